@@ -1,0 +1,1 @@
+"""The methods. Each is a module with `plan(problem, run) -> Plan`."""

@@ -1,0 +1,123 @@
+"""What is to be solved: stations, K, weights and rules, and the scales that follow from them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from numbers import Integral, Real
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.distances import LinkTable
+from core.errors import InputError
+from core.geo import great_circle_km
+from core.rules import Rules, Sites, positive, resolve
+from core.stations import Stations
+
+
+class Terms(NamedTuple):
+    """One number for each term of the objective."""
+
+    memory: float
+    queries: float
+    distance: float
+
+
+@dataclass(frozen=True)
+class Weights:
+    """How much each term matters. Only their ratios count."""
+
+    memory: float = 1.0
+    queries: float = 1.0
+    distance: float = 1.0
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if not isinstance(value, Real) or not math.isfinite(value) or value < 0:
+                raise InputError(f"Weights must be finite and not negative, but the {name} weight is {value}.")
+        if not (self.memory or self.queries or self.distance):
+            raise InputError("The weights are all zero. Give at least one of them a value above 0.")
+
+    @property
+    def shares(self) -> Terms:
+        """The weights divided by their sum."""
+        largest = max(self.memory, self.queries, self.distance)
+        parts = [float(weight / largest) for weight in (self.memory, self.queries, self.distance)]
+        return Terms(*(part / sum(parts) for part in parts))
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Open a server at exactly `k` of the stations, and assign every station to one."""
+
+    stations: Stations
+    k: int
+    weights: Weights = field(default_factory=Weights)
+    _: KW_ONLY
+    rules: Rules = field(default_factory=Rules)
+    distance_scale: float | None = None
+    raw_units: bool = False
+    sites: Sites = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.stations, Stations):
+            raise InputError("A problem needs Stations. Pass a file or a DataFrame through read_stations first.")
+        if not isinstance(self.weights, Weights):
+            raise InputError("Give the weights as Weights(memory, queries, distance).")
+        if not isinstance(self.k, Integral) or not 1 <= self.k <= self.n:
+            raise InputError(f"K must be a whole number from 1 to the number of stations ({self.n:,}), not {self.k}.")
+        if self.distance_scale is not None:
+            vars(self)["distance_scale"] = positive(self.distance_scale, "The distance scale")
+            if self.raw_units:
+                raise InputError("Raw units use no scales. Give either a distance scale or raw units, not both.")
+        vars(self).update(k=int(self.k), sites=resolve(self.rules, self.stations, int(self.k)))
+
+    @property
+    def n(self) -> int:
+        return len(self.stations)
+
+    @cached_property
+    def link_table(self) -> LinkTable | None:
+        """The measured distances by station row, if there are any."""
+        return None if self.rules.distances is None else self.rules.distances.for_stations(self.stations)
+
+    def distance(self, stations: Ints, sites: Ints) -> Floats:
+        """The distance that the objective counts, between rows that broadcast. Infinite for a missing pair."""
+        if self.link_table is not None:
+            return self.link_table.lookup(stations, sites)
+        return great_circle_km(self.stations.points[stations], self.stations.points[sites])
+
+    def link_cost(self, stations: Ints, sites: Ints) -> Floats:
+        """`distance`, but infinite wherever the site is forbidden or out of reach."""
+        distance = self.distance(stations, sites)
+        return np.where(self.sites.allowed[sites] & (distance <= self.sites.reach), distance, np.inf)
+
+    @cached_property
+    def reference_assignment(self) -> Ints:
+        """The K-means plan that sets the distance scale. It ignores the rules and the user's seed."""
+        from core.clustering import kmeans_assignment  # scikit-learn is slow to import, and reading needs none of it.
+
+        return kmeans_assignment(self.stations.points, self.k, seed=0)
+
+    @cached_property
+    def scales(self) -> Terms:
+        """What the memory spread, the query spread and the mean distance are divided by."""
+        if self.raw_units:
+            return Terms(1.0, 1.0, 1 / self.n)
+        distance = self.distance_scale
+        if distance is None:
+            links = self.distance(np.arange(self.n), self.reference_assignment)
+            distance = math.fsum(links[np.isfinite(links)]) / int(np.isfinite(links).sum())
+        memory, queries = (math.fsum(load.demand) / self.k for load in self.sites.loads)
+        return Terms(memory or 1.0, queries or 1.0, distance or 1.0)
+
+    @cached_property
+    def prices(self) -> Terms:
+        """What the objective pays per unit of memory spread, of query spread, and of one station's distance."""
+        shares, scales = self.weights.shares, self.scales
+        return Terms(
+            shares.memory / scales.memory, shares.queries / scales.queries, shares.distance / scales.distance / self.n
+        )

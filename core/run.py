@@ -1,0 +1,120 @@
+"""One solve in progress: its clock, its stop signal, and the best that it has to show."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from core.metrics import measure
+from core.plan import Plan
+from core.result import Result
+from core.verify import violations
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a solve is doing. `fraction` is None where the end cannot be foreseen; `best` is a verified plan."""
+
+    stage: str
+    seconds: float
+    fraction: float | None = None
+    best: Result | None = None
+    lower_bound: float | None = None
+
+
+class Run:
+    """A method asks this when to stop, and tells it what it has found."""
+
+    def __init__(
+        self,
+        method: str,
+        seed: int = 0,
+        time_limit: float | None = None,
+        stop: threading.Event | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.method = method
+        self.seed = seed
+        self.time_limit = time_limit
+        self.stop = stop or threading.Event()
+        self.lower_bound: float | None = None
+        self.notes: list[str] = []
+        self._on_progress = on_progress
+        self._started = time.perf_counter()
+        self._deadline = time_limit or math.inf
+        self._stage = "Starting"
+        self._best: Result | None = None
+        self._history: list[tuple[float, float]] = []
+
+    @property
+    def seconds(self) -> float:
+        """Time since the call, less one-off loading and compiling."""
+        return time.perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        """Seconds until the deadline; infinite if there is none."""
+        return max(0.0, self._deadline - self.seconds)
+
+    @property
+    def over(self) -> bool:
+        """Whether the method must return now, with the best that it has."""
+        return self.stop.is_set() or self.remaining == 0
+
+    @contextmanager
+    def within(self, seconds: float) -> Iterator[None]:
+        """Bring the deadline forward, for one step."""
+        outer, self._deadline = self._deadline, min(self._deadline, self.seconds + seconds)
+        try:
+            yield
+        finally:
+            self._deadline = outer
+
+    @contextmanager
+    def off_the_clock(self) -> Iterator[None]:
+        """For one-off imports and compiling, which count toward no limit."""
+        before = self.seconds
+        try:
+            yield
+        finally:
+            self._started = time.perf_counter() - before
+
+    def report(self, stage: str | None = None, fraction: float | None = None) -> None:
+        """Tell the caller what is happening."""
+        self._stage = stage or self._stage
+        if self._on_progress is not None:
+            self._on_progress(Progress(self._stage, self.seconds, fraction, self._best, self.lower_bound))
+
+    def improve(self, plan: Plan) -> None:
+        """Record a valid plan, if it is the best so far. The next `report` shows it."""
+        result = self.result(plan)
+        if self._best is None or result.objective < self._best.objective:
+            self._best = result
+            self._history = list(result.history)
+
+    def raise_bound(self, bound: float) -> None:
+        """Record that no valid plan has an objective below this."""
+        self.lower_bound = max(bound, self.lower_bound or 0.0)
+
+    def result(self, plan: Plan) -> Result:
+        """The plan, verified and measured. Nobody sees a plan that has not come through here."""
+        if faults := violations(plan):
+            raise RuntimeError(f"{self.method} made an invalid plan, which is a bug. {' '.join(faults)}")
+        metrics = measure(plan)
+        return Result(
+            plan=plan,
+            metrics=metrics,
+            scales=plan.problem.scales,
+            method=self.method,
+            seed=self.seed,
+            seconds=self.seconds,
+            lower_bound=None if self.lower_bound is None else min(self.lower_bound, metrics.objective),
+            time_limit=self.time_limit,
+            stopped_early=self.stop.is_set(),
+            notes=tuple(self.notes),
+            history=(*self._history, (self.seconds, metrics.objective)),
+        )

@@ -1,0 +1,125 @@
+"""Cases and a brute-force solver for the tests. The solver shares no code with the product."""
+
+import itertools
+import math
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from core.distances import Distances
+from core.problem import Problem, Weights
+from core.rules import Rules
+from core.stations import Stations
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public data in ../shared is absent")
+
+
+def benchmark_stations(table="los-angeles.csv", rows=None):
+    frame = pd.read_csv(SHARED / "benchmarks" / table, dtype={"station_id": str}, nrows=rows)
+    return Stations(frame.station_id, frame.latitude, frame.longitude, memory_gb=frame.memory_gb, queries=frame.queries)
+
+
+def on_a_line(queries, **columns):
+    """Stations "0", "1"... along the equator, 0.01 degrees (1.112 km) apart."""
+    n = len(queries)
+    return Stations([str(row) for row in range(n)], 0.0, 0.01 * np.arange(n), queries=queries, **columns)
+
+
+def scattered(n, seed=0, **columns):
+    rng = np.random.default_rng(seed)
+    columns = {"queries": np.ceil(rng.lognormal(3, 1, n))} | columns
+    return Stations([str(row) for row in range(n)], 34 + rng.random(n) / 2, -118 + rng.random(n) / 2, **columns)
+
+
+def random_problem(seed, with_rules=False, largest=8):
+    """A small case that may have shared positions, fractional loads, zero weights and any mix of rules."""
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(2, largest + 1))
+    k = int(rng.integers(1, min(n, 5) + 1))
+    ids = [str(row) for row in range(n)]
+    latitude, longitude = 34 + rng.random(n) / 5, -118 + rng.random(n) / 5
+    if rng.random() < 0.3:
+        latitude[-1], longitude[-1] = latitude[0], longitude[0]
+    memory = rng.choice([8.0, 32.0, 50.5, 64.0], n) if rng.random() < 0.6 else np.full(n, 32.0)
+    queries = rng.integers(0, 60, n) * rng.choice([1.0, 0.37])
+    weights = rng.choice([0, 1, 1, 3], 3)
+    columns, rules = _random_rules(rng, ids, k, memory, queries) if with_rules else ({}, {})
+    stations = Stations(ids, latitude, longitude, memory_gb=memory, queries=queries, **columns)
+    return Problem(stations, k, Weights(*weights.tolist()) if weights.any() else Weights(), rules=Rules(**rules))
+
+
+def _random_rules(rng, ids, k, memory, queries):
+    n, columns, rules = len(ids), {}, {}
+    order = ids if rng.random() < 0.5 else rng.permutation(ids).tolist()
+    if rng.random() < 0.4:
+        rules["require"] = order[: rng.integers(1, k + 1)]
+    if rng.random() < 0.4:
+        rules["forbid"] = [name for name in order[-2:] if name not in rules.get("require", ())]
+    for demand, flag, column in ((memory, "memory_capacity", "memory_capacity_gb"), (queries, *["query_capacity"] * 2)):
+        typical, draw = max(demand.sum() / k, 0.9 * demand.max(), 1), rng.random()
+        if draw < 0.25:
+            rules[flag] = typical * rng.uniform(1, 1.5)
+        elif draw < 0.45:
+            columns[column] = typical * rng.choice([0.8, 1.2, 2.0], n)
+    if rng.random() < 0.35:
+        table = rng.uniform(1, 25, (n, n)).round(1)
+        table[rng.random((n, n)) < 0.3] = np.nan
+        rules["distances"] = Distances.from_matrix(tuple(ids), table)
+    if rng.random() < 0.35:
+        rules["max_distance"] = rng.uniform(6, 22)
+    if rng.random() < 0.35:
+        earlier = rng.choice([*ids, "removed"], rng.integers(1, min(n, k + 1) + 1), replace=False).tolist()
+        rules["previous"] = {name: str(rng.choice(earlier)) for name in ids[1:]} | {name: name for name in earlier}
+        rules["max_moves"] = int(rng.integers(0, 2))
+    return columns, rules
+
+
+def _distance_table(problem):
+    stations, measured = problem.stations, problem.rules.distances
+    if measured is None:
+        phi, lam = np.radians(stations.latitude), np.radians(stations.longitude)
+        across = np.outer(np.cos(phi), np.cos(phi)) * np.sin((lam[:, None] - lam) / 2) ** 2
+        return 2 * 6371.0088 * np.arcsin(np.sqrt(np.sin((phi[:, None] - phi) / 2) ** 2 + across))
+    pairs = zip(measured.origins, measured.destinations, measured.values, strict=True)
+    given = {(measured.ids[a], measured.ids[b]): value for a, b, value in pairs}
+    ids = stations.ids
+    return np.array([[0 if a == b else given.get((a, b), given.get((b, a), math.inf)) for b in ids] for a in ids])
+
+
+def brute_force(problem):
+    """The least objective of any valid plan, or None if there is none. Only the scales come from the product."""
+    stations, rules, n, k = problem.stations, problem.rules, problem.n, problem.k
+    roles = dict(zip(stations.ids, stations.site_roles, strict=True))
+    required = {row for row, name in enumerate(stations.ids) if name in rules.require or roles[name] == "required"}
+    allowed = [row for row, name in enumerate(stations.ids) if name not in rules.forbid and roles[name] != "forbidden"]
+    earlier = {row for row in allowed if stations.ids[row] in (rules.previous or {}).values()}
+    table = _distance_table(problem)
+    if rules.max_distance is not None:
+        table[table > rules.max_distance] = math.inf
+    loads = [
+        (stations.memory_gb, np.nan_to_num(stations.memory_capacity_gb, nan=rules.memory_capacity or 1e300)),
+        (stations.queries, np.nan_to_num(stations.query_capacity, nan=rules.query_capacity or 1e300)),
+    ]
+    weights = np.array([problem.weights.memory, problem.weights.queries, problem.weights.distance])
+    prices = weights / weights.sum() / np.array(problem.scales)
+    choices = np.array(list(itertools.product(range(k), repeat=n - k)), dtype=int)
+    best = math.inf
+    for sites in map(list, itertools.combinations(allowed, k)):
+        moves = len(earlier - set(sites)) - max(0, len(earlier) - k)
+        if not required <= set(sites) or (rules.max_moves is not None and moves > rules.max_moves):
+            continue
+        slots = np.empty((len(choices), n), dtype=int)
+        slots[:, sites] = range(k)
+        slots[:, [row for row in range(n) if row not in sites]] = choices
+        distance = table[np.arange(n), np.array(sites)[slots]].mean(axis=1)
+        valid = np.isfinite(distance)
+        objective = prices[2] * np.where(valid, distance, 0)
+        for price, (demand, capacity) in zip(prices, loads, strict=False):
+            load = np.stack([(slots == slot) @ demand for slot in range(k)], axis=1)
+            valid &= (load <= capacity[sites] * (1 + 1e-9)).all(axis=1)
+            objective += price * np.ptp(load * (capacity[allowed].mean() / capacity[sites]), axis=1)
+        best = min(best, objective[valid].min(initial=math.inf))
+    return None if math.isinf(best) else float(best)
