@@ -34,6 +34,7 @@ class Result:
     seconds: float
     lower_bound: float | None = None
     time_limit: float | None = None
+    k_lower_bound: int | None = None  # Set by `fewest_servers`: no plan has fewer servers than this.
     stopped_early: bool = False
     notes: tuple[str, ...] = ()
     history: tuple[tuple[float, float], ...] = field(default=(), repr=False)

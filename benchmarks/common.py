@@ -1,0 +1,54 @@
+"""The cases that benchmarks run on, and how their results are printed."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+import core
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+OUT = Path(__file__).resolve().parent / "out"
+
+
+class Case(NamedTuple):
+    table: str
+    rows: int
+    k: int
+    weights: tuple[float, float, float]
+    distance_scale_km: float
+    best_known: float
+
+    @property
+    def label(self) -> str:
+        weights = ":".join(f"{weight:g}" for weight in self.weights)
+        return f"{Path(self.table).stem}, N={self.rows:,}, K={self.k}, {weights}"
+
+    def problem(self) -> core.Problem:
+        stations = load_table(self.table, self.rows)
+        return core.Problem(stations, self.k, core.Weights(*self.weights), distance_scale=self.distance_scale_km)
+
+    def gap(self, objective: float) -> float:
+        return objective / self.best_known - 1
+
+
+def cases(file: str = "cases.csv") -> list[Case]:
+    rows = pd.read_csv(SHARED / "benchmarks" / file).itertuples(index=False)
+    return [Case(table, n, k, (m, q, d), scale, best) for table, n, k, m, q, d, scale, best in rows]
+
+
+@cache
+def load_table(table: str, rows: int | None = None) -> core.Stations:
+    """The first rows of a benchmark table."""
+    frame = pd.read_csv(SHARED / "benchmarks" / table, dtype={"station_id": str}, nrows=rows)
+    return core.Stations(
+        frame.station_id, frame.latitude, frame.longitude, memory_gb=frame.memory_gb, queries=frame.queries
+    )
+
+
+def print_table(rows: Sequence[Mapping[str, object]]) -> None:
+    """Print rows that share their keys as a Markdown table."""
+    lines = [list(rows[0]), ["---"] * len(rows[0]), *([str(value) for value in row.values()] for row in rows)]
+    print("\n".join(f"| {' | '.join(line)} |" for line in lines), end="\n\n", flush=True)
