@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from core.metrics import measure
 from core.plan import Plan
 from core.result import Result
+from core.settings import TakgSettings
 from core.verify import violations
 
 
@@ -36,11 +37,15 @@ class Run:
         time_limit: float | None = None,
         stop: threading.Event | None = None,
         on_progress: Callable[[Progress], None] | None = None,
+        cores: int | None = None,
+        takg: TakgSettings | None = None,
     ) -> None:
         self.method = method
         self.seed = seed
         self.time_limit = time_limit
         self.stop = stop or threading.Event()
+        self.cores = cores
+        self.takg = takg or TakgSettings()
         self.lower_bound: float | None = None
         self.notes: list[str] = []
         self._on_progress = on_progress

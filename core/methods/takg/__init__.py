@@ -1,0 +1,45 @@
+"""TAKG: tabu search with a K-means start and genetic operators. docs/takg.md explains it."""
+
+import numpy as np
+
+from core.compiling import warming_up
+from core.errors import NoPlanError
+from core.feasibility import site_conflict
+from core.methods.takg.instance import build_instance
+from core.methods.takg.search import Parts, Search
+from core.methods.takg.stopping import Stopping
+from core.methods.takg.warm_up import load_kernels
+from core.methods.takg.workers import Workers
+from core.plan import Plan
+from core.problem import Problem
+from core.run import Run
+from core.verify import violations
+
+
+def plan(problem: Problem, run: Run, parts: Parts | None = None) -> Plan:
+    """Search until the time limit, or by the stopping rule if there is none."""
+    found = _search(problem, run, run.time_limit is not None, parts or Parts())
+    if found is None:
+        raise NoPlanError(
+            f"TAKG searched for {run.seconds:.1f} s. Give it a longer time limit, add a server, or loosen a rule.",
+            proved=False,
+        )
+    return found
+
+
+def start_plan(problem: Problem, run: Run) -> Plan | None:
+    """A plan for another method to start from: search by the stopping rule, but not past the run's deadline."""
+    return _search(problem, run, False, Parts())
+
+
+def _search(problem: Problem, run: Run, use_all_time: bool, parts: Parts) -> Plan | None:
+    if problem.k == problem.n:
+        only = Plan(problem, np.arange(problem.n))
+        return None if violations(only) else only
+    if site_conflict(problem) is not None:
+        return None
+    with warming_up(run):
+        load_kernels()
+    instance = build_instance(problem)
+    with Workers(instance, problem.k, run) as workers:
+        return Search(problem, instance, workers, run, parts).run(Stopping(run, use_all_time))

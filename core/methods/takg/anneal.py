@@ -1,0 +1,135 @@
+"""The allocation optimiser: simulated annealing of a region's assignment and sites, on the smooth loss."""
+
+import math
+
+from core.compiling import inlined, routine
+from core.methods.takg.chance import below
+from core.methods.takg.exchange import exchange
+from core.methods.takg.loss import enter_stage, load_loss, true_score
+from core.methods.takg.records import Instance, Record, Records, Region
+from core.methods.takg.region import earlier_kept, host_of, link, random_member, rebuild
+from core.methods.takg.siting import drift, settle
+
+HOST_NEIGHBOURS = 5  # A territory trades with the servers nearest its own,
+PROBES = 3  # and with those nearest a few of its members, which finds the borders of a long territory.
+PROBE_NEIGHBOURS = 2
+SWEEPS_PER_SURVEY = 24  # Neighbours change slowly, and finding them costs several sweeps.
+SWEEPS_PER_WAKING = 4  # A border with nothing to trade is skipped for up to this long.
+SERVERS_PER_FAR_TRADE = 2
+SETTLING_SITES = 48
+
+
+@inlined
+def _pair_with_nearest(instance: Instance, region: Region, index: int, probe: Record, wanted: int) -> None:
+    state, keys = region.state[0], region.keys
+    for other in range(state.k):
+        keys[other] = link(instance, probe, host_of(region, other))
+    keys[index] = math.inf
+    for _ in range(min(wanted, state.k - 1)):
+        nearest = 0
+        for other in range(state.k):
+            if keys[other] < keys[nearest]:
+                nearest = other
+        keys[nearest] = math.inf
+        if not region.paired[index, nearest]:
+            region.paired[index, nearest] = region.paired[nearest, index] = True
+            pair = region.pairs[state.pairs]
+            pair.a, pair.b, pair.live = index, nearest, True
+            state.pairs += 1
+
+
+@routine
+def _find_neighbours(instance: Instance, region: Region) -> None:
+    state = region.state[0]
+    state.pairs = 0
+    for index in range(state.k):
+        for other in range(state.k):
+            region.paired[index, other] = False
+    for index in range(state.k):
+        for probe in range(1 + PROBES):
+            place = random_member(region, index) if probe else region.servers[index].host
+            wanted = PROBE_NEIGHBOURS if probe else HOST_NEIGHBOURS
+            _pair_with_nearest(instance, region, index, region.stations[place], wanted)
+
+
+@inlined
+def _strained_server(region: Region) -> int:
+    """The server whose loads cost most, among a few drawn at random."""
+    chosen, worst = 0, -1.0
+    for _ in range(3):
+        index = below(region.state[0], region.state[0].k)
+        server = region.servers[index]
+        loss = load_loss(region, server, server.memory, server.queries)
+        if loss > worst:
+            chosen, worst = index, loss
+    return chosen
+
+
+@routine
+def _sweep(instance: Instance, region: Region, temperature: float, wake: bool) -> None:
+    """Trade across each border once, and between some distant territories; then let each server drift."""
+    state = region.state[0]
+    far_trades = state.k // SERVERS_PER_FAR_TRADE if state.k > HOST_NEIGHBOURS + 1 else 0
+    for turn in range(state.pairs + far_trades):
+        if turn >= state.pairs:
+            first = _strained_server(region)
+            second = (first + 1 + below(state, state.k - 1)) % state.k
+        elif wake or region.pairs[turn].live:
+            first, second = region.pairs[turn].a, region.pairs[turn].b
+        else:
+            continue
+        live = exchange(instance, region, first, second, temperature)
+        if turn < state.pairs:
+            region.pairs[turn].live = live
+    for index in range(state.k):
+        drift(instance, region, index, temperature)
+
+
+@routine
+def _keep_if_best(instance: Instance, region: Region) -> None:
+    state, score = region.state[0], true_score(instance, region)
+    if score < state.best_score:
+        state.best_score = score
+        for place in range(state.n):
+            region.best.territory[place] = region.stations[place].server
+        for index in range(state.k):
+            region.best.host[index] = region.servers[index].host
+
+
+@routine
+def _return_to_best(instance: Instance, region: Region) -> None:
+    state = region.state[0]
+    state.spare_moves -= earlier_kept(instance, region)
+    for place in range(state.n):
+        region.stations[place].server = region.best.territory[place]
+    for index in range(state.k):
+        region.servers[index].host = region.best.host[index]
+    state.spare_moves += earlier_kept(instance, region)
+
+
+@routine
+def anneal(instance: Instance, region: Region, stages: Records, walls: Records) -> None:
+    """Cool the region through the stages. `walls` has a row per stage, for a region that is not the whole plan.
+
+    A whole plan ends as the best that it was, by the true score, in any stage marked `keep_best`.
+    """
+    state, sweeps = region.state[0], 0
+    state.best_score = math.inf
+    for step in range(len(stages)):
+        stage = stages[step]
+        for turn in range(stage.sweeps):
+            if instance.halt[0]:
+                break
+            if sweeps % SWEEPS_PER_SURVEY == 0:
+                _find_neighbours(instance, region)
+            enter_stage(region, stage, walls[step])
+            _sweep(instance, region, stage.temperature, sweeps % SWEEPS_PER_WAKING == 0)
+            sweeps += 1
+            if stage.temperature == 0 and turn == 0:
+                for index in range(state.k):
+                    settle(instance, region, index, SETTLING_SITES)
+            if stage.keep_best and state.whole:
+                _keep_if_best(instance, region)
+    if state.best_score < math.inf:
+        _return_to_best(instance, region)
+    rebuild(instance, region)  # Also sheds the rounding that running sums have gathered.

@@ -1,0 +1,94 @@
+"""A problem, translated for the compiled search."""
+
+import math
+
+import numpy as np
+
+from core.arrays import Floats
+from core.geo import EARTH_RADIUS_KM
+from core.methods.takg.records import SITE, STATION, Instance, Records
+from core.problem import Problem
+from core.rules import TOLERANCE
+
+TIE_BREAK = 1e-8  # The least share of the score that distance has, so that it decides between equal plans.
+REASSIGNMENT = 0.01  # A station leaves its earlier server only for a gain above this share of a typical link.
+
+
+def build_instance(problem: Problem) -> Instance:
+    """Prices are scaled so that spreads of one mean load each, and links of a typical length, would score 1."""
+    n, k, sites, prices = problem.n, problem.k, problem.sites, problem.prices
+    memory_unit, query_unit = (float(load.demand.mean()) or 1.0 for load in sites.loads)
+    memory_price = prices.memory * memory_unit * sites.memory.demand.any()
+    query_price = prices.queries * query_unit * sites.queries.demand.any()
+    longest_link = _longest_link(problem) or 1.0
+    typical_link = longest_link / (20 * math.sqrt(k))  # Only its order of magnitude matters here.
+    total = (memory_price + query_price) * n / k + prices.distance * n * typical_link or 1.0
+    distance_price = max(prices.distance / total, TIE_BREAK / (n * typical_link))
+    fault_price = 10.0 * (k * max(load.factor.max() for load in sites.loads) + longest_link / typical_link)
+    starts, measured_sites, measured_values = _sparse_rows(problem)
+    return Instance(
+        stations=_stations(problem, memory_unit, query_unit),
+        sites=_sites(problem, memory_unit, query_unit),
+        open_to_servers=np.flatnonzero(sites.allowed & ~sites.required).astype(np.int32),
+        earlier_sites=np.flatnonzero(sites.earlier_site).astype(np.int32),
+        starts=starts,
+        measured_sites=measured_sites,
+        measured_values=measured_values,
+        reach=_reach(problem),
+        broken_link=float(fault_price / distance_price),
+        reassignment=REASSIGNMENT * _earlier_link(problem),
+        min_kept=sites.min_kept,
+        memory_price=float(memory_price / total),
+        query_price=float(query_price / total),
+        distance_price=float(distance_price),
+        fault_price=float(fault_price),
+        halt=np.zeros(1, np.uint8),
+    )
+
+
+def _earlier_link(problem: Problem) -> float:
+    """The mean length of the earlier plan's links, or 0 if there is none."""
+    known = np.flatnonzero(problem.sites.earlier_server >= 0)
+    links = problem.distance(known, problem.sites.earlier_server[known])
+    return float(links[np.isfinite(links)].sum() / max(1, len(links)))
+
+
+def _stations(problem: Problem, memory_unit: float, query_unit: float) -> Records:
+    stations, records = problem.stations, np.zeros(problem.n, STATION)
+    records["x"], records["y"], records["z"] = stations.points.T
+    records["memory"], records["queries"] = stations.memory_gb / memory_unit, stations.queries / query_unit
+    records["row"], records["earlier_server"] = np.arange(problem.n), problem.sites.earlier_server
+    return records
+
+
+def _sites(problem: Problem, memory_unit: float, query_unit: float) -> Records:
+    sites, records = problem.sites, np.zeros(problem.n, SITE)
+    records["allowed"], records["required"], records["earlier"] = sites.allowed, sites.required, sites.earlier_site
+    records["memory_factor"], records["query_factor"] = sites.memory.factor, sites.queries.factor
+    # Half the verification's tolerance, so that rounding here cannot pass a plan that it would refuse.
+    records["memory_limit"] = sites.memory.capacity * (1 + TOLERANCE / 2) / memory_unit
+    records["query_limit"] = sites.queries.capacity * (1 + TOLERANCE / 2) / query_unit
+    return records
+
+
+def _sparse_rows(problem: Problem) -> tuple[Records, Records, Floats]:
+    table = problem.link_table
+    if table is None:
+        return np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0)
+    starts = np.searchsorted(table.keys, np.arange(table.n + 1) * table.n).astype(np.int64)
+    return starts, (table.keys % table.n).astype(np.int32), table.values
+
+
+def _reach(problem: Problem) -> float:
+    reach = problem.sites.reach
+    if problem.link_table is not None:
+        return reach
+    if reach >= math.pi * EARTH_RADIUS_KM:
+        return math.inf
+    return 2 * EARTH_RADIUS_KM * math.sin(reach * (1 - TOLERANCE / 4) / (2 * EARTH_RADIUS_KM))
+
+
+def _longest_link(problem: Problem) -> float:
+    if problem.link_table is not None:
+        return float(problem.link_table.values.max())
+    return 2 * float(np.linalg.norm(np.ptp(problem.stations.points, axis=0)))

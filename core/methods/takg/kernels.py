@@ -1,0 +1,129 @@
+"""The compiled calls that the search makes. Each releases the GIL."""
+
+import numpy as np
+
+from core.compiling import lean_kernel, routine
+from core.methods.takg.anneal import anneal
+from core.methods.takg.chance import scramble
+from core.methods.takg.cuts import cut_afresh
+from core.methods.takg.loss import enter_stage, fit_walls, smooth_loss, true_score
+from core.methods.takg.operators import vary
+from core.methods.takg.records import Brood, Instance, Layout, Records, Region, Rows
+from core.methods.takg.region import host_of, load_part, load_whole, store
+from core.methods.takg.tabu import Table, deployment_hash, enter, is_tabu
+
+
+@lean_kernel
+def survey(instance: Instance, layout: Layout, whole: Region, stages: Records, walls: Records) -> float:
+    """Load the plan into `whole`, fit a row of `walls` to it for each stage, and return its true score."""
+    load_whole(instance, layout, whole)
+    for step in range(len(stages)):
+        fit_walls(whole, stages[step], walls[step])
+    return true_score(instance, whole)
+
+
+@lean_kernel
+def cut_plan(instance: Instance, whole: Region, seed: int, layout: Layout) -> None:
+    """Cut a plan afresh into territories of equal load, ignoring the rules on sites."""
+    load_whole(instance, layout, whole)
+    whole.state[0].random = seed
+    cut_afresh(instance, whole, int(whole.state[0].k))
+    store(whole, layout)
+
+
+@lean_kernel
+def allocate(
+    instance: Instance,
+    whole: Region,
+    territories: Rows,
+    spare_moves: int,
+    stages: Records,
+    walls: Records,
+    seed: int,
+    region: Region,
+    layout: Layout,
+) -> None:
+    """Anneal these territories of the plan in `whole`, and write them to `layout`."""
+    load_part(instance, whole, territories, region)
+    region.state[0].random, region.state[0].spare_moves = seed, spare_moves
+    anneal(instance, region, stages, walls)
+    store(region, layout)
+
+
+@routine
+def _judge(instance: Instance, region: Region, stages: Records, walls: Records) -> float:
+    last = len(stages) - 1
+    if region.state[0].whole and stages[last].keep_best:
+        return true_score(instance, region)
+    enter_stage(region, stages[last], walls[last])
+    return smooth_loss(region)
+
+
+@routine
+def _record(region: Region, brood: Brood, slot: int) -> None:
+    state, candidate = region.state[0], brood.candidates[slot]
+    candidate.k, candidate.n, candidate.usable = state.k, state.n, True
+    for index in range(state.k):
+        brood.hosts[slot, index] = host_of(region, index).row
+    for place in range(state.n):
+        station = region.stations[place]
+        brood.rows[slot, place], brood.assigned[slot, place] = station.row, region.servers[station.server].territory
+
+
+@lean_kernel
+def breed(
+    instance: Instance,
+    whole: Region,
+    mate: Layout,
+    stages: Records,
+    walls: Records,
+    table: Table,
+    seed: int,
+    first: int,
+    step: int,
+    region: Region,
+    brood: Brood,
+) -> None:
+    """Make every `step`-th candidate from `first`: a deployment step by its operator, then an allocation step."""
+    state, deployment = region.state[0], deployment_hash(whole)
+    for slot in range(first, len(brood.candidates), step):
+        candidate, territories = brood.candidates[slot], brood.territories[slot]
+        state.random = scramble(np.uint64(seed + slot))
+        candidate.usable = False
+        if instance.halt[0] or not vary(instance, whole, mate, int(candidate.operator), territories, region):
+            continue
+        anneal(instance, region, stages, walls)
+        _record(region, brood, slot)
+        after, sites_after, spare_after = _judge(instance, region, stages, walls), deployment_hash(region), state.spare_moves
+        load_part(instance, whole, territories[: candidate.k], region)
+        candidate.change = after - _judge(instance, region, stages, walls)
+        candidate.moves = state.spare_moves - spare_after
+        candidate.deployment = sites_after ^ deployment_hash(region)
+        if is_tabu(table, deployment ^ candidate.deployment) and candidate.change >= -1e-12:
+            candidate.usable = False
+
+
+@lean_kernel
+def adopt(whole: Region, brood: Brood, ranking: Rows, tolerance: float, table: Table, layout: Layout) -> None:
+    """Apply the best candidate, and each later one that helps and shares no territory with those taken.
+
+    A best candidate that does not help is still taken, within `tolerance`. Those passed over become unusable.
+    """
+    deployment, spare_moves = deployment_hash(whole), int(whole.state[0].spare_moves)
+    enter(table, deployment)
+    for index in range(whole.state[0].k):
+        whole.servers[index].parts = 0
+    for slot in ranking:
+        candidate = brood.candidates[slot]
+        candidate.usable = candidate.usable and candidate.change < tolerance and candidate.moves <= spare_moves
+        for index in range(candidate.k if candidate.usable else 0):
+            candidate.usable = candidate.usable and whole.servers[brood.territories[slot, index]].parts == 0
+        if not candidate.usable:
+            continue
+        for index in range(candidate.k):
+            whole.servers[brood.territories[slot, index]].parts = 1
+            layout.host[brood.territories[slot, index]] = brood.hosts[slot, index]
+        for place in range(candidate.n):
+            layout.territory[brood.rows[slot, place]] = brood.assigned[slot, place]
+        deployment, spare_moves, tolerance = deployment ^ candidate.deployment, spare_moves - candidate.moves, 0.0
+        enter(table, deployment)

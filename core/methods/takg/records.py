@@ -1,0 +1,136 @@
+"""The data that the compiled search works on. Kernels allocate nothing, so every array is made here.
+
+Loads are in units of the mean station's load. Cached kernels depend on these layouts (see core.compiling).
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.arrays import Floats, Ints
+
+Record = Any  # One element of a structured array; compiled code reads its fields as attributes.
+Records = NDArray[Any]
+Rows = NDArray[np.int32]
+
+NONE = -1
+MAX_REGION = 320  # The most territories that are annealed together. Finding neighbours is quadratic in this.
+MAX_BRED = 24  # The most territories that one candidate changes.
+PAIRS_PER_SERVER = 16
+
+
+def _record(floats: str = "", ints: str = "", flags: str = "", hashes: str = "") -> np.dtype[Any]:
+    kinds = ((floats, "f8"), (hashes, "u8"), (ints, "i4"), (flags, "?"))
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
+# `link` is the cost of the link to `server`, in distance units. `next` and `previous` chain a territory's members.
+STATION = _record("x y z memory queries link", "row earlier_server server next previous")
+# What holds for a server at this station.
+SITE = _record("memory_factor query_factor memory_limit query_limit", flags="allowed required earlier")
+# `host` and `first` are places in the region's stations, and `territory` is this server's place in the whole plan.
+SERVER = _record(
+    "memory queries links memory_factor query_factor memory_limit query_limit", "host first count territory parts"
+)
+# A soft limit on one side of one load. See loss.py.
+WALL = _record("position steepness height")
+# One step of the cooling schedule. The four prices are for the walls; `overload_price` is for capacities.
+STAGE = _record(
+    "temperature memory_softness query_softness memory_top memory_bottom query_top query_bottom "
+    "distance_price overload_price",
+    "sweeps",
+    "keep_best",
+)
+# `spare_moves` is how many more earlier servers may close. `whole` says that the region is the entire plan.
+STATE = _record("distance_price overload_price best_score", "n k pairs spare_moves", "whole", "random")
+# What changes if this station crosses between two territories, signed from the first to the second.
+CROSSING = _record("cost memory queries link", "station", "outward crossed")
+PAIR = _record(ints="a b", flags="live")
+# `deployment` is the hash of the plan's sites with this candidate applied, and `change` is below 0 if it helps.
+CANDIDATE = _record("change", "operator k n moves", "usable", "deployment")
+
+
+class Instance(NamedTuple):
+    """The problem. Measured distances are sparse rows: station i has `measured_*[starts[i]:starts[i + 1]]`."""
+
+    stations: Records
+    sites: Records
+    open_to_servers: Rows  # Rows where a server may be put that is not already required.
+    earlier_sites: Rows
+    starts: Ints
+    measured_sites: Rows
+    measured_values: Floats
+    reach: float  # A chord in km, or a measured value.
+    broken_link: float  # Added to a link that breaks a rule.
+    reassignment: float  # Added to a link that differs from the earlier plan's.
+    min_kept: int
+    memory_price: float
+    query_price: float
+    distance_price: float
+    fault_price: float  # More than any valid plan scores.
+    halt: NDArray[np.uint8]  # Another thread sets this to end every kernel.
+
+
+class Layout(NamedTuple):
+    """A plan as the search holds it: each station's territory, and each territory's host row."""
+
+    territory: Rows
+    host: Rows
+
+    def copy(self) -> "Layout":
+        return Layout(self.territory.copy(), self.host.copy())
+
+
+class Region(NamedTuple):
+    """A working copy of some territories, or of all, with scratch space. Each thread has its own."""
+
+    state: Records
+    stations: Records
+    servers: Records
+    walls: Records
+    crossings: Records
+    pairs: Records
+    paired: NDArray[np.bool_]
+    keys: Floats
+    best: Layout  # By place in the region.
+
+
+class Brood(NamedTuple):
+    """A batch of candidates. Each has a row of the territories it changes, their new hosts, and their stations."""
+
+    candidates: Records
+    territories: Rows
+    hosts: Rows
+    rows: Rows
+    assigned: Rows
+
+
+def new_layout(n: int, k: int) -> Layout:
+    return Layout(np.zeros(n, np.int32), np.zeros(k, np.int32))
+
+
+def new_region(n: int, k: int) -> Region:
+    annealed = min(k, MAX_REGION)
+    return Region(
+        state=np.zeros(1, STATE),
+        stations=np.zeros(n, STATION),
+        servers=np.zeros(k, SERVER),
+        walls=np.zeros(4, WALL),
+        crossings=np.zeros(n, CROSSING),
+        pairs=np.zeros(annealed * PAIRS_PER_SERVER, PAIR),
+        paired=np.zeros((annealed, annealed), np.bool_),
+        keys=np.zeros(n),
+        best=new_layout(n, k),
+    )
+
+
+def new_brood(size: int, stations_each: int) -> Brood:
+    per_territory, per_station = (size, MAX_BRED), (size, stations_each)
+    return Brood(
+        np.zeros(size, CANDIDATE),
+        np.empty(per_territory, np.int32),
+        np.empty(per_territory, np.int32),
+        np.empty(per_station, np.int32),
+        np.empty(per_station, np.int32),
+    )

@@ -1,0 +1,61 @@
+"""First plans: K-means, cuts of equal load, and an earlier plan. Each is made to keep the rules on sites."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from core.arrays import Flags, Ints
+from core.clustering import kmeans_assignment
+from core.methods.takg import kernels
+from core.methods.takg.records import Instance, Layout, Region, new_layout
+from core.problem import Problem
+
+
+def kmeans_start(problem: Problem, seed: int) -> Layout:
+    hosts, territory = np.unique(kmeans_assignment(problem.stations.points, problem.k, seed), return_inverse=True)
+    return _on_legal_sites(problem, territory, hosts)
+
+
+def cut_start(problem: Problem, instance: Instance, whole: Region, seed: int) -> Layout:
+    layout = new_layout(problem.n, problem.k)
+    layout.host[:] = np.arange(problem.k)
+    kernels.cut_plan(instance, whole, seed, layout)
+    return _on_legal_sites(problem, layout.territory.astype(np.int64), layout.host.astype(np.int64))
+
+
+def earlier_start(problem: Problem, fallback: Layout) -> Layout:
+    """The earlier plan, less its smallest territories if K is lower, or with some of `fallback`'s sites if higher."""
+    points, earlier = problem.stations.points, problem.sites.earlier_server
+    hosts = np.flatnonzero(problem.sites.earlier_site)
+    sizes = np.bincount(earlier[earlier >= 0], minlength=problem.n)[hosts]
+    hosts = hosts[np.argsort(-sizes, kind="stable")[: problem.k]]
+    others = np.setdiff1d(fallback.host, hosts)
+    if len(hosts):
+        others = others[np.argsort(-KDTree(points[hosts]).query(points[others])[0], kind="stable")]
+    hosts = np.concatenate([hosts, others])[: problem.k]
+    slot = np.full(problem.n + 1, -1)  # The extra element answers for stations with no earlier server.
+    slot[hosts] = np.arange(problem.k)
+    territory = np.where(slot[earlier] >= 0, slot[earlier], KDTree(points[hosts]).query(points)[1])
+    return _on_legal_sites(problem, territory, hosts)
+
+
+def _on_legal_sites(problem: Problem, territory: Ints, hosts: Ints) -> Layout:
+    """Move as few servers as the rules demand, each by as little as it can."""
+    sites, points, hosts = problem.sites, problem.stations.points, hosts.copy()
+
+    def nearest(row: int, among: Ints, eligible: Flags) -> int:
+        places = np.flatnonzero(eligible)
+        return int(places[np.argmin(((points[among[places]] - points[row]) ** 2).sum(axis=1))])
+
+    for row in np.setdiff1d(np.flatnonzero(sites.required), hosts):
+        hosts[nearest(row, hosts, ~sites.required[hosts])] = row
+    closed = np.setdiff1d(np.flatnonzero(sites.earlier_site), hosts)
+    for row in closed[: max(0, sites.min_kept - int(sites.earlier_site[hosts].sum()))]:
+        hosts[nearest(row, hosts, ~sites.required[hosts] & ~sites.earlier_site[hosts])] = row
+    allowed = np.flatnonzero(sites.allowed)
+    vacant = ~np.isin(allowed, hosts)
+    for index in np.flatnonzero(~sites.allowed[hosts]):
+        place = nearest(hosts[index], allowed, vacant)
+        hosts[index], vacant[place] = allowed[place], False
+    territory = territory.astype(np.int32)
+    territory[hosts] = np.arange(problem.k)
+    return Layout(territory, hosts.astype(np.int32))

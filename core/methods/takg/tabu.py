@@ -1,0 +1,37 @@
+"""The tabu table: hashes of the deployments (sets of sites) that the search has visited."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.compiling import inlined, routine
+from core.methods.takg.chance import scramble
+from core.methods.takg.records import Region
+from core.methods.takg.region import host_of
+
+Table = NDArray[np.uint64]
+
+SLOTS = 1 << 14  # A newer deployment takes the slot of an older one, so the oldest are forgotten first, on average.
+
+
+def new_table() -> Table:
+    return np.zeros(SLOTS, np.uint64)
+
+
+@routine
+def deployment_hash(region: Region) -> np.uint64:
+    """An XOR over sites, so that a region's share can be taken out of a plan's hash and another put in."""
+    value = np.uint64(0)
+    for index in range(region.state[0].k):
+        value ^= scramble(np.uint64(host_of(region, index).row + 1))
+    return value
+
+
+@inlined
+def is_tabu(table: Table, deployment: np.uint64) -> bool:
+    return len(table) > 0 and table[deployment % np.uint64(len(table))] == deployment
+
+
+@inlined
+def enter(table: Table, deployment: np.uint64) -> None:
+    if len(table):
+        table[deployment % np.uint64(len(table))] = deployment
