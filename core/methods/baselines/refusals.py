@@ -1,0 +1,26 @@
+"""How a baseline says that a problem is beyond it."""
+
+from core.errors import InputError
+from core.problem import Problem
+
+SITE_ROLES = "required or forbidden sites"
+CAPACITIES = "capacities"
+REACH = "a maximum distance"
+MEASURED = "measured distances"
+REPLANNING = "re-planning from an earlier plan"
+
+
+def refuse_rules(problem: Problem, method: str, honoured: tuple[str, ...] = ()) -> None:
+    """Raise InputError if a rule is in force that the method does not honour."""
+    sites, rules = problem.sites, problem.rules
+    in_force = {
+        SITE_ROLES: sites.required.any() or not sites.allowed.all(),
+        CAPACITIES: sites.memory.capped or sites.queries.capped,
+        REACH: rules.max_distance is not None,
+        MEASURED: rules.distances is not None,
+        REPLANNING: rules.previous is not None,
+    }
+    if beyond := [rule for rule, applies in in_force.items() if applies and rule not in honoured]:
+        raise InputError(
+            f"The {method} baseline cannot honour {', or '.join(beyond)}. Use takg or qip, which honour every rule."
+        )

@@ -1,0 +1,31 @@
+"""QIP, the exact method. It is cheap to import: its solvers are loaded when a plan is asked for."""
+
+from core.errors import InputError
+from core.methods.qip.limits import MAX_STATIONS, fits
+from core.plan import Plan
+from core.problem import Problem
+from core.run import Run
+
+DEFAULT_SECONDS = 60.0
+START_SHARE = 0.3  # Of the time limit, at most, goes to TAKG's starting plan.
+
+
+def plan(problem: Problem, run: Run) -> Plan:
+    """The best plan, or at the time limit the best so far. The bound goes to `run`."""
+    if not fits(problem):
+        raise InputError(
+            f"QIP handles up to {MAX_STATIONS} stations, and there are {problem.n:,}. "
+            "Use TAKG (--method takg), and add --bound to see how close to the best its plan is."
+        )
+    with run.off_the_clock():
+        from core.methods.assignment import no_plan
+        from core.methods.qip.proof import prove
+        from core.methods.takg import start_plan
+
+    with run.within(run.time_limit or DEFAULT_SECONDS):
+        with run.within(START_SHARE * run.remaining):
+            start = start_plan(problem, run)
+        found, finished = prove(problem, run, start)
+    if found is None:
+        raise no_plan(finished)
+    return found

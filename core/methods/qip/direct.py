@@ -1,0 +1,63 @@
+"""The direct model: a binary for every link, in PuLP on HiGHS."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+import pulp
+
+from core.methods.assignment import AssignmentModel, OutOfTimeError
+from core.methods.bands import Balance
+from core.methods.qip.incumbent import Incumbent
+from core.plan import Plan
+
+# HiGHS's tolerances are absolute, so the best known objective is scaled to this.
+OBJECTIVE_SCALE = 1e3
+# A price that is lowered to this keeps the bound valid, and HiGHS's arithmetic sound.
+MAX_PRICE = 1e9
+BOUND_MARGIN = 1e-7  # The share by which HiGHS's bound is lowered, for those tolerances.
+MAX_WHOLE_LOAD = 1e4  # Up to this total, it pays to tell HiGHS that loads are whole numbers.
+TIE_NODES = 200  # For breaking ties, once the objective is proved.
+
+
+def search_links(best: Incumbent) -> bool:
+    """Improve the plan and the bound until the run is over. Returns whether the search ran to its end."""
+    try:
+        program = AssignmentModel(best.problem, np.flatnonzero(best.problem.sites.allowed), best.run)
+        scale = OBJECTIVE_SCALE / best.magnitude
+        objective = program.link_total(np.minimum(MAX_PRICE, scale * best.distance_costs[:, list(program.links)]))
+        for number, balance in enumerate(best.balances):
+            if balance.price > 0 and balance.total > 0:
+                objective += _spread_cost(program, balance, scale, number)
+        program.model.setObjective(objective)
+
+        def on_news(plan: Plan | None, bound: float) -> None:
+            best.offer(plan)
+            best.raise_bound((bound - BOUND_MARGIN * OBJECTIVE_SCALE) / scale)
+
+        finished = program.solve(best.plan, on_news)
+    except OutOfTimeError:
+        return False
+    if best.proved and best.tie_costs.any():
+        with suppress(OutOfTimeError):
+            program.model += objective <= scale * best.objective
+            program.model.setObjective(program.link_total(OBJECTIVE_SCALE * best.tie_costs[:, list(program.links)]))
+            program.solve(best.plan, lambda plan, _: best.offer(plan), TIE_NODES)
+    return finished
+
+
+def _spread_cost(program: AssignmentModel, balance: Balance, scale: float, number: int) -> pulp.LpAffineExpression:
+    """Bound every open load by a largest and a smallest, and price their difference."""
+    model, whole = program.model, balance.whole and balance.total <= MAX_WHOLE_LOAD
+    unit = 1.0 if whole else balance.total / len(balance.demand)
+    bottom, low, high, top = (end / unit for end in balance.widest)
+    kind = pulp.LpInteger if whole else pulp.LpContinuous
+    largest = model.add_variable(f"largest_{number}", high, max(high, top), kind)
+    smallest = model.add_variable(f"smallest_{number}", bottom, low, kind)
+    model += smallest <= largest
+    for site in program.in_time(program.links):
+        load, closed = program.total(site, balance.demand * balance.factor[site] / unit), 1 - program.opened(site)
+        model += largest >= load + high * closed
+        model += smallest <= load + low * closed
+    return min(MAX_PRICE, scale * balance.price * unit) * (largest - smallest)

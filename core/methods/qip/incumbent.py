@@ -1,0 +1,81 @@
+"""The best plan and the best bound of an exact search, and the costs by which plans are compared."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from core.arrays import Floats
+from core.methods.bands import balances_of, spread_cost
+from core.metrics import measure
+from core.plan import Plan
+from core.problem import Problem
+from core.result import proves_optimal
+from core.run import Run
+from core.verify import violations
+
+TIE_SHARE = 5e-10  # Breaking ties adds at most this share of `magnitude` to a plan's cost.
+REPORT_SECONDS = 0.2
+
+
+class Incumbent:
+    """Plans are compared by `cost`: the objective, plus a trace of `tie_costs`.
+
+    Tables have a row per station and a column per site. Unless `shows_plans`, the run is told of the bound only.
+    """
+
+    def __init__(self, problem: Problem, run: Run, start: Plan | None, shows_plans: bool = True) -> None:
+        self.problem = problem
+        self.run = run
+        self.balances = balances_of(problem)
+        self.plan: Plan | None = None
+        self.objective = self.cost = math.inf
+        self.bound = 0.0
+        self._shows_plans = shows_plans
+        self._reported = -math.inf
+        rows = np.arange(problem.n)
+        distances = problem.link_cost(rows[:, None], rows)
+        self.usable = np.isfinite(distances) & (~problem.sites.required[:, None] | (rows[:, None] == rows))
+        distances = np.where(self.usable, distances, 0.0)
+        self.distance_costs = problem.prices.distance * distances
+        self.tie_costs = _tie_costs(problem, distances)
+        typical = sum(balance.price * balance.total / problem.k for balance in self.balances)
+        typical += float(self.distance_costs.sum()) / problem.n
+        self.magnitude = (measure(start).objective if start else 0.0) or typical or 1.0
+        self.most_for_ties = TIE_SHARE * self.magnitude if self.tie_costs.any() else 0.0
+        self.link_costs = self.distance_costs + self.most_for_ties * self.tie_costs
+        self.offer(start)
+        self.raise_bound(spread_cost(self.balances, tuple(balance.widest for balance in self.balances)))
+
+    @property
+    def proved(self) -> bool:
+        return self.plan is not None and proves_optimal(self.bound, self.objective)
+
+    def offer(self, plan: Plan | None) -> None:
+        """Keep the plan if it is valid and the best so far."""
+        if plan is None or violations(plan):
+            return
+        objective = measure(plan).objective
+        cost = objective + self.most_for_ties * float(self.tie_costs[np.arange(self.problem.n), plan.server_of].sum())
+        if cost < self.cost:
+            self.plan, self.objective, self.cost = plan, objective, cost
+            if self._shows_plans:
+                self.run.improve(plan)
+
+    def raise_bound(self, bound: float) -> None:
+        """Record a bound on the objective, and report progress now and then."""
+        self.bound = min(max(self.bound, bound), self.objective)
+        self.run.raise_bound(self.bound)
+        if self.run.seconds > self._reported + REPORT_SECONDS:
+            self._reported = self.run.seconds
+            self.run.report("Proving how good the plan is")
+
+
+def _tie_costs(problem: Problem, distances: Floats) -> Floats:
+    """What settles a tie: the stations that change server, and then distance. No plan's sum is above 1."""
+    earlier = problem.sites.earlier_server[:, None]
+    costs = ((earlier >= 0) & (earlier != np.arange(problem.n))).astype(np.float64)
+    if problem.prices.distance == 0 and distances.any():
+        costs += distances / distances.max(axis=1).sum()
+    return costs / max(1.0, costs.max(axis=1).sum())
