@@ -1,0 +1,1 @@
+"""The Streamlit dashboard. It uses only the public names of `core`."""

@@ -1,0 +1,99 @@
+"""Work in the background. Nothing here calls Streamlit, whose commands belong to the script's own thread."""
+
+from __future__ import annotations
+
+import logging
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Generic, TypeVar
+
+import core
+from dashboard.settings import OnProgress
+
+Outcome = TypeVar("Outcome")
+Work = Callable[[threading.Event, OnProgress], Outcome]
+
+MAX_RUNNING = max(6, os.cpu_count() or 1)  # For all visitors together; further jobs wait their turn.
+WAITING = "Waiting for other solves to finish"
+_TURN_POLL_SECONDS = 0.02
+
+_slots = threading.Semaphore(MAX_RUNNING)
+_log = logging.getLogger(__name__)
+
+
+class Job(Generic[Outcome]):
+    """One piece of work. Once `done`, it has an `outcome` or an `error`, unless it was stopped before its turn."""
+
+    def __init__(self) -> None:
+        self.stop = threading.Event()
+        self.done = threading.Event()
+        self.has_news = threading.Event()  # Set by the first plan, or by the end.
+        self.abandoned = False  # Stopped because nobody wants the outcome any more.
+        self.progress = core.Progress(WAITING, 0.0)
+        self.best: core.Result | None = None
+        self.outcome: Outcome | None = None
+        self.error: str | None = None
+
+    def run(self, work: Work[Outcome], lane: threading.Semaphore) -> None:
+        try:
+            with self._turn(lane, _slots) as granted:
+                if granted:
+                    self.progress = core.Progress("Starting", 0.0)
+                    self.outcome = work(self.stop, self._report)
+        except (core.InputError, core.NoPlanError) as error:
+            self.error = str(error)
+        except Exception as error:  # A fault in one solve must not take the page, or the last plan, with it.
+            _log.exception("A solve failed")
+            self.error = f"The solve failed unexpectedly ({type(error).__name__}: {error})."
+        finally:
+            self.done.set()
+            self.has_news.set()
+
+    @contextmanager
+    def _turn(self, *gates: threading.Semaphore) -> Iterator[bool]:
+        with ExitStack() as held:
+            for gate in gates:
+                while not self.stop.is_set():
+                    if gate.acquire(timeout=_TURN_POLL_SECONDS):
+                        held.callback(gate.release)
+                        break
+            yield not self.stop.is_set()
+
+    def _report(self, progress: core.Progress) -> None:
+        self.progress = progress
+        if progress.best is not None:
+            self.best = progress.best
+            self.has_news.set()
+
+
+class Lane(Generic[Outcome]):
+    """Runs one job at a time. A new job supersedes the last, so a burst of changes cannot pile up solves."""
+
+    def __init__(self) -> None:
+        self.job: Job[Outcome] | None = None
+        self._gate = threading.Semaphore()
+
+    def start(self, work: Work[Outcome]) -> None:
+        self.clear()
+        self.job = Job()
+        threading.Thread(target=self.job.run, args=(work, self._gate), name="edgeplace-job", daemon=True).start()
+
+    def abandon(self) -> None:
+        """End a running job, and mark it so that its owner can tell that it was cut short."""
+        if (job := self.job) is not None and not job.done.is_set():
+            job.abandoned = True
+            job.stop.set()
+
+    def clear(self) -> None:
+        self.abandon()
+        self.job = None
+
+    def take_finished(self) -> Job[Outcome] | None:
+        """The job, once, if it has ended."""
+        job = self.job
+        if job is None or not job.done.is_set():
+            return None
+        self.job = None
+        return job

@@ -1,0 +1,1 @@
+"""From a plan to a pydeck map. Nothing here imports Streamlit."""

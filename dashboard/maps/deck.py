@@ -1,0 +1,73 @@
+"""A scene as a pydeck map of bounded size."""
+
+from collections.abc import Collection
+from functools import cached_property
+
+import pydeck as pdk
+from pydeck.bindings.json_tools import serialize
+
+import core
+from dashboard.maps.camera import View, positions
+from dashboard.maps.layers import Layers, unplanned
+from dashboard.maps.scenes import Scene
+
+LINKS, OUTLINES, HEAT, BASEMAP = "Links", "Territory outlines", "Query heat", "Basemap"
+MAX_STATIONS = 15_000
+MAX_BYTES = 8_000_000  # Long names or very many servers lower the detail further, until the map fits in this.
+
+# One field, as text: Streamlit fills in fields one after another, so a second could be forged from within the first.
+TOOLTIP = {
+    "text": "{t}",
+    "style": {"background": "#1d2430", "color": "white", "borderRadius": "6px", "fontSize": "13px", "padding": "8px"},
+}
+
+
+class Map(pdk.Deck):
+    """A deck that is sent as compact JSON, which is a fifth of the size."""
+
+    def __init__(self, layers: list[pdk.Layer], stations: core.Stations, view: View, basemap: bool) -> None:
+        # With no style, Streamlit picks tiles to suit the theme. With no provider, it requests none.
+        ground = {"map_style": None} if basemap else {"map_provider": None}
+        crosses_meridian = positions(stations)[:, 0].max() > 180
+        super().__init__(
+            layers,
+            views=[pdk.View("MapView", controller=True, repeat=True)] if crosses_meridian else None,
+            initial_view_state=pdk.ViewState(**view._asdict()),
+            tooltip=TOOLTIP,
+            **ground,
+        )
+
+    @cached_property
+    def _json(self) -> str:
+        return serialize(self, compact=True)
+
+    def to_json(self) -> str:
+        return self._json
+
+
+def plan_map(scene: Scene, view: View, shown: Collection[str], suffix: str = "") -> tuple[Map, str]:
+    """The map, and what to say if it leaves anything out. `suffix` ends the IDs of the layers that can be clicked."""
+    problem, limit = scene.plan.problem, MAX_STATIONS
+    while True:
+        build = Layers(scene, limit)
+        optional = {HEAT: build.heat, OUTLINES: build.outlines, LINKS: build.links}
+        layers = [layer() for name, layer in optional.items() if name in shown]
+        layers += [build.stations(f"stations{suffix}"), *build.servers(f"servers{suffix}"), *build.badges()]
+        deck = Map(layers, problem.stations, view, BASEMAP in shown)
+        if len(deck.to_json()) <= MAX_BYTES:
+            return deck, _thinning(problem, len(build.rows), len(build.territories))
+        limit = limit * 2 // 3
+
+
+def stations_map(stations: core.Stations, view: View, shown: Collection[str]) -> Map:
+    """The stations alone, while they wait for a first plan."""
+    return Map([unplanned(stations, MAX_STATIONS // 3)], stations, view, BASEMAP in shown)
+
+
+def _thinning(problem: core.Problem, stations: int, servers: int) -> str:
+    parts = [
+        f"{drawn:,} of {total:,} {noun}"
+        for drawn, total, noun in ((stations, problem.n, "stations"), (servers, problem.k, "servers"))
+        if drawn < total
+    ]
+    return f"The map is thinned to {' and '.join(parts)}. Figures and downloads cover them all." if parts else ""

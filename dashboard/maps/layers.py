@@ -1,0 +1,209 @@
+"""The deck.gl layers of a scene. Keys are one letter long, since every row repeats them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pydeck as pdk
+import shapely
+from numpy.typing import NDArray
+
+import core
+from dashboard.maps.camera import positions
+from dashboard.maps.scenes import Scene
+from dashboard.wording import count, figure, station_label
+
+Rows = NDArray[np.int64]
+
+PIXELS = "'pixels'"  # Quoted, or pydeck takes it for an expression.
+DECIMALS = 5  # About a metre.
+LONGEST_LABEL = 120
+UNLINKED = (130, 138, 148)
+HEAT_CELLS = 120  # Along each side, where stations are too many to send one by one.
+HEAT_RAMP = [[253, 231, 37], [250, 190, 40], [240, 130, 50], [205, 70, 90], [140, 40, 130], [70, 15, 110]]
+SERVER_RADIUS = (3.5, 10.0)  # In pixels, at no load and at the largest.
+BADGE_STEP = 15  # Pixels between badges of different kinds on one site.
+
+
+def evenly(rows: Rows, limit: int) -> Rows:
+    """At most `limit` of the rows, always the same ones, with no pattern that could follow the file's order."""
+    return rows if len(rows) <= limit else np.sort(np.random.default_rng(0).permutation(rows)[:limit])
+
+
+def unplanned(stations: core.Stations, limit: int) -> pdk.Layer:
+    """Stations that have no plan yet."""
+    rows = evenly(np.arange(len(stations)), limit)
+    data = _records(p=positions(stations)[rows].round(DECIMALS), t=[f"Station {_label(stations, row)}" for row in rows])
+    return _dots("unplanned", data, get_fill_color=list(UNLINKED), get_radius=2.5, pickable=True)
+
+
+class Layers:
+    """Builds each layer from at most `limit` stations and a third as many servers, those picked out first."""
+
+    def __init__(self, scene: Scene, limit: int) -> None:
+        plan = scene.plan
+        self._scene, self._plan, self._stations, self._limit = scene, plan, plan.problem.stations, limit
+        self._at = positions(self._stations).round(DECIMALS)
+        self._strong = np.ones(plan.problem.n, dtype=np.bool_) if scene.picked is None else scene.picked
+        linked = scene.linked_to >= 0
+        territory = np.searchsorted(plan.servers, scene.linked_to)
+        self._colour = np.where(linked[:, None], scene.colours[territory], UNLINKED)
+        self._strong_server = np.bincount(territory[self._strong & linked], minlength=len(plan.servers)) > 0
+        self.rows = _strong_first(self._strong, limit)
+        self.territories = _strong_first(self._strong_server, limit // 3)
+
+    def stations(self, name: str) -> pdk.Layer:
+        rows = self.rows
+        colours = _with_alpha(self._colour[rows], self._strong[rows], 235, 45)
+        data = _records(i=rows, p=self._at[rows], c=colours, t=[self._station_tip(row) for row in rows.tolist()])
+        radius = 4.5 if len(rows) <= 300 else 2.8 if len(rows) <= 5_000 else 2.0
+        return _dots(name, data, get_fill_color="c", get_radius=radius, pickable=True, auto_highlight=True)
+
+    def servers(self, name: str) -> Iterator[pdk.Layer]:
+        """A white ring inside a dark one, which shows on a light map and on a dark one."""
+        plan, shown = self._plan, self.territories
+        rows, strong = plan.servers[shown], self._strong_server[shown]
+        loads = plan.query_loads if plan.query_loads.any() else plan.station_counts
+        smallest, largest = np.array(SERVER_RADIUS) * np.clip((60 / len(shown)) ** 0.25, 0.45, 1.2)
+        radius = np.maximum(smallest, largest * np.sqrt(loads[shown] / loads.max())).round(1)
+        radius = np.where(strong, radius, (0.7 * radius).round(1))
+        alpha = np.where(strong, 255, 70)
+        rims = _records(p=self._at[rows], r=radius, a=alpha)
+        yield _dots("rims", rims, get_fill_color="[25, 30, 40, a]", get_radius="r + 1.6")
+        data = _records(
+            i=rows,
+            p=self._at[rows],
+            c=_with_alpha(self._scene.colours[shown], strong, 255, 110),
+            r=radius,
+            a=alpha,
+            t=[self._server_tip(territory) for territory in shown.tolist()],
+        )
+        yield _dots(
+            name,
+            data,
+            get_fill_color="c",
+            get_radius="r",
+            stroked=True,
+            get_line_color="[255, 255, 255, a]",
+            get_line_width=1.5,
+            line_width_units=PIXELS,
+            pickable=True,
+            auto_highlight=True,
+        )
+
+    def links(self) -> pdk.Layer:
+        target = self._scene.linked_to
+        rows = self.rows[(target[self.rows] >= 0) & (target[self.rows] != self.rows)]
+        colours = _with_alpha(self._colour[rows], self._strong[rows], 95 if self._scene.picked is None else 190, 18)
+        data = _records(p=self._at[rows], q=self._at[target[rows]], c=colours)
+        return pdk.Layer("LineLayer", data, id="links", get_source_position="p", get_target_position="q", get_color="c")
+
+    def outlines(self) -> pdk.Layer:
+        """The convex hull of each territory, from all its stations."""
+        order = np.argsort(self._plan.territory_of, kind="stable")
+        members = shapely.multipoints(self._at[order], indices=self._plan.territory_of[order])
+        hulls = shapely.convex_hull(members[self.territories])
+        areas = shapely.area(hulls) > 0
+        hulls, shown = hulls[areas], self.territories[areas]
+        hulls = shapely.simplify(hulls, shapely.length(hulls) / 1_000)  # Bounds the corners of a round territory.
+        data = _records(
+            o=[shapely.get_coordinates(hull).tolist() for hull in hulls],
+            c=_with_alpha(self._scene.colours[shown], self._strong_server[shown], 200, 40),
+        )
+        return pdk.Layer(
+            "PolygonLayer",
+            data,
+            id="outlines",
+            get_polygon="o",
+            get_fill_color="[c[0], c[1], c[2], c[3] / 7]",
+            get_line_color="c",
+            get_line_width=1.2,
+            line_width_units=PIXELS,
+        )
+
+    def heat(self) -> pdk.Layer:
+        """Queries by area. Where stations are thinned, they are summed on a grid, so that all of them count."""
+        frame = pd.DataFrame(self._at, columns=["x", "y"]).assign(w=self._stations.queries)
+        if len(frame) > self._limit:
+            cell = max(np.ptp(self._at, axis=0).max() / HEAT_CELLS, 10.0**-DECIMALS)
+            cells = [frame.x // cell, frame.y // cell]
+            frame = frame.groupby(cells).agg({"x": "mean", "y": "mean", "w": "sum"})
+        frame = frame[frame.w > 0]
+        data = _records(p=frame[["x", "y"]].to_numpy().round(DECIMALS), w=(frame.w / frame.w.max()).to_numpy().round(5))
+        return pdk.Layer(
+            "HeatmapLayer",
+            data,
+            id="heat",
+            get_position="p",
+            get_weight="w",
+            radius_pixels=35,
+            opacity=0.55,
+            color_range=HEAT_RAMP,
+            weights_texture_size=512,
+        )
+
+    def badges(self) -> Iterator[pdk.Layer]:
+        stacked = np.zeros(len(self._at), dtype=np.int64)
+        for badge, all_rows in self._scene.badges:
+            rows = evenly(all_rows, self._limit // 10)
+            stacked[rows] += 1
+            yield pdk.Layer(
+                "TextLayer",
+                _records(p=self._at[rows], s=[badge.sign] * len(rows), y=-BADGE_STEP * stacked[rows]),
+                id=badge.meaning,
+                get_position="p",
+                get_text="s",
+                get_pixel_offset="[0, y]",
+                get_size=12,
+                get_color=[255, 255, 255],
+                character_set=f"'{badge.sign}'",
+                font_family="'Arial, sans-serif'",
+                font_weight=700,
+                background=True,
+                get_background_color=list(badge.colour),
+                background_padding=[3, 1],
+                background_border_radius=3,
+            )
+
+    def _station_tip(self, row: int) -> str:
+        stations, plan = self._stations, self._plan
+        return (
+            f"Station {_label(stations, row)}\n"
+            f"{figure(stations.queries[row])} queries, {figure(stations.memory_gb[row])} GB\n"
+            f"{figure(plan.distances_km[row])} km from server {stations.ids[plan.server_of[row]][:LONGEST_LABEL]}"
+        )
+
+    def _server_tip(self, territory: int) -> str:
+        plan = self._plan
+        return (
+            f"Server {_label(self._stations, plan.servers[territory])}\n"
+            f"{count(plan.station_counts[territory], 'station')}\n"
+            f"{figure(plan.query_loads[territory])} queries, {figure(plan.memory_loads[territory])} GB"
+        )
+
+
+def _label(stations: core.Stations, row: int) -> str:
+    """Always put after a fixed word: deck.gl runs a string that starts with @@ as an expression."""
+    label = station_label(stations, row)
+    return label if len(label) <= LONGEST_LABEL else f"{label[:LONGEST_LABEL]}…"
+
+
+def _strong_first(strong: NDArray[np.bool_], limit: int) -> Rows:
+    """Up to `limit` rows, preferring strong ones, which come last so that they are drawn on top."""
+    faint = np.flatnonzero(~strong)
+    chosen = evenly(np.flatnonzero(strong), limit - min(len(faint), limit // 3))
+    return np.concatenate([evenly(faint, limit - len(chosen)), chosen])
+
+
+def _with_alpha(colours: NDArray[Any], strong: NDArray[np.bool_], high: int, low: int) -> NDArray[Any]:
+    return np.column_stack([colours, np.where(strong, high, low)])
+
+
+def _records(**columns: Any) -> list[dict[str, Any]]:
+    values = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True)]
+
+
+def _dots(name: str, data: list[dict[str, Any]], **style: Any) -> pdk.Layer:
+    return pdk.Layer("ScatterplotLayer", data, id=name, get_position="p", radius_units=PIXELS, **style)

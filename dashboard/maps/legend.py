@@ -1,0 +1,37 @@
+"""The key to a map, as HTML that holds no text of the user's. Its classes are in style.css."""
+
+from collections.abc import Collection, Iterable, Sequence
+
+from dashboard.maps.deck import HEAT, LINKS
+from dashboard.maps.layers import HEAT_RAMP
+from dashboard.maps.scenes import LOAD_RAMP, Scene
+
+
+def legend(scene: Scene, shown: Collection[str]) -> str:
+    colour = _css(scene.colours[0])
+    size = "queries" if scene.plan.query_loads.any() else "stations"
+    entries = [f"{_swatch('server', colour)}Server, sized by its {size}"]
+    if scene.load_range is None:
+        entries.append(f"{_swatch('dot', colour)}Station, in its server's colour")
+    else:
+        entries.append(f"{_swatch('dot', colour)}Station")
+        low, high = max(0.0, 1 - scene.load_range), 1 + scene.load_range
+        entries.append(f"{low:.0%}{_swatch('ramp', _gradient(LOAD_RAMP))}{high:.0%} of the mean load")
+    if LINKS in shown:
+        entries.append(f"{_swatch('line', colour)}Link")
+    if HEAT in shown:
+        entries.append(f"Few{_swatch('ramp', _gradient(HEAT_RAMP))}many queries")
+    entries += [f"{_swatch('badge', _css(badge.colour), badge.sign)}{badge.meaning}" for badge, _ in scene.badges]
+    return f'<div class="legend">{"".join(f"<span>{entry}</span>" for entry in entries)}</div>'
+
+
+def _swatch(shape: str, background: str, sign: str = "") -> str:
+    return f'<i class="{shape}" style="background: {background}">{sign}</i>'
+
+
+def _css(colour: Iterable[int]) -> str:
+    return f"rgb({' '.join(map(str, colour))})"
+
+
+def _gradient(colours: Sequence[Sequence[int]]) -> str:
+    return f"linear-gradient(to right, {', '.join(map(_css, colours))})"

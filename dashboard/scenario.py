@@ -1,0 +1,47 @@
+"""A plan as the dashboard holds it: with its settings, its colours, and what has been worked out from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+import core
+from dashboard.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    settings: Settings
+    result: core.Result
+    colours: NDArray[np.uint8]
+    interim: bool = False  # The best so far of a solve that had not ended.
+
+    @property
+    def plan(self) -> core.Plan:
+        return self.result.plan
+
+    @property
+    def stations(self) -> core.Stations:
+        return self.result.problem.stations
+
+    @cached_property
+    def servers(self) -> pd.DataFrame:
+        return self.result.servers_frame()
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        return core.failures(self.result)
+
+    @cached_property
+    def backup_of(self) -> NDArray[np.int64]:
+        """The row of each station's backup server, or -1."""
+        row_of = self.stations.row_of
+        return np.array([row_of.get(backup, -1) for backup in self.result.to_frame()["backup_server_id"]])
+
+
+def coloured(settings: Settings, result: core.Result, like: Scenario | None, interim: bool = False) -> Scenario:
+    """A scenario whose stations keep, where they can, the colours that they have in `like`."""
+    colours = core.territory_colours(result.plan, None if like is None else (like.plan, like.colours))
+    return Scenario(settings, result, colours, interim)
