@@ -79,6 +79,14 @@ class Problem:
     def n(self) -> int:
         return len(self.stations)
 
+    def require_solvable(self) -> None:
+        """Refuse the problem of a reopened plan whose measured distances are not at hand."""
+        if self.rules.distances is not None and self.rules.distances.partial:
+            raise InputError(
+                f'This plan was made with measured distances ("{self.rules.distances.source}"), which a plan file '
+                "does not store. Give that table again (--distances FILE) to solve it or to compute a bound."
+            )
+
     @cached_property
     def link_table(self) -> LinkTable | None:
         """The measured distances by station row, if there are any."""

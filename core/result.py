@@ -98,4 +98,6 @@ class Result:
         import geopandas
 
         frame = self.to_frame()
-        return geopandas.GeoDataFrame(frame, geometry=geopandas.points_from_xy(frame.longitude, frame.latitude), crs=4326)
+        return geopandas.GeoDataFrame(
+            frame, geometry=geopandas.points_from_xy(frame.longitude, frame.latitude), crs=4326
+        )

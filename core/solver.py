@@ -3,14 +3,19 @@
 import importlib
 import threading
 from collections.abc import Callable
-from numbers import Integral
 
-from core.errors import InputError
+from core.bounding import add_bound
+from core.errors import InputError, NoPlanError
+from core.feasibility import check_rules
+from core.methods.floors import explain_floors
+from core.methods.qip import limits
 from core.plan import Plan
 from core.problem import Problem
 from core.result import Result
 from core.rules import positive
 from core.run import Progress, Run
+from core.settings import TakgSettings, whole_number
+from core.steadiness import undo_idle_changes
 
 # Each module has `plan(problem, run) -> Plan`. They are imported on first use, since that takes a second or two.
 _MODULES = {
@@ -23,6 +28,8 @@ _MODULES = {
 }
 METHODS = ("auto", *_MODULES)
 
+SECOND_OPINION_SECONDS = 10.0  # For QIP to find a plan, or prove that there is none, where `auto`'s TAKG found none.
+
 
 def solve(
     problem: Problem,
@@ -34,16 +41,47 @@ def solve(
     stop: threading.Event | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     cores: int | None = None,
+    takg: TakgSettings | None = None,
 ) -> Result:
-    """Find a plan that meets every rule, or raise NoPlanError. Setting `stop` returns the best plan so far."""
+    """Find a plan that meets every rule, or raise NoPlanError.
+
+    Setting `stop` returns the best plan so far. `bound` spends up to 30 s more on a lower bound. `cores` limits
+    the threads, and never changes the plan.
+    """
     if method not in METHODS:
         raise InputError(f'There is no method "{method}". Choose from {", ".join(METHODS)}.')
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"The seed must be a whole number, 0 or more, not {seed}.")
-    if time_limit is not None:
-        time_limit = positive(time_limit, "The time limit")
-    run = Run("takg" if method == "auto" else method, int(seed), time_limit, stop, on_progress)
+    problem.require_solvable()
+    run = Run(
+        method if method != "auto" else "qip" if limits.proves_quickly(problem) else "takg",
+        whole_number(seed, "The seed", least=0),
+        None if time_limit is None else positive(time_limit, "The time limit"),
+        stop,
+        on_progress,
+        None if cores is None else whole_number(cores, "The number of cores", least=1),
+        takg,
+    )
+    with run.off_the_clock():
+        importlib.import_module("core.clustering")
+    check_rules(problem)
+    run.notes += explain_floors(problem)
+    plan = _plan_by_auto(problem, run) if method == "auto" else _plan(problem, run)
+    result = run.result(undo_idle_changes(plan))
+    return add_bound(result, stop=run.stop, on_progress=on_progress) if bound and not run.stop.is_set() else result
+
+
+def _plan(problem: Problem, run: Run) -> Plan:
     with run.off_the_clock():
         module = importlib.import_module(_MODULES[run.method])
     plan: Plan = module.plan(problem, run)
-    return run.result(plan)
+    return plan
+
+
+def _plan_by_auto(problem: Problem, run: Run) -> Plan:
+    try:
+        return _plan(problem, run)
+    except NoPlanError as error:
+        if error.proved or run.method == "qip" or run.over or not limits.fits(problem):
+            raise
+    run.method = "qip"
+    with run.within(SECOND_OPINION_SECONDS):
+        return _plan(problem, run)

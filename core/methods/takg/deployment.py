@@ -40,6 +40,10 @@ class Breeder:
         tolerance = TOLERANCE * typical_link * instance.distance_price
         kernels.adopt(whole, brood, ranking, tolerance, self._table, layout)
 
-    def _breed(self, mate: Layout, stages: Records, walls: Records, seed: int, brood: Brood, first: int, desk: Desk) -> None:
+    def _breed(
+        self, mate: Layout, stages: Records, walls: Records, seed: int, brood: Brood, first: int, desk: Desk
+    ) -> None:
         step = self._workers.count
-        kernels.breed(self._instance, self._whole, mate, stages, walls, self._table, seed, first, step, desk.part, brood)
+        kernels.breed(
+            self._instance, self._whole, mate, stages, walls, self._table, seed, first, step, desk.part, brood
+        )

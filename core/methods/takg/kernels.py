@@ -94,7 +94,11 @@ def breed(
             continue
         anneal(instance, region, stages, walls)
         _record(region, brood, slot)
-        after, sites_after, spare_after = _judge(instance, region, stages, walls), deployment_hash(region), state.spare_moves
+        after, sites_after, spare_after = (
+            _judge(instance, region, stages, walls),
+            deployment_hash(region),
+            state.spare_moves,
+        )
         load_part(instance, whole, territories[: candidate.k], region)
         candidate.change = after - _judge(instance, region, stages, walls)
         candidate.moves = state.spare_moves - spare_after

@@ -197,7 +197,10 @@ def _undo_a_move(instance: Instance, region: Region, place: int) -> None:
     """Reopen an earlier site, with the nearest server that stands at neither an earlier nor a required one."""
     nearest, least = NONE, math.inf
     for index in range(1, region.state[0].k if place != NONE else 0):
-        site, cost = instance.sites[host_of(region, index).row], link(instance, region.stations[place], host_of(region, index))
+        site, cost = (
+            instance.sites[host_of(region, index).row],
+            link(instance, region.stations[place], host_of(region, index)),
+        )
         if not site.earlier and not site.required and cost < least:
             nearest, least = index, cost
     if nearest != NONE:

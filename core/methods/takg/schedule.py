@@ -67,7 +67,9 @@ def stages(
     )
     for name, price, softness, own_tilt in loads:
         dearness = np.clip(price / (k * link_cost[0]), 0.01, None) ** SOFTNESS_EXPONENT
-        table[f"{name}_softness"] = cooled(softness, hardening[:, 0]) * np.concatenate([np.geomspace(dearness, min(dearness, 1.0), steps), np.full(extra, min(dearness, 1.0))])
+        table[f"{name}_softness"] = cooled(softness, hardening[:, 0]) * np.concatenate(
+            [np.geomspace(dearness, min(dearness, 1.0), steps), np.full(extra, min(dearness, 1.0))]
+        )
         table[f"{name}_top"], table[f"{name}_bottom"] = price * own_tilt.T
     sweeps = cooling.sweeps * effort
     table["sweeps"][:steps] = max(1, round(sweeps / steps))

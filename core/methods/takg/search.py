@@ -98,7 +98,9 @@ class Search:
                 break
             size = min(batch_size(k), wanted - done)
             self._breeder.improve(layout, mate.layout, stages, parent.typical_link, size, self._rng)
-        strictness = max(1.0, parent.traits.strictness / 1.5) if parent.valid else min(1e4, parent.traits.strictness * 2)
+        strictness = (
+            max(1.0, parent.traits.strictness / 1.5) if parent.valid else min(1e4, parent.traits.strictness * 2)
+        )
         return self._assess(layout, parent.traits._replace(strictness=strictness))
 
     def _exploration(self, member: Member) -> Job:
@@ -128,7 +130,9 @@ class Search:
         return members
 
     def _cut(self, traits: Traits) -> Member:
-        return self._assess(cut_start(self._problem, self._instance, self._whole, int(self._rng.integers(2**62))), traits)
+        return self._assess(
+            cut_start(self._problem, self._instance, self._whole, int(self._rng.integers(2**62))), traits
+        )
 
     def _assess(self, layout: Layout, traits: Traits) -> Member:
         return assess(self._instance, layout, self._whole, traits)
