@@ -1,0 +1,147 @@
+"""Many solves as one piece of work, which shows progress, can be stopped, and keeps what has finished."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+from core.analysis.study import Study
+from core.analysis.variants import InnerStop
+from core.errors import InputError, NoPlanError
+from core.plan import Plan
+from core.problem import Problem
+from core.result import Result
+from core.run import Progress
+from core.settings import TakgSettings, whole_number
+from core.solver import solve
+
+OnProgress = Callable[[Progress], None]
+Outcome = Result | InputError | NoPlanError | None  # None for a solve that was stopped.
+
+STOPPED = "Stopped before it finished."
+
+
+class Task(NamedTuple):
+    label: str
+    problem: Problem
+    method: str
+
+
+@dataclass(frozen=True)
+class Options:
+    """The arguments of `solve` that all tasks share. They pickle, for back ends in other processes."""
+
+    seed: int
+    time_limit: float | None
+    bound: bool
+    cores: int | None
+    takg: TakgSettings | None
+
+
+class Batch:
+    """Call `in_turn` or `in_parallel`, once."""
+
+    def __init__(
+        self, tasks: Sequence[Task], options: Options, stop: threading.Event | None, on_progress: OnProgress | None
+    ) -> None:
+        self._tasks = tasks
+        self._options = options
+        self._stop = InnerStop(stop)
+        self._on_progress = on_progress
+        self._outcomes: dict[int, Outcome] = {}
+        self._started = time.perf_counter()
+        self._reporting = threading.Lock()
+
+    def in_turn(self) -> Study:
+        """One solve at a time, each with all the cores, so that their times can be compared."""
+        for place in range(len(self._tasks)):
+            self._keep(*self._here(place, self._options))
+        return self._study()
+
+    def in_parallel(self) -> Study:
+        """The solves share the cores, through joblib: in threads, unless `parallel_config` names another back end."""
+        import joblib  # Slow to import, and `import core` reaches this module.
+        from joblib.parallel import get_active_backend
+
+        given = self._options.cores
+        wanted = (get_active_backend()[1] or -1) if given is None else whole_number(given, "The number of cores", 1)
+        backend = get_active_backend(prefer="threads")[0]
+        cores = backend.effective_n_jobs(wanted)
+        shares_memory = getattr(backend, "supports_sharedmem", False)
+        options = replace(self._options, cores=max(1, cores // len(self._tasks)) if shares_memory else 1)
+
+        def calls() -> Iterator[object]:
+            # Another process cannot see the stop signal, so there a solve that has begun runs to its end.
+            for place, task in enumerate(self._tasks):
+                if self._stop.is_set():
+                    return
+                if shares_memory:
+                    yield joblib.delayed(self._here)(place, options)
+                else:
+                    yield joblib.delayed(_attempt)(place, task, options)
+
+        jobs = min(cores, len(self._tasks))
+        return_as = "generator_unordered" if backend.supports_return_generator else "list"
+        parallel = joblib.Parallel(jobs, prefer="threads", batch_size=1, pre_dispatch=jobs, return_as=return_as)
+        self._report("Starting")
+        try:
+            for place, outcome in parallel(calls()):
+                self._keep(place, outcome)
+        except BaseException:  # Such as Ctrl-C, which would otherwise leave the threads solving.
+            self._stop.set()
+            raise
+        return self._study()
+
+    def _here(self, place: int, options: Options) -> tuple[int, Outcome]:
+        if self._stop.is_set():
+            return place, None
+        task = self._tasks[place]
+        self._report(task.label)
+        return _attempt(place, task, options, self._stop, partial(self._forward, task.label))
+
+    def _forward(self, label: str, progress: Progress) -> None:
+        self._report(f"{label}: {progress.stage}")
+
+    def _keep(self, place: int, outcome: Outcome) -> None:
+        if outcome is None:
+            return
+        task = self._tasks[place]
+        if isinstance(outcome, Result) and outcome.problem is not task.problem:  # It came back as a copy.
+            outcome = replace(outcome, plan=Plan(task.problem, outcome.plan.server_of))
+        self._outcomes[place] = outcome
+        self._report(f"{task.label}: {'Finished' if isinstance(outcome, Result) else 'Skipped'}")
+
+    def _report(self, stage: str) -> None:
+        if self._on_progress is not None:
+            with self._reporting:
+                done, total, seconds = len(self._outcomes), len(self._tasks), time.perf_counter() - self._started
+                self._on_progress(Progress(f"{stage} ({done:,} of {total:,} done)", seconds, done / total))
+
+    def _study(self) -> Study:
+        outcomes = [(task, self._outcomes.get(place)) for place, task in enumerate(self._tasks)]
+        results = tuple(outcome for _, outcome in outcomes if isinstance(outcome, Result))
+        stopped = len(self._outcomes) < len(self._tasks)
+        if not results and not stopped:
+            raise _telling_error(outcomes)
+        skipped = [(task.label, str(why or STOPPED)) for task, why in outcomes if not isinstance(why, Result)]
+        return Study(results, tuple(skipped), stopped)
+
+
+def _attempt(
+    place: int, task: Task, options: Options, stop: threading.Event | None = None, on_progress: OnProgress | None = None
+) -> tuple[int, Outcome]:
+    try:
+        result = solve(task.problem, task.method, **vars(options), stop=stop, on_progress=on_progress)
+    except (InputError, NoPlanError) as error:
+        return place, None if stop is not None and stop.is_set() else error
+    # A plan that was cut short would stand in the table as if it were the method's best.
+    return place, None if result.stopped_early else result
+
+
+def _telling_error(outcomes: Sequence[tuple[Task, Outcome]]) -> InputError | NoPlanError:
+    """Why a study has no plan at all. The failure at the largest K says most, and then a proof."""
+    if failed := [(task.problem.k, why) for task, why in outcomes if isinstance(why, NoPlanError)]:
+        return max(failed, key=lambda failure: (failure[0], failure[1].proved))[1]
+    return InputError(" ".join(dict.fromkeys(str(why) for _, why in outcomes)))

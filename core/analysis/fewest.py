@@ -1,0 +1,238 @@
+"""The smallest K that meets the capacities and the reach.
+
+A plan at K gives one at K + 1, by letting one more station serve itself. So a proof that K has no plan also holds
+for every smaller K, and the smallest can be found by bisection.
+"""
+
+import math
+import threading
+from dataclasses import replace
+
+import numpy as np
+
+from core.analysis.batch import OnProgress
+from core.analysis.variants import InnerStop, varied
+from core.bounding import add_bound
+from core.errors import InputError, NoPlanError
+from core.feasibility import check_rules, servers_needed
+from core.methods.qip.limits import MAX_STATIONS, fits
+from core.plan import Plan
+from core.problem import Problem, Weights
+from core.result import Result
+from core.run import Progress, Run
+from core.settings import TakgSettings
+from core.solver import solve
+from core.stations import Stations
+from core.verify import violations
+from core.wording import count
+
+COVER_SECONDS = 20.0
+PROOF_SECONDS = 10.0  # For QIP to settle one K.
+# Shares of the time left, under a time limit.
+COVER_SHARE = 0.4
+SEARCH_SHARE = 0.7
+TRIAL_SHARE = 0.3
+TRIAL_WORK = 12_000  # Iterations × stations after which TAKG gives up on one K, within the next limits.
+TRIAL_ITERATIONS = (2, 30)
+RESOLUTION = 200  # Bisection ends within 1/200 of K, since each step costs a solve.
+HEADROOM = 1.05  # A first plan is quick to find with this many more servers than the bound.
+
+
+def fewest_servers(
+    problem: Problem,
+    method: str = "auto",
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    bound: bool = False,
+    stop: threading.Event | None = None,
+    on_progress: OnProgress | None = None,
+    cores: int | None = None,
+    takg: TakgSettings | None = None,
+) -> Result:
+    """The best plan at the smallest K found to have one. The problem's own K is ignored.
+
+    K is proved smallest where it equals the result's `k_lower_bound`. `time_limit` is for the whole search.
+    """
+    if method not in ("auto", "takg", "qip"):
+        raise InputError(f'The search for the fewest servers takes the method auto, takg or qip, not "{method}".')
+    if method == "qip" and not fits(problem):
+        raise InputError(f"QIP handles up to {MAX_STATIONS} stations, and there are {problem.n:,}. Use auto or takg.")
+    problem.require_solvable()
+    run = Run("takg" if method == "auto" else method, seed, time_limit, stop, on_progress, cores, takg)
+    _warm_up(run)
+    search = _Search(problem, method, run, on_progress)
+    result = search.polish(search.smallest())
+    return add_bound(result, stop=stop, on_progress=on_progress) if bound and not run.stop.is_set() else result
+
+
+def _warm_up(run: Run) -> None:
+    """A toy solve checks the settings, and keeps imports and compiling off the clock."""
+    with run.off_the_clock():
+        solve(
+            Problem(Stations(["a", "b", "c"], 0.0, [0.0, 1.0, 2.0]), 2),
+            "takg",
+            seed=run.seed,
+            time_limit=run.time_limit,
+            on_progress=lambda progress: run.report(progress.stage),
+            cores=run.cores,
+            takg=TakgSettings(max_iterations=1),
+        )
+        import core.analysis.cover  # noqa: F401
+
+
+class _Search:
+    def __init__(self, problem: Problem, method: str, run: Run, on_progress: OnProgress | None) -> None:
+        self._problem, self._method, self._run, self._on_progress = problem, method, run, on_progress
+        self._most = _most_servers(problem)
+        check_rules(varied(problem, k=self._most))
+        self._least = servers_needed(problem)  # Proved.
+        self._failed = 0  # The largest K at which no plan was found.
+        self._failure = NoPlanError("Give the search a longer time limit, or loosen a rule.", proved=False)
+        self._start: Plan | None = None  # The best plan, or before there is one, a cover that breaks other rules.
+        self._best: Result | None = None
+
+    def smallest(self) -> Result:
+        """A first plan at the smallest K that is found to have one."""
+        run = self._run
+        if _limits_links(self._problem):
+            self._cover()
+        if self._least > self._most:
+            reason = f"The rules need at least {self._least:,} servers, and allow {self._most:,}. Loosen one of them."
+            raise NoPlanError(reason, proved=True)
+        k = math.floor(self._least * HEADROOM)
+        if self._start is not None:
+            k = max(k, self._start.problem.k)
+        step = max(1, k // 10)
+        while self._best is None:
+            if run.over or self._lowest_open > self._most:
+                raise self._failure
+            self._try(min(k, self._most), TRIAL_SHARE * 2 if k < self._most else 1.0)
+            k, step = k + step, 2 * step
+        with run.within(SEARCH_SHARE * run.remaining):
+            # With capacities alone the bound is nearly always met, so it is tried first.
+            if not _limits_links(self._problem) and self._failed < self._least < self._best.problem.k:
+                self._try(self._least, TRIAL_SHARE)
+            while (k := self._best.problem.k) - self._lowest_open >= max(1, k // RESOLUTION) and not run.over:
+                self._try((self._lowest_open + k) // 2, TRIAL_SHARE)
+        return self._best
+
+    def polish(self, first: Result) -> Result:
+        """The best plan at that K for the caller's weights, with what is known of K."""
+        run, problem, best = self._run, first.problem, replace(first, notes=())
+
+        def show(progress: Progress) -> None:
+            if progress.best is not None and self._best is not None and progress.best.objective < self._best.objective:
+                self._best = self._result(problem, progress.best)
+            self._report(f"K={problem.k}: {progress.stage}", progress.fraction)
+
+        if not run.over:
+            try:
+                found = self._solve(self._with_start(problem), self._method, 1.0, run.takg, run.stop, show)
+            except NoPlanError:
+                pass
+            else:
+                plan = min(found, first, key=lambda result: result.objective).plan
+                best = replace(found, plan=plan)
+        return self._result(problem, best)
+
+    @property
+    def _lowest_open(self) -> int:
+        return max(self._least, self._failed + 1)
+
+    def _cover(self) -> None:
+        from core.analysis.cover import smallest_cover
+
+        run = self._run
+        with run.within(COVER_SECONDS if run.time_limit is None else COVER_SHARE * run.remaining):
+            cover = smallest_cover(self._problem, run)
+        self._least = max(self._least, cover.least)
+        if cover.server_of is not None:
+            self._start = Plan(varied(self._problem, k=len(np.unique(cover.server_of))), cover.server_of)
+            if not violations(self._start):
+                self._best = self._result(self._start.problem, run.result(self._start))
+
+    def _try(self, k: int, share: float) -> None:
+        """Look for any plan at this K. The weights are those that help to meet the rules, not the caller's."""
+        problem, sites, found = varied(self._problem, k=k), self._problem.sites, list[Result]()
+        exact = self._method != "takg" and fits(problem)
+        weights = Weights(0, 0, 1) if exact else Weights(sites.memory.capped, sites.queries.capped, 1)
+        trial = varied(self._with_start(problem), weights=weights, distance_scale=None, raw_units=False)
+        effort = TakgSettings(max_iterations=int(np.clip(TRIAL_WORK // problem.n, *TRIAL_ITERATIONS)))
+        stop = InnerStop(self._run.stop)
+
+        def stop_at_a_plan(progress: Progress) -> None:
+            if progress.best is not None:
+                found.append(progress.best)
+                stop.set()
+            self._report(f"Trying {count(k, 'server')}")
+
+        try:
+            with self._run.within(PROOF_SECONDS if exact and self._run.time_limit is None else math.inf):
+                found.append(self._solve(trial, "qip" if exact else "takg", share, effort, stop, stop_at_a_plan))
+        except NoPlanError as error:
+            self._failed, self._failure = k, error
+            if error.proved:
+                self._least = k + 1
+            elif k < self._most:
+                reason = f"The search went up to {count(k, 'server')}. Give the search a longer time limit."
+                self._failure = NoPlanError(reason, proved=False)
+        else:
+            self._best = self._result(problem, replace(found[0], lower_bound=None, notes=()))
+            self._start = self._best.plan
+            self._report(f"Found a plan with {count(k, 'server')}")
+
+    def _solve(
+        self, problem: Problem, method: str, share: float, takg: TakgSettings, stop: threading.Event, show: OnProgress
+    ) -> Result:
+        run = self._run
+        seconds = run.remaining * (1.0 if run.time_limit is None else share)
+        limit = None if math.isinf(seconds) else max(seconds, 1e-3)
+        return solve(
+            problem, method, seed=run.seed, time_limit=limit, stop=stop, on_progress=show, cores=run.cores, takg=takg
+        )
+
+    def _with_start(self, problem: Problem) -> Problem:
+        """An earlier plan with no limit on moves rules nothing out, and the search starts from it."""
+        if self._start is None or problem.rules.previous is not None:
+            return problem
+        return varied(problem, rules=replace(problem.rules, previous=self._start.assignment))
+
+    def _result(self, problem: Problem, found: Result) -> Result:
+        """A plan that was found for a variant of the problem, verified and measured against the problem itself."""
+        result = self._run.result(Plan(problem, found.plan.server_of))
+        return replace(
+            result,
+            method=found.method,
+            lower_bound=None if found.lower_bound is None else min(found.lower_bound, result.objective),
+            k_lower_bound=self._least,
+            history=tuple((seconds + result.seconds - found.seconds, value) for seconds, value in found.history),
+            notes=(_verdict(problem, self._least), *found.notes),
+        )
+
+    def _report(self, stage: str, fraction: float | None = None) -> None:
+        if self._on_progress is not None:
+            self._on_progress(Progress(stage, self._run.seconds, fraction, self._best))
+
+
+def _limits_links(problem: Problem) -> bool:
+    return problem.rules.max_distance is not None or problem.rules.distances is not None
+
+
+def _most_servers(problem: Problem) -> int:
+    """The largest K worth trying: a server at each site that can hold its own station, as the limit on moves allows."""
+    sites, moves = problem.sites, problem.rules.max_moves
+    usable = sites.allowed & np.all([load.demand <= load.limit for load in sites.loads], axis=0)
+    most, kept = int(usable.sum()), int((usable & sites.earlier_site).sum())
+    if moves is not None and kept + moves < sites.earlier_site.sum():
+        most = min(most, kept + moves)
+    return max(1, most)
+
+
+def _verdict(problem: Problem, least: int) -> str:
+    k = problem.k
+    if not (_limits_links(problem) or any(load.capped for load in problem.sites.loads)):
+        return f"No capacity or reach is set, so the fewest possible is {count(k, 'server')} (proved)."
+    if least >= k:
+        return f"The fewest possible is {count(k, 'server')} (proved)."
+    return f"The fewest found is {count(k, 'server')} (not proved): no plan has fewer than {least:,}."

@@ -1,0 +1,53 @@
+"""Several plans for the same stations, as one table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, fields
+
+import pandas as pd
+
+from core.metrics import Metrics
+from core.result import Result
+
+_COLUMNS = {
+    "method": "str",
+    "k": "int64",
+    **dict.fromkeys((metric.name for metric in fields(Metrics)), "float64"),
+    **dict.fromkeys(("peak_memory_gb", "peak_queries", "seconds"), "float64"),
+    "status": "str",
+    **dict.fromkeys(("lower_bound", "weight_memory", "weight_queries", "weight_distance"), "float64"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """What `compare`, `sweep` and `frontier` return. `skipped` holds (label, reason) for each solve with no plan."""
+
+    results: tuple[Result, ...]
+    skipped: tuple[tuple[str, str], ...] = ()
+    stopped_early: bool = False
+    _marks: Mapping[str, Sequence[float]] = field(default_factory=dict, repr=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each of `results`, in the same order."""
+        frame = pd.DataFrame([_row(result) for result in self.results], columns=list(_COLUMNS))
+        return frame.astype(_COLUMNS).assign(**self._marks)
+
+
+def mean_distance(result: Result) -> float:
+    """The mean distance that the objective counts: the measured one where there is one."""
+    measured = result.metrics.mean_measured_distance
+    return result.metrics.mean_distance_km if measured is None else measured
+
+
+def _row(result: Result) -> dict[str, object]:
+    return {
+        "method": result.method,
+        "k": result.problem.k,
+        **asdict(result.metrics),
+        "peak_memory_gb": result.plan.memory_loads.max(),
+        "peak_queries": result.plan.query_loads.max(),
+        "seconds": result.seconds,
+        "status": result.status,
+        "lower_bound": result.lower_bound,
+        **{f"weight_{term}": share for term, share in result.problem.weights.shares._asdict().items()},
+    }

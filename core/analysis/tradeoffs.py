@@ -1,0 +1,118 @@
+"""What more servers buy, and what balance costs in distance."""
+
+import itertools
+import threading
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from core.analysis.batch import Batch, OnProgress, Options, Task
+from core.analysis.study import Study, mean_distance
+from core.analysis.variants import varied
+from core.arrays import Flags, Floats
+from core.errors import InputError
+from core.problem import Problem, Weights
+from core.settings import TakgSettings
+
+Value = TypeVar("Value")
+
+MAX_PLANS = 1000
+MAX_PLANNED_STATIONS = 25_000_000  # Plans × stations. A study keeps every plan, at about 100 bytes a station.
+LEAST_BEND = 0.02  # A curve that stays closer than this to a straight line, as a share of its fall, has no knee.
+TIE = 1e-9  # Terms that differ by less than this share of their scale are equal.
+
+# Loads are already near even at equal weights, so most of the trade-off lies where they weigh much less than distance.
+FRONTIER_WEIGHTS = (
+    *(Weights(memory, queries, 10) for memory, queries in itertools.product((0, 0.5, 2, 10), repeat=2)),
+    Weights(10, 10, 2),
+    Weights(10, 2, 2),
+    Weights(2, 10, 2),
+    Weights(10, 10, 0.5),
+)
+
+
+def sweep(
+    problem: Problem,
+    ks: Iterable[int],
+    method: str = "auto",
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    bound: bool = False,
+    stop: threading.Event | None = None,
+    on_progress: OnProgress | None = None,
+    cores: int | None = None,
+    takg: TakgSettings | None = None,
+) -> Study:
+    """Solve at each K, in ascending order. The table's `knee` marks the K past which more servers stop paying.
+
+    A K with no plan is listed in `skipped`. If none has one, the reason is raised. `time_limit` is for each solve.
+    """
+    variants = [varied(problem, k=k) for k in dict.fromkeys(_within_limit(ks, problem, "values of K"))]
+    tasks = [Task(f"K={variant.k}", variant, method) for variant in sorted(variants, key=lambda variant: variant.k)]
+    study = Batch(tasks, Options(seed, time_limit, bound, cores, takg), stop, on_progress).in_parallel()
+    marks = knee([result.problem.k for result in study.results], [mean_distance(result) for result in study.results])
+    return replace(study, _marks={"knee": marks})
+
+
+def frontier(
+    problem: Problem,
+    method: str = "auto",
+    *,
+    weights: Iterable[Weights] | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    bound: bool = False,
+    stop: threading.Event | None = None,
+    on_progress: OnProgress | None = None,
+    cores: int | None = None,
+    takg: TakgSettings | None = None,
+) -> Study:
+    """Solve with each of `weights`: by default the problem's own, and twenty from distance alone to even loads.
+
+    The table's `on_frontier` marks the plans that no other beats on both spreads and the mean distance.
+    """
+    chosen = (problem.weights, *FRONTIER_WEIGHTS) if weights is None else weights
+    variants: dict[tuple[float, ...], Problem] = {}
+    for one in _within_limit(chosen, problem, "weightings"):
+        variant = varied(problem, weights=one)
+        variants.setdefault(tuple(np.round(one.shares, 12)), variant)
+    tasks = [Task(_label(variant.weights), variant, method) for variant in variants.values()]
+    study = Batch(tasks, Options(seed, time_limit, bound, cores, takg), stop, on_progress).in_parallel()
+    terms = [
+        np.array([result.metrics.memory_spread_gb, result.metrics.query_spread, mean_distance(result)]) / result.scales
+        for result in study.results
+    ]
+    return replace(study, _marks={"on_frontier": unbeaten(np.array(terms).reshape(-1, 3))})
+
+
+def knee(ks: Sequence[int], distances: Sequence[float]) -> Flags:
+    """True at the point farthest below the line from the first to the last; nowhere if the curve does not bend."""
+    marks = np.zeros(len(ks), dtype=np.bool_)
+    best = np.minimum.accumulate(distances)  # A K that does worse than a smaller one is never the knee.
+    if len(ks) >= 3 and best[0] > best[-1]:
+        bend = (best[0] - best) / (best[0] - best[-1]) - (np.array(ks) - ks[0]) / (ks[-1] - ks[0])
+        marks[np.argmax(bend)] = bend.max() > LEAST_BEND
+    return marks
+
+
+def unbeaten(terms: Floats) -> Flags:
+    """For each row, whether no other is as low in every column and lower in one."""
+    lead = terms[:, None] - terms
+    return ~((lead >= -TIE).all(axis=2) & (lead > TIE).any(axis=2)).any(axis=1)
+
+
+def _within_limit(values: Iterable[Value], problem: Problem, what: str) -> list[Value]:
+    most = min(MAX_PLANS, max(len(FRONTIER_WEIGHTS) + 1, MAX_PLANNED_STATIONS // problem.n))
+    chosen = list(itertools.islice(values, most + 1))
+    if not chosen:
+        raise InputError(f"There are no {what} to try. Give at least one.")
+    if len(chosen) > most:
+        raise InputError(f"A sweep of {problem.n:,} stations takes up to {most:,} {what}. Use fewer, in larger steps.")
+    return chosen
+
+
+def _label(weights: Weights) -> str:
+    return f"weights {weights.memory:g} {weights.queries:g} {weights.distance:g}"
