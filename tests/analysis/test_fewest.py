@@ -1,0 +1,101 @@
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import core
+from core.analysis.cover import smallest_cover
+from core.run import Run
+from core.verify import violations
+from tests.support import brute_force, on_a_line, random_problem, scattered
+
+
+def with_rules(stations, **rules):
+    return core.Problem(stations, 1, rules=core.Rules(**rules))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_fewest_servers_are_those_of_brute_force(seed):
+    problem = random_problem(seed, with_rules=True, largest=6)
+    objectives = {k: brute_force(replace(problem, k=k)) for k in range(1, problem.n + 1)}
+    possible = [k for k, objective in objectives.items() if objective is not None]
+    if not possible:
+        with pytest.raises(core.NoPlanError) as refusal:
+            core.fewest_servers(problem)
+        assert refusal.value.proved
+        return
+    result = core.fewest_servers(problem)
+    assert result.problem.k == result.k_lower_bound == possible[0]
+    assert result.objective == pytest.approx(objectives[possible[0]], rel=1e-4, abs=1e-9)
+    assert result.problem.rules is problem.rules
+
+
+def test_loads_that_fit_in_total_can_still_need_another_server():
+    result = core.fewest_servers(with_rules(on_a_line([6, 6, 6]), query_capacity=9))
+    assert (result.problem.k, result.k_lower_bound) == (3, 3)
+    assert "3 servers (proved)" in result.notes[0]
+
+
+def test_takg_says_when_it_has_no_proof():
+    # Two servers hold the total of 20 only if each takes exactly 10, which no set of these does.
+    problem = with_rules(on_a_line([7, 7, 2, 2, 2]), query_capacity=10)
+    heuristic, exact = core.fewest_servers(problem, "takg"), core.fewest_servers(problem)
+    assert (heuristic.problem.k, heuristic.k_lower_bound) == (3, 2)
+    assert "not proved" in heuristic.notes[0]
+    assert (exact.problem.k, exact.k_lower_bound) == (3, 3)
+
+
+def test_a_reach_is_met_by_a_proved_cover_beyond_the_size_of_qip():
+    # Stations are 1.112 km apart, so a server reaches two on each side.
+    result = core.fewest_servers(with_rules(on_a_line([1] * 251), max_distance=2.3))
+    assert result.problem.k == result.k_lower_bound == 51
+    assert result.metrics.max_distance_km <= 2.3
+    assert result.problem.rules.previous is None
+
+
+def test_the_cover_equals_a_set_cover_of_the_whole_table():
+    from scipy.optimize import LinearConstraint, milp
+
+    problem = with_rules(scattered(150), max_distance=9, forbid=[str(row) for row in range(20)])
+    rows = np.arange(problem.n)
+    reaches = np.isfinite(problem.link_cost(rows[:, None], rows))
+    expected = milp(np.ones(problem.n), constraints=LinearConstraint(reaches, lb=1), integrality=1).fun
+    cover = smallest_cover(problem, Run("takg"))
+    assert cover.least == len(set(cover.server_of)) == round(expected)
+    assert reaches[rows, cover.server_of].all()
+
+
+def test_a_capacity_is_met_at_the_bound_beyond_the_size_of_qip():
+    result = core.fewest_servers(with_rules(scattered(240), memory_capacity=32 * 25))
+    assert result.problem.k == result.k_lower_bound == 10
+    assert result.plan.memory_loads.max() <= 32 * 25
+
+
+def test_without_limits_one_server_is_enough():
+    result = core.fewest_servers(core.Problem(scattered(10), 5))
+    assert result.problem.k == 1
+    assert "No capacity or reach is set" in result.notes[0]
+
+
+def test_a_station_too_large_for_any_server_is_named():
+    with pytest.raises(core.NoPlanError, match=r'proved impossible.*"1" alone makes 50'):
+        core.fewest_servers(with_rules(on_a_line([1, 50, 1]), query_capacity=10))
+
+
+def test_stop_keeps_the_plan_found_so_far():
+    stop = threading.Event()
+    problem = with_rules(scattered(300), query_capacity=700, max_distance=12)
+    result = core.fewest_servers(problem, stop=stop, on_progress=lambda progress: progress.best and stop.set())
+    assert result.stopped_early
+    assert result.k_lower_bound <= result.problem.k
+    assert not violations(result.plan)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [({"method": "kmeans"}, "auto, takg or qip"), ({"time_limit": -1}, "time limit"), ({"seed": -1}, "seed")],
+)
+def test_bad_settings_are_refused(options, cause):
+    with pytest.raises(core.InputError, match=cause):
+        core.fewest_servers(with_rules(on_a_line([1, 1]), query_capacity=1), **options)
