@@ -4,14 +4,14 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard import navigation
+from dashboard import navigation, window
 from dashboard.panels.reading import read_error
 from dashboard.session import current
 from dashboard.sidebar import aims, files, method, rules
 
 HERE = Path(__file__).parent
 
-st.set_page_config(page_icon=HERE / "icon.svg", layout="wide", initial_sidebar_state=320)
+st.set_page_config(page_icon=HERE / "icon.svg", layout="wide", initial_sidebar_state=window.SIDEBAR_PIXELS)
 st.logo(HERE / "logo.svg", icon_image=HERE / "icon.svg")
 st.html(HERE / "style.css")
 
@@ -27,6 +27,8 @@ with st.sidebar, st.container(gap="xsmall"):
     files.draw_examples(session)
 session.read_settings()
 
+with st.container(key="unseen"):
+    window.measure()
 with st.container(key="problems"):
     read_error(session, with_editor=page.title != navigation.DATA_TITLE)
 page.run()

@@ -1,5 +1,6 @@
 """The command line that repeats a plan."""
 
+import itertools
 import shlex
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,7 +11,9 @@ from dashboard.settings import Settings
 
 def command(settings: Settings) -> str:
     """`edgeplace solve` with these settings, quoted for a POSIX shell. Uploads are named as they were uploaded."""
-    return shlex.join(["edgeplace", "solve", *_inputs(settings.dataset.inputs), *_problem(settings), *_rules(settings)])
+    words = ["edgeplace", "solve", *_inputs(settings.dataset.inputs), *_problem(settings), *_rules(settings)]
+    names = (f"plan{'' if number == 1 else f'-{number}'}.geojson" for number in itertools.count(1))
+    return shlex.join([*words, "-o", next(name for name in names if name not in words)])  # Never over an input.
 
 
 def _inputs(inputs: Inputs) -> Iterator[str]:
@@ -50,7 +53,6 @@ def _rules(settings: Settings) -> Iterator[str]:
     if rules.previous is not None:
         yield from _flag("--from", settings.earlier_file)
     yield from _flag("--max-moves", rules.max_moves)
-    yield from ("-o", "plan.geojson")
 
 
 def _flag(name: str, value: str | float | None) -> tuple[str, ...]:

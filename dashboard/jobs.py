@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import os
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Generic, TypeVar
@@ -35,6 +36,12 @@ class Job(Generic[Outcome]):
         self.best: core.Result | None = None
         self.outcome: Outcome | None = None
         self.error: str | None = None
+        self._started = time.monotonic()
+
+    @property
+    def seconds(self) -> float:
+        """How long the planner has waited, compiling and queueing included."""
+        return time.monotonic() - self._started
 
     def run(self, work: Work[Outcome], lane: threading.Semaphore) -> None:
         try:
@@ -84,6 +91,11 @@ class Lane(Generic[Outcome]):
         """End a running job, and mark it so that its owner can tell that it was cut short."""
         if (job := self.job) is not None and not job.done.is_set():
             job.abandoned = True
+            job.stop.set()
+
+    def stop(self) -> None:
+        """Ask a running job to end with the best that it has."""
+        if (job := self.job) is not None:
             job.stop.set()
 
     def clear(self) -> None:

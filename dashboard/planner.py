@@ -40,6 +40,13 @@ class Planner:
         return self.wanted in self._plans
 
     @property
+    def superseded(self) -> bool:
+        """Whether a solve is running that has yet to replace the plan on the map."""
+        return self.job is not None and (
+            self.shown is None or (not self.settled and self.shown.settings != self.wanted)
+        )
+
+    @property
     def has_news(self) -> bool:
         """Whether `collect` would change anything."""
         job = self.job
@@ -76,6 +83,11 @@ class Planner:
             if self.wanted is not None:
                 self._plans.pop(self.wanted, None)
             self.wanted = None
+
+    def wait(self, seconds: float) -> None:
+        """Give a solve this long to come up with a first plan."""
+        if (job := self.job) is not None:
+            job.has_news.wait(seconds)
 
     def prove(self) -> None:
         """Start on a lower bound for the finished plan."""

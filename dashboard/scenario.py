@@ -1,6 +1,6 @@
 """A plan as the dashboard holds it: with its settings, its colours, and what has been worked out from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +25,12 @@ class Scenario:
     @property
     def stations(self) -> core.Stations:
         return self.result.problem.stations
+
+    def as_final(self) -> "Scenario":
+        """For keeping or saving. The best so far counts as the plan of a solve that was stopped there."""
+        if not self.interim:
+            return self
+        return replace(self, result=replace(self.result, stopped_early=True), interim=False)
 
     @cached_property
     def servers(self) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import uuid
 from dataclasses import replace
+from functools import lru_cache, partial
 
 import streamlit as st
 
@@ -37,7 +38,9 @@ class Session:
         self.pins: dict[str, Scenario] = {}
         self.camera = Camera()
         self.selected: str | None = None  # A station's ID.
+        self.failed: str | None = None  # The ID of the server whose loss is drawn.
         self.clicks = 0
+        self.geojson = lru_cache(maxsize=1)(partial(core.export_plan, fmt="geojson"))
         self._resets: dict[str, int] = {}
         self._tried: Inputs | None = None
 
@@ -85,9 +88,7 @@ class Session:
         self.keep_last_stations()
         st.session_state.update(widget_state.from_settings(scenario.settings, scenario.result.problem.k))
         self.reset("distances", "previous")
-        if scenario.interim:
-            scenario = replace(scenario, result=replace(scenario.result, stopped_early=True), interim=False)
-        self.planner.adopt(widget_state.to_settings(st.session_state, dataset), scenario)
+        self.planner.adopt(widget_state.to_settings(st.session_state, dataset), scenario.as_final())
 
     def read_settings(self) -> None:
         self.settings = self.settings_error = None
@@ -96,6 +97,14 @@ class Session:
                 self.settings = widget_state.to_settings(st.session_state, self.dataset)
             except core.InputError as error:
                 self.settings_error = str(error)
+
+    @property
+    def study_settings(self) -> Settings | None:
+        """The sidebar's settings with a definite K: that of the plan on the map, where K is being worked out."""
+        if self.settings is None or self.settings.k is not None:
+            return self.settings
+        shown = self.planner.shown
+        return replace(self.settings, k=st.session_state.k if shown is None else shown.result.problem.k)
 
     def abandon_jobs(self) -> None:
         for owner in (self.planner, self.yardstick, self.comparison, self.sweep, self.frontier):

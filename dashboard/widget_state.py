@@ -1,4 +1,4 @@
-"""The values of the sidebar's widgets, to and from `Settings`."""
+"""The values of the widgets that outlive a page, and those of the sidebar to and from `Settings`."""
 
 from collections.abc import Mapping
 from dataclasses import astuple
@@ -12,6 +12,15 @@ SLIDER_TOP = 10.0
 WEIGHT_KEYS = ("weight_memory", "weight_queries", "weight_distance")
 METHOD_KEYS = ("method", "seed", "time_limit", "distance_scale", "raw_units")
 LIMIT_KEYS = ("memory_capacity", "query_capacity", "max_distance")
+
+TERRITORIES, QUERY_LOAD, MEMORY_LOAD, CHANGES, FAILURES = VIEWS = (
+    "Territories",
+    "Query load",
+    "Memory load",
+    "Changes",
+    "Failures",
+)
+NO_PIN = ""  # In a list of pinned scenarios, the entry that stands for K-means, or for the earlier plan.
 
 # No widget has the keys "distances", "previous" and "earlier_file": a file field cannot be set, so they stand in.
 NO_RULES: Mapping[str, Any] = {
@@ -33,6 +42,9 @@ DEFAULTS: Mapping[str, Any] = {
     "distance_scale": None,
     "raw_units": False,
     **NO_RULES,
+    "view": TERRITORIES,
+    "against": NO_PIN,
+    "changes_since": NO_PIN,
 }
 
 

@@ -1,7 +1,6 @@
 """Where the map looks. It moves only when the stations change or the planner asks."""
 
 import math
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +8,7 @@ from numpy.typing import NDArray
 
 import core
 
-# The server cannot know the size of the map, so it fits the data to the size that a small laptop gives it.
-MAP_PIXELS = (660, 390)
+FILL = 0.9  # The share of the map's width or height that the data takes.
 WORLD_PIXELS = 512  # At zoom 0.
 MAX_LATITUDE = 85.0  # Where the Mercator map ends.
 CLOSEST_ZOOM = 14.0
@@ -32,30 +30,39 @@ def positions(stations: core.Stations) -> NDArray[np.float64]:
     return np.stack([longitude, stations.latitude.clip(-MAX_LATITUDE, MAX_LATITUDE)], axis=1)
 
 
-def fit(points: NDArray[np.float64], pixels: tuple[int, int] = MAP_PIXELS) -> View:
-    """The closest view that shows all of these positions."""
+def fit(points: NDArray[np.float64], pixels: tuple[int, int]) -> View:
+    """The closest view that shows all of these positions on a map of this size."""
     x, y = points[:, 0] / 360, np.arcsinh(np.tan(np.radians(points[:, 1]))) / math.tau
-    world = min(pixels[0] / max(np.ptp(x), 1e-12), pixels[1] / max(np.ptp(y), 1e-12))
+    world = FILL * min(pixels[0] / max(np.ptp(x), 1e-12), pixels[1] / max(np.ptp(y), 1e-12))
     latitude = math.degrees(math.atan(math.sinh(math.pi * (y.min() + y.max()))))
     return View(float(180 * (x.min() + x.max())), latitude, min(CLOSEST_ZOOM, math.log2(world / WORLD_PIXELS)))
 
 
-@dataclass
 class Camera:
-    whole: View | None = None
-    view: View = field(default=View(0.0, 20.0, 0.0))
-    moves: int = 0
+    def __init__(self) -> None:
+        self.view = View(0.0, 20.0, 0.0)
+        self._corners = np.full((2, 2), np.nan)
+        self._pixels = (WORLD_PIXELS, WORLD_PIXELS)
+        self._measured = False
+        self._moves = 0
 
-    def follow(self, stations: core.Stations) -> None:
-        """Show all the stations, if they cover other ground than the last ones did."""
-        if (whole := fit(positions(stations))) != self.whole:
-            self.whole = whole
-            self.move_to(whole)
+    def follow(self, stations: core.Stations, pixels: tuple[int, int], measured: bool) -> None:
+        """Show all the stations if they cover new ground, or if the size of the map was a guess until now."""
+        points = positions(stations)
+        corners = np.array([points.min(axis=0), points.max(axis=0)])
+        refit = not np.array_equal(corners, self._corners) or (measured and not self._measured)
+        self._corners, self._pixels, self._measured = corners, pixels, measured
+        if refit:
+            self.show_all()
 
     def show_all(self) -> None:
-        if self.whole is not None:
-            self.move_to(self.whole)
+        self._move_to(fit(self._corners, self._pixels))
 
-    def move_to(self, view: View) -> None:
-        self.moves += 1
-        self.view = View(*(part + self.moves * NUDGE for part in view))
+    def close_in(self, points: NDArray[np.float64]) -> None:
+        """Show these positions and their surroundings."""
+        view = fit(points, self._pixels)
+        self._move_to(view._replace(zoom=max(view.zoom - 1, fit(self._corners, self._pixels).zoom)))
+
+    def _move_to(self, view: View) -> None:
+        self._moves += 1
+        self.view = View(*(part + self._moves * NUDGE for part in view))

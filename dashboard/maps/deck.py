@@ -45,7 +45,9 @@ class Map(pdk.Deck):
         return self._json
 
 
-def plan_map(scene: Scene, view: View, shown: Collection[str], suffix: str = "") -> tuple[Map, str]:
+def plan_map(
+    scene: Scene, view: View, shown: Collection[str], suffix: str = "", max_bytes: int = MAX_BYTES
+) -> tuple[Map, str]:
     """The map, and what to say if it leaves anything out. `suffix` ends the IDs of the layers that can be clicked."""
     problem, limit = scene.plan.problem, MAX_STATIONS
     while True:
@@ -54,7 +56,7 @@ def plan_map(scene: Scene, view: View, shown: Collection[str], suffix: str = "")
         layers = [layer() for name, layer in optional.items() if name in shown]
         layers += [build.stations(f"stations{suffix}"), *build.servers(f"servers{suffix}"), *build.badges()]
         deck = Map(layers, problem.stations, view, BASEMAP in shown)
-        if len(deck.to_json()) <= MAX_BYTES:
+        if len(deck.to_json()) <= max_bytes:
             return deck, _thinning(problem, len(build.rows), len(build.territories))
         limit = limit * 2 // 3
 

@@ -7,7 +7,7 @@ from dashboard.maps.layers import HEAT_RAMP
 from dashboard.maps.scenes import LOAD_RAMP, Scene
 
 
-def legend(scene: Scene, shown: Collection[str]) -> str:
+def legend(scene: Scene, shown: Collection[str], thinning: str) -> str:
     colour = _css(scene.colours[0])
     size = "queries" if scene.plan.query_loads.any() else "stations"
     entries = [f"{_swatch('server', colour)}Server, sized by its {size}"]
@@ -22,6 +22,8 @@ def legend(scene: Scene, shown: Collection[str]) -> str:
     if HEAT in shown:
         entries.append(f"Few{_swatch('ramp', _gradient(HEAT_RAMP))}many queries")
     entries += [f"{_swatch('badge', _css(badge.colour), badge.sign)}{badge.meaning}" for badge, _ in scene.badges]
+    if thinning:
+        entries.append(f"<strong>{thinning}</strong>")
     return f'<div class="legend">{"".join(f"<span>{entry}</span>" for entry in entries)}</div>'
 
 

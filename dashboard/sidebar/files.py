@@ -1,6 +1,7 @@
 """The station file and its counts."""
 
 from dataclasses import replace
+from typing import Literal
 
 import streamlit as st
 from streamlit.typing import UploadedFile
@@ -42,15 +43,20 @@ def draw(session: Session) -> None:
 def draw_examples(session: Session) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         st.menu_button("Samples", list(SAMPLES), key="sample", type="tertiary", on_click=_open_sample, args=(session,))
-        st.download_button(
-            "Station template",
-            TEMPLATE,
-            "stations.csv",
-            "text/csv",
-            on_click="ignore",
-            type="tertiary",
-            icon=":material/download:",
-        )
+        template_button("template", "tertiary")
+
+
+def template_button(key: str, look: Literal["secondary", "tertiary"]) -> None:
+    st.download_button(
+        "Station template",
+        TEMPLATE,
+        "stations.csv",
+        "text/csv",
+        key=key,
+        on_click="ignore",
+        type=look,
+        icon=":material/download:",
+    )
 
 
 def as_upload(file: UploadedFile) -> core.Upload:

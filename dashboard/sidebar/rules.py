@@ -10,7 +10,7 @@ from dashboard.session import Session
 from dashboard.settings import EARLIER_PLAN_FILE
 from dashboard.sidebar.files import as_upload
 from dashboard.sidebar.method import optional_number
-from dashboard.widget_state import LIMIT_KEYS, NO_RULES
+from dashboard.widget_state import CHANGES, LIMIT_KEYS, NO_PIN, NO_RULES
 from dashboard.wording import literal
 
 RULE_KEYS = ("fewest", "require", "forbid", *LIMIT_KEYS, "distances", "previous")
@@ -136,7 +136,7 @@ def _in_use(key: str, name: str) -> None:
 
 
 def _start_from(earlier: core.Result, file_name: str) -> dict[str, Any]:
-    return {"previous": earlier.plan.assignment, "earlier_file": file_name, "view": "Changes", "changes_since": None}
+    return {"previous": earlier.plan.assignment, "earlier_file": file_name, "view": CHANGES, "changes_since": NO_PIN}
 
 
 def _start_from_shown(session: Session) -> None:

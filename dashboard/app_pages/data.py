@@ -1,0 +1,84 @@
+"""What was understood of the files."""
+
+import numpy as np
+import streamlit as st
+
+import core
+from dashboard import charts
+from dashboard.panels import reading
+from dashboard.session import current
+from dashboard.sidebar.files import template_button
+from dashboard.tables import table
+from dashboard.wording import count, figure, literal
+
+PREVIEW_ROWS = 1_000
+TABLE_HEIGHT = 260
+
+
+def draw_totals(stations: core.Stations) -> None:
+    totals = {
+        "Stations": f"{len(stations):,}",
+        "All queries": figure(stations.queries.sum()),
+        "Median station": f"{figure(float(np.median(stations.queries)))} queries",
+        "Busiest station": f"{figure(stations.queries.max())} queries",
+        "All data": f"{figure(stations.memory_gb.sum())} GB",
+    }
+    for cell, (label, value) in zip(st.columns(len(totals)), totals.items(), strict=True):
+        cell.metric(label, value)
+
+
+def draw_stations(stations: core.Stations) -> None:
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        st.subheader("Stations as understood", anchor=False)
+        table(
+            stations.take(np.arange(min(len(stations), PREVIEW_ROWS))).to_frame(), height=TABLE_HEIGHT, alt="Stations"
+        )
+        if len(stations) > PREVIEW_ROWS:
+            st.caption(f"The first {PREVIEW_ROWS:,} of {len(stations):,}.")
+    with right:
+        st.subheader("Query counts", anchor=False)
+        st.altair_chart(charts.histogram(stations.queries), height=TABLE_HEIGHT, alt="Histogram of query counts")
+
+
+def draw_source(understood: core.Reading) -> None:
+    if len(left_out := understood.left_out):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.subheader(f"{count(len(left_out), 'row')} left out", anchor=False)
+            st.download_button(
+                "Download left-out rows",
+                understood.left_out_csv,
+                "left-out.csv",
+                "text/csv",
+                on_click="ignore",
+                icon=":material/download:",
+            )
+        height = TABLE_HEIGHT if len(left_out) > 6 else "auto"
+        st.dataframe(left_out.head(PREVIEW_ROWS), hide_index=True, height=height, alt="Rows left out")
+    if len(understood.preview):
+        st.subheader("The file's first rows", anchor=False)
+        st.dataframe(understood.preview, hide_index=True, alt="The file's first rows")
+
+
+session = current()
+inputs, understood = session.inputs, reading.current_reading(session)
+stations = None if session.read_error is not None or session.dataset is None else session.dataset.stations
+with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(gap=None):
+        st.subheader(literal(inputs.title), anchor=False)
+        counts = f", with counts from {', '.join(file.name for file in inputs.counts)}" if inputs.counts else ""
+        st.caption(literal(f"Read from {inputs.stations.name}{counts}"))
+    template_button("data_template", "secondary")
+with st.container(gap="xsmall"):
+    if stations is not None:
+        draw_totals(stations)
+        reading.draw_notices(session)
+with st.container():
+    if understood is not None and understood.columns:
+        with st.container(border=True, gap="xsmall"):
+            st.markdown("**Columns**")
+            reading.draw_editor(session, understood)
+if stations is not None:
+    draw_stations(stations)
+if understood is not None:
+    draw_source(understood)

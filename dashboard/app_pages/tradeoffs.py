@@ -1,0 +1,129 @@
+"""How many servers to buy, and what balance costs in distance."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+import altair as alt
+import streamlit as st
+
+import core
+from dashboard import charts
+from dashboard.panels import study
+from dashboard.session import Session, current
+from dashboard.settings import Settings
+from dashboard.studies import StudyRunner
+from dashboard.tables import LABELS, table
+from dashboard.wording import count
+
+SERVERS, BALANCE = "How many servers?", "What does balance cost?"
+MAX_VALUES_OF_K = 100
+NO_KNEE = "**In this range, there is no clear point where more servers stop paying.**"
+SPREADS = ["query_spread", "memory_spread_gb"]
+
+
+def draw_plans(
+    session: Session, runner: StudyRunner, plots: Mapping[str, alt.Chart | alt.LayerChart], height: int
+) -> None:
+    """A chart of each figure. A click on a point opens its plan."""
+
+    def clicked(key: str) -> None:
+        for point in st.session_state[key].selection[charts.PICK]:
+            study.open_plan(session, runner, int(point["row"]))
+
+    with st.grid(2, min_column_width=320):
+        for column, plot in plots.items():
+            key = f"plans_{column}"
+            with st.container(gap=None):
+                st.markdown(f"**{LABELS[column]}**")
+                st.altair_chart(plot, height=height, key=key, on_select=partial(clicked, key), alt=LABELS[column])
+
+
+def values_of_k(settings: Settings) -> Sequence[int]:
+    """Ask for a range, which starts as ten steps around the sidebar's K."""
+    n = len(settings.dataset.stations)
+    step = max(1, min(settings.k or 1, n // 2) // 5)
+    first, last, step = (
+        st.number_input(label, 1, None, start, key=f"{label}_{n}", persist_state="session", width=150)
+        for label, start in (("From K", step), ("To K", min(n, 10 * step)), ("Step", step))
+    )
+    return range(first, last + 1, step)
+
+
+def refusal(ks: Sequence[int], n: int) -> str | None:
+    if not ks:
+        return '"To K" must be at least "From K".'
+    if ks[-1] > n:
+        return f"K can be at most the number of stations, {n:,}."
+    if len(ks) > MAX_VALUES_OF_K:
+        return f"That is {len(ks):,} values of K, and the limit here is {MAX_VALUES_OF_K}. Take a larger step."
+    return None
+
+
+def sweep_servers(session: Session, settings: Settings) -> None:
+    runner = session.sweep
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        ks = values_of_k(settings)
+        refused = refusal(ks, len(settings.dataset.stations))
+        if study.start_button("Run sweep", disabled=refused is not None):
+            runner.start(replace(settings, k=ks[0]), core.sweep, ks, settings.method)
+    with st.container(key="range_problems"):
+        if refused is not None:
+            st.error(refused, icon=":material/error:")
+    frame = study.outcome(
+        runner,
+        lambda used: used != replace(settings, k=used.k),
+        "A sweep solves the problem in the sidebar once for each K, and marks where more servers stop paying.",
+    )
+    if frame is None:
+        return
+    knees = frame.k[frame.knee]
+    verdict = f":orange[╍] **More servers stop paying at about K = {knees.iloc[0]:,}.**" if len(knees) else NO_KNEE
+    st.markdown(f"{verdict} Click a point or a row to open its plan.")
+    figures = [study.distance_column(frame), "peak_queries", *SPREADS]
+    draw_plans(session, runner, {column: charts.against_k(frame, column) for column in figures}, 220)
+    opener = partial(study.open_plan, session, runner)
+    table(frame[["k", *figures, "max_distance_km", "seconds", "status"]], "sweep_table", opener, alt="Plans by K")
+
+
+def sweep_weights(session: Session, settings: Settings) -> None:
+    runner = session.frontier
+    if study.start_button("Vary the weights"):
+        runner.start(settings, core.frontier, settings.method)
+    frame = study.outcome(
+        runner,
+        lambda used: used != replace(settings, weights=used.weights),
+        "This solves the problem in the sidebar under many weightings, and plots the plans that no other plan beats "
+        "on distance and both spreads.",
+    )
+    if frame is None:
+        return
+    distance = study.distance_column(frame)
+    best = frame[frame.on_frontier].sort_values(distance)
+    st.markdown(
+        f"**{len(best):,} of {count(len(frame), 'plan')} with {count(frame.k[0], 'server')} are worth a look.** "
+        "Click a point or a row to open its plan."
+    )
+    draw_plans(session, runner, {spread: charts.trade_off(frame, distance, spread) for spread in SPREADS}, 340)
+    table(
+        best[["weights", distance, *SPREADS, "query_peak_ratio", "status"]],
+        "frontier_table",
+        lambda at: study.open_plan(session, runner, int(best.row.iloc[at])),
+        alt="Plans that no other plan beats",
+    )
+
+
+session = current()
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.subheader("Trade-offs", anchor=False, width="content")
+    question = st.segmented_control(
+        "Question",
+        [SERVERS, BALANCE],
+        default=SERVERS,
+        required=True,
+        key="question",
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+if (settings := study.settings_for(session)) is not None:
+    (sweep_servers if question == SERVERS else sweep_weights)(session, settings)

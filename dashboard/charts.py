@@ -1,0 +1,129 @@
+"""The charts, as Altair specifications. Nothing here calls Streamlit's commands."""
+
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+import core
+from dashboard.tables import LABELS
+
+# From the map's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, GREY = "#2b86c0", "#e69f00", "#009e73", "#8b939e"
+MAX_BARS = 200  # Past this, evenly spaced ranks give the same outline.
+HISTOGRAM_BINS = 40
+PICK = "pick"  # The name of the selection that a click on a point makes; it holds the point's `row`.
+DIGITS = ",.4~r"
+
+
+def loads(servers: pd.DataFrame, column: str, colour: str) -> alt.LayerChart:
+    """A bar for each server, the busiest first, and a line at the mean."""
+    ranked = servers[["server_id", column]].sort_values(column, ascending=False, kind="stable")
+    ranks = np.unique(np.linspace(0, len(ranked) - 1, MAX_BARS).round().astype(int))
+    frame = ranked.iloc[ranks].assign(rank=ranks + 1, mean=servers[column].mean())
+    base = alt.Chart(frame)
+    bars = base.mark_bar(color=colour).encode(
+        x=alt.X("rank:O", axis=None, scale=alt.Scale(paddingInner=0.2 if len(frame) <= 80 else 0)),
+        y=alt.Y(f"{column}:Q", title=None, axis=alt.Axis(tickCount=4)),
+        tooltip=[alt.Tooltip("server_id:N", title="Server"), _tip(column), _tip("mean", "Mean")],
+    )
+    return bars + base.mark_rule(color=ORANGE, strokeWidth=2).encode(y="max(mean):Q")
+
+
+def convergence(result: core.Result) -> alt.Chart | alt.LayerChart:
+    """The best objective over time, and the lower bound if there is one."""
+    frame = pd.DataFrame(result.history, columns=["seconds", "objective"])
+    line = (
+        alt.Chart(frame)
+        .mark_line(interpolate="step-after", color=BLUE, point=alt.OverlayMarkDef(color=BLUE, size=20))
+        .encode(
+            x=alt.X("seconds:Q", title=LABELS["seconds"]),
+            y=alt.Y("objective:Q", title="Objective (lower is better)", scale=alt.Scale(zero=False)),
+            tooltip=[_tip("seconds"), _tip("objective")],
+        )
+    )
+    if result.lower_bound is None:
+        return line
+    floor = alt.Chart(pd.DataFrame({"objective": [result.lower_bound]})).encode(y="objective:Q")
+    label = floor.mark_text(text="Lower bound", color=ORANGE, align="left", x=6, dy=-8)
+    return line + floor.mark_rule(color=ORANGE, strokeDash=[5, 3]) + label
+
+
+def histogram(queries: NDArray[np.float64]) -> alt.Chart:
+    """Stations by their query count. Counts are heavy-tailed, so a wide range gets a logarithmic axis."""
+    skewed = queries.max() > 20 * max(1.0, float(np.median(queries)))
+    if skewed:
+        edges = np.expm1(np.linspace(0, np.log1p(queries.max()), HISTOGRAM_BINS + 1))
+        edges[-1] = queries.max()
+        edges = np.unique(np.ceil(edges))
+    else:
+        edges = np.linspace(0, queries.max() or 1.0, HISTOGRAM_BINS + 1)
+    frame = pd.DataFrame({"low": edges[:-1], "high": edges[1:], "stations": np.histogram(queries, edges)[0]})
+    powers = [0.0, *(10.0**power for power in range(int(np.log10(edges[-1])) + 1))] if skewed else alt.Undefined
+    return (
+        alt.Chart(frame)
+        .mark_bar(color=BLUE, binSpacing=1)
+        .encode(
+            x=alt.X(
+                "low:Q",
+                bin="binned",
+                title=f"Queries of a station{' (logarithmic)' if skewed else ''}",
+                scale=alt.Scale(type="symlog" if skewed else "linear"),
+                axis=alt.Axis(values=powers, format=DIGITS, tickCount=8),
+            ),
+            x2="high:Q",
+            y=alt.Y("stations:Q", title="Stations"),
+            tooltip=[_tip("low", "From"), _tip("high", "To"), _tip("stations")],
+        )
+    )
+
+
+def by_method(frame: pd.DataFrame, column: str) -> alt.LayerChart:
+    """A labelled bar for each method. The best, which is the shortest, stands out."""
+    largest = frame[column].max() or 1.0
+    base = alt.Chart(frame[["method", column]].assign(best=frame[column] == frame[column].min())).encode(
+        y=alt.Y("method:N", title=None, sort=None),
+        x=alt.X(f"{column}:Q", axis=None, scale=alt.Scale(domain=[0, 1.3 * largest], nice=False)),
+        tooltip=[alt.Tooltip("method:N", title="Method"), _tip(column)],
+    )
+    bars = base.mark_bar(cornerRadiusEnd=3).encode(color=alt.condition("datum.best", alt.value(BLUE), alt.value(GREY)))
+    return bars + base.mark_text(align="left", dx=4, color=GREY).encode(text=alt.Text(f"{column}:Q", format=",.3~r"))
+
+
+def against_k(frame: pd.DataFrame, column: str) -> alt.LayerChart:
+    """One figure against the number of servers, with a line where more of them stop paying."""
+    base = alt.Chart(frame[["row", "k", "knee", column]]).encode(
+        x=alt.X(
+            "k:Q", title="Servers (K)", scale=alt.Scale(zero=False, nice=False, padding=14), axis={"tickMinStep": 1}
+        )
+    )
+    figure = base.encode(y=alt.Y(f"{column}:Q", title=None))
+    knee = base.transform_filter("datum.knee").mark_rule(color=ORANGE, strokeDash=[5, 3], strokeWidth=2)
+    points = _clickable(figure, color=BLUE).encode(tooltip=[_tip("k"), _tip(column)])
+    return knee + figure.mark_line(color=BLUE) + points
+
+
+def trade_off(frame: pd.DataFrame, distance: str, column: str) -> alt.Chart:
+    """One spread against mean distance, with a point for each plan."""
+    terms = [distance, "memory_spread_gb", "query_spread"]
+    kinds = ["No other plan beats it", "Beaten on all three"]
+    data = frame[["row", "weights", *terms]].assign(kind=np.where(frame.on_frontier, *kinds))
+    legend = alt.Legend(title=None, orient="top")
+    return _clickable(alt.Chart(data)).encode(
+        x=alt.X(f"{distance}:Q", title=LABELS[distance], scale=alt.Scale(zero=False, padding=14)),
+        y=alt.Y(f"{column}:Q", title=None),
+        color=alt.Color("kind:N", scale=alt.Scale(domain=kinds, range=[BLUE, GREY]), legend=legend),
+        shape=alt.Shape("kind:N", scale=alt.Scale(domain=kinds, range=["circle", "cross"]), legend=legend),
+        tooltip=[alt.Tooltip("weights:N", title="Weights"), *map(_tip, terms)],
+    )
+
+
+def _clickable(chart: alt.Chart, **style: Any) -> alt.Chart:
+    points = chart.mark_point(filled=True, size=110, opacity=0.9, cursor="pointer", **style)
+    return points.add_params(alt.selection_point(PICK, fields=["row"], toggle=False))
+
+
+def _tip(column: str, title: str | None = None) -> alt.Tooltip:
+    return alt.Tooltip(f"{column}:Q", title=title or LABELS[column], format=DIGITS)

@@ -1,0 +1,47 @@
+"""What the loss of each server would do."""
+
+import streamlit as st
+
+from dashboard.maps import scenes
+from dashboard.scenario import Scenario
+from dashboard.session import Session
+from dashboard.tables import table
+from dashboard.wording import count, figure, literal
+
+ABOVE_TABLE = 125
+COLUMNS = ["server_id", "peak_ratio", "added_mean_distance_km", "rules_broken", "stations", "stranded"]
+
+
+def scene(session: Session, scenario: Scenario) -> scenes.Scene:
+    return scenes.with_failure(scenario, scenario.stations.row_of[_failed(session, scenario)])
+
+
+def draw(session: Session, scenario: Scenario, height: int) -> None:
+    failures, failed = scenario.failures, _failed(session, scenario)
+    [loss] = failures[failures.server_id == failed].itertuples()
+    st.markdown(f"**If server** {literal(failed)} **fails**")
+    if loss.stranded == loss.stations:
+        effects = [f"Its {count(loss.stations, 'station')} would have no backup to move to."]
+    else:
+        effects = [
+            f"Backups take {count(loss.stations - loss.stranded, 'station')}"
+            + (f", and {loss.stranded:,} have none." if loss.stranded else "."),
+            f"The peak load is then {figure(loss.peak_queries)} queries and {figure(loss.peak_memory_gb)} GB.",
+            f"Mean distance changes by {loss.added_mean_distance_km:+.3g} km.",
+        ]
+    effects.append(f"Rules broken: {literal(loss.rules_broken)}." if loss.rules_broken else "No rule is broken.")
+    st.markdown(" ".join(effects))
+    st.caption("Worst first. Click a row here, or a server on the map.")
+    table(
+        failures[[*COLUMNS, *failures.columns.drop(COLUMNS)]],
+        "failures_table",
+        lambda at: setattr(session, "failed", failures.server_id.iloc[at]),
+        height=max(140, height - ABOVE_TABLE),
+        alt="Server failures, worst first",
+    )
+
+
+def _failed(session: Session, scenario: Scenario) -> str:
+    """The server of the station that was chosen, or else the one whose loss is worst."""
+    row = scenario.stations.row_of.get(session.failed) if session.failed is not None else None
+    return scenario.failures.server_id.iloc[0] if row is None else scenario.stations.ids[scenario.plan.server_of[row]]

@@ -1,0 +1,42 @@
+"""Each server's loads, as charts and as a table."""
+
+import numpy as np
+import streamlit as st
+
+from dashboard import charts
+from dashboard.panels.territory import select
+from dashboard.scenario import Scenario
+from dashboard.session import Session
+from dashboard.tables import table
+from dashboard.wording import figure
+
+CAPTION_PIXELS = 34
+
+
+def draw_charts(scenario: Scenario, height: int) -> None:
+    for column, title, unit, colour in (
+        ("queries", "Queries of each server", "", charts.BLUE),
+        ("memory_gb", "Memory of each server", " GB", charts.GREEN),
+    ):
+        st.markdown(f"**{title}** &nbsp; :orange[━] :gray[mean {figure(scenario.servers[column].mean())}{unit}]")
+        chart = charts.loads(scenario.servers, column, colour)
+        st.altair_chart(chart, height=height // 2 - CAPTION_PIXELS, key=f"loads_{column}", alt=title)
+
+
+def draw_table(session: Session, scenario: Scenario) -> None:
+    plan = scenario.plan
+    frame = scenario.servers
+    for name, load, used in zip(
+        ("memory_used", "queries_used"), plan.problem.sites.loads, (plan.memory_loads, plan.query_loads), strict=True
+    ):
+        if np.isfinite(capacity := load.capacity[plan.servers]).all():
+            frame = frame.assign(**{name: used / capacity})
+    position = ["latitude", "longitude"]
+    st.subheader("Servers", anchor=False, help="Click a row to see its territory on the map.")
+    table(
+        frame[[*frame.columns.drop(position), *position]],
+        "servers_table",
+        lambda at: select(session, scenario, plan.servers[at]),
+        height=320 if len(frame) > 8 else "auto",
+        alt="Servers",
+    )

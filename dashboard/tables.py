@@ -1,0 +1,85 @@
+"""Tables in a planner's words. Cells show text as typed."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+LABELS = {
+    "scenario": "Scenario",
+    "method": "Method",
+    "k": "Servers",
+    "weights": "Weights",
+    "server_id": "Server",
+    "station_id": "Station",
+    "name": "Name",
+    "latitude": "Latitude",
+    "longitude": "Longitude",
+    "stations": "Stations",
+    "memory_gb": "Memory (GB)",
+    "queries": "Queries",
+    "memory_used": "Memory used",
+    "queries_used": "Query capacity used",
+    "distance_km": "Distance (km)",
+    "measured_distance": "Measured distance",
+    "objective": "Objective",
+    "comprehensive": "Comprehensive metric",
+    "mean_distance_km": "Mean distance (km)",
+    "max_distance_km": "Farthest station (km)",
+    "mean_measured_distance": "Mean measured distance",
+    "memory_spread_gb": "Memory spread (GB)",
+    "query_spread": "Query spread (queries)",
+    "memory_std": "Memory deviation (GB)",
+    "query_std": "Query deviation (queries)",
+    "query_peak_ratio": "Busiest server (of mean)",
+    "seconds": "Time (s)",
+    "status": "Status",
+    "stranded": "No backup",
+    "peak_ratio": "Peak load",
+    "peak_memory_gb": "Fullest server (GB)",
+    "peak_queries": "Busiest server (queries)",
+    "added_mean_distance_km": "Added km",
+    "rules_broken": "Rules broken",
+    "change": "Change",
+    "earlier_server_id": "Was with",
+}
+PERCENTAGES = ("query_peak_ratio", "peak_ratio", "memory_used", "queries_used")
+COORDINATES = ("latitude", "longitude")
+
+
+def table(
+    frame: pd.DataFrame, key: str | None = None, on_row: Callable[[int], None] | None = None, **options: Any
+) -> None:
+    """Draw a table. With `on_row`, a click on any cell calls it with the position of that row in `frame`."""
+    config = {name: _column(name, frame[name]) for name in frame.columns}
+    shown = frame.assign(**{name: 100 * frame[name] for name in PERCENTAGES if name in frame})
+    if on_row is not None:
+        assert key is not None
+
+        def clicked() -> None:
+            for row, _ in st.session_state[key].selection.cells:
+                if row < len(frame):
+                    on_row(row)
+
+        options |= {"on_select": clicked, "selection_mode": "single-cell", "lazy": False}
+    st.dataframe(shown, hide_index=True, column_config=config, key=key, placeholder="", **options)
+
+
+def _column(name: str, values: pd.Series) -> Any:
+    label = LABELS.get(name, name)
+    if not pd.api.types.is_numeric_dtype(values):
+        return st.column_config.TextColumn(label)
+    if name in PERCENTAGES:
+        return st.column_config.NumberColumn(label, format="%,.0f%%")
+    return st.column_config.NumberColumn(label, format=f"%,.{5 if name in COORDINATES else _decimals(values)}f")
+
+
+def _decimals(values: pd.Series) -> int:
+    """Enough to show three digits of a typical value, and none for whole numbers."""
+    sizes = values.abs()
+    sizes = sizes[sizes.between(0, math.inf, inclusive="neither")]
+    if (sizes % 1 == 0).all():
+        return 0
+    return min(6, max(0, 2 - math.floor(math.log10(sizes.median()))))
