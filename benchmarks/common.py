@@ -52,3 +52,7 @@ def print_table(rows: Sequence[Mapping[str, object]]) -> None:
     """Print rows that share their keys as a Markdown table."""
     lines = [list(rows[0]), ["---"] * len(rows[0]), *([str(value) for value in row.values()] for row in rows)]
     print("\n".join(f"| {' | '.join(line)} |" for line in lines), end="\n\n", flush=True)
+
+
+def percent(share: float) -> str:
+    return f"{round(100 * share, 2) + 0.0:.2f}%"  # Adding 0.0 turns -0.0 into 0.0.

@@ -15,7 +15,7 @@ from core.run import Run
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-COMPILING = "Compiling the solver (first run only, about 20 s)"
+COMPILING = "Compiling the solver (first run only, about 15 s)"
 
 # Code that allocates nothing needs no reference counts, which otherwise cost more than the arithmetic.
 _UNCOUNTED = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
