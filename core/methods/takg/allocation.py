@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, Ints
 from core.methods.takg import kernels
 from core.methods.takg.population import Member
-from core.methods.takg.records import MAX_REGION, STAGE, WALL, Instance, Layout, Records, Region, Rows
+from core.methods.takg.records import STAGE, WALL, Instance, Layout, Records, Region
 from core.methods.takg.schedule import Traits
 from core.methods.takg.workers import Desk, Workers
 
+MAX_WHOLE = 320  # The most territories that are annealed as one. Finding neighbours is quadratic in this.
 BLOCK_STATIONS = 3000  # About what a core's cache holds. A larger plan is annealed in blocks, side by side.
 BLOCK_TERRITORIES = (32, 128)  # Fewer would leave too many borders out; more would slow the search for neighbours.
 SWEEPS_PER_CUT = 8  # Blocks are then cut anew, so that load can cross their edges, and the walls are moved.
@@ -45,16 +46,16 @@ def assess(instance: Instance, layout: Layout, whole: Region, traits: Traits) ->
 def allocate(instance: Instance, workers: Workers, whole: Region, jobs: Sequence[Job]) -> list[Member]:
     """Anneal each job's plan through its stages."""
     n, k = len(whole.stations), len(whole.servers)
-    if k <= BLOCK_TERRITORIES[0] or (k <= MAX_REGION and n <= BLOCK_STATIONS):
+    if k <= BLOCK_TERRITORIES[0] or (k <= MAX_WHOLE and n <= BLOCK_STATIONS):
         return workers.map(partial(_anneal_whole, instance), jobs)
     block_size = int(np.clip(BLOCK_STATIONS * k // n, *BLOCK_TERRITORIES))
     return [_anneal_in_blocks(instance, workers, whole, block_size, job) for job in jobs]
 
 
 def _anneal_whole(instance: Instance, job: Job, desk: Desk) -> Member:
-    layout, everything = job.layout.copy(), np.arange(len(job.layout.host), dtype=np.int32)
+    layout, everything = job.layout.copy(), np.arange(len(job.layout.host))
     walls = survey(instance, layout, desk.whole, job.stages)[1]
-    spare_moves = int(desk.whole.state["spare_moves"][0])
+    spare_moves = int(desk.whole.state["spare_moves"])
     kernels.allocate(instance, desk.whole, everything, spare_moves, job.stages, walls, job.seed, desk.part, layout)
     return assess(instance, layout, desk.whole, job.traits)
 
@@ -62,17 +63,17 @@ def _anneal_whole(instance: Instance, job: Job, desk: Desk) -> Member:
 def _anneal_in_blocks(instance: Instance, workers: Workers, whole: Region, block_size: int, job: Job) -> Member:
     layout, rng = job.layout.copy(), np.random.default_rng(job.seed)
 
-    def anneal_block(stage: Records, walls: Records, task: tuple[Rows, int, int], desk: Desk) -> None:
+    def anneal_block(stage: Records, walls: Records, task: tuple[Ints, int, int], desk: Desk) -> None:
         block, spare_moves, seed = task
         kernels.allocate(instance, whole, block, spare_moves, stage, walls, seed, desk.part, layout)
 
     for stage in _short_stages(job.stages):
-        if instance.halt[0]:
+        if instance.halt["raised"]:
             break
         walls = survey(instance, layout, whole, stage)[1]
         hosts = np.stack([instance.stations[axis][layout.host] for axis in "xyz"], axis=1)
-        blocks = sorted(_blocks(hosts, np.arange(len(hosts), dtype=np.int32), block_size, rng), key=len, reverse=True)
-        spare_moves = rng.multinomial(whole.state["spare_moves"][0], np.full(len(blocks), 1 / len(blocks)))
+        blocks = sorted(_blocks(hosts, np.arange(len(hosts)), block_size, rng), key=len, reverse=True)
+        spare_moves = rng.multinomial(whole.state["spare_moves"], np.full(len(blocks), 1 / len(blocks)))
         tasks = zip(blocks, spare_moves.tolist(), rng.integers(2**62, size=len(blocks)).tolist(), strict=True)
         workers.map(partial(anneal_block, stage, walls), tasks)
     return assess(instance, layout, whole, job.traits)
@@ -86,7 +87,7 @@ def _short_stages(stages: Records) -> Iterator[Records]:
             yield short
 
 
-def _blocks(hosts: Floats, territories: Rows, size: int, rng: np.random.Generator) -> list[Rows]:
+def _blocks(hosts: Floats, territories: Ints, size: int, rng: np.random.Generator) -> list[Ints]:
     """Groups of at most `size` neighbouring territories, by uneven cuts in random directions."""
     if len(territories) <= size:
         return [territories]

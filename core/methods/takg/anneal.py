@@ -6,8 +6,8 @@ from core.compiling import inlined, routine
 from core.methods.takg.chance import below
 from core.methods.takg.exchange import exchange
 from core.methods.takg.loss import enter_stage, load_loss, true_score
-from core.methods.takg.records import Instance, Record, Records, Region
-from core.methods.takg.region import earlier_kept, host_of, link, random_member, rebuild
+from core.methods.takg.records import Instance, Records, Region
+from core.methods.takg.region import earlier_kept, host_of, link, random_member, rebuild, take_least
 from core.methods.takg.siting import drift, settle
 
 HOST_NEIGHBOURS = 5  # A territory trades with the servers nearest its own,
@@ -16,40 +16,36 @@ PROBE_NEIGHBOURS = 2
 SWEEPS_PER_SURVEY = 24  # Neighbours change slowly, and finding them costs several sweeps.
 SWEEPS_PER_WAKING = 4  # A border with nothing to trade is skipped for up to this long.
 SERVERS_PER_FAR_TRADE = 2
-SETTLING_SITES = 48
 
 
 @inlined
-def _pair_with_nearest(instance: Instance, region: Region, index: int, probe: Record, wanted: int) -> None:
-    state, keys = region.state[0], region.keys
-    for other in range(state.k):
-        keys[other] = link(instance, probe, host_of(region, other))
-    keys[index] = math.inf
-    for _ in range(min(wanted, state.k - 1)):
-        nearest = 0
-        for other in range(state.k):
-            if keys[other] < keys[nearest]:
-                nearest = other
-        keys[nearest] = math.inf
-        if not region.paired[index, nearest]:
-            region.paired[index, nearest] = region.paired[nearest, index] = True
-            pair = region.pairs[state.pairs]
-            pair.a, pair.b, pair.live = index, nearest, True
-            state.pairs += 1
+def _paired(region: Region, a: int, b: int) -> bool:
+    """Whether b is among the neighbours that a has listed."""
+    for slot in range(region.servers[a].first_pair, region.state.pairs):
+        if region.pairs[slot].a != a:
+            break
+        if region.pairs[slot].b == b:
+            return True
+    return False
 
 
 @routine
 def _find_neighbours(instance: Instance, region: Region) -> None:
-    state = region.state[0]
+    state, servers = region.state, region.servers
     state.pairs = 0
     for index in range(state.k):
-        for other in range(state.k):
-            region.paired[index, other] = False
-    for index in range(state.k):
+        servers[index].first_pair = state.pairs
         for probe in range(1 + PROBES):
-            place = random_member(region, index) if probe else region.servers[index].host
-            wanted = PROBE_NEIGHBOURS if probe else HOST_NEIGHBOURS
-            _pair_with_nearest(instance, region, index, region.stations[place], wanted)
+            station = region.stations[random_member(region, index) if probe else servers[index].host]
+            for other in range(state.k):
+                servers[other].key = link(instance, station, host_of(region, other))
+            servers[index].key = math.inf
+            for _ in range(min(PROBE_NEIGHBOURS if probe else HOST_NEIGHBOURS, state.k - 1)):
+                other = take_least(servers, state.k)
+                if not _paired(region, index, other) and not (other < index and _paired(region, other, index)):
+                    pair = region.pairs[state.pairs]
+                    pair.a, pair.b, pair.live = index, other, True
+                    state.pairs += 1
 
 
 @inlined
@@ -57,7 +53,7 @@ def _strained_server(region: Region) -> int:
     """The server whose loads cost most, among a few drawn at random."""
     chosen, worst = 0, -1.0
     for _ in range(3):
-        index = below(region.state[0], region.state[0].k)
+        index = below(region.state, region.state.k)
         server = region.servers[index]
         loss = load_loss(region, server, server.memory, server.queries)
         if loss > worst:
@@ -65,10 +61,10 @@ def _strained_server(region: Region) -> int:
     return chosen
 
 
-@routine
+@inlined
 def _sweep(instance: Instance, region: Region, temperature: float, wake: bool) -> None:
     """Trade across each border once, and between some distant territories; then let each server drift."""
-    state = region.state[0]
+    state = region.state
     far_trades = state.k // SERVERS_PER_FAR_TRADE if state.k > HOST_NEIGHBOURS + 1 else 0
     for turn in range(state.pairs + far_trades):
         if turn >= state.pairs:
@@ -87,23 +83,23 @@ def _sweep(instance: Instance, region: Region, temperature: float, wake: bool) -
 
 @routine
 def _keep_if_best(instance: Instance, region: Region) -> None:
-    state, score = region.state[0], true_score(instance, region)
+    state, score = region.state, true_score(instance, region)
     if score < state.best_score:
         state.best_score = score
         for place in range(state.n):
-            region.best.territory[place] = region.stations[place].server
+            region.stations[place].best_server = region.stations[place].server
         for index in range(state.k):
-            region.best.host[index] = region.servers[index].host
+            region.servers[index].best_host = region.servers[index].host
 
 
 @routine
 def _return_to_best(instance: Instance, region: Region) -> None:
-    state = region.state[0]
+    state = region.state
     state.spare_moves -= earlier_kept(instance, region)
     for place in range(state.n):
-        region.stations[place].server = region.best.territory[place]
+        region.stations[place].server = region.stations[place].best_server
     for index in range(state.k):
-        region.servers[index].host = region.best.host[index]
+        region.servers[index].host = region.servers[index].best_host
     state.spare_moves += earlier_kept(instance, region)
 
 
@@ -113,12 +109,12 @@ def anneal(instance: Instance, region: Region, stages: Records, walls: Records) 
 
     A whole plan ends as the best that it was, by the true score, in any stage marked `keep_best`.
     """
-    state, sweeps = region.state[0], 0
+    state, sweeps = region.state, 0
     state.best_score = math.inf
     for step in range(len(stages)):
         stage = stages[step]
         for turn in range(stage.sweeps):
-            if instance.halt[0]:
+            if instance.halt.raised:
                 break
             if sweeps % SWEEPS_PER_SURVEY == 0:
                 _find_neighbours(instance, region)
@@ -127,7 +123,7 @@ def anneal(instance: Instance, region: Region, stages: Records, walls: Records) 
             sweeps += 1
             if stage.temperature == 0 and turn == 0:
                 for index in range(state.k):
-                    settle(instance, region, index, SETTLING_SITES)
+                    settle(instance, region, index)
             if stage.keep_best and state.whole:
                 _keep_if_best(instance, region)
     if state.best_score < math.inf:

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from core.compiling import inlined, routine
 from core.methods.takg.chance import below, uniform
 from core.methods.takg.records import NONE, Instance, Record, Region
@@ -33,8 +35,8 @@ def _project(region: Region, index: int) -> tuple[float, float]:
     while member != NONE:
         at = region.stations[member]
         key = (at.x - start.x) * (end.x - start.x) + (at.y - start.y) * (end.y - start.y)
-        key += (at.z - start.z) * (end.z - start.z) + jitter * uniform(region.state[0])
-        region.keys[member], low, high, member = key, min(low, key), max(high, key), at.next
+        key += (at.z - start.z) * (end.z - start.z) + jitter * uniform(region.state)
+        at.key, low, high, member = key, min(low, key), max(high, key), at.next
     return low, high
 
 
@@ -47,17 +49,17 @@ def _split(instance: Instance, region: Region, index: int, other: int) -> None:
     for _ in range(BISECTIONS):
         middle, excess, member = (low + high) / 2, 0.0, keeper.first
         while member != NONE:
-            excess += _weight(instance, region.stations[member]) * ((region.keys[member] < middle) - share)
+            excess += _weight(instance, region.stations[member]) * ((region.stations[member].key < middle) - share)
             member = region.stations[member].next
         low, high = (low, middle) if excess > 0 else (middle, high)
-    member = int(keeper.first)
+    member = keeper.first
     while member != NONE:
         following = region.stations[member].next
-        if region.keys[member] < high and keeper.count > keeper.parts:
+        if region.stations[member].key < high and keeper.count > keeper.parts:
             move(region, member, other, 0.0)
         member = following
     while taker.count < taker.parts:
-        move(region, int(keeper.first), other, 0.0)
+        move(region, keeper.first, other, 0.0)
 
 
 @routine
@@ -65,11 +67,11 @@ def _centre(instance: Instance, region: Region, index: int) -> int:
     """The member nearest the territory's mean position, an allowed site if there is one."""
     server = region.servers[index]
     x = y = z = 0.0
-    member = int(server.first)
+    member = server.first
     while member != NONE:
         at = region.stations[member]
         x, y, z, member = x + at.x / server.count, y + at.y / server.count, z + at.z / server.count, at.next
-    nearest, centre, member = math.inf, NONE, int(server.first)
+    nearest, centre, member = math.inf, NONE, server.first
     while member != NONE:
         at = region.stations[member]
         offset = (at.x - x) ** 2 + (at.y - y) ** 2 + (at.z - z) ** 2 + 1e9 * (not instance.sites[at.row].allowed)
@@ -84,14 +86,14 @@ def cut_afresh(instance: Instance, region: Region, count: int) -> None:
     """Pool the region's first `count` territories and cut them again. Links are stale until the next `rebuild`."""
     for index in range(1, count):
         while region.servers[index].first != NONE:
-            move(region, int(region.servers[index].first), 0, 0.0)
+            move(region, region.servers[index].first, np.int64(0), 0.0)
     region.servers[0].parts = count
     for index in range(count):
         server = region.servers[index]
         while server.parts > 1:
             # Uneven shares give arrangements that halving never would.
             kept = max(1, server.parts // 3)
-            kept += below(region.state[0], server.parts - 2 * kept + 1)
+            kept += below(region.state, server.parts - 2 * kept + 1)
             region.servers[index + kept].parts, server.parts = server.parts - kept, kept
             _split(instance, region, index, index + kept)
         server.host = _centre(instance, region, index)

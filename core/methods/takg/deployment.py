@@ -36,7 +36,7 @@ class Breeder:
         brood.candidates["operator"] = rng.choice(len(self._odds), size, p=self._odds)
         task = partial(self._breed, mate, stages, walls, int(rng.integers(2**62)), brood)
         self._workers.map(task, range(min(size, self._workers.count)))
-        ranking = np.argsort(brood.candidates["change"], kind="stable").astype(np.int32)
+        ranking = np.argsort(brood.candidates["change"], kind="stable")
         tolerance = TOLERANCE * typical_link * instance.distance_price
         kernels.adopt(whole, brood, ranking, tolerance, self._table, layout)
 

@@ -4,6 +4,8 @@ Few stations could gain by crossing a given border. Those are listed once, with 
 trades among them then need no distances at all.
 """
 
+import numpy as np
+
 from core.compiling import inlined
 from core.methods.takg.chance import EXPONENTIAL, bits
 from core.methods.takg.loss import load_loss, load_slopes
@@ -15,16 +17,16 @@ MAX_TRIES_EACH = 4  # Per listed station; there are more pairs, but other border
 
 
 @inlined
-def _list_side(instance: Instance, region: Region, source: int, target: int, outward: bool, count: int) -> int:
+def _list_side(instance: Instance, region: Region, source: int, target: int, sign: float, count: int) -> int:
     """Append a crossing for each station that may leave `source`. Returns the new length of the list."""
-    server, new_host, price = region.servers[source], host_of(region, target), region.state[0].distance_price
-    sign, place = 1.0 if outward else -1.0, server.first
+    server, new_host, price = region.servers[source], host_of(region, target), region.state.distance_price
+    place = server.first
     while place != NONE:
         station, crossing = region.stations[place], region.crossings[count]
         crossing.link = link(instance, station, new_host)
         crossing.cost = price * (crossing.link - station.link)
         crossing.memory, crossing.queries = sign * station.memory, sign * station.queries
-        crossing.station, crossing.outward, crossing.crossed = place, outward, False
+        crossing.station, crossing.outward, crossing.crossed = place, sign > 0, False
         count += place != server.host
         place = station.next
     return count
@@ -59,7 +61,7 @@ def _keep_promising(region: Region, a: Record, b: Record, split: int, count: int
     for index in range(count):
         crossing = region.crossings[index]
         tangent = crossing.cost + memory_slope * crossing.memory + query_slope * crossing.queries
-        region.keys[index] = tangent
+        crossing.tangent = tangent
         if index < split:
             cost_out, tangent_out = min(cost_out, crossing.cost), min(tangent_out, tangent)
         else:
@@ -68,7 +70,7 @@ def _keep_promising(region: Region, a: Record, b: Record, split: int, count: int
     for index in range(count):
         crossing = region.crossings[index]
         by_relief = crossing.cost + (cost_back if index < split else cost_out) - relief
-        by_tangent = region.keys[index] + (tangent_back if index < split else tangent_out)
+        by_tangent = crossing.tangent + (tangent_back if index < split else tangent_out)
         if max(by_relief, by_tangent) < margin:
             region.crossings[kept] = crossing
             kept += 1
@@ -87,7 +89,7 @@ def _trade(region: Region, a: Record, b: Record, count: int, loss: float, temper
     """Metropolis steps: two listed stations swap if they are on opposite sides; otherwise the first moves alone."""
     memory = queries = 0.0
     for _ in range(count * min(MAX_TRIES_EACH, (count + 1) // 2)):
-        draw = bits(region.state[0])
+        draw = bits(region.state)
         first = region.crossings[((draw & 0xFFFFFF) * count) >> 24]
         second = region.crossings[(((draw >> 24) & 0xFFFFFF) * count) >> 24]
         swap = first.outward != second.outward
@@ -105,13 +107,13 @@ def _trade(region: Region, a: Record, b: Record, count: int, loss: float, temper
 def exchange(instance: Instance, region: Region, first: int, second: int, temperature: float) -> bool:
     """Let two territories trade. Returns whether they had anything to trade."""
     a, b = region.servers[first], region.servers[second]
-    split = _list_side(instance, region, first, second, True, 0)
-    count = _list_side(instance, region, second, first, False, split)
+    split = _list_side(instance, region, first, second, 1.0, np.int64(0))
+    count = _list_side(instance, region, second, first, -1.0, split)
     loss = _pair_loss(region, a, b, 0.0, 0.0)
     count = _keep_promising(region, a, b, split, count, _possible_relief(region, a, b, loss), REACHABLE * temperature)
     _trade(region, a, b, count, loss, temperature)
     for index in range(count):
         crossing = region.crossings[index]
         if crossing.crossed:
-            move(region, int(crossing.station), first if crossing.outward else second, crossing.link)
+            move(region, crossing.station, first if crossing.outward else second, crossing.link)
     return count > 0

@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from core.arrays import Floats
 from core.geo import EARTH_RADIUS_KM
-from core.methods.takg.records import SITE, STATION, Instance, Records
+from core.methods.takg.records import MEASURED, SIGNAL, SITE, STATION, Instance, Records
 from core.problem import Problem
 from core.rules import TOLERANCE
 
@@ -25,15 +25,10 @@ def build_instance(problem: Problem) -> Instance:
     total = (memory_price + query_price) * n / k + prices.distance * n * typical_link or 1.0
     distance_price = max(prices.distance / total, TIE_BREAK / (n * typical_link))
     fault_price = 10.0 * (k * max(load.factor.max() for load in sites.loads) + longest_link / typical_link)
-    starts, measured_sites, measured_values = _sparse_rows(problem)
     return Instance(
         stations=_stations(problem, memory_unit, query_unit),
         sites=_sites(problem, memory_unit, query_unit),
-        open_to_servers=np.flatnonzero(sites.allowed & ~sites.required).astype(np.int32),
-        earlier_sites=np.flatnonzero(sites.earlier_site).astype(np.int32),
-        starts=starts,
-        measured_sites=measured_sites,
-        measured_values=measured_values,
+        measured=_measured(problem),
         reach=_reach(problem),
         broken_link=float(fault_price / distance_price),
         reassignment=REASSIGNMENT * _earlier_link(problem),
@@ -42,7 +37,7 @@ def build_instance(problem: Problem) -> Instance:
         query_price=float(query_price / total),
         distance_price=float(distance_price),
         fault_price=float(fault_price),
-        halt=np.zeros(1, np.uint8),
+        halt=np.zeros(1, SIGNAL)[0],
     )
 
 
@@ -68,15 +63,27 @@ def _sites(problem: Problem, memory_unit: float, query_unit: float) -> Records:
     # Half the verification's tolerance, so that rounding here cannot pass a plan that it would refuse.
     records["memory_limit"] = sites.memory.capacity * (1 + TOLERANCE / 2) / memory_unit
     records["query_limit"] = sites.queries.capacity * (1 + TOLERANCE / 2) / query_unit
+    records["stand_in"] = np.arange(problem.n)
+    free, points = sites.allowed & ~sites.required, problem.stations.points
+    if free.any() and not free.all():
+        records["stand_in"][~free] = np.flatnonzero(free)[KDTree(points[free]).query(points[~free])[1]]
+    if problem.link_table is not None:
+        links = np.bincount(problem.link_table.keys % problem.n)
+        records["end_link"] = np.cumsum(links)
+        records["first_link"] = records["end_link"] - links
     return records
 
 
-def _sparse_rows(problem: Problem) -> tuple[Records, Records, Floats]:
+def _measured(problem: Problem) -> Records:
+    """Sorted by site, since the search tries many stations against one site."""
     table = problem.link_table
     if table is None:
-        return np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0)
-    starts = np.searchsorted(table.keys, np.arange(table.n + 1) * table.n).astype(np.int64)
-    return starts, (table.keys % table.n).astype(np.int32), table.values
+        return np.zeros(0, MEASURED)
+    stations, sites = np.divmod(table.keys, table.n)
+    order = np.argsort(sites.astype(np.min_scalar_type(table.n)), kind="stable")  # Small integers sort in linear time.
+    records = np.empty(len(order), MEASURED)
+    records["station"], records["value"] = stations[order], table.values[order]
+    return records
 
 
 def _reach(problem: Problem) -> float:

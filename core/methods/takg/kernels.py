@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from core.arrays import Ints
 from core.compiling import lean_kernel, routine
 from core.methods.takg.anneal import anneal
 from core.methods.takg.chance import scramble
 from core.methods.takg.cuts import cut_afresh
 from core.methods.takg.loss import enter_stage, fit_walls, smooth_loss, true_score
 from core.methods.takg.operators import vary
-from core.methods.takg.records import Brood, Instance, Layout, Records, Region, Rows
+from core.methods.takg.records import Brood, Instance, Layout, Records, Region
 from core.methods.takg.region import host_of, load_part, load_whole, store
 from core.methods.takg.tabu import Table, deployment_hash, enter, is_tabu
 
@@ -26,8 +27,8 @@ def survey(instance: Instance, layout: Layout, whole: Region, stages: Records, w
 def cut_plan(instance: Instance, whole: Region, seed: int, layout: Layout) -> None:
     """Cut a plan afresh into territories of equal load, ignoring the rules on sites."""
     load_whole(instance, layout, whole)
-    whole.state[0].random = seed
-    cut_afresh(instance, whole, int(whole.state[0].k))
+    whole.state.random = seed
+    cut_afresh(instance, whole, whole.state.k)
     store(whole, layout)
 
 
@@ -35,7 +36,7 @@ def cut_plan(instance: Instance, whole: Region, seed: int, layout: Layout) -> No
 def allocate(
     instance: Instance,
     whole: Region,
-    territories: Rows,
+    territories: Ints,
     spare_moves: int,
     stages: Records,
     walls: Records,
@@ -45,7 +46,7 @@ def allocate(
 ) -> None:
     """Anneal these territories of the plan in `whole`, and write them to `layout`."""
     load_part(instance, whole, territories, region)
-    region.state[0].random, region.state[0].spare_moves = seed, spare_moves
+    region.state.random, region.state.spare_moves = seed, spare_moves
     anneal(instance, region, stages, walls)
     store(region, layout)
 
@@ -53,7 +54,7 @@ def allocate(
 @routine
 def _judge(instance: Instance, region: Region, stages: Records, walls: Records) -> float:
     last = len(stages) - 1
-    if region.state[0].whole and stages[last].keep_best:
+    if region.state.whole and stages[last].keep_best:
         return true_score(instance, region)
     enter_stage(region, stages[last], walls[last])
     return smooth_loss(region)
@@ -61,7 +62,7 @@ def _judge(instance: Instance, region: Region, stages: Records, walls: Records) 
 
 @routine
 def _record(region: Region, brood: Brood, slot: int) -> None:
-    state, candidate = region.state[0], brood.candidates[slot]
+    state, candidate = region.state, brood.candidates[slot]
     candidate.k, candidate.n, candidate.usable = state.k, state.n, True
     for index in range(state.k):
         brood.hosts[slot, index] = host_of(region, index).row
@@ -85,12 +86,12 @@ def breed(
     brood: Brood,
 ) -> None:
     """Make every `step`-th candidate from `first`: a deployment step by its operator, then an allocation step."""
-    state, deployment = region.state[0], deployment_hash(whole)
+    state, deployment = region.state, deployment_hash(whole)
     for slot in range(first, len(brood.candidates), step):
         candidate, territories = brood.candidates[slot], brood.territories[slot]
         state.random = scramble(np.uint64(seed + slot))
         candidate.usable = False
-        if instance.halt[0] or not vary(instance, whole, mate, int(candidate.operator), territories, region):
+        if instance.halt.raised or not vary(instance, whole, mate, candidate.operator, territories, region):
             continue
         anneal(instance, region, stages, walls)
         _record(region, brood, slot)
@@ -108,14 +109,14 @@ def breed(
 
 
 @lean_kernel
-def adopt(whole: Region, brood: Brood, ranking: Rows, tolerance: float, table: Table, layout: Layout) -> None:
+def adopt(whole: Region, brood: Brood, ranking: Ints, tolerance: float, table: Table, layout: Layout) -> None:
     """Apply the best candidate, and each later one that helps and shares no territory with those taken.
 
     A best candidate that does not help is still taken, within `tolerance`. Those passed over become unusable.
     """
-    deployment, spare_moves = deployment_hash(whole), int(whole.state[0].spare_moves)
+    deployment, spare_moves = deployment_hash(whole), whole.state.spare_moves
     enter(table, deployment)
-    for index in range(whole.state[0].k):
+    for index in range(whole.state.k):
         whole.servers[index].parts = 0
     for slot in ranking:
         candidate = brood.candidates[slot]

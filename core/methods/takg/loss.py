@@ -40,13 +40,13 @@ def load_loss(region: Region, size: Record, memory: float, queries: float) -> fl
     walls, scaled_memory, scaled_queries = region.walls, memory * size.memory_factor, queries * size.query_factor
     loss = _press(walls[0], scaled_memory) + _press(walls[1], scaled_memory)
     loss += _press(walls[2], scaled_queries) + _press(walls[3], scaled_queries)
-    return loss + region.state[0].overload_price * _overload(size, memory, queries)
+    return loss + region.state.overload_price * _overload(size, memory, queries)
 
 
 @inlined
 def load_slopes(region: Region, server: Record) -> tuple[float, float]:
     """What a little more memory, and a few more queries, would cost this server per unit."""
-    walls, price = region.walls, region.state[0].overload_price
+    walls, price = region.walls, region.state.overload_price
     memory, queries = server.memory * server.memory_factor, server.queries * server.query_factor
     return (
         (_slope(walls[0], memory) + _slope(walls[1], memory)) * server.memory_factor
@@ -66,7 +66,7 @@ def _scaled_load(server: Record, side: int) -> float:
 @inlined
 def _extreme(region: Region, side: int) -> float:
     extreme = -math.inf
-    for index in range(region.state[0].k):
+    for index in range(region.state.k):
         extreme = max(extreme, _scaled_load(region.servers[index], side))
     return extreme
 
@@ -80,7 +80,7 @@ def fit_walls(region: Region, stage: Record, walls: Records) -> None:
         steepness, position = 1 / (POWER * softness), _extreme(region, side)
         for _ in range(NEWTON_STEPS if prices[side] > 0 else 0):
             pressure = stiffness = 0.0
-            for index in range(region.state[0].k):
+            for index in range(region.state.k):
                 depth = max(0.0, 1 + (_scaled_load(region.servers[index], side) - position) * steepness)
                 stiffness += depth ** (POWER - 2)
                 pressure += depth ** (POWER - 1)
@@ -93,7 +93,7 @@ def fit_walls(region: Region, stage: Record, walls: Records) -> None:
 @routine
 def enter_stage(region: Region, stage: Record, fixed_walls: Records) -> None:
     """Take the stage's prices. A part of a plan takes the whole plan's walls, since it cannot place them alone."""
-    state = region.state[0]
+    state = region.state
     state.distance_price, state.overload_price = stage.distance_price, stage.overload_price
     if state.whole:
         fit_walls(region, stage, region.walls)
@@ -105,7 +105,7 @@ def enter_stage(region: Region, stage: Record, fixed_walls: Records) -> None:
 @routine
 def smooth_loss(region: Region) -> float:
     """The region's loss at the current stage. Only differences mean anything."""
-    state, loss = region.state[0], 0.0
+    state, loss = region.state, 0.0
     for index in range(state.k):
         server = region.servers[index]
         loss += state.distance_price * server.links + load_loss(region, server, server.memory, server.queries)
@@ -119,7 +119,7 @@ def smooth_loss(region: Region) -> float:
 def true_score(instance: Instance, region: Region) -> float:
     """The objective of a whole plan, in the search's units. It is at least `fault_price` if a rule is broken."""
     links = overload = 0.0
-    for index in range(region.state[0].k):
+    for index in range(region.state.k):
         server = region.servers[index]
         links += server.links
         overload += _overload(server, server.memory, server.queries)

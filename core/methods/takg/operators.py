@@ -1,82 +1,29 @@
-"""Selection, mutation and crossover: each picks some territories of a plan and changes where their servers stand."""
+"""Mutation and crossover: each takes some territories of a plan and changes where their servers stand."""
 
 import math
 
-from core.compiling import inlined, routine
-from core.methods.takg.chance import below, uniform
-from core.methods.takg.cuts import cut_afresh
-from core.methods.takg.records import MAX_BRED, NONE, Instance, Layout, Record, Region, Rows
-from core.methods.takg.region import (
-    earlier_kept,
-    host_of,
-    link,
-    load_part,
-    may_leave,
-    rebuild,
-)
+import numpy as np
 
-RECUT, RELOCATE, CROSS, REASSIGN = OPERATORS = range(4)
+from core.arrays import Ints
+from core.compiling import inlined, routine
+from core.methods.takg.chance import below
+from core.methods.takg.cuts import cut_afresh
+from core.methods.takg.records import NONE, Instance, Layout, Record, Region
+from core.methods.takg.region import earlier_kept, host_of, link, load_part, member_at, rebuild
+from core.methods.takg.selection import closed_earlier_site, gather, ill_served_site, movable_first, spare_server
+
+# RECUT and RELOCATE are the mutations. REASSIGN moves no server itself, and leaves all to the allocation step.
+RECUT, RELOCATE, CROSS, REASSIGN = range(4)
 
 SMALL_PLAN = 15  # Up to this many territories, a candidate often takes them all, and is judged by the true score.
-MOST_RECUT = 7
+MOST_CHANGED = 7  # Territories that are cut afresh or crossed at once. More seldom anneal to a better plan.
 RING = 4  # Territories around a change, which absorb the load that it displaces.
-SCATTER = 0.5  # Noise on distances, so that one spot does not always give the same region.
-
-
-@routine
-def _gather(instance: Instance, whole: Region, region: Region, spot: int, chosen: Rows, count: int, more: int) -> int:
-    """Add to `chosen[:count]` the station's own territory and those nearest it. Returns the new count."""
-    k, keys, station = whole.state[0].k, region.keys, whole.stations[spot]
-    for index in range(k):
-        keys[index] = link(instance, station, host_of(whole, index)) * (1 + SCATTER * uniform(region.state[0]))
-    keys[station.server] = -1.0
-    for slot in range(count):
-        keys[chosen[slot]] = math.inf
-    total = min(count + more, k, MAX_BRED)
-    for slot in range(count, total):
-        nearest = 0
-        for index in range(k):
-            if keys[index] < keys[nearest]:
-                nearest = index
-        chosen[slot], keys[nearest] = nearest, math.inf
-    return total
-
-
-@inlined
-def _ill_served_site(instance: Instance, whole: Region, state: Record) -> int:
-    """A site where a server might help: of a few drawn, the farthest from its own server."""
-    chosen = NONE
-    for _ in range(1 << below(state, 5)):
-        row = instance.open_to_servers[below(state, len(instance.open_to_servers))]
-        if chosen == NONE or whole.stations[row].link > whole.stations[chosen].link:
-            chosen = row
-    return chosen
-
-
-@routine
-def _spare_server(instance: Instance, whole: Region, state: Record) -> int:
-    """A server that might be missed little: of a few drawn, the one with least distance to serve."""
-    chosen, least = 0, math.inf
-    for _ in range(1 << below(state, 3)):
-        index = below(state, whole.state[0].k)
-        need = 1e300 if instance.sites[host_of(whole, index).row].required else whole.servers[index].links
-        if need < least:
-            chosen, least = index, need
-    return chosen
-
-
-@routine
-def _place_of(region: Region, row: int) -> int:
-    for place in range(region.state[0].n):
-        if region.stations[place].row == row:
-            return place
-    return NONE
 
 
 @routine
 def _nearest_server(instance: Instance, region: Region, station: Record) -> int:
     nearest, least = 0, math.inf
-    for index in range(region.state[0].k):
+    for index in range(region.state.k):
         cost = link(instance, station, host_of(region, index))
         if cost < least:
             nearest, least = index, cost
@@ -84,130 +31,114 @@ def _nearest_server(instance: Instance, region: Region, station: Record) -> int:
 
 
 @routine
-def _relocate(instance: Instance, region: Region, index: int, place: int) -> None:
+def _relocate(instance: Instance, region: Region, index: int, row: int) -> None:
     """Move a server to a station. Its members go to their nearest servers, and it draws those that it is nearer."""
-    if place == NONE or region.servers[region.stations[place].server].host == place:
-        return
-    region.servers[index].host = place
-    for member in range(region.state[0].n):
-        station = region.stations[member]
+    for place in range(region.state.n):
+        if region.stations[place].row == row and region.servers[region.stations[place].server].host != place:
+            region.servers[index].host = place
+    for place in range(region.state.n):
+        station = region.stations[place]
         if station.server == index:
             station.server = _nearest_server(instance, region, station)
-        elif link(instance, station, region.stations[place]) < station.link:
+        elif link(instance, station, host_of(region, index)) < station.link:
             station.server = index
     rebuild(instance, region)
+
+
+@inlined
+def _newcomer(instance: Instance, region: Region) -> int:
+    """A server at neither an earlier site nor a required one, from a random start; NONE if there is none."""
+    start = below(region.state, region.state.k)
+    for step in range(region.state.k):
+        index = (start + step) % region.state.k
+        site = instance.sites[host_of(region, index).row]
+        if not site.earlier and not site.required:
+            return index
+    return NONE
 
 
 @routine
 def _transplant(instance: Instance, region: Region, mate: Layout, count: int) -> None:
     """Give the first `count` servers the sites of the mate's territories that overlap theirs most, and its borders."""
-    n, overlap, slot_of = region.state[0].n, region.keys, region.best.host
+    n, of_mate = region.state.n, region.servers  # As scratch: `key` is the overlap, and `parts` the heir.
     for place in range(n):
-        territory = mate.territory[region.stations[place].row]
-        overlap[territory], slot_of[territory] = 0.0, NONE
+        theirs = of_mate[mate.territory[region.stations[place].row]]
+        theirs.key, theirs.parts = 0.0, NONE
     for place in range(n):
         station = region.stations[place]
-        overlap[mate.territory[station.row]] += station.server < count
+        of_mate[mate.territory[station.row]].key += station.server < count
     for index in range(count):
         best, most = NONE, 0.0
         for place in range(n):
             station = region.stations[place]
             territory = mate.territory[station.row]
             taken = station.server >= count and region.servers[station.server].host == place
-            if mate.host[territory] == station.row and not taken and overlap[territory] > most:
-                best, most = place, overlap[territory]
+            if mate.host[territory] == station.row and not taken and of_mate[territory].key > most:
+                best, most = place, of_mate[territory].key
         if best != NONE:
-            territory = mate.territory[region.stations[best].row]
-            region.servers[index].host, slot_of[territory], overlap[territory] = best, index, 0.0
+            theirs = of_mate[mate.territory[region.stations[best].row]]
+            region.servers[index].host, theirs.parts, theirs.key = best, index, 0.0
     for place in range(n):
         station = region.stations[place]
-        slot = slot_of[mate.territory[station.row]]
-        if slot != NONE:
-            station.server = slot
+        heir = of_mate[mate.territory[station.row]].parts
+        if heir != NONE:
+            station.server = heir
         elif station.server < count:
             station.server = _nearest_server(instance, region, station)
 
 
-@routine
+@inlined
 def _sites_are_legal(instance: Instance, whole: Region, region: Region) -> bool:
     """Whether the hosts are distinct and allowed, every required site is open, and few enough servers have moved."""
-    state, required = region.state[0], 0
-    state.spare_moves = whole.state[0].spare_moves + earlier_kept(instance, region)
+    state, required = region.state, 0
+    state.spare_moves = whole.state.spare_moves + earlier_kept(instance, region)
     for index in range(state.k):
         host, before = host_of(region, index), instance.sites[host_of(whole, region.servers[index].territory).row]
         if host.server != index or not instance.sites[host.row].allowed:
             return False
-        required += int(instance.sites[host.row].required) - int(before.required)
+        required += instance.sites[host.row].required - before.required
         state.spare_moves -= before.earlier
     return required == 0 and state.spare_moves >= 0
 
 
-@routine
-def _free_first(instance: Instance, whole: Region, chosen: Rows, count: int) -> int:
-    """Put the territories whose servers may move at the front of `chosen[:count]`. Returns how many there are."""
-    free = 0
-    for slot in range(count):
-        if may_leave(instance, whole, int(chosen[slot])):
-            chosen[free], chosen[slot] = chosen[slot], chosen[free]
-            free += 1
-    return free
-
-
-@routine
-def vary(instance: Instance, whole: Region, mate: Layout, operator: int, chosen: Rows, region: Region) -> bool:
-    """Load a part of the plan into `region` and apply the operator. Returns whether the new sites keep the rules."""
-    state, k = region.state[0], whole.state[0].k
-    ring = k if k <= SMALL_PLAN and below(state, 2) else RING
-    spot, target, undone = random_spot(whole, state), NONE, NONE
-    core = 2 + below(state, MOST_RECUT - 1)
-    if operator == RELOCATE and len(instance.open_to_servers):
-        spot, core = int(whole.servers[_spare_server(instance, whole, state)].host), 1
-        target = _ill_served_site(instance, whole, state)
-    count = _gather(instance, whole, region, spot, chosen, 0, core + ring)
-    core = core if operator == RELOCATE else _free_first(instance, whole, chosen, min(core, count))
-    if target != NONE:
-        if below(state, 2):  # Half of all relocations are short.
-            near = whole.servers[chosen[below(state, min(count, 1 + RING))]]
-            target = int(near.first)
-            for _ in range(below(state, near.count)):
-                target = whole.stations[target].next
-        count = _gather(instance, whole, region, target, chosen, count, RING)
-    if instance.min_kept > 0 and whole.state[0].spare_moves == 0:
-        # With no move to spare, one server must go back to an earlier site before another can leave its own.
-        undone = instance.earlier_sites[below(state, len(instance.earlier_sites))]
-        for _ in range(len(instance.earlier_sites)):
-            if whole.servers[whole.stations[undone].server].host == undone:
-                undone = instance.earlier_sites[below(state, len(instance.earlier_sites))]
-        count = _gather(instance, whole, region, undone, chosen, count, RING)
-    load_part(instance, whole, chosen[:count], region)
-    if operator == RECUT and core > 1:
-        cut_afresh(instance, region, core)
-    elif operator == CROSS:
-        _transplant(instance, region, mate, core)
-    elif target != NONE:
-        _relocate(instance, region, 0, _place_of(region, target))
-    if undone != NONE and (operator == RELOCATE or below(state, 2)):
-        _undo_a_move(instance, region, _place_of(region, undone))
-    rebuild(instance, region)
-    return _sites_are_legal(instance, whole, region)
-
-
-@routine
-def _undo_a_move(instance: Instance, region: Region, place: int) -> None:
-    """Reopen an earlier site, with the nearest server that stands at neither an earlier nor a required one."""
-    nearest, least = NONE, math.inf
-    for index in range(1, region.state[0].k if place != NONE else 0):
-        site, cost = (
-            instance.sites[host_of(region, index).row],
-            link(instance, region.stations[place], host_of(region, index)),
-        )
-        if not site.earlier and not site.required and cost < least:
-            nearest, least = index, cost
-    if nearest != NONE:
-        rebuild(instance, region)
-        _relocate(instance, region, nearest, place)
+@inlined
+def _destination(instance: Instance, whole: Region, state: Record, neighbours: Ints) -> int:
+    """Where a relocated server goes: half the time into a neighbouring territory, otherwise anywhere."""
+    if below(state, 2):
+        return ill_served_site(instance, whole, state)
+    territory = neighbours[below(state, len(neighbours))]
+    return instance.sites[member_at(whole, territory, below(state, whole.servers[territory].count))].stand_in
 
 
 @inlined
-def random_spot(whole: Region, state: Record) -> int:
-    return below(state, whole.state[0].n)
+def vary(instance: Instance, whole: Region, mate: Layout, operator: int, chosen: Ints, region: Region) -> bool:
+    """Load a part of the plan into `region` and apply the operator. Returns whether the new sites keep the rules."""
+    state, k, zero = region.state, whole.state.k, np.int64(0)
+    ring = k if k <= SMALL_PLAN and below(state, 2) else RING
+    spot, changed, target = below(state, whole.state.n), 2 + below(state, MOST_CHANGED - 1), NONE
+    if operator == RELOCATE:
+        spot, changed = whole.servers[spare_server(instance, whole, state)].host, 1
+    count = gather(instance, whole, region, spot, chosen, zero, changed + ring)
+    if operator == RELOCATE:
+        target = _destination(instance, whole, state, chosen[: min(count, 1 + RING)])
+        count = gather(instance, whole, region, target, chosen, count, np.int64(RING))
+    else:
+        changed = movable_first(instance, whole, chosen, min(changed, count))
+    # With no move to spare, one server must go back to an earlier site before another can leave its own.
+    reopened = (
+        closed_earlier_site(instance, whole, state) if instance.min_kept and not whole.state.spare_moves else NONE
+    )
+    if reopened != NONE:
+        count = gather(instance, whole, region, reopened, chosen, count, np.int64(RING))
+    load_part(instance, whole, chosen[:count], region)
+    returning = _newcomer(instance, region) if reopened != NONE and below(state, 2) else NONE
+    if operator == RECUT and changed > 1:
+        cut_afresh(instance, region, changed)
+    elif operator == CROSS:
+        _transplant(instance, region, mate, changed)
+    elif operator == RELOCATE:
+        _relocate(instance, region, zero, target)
+    rebuild(instance, region)
+    if returning != NONE:
+        _relocate(instance, region, returning, reopened)
+    return _sites_are_legal(instance, whole, region)

@@ -2,10 +2,11 @@
 
 import math
 
+from core.arrays import Ints
 from core.compiling import inlined, routine
 from core.geo import EARTH_RADIUS_KM
 from core.methods.takg.chance import below
-from core.methods.takg.records import NONE, Instance, Layout, Record, Region, Rows
+from core.methods.takg.records import NONE, Instance, Layout, Record, Records, Region
 
 SHORT_CHORD_KM = 500.0  # Below this, two terms of the arc's series are exact to 2 parts in 10 million.
 
@@ -16,25 +17,24 @@ def chord(a: Record, b: Record) -> float:
 
 
 @inlined
-def _measured(instance: Instance, station: int, site: int) -> float:
-    low, end = instance.starts[station], instance.starts[station + 1]
-    if end - low == len(instance.stations):
-        return instance.measured_values[low + site]
-    high = end
+def _measured(instance: Instance, station: int, site: Record) -> float:
+    links, low, high = instance.measured, site.first_link, site.end_link
+    if high - low == len(instance.stations):
+        return links[low + station].value
     while low < high:
         middle = (low + high) >> 1
-        if instance.measured_sites[middle] < site:
+        if links[middle].station < station:
             low = middle + 1
         else:
             high = middle
-    return instance.measured_values[low] if low < end and instance.measured_sites[low] == site else math.inf
+    return links[low].value if low < site.end_link and links[low].station == station else math.inf
 
 
 @inlined
 def link(instance: Instance, station: Record, host: Record) -> float:
     """The cost of serving the station from this host, in distance units. Among broken links, shorter is cheaper."""
-    if len(instance.starts):
-        length = cost = _measured(instance, station.row, host.row)
+    if len(instance.measured):
+        length = cost = _measured(instance, station.row, instance.sites[host.row])
         if length == math.inf:
             return instance.broken_link * 2 + chord(station, host)
     else:
@@ -96,7 +96,7 @@ def take_size(server: Record, site: Record) -> None:
 @routine
 def rebuild(instance: Instance, region: Region) -> None:
     """Derive everything else from each station's `server` and each server's `host`."""
-    state = region.state[0]
+    state = region.state
     for index in range(state.k):
         server = region.servers[index]
         server.first, server.count = NONE, 0
@@ -106,36 +106,45 @@ def rebuild(instance: Instance, region: Region) -> None:
     for place in range(state.n - 1, -1, -1):
         station = region.stations[place]
         station.link = link(instance, station, host_of(region, station.server))
-        _join(region, place, int(station.server))
+        _join(region, place, station.server)
 
 
 @routine
 def earlier_kept(instance: Instance, region: Region) -> int:
     kept = 0
-    for index in range(region.state[0].k):
+    for index in range(region.state.k):
         kept += instance.sites[host_of(region, index).row].earlier
     return kept
 
 
 @inlined
-def may_leave(instance: Instance, region: Region, server: int) -> bool:
-    """Whether the rules let this server give up its site."""
-    site = instance.sites[host_of(region, server).row]
-    return not site.required and (region.state[0].spare_moves > 0 or not site.earlier)
+def member_at(region: Region, server: int, position: int) -> int:
+    place = region.servers[server].first
+    for _ in range(position):
+        place = region.stations[place].next
+    return place
 
 
 @inlined
 def random_member(region: Region, server: int) -> int:
-    place = region.servers[server].first
-    for _ in range(below(region.state[0], region.servers[server].count)):
-        place = region.stations[place].next
-    return int(place)
+    return member_at(region, server, below(region.state, region.servers[server].count))
+
+
+@inlined
+def take_least(servers: Records, count: int) -> int:
+    """The one with the least key among the first `count` servers. Its key becomes infinite."""
+    chosen, least = 0, math.inf
+    for index in range(count):
+        if servers[index].key < least:
+            chosen, least = index, servers[index].key
+    servers[chosen].key = math.inf
+    return chosen
 
 
 @routine
 def load_whole(instance: Instance, layout: Layout, region: Region) -> None:
     """Make the region a copy of the entire plan, in which a station's place is its row."""
-    state = region.state[0]
+    state = region.state
     state.n, state.k, state.whole = len(layout.territory), len(layout.host), True
     for row in range(state.n):
         region.stations[row] = instance.stations[row]
@@ -147,9 +156,9 @@ def load_whole(instance: Instance, layout: Layout, region: Region) -> None:
 
 
 @routine
-def load_part(instance: Instance, whole: Region, territories: Rows, region: Region) -> None:
+def load_part(instance: Instance, whole: Region, territories: Ints, region: Region) -> None:
     """Make the region a copy of these territories of the whole plan."""
-    state, n = region.state[0], 0
+    state, n = region.state, 0
     for index in range(len(territories)):
         source, server = whole.servers[territories[index]], region.servers[index]
         server.territory = territories[index]
@@ -161,16 +170,16 @@ def load_part(instance: Instance, whole: Region, territories: Rows, region: Regi
                 server.host = n
             row = whole.stations[row].next
             n += 1
-    state.n, state.k, state.whole = n, len(territories), len(territories) == whole.state[0].k
-    state.spare_moves = whole.state[0].spare_moves
+    state.n, state.k, state.whole = n, len(territories), len(territories) == whole.state.k
+    state.spare_moves = whole.state.spare_moves
     rebuild(instance, region)
 
 
 @routine
 def store(region: Region, layout: Layout) -> None:
     """Write the region's territories into the plan."""
-    for place in range(region.state[0].n):
+    for place in range(region.state.n):
         station = region.stations[place]
         layout.territory[station.row] = region.servers[station.server].territory
-    for index in range(region.state[0].k):
+    for index in range(region.state.k):
         layout.host[region.servers[index].territory] = host_of(region, index).row

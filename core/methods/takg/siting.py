@@ -9,19 +9,20 @@ from core.methods.takg.records import NONE, Instance, Region
 from core.methods.takg.region import host_of, link, take_size
 
 NEAR_SITES = 4  # A trial site is drawn from about this many members nearest the server, or from more, less often.
+SETTLING_SITES = 48  # Trying every member of a larger territory would be quadratic in its size.
 
 
 @inlined
 def _may_host(instance: Instance, region: Region, server: int, place: int) -> bool:
     old, new = instance.sites[host_of(region, server).row], instance.sites[region.stations[place].row]
-    closes_one_too_many = old.earlier and not new.earlier and region.state[0].spare_moves <= 0
+    closes_one_too_many = old.earlier and not new.earlier and region.state.spare_moves <= 0
     return new.allowed and not old.required and not closes_one_too_many
 
 
 @routine
 def try_site(instance: Instance, region: Region, index: int, place: int, allowance: float) -> None:
     """Move the server to this member, if the rules permit and the loss rises by less than `allowance`."""
-    state, server, host = region.state[0], region.servers[index], region.stations[place]
+    state, server, host = region.state, region.servers[index], region.stations[place]
     if place == server.host or not _may_host(instance, region, index, place):
         return
     site = instance.sites[host.row]
@@ -30,8 +31,8 @@ def try_site(instance: Instance, region: Region, index: int, place: int, allowan
         allowance -= load_loss(region, site, server.memory, server.queries)
     links, member = 0.0, server.first
     while member != NONE:
-        region.keys[member] = link(instance, region.stations[member], host)
-        links += region.keys[member]
+        region.stations[member].key = link(instance, region.stations[member], host)
+        links += region.stations[member].key
         member = region.stations[member].next
     if state.distance_price * (links - server.links) >= allowance:
         return
@@ -39,16 +40,16 @@ def try_site(instance: Instance, region: Region, index: int, place: int, allowan
     server.host, server.links, member = place, links, server.first
     take_size(server, site)
     while member != NONE:
-        region.stations[member].link = region.keys[member]
+        region.stations[member].link = region.stations[member].key
         member = region.stations[member].next
 
 
 @routine
 def drift(instance: Instance, region: Region, index: int, temperature: float) -> None:
     """One Metropolis step for a server's site: to the nearest of a random share of its members."""
-    state, server = region.state[0], region.servers[index]
+    state, server = region.state, region.servers[index]
     odds = 1 + below(state, min(server.count, NEAR_SITES << below(state, 4)))
-    nearest, chosen, member = math.inf, int(server.host), int(server.first)
+    nearest, chosen, member = math.inf, server.host, server.first
     while member != NONE:
         station = region.stations[member]
         if station.link < nearest and member != server.host and below(state, odds) == 0:
@@ -58,14 +59,14 @@ def drift(instance: Instance, region: Region, index: int, temperature: float) ->
 
 
 @routine
-def settle(instance: Instance, region: Region, index: int, most: int) -> None:
-    """Move a server to the best of its members, or of about `most` of them, favouring those near it."""
+def settle(instance: Instance, region: Region, index: int) -> None:
+    """Move a server to the best of its members, or of a sample of them, favouring those near it."""
     server = region.servers[index]
-    if server.count > most:
-        for _ in range(most):
+    if server.count > SETTLING_SITES:
+        for _ in range(SETTLING_SITES):
             drift(instance, region, index, 0.0)
         return
-    member = int(server.first)
+    member = server.first
     while member != NONE:
         try_site(instance, region, index, member, 0.0)
         member = region.stations[member].next

@@ -19,7 +19,7 @@ def cut_start(problem: Problem, instance: Instance, whole: Region, seed: int) ->
     layout = new_layout(problem.n, problem.k)
     layout.host[:] = np.arange(problem.k)
     kernels.cut_plan(instance, whole, seed, layout)
-    return _on_legal_sites(problem, layout.territory.astype(np.int64), layout.host.astype(np.int64))
+    return _on_legal_sites(problem, layout.territory, layout.host)
 
 
 def earlier_start(problem: Problem, fallback: Layout) -> Layout:
@@ -56,6 +56,6 @@ def _on_legal_sites(problem: Problem, territory: Ints, hosts: Ints) -> Layout:
     for index in np.flatnonzero(~sites.allowed[hosts]):
         place = nearest(hosts[index], allowed, vacant)
         hosts[index], vacant[place] = allowed[place], False
-    territory = territory.astype(np.int32)
+    territory = territory
     territory[hosts] = np.arange(problem.k)
-    return Layout(territory, hosts.astype(np.int32))
+    return Layout(territory, hosts)

@@ -21,7 +21,7 @@ def new_table() -> Table:
 def deployment_hash(region: Region) -> np.uint64:
     """An XOR over sites, so that a region's share can be taken out of a plan's hash and another put in."""
     value = np.uint64(0)
-    for index in range(region.state[0].k):
+    for index in range(region.state.k):
         value ^= scramble(np.uint64(host_of(region, index).row + 1))
     return value
 

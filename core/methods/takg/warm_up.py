@@ -16,6 +16,6 @@ def load_kernels() -> None:
     stages, walls, table, brood = np.zeros(0, STAGE), np.zeros((0, 4), WALL), tabu.new_table(), new_brood(0, 1)
     kernels.cut_plan(instance, whole, 0, layout)
     kernels.survey(instance, layout, whole, stages, walls)
-    kernels.allocate(instance, whole, np.zeros(1, np.int32), 0, stages, walls, 0, part, layout)
+    kernels.allocate(instance, whole, np.zeros(1, np.int64), 0, stages, walls, 0, part, layout)
     kernels.breed(instance, whole, layout, stages, walls, table, 0, 0, 1, part, brood)
-    kernels.adopt(whole, brood, np.zeros(0, np.int32), 0.0, table, layout)
+    kernels.adopt(whole, brood, np.zeros(0, np.int64), 0.0, table, layout)

@@ -37,14 +37,14 @@ class Workers:
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        self._instance.halt[0] = 1
+        self._instance.halt["raised"] = True
         self._pool.shutdown(cancel_futures=True)
 
     def map(self, task: Callable[[Item, Desk], Answer], items: Iterable[Item]) -> list[Answer]:
         futures = [self._pool.submit(lambda item: task(item, self._desk()), item) for item in items]
         while True:
             if self._run.over:
-                self._instance.halt[0] = 1
+                self._instance.halt["raised"] = True
             if not wait(futures, POLL_SECONDS).not_done:
                 return [future.result() for future in futures]
 
