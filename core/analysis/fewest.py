@@ -165,7 +165,7 @@ class _Search:
             if progress.best is not None:
                 found.append(progress.best)
                 stop.set()
-            self._report(f"Trying {count(k, 'server')}")
+            self._report(f"Trying K={k}: {progress.stage}")
 
         try:
             with self._run.within(PROOF_SECONDS if exact and self._run.time_limit is None else math.inf):

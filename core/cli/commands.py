@@ -1,0 +1,112 @@
+"""What each command does. Files are saved before anything is printed, so that a closed pipe loses nothing."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from core import analysis
+from core.cli import streams, tables
+from core.cli.inputs import check_outputs, load_problem, load_stations
+from core.cli.summary import summary
+from core.cli.values import FEWEST
+from core.cli.watch import Watch
+from core.errors import InputError
+from core.io import check_plan_path, check_table_path, read_plan, table_csv, write_plan, write_table
+from core.problem import Problem
+from core.settings import TakgSettings
+from core.solver import solve
+from core.wording import count
+
+
+def _read(options: Namespace, watch: Watch) -> None:
+    streams.show_data(table_csv(load_stations(options, watch).to_frame(), guard=False))
+
+
+def _solve(options: Namespace, watch: Watch) -> None:
+    check_outputs(options, check_plan_path)
+    settings, fewest = _settings(options, watch), options.k == FEWEST
+    problem = load_problem(options, watch, 1 if fewest else options.k)
+    find = analysis.fewest_servers if fewest else solve
+    wanted = "the fewest servers" if fewest else count(problem.k, "server")
+    hint = "Ctrl-C saves the best plan so far." if options.output else "With no -o FILE, the plan is not saved."
+    with watch.catching_ctrl_c():
+        streams.notice(f"Placing {wanted} among {count(problem.n, 'station')}. {hint}")
+        result = watch.solve(lambda: find(problem, options.method, **settings))
+        _save(options, lambda path: write_plan(result, path))
+    streams.show(summary(result))
+
+
+def _compare(options: Namespace, watch: Watch) -> None:
+    check_outputs(options, check_table_path)
+    settings, problem = _settings(options, watch), _problem_at(options.k, options, watch)
+    _study(options, watch, lambda: analysis.compare(problem, options.methods, **settings), tables.COMPARE)
+
+
+def _sweep(options: Namespace, watch: Watch) -> None:
+    check_outputs(options, check_table_path)
+    settings, ks = _settings(options, watch), options.k
+    if options.frontier:
+        if ks != FEWEST and len(ks) > 1:
+            raise InputError("--frontier varies the weights at one K. Give one, such as -k 50.")
+        problem = _problem_at(ks if ks == FEWEST else ks[0], options, watch)
+        _study(options, watch, lambda: analysis.frontier(problem, options.method, **settings), tables.FRONTIER)
+        return
+    if ks == FEWEST:
+        raise InputError("A sweep needs a range, such as -k 10:100:10. For the fewest servers, use solve -k min.")
+    problem = load_problem(options, watch, ks[0])
+    table = _study(options, watch, lambda: analysis.sweep(problem, ks, options.method, **settings), tables.SWEEP)
+    for k in table.k[table.knee]:
+        streams.show(f"More servers stop paying at K={k}: past it, each one shortens distances much less.")
+
+
+def _failures(options: Namespace, watch: Watch) -> None:
+    check_outputs(options, check_table_path)
+    table = watch.read(lambda: analysis.failures(read_plan(options.plan)))
+    with watch.catching_ctrl_c():
+        _save(options, lambda path: write_table(table, path))
+    streams.show(tables.render(table, tables.FAILURES))
+
+
+BY_NAME = {"read": _read, "solve": _solve, "compare": _compare, "sweep": _sweep, "failures": _failures}
+
+
+def _settings(options: Namespace, watch: Watch) -> dict[str, Any]:
+    """The keyword arguments that `solve` and the analyses share."""
+    takg = TakgSettings(candidates=options.candidates, patience=options.patience, max_iterations=options.max_iterations)
+    given = {name: getattr(options, name) for name in ("seed", "time_limit", "bound", "cores")}
+    return given | {"takg": takg, "stop": watch.stop, "on_progress": watch.report}
+
+
+def _problem_at(k: int | str, options: Namespace, watch: Watch) -> Problem:
+    """The problem for a study at one K, which may first have to be found."""
+    if isinstance(k, int):
+        return load_problem(options, watch, k)
+    problem, settings = load_problem(options, watch, 1), _settings(options, watch) | {"bound": False}
+    with watch.catching_ctrl_c():
+        result = watch.study(lambda: analysis.fewest_servers(problem, **settings))
+    streams.notice(result.notes[0])
+    return result.problem
+
+
+def _study(
+    options: Namespace, watch: Watch, work: Callable[[], analysis.Study], headings: dict[str, str]
+) -> pd.DataFrame:
+    with watch.catching_ctrl_c():
+        streams.notice("Solving. Ctrl-C keeps the plans that have finished.")
+        study = watch.study(work)
+        if not study.results:
+            raise KeyboardInterrupt  # Only a stopped study is empty, and it must not replace an earlier table.
+        table = study.to_frame()
+        _save(options, lambda path: write_table(table, path))
+    streams.show(tables.render(table, headings))
+    for label, reason in study.skipped:
+        streams.show(f"Skipped {label}: {reason}")
+    return table
+
+
+def _save(options: Namespace, write: Callable[[str], None]) -> None:
+    for path in options.output:
+        write(path)
+        streams.notice(f"Saved {path}")

@@ -1,0 +1,78 @@
+"""A plan in a few lines, in a planner's words."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from core.analysis import changes
+from core.arrays import Floats
+from core.result import Result
+from core.wording import count, first_few, number
+
+
+def summary(result: Result) -> str:
+    problem, early = result.problem, ", stopped early" if result.stopped_early else ""
+    how = f"{result.method}, {result.seconds:.1f} s{early}"
+    title = f"{count(problem.k, 'server')} for {count(problem.n, 'station')} ({how})"
+    lines = [*_figures(result), *_changes(result)]
+    return "\n".join([title, *(f"  {label:<11} {text}" for label, text in lines), *result.notes])
+
+
+def figure(value: float) -> str:
+    """Three significant digits, but never fewer than the whole part has."""
+    return number(round(value) if 100 <= abs(value) < 1e18 else float(f"{value:.3g}") + 0.0)
+
+
+def _figures(result: Result) -> Iterator[tuple[str, str]]:
+    metrics, plan = result.metrics, result.plan
+    mean, most, longest = map(figure, (metrics.mean_distance_km, metrics.p95_distance_km, metrics.max_distance_km))
+    yield "Distance", f"mean {mean} km, 95% within {most} km, longest {longest} km"
+    if metrics.mean_measured_distance is not None and metrics.max_measured_distance is not None:
+        yield (
+            "Measured",
+            f"mean {figure(metrics.mean_measured_distance)}, longest {figure(metrics.max_measured_distance)}",
+        )
+    yield "Memory", _load(plan.memory_loads, " GB", metrics.memory_peak_ratio)
+    yield "Queries", _load(plan.query_loads, "", metrics.query_peak_ratio)
+    memory, queries, distance = map(_score, (metrics.memory_term, metrics.query_term, metrics.distance_term))
+    yield "Objective", f"{_score(result.objective)} (memory {memory} + queries {queries} + distance {distance})"
+    yield "Gap", _gap(result)
+
+
+def _score(value: float) -> str:
+    return f"{value:,.4f}"
+
+
+def _load(loads: Floats, unit: str, peak_ratio: float) -> str:
+    least, most = figure(loads.min()), figure(loads.max())
+    if least == most:
+        return f"{most}{unit} on each server"
+    return f"{least} to {most}{unit} a server; the busiest is {peak_ratio - 1:.1%} above the mean"
+
+
+def _gap(result: Result) -> str:
+    if result.status == "optimal":
+        return "none: the plan is proved optimal"
+    if result.gap is None or result.lower_bound is None:
+        return "not known; --bound proves how close to the best a plan is"
+    # Rounded up, so that the sentence stays true.
+    return (
+        f"no plan can be more than {math.ceil(result.gap * 1000) / 10:g}% better (bound {_score(result.lower_bound)})"
+    )
+
+
+def _changes(result: Result) -> Iterator[tuple[str, str]]:
+    if result.problem.rules.previous is None:
+        return
+    changed = changes(result)
+    yield "Opened", _listed(changed.opened, "server")
+    yield "Closed", _listed(changed.closed, "server")
+    yield "Reassigned", _listed(changed.reassigned, "station")
+    if changed.added:
+        yield "Added", _listed(changed.added, "station")
+    if changed.removed:
+        yield "Removed", _listed(changed.removed, "station")
+
+
+def _listed(ids: Sequence[str], noun: str) -> str:
+    shown = 50 if noun == "server" else 5  # Each server is a job for someone; stations are in the plan file.
+    return count(len(ids), noun) + (f": {first_few(ids, shown)}" if ids else "")

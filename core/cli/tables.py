@@ -1,0 +1,68 @@
+"""Tables for people: the main columns, rounded, under plain headings. A saved table has every column in full."""
+
+import io
+import math
+
+import pandas as pd
+
+from core.cli import streams
+from core.cli.summary import figure
+
+_DISTANCE = {"mean_distance_km": "Mean\nkm", "mean_measured_distance": "Mean\nmeasured"}
+_SPREADS = {"memory_spread_gb": "Memory\nspread GB", "query_spread": "Query\nspread"}
+_PEAKS = {"peak_memory_gb": "Busiest\nGB", "peak_queries": "Busiest\nqueries"}
+
+COMPARE = {
+    "method": "Method",
+    "objective": "Objective",
+    "lower_bound": "Bound",
+    **_DISTANCE,
+    "memory_std": "Memory\nstd GB",
+    "query_std": "Query\nstd",
+    "comprehensive": "Compre-\nhensive",
+    "seconds": "Seconds",
+}
+SWEEP = {"k": "K", **_DISTANCE, "max_distance_km": "Longest\nkm", **_SPREADS, **_PEAKS, "knee": "Knee"}
+FRONTIER = {
+    "weight_memory": "Memory\nweight",
+    "weight_queries": "Query\nweight",
+    "weight_distance": "Distance\nweight",
+    **_DISTANCE,
+    **_SPREADS,
+    "on_frontier": "On the\nfrontier",
+}
+FAILURES = {
+    "server_id": "Server\nlost",
+    "stations": "Stations",
+    "stranded": "With no\nbackup",
+    **_PEAKS,
+    "peak_ratio": "Busiest\n÷ mean",
+    "added_mean_distance_km": "Added\nmean km",
+    "max_distance_km": "Longest\nkm",
+    "rules_broken": "Rules\nbroken",
+}
+
+_WIDTH = 10_000  # rich would cut figures short to fit a terminal.
+
+
+def render(frame: pd.DataFrame, headings: dict[str, str]) -> str:
+    """The columns that have a heading and some value."""
+    from rich.console import Console  # Slow to import, and `solve` needs none of it.
+    from rich.table import Table
+
+    table, shown = Table(box=None, pad_edge=False), [name for name in headings if frame[name].notna().any()]
+    for name in shown:
+        table.add_column(headings[name], justify="right" if frame[name].dtype.kind in "if" else "left")
+    for row in frame[shown].itertuples(index=False):
+        table.add_row(*map(_cell, row))
+    text = io.StringIO()
+    Console(file=text, width=_WIDTH, color_system=None, markup=False, emoji=False, highlight=False).print(table)
+    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    if isinstance(value, int | float):
+        return "" if math.isnan(value) else figure(value)
+    return streams.printable(str(value)).replace("\n", "\\n")
