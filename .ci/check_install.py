@@ -1,0 +1,98 @@
+"""Install the last commit outside the checkout, from a wheel and from a git URL, and use both commands."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+CHECKOUT = Path(__file__).resolve().parents[1]
+WAIT_SECONDS = 300
+# Nothing may lead back to the checkout, or a file that the wheel lacks would be found there.
+ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "NUMBA"))}
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name).resolve()
+        os.chdir(folder)
+        run("git", "clone", "--quiet", CHECKOUT, "source")
+        run(sys.executable, "-m", "build", "--outdir", "dist", "source")  # An sdist, and from that the wheel.
+        shutil.rmtree("source")
+        run(sys.executable, "-m", "venv", "venv")
+        tools = folder / "venv" / "bin"
+        for source in (*folder.glob("dist/*.whl"), f"git+{CHECKOUT.as_uri()}"):
+            print(f"Installing {source}", flush=True)
+            run(tools / "pip", "install", "--disable-pip-version-check", source)
+            samples = Path(run(tools / "python", "-c", "import sample_data; print(sample_data.__path__[0])").strip())
+            require(samples.is_relative_to(folder), f"the samples come from {samples}")
+            check_command_line(tools / "edgeplace", samples)
+            check_dashboard(tools / "edgeplace-dashboard")
+            run(tools / "pip", "uninstall", "--yes", "edgeplace")
+            print("Both commands work.", flush=True)
+
+
+def check_command_line(command: Path, samples: Path) -> None:
+    stations = (samples / "generated_stations.txt", "--queries", samples / "generated_counts.csv")
+    exports = [f"plan.{extension}" for extension in ("geojson", "csv", "xlsx", "gpkg", "html")]
+    run(command, "solve", *stations, "-k", "20", "--time-limit", "1", *(f"--output={name}" for name in exports))
+    check_plan(Path("plan.geojson"))
+    require(len(run(command, "read", "plan.xlsx").splitlines()) > 1, "plan.xlsx cannot be read")
+    require(len(run(command, "failures", "plan.geojson").splitlines()) > 20, "failures lists too few servers")
+    exact = run(command, "solve", samples / "generated_small.csv", "-k", "10", "--method", "qip")
+    require("proved optimal" in exact, f"QIP has no proof:\n{exact}")
+    for name in exports:
+        Path(name).unlink()
+
+
+def check_dashboard(command: Path) -> None:
+    """The page must solve its sample in a real browser, and hand over the plan."""
+    with subprocess.Popen([command, "--no-browser"], stdout=subprocess.PIPE, text=True, env=ENVIRONMENT) as server:
+        try:
+            urls = (found[0] for line in server.stdout or () if (found := re.search(r"http://127\.0\.0\.1:\d+", line)))
+            url = next(urls, "")
+            require(bool(url), "the dashboard did not start")
+            download_plan(url)
+        finally:
+            server.kill()
+
+
+def download_plan(url: str) -> None:
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page.set_default_timeout(WAIT_SECONDS * 1000)
+        page.route(lambda address: not address.startswith(f"{url}/"), lambda route: route.abort())
+        page.goto(url)
+        button = page.get_by_role("button", name="Download GeoJSON")
+        expect(button).to_be_enabled(timeout=WAIT_SECONDS * 1000)
+        with page.expect_download() as download:
+            button.click()
+        check_plan(download.value.path())
+        expect(page.get_by_test_id("stException")).to_have_count(0)
+
+
+def check_plan(path: Path) -> None:
+    plan = json.loads(path.read_bytes())
+    roles = [feature["properties"]["role"] for feature in plan["features"]]
+    require(roles.count("station") == 1907, f"{path} has {roles.count('station')} stations")
+    require(roles.count("server") == plan["edgeplace"]["k"], f"{path} has {roles.count('server')} servers")
+
+
+def run(*command: str | Path) -> str:
+    done = subprocess.run(command, capture_output=True, text=True, env=ENVIRONMENT, timeout=4 * WAIT_SECONDS)
+    require(done.returncode == 0, f"{' '.join(map(str, command))} failed:\n{done.stdout}{done.stderr}")
+    return done.stdout
+
+
+def require(holds: bool, fault: str) -> None:
+    if not holds:
+        sys.exit(f"The installed product is broken: {fault}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,31 @@
+# `make run` opens the dashboard, `make test` runs the tests. Each first sets up .venv, if it has to.
+# Pass arguments with ARGS, as in `make run ARGS="--port 8600"`, and choose a Python with PYTHON.
+
+NEW_ENOUGH = -c 'import sys; sys.exit(sys.version_info < (3, 11))'
+PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11 python; do \
+	$$name $(NEW_ENOUGH) 2>/dev/null && echo $$name && break; done)
+BIN = .venv/bin
+
+.PHONY: run test lint bench
+
+run: .venv/installed-run
+	$(BIN)/edgeplace-dashboard $(ARGS)
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+
+bench: .venv/installed-bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+.venv/installed-run .venv/installed-dev .venv/installed-bench: .venv/installed-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --disable-pip-version-check --editable '.$(if $(filter run,$*),,[$*])'
+	@touch $@
+
+# Debian's Python leaves out what venv needs to install pip; a system pip can stand in for it.
+$(BIN)/pip:
+	@test -n "$(PYTHON)" || { echo "Python 3.11 or newer was not found. Install it, or set PYTHON."; exit 1; }
+	$(PYTHON) -m venv .venv || { $(PYTHON) -m venv --without-pip .venv && $(PYTHON) -m pip --python $(BIN)/python install pip; }
