@@ -1,0 +1,244 @@
+"""Which column plays which role: as the user says, by its name, or by its content."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from core.errors import InputError
+from core.io.cells import is_blank
+from core.io.coordinates import holds_positions, parse_coordinates
+from core.io.names import ROLES, ranked, words
+from core.io.numbers import parse_numbers
+from core.io.reading import ColumnError
+from core.io.table import GEOMETRY_X, GEOMETRY_Y, SAMPLE_ROWS, Table
+from core.wording import first_few
+
+_ALIASES = {
+    "station_id": "id",
+    "lat": "latitude",
+    "lon": "longitude",
+    "lng": "longitude",
+    "memory_gb": "memory",
+    "memory_capacity_gb": "memory_capacity",
+}
+_AXES = ("latitude", "longitude")
+_LISTED = 30
+
+
+def by_role(columns: Mapping[str, str | None] | None) -> dict[str, str]:
+    """The user's choices of column, under the roles' own names. "" says that no column has the role."""
+    chosen = {}
+    for key, column in (columns or {}).items():
+        role = str(key).strip().lower()
+        role = _ALIASES.get(role, role)
+        if role not in ROLES:
+            raise InputError(f'There is no column role "{key}". Choose from {", ".join(ROLES)}.')
+        chosen[role] = "" if column is None else str(column).strip()
+    return chosen
+
+
+def named(table: Table, name: str) -> str | None:
+    """The column that the user means: by its name, in any case or spacing, or by its number."""
+    for same in (str, str.casefold, words):
+        if same(name) and (found := [column for column in table.columns if same(column) == same(name)]):
+            return found[0]
+    number = name.lower().removeprefix("column").strip()
+    in_range = number.isdecimal() and len(number) < 6 and 1 <= int(number) <= len(table.columns)
+    return table.columns[int(number) - 1] if in_range else None
+
+
+def given_column(table: Table, role: str, name: str) -> str:
+    if (column := named(table, name)) is None:
+        message = f'{table.name} has no column "{name}" to use for {role}. {its_columns(table)}'
+        raise ColumnError(message, role, table.columns)
+    return column
+
+
+def its_columns(table: Table) -> str:
+    return f"Its columns are {first_few([column[:40] for column in table.columns], _LISTED)}."
+
+
+def undecided(table: Table, role: str, candidates: Sequence[str], otherwise: str = "") -> ColumnError:
+    return ColumnError(
+        f"{table.name}: more than one column could be the {role}: {first_few(candidates, _LISTED)}. "
+        f'Choose one, as in --column "{role}={candidates[0]}"{otherwise}.',
+        role,
+        table.columns,
+        candidates,
+    )
+
+
+def the_one(table: Table, role: str, groups: Sequence[Sequence[str]]) -> str | None:
+    """The likeliest column that has values. Several are an error, unless they hold the same values."""
+    for group in groups:
+        filled = [column for column in group if _has_values(table, column)]
+        if any(not table.text(column).equals(table.text(filled[0])) for column in filled[1:]):
+            raise undecided(table, role, filled)
+        if filled:
+            return filled[0]
+    return groups[0][0] if groups else None
+
+
+def _has_values(table: Table, column: str) -> bool:
+    cells = table.frame[column]
+    return not (is_blank(cells.iloc[:SAMPLE_ROWS]).all() and is_blank(cells).all())
+
+
+def numeric_columns(table: Table, columns: Sequence[str]) -> list[str]:
+    """Those whose first cells are mostly numbers."""
+    found = []
+    for column in columns:
+        (dotted, blank), (with_commas, _) = (parse_numbers(table.frame[column].iloc[:SAMPLE_ROWS], m) for m in ".,")
+        if 2 * (np.isfinite(dotted) | np.isfinite(with_commas)).sum() > (~blank).sum():
+            found.append(column)
+    return found
+
+
+def map_columns(table: Table, chosen: Mapping[str, str], mapping: dict[str, str], notices: list[str]) -> None:
+    """Fill `mapping`, as far as possible even if one role cannot be settled."""
+    mapping.update({role: given_column(table, role, name) for role, name in chosen.items() if name})
+    errors = []
+    try:
+        _map_position(table, mapping, notices)
+    except ColumnError as error:
+        errors.append(error)
+    for role in ("id", "queries", "memory", "site_role", "memory_capacity", "query_capacity", "name"):
+        try:
+            free = [column for column in table.columns if column not in mapping.values()]
+            if role not in chosen and not (errors and not table.has_header):
+                find = _by_name if table.has_header else _by_place
+                if (column := find(table, role, free, mapping, notices)) is not None:
+                    mapping[role] = column
+        except ColumnError as error:
+            errors.append(error)
+    if errors:
+        raise errors[0]
+    if not table.has_header:
+        roles = ", ".join(f"{column} as {role}" for role, column in sorted(mapping.items(), key=lambda item: item[1]))
+        notices.append(f"{table.name} has no header. It was read with {roles}. Use --column to change that.")
+
+
+def _by_name(table: Table, role: str, free: list[str], mapping: dict[str, str], notices: list[str]) -> str | None:
+    groups = ranked(role, free)
+    if role == "name":  # Nothing is computed from it, so a guess can do no harm.
+        return next((column for group in groups for column in group if _has_values(table, column)), None)
+    if role == "id" and not groups:
+        keys = [column for group in ranked("key", free) for column in group if _is_key(table, column)]
+        if keys:
+            notices.append(f'{table.name}: no column has a usual name for an ID, so "{keys[0]}" is used.')
+        return keys[0] if keys else None
+    if role == "queries":
+        return count_column(table, free, notices)
+    return the_one(table, role, groups)
+
+
+def count_column(table: Table, free: Sequence[str], notices: list[str]) -> str | None:
+    """The column of queries, or else one of traffic flow."""
+
+    def counts(kind: str) -> list[list[str]]:
+        # A usual name is trusted, so that a bad cell is reported. A vaguer one, such as "query", needs numbers.
+        groups = [
+            [column for column in group if _is_usual(column) or numeric_columns(table, [column])]
+            for group in ranked(kind, free)
+        ]
+        return [group for group in groups if group]
+
+    if (column := the_one(table, "queries", counts("queries"))) is not None:
+        return column
+    if (column := the_one(table, "queries", counts("flow"))) is not None:
+        notices.append(f'{table.name} has no column of queries, so the traffic flow in "{column}" stands in for them.')
+    return column
+
+
+def _is_usual(column: str) -> bool:
+    return bool({"queries", "requests", "count", "flow"} & set(words(column).split()))
+
+
+def _is_key(table: Table, column: str) -> bool:
+    values = table.text(column)
+    filled = (values != "").to_numpy(dtype=bool)
+    repeated = values.duplicated(keep=False).to_numpy() & filled
+    if 2 * filled.sum() <= len(values) or 2 * values.nunique() < len(values):
+        return False
+    rows = table.frame[repeated].astype(str).drop_duplicates()
+    return not rows[column].duplicated().any()
+
+
+def _by_place(table: Table, role: str, free: list[str], mapping: dict[str, str], notices: list[str]) -> str | None:
+    """Without a header: the ID comes first, a name is text, and a count is the one number that is left."""
+    free = [column for column in free if _has_values(table, column)]
+    numeric = numeric_columns(table, free) if role in ("id", "queries", "name") else []
+    if role == "id" and free:
+        leads = table.columns.index(free[0]) < table.columns.index(mapping["latitude"])
+        return free[0] if leads or (free[0] not in numeric and _is_key(table, free[0])) else None
+    if role == "queries" and len(numeric) > 1:
+        raise undecided(table, role, numeric, ', or say that there is none, with --column "queries="')
+    if role == "queries":
+        return numeric[0] if numeric else None
+    return next((column for column in free if column not in numeric), None) if role == "name" else None
+
+
+def _map_position(table: Table, mapping: dict[str, str], notices: list[str]) -> None:
+    given = [mapping[axis] for axis in _AXES if axis in mapping]
+    if len(given) == 2:
+        return
+    free = [column for column in table.columns if column not in mapping.values()]
+    if given and holds_positions(table.frame[given[0]]):
+        mapping.update(dict.fromkeys(_AXES, given[0]))
+        return
+    if not given and _geometry_is_usable(table):
+        mapping.update(latitude=GEOMETRY_Y, longitude=GEOMETRY_X)
+        return
+    free = [column for column in free if given or column not in (GEOMETRY_X, GEOMETRY_Y)]
+    groups = {axis: ranked(axis, free) for axis in _AXES if axis not in mapping}
+    if all(groups.values()):
+        found = {axis: the_one(table, axis, groups[axis]) or "" for axis in groups}
+        if all(_has_values(table, column) for column in found.values()) or not _position_column(table, free):
+            mapping.update(found)
+            return
+    if not given and (column := _position_column(table, free)):
+        mapping.update(dict.fromkeys(_AXES, column))
+    elif not given and GEOMETRY_X in table.columns:
+        mapping.update(latitude=GEOMETRY_Y, longitude=GEOMETRY_X)
+    elif not given and not table.has_header and (pair := _coordinate_pair(table, free)):
+        mapping.update(zip(_AXES, pair, strict=True))
+    else:
+        mapping.update({axis: group[0][0] for axis, group in groups.items() if group})
+        missing = [axis for axis in _AXES if axis not in mapping]
+        raise ColumnError(
+            f"{table.name} has no {' or '.join(missing)} column, and each station needs coordinates. "
+            f"{its_columns(table)} Name the right ones with --column latitude=NAME --column longitude=NAME. "
+            "A file that holds only counts goes with a file of stations, as --queries.",
+            missing[0],
+            table.columns,
+        )
+
+
+def _geometry_is_usable(table: Table) -> bool:
+    if GEOMETRY_X not in table.columns or not _has_values(table, GEOMETRY_X):
+        return False
+    return table.crs is not None or bool(np.nanmax(np.abs(parse_numbers(table.frame[GEOMETRY_X], ".").values)) <= 360)
+
+
+def _position_column(table: Table, free: Sequence[str]) -> str | None:
+    """A column with both coordinates in each cell, as "34.1, -118.2" or as WKT."""
+    for group in [*ranked("position", free), free]:
+        if found := [column for column in group if holds_positions(table.frame[column])]:
+            return the_one(table, "latitude", [found])
+    return None
+
+
+def _coordinate_pair(table: Table, free: Sequence[str]) -> tuple[str, str] | None:
+    """The two neighbouring columns with the most decimals, latitude first unless it cannot be."""
+    head = table.frame.iloc[:SAMPLE_ROWS]
+    numeric = numeric_columns(table, free[:_LISTED])
+    pairs = []
+    for first, second in zip(free, free[1:], strict=False):
+        if first in numeric and second in numeric:
+            a, b, _ = parse_coordinates(head[first], head[second])
+            decimals = [sum(np.mean(np.abs(np.round(v, n) - v) > 1e-9) for n in range(6)) for v in (a, b)]
+            small = [2 * np.sum(np.abs(v) <= 90) > len(v) for v in (a, b)]
+            in_order = small[0] or not small[1]
+            pairs.append((min(decimals), sum(decimals), (first, second) if in_order else (second, first)))
+    best = max(pairs, key=lambda pair: pair[:2], default=None)
+    return best[2] if best and best[1] > 0 else None

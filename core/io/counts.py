@@ -1,0 +1,222 @@
+"""Query counts from other files, streamed and summed by station ID."""
+
+import itertools
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Flags, Floats, Ints
+from core.errors import InputError
+from core.io.cells import as_label
+from core.io.columns import count_column, given_column, its_columns, named, numeric_columns, undecided
+from core.io.filters import MAX_CHOICES, matching, nothing_left, values_in
+from core.io.formats import Source, best_part, parts_of
+from core.io.loads import ambiguity_notice, read_amounts
+from core.io.names import ranked, words
+from core.io.numbers import evident_mark, marked_cells, parse_numbers
+from core.io.reading import ColumnError, Reading
+from core.io.table import SAMPLE_ROWS, Hints, Table, empty_file
+from core.wording import count, first_few
+
+UNKNOWN, LEFT_OUT = -1, -2
+_EARLIEST_EPOCH = 6e8  # Numbers above this in a column with no name are times, in seconds since 1970.
+
+
+def plain_id(name: str) -> str:
+    """An ID without what a spreadsheet adds to a number: 400001 for 400001.0 and for 400,001."""
+    name = re.sub(r"^(-?\d+)[.,]0+$", r"\1", name) if not re.fullmatch(r"\d{1,3}[.,]000", name) else name
+    return re.sub(r"\D", "", name) if re.fullmatch(r"[1-9]\d{0,2}(?:[,.'’\s]\d{3})+", name) else name
+
+
+class IdIndex:
+    """Finds the row of the station that an ID in another file means."""
+
+    def __init__(self, ids: Sequence[str], left_out: Sequence[str]) -> None:
+        self.ids = ids
+        self._rows = dict.fromkeys(left_out, LEFT_OUT) | {name: row for row, name in enumerate(ids)}
+        for name, row in list(self._rows.items()):
+            if name.endswith((".0", ",0")):
+                self._rows.setdefault(plain_id(name), row)
+
+    def rows(self, cells: pd.Series) -> Ints:
+        codes, distinct = pd.factorize(as_label(cells))
+        rows = self._rows
+        found = [rows[name] if name in rows else rows.get(plain_id(name), UNKNOWN) for name in distinct.tolist()]
+        return np.array(found, dtype=np.int64)[codes]
+
+    def share_known(self, cells: pd.Series) -> float:
+        sample = cells.iloc[:: max(1, len(cells) // 5000)]
+        return float(np.mean(self.rows(sample) != UNKNOWN)) if len(sample) else 0.0
+
+
+@dataclass
+class CountReader:
+    """Sums files of counts. `mark` is the station file's decimal mark, for numbers that do not show their own."""
+
+    index: IdIndex
+    id_column: str
+    chosen: Mapping[str, str]
+    where: Mapping[str, Sequence[str]]
+    mark: str
+    reading: Reading
+    _unknown: dict[str, None] = field(default_factory=dict)
+
+    def total(self, sources: Sequence[Source]) -> Floats:
+        n = len(self.index.ids)
+        self._sums, self._rows, self._filled = np.zeros(n), np.zeros(n, dtype=np.int64), np.zeros(n, dtype=np.bool_)
+        self._unknown_rows = self._summed_rows = 0
+        self._passed: dict[str, bool] = dict.fromkeys(self.where, False)
+        self._present: dict[str, dict[str, None]] = {column: {} for column in self.where}
+        hints = Hints((*self.chosen.values(), *self.where, self.id_column))
+        names = []
+        for source in sources:
+            for parts in parts_of(source, hints):
+                advice = "Save each as a file of its own to have them summed."
+                names.append(self._add_file(best_part(parts, self._merit, self.reading.notices, advice).chunks()))
+        self._report(names[0] if len(names) == 1 else f"{names[0]} and {count(len(names) - 1, 'other file')}")
+        return self._sums
+
+    def _merit(self, table: Table) -> int:
+        has_ids = any(self.index.share_known(table.frame[column]) > 0 for column in table.columns[:SAMPLE_ROWS])
+        return has_ids * (1 + bool(ranked("queries", table.columns) or ranked("flow", table.columns)))
+
+    def _add_file(self, chunks: Iterator[Table]) -> str:
+        first = next(chunks)
+        if not len(first.frame):
+            raise empty_file(first.name)
+        is_first = not self.reading.count_columns
+        mapping = self.reading.count_mapping if is_first else {}
+        if is_first:
+            self.reading.count_columns = tuple(first.columns)
+        mapping["count_id"] = id_column = self._id_column(first)
+        if column := self._count_column(first, id_column):
+            mapping["queries"] = column
+        mark = None
+        for table in itertools.chain([first], chunks):
+            table = self._filtered(table)
+            rows = self.index.rows(table.frame[id_column])
+            self._note_unknown(table.frame[id_column], rows == UNKNOWN)
+            table, rows = table.only(rows >= 0), rows[rows >= 0]
+            values = np.ones(len(rows))
+            if column:
+                mark = mark or self._mark(table, column)
+                values = read_amounts(table, column, mark or ".", "for 0")
+                self._summed_rows += len(rows)
+            self._sums += np.bincount(rows, np.nan_to_num(values), len(self._sums))
+            self._rows += np.bincount(rows, minlength=len(self._rows))
+            self._filled[rows[~np.isnan(values)]] = True
+        self.reading.notices.extend(first.notices)
+        return first.name
+
+    def _id_column(self, table: Table) -> str:
+        """The column that matches the stations best, among those that are named as IDs if any of them matches."""
+        if self.chosen.get("count_id"):
+            return given_column(table, "count_id", self.chosen["count_id"])
+        free = table.columns[:SAMPLE_ROWS]
+        amounts = [column for kind in ("queries", "flow") for group in ranked(kind, free) for column in group]
+        free = [column for column in free if column not in amounts or column == self.id_column]
+        usual = [column for group in ranked("id", free) for column in group]
+        usual += [column for column in free if table.has_header and words(column) == words(self.id_column)]
+        usual.sort(key=lambda column: words(column) == "id")  # In a log, a bare "id" often numbers the queries.
+        shares = {column: self.index.share_known(table.frame[column]) for column in free}
+        if matches := [column for column in usual if shares[column] > 0]:
+            return next(column for column in matches if 2 * shares[column] >= max(map(shares.__getitem__, matches)))
+        # Small counts can equal small IDs by chance, so the last column of numbers is not taken for the IDs.
+        texts = [column for column in free if column not in numeric_columns(table, [column])]
+        others = texts if usual else [column for column in free if column in texts or column != table.columns[-1]]
+        best = max(others or free, key=shares.__getitem__, default=None)
+        if best is not None and shares[best] > 0 and (others or not usual):
+            return best
+        if not usual and len(free) > 2 and (best := max(free, key=shares.__getitem__)) and shares[best] > 0.5:
+            return best
+        if not usual and not free:
+            message = f"{table.name} has no column of station IDs. {its_columns(table)} Add one."
+            raise ColumnError(message, "count_id", table.columns)
+        return (usual or [column for column in free if not ranked("time", [column])] or free)[0]
+
+    def _count_column(self, table: Table, id_column: str) -> str | None:
+        """None for a log, whose rows are counted."""
+        notices, free = self.reading.notices, [column for column in table.columns if column != id_column]
+        if self.chosen.get("queries"):
+            return given_column(table, "queries", self.chosen["queries"])
+        if "queries" not in self.chosen and (column := count_column(table, free, notices)):
+            return column
+        numeric = [column for column in numeric_columns(table, free[:SAMPLE_ROWS]) if _may_be_counts(table, column)]
+        repeats = table.text(id_column).duplicated().any()
+        if "queries" not in self.chosen and numeric and not (repeats and table.has_header):
+            if len(numeric) > 1:
+                raise undecided(table, "queries", numeric, ', or count the rows, with --column "queries="')
+            notices.append(f'{table.name}: the counts were taken from "{numeric[0]}", its only column of amounts.')
+            return numeric[0]
+        advice = f' To sum a column instead, name it, as in --column "queries={numeric[0]}".' if numeric else ""
+        notices.append(f"{table.name} has no column of counts, so it was read as a log with one query a row.{advice}")
+        return None
+
+    def _filtered(self, table: Table) -> Table:
+        for name, values in self.where.items():
+            if (column := named(table, name)) is None:
+                raise InputError(
+                    f'Neither {self.reading.source} nor {table.name} has a column "{name}" to filter by. '
+                    f"The stations' columns are {first_few(self.reading.columns, 30)}."
+                )
+            if not self._passed[name] and len(self._present[name]) < MAX_CHOICES:
+                self._present[name].update(dict.fromkeys(values_in(table, column)[:MAX_CHOICES]))
+            table = table.only(matching(table, column, values))
+            self._passed[name] |= bool(len(table.frame))
+        return table
+
+    def _mark(self, table: Table, column: str) -> str | None:
+        """The mark that the counts prove, or else the one that goes with the separator or with the stations."""
+        cells = marked_cells(table.frame[column])
+        if not len(cells):
+            return None
+        if mark := evident_mark([cells]):
+            return mark
+        with_point = "." in cells.iloc[0]
+        mark = {",": ".", ";": ","}.get(table.separator, self.mark) if with_point else self.mark
+        if notice := ambiguity_notice(table, column, mark):
+            self.reading.notices.append(notice)
+        return mark
+
+    def _note_unknown(self, cells: pd.Series, unknown: Flags) -> None:
+        self._unknown_rows += int(unknown.sum())
+        if len(self._unknown) < 5:
+            self._unknown.update(dict.fromkeys(name[:40] for name in as_label(cells[unknown]).unique()[:5]))
+
+    def _report(self, name: str) -> None:
+        ids, notices = self.index.ids, self.reading.notices
+        for column, passed in self._passed.items():
+            if not passed:
+                raise nothing_left(name, column, self.where[column], list(self._present[column]))
+        unknown = first_few(list(self._unknown)[:5])
+        if not self._rows.any():
+            theirs = f"IDs such as {unknown}" if unknown else "only IDs of stations that were left out"
+            raise InputError(
+                f'No ID in {name} matches a station. Its column "{self.reading.count_mapping["count_id"]}" has '
+                f"{theirs}, and {self.reading.source} has {first_few(ids[:5])}. Check that the files belong together, "
+                "or name the columns with --column id=NAME and --column count_id=NAME."
+            )
+        if self._unknown_rows:
+            rows = count(self._unknown_rows, "row")
+            notices.append(f"{name}: counts for unknown stations were ignored in {rows}, such as {unknown}.")
+        if self._summed_rows and (several := np.flatnonzero(self._rows > 1)).size:
+            notices.append(
+                f"{name}: {count(int(self._rows[several].sum()), 'row')} were summed for the "
+                f"{count(len(several), 'station')} with several: {first_few([ids[row] for row in several])}."
+            )
+        if (none := np.flatnonzero(~self._filled)).size:
+            notices.append(
+                f"{name} has no count, or an empty one, for {count(len(none), 'station')}, "
+                f"given 0 queries: {first_few([ids[row] for row in none])}."
+            )
+
+
+def _may_be_counts(table: Table, column: str) -> bool:
+    if any(ranked(kind, [column]) for kind in ("time", "id", "key", "latitude", "longitude")):
+        return False
+    values = parse_numbers(table.frame[column].iloc[:SAMPLE_ROWS], ".").values
+    is_row_number = column == "column 1" and np.array_equal(values - values[0], np.arange(len(values)))
+    return not is_row_number and not (values > _EARLIEST_EPOCH).all()

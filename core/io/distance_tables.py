@@ -1,0 +1,154 @@
+"""Measured distances or latencies: rows of from, to and value, or a square table with IDs on both edges."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Floats, Ints
+from core.distances import Distances
+from core.errors import InputError
+from core.io import limits
+from core.io.cells import TEXT, as_ids, as_text, cell_text, flags, is_blank
+from core.io.columns import its_columns, numeric_columns
+from core.io.formats import Source, parts_of
+from core.io.names import ranked
+from core.io.numbers import ambiguous_cells, evident_mark, parse_numbers
+from core.io.table import SAMPLE_ROWS, Hints, Table, column_names, empty_file
+from core.stations import MAX_LOAD
+
+_NO_LINK = ["-", "–", "—", "nan", "n/a", "inf", "+inf", "infinity", "∞"]
+_KINDS = ("from", "to", "value")
+_SHAPES = "Give rows of from,to,value, or a square table with station IDs along the top and down the left."
+
+
+def read_distances(source: Source) -> Distances:
+    """A table of measured values between station IDs. An empty or infinite value is a pair that is not given."""
+    if isinstance(source, pd.DataFrame) and source.index.name is None and _is_labelled_matrix(source):
+        source = source.rename_axis("station")
+    table = parts_of(source, Hints(raw=True))[0][0].whole(limits.MAX_DISTANCES)
+    if not len(table.frame):
+        raise empty_file(table.name)
+    table = replace(table, frame=table.frame[[name for name in table.columns if _is_used(table, name)]])
+    if not table.has_header:
+        table = _with_header(table)
+    if len(table.columns) < 2 or not len(table.frame):
+        raise InputError(f"{table.name} is not a table of distances. {_SHAPES}")
+    limits.check_amount(table.name, len(table.frame) * (len(table.columns) - 1) // 2, limits.MAX_DISTANCES, "values")
+    read = _square if _is_square(table) else _long
+    return read(table)
+
+
+def _is_labelled_matrix(frame: pd.DataFrame) -> bool:
+    labels = {cell_text(label) for label in frame.index[: limits.MAX_COLUMNS]}
+    unnamed = isinstance(frame.index, pd.RangeIndex) and frame.shape[0] != frame.shape[1]
+    return not unnamed and all(cell_text(label) in labels for label in frame.columns)
+
+
+def _is_used(table: Table, column: str) -> bool:
+    return (
+        table.has_header or not is_blank(table.frame[column].iloc[:1]).all() or not is_blank(table.frame[column]).all()
+    )
+
+
+def _with_header(table: Table) -> Table:
+    """Drop any title, and take the first full row as the header unless it is a pair with its value."""
+    rows = [[cell_text(cell).strip() for cell in row] for row in table.frame.iloc[:20].to_numpy(dtype=object)]
+    width = len(table.columns)
+    named = [place for place, row in enumerate(rows) if ranked("from", row) and ranked("to", row)]
+    full = [place for place, row in enumerate(rows) if sum(map(bool, row)) >= max(2, width - 1) and all(row[1:-1])]
+    if not named and not full:
+        raise InputError(f"{table.name} is not a table of distances. {_SHAPES}")
+    place = (named or full)[0]
+    header, body = rows[place], table.frame.iloc[place + 1 :]
+    first_ids = set(as_ids(body.iloc[: limits.MAX_COLUMNS, 0]).tolist())
+    if not named and header[0] and not header[-1] and set(header[:-1]) == first_ids:
+        header = ["", *header[:-1]]  # R leaves out the corner cell.
+    if not named and width == 3 and header[0]:
+        is_value = any(np.isfinite(parse_numbers(pd.Series(header[2:], dtype=TEXT), m).values[0]) for m in ".,")
+        is_corner = len(body) == 2 and first_ids == set(header[1:])
+        if (is_value or not header[2]) and not is_corner:
+            return replace(table, frame=table.frame.iloc[place:].set_axis(list(_KINDS), axis=1), has_header=True)
+    if len(set(header[1:])) < width - 1 and not named:
+        twice = next(cell for cell in header[1:] if header[1:].count(cell) > 1)
+        raise InputError(f'{table.name}, row {table.frame.index[place]}: "{twice}" heads two columns. {_SHAPES}')
+    corner = "" if header[0] in header[1:] else header[0]
+    return replace(table, frame=body.set_axis(column_names([corner, *header[1:]], width), axis=1), has_header=True)
+
+
+def _top_ids(table: Table) -> pd.Series:
+    return as_ids(pd.Series(table.columns[1:], dtype=TEXT))
+
+
+def _is_square(table: Table) -> bool:
+    """Whether the header holds IDs. A table of stations against only some sites counts too."""
+    if ranked("from", table.columns) and ranked("to", table.columns[1:]):
+        return False
+    left = as_ids(table.frame.iloc[: limits.MAX_STATION_ROWS, 0])
+    return 2 * _top_ids(table).isin(left.unique()).sum() >= len(table.columns) - 1
+
+
+def _square(table: Table) -> Distances:
+    left, top = as_ids(table.frame.iloc[:, 0]), _top_ids(table)
+    n, width = len(left), len(top)
+    codes, ids = pd.factorize(pd.concat([left, top], ignore_index=True))
+    cells = pd.concat([table.frame[column] for column in table.columns[1:]])
+    values = _values(table, cells, table.columns[1:])
+    return _distances(table, ids.tolist(), np.tile(codes[:n], width), np.repeat(codes[n:], n), values)
+
+
+def _long(table: Table) -> Distances:
+    found: dict[str, str | None] = {}
+    for kind in _KINDS:
+        groups = ranked(kind, [column for column in table.columns if column not in found.values()])
+        found[kind] = groups[0][0] if groups and len(groups[0]) == 1 else None
+    rest = [column for column in table.columns if column not in found.values()]
+    if len(table.columns) == 3:
+        found = {kind: column or rest.pop(0) for kind, column in found.items()}
+    elif found["value"] is None and len(numeric := numeric_columns(table, rest[:SAMPLE_ROWS])) == 1:
+        found["value"] = numeric[0]
+    origin, destination, value = found.values()
+    if origin is None or destination is None or value is None:
+        raise InputError(f"{table.name}: it is not clear which columns to use. {its_columns(table)} {_SHAPES}")
+    ends = pd.concat([as_ids(table.frame[origin]), as_ids(table.frame[destination])], ignore_index=True)
+    values, n = _values(table, table.frame[value], [value]), len(table.frame)
+    if (blank := flags(ends == "") & np.tile(~np.isnan(values), 2)).any():
+        side, place = divmod(int(blank.argmax()), n)
+        raise table.cell_error(place, (origin, destination)[side], "is not a station ID. Fill it in.")
+    codes, ids = pd.factorize(ends)
+    return _distances(table, ids.tolist(), codes[:n], codes[n:], values)
+
+
+def _values(table: Table, cells: pd.Series, columns: list[str]) -> Floats:
+    """The cells of these columns, one column after another, as numbers. NaN is a pair that is not given."""
+    mark = evident_mark([cells.iloc[:: max(1, len(cells) // 100_000)]]) or evident_mark([cells])
+    if mark is None:  # Measurements have fractions far more often than they have thousands.
+        unsure = ambiguous_cells(cells)
+        mark = "," if len(unsure) and "," in unsure.iloc[0] and table.separator != "," else "."
+    values, blank = parse_numbers(cells, mark, unit="(?:ms|km)")
+    unread = ~blank & np.isnan(values)
+    unread[unread] = ~flags(as_text(cells[unread]).str.lower().isin(_NO_LINK))
+    values[values == np.inf] = np.nan
+    if (bad := unread | (values < 0) | (values > MAX_LOAD)).any():
+        column, place = divmod(int(bad.argmax()), len(table.frame))
+        fault = "is not a number" if unread[bad.argmax()] else "is negative or too large"
+        raise table.cell_error(place, columns[column], f"{fault}. Correct it, or leave the cell empty for no link.")
+    return values
+
+
+def _distances(table: Table, ids: list[str], origins: Ints, destinations: Ints, values: Floats) -> Distances:
+    given = np.flatnonzero(~np.isnan(values))
+    if not len(given):
+        raise InputError(f"{table.name} holds no distances. {_SHAPES}")
+    keys = origins[given] * len(ids) + destinations[given]
+    order = np.argsort(keys, kind="stable")
+    given, again = given[order], np.diff(keys[order]) == 0
+    if (conflicts := again & (np.diff(values[given]) != 0)).any():
+        a, b = given[conflicts.argmax() :][:2]
+        rows = table.frame.index[[a % len(table.frame), b % len(table.frame)]]
+        raise InputError(
+            f'{table.name}, row {rows[0]} and row {rows[1]}: the value from "{ids[origins[a]]}" to '
+            f'"{ids[destinations[a]]}" is given twice, as {values[a]:g} and {values[b]:g}. Keep one of them.'
+        )
+    given = given[np.append(True, ~again)]
+    return Distances(tuple(ids), origins[given], destinations[given], values[given], table.name)

@@ -1,0 +1,138 @@
+"""Paths, uploads and the contents of archives, as streams of bytes of a bounded length."""
+
+from __future__ import annotations
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from core.errors import InputError
+from core.io import limits
+
+HEAD_BYTES = 4096
+_DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY&SY": bz2.open,
+    b"\xfd7zXZ\x00": lzma.open,
+}
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file that is held in memory. Its name appears in messages, and is never opened."""
+
+    name: str
+    data: bytes = field(repr=False)
+
+
+FileSource = str | os.PathLike[str] | Upload
+
+
+@contextmanager
+def damage_reported(name: str, kind: str) -> Iterator[None]:
+    """Report a parser's failure as bad input. Parsers of binary formats raise errors of every class."""
+    try:
+        yield
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:  # A panic in a parser that is written in Rust is no Exception.
+        raise InputError(f"{name} is damaged, or is not a valid {kind}. Download or save it again.") from error
+
+
+@dataclass(frozen=True)
+class File:
+    """Bytes that can be read more than once."""
+
+    name: str
+    open: Callable[[], AbstractContextManager[IO[bytes]]]
+    stored_size: int  # Of the outermost file, so that archives within archives share one allowance.
+    size: int  # Or a lower bound on it, where it is compressed.
+
+    @cached_property
+    def head(self) -> bytes:
+        with damage_reported(self.name, "archive"), self.open() as stream:
+            return stream.read(HEAD_BYTES)
+
+    def blocks(self, max_bytes: int) -> Iterator[bytes]:
+        self.check_size(self.size, max_bytes)
+        size = 0
+        with damage_reported(self.name, "archive"), self.open() as stream:
+            while block := stream.read(limits.BLOCK_BYTES):
+                size += len(block)
+                self.check_size(size, max_bytes)
+                yield block
+
+    def read(self, max_bytes: int = limits.MAX_FILE_BYTES) -> bytes:
+        return b"".join(self.blocks(max_bytes))
+
+    def check_size(self, size: int, max_bytes: int) -> None:
+        limits.check_unpacked(self.name, self.stored_size, size)
+        limits.check_bytes(self.name, size, max_bytes)
+
+
+def open_file(source: FileSource) -> File:
+    """The file's content, decompressed if need be."""
+    if isinstance(source, Upload):
+        return _decompressed(_in_memory(source.name, source.data))
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Expected a path, an Upload or a DataFrame, not {type(source).__name__}.")
+    path = Path(os.path.expanduser(source))  # noqa: PTH111 - Path.expanduser fails on a name such as "~$book.xlsx".
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a file in it.")
+        with path.open("rb") as stream:
+            if not path.is_file():  # A pipe can be read only once.
+                data = stream.read(limits.MAX_FILE_BYTES + 1)
+                limits.check_bytes(path.name, len(data), limits.MAX_FILE_BYTES)
+                return _decompressed(_in_memory(path.name, data))
+        size = path.stat().st_size
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist: no such file was found. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+    return _decompressed(File(path.name, lambda: path.open("rb"), size, size))
+
+
+def zip_members(file: File) -> dict[PurePosixPath, File]:
+    """The files in a zip archive, without those that an operating system adds."""
+    data = file.read()
+    with damage_reported(file.name, "zip archive"):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    entries = [entry for entry in archive.infolist() if entry.filename and not entry.is_dir()]
+    limits.check_amount(file.name, len(entries), limits.MAX_ARCHIVE_FILES, "files in an archive")
+    file.check_size(sum(entry.file_size for entry in entries), limits.MAX_STREAMED_BYTES)
+    if any(entry.flag_bits & 1 for entry in entries):
+        raise InputError(f"{file.name} is protected by a password. Unpack it first.")
+    members = {}
+    for entry in entries:
+        path = PurePosixPath(entry.filename.replace("\\", "/"))
+        if "__MACOSX" not in path.parts and not path.name.startswith("._") and path.name != ".DS_Store":
+            member = File(f"{file.name} ({path.name})", partial(archive.open, entry), file.stored_size, entry.file_size)
+            members[path] = _decompressed(member) if path.suffix.lower() == ".gz" else member
+    return members
+
+
+def _in_memory(name: str, data: bytes) -> File:
+    return File(name, partial(io.BytesIO, data), len(data), len(data))
+
+
+def _decompressed(file: File) -> File:
+    for magic, decompress in _DECOMPRESSORS.items():
+        if file.head.startswith(magic):
+            return replace(file, open=partial(_open_through, decompress, file), size=0)
+    return file
+
+
+@contextmanager
+def _open_through(decompress: Callable[[IO[bytes]], Any], file: File) -> Iterator[IO[bytes]]:
+    with file.open() as packed, decompress(packed) as stream:
+        yield stream

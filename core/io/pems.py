@@ -1,0 +1,40 @@
+"""The layouts of Caltrans PeMS files."""
+
+import re
+from collections.abc import Sequence
+
+from core.errors import InputError
+
+_VOLUME_COLUMNS = [
+    "Timestamp",
+    "Station",
+    "District",
+    "Route",
+    "Direction",
+    "Lane Type",
+    "Station Length",
+    "Samples",
+    "% Observed",
+    "Total Flow",
+]
+_AADT_WIDTH = 14
+_TIMESTAMP = re.compile(r"\d{1,4}[/.-]\d{1,2}[/.-]\d{1,4}(?:[ T]\d{1,2}:\d\d(?::\d\d)?(?: ?[AP]M)?)?")
+
+
+def volume_header(name: str, row: Sequence[str]) -> list[str] | None:
+    """The column names of a Clearinghouse 5-minute, hour or day file, if the row is from one."""
+    cells = [cell.strip() for cell in row]
+    if len(cells) < len(_VOLUME_COLUMNS) or not _TIMESTAMP.fullmatch(cells[0]) or not cells[1].isdigit():
+        return None
+    if len(cells) == _AADT_WIDTH:
+        raise InputError(
+            f"{name} has {_AADT_WIDTH} columns, as a PeMS AADT file does, and that has no total flow. "
+            "Download a Station 5-Minute, Station Hour or Station Day file instead."
+        )
+    return list(_VOLUME_COLUMNS) if cells[2].isdigit() and not re.search(r"\d", cells[4] + cells[5]) else None
+
+
+def name_place(columns: Sequence[str]) -> int | None:
+    """Where station metadata has its Name, which is never quoted and may hold tabs. None for any other table."""
+    names = [column.lower() for column in columns]
+    return names.index("name") if {"fwy", "abs_pm", "name"} <= set(names) else None

@@ -1,0 +1,145 @@
+"""From a table's coordinates to latitude and longitude, and which of those cannot be right."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from core.arrays import Flags, Floats
+from core.errors import InputError
+from core.geo import great_circle_km, to_points
+from core.io.cells import is_blank
+from core.io.coordinates import parse_coordinates, parse_positions, stated_crs
+from core.io.names import words
+from core.io.table import GEOMETRY_X, GEOMETRY_Y, Table
+
+# A station is very far if it is this many times farther from the middle than nine in ten are, and this far too.
+_FAR_TIMES, _FAR_KM = 4, 100
+
+
+class Positions(NamedTuple):
+    """`faults` flags the rows that cannot be used, by reason."""
+
+    latitude: Floats
+    longitude: Floats
+    mark: str | None
+    faults: dict[str, Flags]
+
+
+def read_positions(table: Table, y_column: str, x_column: str, crs: Any, notices: list[str]) -> Positions:
+    cells_y, cells_x = table.frame[y_column], table.frame[x_column]
+    own = table.crs if {y_column, x_column} == {GEOMETRY_X, GEOMETRY_Y} else None
+    system = _system(table.name, own or (stated_crs(cells_y) if y_column == x_column else None), crs, notices)
+    in_degrees = system is None or system.is_geographic
+    y, x, mark = (
+        parse_positions(cells_y, in_degrees)
+        if y_column == x_column
+        else parse_coordinates(cells_y, cells_x, in_degrees)
+    )
+    unread = np.isnan(y) | np.isnan(x)
+    blank = unread.copy()
+    blank[unread] = is_blank(cells_y[unread]) | is_blank(cells_x[unread])
+    zero = (y == 0) & (x == 0)
+    given = np.isfinite(y) & np.isfinite(x) & ~zero
+    if not in_degrees and own is None and "lat" in words(y_column) and _most(_on_earth(y, x), given):
+        notices.append(f'{table.name}: "{y_column}" is in degrees already, so the CRS {system.name} was not applied.')
+    elif system is not None and system.to_epsg() != 4326:
+        y, x = _reprojected(table.name, system, y, x)
+        if not in_degrees:
+            notices.append(f"{table.name}: positions were converted from {system.name} to latitude and longitude.")
+    if in_degrees:
+        if "lon" in words(x_column) and not (x < 0).any() and _most((x > 180) & (x <= 360) & (np.abs(y) <= 90), given):
+            x = np.where((x > 180) & (x <= 360), x - 360, x)
+            notices.append(f"{table.name}: longitudes run from 0 to 360, so those above 180 were read as west.")
+        _check_degrees(table, y_column, x_column, y, x, given)
+    impossible = ~blank & ~zero & ~_on_earth(y, x)
+    return Positions(y, x, mark, {"blank position": blank, "impossible position": impossible, "position of 0,0": zero})
+
+
+def _on_earth(latitude: Floats, longitude: Floats) -> Flags:
+    return (np.abs(latitude) <= 90) & (np.abs(longitude) <= 180)
+
+
+def _most(holds: Flags, among: Flags) -> bool:
+    return bool(2 * (holds & among).sum() > among.sum())
+
+
+def _check_degrees(table: Table, y_column: str, x_column: str, y: Floats, x: Floats, given: Flags) -> None:
+    wrong = given & ~_on_earth(y, x)
+    if not _most(wrong, given):
+        return
+    swapped = wrong & _on_earth(x, y)
+    place = int((swapped if _most(swapped, wrong) else wrong).argmax())
+    start = f"{table.name}, row {table.frame.index[place]}:"
+    if _most(swapped, wrong):
+        way_out = f'Use --column "latitude={x_column}" --column "longitude={y_column}".'
+        if y_column == x_column:
+            way_out = 'Name the column "lon, lat" if longitude comes first; WKT must have longitude first.'
+        raise InputError(
+            f'{start} latitude and longitude are evidently swapped, since {y[place]:.10g} in column "{y_column}" '
+            f"cannot be a latitude. {way_out}"
+        )
+    raise InputError(
+        f'{start} {x[place]:.10g} in column "{x_column}" and {y[place]:.10g} in column "{y_column}" are not a '
+        "longitude and a latitude in degrees. If they are projected coordinates, give their CRS with --crs EPSG:N."
+    )
+
+
+def _system(name: str, own: Any, given: Any, notices: list[str]) -> Any:
+    """The file's own CRS, or else the one that the user gave."""
+    if given is not None and given != "":
+        code = re.fullmatch(r"(?:([A-Za-z]+)\s*:+\s*)?(\w+)", str(given).strip())
+        if isinstance(given, str | int) and code is None:
+            raise InputError(f'"{given}" is not a CRS code. Give one such as EPSG:32611.')
+        given = _parsed(f"{code[1] or 'EPSG'}:{code[2]}" if code else given, f'The CRS "{given}"')
+    else:
+        given = None
+    if own is None:
+        return given
+    system = _parsed(own, f"The CRS of {name}")
+    if given is not None and not given.equals(system, ignore_axis_order=True):
+        notices.append(f"{name} states its own CRS, {system.name}, which was used instead of {given.name}.")
+    return system
+
+
+def _parsed(definition: Any, what: str) -> Any:
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    text = definition.to_wkt() if hasattr(definition, "to_wkt") else str(definition)
+    if re.search(
+        r"(?i)grids?\s*=(?!@null)|init\s*=|file\s*=|model\s*=|PARAMETERFILE|_GRIDS|file\"|\+proj=pipeline", text
+    ):
+        raise InputError(f"{what} refers to another file, which is not allowed. Export the data in EPSG:4326.")
+    try:
+        system = CRS.from_user_input(text)
+    except (CRSError, ValueError) as error:
+        raise InputError(f"{what} is not known. Use a CRS that has a code, such as EPSG:32611.") from error
+    if not (system.is_geographic or system.is_projected):
+        raise InputError(f"{what} is not a CRS of positions on a map. Use one such as EPSG:32611.")
+    return system
+
+
+def _reprojected(name: str, system: Any, y: Floats, x: Floats) -> tuple[Floats, Floats]:
+    from pyproj import Transformer
+    from pyproj.exceptions import ProjError
+
+    try:
+        longitude, latitude = Transformer.from_crs(system, 4326, always_xy=True).transform(x.tolist(), y.tolist())
+    except ProjError as error:
+        raise InputError(
+            f"{name}: positions in {system.name} cannot be converted. Export them in EPSG:4326."
+        ) from error
+    # Degrees that are out of range stay as they are, so that the message about them shows the real values.
+    keep = system.is_geographic & ~_on_earth(y, x)
+    return np.where(keep, y, latitude), np.where(keep, x, longitude)
+
+
+def very_far(latitude: Floats, longitude: Floats) -> Flags:
+    """The stations that lie far outside the region of the rest."""
+    points = to_points(latitude, longitude)
+    middle = points[np.linalg.norm(points - np.median(points, axis=0), axis=1).argmin()]
+    away = great_circle_km(points, middle)
+    if len(away) < 3:
+        return np.zeros(len(away), dtype=np.bool_)
+    return away > max(_FAR_KM, _FAR_TIMES * float(np.quantile(away, 0.9, method="lower")))

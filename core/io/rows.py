@@ -1,0 +1,65 @@
+"""Rows that are no station of their own: totals, and a station that is listed twice."""
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Flags
+from core.errors import InputError
+from core.io.cells import as_text, flags
+from core.io.numbers import parse_numbers
+from core.io.table import Table
+
+_TOTAL = (
+    r"(?i)(?:(?:grand|sub)[ -]?)?(?:totals?|totale|totaal|sum|summe|gesamt|gesamtergebnis|insgesamt|suma|итого|合计|合計)"
+    r"(?: .*|:)?"
+)
+
+
+def totals_rows(table: Table, mapping: dict[str, str], ids: pd.Series | None, unplaced: Flags) -> Flags:
+    """Rows that are labelled as totals.
+
+    A real station can be called "Total" or "SUM", so one that has a position must also look like a sum: it comes
+    last, or its count is that of all the others.
+    """
+    labels = table.text(mapping.get("name", table.columns[0]))
+    if ids is not None:
+        labels = ids.where(ids != "", labels)
+    labelled = flags(labels.str.fullmatch(_TOTAL))
+    if not labelled.any():
+        return labelled
+    summed = np.zeros(len(labelled), dtype=np.bool_)
+    summed[-1] = len(labelled) > 1 and " " not in labels.iloc[-1].lower().removeprefix("grand ")
+    if "queries" in mapping and len(labelled) > 2:
+        for mark in ".,":
+            counts = np.nan_to_num(parse_numbers(table.frame[mapping["queries"]], mark).values, posinf=0, neginf=0)
+            summed |= (counts > 0) & np.isclose(counts, counts[~labelled].sum())
+    return labelled & (unplaced | summed)
+
+
+def repeats(table: Table, mapping: dict[str, str], values: pd.DataFrame) -> Flags:
+    """The later rows of stations that are listed more than once. `values` has a column for each role.
+
+    Raises InputError if the rows of one ID disagree.
+    """
+    again = flags(values["id"].duplicated())
+    if not again.any():
+        return again
+    conflicts = again & ~flags(values.duplicated())
+    if not conflicts.any():
+        return again
+    second = int(conflicts.argmax())
+    station_id = values["id"].iloc[second]
+    first = int(flags(values["id"] == station_id).argmax())
+    role = next(role for role in values.columns if values[role].iloc[[first, second]].nunique(dropna=False) > 1)
+    pair = {column: as_text(table.frame[column].iloc[[first, second]]).tolist() for column in table.columns}
+    others = [column for column, (a, b) in pair.items() if a != b and column not in mapping.values()]
+    way_out = "Correct one of the rows, or choose another ID column with --column id=NAME."
+    if others:
+        column = min(others, key=lambda column: ("" in pair[column], table.text(column).nunique()))
+        way_out += f' To keep one set of rows, filter them, as in --where "{column}={pair[column][1]}".'
+    a, b = pair[mapping[role]]
+    raise InputError(
+        f'{table.name}, row {table.frame.index[first]} and row {table.frame.index[second]}: the ID "{station_id}" in '
+        f'column "{mapping["id"]}" has conflicting rows, with "{a[:60]}" and "{b[:60]}" in column "{mapping[role]}". '
+        f"IDs with a conflict: {values['id'][conflicts].nunique():,}. {way_out}"
+    )

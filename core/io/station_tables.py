@@ -1,0 +1,233 @@
+"""The one reader of stations, for the library, the command line and the dashboard."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Flags
+from core.errors import InputError
+from core.io.cells import TEXT, as_ids, as_label, as_text, flags
+from core.io.columns import by_role, its_columns, map_columns, named
+from core.io.counts import CountReader, IdIndex
+from core.io.files import Upload
+from core.io.filters import Where, choices, filtered, wanted_values
+from core.io.formats import Source, best_part, parts_of
+from core.io.loads import ambiguity_notice, read_amounts, read_site_roles
+from core.io.names import gb_per_unit, ranked
+from core.io.numbers import evident_mark
+from core.io.positions import read_positions, very_far
+from core.io.reading import Reading
+from core.io.rows import repeats, totals_rows
+from core.io.table import GEOMETRY_X, Hints, Table, empty_file
+from core.stations import DEFAULT_MEMORY_GB, Stations
+from core.wording import count, first_few
+
+PREVIEW_ROWS = 100
+_PART_KEYS = ("sheet", "layer", "file")
+# For each role that holds an amount: the value of a blank cell, and how a message puts that.
+_BLANKS = {
+    "queries": (0.0, "for 0"),
+    "memory": (DEFAULT_MEMORY_GB, f"for {DEFAULT_MEMORY_GB:g} GB"),
+    "memory_capacity": (np.nan, "for the default"),
+    "query_capacity": (np.nan, "for the default"),
+}
+
+
+def read_stations(
+    source: Source,
+    *,
+    queries: Source | Iterable[Source] | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    where: Where | None = None,
+    crs: Any = None,
+) -> Stations:
+    """Stations from a file, an Upload, a DataFrame or a GeoDataFrame. Their `reading` says how it was understood.
+
+    `queries` is one table of counts by station ID, or several. `columns` names the column for a role, `where` keeps
+    the rows with given values, and `crs` is that of projected coordinates, such as "EPSG:32611".
+    """
+    chosen, wanted = by_role(columns), wanted_values(where)
+    one_source = isinstance(queries, str | os.PathLike | Upload | pd.DataFrame) or not isinstance(queries, Iterable)
+    count_sources: list[Any] = [] if queries is None else [queries] if one_source else list(queries)  # type: ignore[arg-type]
+    notices: list[str] = []
+    table = _load(source, chosen, wanted, notices)
+    reading = Reading(table.name, tuple(table.columns), notices=notices + table.notices, choices=choices(table))
+    reading.preview = _as_shown(table.frame.iloc[:PREVIEW_ROWS])
+    try:
+        return _stations(table, reading, count_sources, chosen, wanted, crs)
+    except InputError as error:
+        vars(error)["reading"] = reading
+        raise
+
+
+def _load(source: Source, chosen: Mapping[str, str], wanted: dict[str, list[str]], notices: list[str]) -> Table:
+    """The table of stations. A filter that picks a sheet, a layer or a file is taken out of `wanted`."""
+    parts = [part for parts in parts_of(source, Hints((*chosen.values(), *wanted))) for part in parts]
+    titles = [part.title for part in parts]
+    for key in [key for key in wanted if key.lower() in _PART_KEYS and any(titles)]:
+        picked = [part for part in parts if [part.title.casefold()] == [value.casefold() for value in wanted[key]]]
+        if picked:
+            parts = picked
+            del wanted[key]
+        elif len(parts) > 1:
+            raise InputError(f"There is no {key} {first_few(wanted[key])}. Choose one of {first_few(titles, 30)}.")
+    table = best_part(parts, _merit, notices, "Choose another with --where sheet=NAME.").whole()
+    if not len(table.frame):
+        if len(table.columns) > 1:
+            raise InputError(f"{table.name} has no stations: it is empty below its header. Add a row for each.")
+        raise empty_file(table.name)
+    return table
+
+
+def _merit(table: Table) -> int:
+    """Nothing for a table without positions, and more the more else it has."""
+    has = {kind: bool(ranked(kind, table.columns)) for kind in ("latitude", "longitude", "position", "id", "queries")}
+    placed = GEOMETRY_X in table.columns or has["position"] or (has["latitude"] and has["longitude"])
+    return placed * (1 + has["id"] + has["queries"])
+
+
+def _stations(
+    table: Table,
+    reading: Reading,
+    count_sources: Sequence[Source],
+    chosen: Mapping[str, str],
+    wanted: Mapping[str, list[str]],
+    crs: Any,
+) -> Stations:
+    mapping, notices = reading.mapping, reading.notices
+    own_choices = {role: name for role, name in chosen.items() if role != "count_id"}
+    map_columns(table, own_choices | ({"queries": ""} if count_sources else {}), mapping, notices)
+    own_filters = {column: values for name, values in wanted.items() if (column := named(table, name))}
+    count_filters = {name: values for name, values in wanted.items() if not named(table, name)}
+    if count_filters and not count_sources:
+        raise InputError(
+            f"{table.name} has no column {first_few(list(count_filters))} to filter by. {its_columns(table)}"
+        )
+
+    every_id = as_ids(table.frame[mapping["id"]]) if "id" in mapping else _row_numbers(table, notices)
+    kept = filtered(table, own_filters)
+    if own_filters:
+        notices.append(f"{table.name}: the filter keeps {kept.sum():,} of {count(len(kept), 'row')}.")
+    values, mark = _values(table.only(kept), every_id[kept], reading, crs)
+    ids = values["id"].tolist()
+    if count_sources:
+        if own := ranked("queries", table.columns):
+            notices.append(f'{table.name}: its column "{own[0][0]}" is not used, since counts are given separately.')
+        index = IdIndex(ids, every_id.tolist() if len(ids) < len(every_id) else [])
+        reader = CountReader(index, mapping.get("id", ""), chosen, count_filters, mark, reading)
+        values["queries"] = reader.total(count_sources)
+    elif "queries" not in mapping:
+        notices.append(f"{table.name} has no query counts, so each of its {count(len(ids), 'station')} has one query.")
+    return Stations(
+        ids,
+        values["latitude"],
+        values["longitude"],
+        memory_gb=values.get("memory", DEFAULT_MEMORY_GB),
+        queries=values.get("queries", 1.0),
+        names=values["name"].tolist() if "name" in values else None,
+        site_roles=values["site_role"].tolist() if "site_role" in values else None,
+        memory_capacity_gb=values.get("memory_capacity", np.nan),
+        query_capacity=values.get("query_capacity", np.nan),
+        reading=reading,
+    )
+
+
+def _row_numbers(table: Table, notices: list[str]) -> pd.Series:
+    """Titles and empty rows are not counted, so the numbers are the same however the table is saved."""
+    n = len(table.frame)
+    notices.append(
+        f"{table.name} has no ID column, so its row numbers, 1 to {n:,}, are the IDs. Name one with --column id=NAME."
+    )
+    return pd.Series(np.arange(1, n + 1), index=table.frame.index).astype(TEXT)
+
+
+def _values(table: Table, ids: pd.Series, reading: Reading, crs: Any) -> tuple[pd.DataFrame, str]:
+    """A row for each station and a column for each role, and the file's decimal mark."""
+    mapping, notices = reading.mapping, reading.notices
+    latitude, longitude, mark, faults = read_positions(table, mapping["latitude"], mapping["longitude"], crs, notices)
+    unplaced = np.logical_or.reduce(list(faults.values()))
+    totals = totals_rows(table, mapping, ids if "id" in mapping else None, unplaced)
+    _leave_out(table, ids, {reason: rows & ~totals for reason, rows in faults.items()} | {"totals": totals}, reading)
+    kept = ~unplaced & ~totals
+    if not kept.any():
+        raise InputError(
+            f'{table.name} has no stations: no row has a usable position in "{mapping["latitude"]}" and '
+            f'"{mapping["longitude"]}". Row {table.frame.index[0]} has "{table.text(mapping["latitude"]).iloc[0][:40]}" '
+            f'and "{table.text(mapping["longitude"]).iloc[0][:40]}". Give latitude and longitude in degrees.'
+        )
+    table = table.only(kept)
+    values = pd.DataFrame({"id": _filled_ids(table, ids[kept], notices)})
+    values["latitude"], values["longitude"] = latitude[kept], longitude[kept]
+    mark = _add_amounts(values, table, mark, reading)
+    if "name" in mapping:
+        values["name"] = as_label(table.frame[mapping["name"]])
+    if "site_role" in mapping:
+        values["site_role"] = read_site_roles(table, mapping["site_role"])
+    if (again := repeats(table, mapping, values)).any():
+        _leave_out(table, values["id"], {"repeat": again}, reading)
+        table, values = table.only(~again), values[~again].copy()
+    if (far := very_far(values["latitude"].to_numpy(), values["longitude"].to_numpy())).any():
+        notices.append(
+            f"{table.name}: kept {count(int(far.sum()), 'station')} very far from the others: "
+            f"{table.rows_named(far, values['id'])}. Check for a mistyped position."
+        )
+    return values, mark
+
+
+def _filled_ids(table: Table, ids: pd.Series, notices: list[str]) -> pd.Series:
+    if (blank := flags(ids == "")).any():
+        ids = ids.mask(blank, pd.Series([f"row {number}" for number in ids.index], index=ids.index, dtype=TEXT))
+        notices.append(
+            f"{table.name}: a blank ID was replaced by the row number in {count(int(blank.sum()), 'row')}: "
+            f"{table.rows_named(blank)}."
+        )
+    return ids
+
+
+def _add_amounts(values: pd.DataFrame, table: Table, mark: str | None, reading: Reading) -> str:
+    """Add the loads and the capacities, and return the decimal mark that they were read with."""
+    columns = {role: reading.mapping[role] for role in _BLANKS if role in reading.mapping}
+    mark = mark or evident_mark(table.frame[column] for column in columns.values())
+    if mark is None:
+        mark = "," if table.separator == ";" else "."
+        reading.notices.extend(filter(None, (ambiguity_notice(table, column, mark) for column in columns.values())))
+    for role, column in columns.items():
+        default, meaning = _BLANKS[role]
+        scale = gb_per_unit(column) if role.startswith("memory") else 1.0
+        unit = "gb" if role.startswith("memory") and scale == 1 else ""
+        amounts = read_amounts(table, column, mark, meaning, unit, positive=role.endswith("capacity"))
+        if scale != 1:
+            reading.notices.append(f'{table.name}: "{column}" was converted to GB.')
+        if (blank := np.isnan(amounts)).any() and not np.isnan(default):
+            reading.notices.append(
+                f'{table.name}: "{column}" is empty, which stands {meaning}, in {count(int(blank.sum()), "row")}: '
+                f"{table.rows_named(blank, values['id'])}."
+            )
+        values[role] = np.where(blank, default, amounts * scale)
+    return mark
+
+
+def _leave_out(table: Table, ids: pd.Series, reasons: Mapping[str, Flags], reading: Reading) -> None:
+    wording = {
+        "totals": "of totals",
+        "repeat": "with a duplicate of an earlier station, which is kept once",
+        "impossible position": "with an impossible position",
+    }
+    frames = [reading.left_out] if len(reading.left_out) else []
+    for reason, rows in reasons.items():
+        if rows.any():
+            reading.notices.append(
+                f"{table.name}: left out {count(int(rows.sum()), 'row')} {wording.get(reason, f'with a {reason}')}: "
+                f"{table.rows_named(rows, ids)}."
+            )
+            cells = _as_shown(table.frame[rows]).rename(columns={"row": "row (in file)", "reason": "reason (in file)"})
+            frames.append(pd.concat([pd.DataFrame({"row": cells.index, "reason": reason}, cells.index), cells], axis=1))
+    if frames:
+        reading.left_out = pd.concat(frames, ignore_index=True).sort_values("row", ignore_index=True)
+
+
+def _as_shown(frame: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame({column: as_text(frame[column]) for column in frame.columns}).rename_axis("row")
