@@ -1,5 +1,6 @@
 """Which column plays which role: as the user says, by its name, or by its content."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -233,7 +234,7 @@ def _coordinate_pair(table: Table, free: Sequence[str]) -> tuple[str, str] | Non
     head = table.frame.iloc[:SAMPLE_ROWS]
     numeric = numeric_columns(table, free[:_LISTED])
     pairs = []
-    for first, second in zip(free, free[1:], strict=False):
+    for first, second in itertools.pairwise(free):
         if first in numeric and second in numeric:
             a, b, _ = parse_coordinates(head[first], head[second])
             decimals = [sum(np.mean(np.abs(np.round(v, n) - v) > 1e-9) for n in range(6)) for v in (a, b)]

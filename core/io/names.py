@@ -29,7 +29,8 @@ def _axis(usual: str, foreign: str, letter: str, grid: str) -> tuple[str, ...]:
     return (
         f"(?:{usual}|{foreign})(?: ?(?:deg|degrees|dd|decimal|wgs ?84))?",
         f"(?:.* )?(?:{usual})(?: .*)?|(?:{_THING}|gps|geo)(?:{usual})",
-        f"{letter}|(?:point|pos|coord|coordinate|gps|geo|utm) ?{letter}|{letter} ?(?:coord|coordinate|pos|wgs ?84)|{grid}",
+        f"{letter}|(?:point|pos|coord|coordinate|gps|geo|utm) ?{letter}"
+        f"|{letter} ?(?:coord|coordinate|pos|wgs ?84)|{grid}",
     )
 
 
@@ -57,7 +58,7 @@ _RANKS = {
     ),
     "queries": (
         f"(?:(?:n|no|num|number|total|daily)(?: ?of)? ?)?(?:{_QUERY})(?: ?(?:count|counts|total|num))?|counts?",
-        f"(?!.*(?:capacity|cap|limit|max))(?:(?:.* )?(?:queries|requests|(?:query|request) (?:count|load|rate|volume))"
+        "(?!.*(?:capacity|cap|limit|max))(?:(?:.* )?(?:queries|requests|(?:query|request) (?:count|load|rate|volume))"
         "(?: .*)?)|qps|rps|total count",
         "hits|calls|demand|load|workload|cnt|n|frequency|anfragen|anzahl|requetes|consultas",
     ),

@@ -13,7 +13,8 @@ from core.io.coordinates import parse_coordinates, parse_positions, stated_crs
 from core.io.names import words
 from core.io.table import GEOMETRY_X, GEOMETRY_Y, Table
 
-# A station is very far if it is this many times farther from the middle than nine in ten are, and this far too.
+# A station is very far if it is this many times farther from the middle than nine in ten are,
+# and lies beyond a gap of this many km.
 _FAR_TIMES, _FAR_KM = 4, 100
 
 
@@ -142,4 +143,8 @@ def very_far(latitude: Floats, longitude: Floats) -> Flags:
     away = great_circle_km(points, middle)
     if len(away) < 3:
         return np.zeros(len(away), dtype=np.bool_)
-    return away > max(_FAR_KM, _FAR_TIMES * float(np.quantile(away, 0.9, method="lower")))
+    radius = float(np.quantile(away, 0.9, method="lower"))
+    # A road into the desert leads far out in short steps, so only stations beyond a wide gap count.
+    outer = np.sort(away[away >= radius])
+    gaps = (outer[1:] > _FAR_TIMES * radius) & (np.diff(outer) > np.maximum(_FAR_KM, outer[:-1] / 2))
+    return away >= (outer[1:][gaps][0] if gaps.any() else np.inf)

@@ -10,8 +10,8 @@ from core.io.numbers import parse_numbers
 from core.io.table import Table
 
 _TOTAL = (
-    r"(?i)(?:(?:grand|sub)[ -]?)?(?:totals?|totale|totaal|sum|summe|gesamt|gesamtergebnis|insgesamt|suma|итого|合计|合計)"
-    r"(?: .*|:)?"
+    r"(?i)(?:(?:grand|sub)[ -]?)?(?:totals?|totale|totaal|sum|summe|gesamt|gesamtergebnis|insgesamt|suma"
+    r"|итого|合计|合計)(?: .*|:)?"
 )
 
 

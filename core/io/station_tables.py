@@ -153,10 +153,11 @@ def _values(table: Table, ids: pd.Series, reading: Reading, crs: Any) -> tuple[p
     _leave_out(table, ids, {reason: rows & ~totals for reason, rows in faults.items()} | {"totals": totals}, reading)
     kept = ~unplaced & ~totals
     if not kept.any():
+        y, x = (table.text(mapping[axis]).iloc[0][:40] for axis in ("latitude", "longitude"))
         raise InputError(
             f'{table.name} has no stations: no row has a usable position in "{mapping["latitude"]}" and '
-            f'"{mapping["longitude"]}". Row {table.frame.index[0]} has "{table.text(mapping["latitude"]).iloc[0][:40]}" '
-            f'and "{table.text(mapping["longitude"]).iloc[0][:40]}". Give latitude and longitude in degrees.'
+            f'"{mapping["longitude"]}". Row {table.frame.index[0]} has "{y}" and "{x}". '
+            "Give latitude and longitude in degrees."
         )
     table = table.only(kept)
     values = pd.DataFrame({"id": _filled_ids(table, ids[kept], notices)})
