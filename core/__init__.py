@@ -1,17 +1,73 @@
-import importlib
+"""Place K edge servers among N stations, with short distances and even loads.
 
-_WHERE = {
-    "core.errors": "InputError NoPlanError", "core.stations": "Stations", "core.distances": "Distances",
-    "core.rules": "Rules", "core.problem": "Problem Weights", "core.plan": "Plan", "core.metrics": "Metrics",
-    "core.result": "Result", "core.run": "Progress", "core.solver": "METHODS solve", "core.bounding": "add_bound",
-    "core.io": "read_stations read_distances read_plan write_plan export_plan is_plan_file table_csv Upload Reading ColumnError",
-    "core.analysis": "compare sweep frontier Study fewest_servers failures after_failure changes Changes",
-    "core.colours": "territory_colours",
-}
+    stations = core.read_stations("stations.txt", queries="counts.csv")
+    result = core.solve(core.Problem(stations, k=50))
+    core.write_plan(result, "plan.geojson")
 
+The names in `__all__` are the public API, and are kept for good. docs/reference.md describes them.
+"""
 
-def __getattr__(name):
-    for module, names in _WHERE.items():
-        if name in names.split():
-            return getattr(importlib.import_module(module), name)
-    raise AttributeError(name)
+from core.analysis import Changes, Study, after_failure, changes, compare, failures, fewest_servers, frontier, sweep
+from core.bounding import add_bound
+from core.colours import territory_colours
+from core.distances import Distances
+from core.errors import InputError, NoPlanError
+from core.io import (
+    ColumnError,
+    Reading,
+    Upload,
+    export_plan,
+    is_plan_file,
+    read_distances,
+    read_plan,
+    read_stations,
+    table_csv,
+    write_plan,
+)
+from core.metrics import Metrics
+from core.plan import Plan
+from core.problem import Problem, Weights
+from core.result import Result
+from core.rules import Rules
+from core.run import Progress
+from core.settings import TakgSettings
+from core.solver import METHODS, solve
+from core.stations import Stations
+
+__all__ = [
+    "METHODS",
+    "Changes",
+    "ColumnError",
+    "Distances",
+    "InputError",
+    "Metrics",
+    "NoPlanError",
+    "Plan",
+    "Problem",
+    "Progress",
+    "Reading",
+    "Result",
+    "Rules",
+    "Stations",
+    "Study",
+    "TakgSettings",
+    "Upload",
+    "Weights",
+    "add_bound",
+    "after_failure",
+    "changes",
+    "compare",
+    "export_plan",
+    "failures",
+    "fewest_servers",
+    "frontier",
+    "is_plan_file",
+    "read_distances",
+    "read_plan",
+    "read_stations",
+    "solve",
+    "sweep",
+    "table_csv",
+    "territory_colours",
+    "write_plan",
+]
