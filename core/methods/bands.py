@@ -74,6 +74,11 @@ class Balance:
         return float(self.demand.sum())
 
     @cached_property
+    def slack(self) -> float:
+        """The most by which rounding can move a load × factor."""
+        return ROUNDING * self.total / float(self.sizes[0])
+
+    @cached_property
     def widest(self) -> Band:
         """A band that holds every plan."""
         k, sizes = min(self.k, len(self.sizes)), self.sizes
@@ -85,14 +90,20 @@ class Balance:
         # At least K - h servers have none of the h busiest stations, and some server has at most N // K stations.
         shared_out = ((self.total - running[:k]) / np.cumsum(sizes[:k])[::-1]).min()
         low = min(shared_out, running[len(self.demand) // k] / sizes[0])
-        slack = ROUNDING * self.total / sizes[0]
-        top = float((self.limit * self.factor).max())
+        top, slack = float((self.limit * self.factor).max()), self.slack
         return self._snapped(Band(0.0, float(low + slack), float(high - slack), top + slack))
+
+    def load_range(self, band: Band) -> tuple[Floats, Floats]:
+        """The least and the most load that a server at each site can have in the band."""
+        slack = 0.0 if self.whole else self.slack
+        return np.maximum(0.0, band.bottom - slack) / self.factor, np.minimum(
+            self.limit, (band.top + slack) / self.factor
+        )
 
     def narrowed(self, band: Band, most_spread: float = math.inf) -> Band | None:
         """The band without the parts that no plan of at most this spread can be in; None if nothing is left."""
         bottom, low, high, top = band
-        others, slack = self.k - 1, ROUNDING * self.total
+        others, slack = self.k - 1, self.slack
         for _ in range(2):
             if self.one_size and others:
                 high = max(high, (self.total - low) / others - slack)

@@ -52,21 +52,26 @@ class Incumbent:
     def proved(self) -> bool:
         return self.plan is not None and proves_optimal(self.bound, self.objective)
 
-    def offer(self, plan: Plan | None) -> None:
-        """Keep the plan if it is valid and the best so far."""
+    def offer(self, plan: Plan | None) -> bool:
+        """Keep the plan if it is the best so far. Returns whether it is valid."""
         if plan is None or violations(plan):
-            return
+            return False
         objective = measure(plan).objective
         cost = objective + self.most_for_ties * float(self.tie_costs[np.arange(self.problem.n), plan.server_of].sum())
         if cost < self.cost:
             self.plan, self.objective, self.cost = plan, objective, cost
             if self._shows_plans:
                 self.run.improve(plan)
+        return True
 
     def raise_bound(self, bound: float) -> None:
-        """Record a bound on the objective, and report progress now and then."""
+        """Record a bound on the objective."""
         self.bound = min(max(self.bound, bound), self.objective)
         self.run.raise_bound(self.bound)
+        self.report()
+
+    def report(self) -> None:
+        """Show progress, unless it was shown just now."""
         if self.run.seconds > self._reported + REPORT_SECONDS:
             self._reported = self.run.seconds
             self.run.report("Proving how good the plan is")

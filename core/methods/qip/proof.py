@@ -1,7 +1,7 @@
 """Choosing the model that will prove a problem soonest."""
 
-from core.methods.qip.direct import search_links
 from core.methods.qip.incumbent import Incumbent
+from core.methods.qip.territories import TerritorySearch
 from core.plan import Plan
 from core.problem import Problem
 from core.run import Run
@@ -12,5 +12,5 @@ def prove(problem: Problem, run: Run, start: Plan | None, shows_plans: bool = Tr
     if problem.sites.allowed.sum() < problem.k:
         return None, True
     best = Incumbent(problem, run, start, shows_plans)
-    finished = search_links(best)
+    finished = TerritorySearch(best).search()
     return best.plan, finished

@@ -1,0 +1,100 @@
+"""The linear program over the territories found so far, on HiGHS."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from core.arrays import Flags, Floats, Ints
+from core.problem import Problem
+
+MAX_COST = 1e9  # Dearer columns would upset HiGHS. Its prices are only proposals, so the bound stays valid.
+
+
+class Columns(NamedTuple):
+    """Territories: a site, and a row that flags its stations."""
+
+    site: Ints
+    members: Flags
+
+    def take(self, which: Ints | Flags) -> Columns:
+        return Columns(self.site[which], self.members[which])
+
+    def join(self, other: Columns) -> Columns:
+        return Columns(np.concatenate([self.site, other.site]), np.concatenate([self.members, other.members]))
+
+    def costs(self, link_costs: Floats) -> Floats:
+        """From a table by site and then station."""
+        return np.where(self.members, link_costs[self.site], 0.0).sum(axis=1)
+
+
+class Solution(NamedTuple):
+    """`duals` has a prize for each station, one for opening a server, and one for keeping an earlier server."""
+
+    duals: Floats
+    shares: Floats
+    value: float
+    confined: bool  # Whether the duals press against their box, so that the shares do not make a whole plan.
+
+
+class Master:
+    """Serve each station once, with K servers, enough of them at earlier sites.
+
+    Two artificial columns per row confine the duals to a box. That stops them from swinging, which otherwise takes
+    hundreds of rounds, and it keeps the program feasible.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.sides = np.concatenate([np.ones(problem.n), [problem.k, problem.sites.min_kept]])
+        self._earlier = problem.sites.earlier_site
+        self._highs = highspy.Highs()
+        for option, value in {"output_flag": False, "presolve": "off", "simplex_strategy": 4}.items():  # Primal.
+            self._highs.setOptionValue(option, value)
+        self._artificial = np.arange(2 * len(self.sides), dtype=np.int32)
+        self._seen: set[tuple[int, bytes]] = set()
+        self.columns = self._none = Columns(np.zeros(0, np.int64), np.zeros((0, problem.n), np.bool_))
+
+    def restart(self) -> None:
+        """Drop every territory."""
+        rows, count = len(self.sides), len(self._artificial)
+        self.columns, self._seen = self._none, set()
+        self._highs.clearModel()
+        nothing = np.zeros(0, np.int32)
+        self._highs.addRows(rows, self.sides, np.append(self.sides[:-1], np.inf), 0, nothing, nothing, np.zeros(0))
+        self._add(np.zeros(count), self._artificial, self._artificial % rows, np.repeat([1.0, -1.0], rows))
+
+    def add(self, columns: Columns, link_costs: Floats) -> int:
+        """Add those that are new, and say how many there were."""
+        keys = [(site, row.tobytes()) for site, row in zip(columns.site.tolist(), columns.members, strict=True)]
+        new = columns.take(np.array([key not in self._seen for key in keys], np.bool_))
+        self._seen.update(keys)
+        if count := len(new.site):
+            self.columns = self.columns.join(new)
+            which, rows = np.nonzero(np.column_stack([new.members, np.ones(count, np.bool_), self._earlier[new.site]]))
+            costs = np.minimum(new.costs(link_costs), MAX_COST)
+            self._add(costs, np.searchsorted(which, np.arange(count)), rows, np.ones(len(rows)))
+        return count
+
+    def solve(self, centre: Floats, width: float, seconds: float) -> Solution | None:
+        """The optimum with the duals within `width` of `centre`. None if HiGHS did not reach it."""
+        highs, count = self._highs, len(self._artificial)
+        widths = np.full(len(centre), width)
+        widths[-2:] *= (len(centre) - 2) / self.sides[-2]  # A server's prize is on the scale of a whole territory.
+        highs.changeColsCost(count, self._artificial, np.concatenate([centre + widths, widths - centre]))
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        solution = highs.getSolution()
+        duals, shares = np.array(solution.row_dual), np.array(solution.col_value)
+        duals[-1] = max(0.0, duals[-1]) if self.sides[-1] else 0.0
+        return Solution(duals, shares[count:], highs.getObjectiveValue(), bool(shares[:count].max() > 1e-7))
+
+    def _add(self, costs: Floats, starts: np.ndarray, rows: np.ndarray, values: Floats) -> None:
+        count = len(costs)
+        lower, upper = np.zeros(count), np.full(count, np.inf)
+        self._highs.addCols(
+            count, costs, lower, upper, len(rows), starts.astype(np.int32), rows.astype(np.int32), values
+        )
