@@ -18,18 +18,28 @@ PICK = "pick"  # The name of the selection that a click on a point makes; it hol
 DIGITS = ",.4~r"
 
 
-def loads(servers: pd.DataFrame, column: str, colour: str) -> alt.LayerChart:
-    """A bar for each server, the busiest first, and a line at the mean."""
+def loads(servers: pd.DataFrame, column: str, colour: str, other: NDArray[np.float64] | None) -> alt.LayerChart:
+    """A bar for each server, the busiest first, with a line at the mean and one for the `other` plan's loads."""
     ranked = servers[["server_id", column]].sort_values(column, ascending=False, kind="stable")
-    ranks = np.unique(np.linspace(0, len(ranked) - 1, MAX_BARS).round().astype(int))
-    frame = ranked.iloc[ranks].assign(rank=ranks + 1, mean=servers[column].mean())
-    base = alt.Chart(frame)
-    bars = base.mark_bar(color=colour).encode(
-        x=alt.X("rank:O", axis=None, scale=alt.Scale(paddingInner=0.2 if len(frame) <= 80 else 0)),
-        y=alt.Y(f"{column}:Q", title=None, axis=alt.Axis(tickCount=4)),
-        tooltip=[alt.Tooltip("server_id:N", title="Server"), _tip(column), _tip("mean", "Mean")],
-    )
-    return bars + base.mark_rule(color=ORANGE, strokeWidth=2).encode(y="max(mean):Q")
+    bars = min(len(ranked), MAX_BARS)
+    frame = ranked.iloc[np.linspace(0, len(ranked) - 1, bars).round().astype(int)]
+    frame = frame.assign(rank=range(bars), mean=servers[column].mean())
+    if other is not None:
+        frame["other"] = np.quantile(other, np.linspace(1, 0, bars), method="nearest")
+    rank = alt.X("rank:O", axis=None, scale=alt.Scale(paddingInner=0.2 if bars <= 80 else 0))
+    layers = [
+        alt.Chart()
+        .mark_bar(color=colour)
+        .encode(
+            x=rank,
+            y=alt.Y(f"{column}:Q", title=None, axis=alt.Axis(tickCount=4)),
+            tooltip=[alt.Tooltip("server_id:N", title="Server"), _tip(column), _tip("mean", "Mean")],
+        ),
+        alt.Chart().mark_rule(color=ORANGE, strokeWidth=2).encode(y="max(mean):Q"),
+    ]
+    if other is not None:
+        layers.append(alt.Chart().mark_line(color=GREY, interpolate="step").encode(x=rank, y="other:Q"))
+    return alt.layer(*layers, data=frame)
 
 
 def convergence(result: core.Result) -> alt.Chart | alt.LayerChart:
@@ -39,7 +49,7 @@ def convergence(result: core.Result) -> alt.Chart | alt.LayerChart:
         alt.Chart(frame)
         .mark_line(interpolate="step-after", color=BLUE, point=alt.OverlayMarkDef(color=BLUE, size=20))
         .encode(
-            x=alt.X("seconds:Q", title=LABELS["seconds"]),
+            x=alt.X("seconds:Q", title=LABELS["seconds"], axis=alt.Axis(tickCount=6)),
             y=alt.Y("objective:Q", title="Objective (lower is better)", scale=alt.Scale(zero=False)),
             tooltip=[_tip("seconds"), _tip("objective")],
         )

@@ -28,6 +28,7 @@ CONFIG = {
     "runner.magicEnabled": False,
     "runner.postScriptGC": False,  # A full collection after each progress update would hold up the solver.
     "theme.baseFontSize": 14,
+    "theme.headingFontSizes": ["2rem", "1.6rem", "1.25rem"],
     "theme.metricValueFontSize": "1.6rem",
     "theme.metricValueFontWeight": 600,
     "theme.paddingTop": "0.25rem",

@@ -6,12 +6,14 @@ import math
 import uuid
 from dataclasses import replace
 from functools import lru_cache, partial
+from typing import Any
 
 import streamlit as st
 
 import core
 from dashboard import widget_state
 from dashboard.inputs import Dataset, Inputs, read
+from dashboard.jobs import Lane
 from dashboard.maps.camera import Camera
 from dashboard.planner import Planner
 from dashboard.scenario import Scenario, coloured
@@ -106,9 +108,13 @@ class Session:
         shown = self.planner.shown
         return replace(self.settings, k=st.session_state.k if shown is None else shown.result.problem.k)
 
+    @property
+    def lanes(self) -> list[Lane[Any]]:
+        return [owner.lane for owner in (self.planner, self.yardstick, self.comparison, self.sweep, self.frontier)]
+
     def abandon_jobs(self) -> None:
-        for owner in (self.planner, self.yardstick, self.comparison, self.sweep, self.frontier):
-            owner.lane.abandon()
+        for lane in self.lanes:
+            lane.abandon()
 
 
 def current() -> Session:

@@ -27,6 +27,11 @@ def _word(word: str) -> str:
     return f"{fence} {word} {fence}" if "`" in word else f"{fence}{word}{fence}"
 
 
+def line_key(colour: str, meaning: str) -> str:
+    """Markdown for one entry of a chart's key."""
+    return f'&nbsp; :color[━]{{foreground="{colour}"}} :small[{meaning}]'
+
+
 def figure(value: float) -> str:
     """Three significant digits, or the whole number if that has more."""
     return f"{value:,.0f}" if 100 <= abs(value) < 1e15 else f"{value:.3g}"

@@ -67,7 +67,7 @@ def side_panel(session: Session, scenario: Scenario | None, view: str, selected:
     elif view == CHANGES:
         changes.draw(session, scenario, height)
     else:
-        servers.draw_charts(scenario, height)
+        servers.draw_charts(session, scenario, height)
 
 
 def first_screen(session: Session, scenario: Scenario | None) -> None:

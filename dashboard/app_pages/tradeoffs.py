@@ -78,7 +78,9 @@ def sweep_servers(session: Session, settings: Settings) -> None:
     if frame is None:
         return
     knees = frame.k[frame.knee]
-    verdict = f":orange[╍] **More servers stop paying at about K = {knees.iloc[0]:,}.**" if len(knees) else NO_KNEE
+    verdict = (
+        f"**More servers stop paying at about K = {knees.iloc[0]:,}**, the dashed line." if len(knees) else NO_KNEE
+    )
     st.markdown(f"{verdict} Click a point or a row to open its plan.")
     figures = [study.distance_column(frame), "peak_queries", *SPREADS]
     draw_plans(session, runner, {column: charts.against_k(frame, column) for column in figures}, 220)

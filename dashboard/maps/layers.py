@@ -22,7 +22,7 @@ LONGEST_LABEL = 120
 UNLINKED = (130, 138, 148)
 HEAT_CELLS = 120  # Along each side, where stations are too many to send one by one.
 HEAT_RAMP = [[253, 231, 37], [250, 190, 40], [240, 130, 50], [205, 70, 90], [140, 40, 130], [70, 15, 110]]
-SERVER_RADIUS = (3.5, 10.0)  # In pixels, at no load and at the largest.
+SERVER_RADIUS = (3.0, 7.0)  # In pixels, at no load and at the largest.
 BADGE_STEP = 15  # Pixels between badges of different kinds on one site.
 
 
@@ -57,7 +57,7 @@ class Layers:
         rows = self.rows
         colours = _with_alpha(self._colour[rows], self._strong[rows], 235, 45)
         data = _records(i=rows, p=self._at[rows], c=colours, t=[self._station_tip(row) for row in rows.tolist()])
-        radius = 4.5 if len(rows) <= 300 else 2.8 if len(rows) <= 5_000 else 2.0
+        radius = 4.0 if len(rows) <= 300 else 2.4 if len(rows) <= 5_000 else 1.7
         return _dots(name, data, get_fill_color="c", get_radius=radius, pickable=True, auto_highlight=True)
 
     def servers(self, name: str) -> Iterator[pdk.Layer]:
@@ -65,12 +65,12 @@ class Layers:
         plan, shown = self._plan, self.territories
         rows, strong = plan.servers[shown], self._strong_server[shown]
         loads = plan.query_loads if plan.query_loads.any() else plan.station_counts
-        smallest, largest = np.array(SERVER_RADIUS) * np.clip((60 / len(shown)) ** 0.25, 0.45, 1.2)
+        smallest, largest = np.array(SERVER_RADIUS) * np.clip((60 / len(shown)) ** 0.25, 0.45, 1.5)
         radius = np.maximum(smallest, largest * np.sqrt(loads[shown] / loads.max())).round(1)
         radius = np.where(strong, radius, (0.7 * radius).round(1))
         alpha = np.where(strong, 255, 70)
         rims = _records(p=self._at[rows], r=radius, a=alpha)
-        yield _dots("rims", rims, get_fill_color="[25, 30, 40, a]", get_radius="r + 1.6")
+        yield _dots("rims", rims, get_fill_color="[25, 30, 40, a]", get_radius="r + 1.7")
         data = _records(
             i=rows,
             p=self._at[rows],

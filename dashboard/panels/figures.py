@@ -37,25 +37,31 @@ def draw(session: Session, scenario: Scenario | None) -> None:
     *cells, last = st.columns([1, 1, 1, 1.15, 1.15, 0.95], vertical_alignment="center")
     with last:
         explanation = "K-means groups stations by position alone, and ignores loads and rules."
-        name = pins.choose(session, "Compared with", "against", "K-means", help=explanation)
-    reference = session.pins[name].result if name else session.yardstick.result
+        pins.choose(session, "Compared with", "against", "K-means", explanation)
+    called, other = reference(session)
     for cell, shown in zip(cells, figures, strict=True):
         with cell:
-            _metric(shown, metrics, None if reference is None else reference.metrics, "Pinned" if name else "K-means")
+            _metric(shown, metrics, None if other is None else other.metrics, called)
 
 
-def change(value: float, reference: float) -> str:
-    """How a figure differs from its reference, as a signed percentage; "" where it does not."""
-    if math.isclose(value, reference, rel_tol=1e-9, abs_tol=1e-9):
+def reference(session: Session) -> tuple[str, core.Result | None]:
+    """What the plan is compared with: a word for it, and its result once there is one."""
+    pinned = session.pins.get(st.session_state.against)
+    return ("K-means", session.yardstick.result) if pinned is None else ("Pinned", pinned.result)
+
+
+def change(value: float, other: float) -> str:
+    """How a figure differs from the other plan's, as a signed percentage; "" where it does not."""
+    if math.isclose(value, other, rel_tol=1e-9, abs_tol=1e-9):
         return ""
-    if reference == 0:
+    if other == 0:
         return f"+{figure(value)}"
-    share = value / reference - 1
+    share = value / other - 1
     return f"{share:+,.{1 if abs(share) < 0.1 or -1 < share < -0.99 else 0}%}"
 
 
-def _metric(shown: Figure, metrics: core.Metrics | None, reference: core.Metrics | None, called: str) -> None:
-    value, other = (getattr(source, shown.metric, None) for source in (metrics, reference))
+def _metric(shown: Figure, metrics: core.Metrics | None, against: core.Metrics | None, called: str) -> None:
+    value, other = (getattr(source, shown.metric, None) for source in (metrics, against))
     text = None if value is None else f"{figure(shown.factor * value)}{shown.unit}"
     if value is None or other is None:
         st.metric(shown.label, text, help=shown.explanation)

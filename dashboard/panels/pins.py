@@ -48,20 +48,13 @@ def draw_table(session: Session) -> None:
         st.button("Unpin", icon=":material/keep_off:", on_click=_unpin, args=(session,))
 
 
-def choose(session: Session, label: str, key: str, unpinned: str | None, **options: object) -> str | None:
+def choose(session: Session, label: str, key: str, unpinned: str | None, explanation: str | None = None) -> None:
     """A list of the pinned scenarios, after an entry called `unpinned` whose value is NO_PIN."""
-    names = [*([] if unpinned is None else [NO_PIN]), *session.pins]
-    if not names:
-        return None
-    if st.session_state.get(key) not in names:
-        st.session_state[key] = names[0]
-    return st.selectbox(
-        label,
-        names,
-        format_func=lambda name: unpinned if name == NO_PIN else f"Pin: {name}",
-        key=key,
-        persist_state="session",
-        **options,
+    labels = ({} if unpinned is None else {NO_PIN: unpinned}) | {name: f"Pin: {name}" for name in session.pins}
+    if st.session_state[key] not in labels:
+        st.session_state[key] = next(iter(labels))
+    st.selectbox(
+        label, list(labels), format_func=labels.__getitem__, key=key, help=explanation, persist_state="session"
     )
 
 

@@ -4,22 +4,25 @@ import numpy as np
 import streamlit as st
 
 from dashboard import charts
+from dashboard.panels.figures import reference
 from dashboard.panels.territory import select
 from dashboard.scenario import Scenario
 from dashboard.session import Session
 from dashboard.tables import table
-from dashboard.wording import figure
+from dashboard.wording import figure, line_key
 
-CAPTION_PIXELS = 34
+CAPTION_PIXELS = 28
 
 
-def draw_charts(scenario: Scenario, height: int) -> None:
-    for column, title, unit, colour in (
-        ("queries", "Queries of each server", "", charts.BLUE),
-        ("memory_gb", "Memory of each server", " GB", charts.GREEN),
+def draw_charts(session: Session, scenario: Scenario, height: int) -> None:
+    called, other = reference(session)
+    for column, loads, title, colour in (
+        ("queries", "query_loads", "Queries by server", charts.BLUE),
+        ("memory_gb", "memory_loads", "Memory (GB) by server", charts.GREEN),
     ):
-        st.markdown(f"**{title}** &nbsp; :orange[━] :gray[mean {figure(scenario.servers[column].mean())}{unit}]")
-        chart = charts.loads(scenario.servers, column, colour)
+        key = line_key(charts.ORANGE, f"mean {figure(scenario.servers[column].mean())}")
+        st.markdown(f"**{title}** {key} {'' if other is None else line_key(charts.GREY, called)}", wrap=False)
+        chart = charts.loads(scenario.servers, column, colour, None if other is None else getattr(other.plan, loads))
         st.altair_chart(chart, height=height // 2 - CAPTION_PIXELS, key=f"loads_{column}", alt=title)
 
 

@@ -1,0 +1,180 @@
+"""The dashboard in a real Chromium, for its benchmark and its tests. No request leaves for any other host."""
+
+import io
+import json
+import math
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+from playwright.sync_api import Browser, Locator, Route, WebSocket, expect, sync_playwright
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+
+ROOT = Path(__file__).resolve().parents[1]
+PATIENCE = 300  # Seconds. A cold, busy machine compiles the solver first; nothing waits this long unless it is broken.
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+OFFLINE = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+
+expect.set_options(timeout=1000 * PATIENCE)
+
+
+class Server(NamedTuple):
+    url: str
+    pid: int
+
+
+class SentMap(NamedTuple):
+    arrived: float  # By time.monotonic().
+    text: str
+
+    @property
+    def spec(self) -> dict[str, Any]:
+        return json.loads(self.text)
+
+    def rows(self, layer: str) -> list[dict[str, Any]]:
+        return next((one["data"] for one in self.spec["layers"] if one["id"].split("-")[0] == layer), [])
+
+
+@contextmanager
+def serving(*arguments: str) -> Iterator[Server]:
+    """Run `edgeplace-dashboard` on a free port."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    launch = [sys.executable, "-c", "from dashboard.launch import main; main()", "--no-browser", "--port", str(port)]
+    process = subprocess.Popen([*launch, *arguments], cwd=ROOT, stdout=subprocess.DEVNULL)
+    try:
+        deadline = time.monotonic() + PATIENCE
+        while not _listening(port):
+            if process.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError("The dashboard did not start.")
+            time.sleep(0.1)
+        yield Server(f"http://127.0.0.1:{port}", process.pid)
+    finally:
+        process.terminate()
+        try:
+            process.wait(20)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+def _listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE) as browser:
+        yield browser
+
+
+class Tab:
+    """One visitor. `maps` holds each map that the server has sent, and `outside` each request that was refused."""
+
+    def __init__(
+        self,
+        browser: Browser,
+        server: Server,
+        path: str = "/?basemap=false",
+        size: tuple[int, int] = (1366, 768),
+        theme: Literal["light", "dark"] = "light",
+    ) -> None:
+        self.maps: list[SentMap] = []
+        self.outside: list[str] = []
+        self._context = browser.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=theme)
+        self._context.set_default_timeout(1000 * PATIENCE)
+        self._context.route(re.compile(f"^(?!{re.escape(server.url)}/|blob:|data:)"), self._refuse)
+        self.page = self._context.new_page()
+        self.page.on("websocket", self._listen)
+        self.page.goto(server.url + path)
+
+    def _refuse(self, route: Route) -> None:
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def _listen(self, websocket: WebSocket) -> None:
+        def received(frame: str | bytes) -> None:
+            if isinstance(frame, bytes) and (
+                text := ForwardMsg.FromString(frame).delta.new_element.deck_gl_json_chart.json
+            ):
+                self.maps.append(SentMap(time.monotonic(), text))
+
+        websocket.on("framereceived", received)
+
+    def close(self) -> None:
+        self._context.close()
+
+    def until(self, condition: Callable[[], object]) -> None:
+        deadline = time.monotonic() + PATIENCE
+        while not condition():
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"The page never came to the expected state:\n{self.page.inner_text('body')}")
+            self.page.wait_for_timeout(50)
+
+    def button(self, name: str) -> Locator:
+        """By its label, which may follow an icon."""
+        return self.page.get_by_role("button").filter(has=self.page.get_by_text(name, exact=True)).filter(visible=True)
+
+    def shows(self, text: str | re.Pattern[str]) -> None:
+        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
+
+    def idle(self) -> None:
+        expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+    def solved(self, command_part: str = "edgeplace") -> None:
+        """Wait for the finished plan whose command holds this text, and for the figures beside it."""
+        expect(self.page.get_by_test_id("stCode")).to_contain_text(command_part)
+        expect(self.page.locator(".st-key-status")).to_contain_text(re.compile("Solved by|Stopped early"))
+        expect(self.page.get_by_test_id("stMetricDelta").first).to_be_visible()
+        self.idle()
+
+    def upload(self, file: Path, field: int = 0) -> None:
+        fields = self.page.get_by_test_id("stFileUploaderDropzoneInput")
+        expect(fields.nth(field)).to_be_enabled()
+        fields.nth(field).set_input_files(file)
+
+    def slide(self, label: str, key: str) -> None:
+        """Move a slider with a key, such as ArrowRight or End."""
+        self.page.get_by_test_id("stSlider").filter(has_text=label).get_by_role("slider").press(key)
+
+    def enter(self, label: str, text: str) -> None:
+        field = self.page.locator(f'input[aria-label="{label}"]')
+        field.fill(text)
+        field.press("Enter")
+
+    def download(self, label: str = "Download GeoJSON") -> bytes:
+        with self.page.expect_download() as download:
+            self.button(label).click()
+        return download.value.path().read_bytes()
+
+    def map(self, index: int = 0) -> Locator:
+        return self.page.get_by_test_id("stDeckGlJsonChart").nth(index)
+
+    def map_pixels(self, index: int = 0) -> NDArray[np.int64]:
+        """The map as it is on the screen, in RGB."""
+        return np.asarray(Image.open(io.BytesIO(self.map(index).screenshot())).convert("RGB"), dtype=np.int64)
+
+    def coloured_pixels(self, index: int = 0) -> int:
+        """An empty map is grey, so this counts what has been drawn."""
+        return int((np.ptp(self.map_pixels(index), axis=2) > 60).sum())
+
+    def on_screen(self, longitude: float, latitude: float) -> tuple[float, float]:
+        """Where a position is on the page, if the visitor has not moved the map."""
+        view, box = self.maps[-1].spec["initialViewState"], self.map().bounding_box()
+        assert box is not None
+        north, centre = (math.asinh(math.tan(math.radians(angle))) / math.tau for angle in (latitude, view["latitude"]))
+        world = 512 * 2 ** view["zoom"]
+        east = (longitude - view["longitude"]) / 360
+        return box["x"] + box["width"] / 2 + world * east, box["y"] + box["height"] / 2 - world * (north - centre)

@@ -1,0 +1,169 @@
+"""The dashboard in Chromium: how soon a plan appears, and how the server holds up under load."""
+
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from pathlib import Path
+
+import pandas as pd
+import psutil
+from playwright.sync_api import Browser
+
+from benchmarks.browser import CHROMIUM, Server, Tab, chromium, serving
+from benchmarks.common import SHARED, print_table
+
+Row = tuple[str, str, str]  # What was measured, the figure, and its target.
+
+TIMED_MOVES = 5
+BURST_MOVES = 50
+VISITORS = 5
+SLIDER = "Short distance"
+MB = 1e6
+
+
+def main() -> None:
+    if CHROMIUM is None:
+        print("Skipped: Chromium is not on PATH.\n")
+        return
+    with tempfile.TemporaryDirectory() as folder, serving() as server, chromium() as browser:
+        rows = [
+            *what_if(browser, server),
+            *closed_tab(browser, server),
+            *visitors(browser, server, Path(folder)),
+            *large(browser, server, SHARED / "benchmarks" / "california.csv", 200),
+            *large(browser, server, national(Path(folder)), 1000),
+        ]
+    print_table([dict(zip(("Measure", "Result", "Target"), row, strict=True)) for row in rows])
+    print("A time runs from the key press or upload until the browser receives the map. WebGL is drawn in software.\n")
+
+
+def what_if(browser: Browser, server: Server) -> Iterator[Row]:
+    with closing(Tab(browser, server)) as tab:
+        tab.solved()
+        plans, first, final = [], [], []
+        for move in range(1, TIMED_MOVES + 1):
+            plans.append(tab.maps[-1].rows("links"))
+            started = time.monotonic()
+            first.append(seconds_to_new_plan(tab, lambda: tab.slide(SLIDER, "ArrowRight")))
+            tab.solved(f"--weights 5 5 {5 + move / 2:g} ")
+            final.append(time.monotonic() - started)
+        yield "Slider to first plan, 1,907 stations", spread(first), "≤ 1 s"
+        yield "Slider to finished plan", spread(final), ""
+        back, same = [], 0
+        for move in reversed(range(TIMED_MOVES)):
+            back.append(seconds_to_new_plan(tab, lambda: tab.slide(SLIDER, "ArrowLeft")))
+            tab.solved(f"--weights 5 5 {5 + move / 2:g} ")
+            same += tab.maps[-1].rows("links") == plans[move]
+        yield (
+            "Back to earlier settings",
+            f"{spread(back)}; same plan {same} of {TIMED_MOVES} times",
+            "instant, same plan",
+        )
+        yield from burst(tab, psutil.Process(server.pid))
+
+
+def burst(tab: Tab, process: psutil.Process) -> Iterator[Row]:
+    threads, memory = settled_usage(tab, process)
+    for move in range(BURST_MOVES):  # A staircase of settings, none of them seen before.
+        slider = ("Even memory load", "Even query load", SLIDER)[move // 10 % 3]
+        sent = len(tab.maps)
+        tab.slide(slider, "ArrowRight" if move < 30 else "ArrowLeft")
+        tab.until(lambda sent=sent: len(tab.maps) > sent or tab.button("Stop").count())  # type: ignore[misc]
+        tab.page.wait_for_timeout(300)
+    tab.solved("--weights 5 5 10 ")
+    threads_after, memory_after = settled_usage(tab, process)
+    yield f"Threads before and after {BURST_MOVES} slider moves", f"{threads}, {threads_after}", "near the start"
+    yield "Memory before and after them", f"{memory / MB:.0f} MB, {memory_after / MB:.0f} MB", "near the start"
+
+
+def closed_tab(browser: Browser, server: Server) -> Iterator[Row]:
+    process = psutil.Process(server.pid)
+    with closing(Tab(browser, server)) as tab:
+        tab.solved()
+        tab.page.get_by_text("Method and seed").click()
+        seconds_to_new_plan(tab, lambda: (tab.enter("Seed", "1"), tab.enter("Time limit (s)", "600")))
+        tab.shows("--time-limit 600")
+    closed = time.monotonic()
+    while process.cpu_percent(0.2) > 10:
+        pass
+    yield "A closed tab's 600 s solve ends after", f"{time.monotonic() - closed:.1f} s", "it ends"
+
+
+def visitors(browser: Browser, server: Server, folder: Path) -> Iterator[Row]:
+    table = pd.read_csv(SHARED / "benchmarks" / "los-angeles.csv", dtype=str, nrows=1907)
+    tabs = [Tab(browser, server) for _ in range(VISITORS)]
+    for number, tab in enumerate(tabs):
+        table.assign(station_id=f"v{number}-" + table.station_id).to_csv(folder / f"visitor{number}.csv", index=False)
+        tab.solved()
+    started = time.monotonic()
+    for number, tab in enumerate(tabs):
+        tab.upload(folder / f"visitor{number}.csv")
+    for number, tab in enumerate(tabs):
+        tab.solved(f"visitor{number}.csv")
+    seconds, own = time.monotonic() - started, 0
+    for number, tab in enumerate(tabs):
+        others = [f"v{other}-" for other in range(VISITORS) if other != number]
+        leaked = any(prefix in sent.text for prefix in others for sent in tab.maps)
+        own += station_ids(tab.download()) == list(f"v{number}-" + table.station_id) and not leaked
+        tab.close()
+    yield (
+        f"{VISITORS} browsers solving 1,907 stations at once",
+        f"{own} got their own plan and nothing else, in {seconds:.0f} s",
+        f"all {VISITORS}",
+    )
+
+
+def large(browser: Browser, server: Server, file: Path, k: int) -> Iterator[Row]:
+    n = len(pd.read_csv(file, usecols=[0]))
+    with closing(Tab(browser, server)) as tab:
+        tab.solved()
+        tab.enter("Number of servers (K)", str(k))
+        tab.shows(f"{k:,} servers for")
+        tab.maps.clear()
+        started = time.monotonic()
+        tab.upload(file)
+        tab.shows(f"{k:,} servers for {n:,} stations")
+        yield f"Upload to first plan, {n:,} stations, K={k:,}", f"{time.monotonic() - started:.1f} s", ""
+        started = time.monotonic()
+        tab.slide(SLIDER, "End")
+        tab.shows("--weights 5 5 10 ")
+        yield "Slider to first plan there", f"{time.monotonic() - started:.1f} s", "usable"
+        tab.page.evaluate("document.querySelector('.st-key-stop button')?.click()")  # It may have ended by itself.
+        tab.solved("--weights 5 5 10 ")
+        thinned = "thinned, and says so" if tab.page.get_by_text("The map is thinned").count() else "in full"
+        largest = max(len(sent.text.encode()) for sent in tab.maps)
+        yield "Its map", f"{largest / MB:.1f} MB, {thinned}", "< 10 MB"
+        yield "Stations in its GeoJSON", f"{len(station_ids(tab.download())):,}", f"{n:,}"
+
+
+def national(folder: Path) -> Path:
+    path = folder / "national.csv"
+    with path.open("wb") as file:
+        subprocess.run([sys.executable, SHARED / "tools" / "make_national.py"], stdout=file, check=True)
+    return path
+
+
+def seconds_to_new_plan(tab: Tab, act: Callable[[], object]) -> float:
+    before, seen, started = tab.maps[-1].text, len(tab.maps), time.monotonic()
+    act()
+    tab.until(lambda: any(sent.text != before for sent in tab.maps[seen:]))
+    return next(sent.arrived for sent in tab.maps[seen:] if sent.text != before) - started
+
+
+def settled_usage(tab: Tab, process: psutil.Process) -> tuple[int, int]:
+    tab.page.wait_for_timeout(2000)
+    return process.num_threads(), process.memory_info().rss
+
+
+def spread(seconds: list[float]) -> str:
+    return f"median {statistics.median(seconds):.2f} s, longest {max(seconds):.2f} s"
+
+
+def station_ids(geojson: bytes) -> list[str]:
+    rows = (feature["properties"] for feature in json.loads(geojson)["features"])
+    return [row["station_id"] for row in rows if row["role"] == "station"]

@@ -1,0 +1,132 @@
+"""Station files, and a visitor who drives the app without a browser."""
+
+import json
+import threading
+
+import pandas as pd
+from streamlit.testing.v1 import AppTest
+
+import core
+from dashboard.launch import APP
+from tests.support import scattered
+
+PATIENCE = 300
+AWKWARD_NAMES = [
+    "<b>x</b>",
+    "[a](b)",
+    "@@=((",
+    "{id}",
+    "{t}",
+    "</script>",
+    "=1+1",
+    "www.example.org",
+    "$a$ :red[b] `c`",
+]
+
+
+def stations_csv(n=120, seed=0, **columns):
+    """Too many stations for QIP, and few enough for TAKG to finish at once."""
+    frame = scattered(n, seed).to_frame().assign(station_id=[f"s{row}" for row in range(n)])
+    return frame.assign(**columns).to_csv(index=False).encode()
+
+
+def awkward_csv(n=120):
+    """The first stations have markup as both ID and name."""
+    labels = [*AWKWARD_NAMES, *(f"s{row}" for row in range(len(AWKWARD_NAMES), n))]
+    return stations_csv(n, station_id=labels, name=labels)
+
+
+def features(geojson, role):
+    rows = [feature["properties"] for feature in json.loads(geojson)["features"]]
+    return pd.DataFrame([row for row in rows if row["role"] == role])
+
+
+class SlowSolver:
+    """Stands in for `core.solve`: it reports a first plan, and then goes on until it is stopped."""
+
+    def __init__(self):
+        self.stops = []
+        self._solve = core.solve
+
+    def __call__(self, problem, method="auto", *, stop=None, on_progress=None, **options):
+        if method == "kmeans":
+            return self._solve(problem, method, stop=stop, **options)
+        self.stops.append(stop)
+        on_progress(core.Progress("Searching", 0.0, best=self._solve(problem, "kmeans")))
+        assert stop.wait(PATIENCE)
+        return core.Result(**vars(self._solve(problem, "kmeans")) | {"stopped_early": True})
+
+
+def job_threads():
+    return [thread for thread in threading.enumerate() if thread.name == "edgeplace-job"]
+
+
+class Visitor:
+    def __init__(self, **state):
+        self.app = AppTest.from_file(str(APP), default_timeout=PATIENCE)
+        for key, value in state.items():
+            self.app.session_state[key] = value
+
+    @property
+    def session(self):
+        return self.app.session_state["session"]
+
+    @property
+    def result(self):
+        return self.session.planner.shown.result
+
+    def run(self):
+        self.app.run()
+        assert not self.app.exception, self.app.exception[0].value
+        return self
+
+    def settle(self):
+        """Run the page until its background work has ended, as a browser's polling would."""
+        while jobs := [lane.job for lane in self.run().session.lanes if lane.job is not None]:
+            assert all(job.done.wait(PATIENCE) for job in jobs)
+        return self
+
+    def first_plan(self):
+        assert self.run().session.planner.job.has_news.wait(PATIENCE)
+        return self.run()
+
+    def button(self, label):
+        [button] = [button for button in self.app.button if button.label == label]
+        return button
+
+    def click(self, label):
+        self.button(label).click()
+        return self.settle()
+
+    def set(self, key, value):
+        self.app.get_by_key(key).set_value(value)
+        return self.settle()
+
+    def choose(self, label, value):
+        [field] = [field for field in (*self.app.selectbox, *self.app.multiselect) if field.label == label]
+        field.set_value(value)
+        return self.settle()
+
+    def upload(self, name, data, field="stations"):
+        self.app.get_by_key(self.session.key(field)).upload(name, data)
+        return self.settle()
+
+    def go_to(self, page):
+        self.app.switch_page(f"app_pages/{page}.py")
+        return self.settle()
+
+    def layers(self, index=0):
+        """The rows of each layer of a map, by the layer's name."""
+        spec = json.loads(self.app.get("deck_gl_json_chart")[index].proto.json)
+        return {layer["id"].split("-")[0]: layer["data"] for layer in spec["layers"]}
+
+    def table(self, column):
+        """The first table that has this column."""
+        return next(table.value for table in self.app.dataframe if column in table.value)
+
+    def text(self, *kinds):
+        kinds = kinds or ("markdown", "caption", "info", "warning", "error", "text")
+        return "\n".join(element.value for kind in kinds for element in self.app.get(kind))
+
+    def figure(self, label):
+        return next(metric for metric in self.app.metric if metric.label == label)

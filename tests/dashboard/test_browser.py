@@ -1,0 +1,226 @@
+"""The dashboard in real Chromium. Every wait is for a condition, never for a length of time."""
+
+import io
+import json
+import os
+import re
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+import core
+from benchmarks.browser import CHROMIUM, Tab, chromium, serving
+from tests.dashboard.support import AWKWARD_NAMES, awkward_csv, features, stations_csv
+
+SLIDER = "Short distance"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if CHROMIUM is None:
+        reason = "Chromium is not on PATH"
+        (pytest.fail if os.environ.get("EDGEPLACE_REQUIRE_BROWSER") == "1" else pytest.skip)(reason)
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def server(browser, tmp_path_factory):
+    """It starts on 150 stations, which software rendering draws quickly."""
+    path = tmp_path_factory.mktemp("dashboard") / "first.csv"
+    path.write_bytes(stations_csv(150))
+    with serving(str(path)) as server:
+        yield server
+
+
+@pytest.fixture
+def open_tab(browser, server):
+    tabs = []
+
+    def opened(k=6, **options):
+        tabs.append(tab := Tab(browser, server, **options))
+        tab.solved()
+        tab.enter("Number of servers (K)", str(k))
+        tab.solved(f"-k {k} ")
+        return tab
+
+    yield opened
+    for tab in tabs:
+        tab.close()
+
+
+@pytest.fixture
+def tab(open_tab):
+    return open_tab()
+
+
+@pytest.fixture
+def upload(tmp_path):
+    def uploaded(tab, name, data, field=0):
+        (tmp_path / name).write_bytes(data)
+        tab.upload(tmp_path / name, field)
+
+    return uploaded
+
+
+def point_at(tab, position, tooltip):
+    """Move the mouse to a position on the map, until its tooltip shows."""
+
+    def shown():
+        x, y = tab.on_screen(*position)
+        tab.page.mouse.move(x + 1, y)
+        tab.page.mouse.move(x, y)
+        return any(tooltip in text for text in tab.page.locator(".deck-tooltip:visible").all_inner_texts())
+
+    tab.until(shown)
+
+
+def start_long_solve(tab):
+    tab.page.get_by_text("Method and seed").click()
+    tab.enter("Time limit (s)", "3000")
+    expect(tab.page.get_by_test_id("stCode")).to_contain_text("--time-limit 3000")
+
+
+def test_a_newcomer_sees_a_plan_of_the_sample_on_the_first_screen(browser):
+    with serving() as server:
+        tab = Tab(browser, server, "/")
+        tab.solved()
+        tab.shows("50 servers for 1,907 stations")
+        tab.until(lambda: tab.coloured_pixels() > 3000)  # With every tile refused.
+        page = tab.page
+        controls = [page.get_by_test_id(kind).nth(at) for kind in ("stSlider", "stMetric") for at in range(3)]
+        for part in (tab.map(), page.locator(".legend"), page.locator(".st-key-k"), tab.button("Download GeoJSON")):
+            controls.append(part)
+        for control in controls:
+            expect(control).to_be_in_viewport(ratio=0.99)
+        tab.until(lambda: tab.outside)
+        assert all(url.startswith("https://basemaps.cartocdn.com/") for url in tab.outside)
+        tab.close()
+
+
+def test_upload_move_a_slider_see_the_map_and_download_a_valid_plan(tab, upload):
+    stations = pd.read_csv(io.BytesIO(stations_csv(200, seed=1))).drop(columns="queries")
+    upload(tab, "mine.csv", stations.to_csv(index=False).encode())
+    tab.solved("mine.csv")
+    upload(tab, "counts.csv", stations[["station_id"]].assign(queries=range(200)).to_csv(index=False).encode(), 1)
+    tab.solved("--queries counts.csv")
+    tab.slide(SLIDER, "End")
+    tab.solved("--weights 5 5 10 ")
+    tab.until(lambda: tab.coloured_pixels() > 3000)
+    saved = tab.download()
+    served, servers = features(saved, "station"), features(saved, "server").set_index("server_id")
+    assert served.station_id.tolist() == stations.station_id.tolist()
+    assert served.groupby("server_id").queries.sum().to_dict() == servers.queries.to_dict()
+    assert (len(servers), servers.queries.sum()) == (6, sum(range(200)))
+    assert json.loads(saved)["edgeplace"]["weights"]["distance"] == pytest.approx(0.5)
+    assert not tab.outside  # With the basemap off.
+
+
+def test_the_other_formats_download(tab):
+    tab.button("More").click()
+    assert len(pd.read_csv(io.BytesIO(tab.download("Assignments (CSV)")))) == 150
+    assert len(pd.read_excel(io.BytesIO(tab.download("Workbook (xlsx)")), "servers")) == 6
+    assert tab.download("GeoPackage").startswith(b"SQLite")
+    assert b"<html" in tab.download("Report (HTML)")
+
+
+def test_pan_outlives_a_solve_and_the_map_is_not_rebuilt(tab):
+    stations = core.read_stations(core.Upload("first.csv", stations_csv(150)))
+    west = int(np.argmin(stations.longitude))
+    position, tooltip = (stations.longitude[west], stations.latitude[west]), f" s{west}\n"
+    point_at(tab, position, tooltip)
+    tab.map().locator("canvas").first.evaluate("canvas => canvas.dataset.original = 'yes'")
+    empty_margin = int(tab.on_screen(*position)[0] - tab.map().bounding_box()["x"]) - 20
+
+    def panned():
+        return np.ptp(tab.map_pixels()[:, :empty_margin], axis=2).max() > 60
+
+    assert not panned()
+    tab.map().locator("canvas").first.press("ArrowRight")
+    tab.until(panned)
+    tab.slide(SLIDER, "End")
+    tab.solved("--weights 5 5 10 ")
+    expect(tab.map().locator("canvas").first).to_have_attribute("data-original", "yes")
+    assert panned()
+    tab.button("Fit").click()
+    tab.until(lambda: not panned())
+
+
+def test_clicking_a_server_lists_its_stations_and_lets_its_site_be_forbidden(tab):
+    server = tab.maps[-1].rows("servers")[-1]
+    site = f"s{server['i']}"
+    point_at(tab, server["p"], f"Server {site}\n")
+    tab.page.mouse.click(*tab.on_screen(*server["p"]), delay=20)
+    tab.shows(f"Territory of {site}:")
+    tab.button("Forbid this site").click()
+    tab.solved(f"--forbid {site} ")
+    assert site not in features(tab.download(), "server").server_id.tolist()
+
+
+def test_names_show_as_typed_in_tooltips_panels_and_messages(tab, upload):
+    upload(tab, "names.csv", awkward_csv())
+    tab.solved("names.csv")
+    dots = {row["i"]: row["p"] for row in tab.maps[-1].rows("stations")}
+    for row, name in enumerate(AWKWARD_NAMES[:7]):
+        point_at(tab, dots[row], f" {name} · {name}\n")
+    for name in AWKWARD_NAMES:
+        tab.enter("Find a station", name)
+        expect(tab.page.locator(".st-key-side")).to_contain_text(f"{name} · {name}")
+        tab.idle()
+    for number, name in enumerate(AWKWARD_NAMES):
+        upload(tab, f"bad{number}.csv", f"id,lat,lon,queries\na,34,-118,{name}\n".encode())
+        expect(tab.page.locator(".st-key-problems")).to_contain_text(f'"{name}"')
+        expect(tab.page.locator(".st-key-problems :is(a, b, .katex)")).to_have_count(0)
+
+
+def test_stop_keeps_the_best_plan(tab):
+    start_long_solve(tab)
+    tab.button("Stop").click()
+    tab.shows("Stopped early")
+    tab.solved()
+    assert len(features(tab.download(), "server")) == 6
+
+
+def test_a_closed_tabs_solve_ends(tab, server):
+    start_long_solve(tab)
+    process = psutil.Process(server.pid)
+    assert any(process.cpu_percent(0.5) > 10 for _ in range(100))
+    tab.close()
+    assert any(process.cpu_percent(2) < 2 for _ in range(100))
+
+
+def test_two_browsers_solve_at_once_and_each_sees_only_its_own_data(open_tab, upload):
+    tabs = {"left": open_tab(), "right": open_tab()}
+    for name, tab in tabs.items():
+        upload(tab, f"{name}.csv", stations_csv(name=f"{name}-secret"))
+    for name, tab in tabs.items():
+        tab.solved(f"{name}.csv")
+        assert set(features(tab.download(), "station").name) == {f"{name}-secret"}
+        assert set(re.findall(r"\w+-secret", " ".join(sent.text for sent in tab.maps))) == {f"{name}-secret"}
+
+
+def test_the_compare_page_draws_two_plans_and_opens_one(tab):
+    tab.page.get_by_role("link", name="Compare").click()
+    tab.shows("Compare the methods")
+    for method in ("QIP", "PEMB", "MIQP"):
+        tab.page.get_by_role("button", name=f"Remove {method}", exact=True).click()
+        expect(tab.page.get_by_role("button", name=f"Remove {method}", exact=True)).to_have_count(0)
+    tab.button("Run comparison").click()
+    tab.shows("Side by side")
+    tab.until(lambda: tab.coloured_pixels(0) > 2000 and tab.coloured_pixels(1) > 2000)
+    expect(tab.page.get_by_test_id("stVegaLiteChart")).to_have_count(6)
+    tab.button("Open this plan").nth(1).click()
+    tab.solved("--method kmeans")
+
+
+def test_clicking_a_point_of_a_sweep_opens_its_plan(tab):
+    tab.page.get_by_role("link", name="Trade-offs").click()
+    tab.button("Run sweep").click()
+    tab.shows("Click a point")
+    tab.idle()
+    tab.page.locator('.st-key-plans_mean_distance_km path[aria-roledescription="point"]').nth(3).click()
+    tab.solved("-k 4 ")
+    expect(tab.page.locator(".st-key-k input")).to_have_value("4")

@@ -1,0 +1,47 @@
+import pytest
+
+
+def test_compare_lists_a_method_that_does_not_fit_and_runs_the_others(visitor):
+    visitor.set("max_distance", 45.0).go_to("compare").set("methods", ["takg", "kmeans"])
+    figures = visitor.click("Run comparison").table("comprehensive")
+    assert figures.method.tolist() == ["TAKG"]
+    assert "K-means gave no plan" in visitor.text("info")
+
+
+def test_compared_plans_stand_side_by_side_and_open_with_their_settings(visitor):
+    visitor.go_to("compare").set("methods", ["takg", "kmeans"]).click("Run comparison")
+    results = visitor.session.comparison.study.results
+    for side, result in enumerate(results):
+        assert sorted(row["i"] for row in visitor.layers(side)["servers"]) == result.plan.servers.tolist()
+    visitor.app.button(key="open_1").click()
+    assert visitor.settle().result is results[1]
+    assert "--method kmeans" in visitor.app.code[0].value
+
+
+def test_a_study_says_when_the_sidebar_has_changed_since(visitor):
+    assert not visitor.go_to("compare").set("methods", ["kmeans"]).click("Run comparison").app.warning
+    assert "before the sidebar last changed" in visitor.set("k", 7).text("warning")
+
+
+def test_a_sweep_plots_real_units_against_k(visitor):
+    plans = visitor.set("method", "kmeans").go_to("tradeoffs").click("Run sweep").table("peak_queries")
+    assert plans.k.tolist() == list(range(1, 11))
+    assert plans.peak_queries[0] == visitor.result.problem.stations.queries.sum()
+    assert "objective" not in plans
+    assert len(visitor.app.get("vega_lite_chart")) == 4
+    assert "More servers stop paying" in visitor.text()
+
+
+@pytest.mark.parametrize(("last", "cause"), [(121, "at most the number of stations"), (110, "larger step")])
+def test_a_range_that_cannot_be_swept_is_refused(visitor, last, cause):
+    assert cause in visitor.go_to("tradeoffs").set("To K_120", last).text("error")
+    assert visitor.button("Run sweep").disabled
+
+
+def test_the_frontier_lists_only_plans_that_no_other_beats(visitor):
+    visitor.go_to("tradeoffs").set("question", "What does balance cost?").click("Vary the weights")
+    terms = ["mean_distance_km", "query_spread", "memory_spread_gb"]
+    listed, everything = visitor.table("weights")[terms], visitor.session.frontier.study.to_frame()[terms]
+    assert len(listed) > 1
+    for plan in listed.to_numpy():
+        assert not ((everything <= plan).all(axis=1) & (everything < plan - 1e-6).any(axis=1)).any()

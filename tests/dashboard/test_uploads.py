@@ -1,0 +1,94 @@
+import pytest
+
+import core
+from dashboard.inputs import STATIONS_VARIABLE, TEMPLATE
+from tests.dashboard.support import stations_csv
+
+NO_COUNTS = b"id,lat,lon\n" + "".join(f"s{row},34.{row:03},-118.{row % 7}\n" for row in range(100)).encode()
+
+
+def test_an_upload_replaces_the_sample_and_its_counts_and_is_solved(arrive, monkeypatch):
+    monkeypatch.delenv(STATIONS_VARIABLE)
+    visitor = arrive(method="kmeans").settle()
+    assert visitor.app.file_uploader[0].label.startswith("Stations")
+    stations = visitor.upload("mine.csv", NO_COUNTS).result.problem.stations
+    assert stations.queries.tolist() == [1] * 100
+    assert "one query" in visitor.text("info").lower()
+
+
+def test_counts_are_joined_by_id(visitor):
+    visitor.upload("mine.csv", NO_COUNTS).upload("counts.csv", b"id,queries\ns1,40\ns0,2\n", "counts")
+    assert visitor.result.problem.stations.queries[:3].tolist() == [2, 40, 0]
+    assert "--queries counts.csv" in visitor.app.code[0].value
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"), [(b"", "empty"), (b"id,colour\na,red\n", "latitude"), (bytes(range(256)), "bad.csv")]
+)
+def test_a_failed_upload_names_the_cause_and_loses_nothing(visitor, data, cause):
+    before = visitor.click("Pin scenario").result
+    assert cause in visitor.upload("bad.csv", data).text("error")
+    assert visitor.result is before
+    assert len(visitor.session.pins) == 1
+    assert cause in visitor.go_to("data").text("error")
+
+
+def test_k_is_lowered_for_a_small_upload_and_the_template_reads(visitor):
+    assert visitor.upload("stations.csv", TEMPLATE.encode()).result.problem.k == 2
+    assert "K was lowered to 2" in visitor.text("info")
+
+
+def test_unknown_columns_can_be_chosen_where_the_error_is_shown(visitor):
+    visitor.upload("odd.csv", stations_csv(110).replace(b"latitude,longitude", b"up,across"))
+    visitor.choose("Latitude", "up").choose("Longitude", "across")
+    assert not visitor.app.error
+    assert visitor.result.problem.n == 110
+    assert "--column latitude=up --column longitude=across" in visitor.app.code[0].value
+
+
+def test_the_data_page_shows_the_mapping_and_lets_it_be_changed(visitor):
+    visitor.upload("mine.csv", stations_csv(peak=9)).go_to("data")
+    assert {field.label: field.value for field in visitor.app.main.selectbox}["Queries"] == "queries"
+    assert visitor.choose("Queries", "peak").figure("All queries").value == "1,080"
+    assert visitor.click("Undo these choices").figure("All queries").value != "1,080"
+
+
+def test_rows_can_be_filtered(visitor):
+    visitor.upload("mine.csv", stations_csv(district=[4, 7, 7] * 40)).go_to("data")
+    visitor.choose("Filter rows by", ["district"]).choose("Keep where district is", ["7"])
+    assert visitor.go_to("plan").result.problem.n == 80
+    assert "--where district=7" in visitor.app.code[0].value
+
+
+def test_projected_positions_are_refused_until_a_crs_is_given(visitor):
+    rows = "".join(f"s{row},{-13_160_000 + 900 * row},{4_030_000 + 700 * (row % 9)}\n" for row in range(100))
+    assert "CRS" in visitor.upload("metres.csv", f"id,x,y\n{rows}".encode()).text("error").upper()
+    visitor.set(f"{visitor.session.key('reading')}_crs", "EPSG:3857")
+    assert visitor.result.problem.stations.longitude[0] == pytest.approx(-118.2183, abs=1e-4)
+
+
+def test_left_out_rows_are_counted_shown_and_offered(visitor):
+    visitor.upload("mine.csv", stations_csv() + b"lost,,,32,5\n").go_to("data")
+    assert "1 row left out" in visitor.text("subheader")
+    assert any("lost" in table.value.to_numpy() for table in visitor.app.dataframe)
+    assert "Download left-out rows" in [button.label for button in visitor.app.get("download_button")]
+    assert len(visitor.app.get("vega_lite_chart")) == 1
+
+
+def test_a_saved_plan_reopens_with_its_settings_without_solving(visitor, monkeypatch):
+    stations = core.read_stations(core.Upload("saved.csv", stations_csv(100, seed=2)))
+    rules = core.Rules(require=["s5"], max_distance=45)
+    saved = core.solve(core.Problem(stations, 9, core.Weights(1, 2, 4), rules=rules), "takg", seed=7)
+    solve, methods = core.solve, []
+    monkeypatch.setattr(core, "solve", lambda *given, **options: methods.append(given[1]) or solve(*given, **options))
+    state = visitor.upload("plan.geojson", core.export_plan(saved, "geojson")).app.session_state
+    assert visitor.result.plan.assignment == saved.plan.assignment
+    assert (state["k"], state["seed"], state["require"], state["max_distance"]) == (9, 7, ["s5"], 45)
+    assert state["weight_distance"] == 2 * state["weight_queries"] == 4 * state["weight_memory"]
+    assert methods == ["kmeans"]  # Only the plan that the figures are set beside.
+    assert visitor.set("k", 10).result.problem.k == 10
+
+
+def test_a_plan_from_a_newer_format_is_refused(visitor):
+    saved = core.export_plan(visitor.result, "geojson").replace(b'"format":1', b'"format":2')
+    assert "format 2" in visitor.upload("plan.geojson", saved.replace(b'"format": 1', b'"format": 2')).text("error")
