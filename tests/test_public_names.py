@@ -1,0 +1,112 @@
+"""Names that outside scripts rely on. Add to these lists freely; removing or renaming anything breaks a promise."""
+
+import argparse
+import functools
+import inspect
+import tomllib
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+
+import core
+from core.cli.options import build_parser
+from dashboard import launch
+
+_RUN = "seed time_limit bound stop on_progress cores takg"
+
+# What is called, with its arguments. Those after * are keywords only, and those before may be given in this order.
+CALLS = {
+    "Distances.from_matrix": "ids matrix",
+    "NoPlanError": "reason proved",
+    "Plan": "problem server_of",
+    "Problem": "stations k weights * rules distance_scale raw_units",
+    "Rules": "* require forbid memory_capacity query_capacity max_distance distances previous max_moves",
+    "Stations": "ids latitude longitude * memory_gb queries names site_roles memory_capacity_gb query_capacity",
+    "Stations.take": "self rows",
+    "TakgSettings": "* candidates patience max_iterations",
+    "Upload": "name data",
+    "Weights": "memory queries distance",
+    "add_bound": "result * time_limit stop on_progress",
+    "after_failure": "result server_id",
+    "changes": "result previous",
+    "compare": f"problem methods * {_RUN}",
+    "export_plan": "result fmt",
+    "failures": "result",
+    "fewest_servers": f"problem method * {_RUN}",
+    "frontier": f"problem method * weights {_RUN}",
+    "is_plan_file": "source",
+    "read_distances": "source",
+    "read_plan": "source",
+    "read_stations": "source * queries columns where crs",
+    "solve": f"problem method * {_RUN}",
+    "sweep": f"problem ks method * {_RUN}",
+    "table_csv": "frame",
+    "territory_colours": "plan previous",
+    "write_plan": "result path",
+}
+# What is returned, with its attributes.
+VALUES = {
+    "Changes": "opened closed reassigned added removed",
+    "Metrics": "objective memory_term query_term distance_term memory_spread_gb query_spread mean_distance_km "
+    "p95_distance_km max_distance_km memory_std query_std memory_peak_ratio query_peak_ratio "
+    "mean_measured_distance max_measured_distance",
+    "Plan": "problem assignment server_ids server_of distances_km servers station_counts memory_loads query_loads",
+    "Progress": "stage seconds fraction best lower_bound",
+    "Reading": "source columns mapping notices preview left_out",
+    "Result": "plan problem metrics scales objective status lower_bound gap k_lower_bound method seed seconds "
+    "stopped_early notes history to_frame servers_frame to_geodataframe",
+    "Stations": "ids latitude longitude memory_gb queries names site_roles reading to_frame",
+    "Study": "results skipped stopped_early to_frame",
+}
+OTHERS = {"METHODS", "InputError", "ColumnError"}
+
+_INPUT = "--queries --column --where --crs"
+_PLANNING = (
+    f"{_INPUT} -k -o --output --method --weights --distance-scale --raw-units --require --forbid --memory-capacity "
+    "--query-capacity --max-distance --distances --from --max-moves --seed --time-limit --bound --cores "
+    "--candidates --patience --max-iterations"
+)
+FLAGS = {
+    "edgeplace": "--version",
+    "read": _INPUT,
+    "solve": _PLANNING,
+    "compare": f"{_PLANNING} --methods",
+    "sweep": f"{_PLANNING} --frontier",
+    "failures": "-o --output",
+    "edgeplace-dashboard": "--port --host --no-browser",
+}
+
+
+def test_the_public_names_are_the_listed_ones():
+    assert set(core.__all__) == {name.partition(".")[0] for name in (*CALLS, *VALUES, *OTHERS)}
+    assert issubclass(core.ColumnError, core.InputError)
+    assert set(core.METHODS) >= {"auto", "takg", "qip", "kmeans", "dcnopa", "pemb", "miqp"}
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_each_call_keeps_its_arguments(name):
+    parameters = inspect.signature(functools.reduce(getattr, name.split("."), core)).parameters
+    in_order, _, keywords = (part.split() for part in CALLS[name].partition("*"))
+    positional = [name for name, parameter in parameters.items() if parameter.kind is parameter.POSITIONAL_OR_KEYWORD]
+    assert positional[: len(in_order)] == in_order
+    assert set(keywords) <= set(parameters)
+    assert all(
+        parameters[new].default is not inspect.Parameter.empty for new in set(parameters) - {*in_order, *keywords}
+    )
+
+
+@pytest.mark.parametrize("name", VALUES)
+def test_each_value_keeps_its_attributes(name):
+    kind = getattr(core, name)
+    assert set(VALUES[name].split()) <= {*dir(kind), *(field.name for field in fields(kind))}
+
+
+def test_the_commands_and_their_flags_are_the_listed_ones():
+    parser = build_parser()
+    (commands,) = (action.choices for action in parser._actions if isinstance(action, argparse._SubParsersAction))
+    parsers = {"edgeplace": parser, **commands, "edgeplace-dashboard": launch.build_parser()}
+    found = {name: set(parser._option_string_actions) - {"-h", "--help"} for name, parser in parsers.items()}
+    assert found == {name: set(flags.split()) for name, flags in FLAGS.items()}
+    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
+    assert set(project["scripts"]) == {"edgeplace", "edgeplace-dashboard"}
