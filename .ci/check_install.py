@@ -26,7 +26,7 @@ def main() -> None:
         shutil.rmtree("source")
         run(sys.executable, "-m", "venv", "venv")
         tools = folder / "venv" / "bin"
-        for source in (*folder.glob("dist/*.whl"), f"git+{CHECKOUT.as_uri()}"):
+        for source in (*map(str, folder.glob("dist/*.whl")), f"git+{CHECKOUT.as_uri()}"):
             print(f"Installing {source}", flush=True)
             run(tools / "pip", "install", "--disable-pip-version-check", source)
             samples = Path(run(tools / "python", "-c", "import sample_data; print(sample_data.__path__[0])").strip())

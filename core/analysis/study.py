@@ -1,10 +1,11 @@
 """Several plans for the same stations, as one table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
 
 import pandas as pd
 
+from core.arrays import Flags, Floats
 from core.metrics import Metrics
 from core.result import Result
 
@@ -25,7 +26,7 @@ class Study:
     results: tuple[Result, ...]
     skipped: tuple[tuple[str, str], ...] = ()
     stopped_early: bool = False
-    _marks: Mapping[str, Sequence[float]] = field(default_factory=dict, repr=False)
+    _marks: Mapping[str, Flags | Floats] = field(default_factory=dict, repr=False)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each of `results`, in the same order."""

@@ -101,7 +101,7 @@ def knee(ks: Sequence[int], distances: Sequence[float]) -> Flags:
 def unbeaten(terms: Floats) -> Flags:
     """For each row, whether no other is as low in every column and lower in one."""
     lead = terms[:, None] - terms
-    return ~((lead >= -TIE).all(axis=2) & (lead > TIE).any(axis=2)).any(axis=1)
+    return ~np.any(np.all(lead >= -TIE, axis=2) & np.any(lead > TIE, axis=2), axis=1)
 
 
 def _within_limit(values: Iterable[Value], problem: Problem, what: str) -> list[Value]:

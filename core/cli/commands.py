@@ -83,7 +83,8 @@ def _problem_at(k: int | str, options: Namespace, watch: Watch) -> Problem:
     """The problem for a study at one K, which may first have to be found."""
     if isinstance(k, int):
         return load_problem(options, watch, k)
-    problem, settings = load_problem(options, watch, 1), _settings(options, watch) | {"bound": False}
+    problem, settings = load_problem(options, watch, 1), _settings(options, watch)
+    settings["bound"] = False
     with watch.catching_ctrl_c():
         result = watch.study(lambda: analysis.fewest_servers(problem, **settings))
     streams.notice(result.notes[0])

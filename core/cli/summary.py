@@ -22,6 +22,10 @@ def figure(value: float) -> str:
     return number(round(value) if 100 <= abs(value) < 1e18 else float(f"{value:.3g}") + 0.0)
 
 
+def score(value: float) -> str:
+    return f"{value:,.4f}"
+
+
 def _figures(result: Result) -> Iterator[tuple[str, str]]:
     metrics, plan = result.metrics, result.plan
     mean, most, longest = map(figure, (metrics.mean_distance_km, metrics.p95_distance_km, metrics.max_distance_km))
@@ -33,13 +37,9 @@ def _figures(result: Result) -> Iterator[tuple[str, str]]:
         )
     yield "Memory", _load(plan.memory_loads, " GB", metrics.memory_peak_ratio)
     yield "Queries", _load(plan.query_loads, "", metrics.query_peak_ratio)
-    memory, queries, distance = map(_score, (metrics.memory_term, metrics.query_term, metrics.distance_term))
-    yield "Objective", f"{_score(result.objective)} (memory {memory} + queries {queries} + distance {distance})"
+    memory, queries, distance = map(score, (metrics.memory_term, metrics.query_term, metrics.distance_term))
+    yield "Objective", f"{score(result.objective)} (memory {memory} + queries {queries} + distance {distance})"
     yield "Gap", _gap(result)
-
-
-def _score(value: float) -> str:
-    return f"{value:,.4f}"
 
 
 def _load(loads: Floats, unit: str, peak_ratio: float) -> str:
@@ -55,9 +55,7 @@ def _gap(result: Result) -> str:
     if result.gap is None or result.lower_bound is None:
         return "not known; --bound proves how close to the best a plan is"
     # Rounded up, so that the sentence stays true.
-    return (
-        f"no plan can be more than {math.ceil(result.gap * 1000) / 10:g}% better (bound {_score(result.lower_bound)})"
-    )
+    return f"no plan can be more than {math.ceil(result.gap * 1000) / 10:g}% better (bound {score(result.lower_bound)})"
 
 
 def _changes(result: Result) -> Iterator[tuple[str, str]]:

@@ -2,11 +2,12 @@
 
 import io
 import math
+from collections.abc import Callable
 
 import pandas as pd
 
 from core.cli import streams
-from core.cli.summary import figure
+from core.cli.summary import figure, score
 
 _DISTANCE = {"mean_distance_km": "Mean\nkm", "mean_measured_distance": "Mean\nmeasured"}
 _SPREADS = {"memory_spread_gb": "Memory\nspread GB", "query_spread": "Query\nspread"}
@@ -42,6 +43,7 @@ FAILURES = {
     "rules_broken": "Rules\nbroken",
 }
 
+_FORMATS: dict[str, Callable[[float], str]] = {"objective": score, "lower_bound": score, "seconds": "{:.2f}".format}
 _WIDTH = 10_000  # rich would cut figures short to fit a terminal.
 
 
@@ -54,15 +56,15 @@ def render(frame: pd.DataFrame, headings: dict[str, str]) -> str:
     for name in shown:
         table.add_column(headings[name], justify="right" if frame[name].dtype.kind in "if" else "left")
     for row in frame[shown].itertuples(index=False):
-        table.add_row(*map(_cell, row))
+        table.add_row(*map(_cell, shown, row))
     text = io.StringIO()
     Console(file=text, width=_WIDTH, color_system=None, markup=False, emoji=False, highlight=False).print(table)
     return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
 
-def _cell(value: object) -> str:
+def _cell(column: str, value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else ""
     if isinstance(value, int | float):
-        return "" if math.isnan(value) else figure(value)
+        return "" if math.isnan(value) else _FORMATS.get(column, figure)(value)
     return streams.printable(str(value)).replace("\n", "\\n")
