@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -151,6 +152,26 @@ def narrowed_box(balances: tuple[Balance, ...], box: Box, budget: float) -> Box 
         for balance, band in zip(balances, box, strict=True)
     ]
     return None if None in bands else tuple(band for band in bands if band)
+
+
+def widest_split(
+    balances: tuple[Balance, ...], box: Box, extremes: Iterable[tuple[float, float]]
+) -> tuple[float, list[Box]]:
+    """Halve the end of a band where a relaxed plan with these smallest and largest loads leaves most unpaid.
+
+    Returns what is unpaid there, and the halves; none if everything is paid for.
+    """
+    most, halves = 0.0, list[Box]()
+    for place, (balance, band, (smallest, largest)) in enumerate(zip(balances, box, extremes, strict=True)):
+        smallest, largest = max(smallest, band.bottom), min(largest, band.top)
+        ends = (
+            (largest - band.high, balance.split_largest(band, (band.high + largest) / 2)),
+            (band.low - smallest, balance.split_smallest(band, (band.low + smallest) / 2)),
+        )
+        for excess, bands in ends:
+            if balance.price * excess > most and excess > 4 * balance.slack:
+                most, halves = balance.price * excess, [(*box[:place], half, *box[place + 1 :]) for half in bands]
+    return most, halves
 
 
 def common_step(demand: Floats) -> float:

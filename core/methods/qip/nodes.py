@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.arrays import Flags, Floats
-from core.methods.bands import Balance, Box
+from core.methods.bands import Balance, Box, widest_split
 from core.methods.qip.master import Columns
 
 # Bands are split while the spread that a node does not pay for is this share of its gap. After that, links are.
@@ -39,7 +39,9 @@ def children(node: Node, balances: tuple[Balance, ...], used: Columns, shares: F
 
     There are none if every station has just one link left.
     """
-    unpaid, halves = _widest_band(node, balances, used)
+    extremes = [(loads.min(initial=np.inf), loads.max(initial=0.0)) for loads in scaled_loads(balances, used).T]
+    unpaid, boxes = widest_split(balances, node.box, extremes) if len(shares) else (0.0, [])
+    halves = [replace(node, box=box) for box in boxes]
     if unpaid > WORTH_A_SPLIT * gap:
         return halves
     flow = np.zeros(node.usable.shape)
@@ -54,24 +56,6 @@ def children(node: Node, balances: tuple[Balance, ...], used: Columns, shares: F
     if doubt[site, site] < max(USED, 0.3 * doubt.max()):
         site, station = divmod(int(doubt.argmax()), len(doubt))
     return [replace(node, usable=usable) for usable in _without_and_with(node.usable, site, station)]
-
-
-def _widest_band(node: Node, balances: tuple[Balance, ...], used: Columns) -> tuple[float, list[Node]]:
-    """The most that the solution leaves unpaid at one end of one band, and the halves of that end."""
-    most, halves = 0.0, list[Node]()
-    for place, (balance, band, loads) in enumerate(
-        zip(balances, node.box, scaled_loads(balances, used).T, strict=True)
-    ):
-        largest, smallest = loads.max(initial=band.high), loads.min(initial=band.low)
-        ends = (
-            (largest - band.high, balance.split_largest(band, (band.high + largest) / 2)),
-            (band.low - smallest, balance.split_smallest(band, (band.low + smallest) / 2)),
-        )
-        for excess, bands in ends:
-            if balance.price * excess > most and excess > 4 * balance.slack:
-                most = balance.price * excess
-                halves = [replace(node, box=(*node.box[:place], half, *node.box[place + 1 :])) for half in bands]
-    return most, halves
 
 
 def _without_and_with(usable: Flags, site: int, station: int) -> tuple[Flags, Flags]:

@@ -1,0 +1,127 @@
+"""The Lagrangian relaxation of "each station is served once", and the climb to the prizes that prove most."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from core.arrays import Floats, Ints
+from core.compiling import warming_up
+from core.methods.bands import Box, balances_of
+from core.methods.bound.ascent import ascend
+from core.methods.bound.charges import charge_for
+from core.methods.bound.kernels import LEAST_SHARE, SLACK_ITEMS, Answers, Offer, answer
+from core.methods.bound.network import REQUIRED, Layout, kind_of
+from core.methods.knapsack import room_for
+from core.plan import Plan
+from core.run import Run
+
+LONGEST_STEP = 1.0  # For a prize, in mean links of the plan.
+PAIRS_PER_CALL = 40_000  # Of a site and a station that it would serve. Stop is heard between calls of the kernel.
+ROUNDING = 1e-11
+
+
+class Duals(NamedTuple):
+    """`point` has a prize for each station, one for opening a server, and one for keeping an earlier server."""
+
+    point: Floats
+    prices: Floats  # Each site's prices for load.
+
+
+class Step(NamedTuple):
+    """No plan in the box has an objective below `bound`. `smoothed` is what the climb raises."""
+
+    bound: float
+    smoothed: float
+    duals: Duals
+    shares: Floats  # How much of a server each allowed site has in the relaxed plan.
+    loads: Floats  # Their load × factor.
+
+
+class Relaxation:
+    """The plan only sets the scale and the first prizes."""
+
+    def __init__(self, plan: Plan, run: Run, pool: Executor) -> None:
+        problem = self._problem = plan.problem
+        self._run, self._pool = run, pool
+        self.balances = balances_of(problem)
+        layout = self._layout = Layout.of(problem, self.balances, float(plan.distances.mean()))
+        self._worth = layout.unit * problem.prices.distance
+        self._kind = kind_of(problem)[layout.rows]
+        self._earlier = problem.sites.earlier_site[layout.rows]
+        self._size = problem.n / problem.k
+        self._server_scale = math.sqrt(self._size / problem.k)  # Makes a server's prize as stiff as a station's.
+        groups = len(layout.network.own)
+        self._batches = np.array_split(np.arange(groups), min(groups, math.ceil(groups * self._size / PAIRS_PER_CALL)))
+        typical = (plan.per_server(plan.distances) / plan.station_counts)[plan.territory_of]
+        prizes = ((typical + plan.distances) / 2)[layout.order] / layout.unit + 0.5
+        self.start = Duals(np.append(prizes, [-0.7 * self._size / self._server_scale, 0.0]), np.zeros((groups, 2)))
+        with warming_up(run):
+            offer = Offer(prizes, prizes, np.zeros((0, 2, 6)), prizes, 1.0)
+            self._ask(offer, self._batches[0][:0], self._answers(self.start))
+
+    def climb(self, box: Box, start: Duals, warmth: float) -> Iterator[Step]:
+        """Bounds for the plans in a box, which tend to rise. They end with the run.
+
+        The bound opens exactly the K cheapest sites. The climb opens shares of them, by a logistic curve that is
+        `warmth` of a territory's cost wide, which makes its slope smooth.
+        """
+        layout, answers = self._layout, self._answers(start)
+        charges = [charge_for(balance, band) for balance, band in zip(self.balances, box, strict=True)]
+        fixed = sum(balance.price * charge.fixed for balance, charge in zip(self.balances, charges, strict=True))
+        tariffs = layout.tariffs(self.balances, box, charges, self._problem.prices.distance)
+        ascent = ascend(start.point, warmth, LONGEST_STEP)
+        point = next(ascent)
+        while True:
+            prizes, (opening, keeping) = point[:-2], point[-2:] * self._server_scale
+            edges = np.array([opening, opening + max(0.0, keeping), math.inf])
+            offer = Offer(prizes, layout.top_prizes(prizes), tariffs, edges, warmth * self._size)
+            served = sum(self._pool.map(lambda sites, offer=offer: self._ask(offer, sites, answers), self._batches))
+            if self._run.over:
+                return
+            values = answers.values[layout.group_of]
+            chosen = values[self._cheapest_sites(values)]
+            if np.isinf(chosen).any():
+                yield Step(math.inf, math.inf, start, values, values)
+                return
+            bound = prizes.sum() + chosen.sum() - ROUNDING * (np.abs(prizes).sum() + np.abs(chosen).sum())
+            smoothed, server_slopes, shares = self._smoothed(offer, values)
+            duals, loads = Duals(point, answers.prices.copy()), layout.scaled_loads(self.balances, answers.loads)
+            yield Step(fixed + self._worth * bound, fixed + self._worth * smoothed, duals, shares, loads)
+            if keeping <= 0:
+                server_slopes[1] = max(0.0, server_slopes[1])
+            point = ascent.send((smoothed, np.append(1 - served, server_slopes * self._server_scale)))
+
+    def _answers(self, start: Duals) -> Answers:
+        return Answers(np.zeros(len(start.prices)), start.prices.copy(), np.zeros(start.prices.shape))
+
+    def _ask(self, offer: Offer, sites: Ints, answers: Answers) -> Floats:
+        """How much of each station these sites serve."""
+        served = np.zeros(self._problem.n)
+        if not (len(sites) and self._run.over):
+            answer(self._layout.network, offer, sites, room_for(self._problem.n + SLACK_ITEMS), answers, served)
+        return served
+
+    def _cheapest_sites(self, values: Floats) -> Ints:
+        """The K allowed sites of least value that include the required ones and enough earlier ones."""
+        keys = np.where(self._kind == REQUIRED, -np.inf, values)
+        if kept := self._problem.sites.min_kept:
+            earlier = np.flatnonzero(self._earlier)
+            keys[earlier[np.argpartition(keys[earlier], kept - 1)[:kept]]] = -np.inf
+        return np.argpartition(keys, self._problem.k - 1)[: self._problem.k]
+
+    def _smoothed(self, offer: Offer, values: Floats) -> tuple[float, Floats, Floats]:
+        """The smooth function, its slopes for the two prizes of servers, and each site's share of a server."""
+        required, k, kept = self._kind == REQUIRED, self._problem.k, self._problem.sites.min_kept
+        gains = (offer.edges[self._kind] - values) / offer.warmth
+        shares = expit(gains)
+        opening, keeping = offer.edges[0], offer.edges[1] - offer.edges[0]
+        smoothed = offer.prizes.sum() + values[required].sum() - offer.warmth * np.logaddexp(0, gains[~required]).sum()
+        smoothed += opening * (k - required.sum()) + keeping * (kept - (required & self._earlier).sum())
+        slopes = np.array([k - shares.sum(), kept - shares[self._earlier].sum()])
+        return float(smoothed), slopes, np.where(shares < LEAST_SHARE, 0.0, shares)
