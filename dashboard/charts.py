@@ -120,13 +120,19 @@ def trade_off(frame: pd.DataFrame, distance: str, column: str) -> alt.Chart:
     terms = [distance, "memory_spread_gb", "query_spread"]
     kinds = ["No other plan beats it", "Beaten on all three"]
     data = frame[["row", "weights", *terms]].assign(kind=np.where(frame.on_frontier, *kinds))
+    data = data.iloc[np.argsort(frame.on_frontier, kind="stable")]  # The unbeaten are drawn on top.
     legend = alt.Legend(title=None, orient="top")
     return _clickable(alt.Chart(data)).encode(
-        x=alt.X(f"{distance}:Q", title=LABELS[distance], scale=alt.Scale(zero=False, padding=14)),
+        x=alt.X(
+            f"{distance}:Q",
+            title=LABELS[distance],
+            scale=alt.Scale(zero=False, nice=False, padding=14),
+            axis={"tickCount": 6},
+        ),
         y=alt.Y(f"{column}:Q", title=None),
         color=alt.Color("kind:N", scale=alt.Scale(domain=kinds, range=[BLUE, GREY]), legend=legend),
         shape=alt.Shape("kind:N", scale=alt.Scale(domain=kinds, range=["circle", "cross"]), legend=legend),
-        tooltip=[alt.Tooltip("weights:N", title="Weights"), *map(_tip, terms)],
+        tooltip=[alt.Tooltip("weights:N", title=LABELS["weights"]), *map(_tip, terms)],
     )
 
 

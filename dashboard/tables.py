@@ -11,7 +11,7 @@ LABELS = {
     "scenario": "Scenario",
     "method": "Method",
     "k": "Servers",
-    "weights": "Weights",
+    "weights": "Memory / queries / distance",
     "server_id": "Server",
     "station_id": "Station",
     "name": "Name",
@@ -46,7 +46,7 @@ LABELS = {
     "earlier_server_id": "Was with",
 }
 PERCENTAGES = ("query_peak_ratio", "peak_ratio", "memory_used", "queries_used")
-COORDINATES = ("latitude", "longitude")
+DECIMALS = {"latitude": 5, "longitude": 5, "seconds": 2, "objective": 4, "comprehensive": 3}
 
 
 def table(
@@ -73,7 +73,7 @@ def _column(name: str, values: pd.Series) -> Any:
         return st.column_config.TextColumn(label)
     if name in PERCENTAGES:
         return st.column_config.NumberColumn(label, format="%,.0f%%")
-    return st.column_config.NumberColumn(label, format=f"%,.{5 if name in COORDINATES else _decimals(values)}f")
+    return st.column_config.NumberColumn(label, format=f"%,.{DECIMALS.get(name) or _decimals(values)}f")
 
 
 def _decimals(values: pd.Series) -> int:

@@ -8,7 +8,7 @@ METHOD_NAMES = {"auto": "Automatic", "kmeans": "K-means"}
 
 # A word that Markdown leaves alone: letters and digits, joined and ended by harmless punctuation.
 _LETTERS = r"[^\x00-\x2f\x3a-\x40\x5b-\x60\x7b-\x7f]+"
-_PLAIN_WORD = re.compile(rf"""["'(]*(?:-(?=\d))?{_LETTERS}(?:[-_.,/'=]{_LETTERS})*[%"'.,;:)?!]*""")
+_PLAIN_WORD = re.compile(rf"""["'(]*-{{0,2}}{_LETTERS}(?:[-_.,/'=]{_LETTERS})*[%"'.,;:)?!]*""")
 
 
 def literal(text: str) -> str:
@@ -46,8 +46,8 @@ def method_name(method: str) -> str:
 
 
 def shares(weights: core.Weights) -> str:
-    memory, queries, distance = weights.shares
-    return f"memory {memory:.0%}, queries {queries:.0%}, distance {distance:.0%}"
+    """The weights on memory, queries and distance, in that order."""
+    return " / ".join(f"{share:.0%}" for share in weights.shares)
 
 
 def station_label(stations: core.Stations, row: int) -> str:

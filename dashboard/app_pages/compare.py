@@ -83,7 +83,7 @@ frame = study.outcome(
 if frame is not None and (used := runner.settings) is not None:
     st.markdown(
         f"**{count(frame.k[0], 'server')} for {count(len(used.dataset.stations), 'station')}** · "
-        f"{literal(used.dataset.inputs.title)} · {shares(used.weights)}"
+        f"{literal(used.dataset.inputs.title)} · weights {shares(used.weights)} on memory, queries and distance"
     )
     draw_figures(frame)
     draw_maps(session, frame)

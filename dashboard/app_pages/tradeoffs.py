@@ -31,7 +31,7 @@ def draw_plans(
         for point in st.session_state[key].selection[charts.PICK]:
             study.open_plan(session, runner, int(point["row"]))
 
-    with st.grid(2, min_column_width=320):
+    with st.grid(2, min_column_width=320, gap=("small", "medium")):
         for column, plot in plots.items():
             key = f"plans_{column}"
             with st.container(gap=None):
@@ -103,7 +103,7 @@ def sweep_weights(session: Session, settings: Settings) -> None:
     distance = study.distance_column(frame)
     best = frame[frame.on_frontier].sort_values(distance)
     st.markdown(
-        f"**{len(best):,} of {count(len(frame), 'plan')} with {count(frame.k[0], 'server')} are worth a look.** "
+        f"**Unbeaten: {len(best):,} of {count(len(frame), 'plan')} with {count(frame.k[0], 'server')}.** "
         "Click a point or a row to open its plan."
     )
     draw_plans(session, runner, {spread: charts.trade_off(frame, distance, spread) for spread in SPREADS}, 340)

@@ -18,7 +18,14 @@ MAX_BYTES = 8_000_000  # Long names or very many servers lower the detail furthe
 # One field, as text: Streamlit fills in fields one after another, so a second could be forged from within the first.
 TOOLTIP = {
     "text": "{t}",
-    "style": {"background": "#1d2430", "color": "white", "borderRadius": "6px", "fontSize": "13px", "padding": "8px"},
+    "style": {
+        "background": "#1d2430",
+        "color": "white",
+        "borderRadius": "6px",
+        "fontSize": "13px",
+        "padding": "8px",
+        "margin": "12px",
+    },
 }
 
 

@@ -19,11 +19,12 @@ Rows = NDArray[np.int64]
 PIXELS = "'pixels'"  # Quoted, or pydeck takes it for an expression.
 DECIMALS = 5  # About a metre.
 LONGEST_LABEL = 120
-UNLINKED = (130, 138, 148)
+GREY = (130, 138, 148)  # For what has no server, and for what is not picked out.
 HEAT_CELLS = 120  # Along each side, where stations are too many to send one by one.
-HEAT_RAMP = [[253, 231, 37], [250, 190, 40], [240, 130, 50], [205, 70, 90], [140, 40, 130], [70, 15, 110]]
-SERVER_RADIUS = (3.0, 7.0)  # In pixels, at no load and at the largest.
-BADGE_STEP = 15  # Pixels between badges of different kinds on one site.
+HEAT_RAMP = [[250, 200, 60, 50], [250, 170, 50, 130], [245, 130, 45, 190], [230, 80, 50, 225], [200, 30, 70, 255]]
+SERVER_RADIUS = 7.0  # In pixels, at the mean load, on a map of 50 servers.
+SERVER_GROWTH = (0.45, 2.5)  # Between these factors, its area follows its load.
+BADGE_STEP = 14  # Pixels between badges of different kinds on one site.
 
 
 def evenly(rows: Rows, limit: int) -> Rows:
@@ -35,7 +36,7 @@ def unplanned(stations: core.Stations, limit: int) -> pdk.Layer:
     """Stations that have no plan yet."""
     rows = evenly(np.arange(len(stations)), limit)
     data = _records(p=positions(stations)[rows].round(DECIMALS), t=[f"Station {_label(stations, row)}" for row in rows])
-    return _dots("unplanned", data, get_fill_color=list(UNLINKED), get_radius=2.5, pickable=True)
+    return _dots("unplanned", data, get_fill_color=list(GREY), get_radius=2.5, pickable=True)
 
 
 class Layers:
@@ -48,7 +49,7 @@ class Layers:
         self._strong = np.ones(plan.problem.n, dtype=np.bool_) if scene.picked is None else scene.picked
         linked = scene.linked_to >= 0
         territory = np.searchsorted(plan.servers, scene.linked_to)
-        self._colour = np.where(linked[:, None], scene.colours[territory], UNLINKED)
+        self._colour = np.where(linked[:, None], scene.colours[territory], GREY)
         self._strong_server = np.bincount(territory[self._strong & linked], minlength=len(plan.servers)) > 0
         self.rows = _strong_first(self._strong, limit)
         self.territories = _strong_first(self._strong_server, limit // 3)
@@ -65,8 +66,8 @@ class Layers:
         plan, shown = self._plan, self.territories
         rows, strong = plan.servers[shown], self._strong_server[shown]
         loads = plan.query_loads if plan.query_loads.any() else plan.station_counts
-        smallest, largest = np.array(SERVER_RADIUS) * np.clip((60 / len(shown)) ** 0.25, 0.45, 1.5)
-        radius = np.maximum(smallest, largest * np.sqrt(loads[shown] / loads.max())).round(1)
+        typical = SERVER_RADIUS * np.clip((50 / len(shown)) ** 0.25, 0.45, 1.4)
+        radius = (typical * np.sqrt(loads[shown] / loads.mean()).clip(*SERVER_GROWTH)).round(1)
         radius = np.where(strong, radius, (0.7 * radius).round(1))
         alpha = np.where(strong, 255, 70)
         rims = _records(p=self._at[rows], r=radius, a=alpha)
@@ -137,8 +138,9 @@ class Layers:
             id="heat",
             get_position="p",
             get_weight="w",
-            radius_pixels=35,
-            opacity=0.55,
+            radius_pixels=50,
+            intensity=1.6,
+            opacity=0.8,
             color_range=HEAT_RAMP,
             weights_texture_size=512,
         )
@@ -147,22 +149,22 @@ class Layers:
         stacked = np.zeros(len(self._at), dtype=np.int64)
         for badge, all_rows in self._scene.badges:
             rows = evenly(all_rows, self._limit // 10)
-            stacked[rows] += 1
+            stacked[rows] += badge.above
             yield pdk.Layer(
                 "TextLayer",
-                _records(p=self._at[rows], s=[badge.sign] * len(rows), y=-BADGE_STEP * stacked[rows]),
+                _records(p=self._at[rows], s=[badge.sign] * len(rows), y=-BADGE_STEP * badge.above * stacked[rows]),
                 id=badge.meaning,
                 get_position="p",
                 get_text="s",
                 get_pixel_offset="[0, y]",
-                get_size=12,
+                get_size=11,
                 get_color=[255, 255, 255],
                 character_set=f"'{badge.sign}'",
                 font_family="'Arial, sans-serif'",
                 font_weight=700,
                 background=True,
                 get_background_color=list(badge.colour),
-                background_padding=[3, 1],
+                background_padding=[2, 0],
                 background_border_radius=3,
             )
 
@@ -197,7 +199,8 @@ def _strong_first(strong: NDArray[np.bool_], limit: int) -> Rows:
 
 
 def _with_alpha(colours: NDArray[Any], strong: NDArray[np.bool_], high: int, low: int) -> NDArray[Any]:
-    return np.column_stack([colours, np.where(strong, high, low)])
+    """Faint things also lose their colour, or a dense row of them would add up to look strong."""
+    return np.column_stack([np.where(strong[:, None], colours, GREY), np.where(strong, high, low)])
 
 
 def _records(**columns: Any) -> list[dict[str, Any]]:

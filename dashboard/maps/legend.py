@@ -32,7 +32,8 @@ def _swatch(shape: str, background: str, sign: str = "") -> str:
 
 
 def _css(colour: Iterable[int]) -> str:
-    return f"rgb({' '.join(map(str, colour))})"
+    red, green, blue, alpha, *_ = *colour, 255
+    return f"rgb({red} {green} {blue} / {alpha / 255:.0%})"
 
 
 def _gradient(colours: Sequence[Sequence[int]]) -> str:

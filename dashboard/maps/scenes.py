@@ -22,13 +22,14 @@ class Badge(NamedTuple):
     sign: str
     meaning: str
     colour: Rgb
+    above: bool = True  # Otherwise on the site itself, where no server stands any more.
 
 
 REQUIRED = Badge("R", "Required", (0, 90, 150))
 FORBIDDEN = Badge("F", "Forbidden", (80, 80, 80))
 OPENED = Badge("+", "Server opened", (0, 120, 90))
-CLOSED = Badge("×", "Server closed", (190, 60, 0))
-FAILED = Badge("×", "Failed server", (178, 24, 43))
+CLOSED = Badge("×", "Server closed", (190, 60, 0), above=False)
+FAILED = Badge("×", "Failed server", (178, 24, 43), above=False)
 STRANDED = Badge("!", "No backup", (178, 24, 43))
 SELECTED = Badge("▼", "Selected", (30, 30, 30))
 
@@ -69,7 +70,7 @@ def with_changes(scenario: Scenario, changes: core.Changes) -> Scene:
     picked = np.zeros(len(stations), dtype=np.bool_)
     picked[_rows(stations, (*changes.reassigned, *changes.added))] = True
     scene = Scene(scenario.plan, scenario.colours, scenario.plan.server_of, picked)
-    return scene.with_badge(OPENED, _rows(stations, changes.opened)).with_badge(CLOSED, _rows(stations, changes.closed))
+    return scene.with_badge(CLOSED, _rows(stations, changes.closed)).with_badge(OPENED, _rows(stations, changes.opened))
 
 
 def with_failure(scenario: Scenario, server: int) -> Scene:

@@ -10,10 +10,11 @@ from dashboard.maps import scenes
 from dashboard.panels import pins
 from dashboard.scenario import Scenario
 from dashboard.session import Session
+from dashboard.sidebar.rules import start_from
 from dashboard.tables import table
 from dashboard.wording import count
 
-ABOVE_TABLE = 125
+ABOVE_TABLE = 160
 
 
 def scene(session: Session, scenario: Scenario) -> scenes.Scene:
@@ -42,6 +43,15 @@ def draw(session: Session, scenario: Scenario, height: int) -> None:
     assert earlier is not None
     changes, now = core.changes(scenario.result, earlier), scenario.plan.assignment
     st.markdown(f"**{summary(changes)}**")
+    if not replanned:
+        st.button(
+            "Re-plan from this pin",
+            icon=":material/history:",
+            on_click=st.session_state.update,
+            args=(start_from(session.pins[st.session_state.changes_since].result),),
+            help="A fresh solve may move every server. From an earlier plan, Rules can limit how many close.",
+            width="stretch",
+        )
     kinds = {
         "Server opened": changes.opened,
         "Server closed": changes.closed,

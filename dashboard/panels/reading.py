@@ -61,8 +61,9 @@ def draw_editor(session: Session, reading: core.Reading) -> None:
                 _column_field(session, role, label, reading.columns, reading.mapping)
         for role, label in COUNT_ROLES.items() if reading.count_columns else ():
             _column_field(session, role, label, reading.count_columns, reading.count_mapping)
+    with st.grid(3, min_column_width=240, gap="xsmall"):
         _crs_field(session)
-    _filters(session, reading)
+        _filters(session, reading)
     inputs = session.inputs
     if inputs.columns or inputs.where or inputs.crs:
         st.button("Undo these choices", icon=":material/undo:", on_click=_undo, args=(session,))
@@ -118,25 +119,24 @@ def _filters(session: Session, reading: core.Reading) -> None:
         if (chosen := {column: kept for column, kept in values.items() if kept}) != session.inputs.where:
             session.inputs = replace(session.inputs, where=chosen)
 
-    with st.grid(3, min_column_width=240, gap="xsmall"):
-        columns = st.multiselect(
-            "Filter rows by",
-            list(dict.fromkeys([*reading.choices, *reading.columns, *where])),
-            list(where),
-            key=columns_key,
-            placeholder="A column, such as district or type",
+    columns = st.multiselect(
+        "Filter rows by",
+        list(dict.fromkeys([*reading.choices, *reading.columns, *where])),
+        list(where),
+        key=columns_key,
+        placeholder="A column, such as district or type",
+        on_change=changed,
+    )
+    for column in columns:
+        st.multiselect(
+            f"Keep where {literal(column)} is",
+            list(dict.fromkeys([*reading.choices.get(column, ()), *where.get(column, ())])),
+            list(where.get(column, ())),
+            key=_key(session, f"where_{column}"),
+            placeholder="Any value",
+            accept_new_options=True,
             on_change=changed,
         )
-        for column in columns:
-            st.multiselect(
-                f"Keep where {literal(column)} is",
-                list(dict.fromkeys([*reading.choices.get(column, ()), *where.get(column, ())])),
-                list(where.get(column, ())),
-                key=_key(session, f"where_{column}"),
-                placeholder="Any value",
-                accept_new_options=True,
-                on_change=changed,
-            )
 
 
 def _undo(session: Session) -> None:

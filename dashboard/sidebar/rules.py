@@ -86,7 +86,7 @@ def _replanning(session: Session) -> None:
         "previous",
         "Earlier plan to start from",
         "A plan downloaded as GeoJSON. Stations are matched by ID, and keep their server unless changing helps.",
-        lambda upload: _start_from(core.read_plan(upload), upload.name),
+        lambda upload: start_from(core.read_plan(upload), upload.name),
     )
     if state.previous is not None:
         _in_use("previous", state.earlier_file)
@@ -135,13 +135,14 @@ def _in_use(key: str, name: str) -> None:
         st.button("Remove", key=f"remove_{key}", type="tertiary", on_click=st.session_state.update, args=({key: None},))
 
 
-def _start_from(earlier: core.Result, file_name: str) -> dict[str, Any]:
+def start_from(earlier: core.Result, file_name: str = EARLIER_PLAN_FILE) -> dict[str, Any]:
+    """The widget values that re-plan from this plan and show the changes."""
     return {"previous": earlier.plan.assignment, "earlier_file": file_name, "view": CHANGES, "changes_since": NO_PIN}
 
 
 def _start_from_shown(session: Session) -> None:
     if (shown := session.planner.shown) is not None:
-        st.session_state.update(_start_from(shown.result, EARLIER_PLAN_FILE))
+        st.session_state.update(start_from(shown.result))
 
 
 def _clear(session: Session) -> None:
