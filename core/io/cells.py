@@ -28,7 +28,9 @@ def cell_text(value: object) -> str:
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, float | np.floating):
-        return "" if value != value else f"{value:.0f}" if value.is_integer() and abs(value) < 1e21 else str(value)
+        return (
+            "" if value != value else f"{value:.0f}" if value.is_integer() and abs(float(value)) < 1e21 else str(value)
+        )
     if isinstance(value, bytes):
         return value.decode(errors="replace")
     if isinstance(value, datetime.datetime):
@@ -58,6 +60,8 @@ def flags(condition: pd.Series) -> Flags:
 def as_label(column: pd.Series) -> pd.Series:
     """Text without the wrapping that keeps a spreadsheet from changing it: ="007", or the apostrophe of '=1+1."""
     text = as_text(column)
+    if text.str.contains("[\u0300-\u036f\u1100-\u11ff\u3099\u309a]").any():  # macOS stores accents separately.
+        text = text.str.normalize("NFC")
     if text.str.startswith("=").any() or text.str.startswith("'").any():
         text = text.str.replace(r'^="([\w .-]*)"$', r"\1", regex=True).str.replace(r"^'([=+@-])", r"\1", regex=True)
     return text

@@ -4,9 +4,10 @@ import itertools
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 
 from core.errors import InputError
-from core.io.cells import is_blank
+from core.io.cells import as_text, is_blank
 from core.io.coordinates import holds_positions, parse_coordinates
 from core.io.names import ROLES, ranked, words
 from core.io.numbers import parse_numbers
@@ -230,16 +231,21 @@ def _position_column(table: Table, free: Sequence[str]) -> str | None:
 
 
 def _coordinate_pair(table: Table, free: Sequence[str]) -> tuple[str, str] | None:
-    """The two neighbouring columns with the most decimals, latitude first unless it cannot be."""
+    """The first two neighbouring columns that could be degrees, latitude first unless it cannot be."""
     head = table.frame.iloc[:SAMPLE_ROWS]
     numeric = numeric_columns(table, free[:_LISTED])
-    pairs = []
+    decimals = {column: _decimals(head[column]) for column in numeric}
+    merits = {}
     for first, second in itertools.pairwise(free):
-        if first in numeric and second in numeric:
-            a, b, _ = parse_coordinates(head[first], head[second])
-            decimals = [sum(np.mean(np.abs(np.round(v, n) - v) > 1e-9) for n in range(6)) for v in (a, b)]
-            small = [2 * np.sum(np.abs(v) <= 90) > len(v) for v in (a, b)]
-            in_order = small[0] or not small[1]
-            pairs.append((min(decimals), sum(decimals), (first, second) if in_order else (second, first)))
-    best = max(pairs, key=lambda pair: pair[:2], default=None)
-    return best[2] if best and best[1] > 0 else None
+        if first in numeric and second in numeric and (decimals[first] or decimals[second]):
+            a, b = (np.median(np.nan_to_num(np.abs(v))) for v in parse_coordinates(head[first], head[second])[:2])
+            pair = (first, second) if a <= 90 or b > 90 else (second, first)
+            fewest = min(decimals[first], decimals[second])
+            # A postmile or a mean has decimals too, but fewer than a position that was surveyed.
+            merits[pair] = (min(a, b) <= 90 and max(a, b) <= 180, fewest > 0, fewest > 3.5, decimals[first] > 0)
+    return max(merits, key=merits.__getitem__, default=None)
+
+
+def _decimals(cells: pd.Series) -> float:
+    fractions = as_text(cells).str.extract(r"[.,](\d+)$")[0].dropna()
+    return float(fractions.str.len().mean()) if len(fractions) else 0.0

@@ -21,6 +21,7 @@ _ANGLE = re.compile(
     r"\s*(?P<after>[NSEWnsew])?"
 )
 _WKT = r"(?is)(?:SRID=\d+;)?\s*(?:MULTI)?(?:POINT|POLYGON|LINESTRING)\s*(?:ZM|Z|M)?\s*\(.*"
+_WKB = "0[01]0[0-9A-Fa-f]{39,}"  # In hexadecimal, as PostGIS exports it.
 _DOTTED, _COMMAED, _SIGN = r"\d+(?:\.\d+)?(?:[eE][-+]?\d+)?°?", r"\d+,\d+°?", "[-+−]?"
 _PAIRS = (
     re.compile(rf"({_SIGN}{_COMMAED})(?:\s*[,;/|]\s*|\s+)({_SIGN}{_COMMAED})"),
@@ -48,7 +49,7 @@ def parse_coordinates(y: pd.Series, x: pd.Series, in_degrees: bool = True) -> Co
     if mark is None and (marked := [cell for head in heads for cell in marked_cells(head)]):
         commas = 2 * sum("," in cell for cell in marked) > len(marked)
         mark = "," if commas == in_degrees else "."  # 34,125 is a fraction in degrees, and thousands in metres.
-    return Coordinates(*(_axis(column, mark or ".", in_degrees) for column in (y, x)), mark)
+    return Coordinates(_axis(y, mark or ".", in_degrees), _axis(x, mark or ".", in_degrees), mark)
 
 
 def _axis(column: pd.Series, mark: str, in_degrees: bool) -> Floats:
@@ -88,7 +89,8 @@ def holds_positions(column: pd.Series) -> bool:
         return False
     cells = [cell for cell in as_text(column.iloc[:: max(1, len(column) // SAMPLE_ROWS)]).tolist() if cell]
     positions = sum(
-        bool(re.fullmatch(_WKT, cell)) or (all(pair := _pair(cell)) and all(re.search("[.,°]", part) for part in pair))
+        bool(re.fullmatch(f"{_WKT}|{_WKB}", cell))
+        or (all(pair := _pair(cell)) and all(re.search("[.,°]", part) for part in pair))
         for cell in cells
     )
     return bool(cells) and 2 * positions >= len(cells)
@@ -104,15 +106,17 @@ def parse_positions(column: pd.Series, in_degrees: bool = True) -> Coordinates:
     """One column of positions. WKT has x first; a pair has latitude first unless its column's name says otherwise."""
     text = as_text(column)
     is_wkt = flags(text.str.contains(r"(?i)^(?:SRID=|MULTI|POINT|POLYGON|LINESTRING)"))
+    is_wkb = flags(text.str.fullmatch(_WKB))
     y, x, mark = np.full(len(text), np.nan), np.full(len(text), np.nan), None
-    if is_wkt.any():
+    if (is_shape := is_wkt | is_wkb).any():
         import shapely
 
-        shapes = text[is_wkt].str.replace(r"(?i)^SRID=\d+;", "", regex=True).to_numpy(dtype=object)
-        with np.errstate(all="ignore"):
-            x[is_wkt], y[is_wkt] = inner_points(shapely.from_wkt(shapes, on_invalid="ignore"))
-    if not is_wkt.all():
-        halves = pd.DataFrame([_pair(cell) for cell in text[~is_wkt].tolist()], dtype=TEXT)
+        cells = text.str.replace(r"(?i)^SRID=\d+;", "", regex=True).to_numpy(dtype=object)
+        for rows, parse in ((is_wkt, shapely.from_wkt), (is_wkb, shapely.from_wkb)):
+            with np.errstate(all="ignore"):
+                x[rows], y[rows] = inner_points(parse(cells[rows], on_invalid="ignore"))
+    if (is_pair := ~is_shape).any():
+        halves = pd.DataFrame([_pair(cell) for cell in text[is_pair].tolist()], dtype=TEXT)
         x_first = re.search(r"(?:lon|lng).*lat|\bx ?y\b", words(str(column.name))) is not None
-        y[~is_wkt], x[~is_wkt], mark = parse_coordinates(halves[int(x_first)], halves[int(not x_first)], in_degrees)
+        y[is_pair], x[is_pair], mark = parse_coordinates(halves[int(x_first)], halves[int(not x_first)], in_degrees)
     return Coordinates(y, x, mark)

@@ -3,7 +3,6 @@
 import itertools
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -16,13 +15,13 @@ from core.io.filters import MAX_CHOICES, matching, nothing_left, values_in
 from core.io.formats import Source, best_part, parts_of
 from core.io.loads import ambiguity_notice, read_amounts
 from core.io.names import ranked, words
-from core.io.numbers import evident_mark, marked_cells, parse_numbers
+from core.io.numbers import evident_mark, marked_cells
 from core.io.reading import ColumnError, Reading
 from core.io.table import SAMPLE_ROWS, Hints, Table, empty_file
 from core.wording import count, first_few
 
 UNKNOWN, LEFT_OUT = -1, -2
-_EARLIEST_EPOCH = 6e8  # Numbers above this in a column with no name are times, in seconds since 1970.
+_TIME = r"\d{1,4}[/.-]\d\d?[/.-]\d.*|\d\d?:\d\d.*|1\d{9}(?:\d{3}|\.\d+)?"  # A date, a time of day, or Unix time.
 
 
 def plain_id(name: str) -> str:
@@ -52,24 +51,27 @@ class IdIndex:
         return float(np.mean(self.rows(sample) != UNKNOWN)) if len(sample) else 0.0
 
 
-@dataclass
 class CountReader:
     """Sums files of counts. `mark` is the station file's decimal mark, for numbers that do not show their own."""
 
-    index: IdIndex
-    id_column: str
-    chosen: Mapping[str, str]
-    where: Mapping[str, Sequence[str]]
-    mark: str
-    reading: Reading
-    _unknown: dict[str, None] = field(default_factory=dict)
-
-    def total(self, sources: Sequence[Source]) -> Floats:
-        n = len(self.index.ids)
+    def __init__(
+        self,
+        index: IdIndex,
+        chosen: Mapping[str, str],
+        where: Mapping[str, Sequence[str]],
+        mark: str,
+        reading: Reading,
+    ) -> None:
+        self.index, self.chosen, self.where, self.mark, self.reading = index, chosen, where, mark, reading
+        self.id_column = reading.mapping.get("id", "")
+        n = len(index.ids)
         self._sums, self._rows, self._filled = np.zeros(n), np.zeros(n, dtype=np.int64), np.zeros(n, dtype=np.bool_)
         self._unknown_rows = self._summed_rows = 0
-        self._passed: dict[str, bool] = dict.fromkeys(self.where, False)
-        self._present: dict[str, dict[str, None]] = {column: {} for column in self.where}
+        self._unknown: dict[str, None] = {}
+        # The values seen under each filter, until some row passes it.
+        self._unmet: dict[str, dict[str, None]] = {column: {} for column in where}
+
+    def total(self, sources: Sequence[Source]) -> Floats:
         hints = Hints((*self.chosen.values(), *self.where, self.id_column))
         names = []
         for source in sources:
@@ -124,18 +126,14 @@ class CountReader:
         shares = {column: self.index.share_known(table.frame[column]) for column in free}
         if matches := [column for column in usual if shares[column] > 0]:
             return next(column for column in matches if 2 * shares[column] >= max(map(shares.__getitem__, matches)))
-        # Small counts can equal small IDs by chance, so the last column of numbers is not taken for the IDs.
-        texts = [column for column in free if column not in numeric_columns(table, [column])]
-        others = texts if usual else [column for column in free if column in texts or column != table.columns[-1]]
-        best = max(others or free, key=shares.__getitem__, default=None)
-        if best is not None and shares[best] > 0 and (others or not usual):
-            return best
-        if not usual and len(free) > 2 and (best := max(free, key=shares.__getitem__)) and shares[best] > 0.5:
-            return best
-        if not usual and not free:
+        # Counts can equal IDs by chance, so a column of numbers must be the first that is not a time.
+        untimed = [column for column in free if not _holds_times(table, column)]
+        numeric = numeric_columns(table, untimed)
+        others = [column for column in untimed if column not in numeric or (not usual and column == untimed[0])]
+        if not usual and not others:
             message = f"{table.name} has no column of station IDs. {its_columns(table)} Add one."
             raise ColumnError(message, "count_id", table.columns)
-        return (usual or [column for column in free if not ranked("time", [column])] or free)[0]
+        return max([*usual, *others], key=shares.__getitem__)
 
     def _count_column(self, table: Table, id_column: str) -> str | None:
         """None for a log, whose rows are counted."""
@@ -162,10 +160,11 @@ class CountReader:
                     f'Neither {self.reading.source} nor {table.name} has a column "{name}" to filter by. '
                     f"The stations' columns are {first_few(self.reading.columns, 30)}."
                 )
-            if not self._passed[name] and len(self._present[name]) < MAX_CHOICES:
-                self._present[name].update(dict.fromkeys(values_in(table, column)[:MAX_CHOICES]))
+            if name in self._unmet and len(self._unmet[name]) < MAX_CHOICES:
+                self._unmet[name].update(dict.fromkeys(values_in(table, column)[:MAX_CHOICES]))
             table = table.only(matching(table, column, values))
-            self._passed[name] |= bool(len(table.frame))
+            if len(table.frame):
+                self._unmet.pop(name, None)
         return table
 
     def _mark(self, table: Table, column: str) -> str | None:
@@ -188,9 +187,8 @@ class CountReader:
 
     def _report(self, name: str) -> None:
         ids, notices = self.index.ids, self.reading.notices
-        for column, passed in self._passed.items():
-            if not passed:
-                raise nothing_left(name, column, self.where[column], list(self._present[column]))
+        for column, present in self._unmet.items():
+            raise nothing_left(name, column, self.where[column], list(present))
         unknown = first_few(list(self._unknown)[:5])
         if not self._rows.any():
             theirs = f"IDs such as {unknown}" if unknown else "only IDs of stations that were left out"
@@ -205,18 +203,22 @@ class CountReader:
         if self._summed_rows and (several := np.flatnonzero(self._rows > 1)).size:
             notices.append(
                 f"{name}: {count(int(self._rows[several].sum()), 'row')} were summed for the "
-                f"{count(len(several), 'station')} with several: {first_few([ids[row] for row in several])}."
+                f"{count(len(several), 'station')} with several: {first_few([ids[row] for row in several.tolist()])}."
             )
         if (none := np.flatnonzero(~self._filled)).size:
             notices.append(
                 f"{name} has no count, or an empty one, for {count(len(none), 'station')}, "
-                f"given 0 queries: {first_few([ids[row] for row in none])}."
+                f"given 0 queries: {first_few([ids[row] for row in none.tolist()])}."
             )
 
 
+def _holds_times(table: Table, column: str) -> bool:
+    if table.has_header:
+        return bool(ranked("time", [column]))
+    return bool(table.text(column).iloc[:SAMPLE_ROWS].str.fullmatch(_TIME).all())
+
+
 def _may_be_counts(table: Table, column: str) -> bool:
-    if any(ranked(kind, [column]) for kind in ("time", "id", "key", "latitude", "longitude")):
-        return False
-    values = parse_numbers(table.frame[column].iloc[:SAMPLE_ROWS], ".").values
-    is_row_number = column == "column 1" and np.array_equal(values - values[0], np.arange(len(values)))
-    return not is_row_number and not (values > _EARLIEST_EPOCH).all()
+    is_row_number = table.has_header and column == "column 1"  # As pandas and R write them, with no heading.
+    is_other = any(ranked(kind, [column]) for kind in ("id", "key", "latitude", "longitude"))
+    return not (is_row_number or is_other or _holds_times(table, column))

@@ -37,7 +37,7 @@ class _Format:
 
 def delimited_chunks(file: File, hints: Hints) -> Iterator[Table]:
     notices: list[str] = []
-    form, lines_read = None, 0
+    form, lines_read, is_first = None, 0, True
     for block in text_blocks(file, limits.MAX_STREAMED_BYTES, notices):
         if form is None and block.strip():
             form = _detect(file.name, block, hints)
@@ -45,13 +45,14 @@ def delimited_chunks(file: File, hints: Hints) -> Iterator[Table]:
             lines_read += form.first_line
         lines = block.count(b"\n")
         limits.check_amount(file.name, lines_read + lines, limits.MAX_STREAMED_ROWS, "rows")
-        if form is not None:
+        if form is not None and (is_first or block.strip()):
             limits.check_amount(file.name, lines * len(form.columns), limits.MAX_CELLS, "cells")
             block, first_row = form.tidy(block), lines_read + 1
             frame = _regular(block, form, range(first_row, first_row + lines))
             if frame is None:
                 frame = _irregular(block, form, first_row, file.name, notices)
             yield Table(file.name, frame, form.has_header, separator=form.separator, notices=notices)
+            is_first = False
         lines_read += lines
     if form is None:
         raise empty_file(file.name)
@@ -95,11 +96,12 @@ def _usual_width(rows: tuple[list[str], ...]) -> int:
 def _dialect(head: bytes, hints: Hints) -> tuple[Callable[[bytes], bytes], str]:
     """The separator that gives the most usual names, and then rows of the most even width."""
 
-    def fit(tidy: Callable[[bytes], bytes], separator: str) -> tuple[int, bool]:
+    def fit(tidy: Callable[[bytes], bytes], separator: str) -> tuple[int, int]:
         rows = [row[: limits.MAX_COLUMNS + 1] for _, row in _sample(tidy(head), separator)]
         split = Counter(len(row) for row in rows if len(row) > 1)
         named = max((known_names(row[:100], hints.names) for row in rows[:50] if len(row) > 1), default=0)
-        return named if named > 1 else 0, 2 * max(split.values(), default=0) >= len(rows)
+        even_share = max(split.values(), default=0) / max(1, len(rows))
+        return named if named > 1 else 0, (even_share >= 0.5) + (even_share >= 0.9)
 
     options: list[tuple[Callable[[bytes], bytes], str]] = [(bytes, separator) for separator in _SEPARATORS]
     if re.fullmatch(rb'(?:\n*+"(?:[^"\n]|"")*+"\n)++', head):
@@ -155,19 +157,27 @@ def _irregular(block: bytes, form: _Format, first_row: int, name: str, notices: 
     name_place = pems.name_place(form.columns)
     for place, cells in records(block.decode().split("\n"), form.separator, width):
         surplus = len(cells) - width
-        if surplus > 0 and name_place is not None and cells[name_place + 1 :] != [""] * (len(cells) - name_place - 1):
+        if surplus > 0 and name_place is not None and any(cells[name_place + 1 :]):
             pieces = slice(name_place, name_place + surplus + 1)
             cells[pieces] = [" ".join(filter(None, cells[pieces]))]
             mended.append(f"row {first_row + place}")
-        elif surplus > 0 and any(map(str.strip, cells[width:])) and not cells[0].startswith("#"):
-            raise InputError(
-                f"{name}, row {first_row + place}: it has {len(cells)} cells, but the table has {width} columns, so "
-                f'"{cells[-1][:40]}" belongs to none. Put quotes around any value that holds a {form.separator!r}.'
-            )
+        elif stray := [cell for cell in cells[width:] if cell.strip()]:
+            if not _is_remark(cells):
+                raise InputError(
+                    f"{name}, row {first_row + place}: it has {len(cells)} cells, but the table has "
+                    f'{count(width, "column")}, so "{stray[0][:40]}" belongs to none. '
+                    f"Put quotes around any value that holds a {form.separator!r}."
+                )
+            cells = [form.separator.join(cells)]
         numbers.append(first_row + place)
-        rows.append(cells[:width] if surplus > 0 else cells + [""] * -surplus)
+        rows.append(cells[:width] + [""] * (width - len(cells)))
     if mended:
         notices.append(f"{name}: a name had a stray tab in {count(len(mended), 'row')}: {', '.join(mended[:5])}.")
     columns = zip(*rows, strict=True) if rows else [()] * width
     cells_by_name = {key: pd.array(column, dtype=TEXT) for key, column in zip(form.columns, columns, strict=True)}
     return pd.DataFrame(cells_by_name, index=pd.Index(numbers, dtype="int64"))
+
+
+def _is_remark(cells: list[str]) -> bool:
+    """A comment or a footnote, such as "Source: Caltrans, District 4, 2022"."""
+    return cells[0].startswith("#") or (": " in cells[0] or cells[0].count(" ") > 3)

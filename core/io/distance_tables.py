@@ -1,5 +1,6 @@
 """Measured distances or latencies: rows of from, to and value, or a square table with IDs on both edges."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -26,14 +27,28 @@ def read_distances(source: Source) -> Distances:
     """A table of measured values between station IDs. An empty or infinite value is a pair that is not given."""
     if isinstance(source, pd.DataFrame) and source.index.name is None and _is_labelled_matrix(source):
         source = source.rename_axis("station")
-    table = parts_of(source, Hints(raw=True))[0][0].whole(limits.MAX_DISTANCES)
+    failures = []
+    for part in itertools.chain(*parts_of(source, Hints(raw=True))):  # A sheet of notes may come first.
+        try:
+            return _read(part.whole(limits.MAX_DISTANCES))
+        except _NotDistancesError as error:
+            failures.append(error)
+    raise failures[0]
+
+
+class _NotDistancesError(InputError):
+    def __init__(self, name: str) -> None:
+        super().__init__(f"{name} is not a table of distances. {_SHAPES}")
+
+
+def _read(table: Table) -> Distances:
     if not len(table.frame):
         raise empty_file(table.name)
     table = replace(table, frame=table.frame[[name for name in table.columns if _is_used(table, name)]])
     if not table.has_header:
         table = _with_header(table)
     if len(table.columns) < 2 or not len(table.frame):
-        raise InputError(f"{table.name} is not a table of distances. {_SHAPES}")
+        raise _NotDistancesError(table.name)
     limits.check_amount(table.name, len(table.frame) * (len(table.columns) - 1) // 2, limits.MAX_DISTANCES, "values")
     read = _square if _is_square(table) else _long
     return read(table)
@@ -58,7 +73,7 @@ def _with_header(table: Table) -> Table:
     named = [place for place, row in enumerate(rows) if ranked("from", row) and ranked("to", row)]
     full = [place for place, row in enumerate(rows) if sum(map(bool, row)) >= max(2, width - 1) and all(row[1:-1])]
     if not named and not full:
-        raise InputError(f"{table.name} is not a table of distances. {_SHAPES}")
+        raise _NotDistancesError(table.name)
     place = (named or full)[0]
     header, body = rows[place], table.frame.iloc[place + 1 :]
     first_ids = set(as_ids(body.iloc[: limits.MAX_COLUMNS, 0]).tolist())

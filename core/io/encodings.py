@@ -18,7 +18,9 @@ _MARKS = {
 }
 # Which of the first bytes are zero, where a file with no byte-order mark starts with plain letters.
 _ZEROS = {"utf-32-le": (1, 2, 3), "utf-32-be": (0, 1, 2), "utf-16-le": (1, 3), "utf-16-be": (0, 2)}
-_CONTROLS = bytes([*range(9), *range(14, 26), *range(27, 32)])
+_NON_ASCII = re.compile(rb"[\x80-\xff]+")
+_SHARE_BY_CHANCE = 0.2
+_CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
 
 # General detectors are unreliable on a few accented names among numbers, so Latin code pages are told apart by
 # whether the letters that they give belong to one language. The commoner code page wins a tie.
@@ -148,21 +150,25 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _from_legacy(block: bytes, encoding: str | None, name: str, notices: list[str]) -> tuple[bytes, str]:
-    lines = block.split(b"\n")
-    accented = [line for line in lines if not line.isascii()]
-    foreign = [line for line in accented if not _is_utf8(line)]
+    # Text added by another program leaves a file with two encodings. Few legacy words are valid UTF-8 by chance.
+    runs = _NON_ASCII.findall(block)
+    mixed = sum(map(_is_utf8, runs)) > _SHARE_BY_CHANCE * len(runs)
     if encoding is None:
-        sample = b"\n".join(foreign[:500])[:100_000]
+        foreign = _NON_ASCII.sub(lambda run: b"e" if _is_utf8(run[0]) else run[0], block) if mixed else block
+        sample = b"\n".join([line for line in foreign.split(b"\n") if not line.isascii()][:500])[:100_000]
         encoding = _guess(sample)
-        example = re.search(r"[^,;\t|\n]{0,20}[^\x00-\x7f][^,;\t|\n]{0,20}", sample.decode(encoding, errors="replace"))
+        example = re.search(r"\w{0,20}[^\x00-\x7f][\w ]{0,20}", sample.decode(encoding, errors="replace"))
         notices.append(
-            f'{name} is not UTF-8, and was read as {encoding}, as in "{example[0] if example else ""}". '
+            f'{name} is not UTF-8, and was read with the encoding {encoding}, as in "{example[0] if example else ""}". '
             "If that looks wrong, save it as UTF-8."
         )
-    # Rows added by another program leave a file with two encodings. Few legacy lines are valid UTF-8 by chance.
-    mixed = len(foreign) < 0.8 * len(accented) or encoding in _ALPHABETS
-    recoded = (line if mixed and _is_utf8(line) else line.decode(encoding, errors="replace").encode() for line in lines)
-    return b"\n".join(recoded), encoding
+
+    def recoded(text: bytes) -> bytes:
+        return text if mixed and _is_utf8(text) else text.decode(encoding, errors="replace").encode()
+
+    if encoding in _ALPHABETS:
+        return _NON_ASCII.sub(lambda run: recoded(run[0]), block), encoding
+    return b"\n".join(map(recoded, block.split(b"\n"))), encoding  # A character may end in an ASCII byte.
 
 
 def _guess(sample: bytes) -> str:
@@ -187,5 +193,6 @@ def _fit(text: str, alphabets: tuple[str, ...]) -> float:
     misplaced = sum(not char.islower() and char not in "’\xa0–°²³…”»" for char in inner)
     foreign = sum(times for char, times in seen.items() if not char.isalpha() and char not in _SYMBOLS)
     # Names come from many languages, so another code page must fit clearly better than the Western one.
-    western = sum(seen[char] for char in set("".join(_WESTERN))) if alphabets is _WESTERN else 0
+    # Icelandic letters are left out of that, since they are what Turkish ones turn into.
+    western = sum(seen[char] for char in set("".join(_WESTERN)) - set("ðýþ")) if alphabets is _WESTERN else 0
     return max(letters, western) - misplaced - foreign

@@ -9,7 +9,7 @@ import lzma
 import os
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
@@ -128,8 +128,20 @@ def _in_memory(name: str, data: bytes) -> File:
 def _decompressed(file: File) -> File:
     for magic, decompress in _DECOMPRESSORS.items():
         if file.head.startswith(magic):
+            _probe(file, decompress)
             return replace(file, open=partial(_open_through, decompress, file), size=0)
     return file
+
+
+def _probe(file: File, decompress: Callable[[IO[bytes]], Any]) -> None:
+    """Refuse at once a file whose first bytes alone unpack to too much, instead of parsing up to the limit."""
+    with damage_reported(file.name, "archive"), file.open() as packed:
+        start = packed.read(limits.ALWAYS_UNPACKED_BYTES // limits.MAX_PACKING_RATIO)
+        size = 0
+        with suppress(EOFError), decompress(io.BytesIO(start)) as stream:
+            while block := stream.read(limits.BLOCK_BYTES):
+                size += len(block)
+                limits.check_unpacked(file.name, len(start), size)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import PurePosixPath
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -14,10 +15,10 @@ from core.io.frames import frame_table, parquet_chunks
 from core.io.json_files import is_json, json_chunks
 from core.io.layers import SHAPEFILE_MAGIC, geopackage_layers, shapefiles
 from core.io.table import Hints, Part, Table, no_table
-from core.io.workbooks import check_extent, sheets
+from core.io.workbooks import checked_workbook, sheets
 from core.wording import first_few
 
-Source = FileSource | pd.DataFrame
+Source: TypeAlias = FileSource | pd.DataFrame
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".gz", ".xlsx", ".xls", ".parquet", ".geojson", ".json", ".gpkg"}
@@ -49,8 +50,7 @@ def _parts(file: File, hints: Hints, in_archive: bool) -> list[list[Part]]:
         if PurePosixPath("xl/workbook.bin") in members:
             raise no_table(file.name, "it is a binary workbook, which must be saved as xlsx")
         if any(path.name in ("workbook.xml", "content.xml") for path in members):
-            check_extent(file.name, members)
-            return [sheets(file, hints)]
+            return [sheets(checked_workbook(file, members), hints)]
         if in_archive:
             return []
         if layers := shapefiles(members):

@@ -12,18 +12,21 @@ import pyarrow as pa
 from core.arrays import Floats
 from core.io import limits
 from core.io.files import File, damage_reported
+from core.io.names import ranked
 from core.io.table import GEOMETRY_X, GEOMETRY_Y, Table, column_names, without_empty_rows
 
 _BATCH_ROWS = 250_000
 
 
 def frame_table(frame: pd.DataFrame, name: str, first_row: int = 1) -> Table:
-    """A named index becomes a column, and a geometry becomes two columns of coordinates."""
+    """An index with a name, or of text, becomes a column, and a geometry becomes two columns of coordinates."""
     geometry = getattr(frame, "active_geometry_name", None)
     shapes = frame[geometry] if geometry in frame.columns else None
     plain = pd.DataFrame(frame if shapes is None else frame.drop(columns=geometry))
     if any(level is not None and level not in plain.columns for level in plain.index.names):
         plain = plain.reset_index(allow_duplicates=True)
+    elif plain.index.dtype.kind not in "iuM" and plain.index.nlevels == 1 and not ranked("id", list(map(str, plain))):
+        plain = plain.rename_axis("id").reset_index()
     has_header = list(plain.columns) != list(range(plain.shape[1])) or shapes is not None
     plain = plain.set_axis(column_names(list(plain.columns) if has_header else None, plain.shape[1]), axis=1)
     table = Table(name, plain.set_axis(pd.RangeIndex(first_row, first_row + len(plain))), has_header)

@@ -22,13 +22,16 @@ from core.io.table import Table, column_names, empty_file, no_table
 
 
 def is_json(file: File) -> bool:
-    return re.match(r'\{\s*(?:["}]|\Z)|\[\s*(?:[{\[\]]|\Z)', first_characters(file)) is not None
+    """It may come after a comment, or in the code fence that it was copied with."""
+    return (
+        re.match(r'(?:(?://|```).*\s*)*+(?:\{\s*(?:["}]|\Z)|\[\s*(?:[{\[\]]|\Z))', first_characters(file)) is not None
+    )
 
 
 def load_json(file: File, notices: list[str] | None = None) -> Any:
     """The document, or a list of them where there is one on each line."""
     text = decoded(file, limits.MAX_JSON_BYTES, [] if notices is None else notices)
-    decoder, documents, gap = json.JSONDecoder(strict=False), [], re.compile(r"[\s\x1e\x00\x1a]*")
+    decoder, documents, gap = json.JSONDecoder(strict=False), [], re.compile(r"(?:[\s\x1e\x00\x1a]|//.*|```.*)*+")
     end = 0
     try:
         while (found := gap.match(text, end)) and found.end() < len(text):
@@ -59,13 +62,15 @@ def check_format(name: str, plan: dict[str, Any]) -> None:
 def json_chunks(file: File) -> Iterator[Table]:
     notices: list[str] = []
     document = load_json(file, notices)
+    is_plan = isinstance(document, dict) and isinstance(document.get("edgeplace"), dict)
+    if is_plan:
+        check_format(file.name, document)
     items = _items(file.name, document)
     if not any(item.get("type") == "Feature" or "geometry" in item for item in items):
         yield replace(_records_table(file.name, items), notices=notices)
         return
     records = [_properties(item) for item in items]
-    if isinstance(document, dict) and isinstance(document.get("edgeplace"), dict):
-        check_format(file.name, document)
+    if is_plan:
         kept = [place for place, record in enumerate(records) if record.get("role") == "station"]
         items, records = [items[place] for place in kept], [records[place] for place in kept]
     table = _records_table(file.name, records)

@@ -13,6 +13,7 @@ from core.io.cells import as_label, as_text, flags, holds_numbers, is_number
 
 OTHER_MARK = {".": ",", ",": "."}
 _SPACERS = " '’\xa0\u2009\u202f"
+_TYPESET = "０１２３４５６７８９．，－−–"
 _NO_VALUE = ["", "NA", "NULL", "null", "\\N"]  # What R and databases write for an empty cell.
 _AMBIGUOUS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 
@@ -47,7 +48,11 @@ def parse_numbers(column: pd.Series, mark: str, unit: str = "") -> Numbers:
             return Numbers(_cast(text.mask(blank)), blank)
         except pa.ArrowInvalid:
             pass
-    text = as_label(text).str.replace("−", "-").str.removeprefix("'")
+    text = as_label(text).str.removeprefix("'")
+    if text.str.contains(f"[{_TYPESET}]").any():
+        text = text.str.translate(str.maketrans(_TYPESET, "0123456789.,---"))
+    if text.str.endswith((")", "-")).any():  # As accountants write a negative number.
+        text = text.str.replace(r"^\((.+)\)$", r"-\1", regex=True).str.replace(r"^(.+)-$", r"-\1", regex=True)
     if unit:
         text = text.str.replace(rf"(?i) *{unit}$", "", regex=True)
     text = text.where(text.str.fullmatch(_pattern(mark)))

@@ -8,6 +8,7 @@ from core.errors import InputError
 from core.io.cells import as_text, flags
 from core.io.numbers import parse_numbers
 from core.io.table import Table
+from core.wording import count
 
 _TOTAL = (
     r"(?i)(?:(?:grand|sub)[ -]?)?(?:totals?|totale|totaal|sum|summe|gesamt|gesamtergebnis|insgesamt|suma"
@@ -63,3 +64,17 @@ def repeats(table: Table, mapping: dict[str, str], values: pd.DataFrame) -> Flag
         f'column "{mapping["id"]}" has conflicting rows, with "{a[:60]}" and "{b[:60]}" in column "{mapping[role]}". '
         f"IDs with a conflict: {values['id'][conflicts].nunique():,}. {way_out}"
     )
+
+
+def unnumbered_repeats(table: Table, mapping: dict[str, str], values: pd.DataFrame, notices: list[str]) -> Flags:
+    """Without IDs, equal rows are one station only if they have a name, since stations often share a position."""
+    equal = flags(values.duplicated(["latitude", "longitude"], keep=False))
+    cells = pd.DataFrame({column: as_text(table.frame[column][equal]) for column in table.columns})
+    equal[equal] = flags(cells.duplicated())
+    named = flags(values["name"] != "") if "name" in mapping else np.zeros_like(equal)
+    if (kept := equal & ~named).any():
+        notices.append(
+            f"{table.name}: with no ID to tell, {count(int(kept.sum()), 'row')} identical to an earlier one "
+            f"counted as further stations: {table.rows_named(kept)}."
+        )
+    return equal & named

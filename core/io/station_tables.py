@@ -20,7 +20,7 @@ from core.io.names import gb_per_unit, ranked
 from core.io.numbers import evident_mark
 from core.io.positions import read_positions, very_far
 from core.io.reading import Reading
-from core.io.rows import repeats, totals_rows
+from core.io.rows import repeats, totals_rows, unnumbered_repeats
 from core.io.table import GEOMETRY_X, Hints, Table, empty_file
 from core.stations import DEFAULT_MEMORY_GB, Stations
 from core.wording import count, first_few
@@ -51,7 +51,7 @@ def read_stations(
     """
     chosen, wanted = by_role(columns), wanted_values(where)
     one_source = isinstance(queries, str | os.PathLike | Upload | pd.DataFrame) or not isinstance(queries, Iterable)
-    count_sources: list[Any] = [] if queries is None else [queries] if one_source else list(queries)  # type: ignore[arg-type]
+    count_sources: list[Any] = [] if queries is None else [queries] if one_source else list(queries)
     notices: list[str] = []
     table = _load(source, chosen, wanted, notices)
     reading = Reading(table.name, tuple(table.columns), notices=notices + table.notices, choices=choices(table))
@@ -117,7 +117,7 @@ def _stations(
         if own := ranked("queries", table.columns):
             notices.append(f'{table.name}: its column "{own[0][0]}" is not used, since counts are given separately.')
         index = IdIndex(ids, every_id.tolist() if len(ids) < len(every_id) else [])
-        reader = CountReader(index, mapping.get("id", ""), chosen, count_filters, mark, reading)
+        reader = CountReader(index, chosen, count_filters, mark, reading)
         values["queries"] = reader.total(count_sources)
     elif "queries" not in mapping:
         notices.append(f"{table.name} has no query counts, so each of its {count(len(ids), 'station')} has one query.")
@@ -167,7 +167,8 @@ def _values(table: Table, ids: pd.Series, reading: Reading, crs: Any) -> tuple[p
         values["name"] = as_label(table.frame[mapping["name"]])
     if "site_role" in mapping:
         values["site_role"] = read_site_roles(table, mapping["site_role"])
-    if (again := repeats(table, mapping, values)).any():
+    again = repeats(table, mapping, values) if "id" in mapping else unnumbered_repeats(table, mapping, values, notices)
+    if again.any():
         _leave_out(table, values["id"], {"repeat": again}, reading)
         table, values = table.only(~again), values[~again].copy()
     if (far := very_far(values["latitude"].to_numpy(), values["longitude"].to_numpy())).any():

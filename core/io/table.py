@@ -106,9 +106,12 @@ def find_layout(sample: Sequence[Sequence[str]], hints: Hints) -> Layout:
     usual_width = Counter(len(row) for row in reversed(rows)).most_common(1)[0][0]
     data = [sum(map(looks_like_data, row)) for row in rows]
     known = [known_names(row, hints.names) for row in rows]
-    best = max(range(len(rows)), key=lambda place: (known[place], len(rows[place]) >= usual_width))
-    if known[best] >= 2 and (not data[best] or not any(data[:best]) or known[best] > data[best]):
-        return Layout(best + 1, list(sample[best]))
+    # A header has usual names, and fewer numbers than the row below it.
+    below = [*data[1:], 0]
+    if headers := [n for n in range(len(rows)) if known[n] >= 2 and (not data[n] or data[n] < below[n])]:
+        best = max(headers, key=lambda n: (known[n] - 2 * data[n], len(rows[n]) >= usual_width))
+        if not data[best] or known[best] > data[best] or not any(data[:best]):
+            return Layout(best + 1, list(sample[best]))
     # A title is narrower than the table. Of several rows of words above the numbers, the last names the columns.
     wide = [place for place, row in enumerate(rows) if len(row) >= min(usual_width, max(2, usual_width // 2 + 1))]
     first_data = next((place for place in wide if data[place]), None)

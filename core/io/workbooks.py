@@ -2,6 +2,7 @@
 
 import io
 import re
+import zipfile
 from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import PurePosixPath
@@ -15,21 +16,33 @@ from core.io.delimited import delimited_chunks
 from core.io.files import File, Upload, damage_reported, open_file
 from core.io.table import SAMPLE_ROWS, Hints, Part, Table, column_names, empty_file, find_layout
 
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br=["\']([A-Z]+)(\d+)["\'][^>]*(?<!/)>')
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^<>]*?\br=["\']([A-Z]+)(\d+)["\'][^<>]*(?<!/)>')
 
 
-def check_extent(name: str, members: Mapping[PurePosixPath, File]) -> None:
-    """Refuse a workbook before it is parsed: a sheet takes memory for every cell out to its farthest one."""
-    limits.check_bytes(name, sum(member.size for member in members.values()), limits.MAX_FILE_BYTES)
+def checked_workbook(file: File, members: Mapping[PurePosixPath, File]) -> File:
+    """A zipped workbook that is safe to parse: a sheet takes memory for every cell out to its farthest one."""
+    limits.check_bytes(file.name, sum(member.size for member in members.values()), limits.MAX_FILE_BYTES)
+    has_errors = False
     for member in members.values():
         rows, columns, tail = 0, 0, b""
         for block in member.blocks(limits.MAX_FILE_BYTES):
-            if cells := _FILLED_CELL.findall(tail + block):
+            xml, tail = tail + block, block[-1000:]
+            has_errors = has_errors or b' t="e"' in xml
+            if cells := _FILLED_CELL.findall(xml):
                 letters, numbers = map(set, zip(*cells, strict=True))
                 rows = max(rows, *(int(number[:12]) for number in numbers))
                 columns = max(columns, *map(_column_number, letters))
-                limits.check_shape(name, rows, columns)
-            tail = block[-1000:]
+                limits.check_shape(file.name, rows, columns)
+    return _errors_as_text(file.name, members) if has_errors else file
+
+
+def _errors_as_text(name: str, members: Mapping[PurePosixPath, File]) -> File:
+    """The parser gives a cell such as #DIV/0! as empty, which would be taken for a count of 0."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for path, member in members.items():
+            archive.writestr(str(path), re.sub(rb'(<(?:\w+:)?c\b[^<>]*) t="e"', rb'\1 t="str"', member.read()))
+    return open_file(Upload(name, stream.getvalue()))
 
 
 def _column_number(letters: bytes) -> int:

@@ -1,0 +1,51 @@
+"""Plans that are assigned by hand, so that no test here waits for a solver."""
+
+import math
+
+import numpy as np
+
+from core.distances import Distances
+from core.plan import Plan
+from core.problem import Problem, Weights
+from core.rules import Rules
+from core.run import Run
+from core.stations import Stations
+
+AWKWARD = ("<b>x</b>", "[a](b)", "@@=((", "{id}", "</script>", "=1+1", 'Zürich, "東京"\nnorth', "007")
+
+
+def result_of(stations, server_of, **settings):
+    problem = Problem(stations, len(set(server_of)), **{"distance_scale": 2.0} | settings)
+    return Run("takg", seed=3).result(Plan(problem, server_of))
+
+
+def awkward_result():
+    stations = Stations(AWKWARD, 34 + np.arange(8) / 64, -118.5, queries=np.arange(8) * 1.5, names=AWKWARD[::-1])
+    return result_of(stations, [0, 0, 2, 2, 4, 5, 5, 5])
+
+
+def result_with_every_rule():
+    """Five stations along the equator, with servers at a, c and e."""
+    stations = Stations(
+        list("abcde"),
+        0.0,
+        10 + 0.01 * np.arange(5),
+        memory_gb=[8, 16, 32, 32, 64],
+        queries=[10, 20, 30, 40, 50.5],
+        names=["West", "", "Middle", "", "East"],
+        site_roles=["required", "", "", "forbidden", ""],
+        query_capacity=[100, math.nan, 200, math.nan, math.nan],
+    )
+    # Not symmetric: a falls back on c, but c falls back on e.
+    table = [[0, 9, 1, 9, 8], [2, 0, 3, 9, math.nan], [7, 9, 0, 9, 4], [9, 9, 2.5, 0, 6], [5, math.nan, 6, 9, 0]]
+    rules = Rules(
+        require=["c"],
+        forbid=["b"],
+        memory_capacity=100,
+        query_capacity=150,
+        max_distance=3,
+        distances=Distances.from_matrix(tuple("abcde"), table),
+        previous={"a": "a", "b": "a", "c": "gone", "gone": "gone"},
+        max_moves=0,
+    )
+    return result_of(stations, [0, 0, 2, 2, 4], weights=Weights(1, 2, 5), rules=rules, distance_scale=None)

@@ -1,0 +1,66 @@
+import pandas as pd
+import pytest
+
+from core.errors import InputError
+from core.io import read_distances
+from tests.io.files import says, upload, xlsx
+
+PAIRS = {("A", "B"): 1.5, ("B", "A"): 2.5, ("A", "C"): 7}
+
+
+def pairs(source):
+    table = read_distances(source if isinstance(source, pd.DataFrame) else upload(source, "latency.csv"))
+    ends = zip(table.origins, table.destinations, table.values, strict=True)
+    return {(table.ids[a], table.ids[b]): value for a, b, value in ends if a != b}
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "from,to,value\nA,B,1.5\nB,A,2.5\nA,C,7\nB,C,\nA,B,1.5\n",
+        "A,B,1.5\nB,A,2.5\nA,C,7\n",
+        "a,b,c\nA,B,1.5\nB,A,2.5\nA,C,7\n",
+        "Pings,2024\n\nLatency (ms);Destination;Origin;Note\n1,5;B;A;\n2,5;A;B;x\n7;C;A;\n",
+        ",from_id,to_id,rtt\n0,A,B,1.5\n1,B,A,2.5\n2,A,C,7\n",
+        ",A,B,C\nA,0,1.5,7\nB,2.5,0,\nC,,,0\n",
+        "Latency\nfrom\\to\tC\tA\tB\t\nB\tinf\t2,5\t-\t\nA\t7\t-\t1,5\t\nC\t\t\t\t\n",
+        "A,B,C\nA,0,1.5,7\nB,2.5,0,NA\nC,NA,NA,0\n",
+        xlsx(Data=[[None, "A", "B", "C"], ["A", 0, 1.5, 7], ["B", 2.5, 0], ["C"]]),
+        xlsx(Notes=[["Measured in May"]], Data=[["from", "to", "ms"], *[[*pair, ms] for pair, ms in PAIRS.items()]]),
+        pd.DataFrame([(*pair, value) for pair, value in PAIRS.items()], columns=["from", "to", "value"]),
+        pd.DataFrame([[0, 1.5, 7], [2.5, 0, None], [None, None, 0]], index=list("ABC"), columns=list("ABC")),
+    ],
+    ids=range(12),
+)
+def test_long_and_square_tables_run_from_the_row_to_the_column(source):
+    assert pairs(source) == PAIRS
+
+
+@pytest.mark.parametrize(
+    "source",
+    [",0,1\n0,0,5\n1,6,0\n", "id,0,1\n0.0,0,5\n1.0,6,0\n", "0,1,5\n1,0,6\n", "from,to,value\n0,1,5\n1,0,6\n",
+     pd.DataFrame([[0, 5], [6, 0]])],
+    ids=range(5),
+)  # fmt: skip
+def test_numeric_ids_do_not_confuse_the_two_shapes(source):
+    assert pairs(source) == {("0", "1"): 5, ("1", "0"): 6}
+
+
+@pytest.mark.parametrize(
+    ("text", "phrases"),
+    [
+        ("from,to,value\nA,B,1\nA,C,-2\n", ["row 3", '"-2"', "negative"]),
+        (",A,B\nA,0,slow\nB,1,0\n", ["row 2", '"slow" in column "B"', "not a number"]),
+        ("from,to,value\nA,B,1\nA,B,2\n", ["row 2 and row 3", "twice"]),
+        ("from,to,value\nA,,1\n", ["row 2", '"to"']),
+        (",A,A,B\nA,0,1,2\nB,1,0,2\n", ['"A" heads two columns']),
+        ("from,to,km,ms\nA,B,1,2\n", ["which columns"]),
+        ("0,1.5,2.5,4\n1.5,0,3,5\n2.5,3,0,6\n4,5,6,0\n", ["square table with station IDs"]),
+        ("from,to,value\n", ["not a table of distances"]),
+        ("", ["empty"]),
+    ],
+)
+def test_a_bad_table_is_refused(text, phrases):
+    with pytest.raises(InputError) as caught:
+        pairs(text)
+    assert says(str(caught.value), "latency.csv", *phrases)
