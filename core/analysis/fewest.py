@@ -78,7 +78,7 @@ def _warm_up(run: Run) -> None:
             cores=run.cores,
             takg=TakgSettings(max_iterations=1),
         )
-        import core.analysis.cover  # noqa: F401
+        import core.analysis.flows  # noqa: F401
 
 
 class _Search:
@@ -100,10 +100,8 @@ class _Search:
         if self._least > self._most:
             reason = f"The rules need at least {self._least:,} servers, and allow {self._most:,}. Loosen one of them."
             raise NoPlanError(reason, proved=True)
-        k = math.floor(self._least * HEADROOM)
-        if self._start is not None:
-            k = max(k, self._start.problem.k)
-        step = max(1, k // 10)
+        k = math.floor(self._least * HEADROOM) if self._start is None else max(self._least, self._start.problem.k)
+        step = max(1, k // 20)
         while self._best is None:
             if run.over or self._lowest_open > self._most:
                 raise self._failure
@@ -127,8 +125,9 @@ class _Search:
             self._report(f"K={problem.k}: {progress.stage}", progress.fraction)
 
         if not run.over:
+            started = problem if problem.rules.previous is not None else self._with_start(problem)
             try:
-                found = self._solve(self._with_start(problem), self._method, 1.0, run.takg, run.stop, show)
+                found = self._solve(started, self._method, 1.0, run.takg, run.stop, show)
             except NoPlanError:
                 pass
             else:
@@ -142,11 +141,15 @@ class _Search:
 
     def _cover(self) -> None:
         from core.analysis.cover import smallest_cover
+        from core.analysis.flows import cover_with_capacity
 
         run = self._run
         with run.within(COVER_SECONDS if run.time_limit is None else COVER_SHARE * run.remaining):
-            cover = smallest_cover(self._problem, run)
-        self._least = max(self._least, cover.least)
+            cover = smallest_cover(self._problem, self._least, run)
+        if _limits_loads(self._problem):
+            with run.within(COVER_SHARE * run.remaining):
+                cover = cover_with_capacity(self._problem, cover, run)
+        self._least = cover.least
         if cover.server_of is not None:
             self._start = Plan(varied(self._problem, k=len(np.unique(cover.server_of))), cover.server_of)
             if not violations(self._start):
@@ -157,7 +160,8 @@ class _Search:
         problem, sites, found = varied(self._problem, k=k), self._problem.sites, list[Result]()
         exact = self._method != "takg" and fits(problem)
         weights = Weights(0, 0, 1) if exact else Weights(sites.memory.capped, sites.queries.capped, 1)
-        trial = varied(self._with_start(problem), weights=weights, distance_scale=None, raw_units=False)
+        started = problem if problem.rules.max_moves is not None else self._with_start(problem)
+        trial = varied(started, weights=weights, distance_scale=None, raw_units=False)
         effort = TakgSettings(max_iterations=int(np.clip(TRIAL_WORK // problem.n, *TRIAL_ITERATIONS)))
         stop = InnerStop(self._run.stop)
 
@@ -194,7 +198,7 @@ class _Search:
 
     def _with_start(self, problem: Problem) -> Problem:
         """An earlier plan with no limit on moves rules nothing out, and the search starts from it."""
-        if self._start is None or problem.rules.previous is not None:
+        if self._start is None:
             return problem
         return varied(problem, rules=replace(problem.rules, previous=self._start.assignment))
 
@@ -219,6 +223,10 @@ def _limits_links(problem: Problem) -> bool:
     return problem.rules.max_distance is not None or problem.rules.distances is not None
 
 
+def _limits_loads(problem: Problem) -> bool:
+    return any(load.capped for load in problem.sites.loads)
+
+
 def _most_servers(problem: Problem) -> int:
     """The largest K worth trying: a server at each site that can hold its own station, as the limit on moves allows."""
     sites, moves = problem.sites, problem.rules.max_moves
@@ -231,7 +239,7 @@ def _most_servers(problem: Problem) -> int:
 
 def _verdict(problem: Problem, least: int) -> str:
     k = problem.k
-    if not (_limits_links(problem) or any(load.capped for load in problem.sites.loads)):
+    if not (_limits_links(problem) or _limits_loads(problem)):
         return f"No capacity or reach is set, so the fewest possible is {count(k, 'server')} (proved)."
     if least >= k:
         return f"The fewest possible is {count(k, 'server')} (proved)."

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import LinearConstraint, milp
 
 import core
 from core.analysis.cover import smallest_cover
@@ -55,13 +56,11 @@ def test_a_reach_is_met_by_a_proved_cover_beyond_the_size_of_qip():
 
 
 def test_the_cover_equals_a_set_cover_of_the_whole_table():
-    from scipy.optimize import LinearConstraint, milp
-
     problem = with_rules(scattered(150), max_distance=9, forbid=[str(row) for row in range(20)])
     rows = np.arange(problem.n)
     reaches = np.isfinite(problem.link_cost(rows[:, None], rows))
     expected = milp(np.ones(problem.n), constraints=LinearConstraint(reaches, lb=1), integrality=1).fun
-    cover = smallest_cover(problem, Run("takg"))
+    cover = smallest_cover(problem, 1, Run("takg"))
     assert cover.least == len(set(cover.server_of)) == round(expected)
     assert reaches[rows, cover.server_of].all()
 
@@ -99,3 +98,31 @@ def test_stop_keeps_the_plan_found_so_far():
 def test_bad_settings_are_refused(options, cause):
     with pytest.raises(core.InputError, match=cause):
         core.fewest_servers(with_rules(on_a_line([1, 1]), query_capacity=1), **options)
+
+
+@pytest.mark.parametrize("capacity", [{"memory_capacity": 32 * 10 + 5}, {"query_capacity": 300}])
+def test_towns_out_of_each_others_reach_cannot_share_their_spare_capacity(capacity):
+    # Each of 20 towns needs two servers, though the total load would fit on 24.
+    rows = np.arange(20 * 12)
+    towns = core.Stations(rows.astype(str), 34.0, rows // 12 + rows % 12 / 1000, queries=29 + rows % 2)
+    result = core.fewest_servers(with_rules(towns, max_distance=5, **capacity))
+    assert result.problem.k == result.k_lower_bound == 40
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_bound_for_reach_and_capacity_together_never_passes_an_integer_program(seed):
+    rng, n = np.random.default_rng(seed), 24
+    sizes = {"query_capacity": rng.choice([150.0, 300.0], n)} if seed % 2 else {}
+    stations = scattered(n, seed, queries=rng.integers(0, 90, n), **sizes)
+    problem = with_rules(stations, max_distance=16, query_capacity=200, memory_capacity=32 * (4 + seed % 3) + 1)
+    rows, each = np.arange(n), np.eye(n)
+    # Variable n * i + j links station i to site j, and a site is open where it links to itself.
+    opened = np.zeros((n, n * n))
+    opened[rows, rows * (n + 1)] = 1
+    constraints = [LinearConstraint(np.kron(each, np.ones(n)), 1, 1)]
+    for load in problem.sites.loads:
+        constraints.append(LinearConstraint(np.kron(load.demand, each) - load.capacity[:, None] * opened, ub=0))
+    usable = np.isfinite(problem.link_cost(rows[:, None], rows)).ravel()
+    fewest = round(milp(opened.sum(axis=0), constraints=constraints, integrality=1, bounds=(0, usable)).fun)
+    result = core.fewest_servers(problem, "takg")
+    assert result.k_lower_bound <= fewest <= result.problem.k <= fewest + 1
