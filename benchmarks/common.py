@@ -39,6 +39,11 @@ def cases(file: str = "cases.csv") -> list[Case]:
     return [Case(table, n, k, (m, q, d), scale, best) for table, n, k, m, q, d, scale, best in rows]
 
 
+def main_cases() -> list[Case]:
+    """The cases that mean gaps are taken over."""
+    return [case for case in cases() if case.rows <= 2500]
+
+
 @cache
 def load_table(table: str, rows: int | None = None) -> core.Stations:
     """The first rows of a benchmark table."""
@@ -52,6 +57,11 @@ def print_table(rows: Sequence[Mapping[str, object]]) -> None:
     """Print rows that share their keys as a Markdown table."""
     lines = [list(rows[0]), ["---"] * len(rows[0]), *([str(value) for value in row.values()] for row in rows)]
     print("\n".join(f"| {' | '.join(line)} |" for line in lines), end="\n\n", flush=True)
+
+
+def figure(name: str, measured: str, target: str = "") -> dict[str, str]:
+    """A row for `print_table`."""
+    return {"Measure": name, "Measured": measured, "Target": target}
 
 
 def percent(share: float) -> str:
