@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from core.result import Result
-from core.rules import positive
 from core.run import Progress, Run
 
 
@@ -15,9 +14,10 @@ def add_bound(
     time_limit: float = 30.0,
     stop: threading.Event | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    cores: int | None = None,
 ) -> Result:
     """The same plan, with the best `lower_bound` that can be proved in the time. It is valid even after `stop`."""
-    run = Run(result.method, result.seed, positive(time_limit, "The time limit"), stop, on_progress)
+    run = Run(result.method, result.seed, time_limit, stop, on_progress, cores)
     if result.status == "optimal":
         return result
     result.problem.require_solvable()

@@ -2,6 +2,7 @@
 
 import inspect
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -18,7 +19,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 COMPILING = "Compiling the solver (first run only, about 15 s)"
 
 # Code that allocates nothing needs no reference counts, which otherwise cost more than the arithmetic.
-_UNCOUNTED = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_UNCOUNTED: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": {"contract"}}
 
 
 def kernel(function: Function) -> Function:
@@ -49,12 +50,13 @@ def _cached(function: Function, **options: Any) -> Function:
 
 
 @cache
-def _drop_stale(sources: Path, cached: Path) -> None:
-    """Numba notices a change only in a kernel's own file, and would go on running old code from the files beside it."""
-    edited = max(path.stat().st_mtime for path in sources.glob("*.py") if b"core.compiling" in path.read_bytes())
+def _drop_stale(folder: Path, cached: Path) -> None:
+    """Numba notices a change only in a kernel's own file, and would go on running old code from the files it calls."""
+    nearby = (*folder.glob("*.py"), *folder.parent.glob("*.py"))
+    edited = max(path.stat().st_mtime for path in nearby if b"core.compiling" in path.read_bytes())
     for index in cached.glob("*.nbi"):
         with suppress(OSError):
-            if index.stat().st_mtime < edited:
+            if index.stat().st_mtime < edited < time.time():  # A date in the future would empty it on every run.
                 index.unlink()
 
 

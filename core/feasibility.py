@@ -34,7 +34,7 @@ def site_conflict(problem: Problem) -> str | None:
     if excess > 0:
         return (
             f"The limit on moves keeps {count(sites.min_kept, 'earlier server')}, and with the required sites that "
-            f"makes {k + excess:,}, but K is {k:,}. Allow {(problem.rules.max_moves or 0) + excess:,} moves."
+            f"makes {k + excess:,}, but K is {k:,}. Allow {count((problem.rules.max_moves or 0) + excess, 'move')}."
         )
     return None
 
@@ -74,20 +74,22 @@ def _unreachable(problem: Problem) -> str | None:
         return f'Station "{name}" has no measured distance to any allowed site. Add one, or allow its own site.'
     if nearest[worst] <= problem.sites.reach:
         return None
+    stranded = count(int((nearest > problem.sites.reach).sum()), "station")
     return (
         f'Station "{name}" is {number(nearest[worst])}{unit} from the nearest allowed site, beyond the reach of '
-        f"{number(problem.rules.max_distance or 0)}{unit} ({count(int((nearest > problem.sites.reach).sum()), 'station')} "
-        f"in all). Use a reach of at least {at_least(nearest[worst])}{unit}, or allow a nearer site."
+        f"{number(problem.rules.max_distance or 0)}{unit} ({stranded} in all). "
+        f"Use a reach of at least {at_least(nearest[worst])}{unit}, or allow a nearer site."
     )
 
 
 def _oversized(problem: Problem, load: Load) -> str | None:
     ids, heaviest = problem.stations.ids, int(np.argmax(load.demand))
     if load.demand[heaviest] > load.limit[problem.sites.allowed].max():
+        needed = max(load.demand[heaviest], load.demand.sum() / problem.k)
         return (
             f'Station "{ids[heaviest]}" alone makes {number(load.demand[heaviest])} {load.unit}, and no server holds '
             f"more than {number(load.capacity[problem.sites.allowed].max())}. {_totals(problem, load)} "
-            f"Use a {load.name} capacity of at least {at_least(max(load.demand[heaviest], load.demand.sum() / problem.k))}."
+            f"Use a {load.name} capacity of at least {at_least(needed)}."
         )
     for row in np.flatnonzero(problem.sites.required & (load.demand > load.limit))[:1]:
         return (

@@ -12,7 +12,8 @@ from dataclasses import dataclass
 from core.metrics import measure
 from core.plan import Plan
 from core.result import Result
-from core.settings import TakgSettings
+from core.rules import positive
+from core.settings import TakgSettings, whole_number
 from core.verify import violations
 
 
@@ -41,16 +42,16 @@ class Run:
         takg: TakgSettings | None = None,
     ) -> None:
         self.method = method
-        self.seed = seed
-        self.time_limit = time_limit
+        self.seed = whole_number(seed, "The seed", least=0)
+        self.time_limit = None if time_limit is None else positive(time_limit, "The time limit")
         self.stop = stop or threading.Event()
-        self.cores = cores
+        self.cores = None if cores is None else whole_number(cores, "The number of cores", least=1)
         self.takg = takg or TakgSettings()
         self.lower_bound: float | None = None
         self.notes: list[str] = []
         self._on_progress = on_progress
         self._started = time.perf_counter()
-        self._deadline = time_limit or math.inf
+        self._deadline = self.time_limit or math.inf
         self._stage = "Starting"
         self._best: Result | None = None
         self._history: list[tuple[float, float]] = []

@@ -12,9 +12,8 @@ from core.methods.qip import limits
 from core.plan import Plan
 from core.problem import Problem
 from core.result import Result
-from core.rules import positive
 from core.run import Progress, Run
-from core.settings import TakgSettings, whole_number
+from core.settings import TakgSettings
 from core.steadiness import undo_idle_changes
 
 # Each module has `plan(problem, run) -> Plan`. They are imported on first use, since that takes a second or two.
@@ -27,8 +26,6 @@ _MODULES = {
     "miqp": "core.methods.baselines.miqp",
 }
 METHODS = ("auto", *_MODULES)
-
-SECOND_OPINION_SECONDS = 10.0  # For QIP to find a plan, or prove that there is none, where `auto`'s TAKG found none.
 
 
 def solve(
@@ -51,22 +48,17 @@ def solve(
     if method not in METHODS:
         raise InputError(f'There is no method "{method}". Choose from {", ".join(METHODS)}.')
     problem.require_solvable()
-    run = Run(
-        method if method != "auto" else "qip" if limits.proves_quickly(problem) else "takg",
-        whole_number(seed, "The seed", least=0),
-        None if time_limit is None else positive(time_limit, "The time limit"),
-        stop,
-        on_progress,
-        None if cores is None else whole_number(cores, "The number of cores", least=1),
-        takg,
-    )
+    chosen = method if method != "auto" else "qip" if limits.proves_quickly(problem) else "takg"
+    run = Run(chosen, seed, time_limit, stop, on_progress, cores, takg)
     with run.off_the_clock():
         importlib.import_module("core.clustering")
     check_rules(problem)
     run.notes += explain_floors(problem)
     plan = _plan_by_auto(problem, run) if method == "auto" else _plan(problem, run)
     result = run.result(undo_idle_changes(plan))
-    return add_bound(result, stop=run.stop, on_progress=on_progress) if bound and not run.stop.is_set() else result
+    if bound and not run.stop.is_set():
+        return add_bound(result, stop=run.stop, on_progress=on_progress, cores=cores)
+    return result
 
 
 def _plan(problem: Problem, run: Run) -> Plan:
@@ -77,11 +69,13 @@ def _plan(problem: Problem, run: Run) -> Plan:
 
 
 def _plan_by_auto(problem: Problem, run: Run) -> Plan:
-    try:
-        return _plan(problem, run)
-    except NoPlanError as error:
-        if error.proved or run.method == "qip" or run.over or not limits.fits(problem):
-            raise
-    run.method = "qip"
-    with run.within(SECOND_OPINION_SECONDS):
+    """Where TAKG finds no plan for a problem that QIP can take, QIP may find one, or prove that there is none."""
+    if run.method == "takg":
+        try:
+            return _plan(problem, run)
+        except NoPlanError:
+            if run.over or not limits.fits(problem):
+                raise
+        run.method = "qip"
+    with run.within(run.time_limit or limits.AUTO_SECONDS):
         return _plan(problem, run)
