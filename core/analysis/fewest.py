@@ -26,10 +26,8 @@ from core.stations import Stations
 from core.verify import violations
 from core.wording import count
 
-COVER_SECONDS = 20.0
 PROOF_SECONDS = 10.0  # For QIP to settle one K.
 # Shares of the time left, under a time limit.
-COVER_SHARE = 0.4
 SEARCH_SHARE = 0.7
 TRIAL_SHARE = 0.3
 TRIAL_WORK = 12_000  # Iterations × stations after which TAKG gives up on one K, within the next limits.
@@ -78,7 +76,7 @@ def _warm_up(run: Run) -> None:
             cores=run.cores,
             takg=TakgSettings(max_iterations=1),
         )
-        import core.analysis.flows  # noqa: F401
+        import core.analysis.starts  # noqa: F401
 
 
 class _Search:
@@ -89,18 +87,20 @@ class _Search:
         self._least = servers_needed(problem)  # Proved.
         self._failed = 0  # The largest K at which no plan was found.
         self._failure = NoPlanError("Give the search a longer time limit, or loosen a rule.", proved=False)
-        self._start: Plan | None = None  # The best plan, or before there is one, a cover that breaks other rules.
+        self._start: Plan | None = None  # The best plan, or a smaller one that breaks some rule.
         self._best: Result | None = None
 
     def smallest(self) -> Result:
         """A first plan at the smallest K that is found to have one."""
         run = self._run
         if _limits_links(self._problem):
-            self._cover()
+            self._take_starts()
         if self._least > self._most:
             reason = f"The rules need at least {self._least:,} servers, and allow {self._most:,}. Loosen one of them."
             raise NoPlanError(reason, proved=True)
-        k = math.floor(self._least * HEADROOM) if self._start is None else max(self._least, self._start.problem.k)
+        # A start of about the right size usually leads to a plan. With capacities alone, so does the bound.
+        likely = max(self._least, 0 if self._start is None else self._start.problem.k)
+        k = math.floor(likely * HEADROOM) if self._start is None else likely
         step = max(1, k // 20)
         while self._best is None:
             if run.over or self._lowest_open > self._most:
@@ -108,9 +108,8 @@ class _Search:
             self._try(min(k, self._most), TRIAL_SHARE * 2 if k < self._most else 1.0)
             k, step = k + step, 2 * step
         with run.within(SEARCH_SHARE * run.remaining):
-            # With capacities alone the bound is nearly always met, so it is tried first.
-            if not _limits_links(self._problem) and self._failed < self._least < self._best.problem.k:
-                self._try(self._least, TRIAL_SHARE)
+            if self._lowest_open <= likely < self._best.problem.k:
+                self._try(likely, TRIAL_SHARE)
             while (k := self._best.problem.k) - self._lowest_open >= max(1, k // RESOLUTION) and not run.over:
                 self._try((self._lowest_open + k) // 2, TRIAL_SHARE)
         return self._best
@@ -139,21 +138,18 @@ class _Search:
     def _lowest_open(self) -> int:
         return max(self._least, self._failed + 1)
 
-    def _cover(self) -> None:
-        from core.analysis.cover import smallest_cover
-        from core.analysis.flows import cover_with_capacity
+    def _take_starts(self) -> None:
+        from core.analysis.starts import covers
 
-        run = self._run
-        with run.within(COVER_SECONDS if run.time_limit is None else COVER_SHARE * run.remaining):
-            cover = smallest_cover(self._problem, self._least, run)
-        if _limits_loads(self._problem):
-            with run.within(COVER_SHARE * run.remaining):
-                cover = cover_with_capacity(self._problem, cover, run)
-        self._least = cover.least
-        if cover.server_of is not None:
-            self._start = Plan(varied(self._problem, k=len(np.unique(cover.server_of))), cover.server_of)
-            if not violations(self._start):
-                self._best = self._result(self._start.problem, run.result(self._start))
+        for cover in covers(self._problem, self._least, self._run):
+            self._least = max(self._least, cover.least)
+            if cover.server_of is None:
+                continue
+            plan = Plan(varied(self._problem, k=len(np.unique(cover.server_of))), cover.server_of)
+            if self._best is None or plan.problem.k < self._best.problem.k:
+                self._start = plan
+                if not violations(plan):
+                    self._best = self._result(plan.problem, self._run.result(plan))
 
     def _try(self, k: int, share: float) -> None:
         """Look for any plan at this K. The weights are those that help to meet the rules, not the caller's."""
@@ -223,10 +219,6 @@ def _limits_links(problem: Problem) -> bool:
     return problem.rules.max_distance is not None or problem.rules.distances is not None
 
 
-def _limits_loads(problem: Problem) -> bool:
-    return any(load.capped for load in problem.sites.loads)
-
-
 def _most_servers(problem: Problem) -> int:
     """The largest K worth trying: a server at each site that can hold its own station, as the limit on moves allows."""
     sites, moves = problem.sites, problem.rules.max_moves
@@ -239,7 +231,7 @@ def _most_servers(problem: Problem) -> int:
 
 def _verdict(problem: Problem, least: int) -> str:
     k = problem.k
-    if not (_limits_links(problem) or _limits_loads(problem)):
+    if not (_limits_links(problem) or any(load.capped for load in problem.sites.loads)):
         return f"No capacity or reach is set, so the fewest possible is {count(k, 'server')} (proved)."
     if least >= k:
         return f"The fewest possible is {count(k, 'server')} (proved)."

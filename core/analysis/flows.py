@@ -32,14 +32,14 @@ SEARCH_SHARE = 0.6  # Of a time limit. The rest is for the bound.
 
 
 def cover_with_capacity(problem: Problem, cover: Cover, run: Run) -> Cover:
-    """The cover with sites added and moved until it has room, and a higher bound. Some servers may be a little over."""
-    if cover.server_of is None or (reach := Links(problem).matrix(MAX_PAIRS)) is None:
-        return cover
+    """A higher bound, and the cover with sites added and moved until it has room. Servers may be a little over."""
+    if cover.server_of is None or (reach := Links(problem).matrix(MAX_PAIRS, run)) is None:
+        return Cover(cover.least, None)
     network = _Network(problem, reach, run)
     with run.within(SEARCH_SHARE * run.remaining):
         sites = network.shrunk(network.grown(np.unique(cover.server_of)), cover.least)
     least = max(cover.least, _bound(problem, reach, list(network.cuts.values()), run))
-    return Cover(least, cover.server_of if sites is None else network.assignment(sites))
+    return Cover(least, None if sites is None else network.assignment(sites))
 
 
 class _Shortage(NamedTuple):

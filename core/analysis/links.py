@@ -9,6 +9,9 @@ from scipy.spatial import KDTree
 from core.arrays import Ints
 from core.geo import EARTH_RADIUS_KM
 from core.problem import Problem
+from core.run import Run
+
+SAMPLE = 200  # Stations from which the number of links is estimated.
 
 
 class Links:
@@ -36,11 +39,13 @@ class Links:
     def stations_for(self, site: int) -> Ints:
         return self._near(site, None if self._table is None else self._by_site)
 
-    def matrix(self, most: int) -> sparse.csr_array | None:
-        """A row per station, with a 1 at each allowed site in reach. None if there are over `most` such pairs."""
-        if (self._tree.count_neighbors(self._tree, self._chord) if self._table is None else self._table.nnz) > most:
+    def matrix(self, most: int, run: Run) -> sparse.csr_array | None:
+        """A row per station, with a 1 at each allowed site in reach. None past about `most` pairs, or if time ends."""
+        n = self._problem.n
+        if n * np.mean([len(self.sites_for(station)) for station in spaced(self.hardest_first, SAMPLE)]) > most:
             return None
-        return row_matrix([self.sites_for(station) for station in range(self._problem.n)], self._problem.n)
+        rows = [self.sites_for(station) for station in range(n) if not run.over]
+        return row_matrix(rows, n) if len(rows) == n else None
 
     def _near(self, row: int, table: sparse.csr_array | sparse.csc_array | None) -> Ints:
         if table is None:

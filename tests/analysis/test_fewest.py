@@ -7,6 +7,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import core
 from core.analysis.cover import smallest_cover
+from core.analysis.packing import packed
 from core.run import Run
 from core.verify import violations
 from tests.support import brute_force, on_a_line, random_problem, scattered
@@ -126,3 +127,12 @@ def test_the_bound_for_reach_and_capacity_together_never_passes_an_integer_progr
     fewest = round(milp(opened.sum(axis=0), constraints=constraints, integrality=1, bounds=(0, usable)).fun)
     result = core.fewest_servers(problem, "takg")
     assert result.k_lower_bound <= fewest <= result.problem.k <= fewest + 1
+
+
+def test_packing_gives_a_valid_plan_at_once_under_mixed_rules():
+    sizes = np.random.default_rng(0).choice([700.0, 1500.0], 500)
+    stations = scattered(500, query_capacity=sizes)
+    problem = with_rules(stations, max_distance=7, memory_capacity=1000, require=["3", "4"], forbid=["5"])
+    server_of = packed(problem, Run("takg"))
+    assert not violations(core.Plan(replace(problem, k=len(set(server_of))), server_of))
+    assert len(set(server_of)) < 100

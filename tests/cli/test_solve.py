@@ -35,7 +35,7 @@ def test_the_summary_gives_figures_with_their_units(edgeplace):
 
 def test_the_gap_is_shown_only_with_a_bound_and_is_never_understated(edgeplace):
     assert "not known" in edgeplace(f"{SOLVE} -k 4 --method kmeans").out
-    write_stations([(row, 34, row / 100, 1 + row % 3 * 20) for row in range(9)])
+    write_stations([(row, 34, row / 100, 1 + row**2) for row in range(9)])
     out = edgeplace(f"{SOLVE} -k 2 --method kmeans --bound").out
     gap = 100 * (1 - header()["lower_bound"] / header()["objective"])
     assert gap <= float(re.search(r"no plan can be more than ([\d.]+)% better", out)[1]) <= gap + 0.1
