@@ -21,7 +21,6 @@ from core.io import (
     read_distances,
     read_plan,
     read_stations,
-    table_csv,
     write_plan,
 )
 from core.metrics import Metrics
@@ -67,7 +66,6 @@ __all__ = [
     "read_stations",
     "solve",
     "sweep",
-    "table_csv",
     "territory_colours",
     "write_plan",
 ]

@@ -41,7 +41,6 @@ CALLS = {
     "read_stations": "source * queries columns where crs",
     "solve": f"problem method * {_RUN}",
     "sweep": f"problem ks method * {_RUN}",
-    "table_csv": "frame",
     "territory_colours": "plan previous",
     "write_plan": "result path",
 }
