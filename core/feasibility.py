@@ -65,7 +65,7 @@ def _nearest_site(problem: Problem) -> Floats:
 
 
 def _unreachable(problem: Problem) -> str | None:
-    if problem.sites.allowed.all() or not _links_are_limited(problem):
+    if problem.sites.allowed.all() or not problem.limits_links:
         return None
     nearest = _nearest_site(problem)
     worst = int(np.argmax(nearest))
@@ -157,14 +157,9 @@ def _too_few_servers(problem: Problem) -> Iterator[str]:
         )
 
 
-def _links_are_limited(problem: Problem) -> bool:
-    table = problem.link_table
-    return math.isfinite(problem.sites.reach) or (table is not None and len(table.keys) < problem.n**2)
-
-
 def _isolated(problem: Problem, most: int) -> list[int]:
     """Up to `most` stations of which no two can share a server, chosen greedily, hardest to serve first."""
-    if not _links_are_limited(problem):
+    if not problem.limits_links:
         return []
     return _isolated_by_radius(problem, most) if problem.link_table is None else _isolated_by_table(problem, most)
 

@@ -92,6 +92,12 @@ class Problem:
         """The measured distances by station row, if there are any."""
         return None if self.rules.distances is None else self.rules.distances.for_stations(self.stations)
 
+    @property
+    def limits_links(self) -> bool:
+        """Whether a reach, or a gap in the measured distances, rules out some links."""
+        table = self.link_table
+        return math.isfinite(self.sites.reach) or (table is not None and len(table.keys) < self.n**2)
+
     def distance(self, stations: Ints, sites: Ints) -> Floats:
         """The distance that the objective counts, between rows that broadcast. Infinite for a missing pair."""
         if self.link_table is not None:
