@@ -133,6 +133,10 @@ class Tab:
     def idle(self) -> None:
         expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
 
+    def loaded(self) -> None:
+        """Wait until the page has measured the window, after which it leaves what is typed alone."""
+        expect(self.page.locator(".st-key-window_measured")).to_be_attached()
+
     def solved(self, command_part: str = "edgeplace") -> None:
         """Wait for the finished plan whose command holds this text, and for the figures beside it."""
         expect(self.page.get_by_test_id("stCode")).to_contain_text(command_part)

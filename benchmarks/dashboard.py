@@ -44,6 +44,7 @@ def main() -> None:
 
 def what_if(browser: Browser, server: Server) -> Iterator[Row]:
     with closing(Tab(browser, server)) as tab:
+        tab.loaded()
         tab.solved()
         plans, first, final = [], [], []
         for move in range(1, TIMED_MOVES + 1):
@@ -84,6 +85,7 @@ def burst(tab: Tab, process: psutil.Process) -> Iterator[Row]:
 def closed_tab(browser: Browser, server: Server) -> Iterator[Row]:
     process = psutil.Process(server.pid)
     with closing(Tab(browser, server)) as tab:
+        tab.loaded()
         tab.solved()
         tab.page.get_by_text("Method and seed").click()
         seconds_to_new_plan(tab, lambda: (tab.enter("Seed", "1"), tab.enter("Time limit (s)", "600")))
@@ -99,6 +101,7 @@ def visitors(browser: Browser, server: Server, folder: Path) -> Iterator[Row]:
     tabs = [Tab(browser, server) for _ in range(VISITORS)]
     for number, tab in enumerate(tabs):
         table.assign(station_id=f"v{number}-" + table.station_id).to_csv(folder / f"visitor{number}.csv", index=False)
+        tab.loaded()
         tab.solved()
     started = time.monotonic()
     for number, tab in enumerate(tabs):
@@ -121,6 +124,7 @@ def visitors(browser: Browser, server: Server, folder: Path) -> Iterator[Row]:
 def large(browser: Browser, server: Server, file: Path, k: int) -> Iterator[Row]:
     n = len(pd.read_csv(file, usecols=[0]))
     with closing(Tab(browser, server)) as tab:
+        tab.loaded()
         tab.solved()
         tab.enter("Number of servers (K)", str(k))
         tab.shows(f"{k:,} servers for")

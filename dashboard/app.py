@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard import navigation, window
 from dashboard.panels.reading import read_error
-from dashboard.session import current
+from dashboard.session import current, fill_widgets
 from dashboard.sidebar import aims, files, method, rules
 
 HERE = Path(__file__).parent
@@ -18,6 +18,7 @@ st.html(HERE / "style.css")
 page = st.navigation(navigation.pages(), position="top")
 st.set_page_config(page_title=f"{page.title} · edgeplace")
 session = current()
+fill_widgets()
 
 with st.sidebar, st.container(gap="xsmall"):
     files.draw(session)

@@ -23,6 +23,8 @@ CONFIG = {
     "server.maxUploadSize": 500,
     "browser.gatherUsageStats": False,
     "logger.hideWelcomeMessage": True,  # To print it, Streamlit may ask an outside host for this machine's address.
+    "global.disableWidgetStateDuplicationWarning": True,
+    "logger.level": "warning",
     "client.toolbarMode": "viewer",
     "client.showErrorLinks": False,
     "runner.magicEnabled": False,

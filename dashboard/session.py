@@ -19,6 +19,7 @@ from dashboard.planner import Planner
 from dashboard.scenario import Scenario, coloured
 from dashboard.settings import Settings
 from dashboard.studies import StudyRunner
+from dashboard.window import window
 from dashboard.wording import count
 from dashboard.yardstick import Yardstick
 
@@ -117,11 +118,21 @@ class Session:
             lane.abandon()
 
 
+def fill_widgets() -> None:
+    """Give the widgets their values. Call it before any is drawn.
+
+    Streamlit sends a value only in the run that sets it, and a widget whose code the browser is still loading would
+    miss it and fall back to zero. So they are set again in each run until the browser reports in.
+    """
+    loading = not window().measured
+    for key, default in widget_state.DEFAULTS.items():
+        if loading or key not in st.session_state:
+            st.session_state[key] = st.session_state.get(key, default)
+
+
 def current() -> Session:
     """This tab's session, set up on first use."""
     if "session" not in st.session_state:
-        for key, value in widget_state.DEFAULTS.items():
-            st.session_state.setdefault(key, value)
         st.session_state.session = Session()
     session: Session = st.session_state.session
     return _until_disconnected(session.token, session)

@@ -42,7 +42,6 @@ DEFAULTS: Mapping[str, Any] = {
     "distance_scale": None,
     "raw_units": False,
     **NO_RULES,
-    "view": TERRITORIES,
     "against": NO_PIN,
     "changes_since": NO_PIN,
 }

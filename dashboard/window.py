@@ -12,14 +12,16 @@ LEAST_MAP = (300, 340)
 
 _REPORTER = """
 export default function ({ data, setStateValue }) {
+  let timer
+  const reportIn = delay => { clearTimeout(timer); timer = setTimeout(report, delay) }
+  const later = () => reportIn(300)
   const report = () => {
     const size = [window.innerWidth, window.innerHeight]
-    if (String(size) !== String(data)) setStateValue("size", size)
+    if (document.querySelector('[data-testid="stSidebar"] [data-testid="stSkeleton"]')) reportIn(50)
+    else if (String(size) !== String(data)) setStateValue("size", size)
   }
-  let timer
-  const later = () => { clearTimeout(timer); timer = setTimeout(report, 300) }
   window.addEventListener("resize", later)
-  report()
+  reportIn(50)
   return () => { clearTimeout(timer); window.removeEventListener("resize", later) }
 }
 """
@@ -51,7 +53,9 @@ def window() -> Window:
 
 
 def measure() -> None:
-    """Have the browser report its size, now and whenever that changes."""
+    """Have the browser report its size, once the sidebar's widgets have loaded and whenever it changes."""
     known = window()
     reporter = st.components.v2.component("window_size", js=_REPORTER)
     reporter(key="window", data=list(known[:2]) if known.measured else None, on_size_change=lambda: None)
+    if known.measured:
+        st.container(key="window_measured").empty()  # For scripts that drive the page to wait on.

@@ -19,7 +19,13 @@ def toolbar(session: Session) -> tuple[str, set[str]]:
     """Draw the controls, and return the chosen view and layers."""
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
         view = st.segmented_control(
-            "Map view", VIEWS, key="view", required=True, label_visibility="collapsed", persist_state="session"
+            "Map view",
+            VIEWS,
+            default=VIEWS[0],
+            key="view",
+            required=True,
+            label_visibility="collapsed",
+            persist_state="session",
         )
         st.space("stretch")
         layers = layer_switches()

@@ -4,6 +4,7 @@ import io
 import json
 import os
 import re
+from contextlib import closing
 
 import numpy as np
 import pandas as pd
@@ -42,7 +43,7 @@ def open_tab(browser, server):
 
     def opened(k=6, **options):
         tabs.append(tab := Tab(browser, server, **options))
-        tab.solved()
+        tab.loaded()
         tab.enter("Number of servers (K)", str(k))
         tab.solved(f"-k {k} ")
         return tab
@@ -119,10 +120,28 @@ def test_upload_move_a_slider_see_the_map_and_download_a_valid_plan(tab, upload)
     assert not tab.outside  # With the basemap off.
 
 
+def test_a_saved_plan_named_on_the_command_line_keeps_its_settings_on_a_slow_connection(browser, tmp_path):
+    stations = core.read_stations(core.Upload("saved.csv", stations_csv()))
+    problem = core.Problem(stations, 9, core.Weights(1, 2, 4), rules=core.Rules(forbid=["s5"], max_distance=45))
+    core.write_plan(core.solve(problem, "takg", seed=7), tmp_path / "saved.geojson")
+    with serving(str(tmp_path / "saved.geojson")) as server, closing(Tab(browser, server, "/_stcore/health")) as tab:
+        held = []
+        widget_code = re.compile(rf"{re.escape(server.url)}/.*/(Slider|NumberInput)\.[^/]*js")
+        tab.page.route(widget_code, lambda route: held.append(route))
+        tab.page.goto(f"{server.url}/?basemap=false")
+        tab.solved()  # By now the page has run more than once.
+        assert held
+        for route in held:
+            route.continue_()
+        tab.loaded()
+        tab.enter("Number of servers (K)", "10")
+        tab.solved("-k 10 --weights 1 2 4 --method takg --seed 7 --forbid s5 --max-distance 45 ")
+
+
 def test_the_other_formats_download(tab):
     tab.button("More").click()
     assert len(pd.read_csv(io.BytesIO(tab.download("Assignments (CSV)")))) == 150
-    assert len(pd.read_excel(io.BytesIO(tab.download("Workbook (xlsx)")), "servers")) == 6
+    assert len(pd.read_excel(io.BytesIO(tab.download("Workbook (xlsx)")), "servers", engine="calamine")) == 6
     assert tab.download("GeoPackage").startswith(b"SQLite")
     assert b"<html" in tab.download("Report (HTML)")
 
@@ -139,7 +158,11 @@ def test_pan_outlives_a_solve_and_the_map_is_not_rebuilt(tab):
         return np.ptp(tab.map_pixels()[:, :empty_margin], axis=2).max() > 60
 
     assert not panned()
-    tab.map().locator("canvas").first.press("ArrowRight")
+    x, y = tab.on_screen(*position)
+    tab.page.mouse.move(x + 150, y)
+    tab.page.mouse.down()
+    tab.page.mouse.move(x + 20, y, steps=5)
+    tab.page.mouse.up()
     tab.until(panned)
     tab.slide(SLIDER, "End")
     tab.solved("--weights 5 5 10 ")
