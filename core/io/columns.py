@@ -9,10 +9,11 @@ import pandas as pd
 from core.errors import InputError
 from core.io.cells import as_text, is_blank
 from core.io.coordinates import holds_positions, parse_coordinates
-from core.io.names import ROLES, ranked, words
+from core.io.names import ROLES, is_usual, ranked, words
 from core.io.numbers import parse_numbers
 from core.io.reading import ColumnError
 from core.io.table import GEOMETRY_X, GEOMETRY_Y, SAMPLE_ROWS, Table
+from core.stations import SITE_ROLES
 from core.wording import first_few
 
 _ALIASES = {
@@ -131,6 +132,9 @@ def _by_name(table: Table, role: str, free: list[str], mapping: dict[str, str], 
         return keys[0] if keys else None
     if role == "queries":
         return count_column(table, free, notices)
+    if role == "site_role" and not groups:
+        plain = [column for column in free if words(column) == "role"]
+        return next((column for column in plain if table.text(column).str.lower().isin(SITE_ROLES).all()), None)
     return the_one(table, role, groups)
 
 
@@ -138,22 +142,20 @@ def count_column(table: Table, free: Sequence[str], notices: list[str]) -> str |
     """The column of queries, or else one of traffic flow."""
 
     def counts(kind: str) -> list[list[str]]:
-        # A usual name is trusted, so that a bad cell is reported. A vaguer one, such as "query", needs numbers.
+        # A usual name is trusted, so that a bad cell is reported. A vaguer one, such as "load", needs numbers.
         groups = [
-            [column for column in group if _is_usual(column) or numeric_columns(table, [column])]
+            [column for column in group if is_usual(kind, column) or numeric_columns(table, [column])]
             for group in ranked(kind, free)
         ]
         return [group for group in groups if group]
 
     if (column := the_one(table, "queries", counts("queries"))) is not None:
+        if not is_usual("queries", column):
+            notices.append(f'{table.name}: "{column}" is taken as the count of queries. Use --column to change that.')
         return column
     if (column := the_one(table, "queries", counts("flow"))) is not None:
         notices.append(f'{table.name} has no column of queries, so the traffic flow in "{column}" stands in for them.')
     return column
-
-
-def _is_usual(column: str) -> bool:
-    return bool({"queries", "requests", "count", "flow"} & set(words(column).split()))
 
 
 def _is_key(table: Table, column: str) -> bool:

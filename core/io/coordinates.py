@@ -10,7 +10,7 @@ import pandas as pd
 from core.arrays import Floats
 from core.io.cells import TEXT, as_text, flags, holds_numbers
 from core.io.frames import inner_points
-from core.io.names import words
+from core.io.names import ranked, words
 from core.io.numbers import OTHER_MARK, evident_mark, marked_cells, parse_numbers
 from core.io.table import SAMPLE_ROWS
 
@@ -84,13 +84,13 @@ def _pair(cell: str) -> tuple[str, str]:
 
 
 def holds_positions(column: pd.Series) -> bool:
-    """Whether most of the first cells hold a whole position. 12,5 alone is a number, and not a pair."""
+    """Whether most cells hold a whole position. Whole numbers, as in 12,5, count only under a name for positions."""
     if holds_numbers(column):
         return False
     cells = [cell for cell in as_text(column.iloc[:: max(1, len(column) // SAMPLE_ROWS)]).tolist() if cell]
+    part = "." if ranked("position", [str(column.name)]) else "[.,°]"
     positions = sum(
-        bool(re.fullmatch(f"{_WKT}|{_WKB}", cell))
-        or (all(pair := _pair(cell)) and all(re.search("[.,°]", part) for part in pair))
+        bool(re.fullmatch(f"{_WKT}|{_WKB}", cell)) or all(re.search(part, half) for half in _pair(cell))
         for cell in cells
     )
     return bool(cells) and 2 * positions >= len(cells)

@@ -23,7 +23,6 @@ from core.wording import count
 
 # Commas come last, since they are also found in numbers and names.
 _SEPARATORS = ("\t", ";", "|", ",")
-_SAMPLE_BYTES = 2 * limits.MAX_LINE_BYTES
 
 
 @dataclass(frozen=True)
@@ -59,8 +58,8 @@ def delimited_chunks(file: File, hints: Hints) -> Iterator[Table]:
 
 
 def _detect(name: str, block: bytes, hints: Hints) -> _Format:
-    head = block[: block.rfind(b"\n", 0, _SAMPLE_BYTES + len(block) - len(block.lstrip())) + 1]
-    head = b"".join(itertools.islice(re.findall(rb"\n*+[^\n]+\n", head), 2 * SAMPLE_ROWS))
+    first_lines = re.match(rb"(?:\n*+[^\n]++\n){0,%d}" % (2 * SAMPLE_ROWS), block)
+    head = first_lines[0] if first_lines else b""
     declared = re.match(rb'(?i)\s*"?sep=([\t -~])"?[,;\t]*\n', head)  # A line that Excel understands.
     skipped = declared[0].count(b"\n") if declared else 0
     head = head[declared.end() :] if declared else head
@@ -73,7 +72,7 @@ def _detect(name: str, block: bytes, hints: Hints) -> _Format:
     start, header = find_layout(rows, hints)
     data = rows[start:]
     if header is None:
-        header = None if hints.raw else pems.volume_header(name, data[0])
+        header = None if hints.raw else pems.known_header(name, data[0])
         width = max(map(len, data)) if hints.raw or header else _usual_width(data)
     else:
         if data and all(len(row) == len(header) + 1 and row[0] == str(n) for n, row in enumerate(data, 1)):

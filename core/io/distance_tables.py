@@ -15,7 +15,7 @@ from core.io.columns import its_columns, numeric_columns
 from core.io.formats import Source, parts_of
 from core.io.names import ranked
 from core.io.numbers import ambiguous_cells, evident_mark, parse_numbers
-from core.io.table import SAMPLE_ROWS, Hints, Table, column_names, empty_file
+from core.io.table import SAMPLE_ROWS, Hints, Table, column_names, empty_file, looks_like_data
 from core.stations import MAX_LOAD
 
 _NO_LINK = ["-", "–", "—", "nan", "n/a", "inf", "+inf", "infinity", "∞"]
@@ -84,6 +84,8 @@ def _with_header(table: Table) -> Table:
         is_corner = len(body) == 2 and first_ids == set(header[1:])
         if (is_value or not header[2]) and not is_corner:
             return replace(table, frame=table.frame.iloc[place:].set_axis(list(_KINDS), axis=1), has_header=True)
+    if not named and width > 3 and looks_like_data(header[0]):  # Its first row and column would be taken for IDs.
+        raise InputError(f'{table.name}: its top left cell, "{header[0]}", is a number, so it has no header. {_SHAPES}')
     if len(set(header[1:])) < width - 1 and not named:
         twice = next(cell for cell in header[1:] if header[1:].count(cell) > 1)
         raise InputError(f'{table.name}, row {table.frame.index[place]}: "{twice}" heads two columns. {_SHAPES}')

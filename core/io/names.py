@@ -57,10 +57,11 @@ _RANKS = {
         "|geo ?point(?: 2d)?|shape",
     ),
     "queries": (
-        f"(?:(?:n|no|num|number|total|daily)(?: ?of)? ?)?(?:{_QUERY})(?: ?(?:count|counts|total|num))?|counts?",
+        f"(?:(?:n|no|num|number|total|daily)(?: ?of)? ?)?(?:queries|requests)(?: ?total)?"
+        f"|(?:{_QUERY}) ?(?:counts?|total|num)|count of (?:{_QUERY})|counts?",
         "(?!.*(?:capacity|cap|limit|max))(?:(?:.* )?(?:queries|requests|(?:query|request) (?:count|load|rate|volume))"
         "(?: .*)?)|qps|rps|total count",
-        "hits|calls|demand|load|workload|cnt|n|frequency|anfragen|anzahl|requetes|consultas",
+        "query|request|hits|calls|demand|load|workload|cnt|n|frequency|anfragen|anzahl|requetes|consultas",
     ),
     "flow": (
         "(?:total |traffic |avg |average |mean )?flow|totalflow",
@@ -69,7 +70,7 @@ _RANKS = {
     "memory": (f"(?:{_MEMORY})(?: ?(?:load|size|demand|use|usage))?{_SIZE}|(?:data|size|volume) ?[kmgt]i?b",),
     "site_role": ("site ?role",),
     "memory_capacity": (f"(?:{_MEMORY}) ?(?:capacity|cap|limit){_SIZE}|capacity ?[kmgt]i?b",),
-    "query_capacity": (f"(?:{_QUERY}) ?(?:capacity|cap|limit)",),
+    "query_capacity": (f"(?:{_QUERY}) ?(?:capacity|cap|limit)|capacity ?(?:{_QUERY})",),
     "from": ("(?:from|origin|source|src|start)(?: ?(?:station|site|node))?(?: ?id)?|station(?: ?id)?",),
     "to": ("(?:to|destination|dest|dst|target|end|server)(?: ?(?:station|site|node))?(?: ?id)?|site(?: ?id)?",),
     "value": ("value", "(?:.* )?(?:distance|dist|latency|delay|rtt|ping|cost|ms|km)(?: .*)?", "time|duration|weight"),
@@ -106,6 +107,11 @@ def ranked(kind: str, columns: Sequence[str]) -> list[list[str]]:
     """The columns that are named like this kind, in groups of equal likelihood, the likeliest first."""
     ranks = {column: rank for column in columns if (rank := _ranks(column).get(kind)) is not None}
     return [[column for column in ranks if ranks[column] == rank] for rank in sorted(set(ranks.values()))]
+
+
+def is_usual(kind: str, column: str) -> bool:
+    """Whether the column has one of the likeliest names for this kind."""
+    return _ranks(column).get(kind) == 0
 
 
 def known_names(cells: Iterable[str], given: Iterable[str] = ()) -> int:

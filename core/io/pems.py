@@ -17,13 +17,24 @@ _VOLUME_COLUMNS = [
     "% Observed",
     "Total Flow",
 ]
+_METADATA_COLUMNS = (
+    *("ID", "Fwy", "Dir", "District", "County", "City", "State_PM", "Abs_PM"),
+    *("Latitude", "Longitude", "Length", "Type", "Lanes", "Name"),
+)
 _AADT_WIDTH = 14
 _TIMESTAMP = re.compile(r"\d{1,4}[/.-]\d{1,2}[/.-]\d{1,4}(?:[ T]\d{1,2}:\d\d(?::\d\d)?(?: ?[AP]M)?)?")
 
 
-def volume_header(name: str, row: Sequence[str]) -> list[str] | None:
-    """The column names of a Clearinghouse 5-minute, hour or day file, if the row is from one."""
+def known_header(name: str, row: Sequence[str]) -> list[str] | None:
+    """The column names for a row of station metadata, or of a Clearinghouse 5-minute, hour or day file."""
     cells = [cell.strip() for cell in row]
+    if (
+        len(cells) >= len(_METADATA_COLUMNS)
+        and cells[0].isdigit()
+        and cells[2] in ("N", "S", "E", "W")
+        and cells[11].isalpha()
+    ):
+        return list(_METADATA_COLUMNS)
     if len(cells) < len(_VOLUME_COLUMNS) or not _TIMESTAMP.fullmatch(cells[0]) or not cells[1].isdigit():
         return None
     if len(cells) == _AADT_WIDTH:

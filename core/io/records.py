@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 MAX_LINES_IN_A_CELL = 200
+_OPEN_QUOTE = re.compile(r' *"(?:[^"]|"")*+\Z')
+_CLOSING_QUOTE = re.compile(r'(?:[^"]|"")*+" *')
 
 
 @cache
@@ -12,9 +14,6 @@ def _cell_pattern(separator: str) -> re.Pattern[str]:
     gap = re.escape(separator)
     quoted = r' *"(?P<doubled>(?:[^"]|"")*+)" *| *"(?P<escaped>(?:[^"\\]|\\.)*+)" *'
     return re.compile(rf"(?:{quoted}|(?P<bare>[^{gap}]*+))(?:(?P<more>{gap})|\Z)", re.DOTALL)
-
-
-_OPEN_QUOTE = re.compile(r' *"(?:[^"]|"")*+\Z')
 
 
 def _split(text: str, separator: str) -> tuple[list[str], bool]:
@@ -58,12 +57,14 @@ def _over_several_lines(
     if len(widths) == 1 and (widths == {width} or (width is None and min(widths) > 2)):
         return None
     for end in range(start + 1, min(len(lines), start + MAX_LINES_IN_A_CELL)):
-        if '"' in lines[end]:
-            text = "\n".join(lines[start : end + 1])
-            cells, left_open = _split(text, separator)
-            if not left_open:
-                closed = not any(
-                    "\n" in cell and f'"{cell.replace(chr(34), 2 * chr(34))}"' not in text for cell in cells
-                )
-                return (cells, end + 1 - start) if closed else None
+        closing = _CLOSING_QUOTE.match(lines[end])
+        if closing is None:
+            continue
+        if lines[end][closing.end() : closing.end() + 1] not in ("", separator):
+            return None
+        cells, left_open = _split("\n".join(lines[start : end + 1]), separator)
+        if not left_open:
+            return cells, end + 1 - start
+        if len(cells) > (width or MAX_LINES_IN_A_CELL):
+            return None
     return None

@@ -12,29 +12,29 @@ from core.wording import count
 
 _TOTAL = (
     r"(?i)(?:(?:grand|sub)[ -]?)?(?:totals?|totale|totaal|sum|summe|gesamt|gesamtergebnis|insgesamt|suma"
-    r"|итого|合计|合計)(?: .*|:)?"
+    r"|average|mean|итого|合计|合計)(?: .*|:)?"
 )
 
 
 def totals_rows(table: Table, mapping: dict[str, str], ids: pd.Series | None, unplaced: Flags) -> Flags:
-    """Rows that are labelled as totals.
+    """Rows that are labelled as totals, or have no ID and the sum of the counts.
 
     A real station can be called "Total" or "SUM", so one that has a position must also look like a sum: it comes
     last, or its count is that of all the others.
     """
-    labels = table.text(mapping.get("name", table.columns[0]))
-    if ids is not None:
-        labels = ids.where(ids != "", labels)
+    labels = table.text(table.columns[0])
+    for own in (table.text(mapping["name"]) if "name" in mapping else None, ids):
+        if own is not None:
+            labels = own.where(own != "", labels)
     labelled = flags(labels.str.fullmatch(_TOTAL))
-    if not labelled.any():
-        return labelled
-    summed = np.zeros(len(labelled), dtype=np.bool_)
-    summed[-1] = len(labelled) > 1 and " " not in labels.iloc[-1].lower().removeprefix("grand ")
-    if "queries" in mapping and len(labelled) > 2:
+    suspects = labelled if ids is None else labelled | flags(ids == "")
+    summed = np.zeros(len(labels), dtype=np.bool_)
+    summed[-1] = len(labels) > 1 and labelled[-1] and " " not in labels.iloc[-1].lower().removeprefix("grand ")
+    if "queries" in mapping and suspects.any() and (~suspects).sum() > 1:
         for mark in ".,":
             counts = np.nan_to_num(parse_numbers(table.frame[mapping["queries"]], mark).values, posinf=0, neginf=0)
-            summed |= (counts > 0) & np.isclose(counts, counts[~labelled].sum())
-    return labelled & (unplaced | summed)
+            summed |= suspects & (counts > 0) & np.isclose(counts, counts[~suspects].sum())
+    return (labelled & unplaced) | summed
 
 
 def repeats(table: Table, mapping: dict[str, str], values: pd.DataFrame) -> Flags:

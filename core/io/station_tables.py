@@ -1,6 +1,5 @@
 """The one reader of stations, for the library, the command line and the dashboard."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -12,7 +11,6 @@ from core.errors import InputError
 from core.io.cells import TEXT, as_ids, as_label, as_text, flags
 from core.io.columns import by_role, its_columns, map_columns, named
 from core.io.counts import CountReader, IdIndex
-from core.io.files import Upload
 from core.io.filters import Where, choices, filtered, wanted_values
 from core.io.formats import Source, best_part, parts_of
 from core.io.loads import ambiguity_notice, read_amounts, read_site_roles
@@ -50,17 +48,21 @@ def read_stations(
     the rows with given values, and `crs` is that of projected coordinates, such as "EPSG:32611".
     """
     chosen, wanted = by_role(columns), wanted_values(where)
-    one_source = isinstance(queries, str | os.PathLike | Upload | pd.DataFrame) or not isinstance(queries, Iterable)
-    count_sources: list[Any] = [] if queries is None else [queries] if one_source else list(queries)
     notices: list[str] = []
     table = _load(source, chosen, wanted, notices)
     reading = Reading(table.name, tuple(table.columns), notices=notices + table.notices, choices=choices(table))
     reading.preview = _as_shown(table.frame.iloc[:PREVIEW_ROWS])
     try:
-        return _stations(table, reading, count_sources, chosen, wanted, crs)
+        return _stations(table, reading, _listed(queries), chosen, wanted, crs)
     except InputError as error:
         vars(error)["reading"] = reading
         raise
+
+
+def _listed(sources: Source | Iterable[Source] | None) -> list[Source]:
+    if isinstance(sources, Iterable) and not isinstance(sources, str | pd.DataFrame):
+        return list(sources)
+    return [] if sources is None else [sources]
 
 
 def _load(source: Source, chosen: Mapping[str, str], wanted: dict[str, list[str]], notices: list[str]) -> Table:
@@ -120,7 +122,10 @@ def _stations(
         reader = CountReader(index, chosen, count_filters, mark, reading)
         values["queries"] = reader.total(count_sources)
     elif "queries" not in mapping:
-        notices.append(f"{table.name} has no query counts, so each of its {count(len(ids), 'station')} has one query.")
+        notices.append(
+            f"{table.name} has no query counts, so each of its {count(len(ids), 'station')} has one query. "
+            "Give counts with --queries FILE or --column queries=NAME."
+        )
     return Stations(
         ids,
         values["latitude"],

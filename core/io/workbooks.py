@@ -78,7 +78,7 @@ def _chunks(book: Any, title: str, name: str, hints: Hints) -> Iterator[Table]:
         return
     start, header = find_layout(sample, hints)
     if header is None and not hints.raw:
-        header = pems.volume_header(name, sample[start])
+        header = pems.known_header(name, sample[start])
     frame = pd.DataFrame(
         [grid[place] for place in filled[start:]],
         index=[sheet.start[0] + place + 1 for place in filled[start:]],

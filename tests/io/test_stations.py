@@ -156,6 +156,7 @@ def test_rows_with_no_usable_position_and_totals_are_left_out_and_listed():
 
 def test_a_totals_row_is_left_out_even_with_a_position_but_a_station_called_total_is_not():
     assert read(THREE + "TOTAL,34.2,-118.2\n").ids == ("A", "B", "C")
+    assert read(with_queries(5, 6) + ",68.1,-36.2,11\n").ids == ("S0", "S1")
     assert read("id,name,lat,lon\nSUM,Sumiswald,47.0,7.7\nB,Total,47.1,7.8\n").ids == ("SUM", "B")
 
 
@@ -231,6 +232,21 @@ def test_site_roles_and_capacities_are_read():
     assert stations.queries.tolist() == [1, 1, 1]
     assert says(refusal(with_queries("maybe,1,1", header=header)), "row 2", '"maybe"', "required")
     assert says(refusal(with_queries(",0,1", header=header)), "memory_capacity_gb", "not above zero")
+
+
+def test_a_column_called_role_holds_site_roles_only_if_its_values_are_such():
+    assert read(with_queries("required", "", header="role")).site_roles == ("required", "")
+    assert read(with_queries("gateway", "", header="role")).site_roles == ("", "")
+
+
+def test_a_vague_name_for_the_counts_is_pointed_out():
+    assert noticed(read(with_queries(5, header="demand")), '"demand" is taken as')
+
+
+def test_pems_metadata_is_known_without_its_header():
+    row = "400000 101 S 4 41 52582 19.23 459.835 38.081498 -122.547963 .415 ML 4 Novato DT5A2 L4 101482 424150"
+    stations = read(row.replace(" ", "\t"))
+    assert stations.to_frame().iloc[0].tolist() == ["400000", 38.081498, -122.547963, 32, 1, "Novato"]
 
 
 def test_a_dataframe_is_read_with_its_index_and_left_unchanged():

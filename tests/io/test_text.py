@@ -93,6 +93,11 @@ def test_quotes_never_swallow_a_row(cell, name):
     assert stations.names == (name, "plain", '6"')
 
 
+def test_long_runs_of_empty_lines_and_open_quotes_are_passed():
+    assert len(read(THREE + "\n" * 1_000_000)) == 3
+    assert len(read("id,name,lat,lon\n" + "".join(f'{row},"x,34.1,-118.1\n' for row in range(2000)))) == 2000
+
+
 def test_a_row_with_too_many_cells_is_refused():
     assert says(refusal("id,lat,lon,queries\nA,34.1,-118.1,5\nB,34.2,-118.2,1,250\n"), "row 3", '"250"', "quotes")
 
