@@ -4,15 +4,17 @@ import json
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
-from playwright.sync_api import expect, sync_playwright
+from benchmarks.browser import Server, Tab, chromium
 
 CHECKOUT = Path(__file__).resolve().parents[1]
-WAIT_SECONDS = 300
+COMMAND_SECONDS = 1200
 # Nothing may lead back to the checkout, or a file that the wheel lacks would be found there.
 ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "NUMBA"))}
 
@@ -41,7 +43,7 @@ def check_command_line(command: Path, samples: Path) -> None:
     stations = (samples / "generated_stations.txt", "--queries", samples / "generated_counts.csv")
     exports = [f"plan.{extension}" for extension in ("geojson", "csv", "xlsx", "gpkg", "html")]
     run(command, "solve", *stations, "-k", "20", "--time-limit", "1", *(f"--output={name}" for name in exports))
-    check_plan(Path("plan.geojson"))
+    check_plan(Path("plan.geojson").read_bytes(), "plan.geojson")
     require(len(run(command, "read", "plan.xlsx").splitlines()) > 1, "plan.xlsx cannot be read")
     require(len(run(command, "failures", "plan.geojson").splitlines()) > 20, "failures lists too few servers")
     exact = run(command, "solve", samples / "generated_small.csv", "-k", "10", "--method", "qip")
@@ -54,37 +56,36 @@ def check_dashboard(command: Path) -> None:
     """The page must solve its sample in a real browser, and hand over the plan."""
     with subprocess.Popen([command, "--no-browser"], stdout=subprocess.PIPE, text=True, env=ENVIRONMENT) as server:
         try:
-            urls = (found[0] for line in server.stdout or () if (found := re.search(r"http://127\.0\.0\.1:\d+", line)))
-            url = next(urls, "")
-            require(bool(url), "the dashboard did not start")
-            download_plan(url)
+            found = next(
+                filter(None, (re.search(r"http://127.0.0.1:(\d+)", line) for line in server.stdout or ())), None
+            )
+            while server.poll() is None and found and not listening(int(found[1])):  # It is named a moment earlier.
+                time.sleep(0.1)
+            if found is None or server.poll() is not None:
+                sys.exit("The installed dashboard did not start.")
+            with chromium() as browser:
+                tab = Tab(browser, Server(found[0], server.pid))
+                tab.solved()
+                tab.until(lambda: tab.coloured_pixels() > 100)
+                check_plan(tab.download(), "the download")
         finally:
             server.kill()
 
 
-def download_plan(url: str) -> None:
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        page.set_default_timeout(WAIT_SECONDS * 1000)
-        page.route(lambda address: not address.startswith(f"{url}/"), lambda route: route.abort())
-        page.goto(url)
-        button = page.get_by_role("button", name="Download GeoJSON")
-        expect(button).to_be_enabled(timeout=WAIT_SECONDS * 1000)
-        with page.expect_download() as download:
-            button.click()
-        check_plan(download.value.path())
-        expect(page.get_by_test_id("stException")).to_have_count(0)
+def listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
-def check_plan(path: Path) -> None:
-    plan = json.loads(path.read_bytes())
+def check_plan(data: bytes, name: str) -> None:
+    plan = json.loads(data)
     roles = [feature["properties"]["role"] for feature in plan["features"]]
-    require(roles.count("station") == 1907, f"{path} has {roles.count('station')} stations")
-    require(roles.count("server") == plan["edgeplace"]["k"], f"{path} has {roles.count('server')} servers")
+    require(roles.count("station") == 1907, f"{name} has {roles.count('station')} stations")
+    require(roles.count("server") == plan["edgeplace"]["k"], f"{name} has {roles.count('server')} servers")
 
 
 def run(*command: str | Path) -> str:
-    done = subprocess.run(command, capture_output=True, text=True, env=ENVIRONMENT, timeout=4 * WAIT_SECONDS)
+    done = subprocess.run(command, capture_output=True, text=True, env=ENVIRONMENT, timeout=COMMAND_SECONDS)
     require(done.returncode == 0, f"{' '.join(map(str, command))} failed:\n{done.stdout}{done.stderr}")
     return done.stdout
 
