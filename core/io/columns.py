@@ -87,6 +87,10 @@ def _has_values(table: Table, column: str) -> bool:
     return not (is_blank(cells.iloc[:SAMPLE_ROWS]).all() and is_blank(cells).all())
 
 
+def _has_digits(table: Table, column: str) -> bool:
+    return bool(table.text(column).str.match(r"\W?\d").any())
+
+
 def numeric_columns(table: Table, columns: Sequence[str]) -> list[str]:
     """Those whose first cells are mostly numbers."""
     found = []
@@ -132,6 +136,9 @@ def _by_name(table: Table, role: str, free: list[str], mapping: dict[str, str], 
         return keys[0] if keys else None
     if role == "queries":
         return count_column(table, free, notices)
+    if role == "memory":  # "Storage" may as well hold words.
+        found = itertools.chain(*groups)
+        groups = ranked(role, [name for name in found if "mem" in words(name) or _has_digits(table, name)])
     if role == "site_role" and not groups:
         plain = [column for column in free if words(column) == "role"]
         return next((column for column in plain if table.text(column).str.lower().isin(SITE_ROLES).all()), None)
@@ -144,7 +151,7 @@ def count_column(table: Table, free: Sequence[str], notices: list[str]) -> str |
     def counts(kind: str) -> list[list[str]]:
         # A usual name is trusted, so that a bad cell is reported. A vaguer one, such as "load", needs numbers.
         groups = [
-            [column for column in group if is_usual(kind, column) or numeric_columns(table, [column])]
+            [column for column in group if is_usual("queries", column) or numeric_columns(table, [column])]
             for group in ranked(kind, free)
         ]
         return [group for group in groups if group]

@@ -172,11 +172,10 @@ class CountReader:
         cells = marked_cells(table.frame[column])
         if not len(cells):
             return None
-        if mark := evident_mark([cells]):
-            return mark
-        with_point = "." in cells.iloc[0]
-        mark = {",": ".", ";": ","}.get(table.separator, self.mark) if with_point else self.mark
-        if notice := ambiguity_notice(table, column, mark):
+        evident = evident_mark([cells])
+        likely = {",": ".", ";": ","}.get(table.separator, self.mark) if "." in cells.iloc[0] else self.mark
+        mark = evident or likely
+        if evident != self.mark and (notice := ambiguity_notice(table, column, mark)):
             self.reading.notices.append(notice)
         return mark
 

@@ -18,7 +18,16 @@ from core.io.encodings import text_blocks
 from core.io.files import File
 from core.io.names import known_names
 from core.io.records import records
-from core.io.table import SAMPLE_ROWS, Hints, Table, column_names, empty_file, find_layout, without_empty_rows
+from core.io.table import (
+    SAMPLE_ROWS,
+    Hints,
+    Table,
+    column_names,
+    empty_file,
+    find_layout,
+    title_notices,
+    without_empty_rows,
+)
 from core.wording import count
 
 # Commas come last, since they are also found in numbers and names.
@@ -39,7 +48,7 @@ def delimited_chunks(file: File, hints: Hints) -> Iterator[Table]:
     form, lines_read, is_first = None, 0, True
     for block in text_blocks(file, limits.MAX_STREAMED_BYTES, notices):
         if form is None and block.strip():
-            form = _detect(file.name, block, hints)
+            form = _detect(file.name, block, hints, notices)
             block = block.split(b"\n", form.first_line)[-1]
             lines_read += form.first_line
         lines = block.count(b"\n")
@@ -57,7 +66,7 @@ def delimited_chunks(file: File, hints: Hints) -> Iterator[Table]:
         raise empty_file(file.name)
 
 
-def _detect(name: str, block: bytes, hints: Hints) -> _Format:
+def _detect(name: str, block: bytes, hints: Hints, notices: list[str]) -> _Format:
     first_lines = re.match(rb"(?:\n*+[^\n]++\n){0,%d}" % (2 * SAMPLE_ROWS), block)
     head = first_lines[0] if first_lines else b""
     declared = re.match(rb'(?i)\s*"?sep=([\t -~])"?[,;\t]*\n', head)  # A line that Excel understands.
@@ -69,7 +78,8 @@ def _detect(name: str, block: bytes, hints: Hints) -> _Format:
         raise empty_file(name)
     places, rows = zip(*sample, strict=True)
     limits.check_shape(name, 1, max(map(len, rows)))
-    start, header = find_layout(rows, hints)
+    start, header = layout = find_layout(rows, hints)
+    notices += title_notices(name, rows, layout)
     data = rows[start:]
     if header is None:
         header = None if hints.raw else pems.known_header(name, data[0])

@@ -49,7 +49,6 @@ def _read(table: Table) -> Distances:
         table = _with_header(table)
     if len(table.columns) < 2 or not len(table.frame):
         raise _NotDistancesError(table.name)
-    limits.check_amount(table.name, len(table.frame) * (len(table.columns) - 1) // 2, limits.MAX_DISTANCES, "values")
     read = _square if _is_square(table) else _long
     return read(table)
 
@@ -108,6 +107,7 @@ def _is_square(table: Table) -> bool:
 def _square(table: Table) -> Distances:
     left, top = as_ids(table.frame.iloc[:, 0]), _top_ids(table)
     n, width = len(left), len(top)
+    limits.check_amount(table.name, n * width, limits.MAX_DISTANCES, "values")
     codes, ids = pd.factorize(pd.concat([left, top], ignore_index=True))
     cells = pd.concat([table.frame[column] for column in table.columns[1:]])
     values = _values(table, cells, table.columns[1:])

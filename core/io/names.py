@@ -61,7 +61,7 @@ _RANKS = {
         f"|(?:{_QUERY}) ?(?:counts?|total|num)|count of (?:{_QUERY})|counts?",
         "(?!.*(?:capacity|cap|limit|max))(?:(?:.* )?(?:queries|requests|(?:query|request) (?:count|load|rate|volume))"
         "(?: .*)?)|qps|rps|total count",
-        "query|request|hits|calls|demand|load|workload|cnt|n|frequency|anfragen|anzahl|requetes|consultas",
+        "query|request|hits|calls|demand|load|workload|cnt|n|anfragen|anzahl|requetes|consultas",
     ),
     "flow": (
         "(?:total |traffic |avg |average |mean )?flow|totalflow",

@@ -42,7 +42,8 @@ def read_positions(table: Table, y_column: str, x_column: str, crs: Any, notices
     blank[unread] = is_blank(cells_y[unread]) | is_blank(cells_x[unread])
     zero = (y == 0) & (x == 0)
     given = np.isfinite(y) & np.isfinite(x) & ~zero
-    if not in_degrees and own is None and "lat" in words(y_column) and _most(_on_earth(y, x), given):
+    meant_as_degrees = "lat" in words(y_column) or y_column == GEOMETRY_Y
+    if not in_degrees and own is None and meant_as_degrees and _most(_on_earth(y, x), given):
         notices.append(f'{table.name}: "{y_column}" is in degrees already, so the CRS {system.name} was not applied.')
     elif system is not None and system.to_epsg() != 4326:
         y, x = _reprojected(table.name, system, y, x)
@@ -80,9 +81,12 @@ def _check_degrees(table: Table, y_column: str, x_column: str, y: Floats, x: Flo
             f'{start} latitude and longitude are evidently swapped, since {y[place]:.10g} in column "{y_column}" '
             f"cannot be a latitude. {way_out}"
         )
+    way_out = "If they are projected coordinates, give their CRS with --crs EPSG:N."
+    if table.crs is not None and y_column == GEOMETRY_Y:
+        way_out = "The CRS that the file states cannot be right. Remove it and give --crs EPSG:N, or correct it."
     raise InputError(
         f'{start} {x[place]:.10g} in column "{x_column}" and {y[place]:.10g} in column "{y_column}" are not a '
-        "longitude and a latitude in degrees. If they are projected coordinates, give their CRS with --crs EPSG:N."
+        f"longitude and a latitude in degrees. {way_out}"
     )
 
 

@@ -54,7 +54,9 @@ def repeats(table: Table, mapping: dict[str, str], values: pd.DataFrame) -> Flag
     role = next(role for role in values.columns if values[role].iloc[[first, second]].nunique(dropna=False) > 1)
     pair = {column: as_text(table.frame[column].iloc[[first, second]]).tolist() for column in table.columns}
     others = [column for column, (a, b) in pair.items() if a != b and column not in mapping.values()]
-    way_out = "Correct one of the rows, or choose another ID column with --column id=NAME."
+    way_out = (
+        'Correct one of the rows, choose another column with --column id=NAME, or use row numbers: --column "id=".'
+    )
     if others:
         column = min(others, key=lambda column: ("" in pair[column], table.text(column).nunique()))
         way_out += f' To keep one set of rows, filter them, as in --where "{column}={pair[column][1]}".'

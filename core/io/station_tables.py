@@ -197,9 +197,9 @@ def _filled_ids(table: Table, ids: pd.Series, notices: list[str]) -> pd.Series:
 def _add_amounts(values: pd.DataFrame, table: Table, mark: str | None, reading: Reading) -> str:
     """Add the loads and the capacities, and return the decimal mark that they were read with."""
     columns = {role: reading.mapping[role] for role in _BLANKS if role in reading.mapping}
-    mark = mark or evident_mark(table.frame[column] for column in columns.values())
     if mark is None:
-        mark = "," if table.separator == ";" else "."
+        evident = evident_mark(table.frame[column] for column in columns.values())
+        mark = evident or ("," if table.separator == ";" else ".")
         reading.notices.extend(filter(None, (ambiguity_notice(table, column, mark) for column in columns.values())))
     for role, column in columns.items():
         default, meaning = _BLANKS[role]

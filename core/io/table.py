@@ -15,7 +15,8 @@ from core.arrays import Flags
 from core.errors import InputError
 from core.io import limits
 from core.io.cells import as_text, cell_text, is_blank
-from core.io.names import known_names
+from core.io.names import known_names, ranked
+from core.wording import count, first_few
 
 SAMPLE_ROWS = 200
 GEOMETRY_X, GEOMETRY_Y = "geometry (x)", "geometry (y)"
@@ -116,11 +117,22 @@ def find_layout(sample: Sequence[Sequence[str]], hints: Hints) -> Layout:
     wide = [place for place, row in enumerate(rows) if len(row) >= min(usual_width, max(2, usual_width // 2 + 1))]
     first_data = next((place for place in wide if data[place]), None)
     above = [place for place in wide if first_data is None or place < first_data]
-    if named := [place for place in above if known[place] and not data[place]]:
+    if named := [place for place in above if _names_stations(rows[place], hints) and not data[place]]:
         return Layout(named[0] + 1, list(sample[named[0]]))
     if above and first_data is not None and (usual_width > 1 or len(above) == 1):
         return Layout(above[-1] + 1, list(sample[above[-1]]))
     return Layout(wide[0], None)
+
+
+def _names_stations(row: Sequence[str], hints: Hints) -> bool:
+    """Whether one name is enough to make this a header. A street called "Day St" in a log is not."""
+    return bool(ranked("id", row) or ranked("position", row) or set(row) & set(hints.names))
+
+
+def title_notices(name: str, sample: Sequence[Sequence[str]], layout: Layout) -> list[str]:
+    titles = sample[: layout.start - (layout.header is not None)]
+    shown = first_few([" ".join(" ".join(row).split())[:40] for row in titles], 3)
+    return [f"{name}: passed over {count(len(titles), 'row')} above the table, as a title: {shown}."] if titles else []
 
 
 def column_names(header: Sequence[object] | None, width: int) -> list[str]:

@@ -14,7 +14,7 @@ from core.io import limits, pems
 from core.io.cells import cell_text
 from core.io.delimited import delimited_chunks
 from core.io.files import File, Upload, damage_reported, open_file
-from core.io.table import SAMPLE_ROWS, Hints, Part, Table, column_names, empty_file, find_layout
+from core.io.table import SAMPLE_ROWS, Hints, Part, Table, column_names, empty_file, find_layout, title_notices
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^<>]*?\br=["\']([A-Z]+)(\d+)["\'][^<>]*(?<!/)>')
 
@@ -76,7 +76,7 @@ def _chunks(book: Any, title: str, name: str, hints: Hints) -> Iterator[Table]:
         lines = [""] * sheet.start[0] + [cell_text(row[0]) for row in grid]
         yield from delimited_chunks(open_file(Upload(name, "\n".join(lines).encode())), hints)
         return
-    start, header = find_layout(sample, hints)
+    start, header = layout = find_layout(sample, hints)
     if header is None and not hints.raw:
         header = pems.known_header(name, sample[start])
     frame = pd.DataFrame(
@@ -85,4 +85,4 @@ def _chunks(book: Any, title: str, name: str, hints: Hints) -> Iterator[Table]:
         columns=column_names(header, sheet.width),
         dtype=object,
     )
-    yield Table(name, frame, header is not None)
+    yield Table(name, frame, header is not None, notices=title_notices(name, sample, layout))

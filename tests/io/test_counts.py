@@ -45,6 +45,15 @@ def test_the_only_column_of_amounts_is_the_count(counts):
     assert read(THREE, counts).queries.tolist() == [5, 7, 0]
 
 
+def test_a_log_of_place_names_has_no_header():
+    stations = "id,lat,lon\nElm St,1.5,2.5\nLong Beach,1.6,2.5\n"
+    assert read(stations, "Elm St\nLong Beach\nElm St\n").queries.tolist() == [2, 1]
+
+
+def test_counts_with_another_decimal_mark_than_the_stations_are_pointed_out():
+    assert noticed(read(THREE, 'id,queries\nA,"1,250"\nB,"12,5"\n'), '"1,250"', "read as 1.25")
+
+
 def test_two_columns_of_amounts_are_asked_about():
     counts = "id,cars,lorries\nA,5,1\nB,7,2\n"
     assert says(refusal(THREE, counts), "counts.csv", '"cars", "lorries"')
@@ -103,7 +112,7 @@ def test_counts_show_their_own_decimal_mark_or_follow_the_stations(stations, cou
 
 @pytest.mark.parametrize("width", [16, 42, 52])
 def test_clearinghouse_files_are_summed_by_total_flow(width, monkeypatch):
-    monkeypatch.setattr(limits, "BLOCK_BYTES", 1000)
+    monkeypatch.setattr(limits, "BLOCK_BYTES", 3000)
     day = gzip.compress(volume_rows(width, [("400001", "3"), ("400002", ""), ("499999", "8")] * 20))
     assert read(NUMBERED, day, day).queries.tolist() == [120, 0]
     assert read(NUMBERED, zipped({"1.txt.gz": day, "2.txt.gz": day, "README.txt": "x"})).queries.tolist() == [120, 0]

@@ -51,6 +51,19 @@ def test_csv_that_was_opened_unsplit_in_a_workbook_is_read():
     assert read(xlsx(Data=[[line] for line in THREE.splitlines()])).ids == ("A", "B", "C")
 
 
+def test_an_opendocument_spreadsheet_is_read():
+    cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+    rows = ("".join(map(cell.format, line.split(","))) for line in THREE.splitlines())
+    table = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
+    members = {
+        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+        "META-INF/manifest.xml": "<manifest:manifest/>",
+        "content.xml": f'<office:document-content><table:table table:name="Data">{table}</table:table>'
+        "</office:document-content>",
+    }
+    assert read(zipped(members)).ids == ("A", "B", "C")
+
+
 def openpyxl_book(cells):
     book, stream = openpyxl.Workbook(), io.BytesIO()
     for row in ROWS:

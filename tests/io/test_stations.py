@@ -239,6 +239,11 @@ def test_a_column_called_role_holds_site_roles_only_if_its_values_are_such():
     assert read(with_queries("gateway", "", header="role")).site_roles == ("", "")
 
 
+def test_a_column_of_words_is_no_load_whatever_its_name():
+    stations = read(with_queries("indoor,northbound", header="storage,flow"))
+    assert (stations.memory_gb[0], stations.queries[0]) == (32, 1)
+
+
 def test_a_vague_name_for_the_counts_is_pointed_out():
     assert noticed(read(with_queries(5, header="demand")), '"demand" is taken as')
 

@@ -102,6 +102,10 @@ def test_a_row_with_too_many_cells_is_refused():
     assert says(refusal("id,lat,lon,queries\nA,34.1,-118.1,5\nB,34.2,-118.2,1,250\n"), "row 3", '"250"', "quotes")
 
 
+def test_rows_that_are_taken_for_a_title_are_pointed_out():
+    assert noticed(read("A,,\nB,34.2,-118.2\nC,34.3,-118.3\n"), "1 row above the table", '"A"')
+
+
 def test_rows_are_numbered_as_in_the_file():
     text = 'Title\n\nid,name,lat,lon,queries\nA,"x\ny",34.1,-118.1,5\n\nB,z,34.2,-118.2,-1\n'
     assert "row 7" in refusal(text)
