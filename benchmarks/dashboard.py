@@ -88,7 +88,7 @@ def closed_tab(browser: Browser, server: Server) -> Iterator[Row]:
         tab.loaded()
         tab.solved()
         tab.page.get_by_text("Method and seed").click()
-        seconds_to_new_plan(tab, lambda: (tab.enter("Seed", "1"), tab.enter("Time limit (s)", "600")))
+        tab.enter("Time limit (s)", "600")
         tab.shows("--time-limit 600")
     closed = time.monotonic()
     while process.cpu_percent(0.2) > 10:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import uuid
 from dataclasses import replace
@@ -66,6 +67,9 @@ class Session:
             dataset = read(inputs)
         except core.InputError as error:
             self.read_error = error
+        except Exception as error:  # Left uncaught, it would come back in every run and hide the plan.
+            logging.getLogger(__name__).exception("Reading failed")
+            self.read_error = core.InputError(f"Reading failed unexpectedly ({type(error).__name__}: {error}).")
         else:
             if dataset.saved is not None:
                 self.open(coloured(Settings.of_saved(dataset, dataset.saved), dataset.saved, self.planner.shown))

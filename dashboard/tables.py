@@ -45,6 +45,7 @@ LABELS = {
     "change": "Change",
     "earlier_server_id": "Was with",
 }
+MAX_ROWS = 15_000  # A table is sent again with each improved plan.
 PERCENTAGES = ("query_peak_ratio", "peak_ratio", "memory_used", "queries_used")
 DECIMALS = {"latitude": 5, "longitude": 5, "seconds": 2, "objective": 4, "comprehensive": 3}
 
@@ -54,7 +55,8 @@ def table(
 ) -> None:
     """Draw a table. With `on_row`, a click on any cell calls it with the position of that row in `frame`."""
     config = {name: _column(name, frame[name]) for name in frame.columns}
-    shown = frame.assign(**{name: 100 * frame[name] for name in PERCENTAGES if name in frame})
+    shown = frame.head(MAX_ROWS)
+    shown = shown.assign(**{name: 100 * shown[name] for name in PERCENTAGES if name in shown})
     if on_row is not None:
         assert key is not None
 
@@ -65,6 +67,8 @@ def table(
 
         options |= {"on_select": clicked, "selection_mode": "single-cell", "lazy": False}
     st.dataframe(shown, hide_index=True, column_config=config, key=key, placeholder="", **options)
+    if len(shown) < len(frame):
+        st.caption(f"The first {len(shown):,} of {len(frame):,} rows. Downloads hold every station and server.")
 
 
 def _column(name: str, values: pd.Series) -> Any:

@@ -53,8 +53,7 @@ def draw_source(understood: core.Reading) -> None:
                 on_click="ignore",
                 icon=":material/download:",
             )
-        height = TABLE_HEIGHT if len(left_out) > 6 else "auto"
-        st.dataframe(left_out.head(PREVIEW_ROWS), hide_index=True, height=height, alt="Rows left out")
+        st.dataframe(left_out.head(PREVIEW_ROWS), hide_index=True, alt="Rows left out")
     if len(understood.preview):
         st.subheader("The file's first rows", anchor=False)
         st.dataframe(understood.preview, hide_index=True, alt="The file's first rows")

@@ -9,7 +9,7 @@ import streamlit as st
 from dashboard.jobs import Job, Lane
 from dashboard.wording import figure, literal
 
-POLL_SECONDS = 0.2
+POLL_SECONDS = 0.25
 # The first call is part of the full run, which a rerun would cut short. The second may have left the browser before
 # that run set any widget, and a rerun would then bring the old values back.
 CALLS_IGNORED = 2

@@ -39,6 +39,8 @@ def read_error(session: Session, with_editor: bool) -> None:
     if with_editor and reading is not None and reading.columns:
         with st.expander("Choose the columns, a filter or a CRS", isinstance(session.read_error, core.ColumnError)):
             draw_editor(session, reading)
+    elif reading is None or not reading.columns:
+        _undo_button(session)
     if session.dataset is not None:
         st.caption(f"Still in use: {literal(session.dataset.inputs.title)}.")
 
@@ -64,6 +66,10 @@ def draw_editor(session: Session, reading: core.Reading) -> None:
     with st.grid(3, min_column_width=240, gap="xsmall"):
         _crs_field(session)
         _filters(session, reading)
+    _undo_button(session)
+
+
+def _undo_button(session: Session) -> None:
     inputs = session.inputs
     if inputs.columns or inputs.where or inputs.crs:
         st.button("Undo these choices", icon=":material/undo:", on_click=_undo, args=(session,))

@@ -138,12 +138,14 @@ def test_a_saved_plan_named_on_the_command_line_keeps_its_settings_on_a_slow_con
         tab.solved("-k 10 --weights 1 2 4 --method takg --seed 7 --forbid s5 --max-distance 45 ")
 
 
-def test_the_other_formats_download(tab):
+def test_the_other_formats_download_and_the_report_opens_with_no_network(tab):
     tab.button("More").click()
     assert len(pd.read_csv(io.BytesIO(tab.download("Assignments (CSV)")))) == 150
     assert len(pd.read_excel(io.BytesIO(tab.download("Workbook (xlsx)")), "servers", engine="calamine")) == 6
     assert tab.download("GeoPackage").startswith(b"SQLite")
-    assert b"<html" in tab.download("Report (HTML)")
+    tab.page.set_content(tab.download("Report (HTML)").decode())
+    expect(tab.page.locator("svg").first).to_be_visible()
+    assert not tab.outside
 
 
 def test_pan_outlives_a_solve_and_the_map_is_not_rebuilt(tab):
@@ -197,6 +199,13 @@ def test_names_show_as_typed_in_tooltips_panels_and_messages(tab, upload):
         upload(tab, f"bad{number}.csv", f"id,lat,lon,queries\na,34,-118,{name}\n".encode())
         expect(tab.page.locator(".st-key-problems")).to_contain_text(f'"{name}"')
         expect(tab.page.locator(".st-key-problems :is(a, b, .katex)")).to_have_count(0)
+
+
+def test_a_pin_takes_the_name_that_was_typed(tab):
+    tab.page.get_by_label("Scenario name").fill("<b>x</b> [a](b)")
+    tab.button("Pin scenario").click()
+    tab.shows("Pinned scenarios")
+    expect(tab.page.locator(".st-key-against input")).to_have_value("Pin: <b>x</b> [a](b)")
 
 
 def test_stop_keeps_the_best_plan(tab):

@@ -1,3 +1,4 @@
+import re
 import shlex
 import subprocess
 import sys
@@ -143,14 +144,12 @@ def test_odd_cases_work_in_every_view_and_layer(arrive, data, k):
     assert visitor.go_to("data").figure("Stations").value == str(visitor.result.problem.n)
 
 
-def test_the_bound_button_says_how_good_the_plan_is(visitor, monkeypatch):
-    add_bound = core.add_bound
-    monkeypatch.setattr(core, "add_bound", lambda result, **options: add_bound(result, time_limit=2, **options))
+def test_the_bound_button_says_how_good_the_plan_is(visitor):
     plan = visitor.click("Shortest distance").result.plan
     result = visitor.click("Compute bound").result
     assert np.array_equal(result.plan.server_of, plan.server_of)
-    assert 0 <= result.lower_bound <= result.objective
-    assert result.lower_bound == 0 or "Proved optimal" in visitor.text() or "No plan can be more" in visitor.text()
+    assert 0 < result.lower_bound <= result.objective
+    assert re.search("Proved optimal|No plan can be more than", visitor.text())
 
 
 def test_the_command_on_the_page_repeats_the_plan(visitor, tmp_path):
@@ -190,6 +189,12 @@ def test_figures_and_the_map_show_the_change_from_a_pinned_scenario(visitor):
         ["Six", 6],
         ["Scenario 1", 12],
     ]
+
+
+def test_a_pin_can_be_the_earlier_plan(visitor):
+    pinned = visitor.click("Pin scenario").result.plan
+    visitor.set("k", 7).set("view", "Changes").click("Re-plan from this pin").set("max_moves", 0)
+    assert set(pinned.server_ids) < set(visitor.result.plan.server_ids)
 
 
 def test_a_pin_reopens_with_its_stations_and_settings_and_can_be_removed(visitor):

@@ -33,6 +33,17 @@ def test_a_failed_upload_names_the_cause_and_loses_nothing(visitor, data, cause)
     assert cause in visitor.go_to("data").text("error")
 
 
+def test_a_fault_in_the_reader_is_a_message_and_the_plan_stays(visitor, monkeypatch):
+    monkeypatch.setattr(core, "read_stations", lambda *_, **__: 1 / 0)
+    assert "ZeroDivisionError" in visitor.upload("mine.csv", NO_COUNTS).text("error")
+    assert len(visitor.layers()["stations"]) == 120
+
+
+def test_a_crs_that_does_not_exist_can_be_undone(visitor):
+    assert visitor.go_to("data").set(f"{visitor.session.key('reading')}_crs", "nonsense").app.error
+    assert not visitor.click("Undo these choices").app.error
+
+
 def test_k_is_lowered_for_a_small_upload_and_the_template_reads(visitor):
     assert visitor.upload("stations.csv", TEMPLATE.encode()).result.problem.k == 2
     assert "K was lowered to 2" in visitor.text("info")
