@@ -33,6 +33,7 @@ class AssignmentModel:
         self.problem = problem
         self.model = pulp.LpProblem("edgeplace")
         self.links: dict[int, dict[int, pulp.LpVariable]] = {}
+        self.start_values: dict[pulp.LpVariable, Callable[[Plan], float]] = {}  # For the caller's own integers.
         self._run = run
         rules = problem.sites
         # Where the sites are given, each of them is open, and no link needs a row that says so.
@@ -77,7 +78,7 @@ class AssignmentModel:
         return pulp.lpSum(self.total(site, costs[:, place]) for place, site in enumerate(self.in_time(self.links)))
 
     def solve(
-        self, start: Plan | None, on_news: Callable[[Plan | None, float], None], max_nodes: int | None = None
+        self, start: Plan | None, on_news: Callable[[Plan | None, float], object], max_nodes: int | None = None
     ) -> bool:
         """Whether the search ran to its end. `on_news` gets the best valid plan, if any, and the bound."""
 
@@ -87,6 +88,7 @@ class AssignmentModel:
 
         values = {}
         if start is not None:
+            values = {variable: value_in(start) for variable, value_in in self.start_values.items()}
             for site, links in self.in_time(self.links.items()):
                 values |= {link: float(start.server_of[station] == site) for station, link in links.items()}
         while True:

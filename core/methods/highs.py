@@ -39,6 +39,8 @@ def minimise(
 ) -> Outcome:
     """Solve until done or `run.over`, showing `on_outcome` each new state, the last included.
 
+    A `start` must give every integer variable: HiGHS would search for the rest, and report that search's bound.
+
     HiGHS can go seconds without asking whether to stop. So it works in a thread of its own, and a solve that is over
     leaves that thread to wind down. The thread also gets its own HiGHS scheduler, which keeps solves independent.
     """
@@ -102,8 +104,7 @@ class _Job:
         self.outcome = self.outcome._replace(values=np.array(event.data_out.mip_solution))
 
     def _on_interrupt(self, event: Any) -> None:
-        # Until the first LP, HiGHS may be completing the start with its integers fixed, and that bound is not ours.
-        if event.data_out.mip_node_count > 0 and self.outcome.bound < event.data_out.mip_dual_bound < math.inf:
+        if self.outcome.bound < event.data_out.mip_dual_bound < math.inf:
             self.outcome = self.outcome._replace(bound=event.data_out.mip_dual_bound)
         if self.cancelled.is_set():
             event.interrupt()

@@ -4,7 +4,7 @@ Take a share from 0 to 1 of each item, so that the loads come to a target at the
 load, and any two prices give a valid bound, so a search that stalls costs only sharpness.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from core.compiling import inlined, routine
 
 MAX_EDGES = 12  # From the prices of the step before, three or four reach the optimum.
 NO_STEP = 1e-11
+ZERO = cast(int, np.int64(0))  # Numba compiles a routine twice if a counter that it is given starts as a plain 0.
 
 Pair = tuple[float, float]  # Memory, queries.
 
@@ -49,7 +50,7 @@ def net_cost(items: Items, item: int, prices: Pair) -> float:
 @routine
 def best_prices(items: Items, count: int, target: Pair, prices: Pair) -> tuple[Pair, int, int]:
     """Climb from `prices` along the edges of the dual. Also returns the two items that are taken in part, or -1."""
-    tight, before, direction = np.int64(-1), np.int64(-1), (1.0, 0.0)
+    tight, before, direction = -1, -1, (1.0, 0.0)
     for edge in range(MAX_EDGES):
         step, item = _line_search(items, count, target, prices, direction)
         if item < 0:
@@ -70,7 +71,7 @@ def _line_search(items: Items, count: int, target: Pair, prices: Pair, direction
     for item in range(count):
         rate = direction[0] * items.memory[item] + direction[1] * items.queries[item]
         slope += rate if net_cost(items, item, prices) < 0 else 0.0
-    sign, ahead = 1.0 if slope >= 0 else -1.0, 0
+    sign, ahead = 1.0 if slope >= 0 else -1.0, ZERO
     for item in range(count):
         rate = sign * (direction[0] * items.memory[item] + direction[1] * items.queries[item])
         net = net_cost(items, item, prices)

@@ -8,28 +8,35 @@ import numpy as np
 from core.arrays import Floats
 
 MEMORY = 15
+TRIES = 4  # Of ever shorter steps in one direction.
 
 
-def ascend(point: Floats, first_step: float, longest_step: float) -> Generator[Floats, tuple[float, Floats], None]:
+def ascend(point: Floats, first_step: float, longest: Floats) -> Generator[Floats, tuple[float, Floats], None]:
     """Yield points at which to evaluate a concave function, and be sent its value and slope at each."""
-    value, slope = yield point
     history: deque[tuple[Floats, Floats]] = deque(maxlen=MEMORY)
+    value, slope = yield point
     scale = first_step
     while True:
         step = _direction(slope, history, scale)
-        step *= longest_step / max(longest_step, np.abs(step).max())
-        for _ in range(3):
+        step /= max(1.0, np.abs(step / longest).max())
+        for _ in range(TRIES):
             new_value, new_slope = yield point + step
-            moved, bent = step, slope - new_slope
-            if moved @ bent > 1e-9 * (moved @ moved):
-                history.append((moved, bent))
-                scale = float(moved @ bent / (bent @ bent))
-            else:
-                scale = min(2 * scale, longest_step)
             if new_value >= value:
                 break
-            step = step * np.clip(slope @ step / (2 * (slope @ step + value - new_value)), 0.1, 0.5)
-        point, value, slope = point + moved, new_value, new_slope
+            promised = max(0.0, float(slope @ step))
+            step = step * max(0.1, promised / (2 * (promised + value - new_value)))
+        else:
+            history.clear()
+            scale = first_step = first_step / 2
+            value, slope = yield point
+            continue
+        bent = slope - new_slope
+        if step @ bent > 1e-9 * (step @ step):
+            history.append((step, bent))
+            scale = float(step @ bent / (bent @ bent))
+        else:
+            scale = min(2 * scale, float(longest.max()))
+        point, value, slope = point + step, new_value, new_slope
 
 
 def _direction(slope: Floats, history: deque[tuple[Floats, Floats]], scale: float) -> Floats:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -14,12 +15,13 @@ from core.result import proves_optimal
 from core.run import Run
 
 # A warm climb finds the lie of the land in few steps, and a cool one the last percent.
-FIRST_WARMTH = 0.09
+FIRST_WARMTH = 0.27
 SPLIT_WARMTH = 0.011  # Boxes are split at this warmth, and cooled further only if no split would help.
 LAST_WARMTH = 0.001
 COOLING = 3
 # A climb has stalled when WINDOW steps gain less than STALLED of the gap. It pauses at AHEAD of the gap above the rest.
 WINDOW = 7
+WARM_WINDOW = 3  # A warm climb is steadier, and on a large problem every step counts.
 STALLED = 0.015
 AHEAD = 0.1
 SLIVER = 0.3  # Of a server. A load that less than this has is no reason to split a band.
@@ -69,7 +71,8 @@ class Branching:
 
     def _climbed(self, part: Part) -> Part:
         best: Step | None = None
-        heights, stalled = [], STALLED * min(1.0, part.warmth / SPLIT_WARMTH)
+        heights, warmer = [], part.warmth / SPLIT_WARMTH
+        stalled, window = STALLED * min(warmer, math.sqrt(warmer)), WARM_WINDOW if warmer > COOLING else WINDOW
         for step in self._relaxation.climb(part.box, part.duals, part.warmth):
             best = step if best is None or step.smoothed > best.smoothed else best
             part = replace(part, bound=max(part.bound, step.bound), duals=best.duals)
@@ -78,7 +81,7 @@ class Branching:
             gap = self._objective - part.bound
             if part.bound >= self._rest + AHEAD * gap:
                 break
-            if len(heights) > WINDOW and heights[-1] - heights[-1 - WINDOW] <= stalled * gap:
+            if len(heights) > window and heights[-1] - heights[-1 - window] <= stalled * gap:
                 return replace(part, summit=best)
         return part
 

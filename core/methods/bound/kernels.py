@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from core.arrays import Floats, Ints
 from core.compiling import inlined, lean_kernel
-from core.methods.knapsack import Items, Pair, best_prices, net_cost, put
+from core.methods.knapsack import ZERO, Items, Pair, best_prices, net_cost, put
 
 # Stations are gathered for prices this far below a site's last ones, and again, more widely, if they fall that far.
 TRUST = 0.05
@@ -67,7 +67,7 @@ def answer(network: Network, offer: Offer, sites: Ints, items: Items, answers: A
             least = (prices[0] - trust, prices[1] - trust)
             size, fixed = _gather(network, offer, site, least, items)
             fixed -= own_prize
-            value, first, second = fixed + _dual_value(items, size + SLACK_ITEMS, target, prices), -1, -1
+            value, first, second = fixed + _dual_value(items, size + SLACK_ITEMS, target, prices), ZERO - 1, ZERO - 1
             if _share(network, offer, site, value) < LEAST_SHARE:
                 break
             prices, first, second = best_prices(items, size + SLACK_ITEMS, target, prices)
@@ -127,7 +127,7 @@ def _has_room(tariffs: Floats, site: int) -> bool:
 @inlined
 def _gather_near(network: Network, offer: Offer, site: int, least: Pair, items: Items) -> int:
     """The stations that could gain anything at the least prices, found without a table of all pairs."""
-    size, node, leaves = 0, 1, len(network.starts) - 1
+    size, node, leaves = ZERO, ZERO + 1, len(network.starts) - 1
     while node:
         if _may_gain(network, offer, site, least, node):
             if node < leaves:
@@ -158,7 +158,7 @@ def _may_gain(network: Network, offer: Offer, site: int, least: Pair, node: int)
 
 @inlined
 def _gather_linked(network: Network, offer: Offer, site: int, least: Pair, items: Items) -> int:
-    size = 0
+    size = ZERO
     for link in range(network.starts[site], network.starts[site + 1]):
         size += _consider(network, offer, site, least, network.linked[link], network.link_costs[link], items, size)
     return size

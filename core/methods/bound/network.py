@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +18,7 @@ from core.problem import Problem
 ORDINARY, EARLIER, REQUIRED = range(KINDS := 3)
 LEAF_SIZE = 8
 # One step weighs about N ÷ K stations for each site. Past this many pairs, neighbouring sites are weighed as one.
-MAX_PAIRS = 4_000_000
+MAX_PAIRS = 12_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,7 @@ class Layout:
         # Loads count as two more axes, since a heavy station's prize would otherwise draw far sites to its leaf.
         depth = depth_for(problem.n, LEAF_SIZE)
         order, starts = halving_order(stations, depth), leaf_starts(problem.n, depth)
-        rows, bounds = _grouped(problem, rows, order)
+        rows, bounds = _grouped(problem, order)
         group_of = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
         centres = (np.minimum.reduceat(points[rows], bounds[:-1]) + np.maximum.reduceat(points[rows], bounds[:-1])) / 2
         radii = np.maximum.reduceat(np.linalg.norm(points[rows] - centres[group_of], axis=1), bounds[:-1])
@@ -87,13 +88,21 @@ def _mean_load(balance: Balance) -> float:
     return balance.total / len(balance.demand) or 1.0
 
 
-def _grouped(problem: Problem, rows: Ints, order: Ints) -> tuple[Ints, Ints]:
-    """The allowed sites with neighbours together, and where each group begins."""
-    size = len(rows) * problem.n / problem.k / MAX_PAIRS
-    if size < 2:
-        return order[problem.sites.allowed[order]], np.arange(len(rows) + 1)
-    depth = depth_for(len(rows), size)
-    return rows[halving_order(problem.stations.points[rows], depth)], leaf_starts(len(rows), depth)
+def _grouped(problem: Problem, order: Ints) -> tuple[Ints, Ints]:
+    """The allowed sites with each group together, and where each group begins. Groups are the cells of a grid."""
+    rows, most = order[problem.sites.allowed[order]], max(8, MAX_PAIRS * problem.k // problem.n)
+    if len(rows) <= most:
+        return rows, np.arange(len(rows) + 1)
+    points = problem.stations.points[rows] - problem.stations.points[rows].min(axis=0)
+    points /= 1.001 * points.max() or 1.0
+
+    def cell_of(across: int) -> Ints:
+        return (points * across).astype(np.int64) @ [1, across, across**2]
+
+    grids = np.unique(np.geomspace(2, 1e6, 128).astype(np.int64)).tolist()
+    cells = cell_of(grids[bisect.bisect(grids, most, lo=1, key=lambda across: len(np.unique(cell_of(across)))) - 1])
+    by_cell = np.argsort(cells, kind="stable")
+    return rows[by_cell], np.flatnonzero(np.diff(cells[by_cell], prepend=-1, append=-1))
 
 
 def _measured(table: LinkTable, stations: Floats, rows: Ints, kinds: Floats, reach: float, unit: float) -> Network:

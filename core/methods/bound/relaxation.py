@@ -21,8 +21,10 @@ from core.methods.knapsack import room_for
 from core.plan import Plan
 from core.run import Run
 
-LONGEST_STEP = 1.0  # For a prize, in mean links of the plan.
+LONGEST_STEP = 0.5  # For a prize, as a share of its first value.
 PAIRS_PER_CALL = 40_000  # Of a site and a station that it would serve. Stop is heard between calls of the kernel.
+SETTLING_STEPS = 3  # Before a climb, to open about K servers.
+FIRST_SURPLUS = 0.7  # What a server gains from its stations' prizes at the start, in mean territories' costs.
 ROUNDING = 1e-11
 
 
@@ -58,9 +60,11 @@ class Relaxation:
         self._server_scale = math.sqrt(self._size / problem.k)  # Makes a server's prize as stiff as a station's.
         groups = len(layout.network.own)
         self._batches = np.array_split(np.arange(groups), min(groups, math.ceil(groups * self._size / PAIRS_PER_CALL)))
-        typical = (plan.per_server(plan.distances) / plan.station_counts)[plan.territory_of]
-        prizes = ((typical + plan.distances) / 2)[layout.order] / layout.unit + 0.5
-        self.start = Duals(np.append(prizes, [-0.7 * self._size / self._server_scale, 0.0]), np.zeros((groups, 2)))
+        prizes = _first_prizes(plan)[layout.order] / layout.unit
+        self._longest = LONGEST_STEP * np.append(prizes, [self._size / self._server_scale] * 2)
+        self.start = Duals(
+            np.append(prizes, [-FIRST_SURPLUS * self._size / self._server_scale, 0.0]), np.zeros((groups, 2))
+        )
         with warming_up(run):
             offer = Offer(prizes, prizes, np.zeros((0, 2, 6)), prizes, 1.0)
             self._ask(offer, self._batches[0][:0], self._answers(self.start))
@@ -75,8 +79,7 @@ class Relaxation:
         charges = [charge_for(balance, band) for balance, band in zip(self.balances, box, strict=True)]
         fixed = sum(balance.price * charge.fixed for balance, charge in zip(self.balances, charges, strict=True))
         tariffs = layout.tariffs(self.balances, box, charges, self._problem.prices.distance)
-        ascent = ascend(start.point, warmth, LONGEST_STEP)
-        point = next(ascent)
+        ascent, point, settling = None, start.point, SETTLING_STEPS
         while True:
             prizes, (opening, keeping) = point[:-2], point[-2:] * self._server_scale
             edges = np.array([opening, opening + max(0.0, keeping), math.inf])
@@ -93,6 +96,13 @@ class Relaxation:
             smoothed, server_slopes, shares = self._smoothed(offer, values)
             duals, loads = Duals(point, answers.prices.copy()), layout.scaled_loads(self.balances, answers.loads)
             yield Step(fixed + self._worth * bound, fixed + self._worth * smoothed, duals, shares, loads)
+            if settling and abs(server_slopes[0]) > 0.3 * self._problem.k:
+                point, settling = point.copy(), settling - 1
+                point[-2] += self._shift_for_k(offer, values) / self._server_scale
+                continue
+            if ascent is None:
+                ascent, settling = ascend(point, warmth, self._longest), 0
+                next(ascent)
             if keeping <= 0:
                 server_slopes[1] = max(0.0, server_slopes[1])
             point = ascent.send((smoothed, np.append(1 - served, server_slopes * self._server_scale)))
@@ -115,6 +125,16 @@ class Relaxation:
             keys[earlier[np.argpartition(keys[earlier], kept - 1)[:kept]]] = -np.inf
         return np.argpartition(keys, self._problem.k - 1)[: self._problem.k]
 
+    def _shift_for_k(self, offer: Offer, values: Floats) -> float:
+        """By how much the prize for opening a server must rise for the shares to come to K."""
+        gains = (offer.edges[self._kind] - values)[np.isfinite(values)] / offer.warmth
+        finite = gains[np.isfinite(gains)]
+        low, high = -finite.max(initial=0) - 30, -finite.min(initial=0) + 30
+        while high - low > 0.05 + 1e-9 * abs(high):
+            middle = (low + high) / 2
+            low, high = (middle, high) if expit(gains + middle).sum() < self._problem.k else (low, middle)
+        return float(low * offer.warmth)
+
     def _smoothed(self, offer: Offer, values: Floats) -> tuple[float, Floats, Floats]:
         """The smooth function, its slopes for the two prizes of servers, and each site's share of a server."""
         required, k, kept = self._kind == REQUIRED, self._problem.k, self._problem.sites.min_kept
@@ -125,3 +145,13 @@ class Relaxation:
         smoothed += opening * (k - required.sum()) + keeping * (kept - (required & self._earlier).sum())
         slopes = np.array([k - shares.sum(), kept - shares[self._earlier].sum()])
         return float(smoothed), slopes, np.where(shares < LEAST_SHARE, 0.0, shares)
+
+
+def _first_prizes(plan: Plan) -> Floats:
+    """One prize for each territory, at which every server of the plan gains the same from its nearer stations."""
+    surplus = FIRST_SURPLUS * plan.distances.sum() / plan.problem.k
+    near = np.ones(plan.problem.n)
+    for _ in range(6):
+        prizes = ((plan.per_server(plan.distances * near) + surplus) / plan.per_server(near))[plan.territory_of]
+        near = (plan.distances <= prizes).astype(np.float64)
+    return prizes

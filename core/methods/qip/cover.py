@@ -7,6 +7,7 @@ import numpy as np
 
 from core.arrays import Flags, Floats, Ints
 from core.compiling import inlined, lean_kernel
+from core.methods.knapsack import ZERO
 
 
 class Menu(NamedTuple):
@@ -37,7 +38,7 @@ class Stack(NamedTuple):
     """The state of the search, with a row for each number of territories chosen."""
 
     candidates: Ints
-    count: Ints
+    size: Ints
     cursor: Ints
     station: Ints  # The one whose territory is being chosen.
     chosen: Ints
@@ -60,14 +61,17 @@ def best_cover(menu: Menu, goal: Goal, n: int, steps: int) -> tuple[Ints | None,
     """The territories of the best plan found below the cutoff, if any, and whether the search ran to its end."""
     depths = goal.k + 1
     stack = Stack(
-        np.empty((depths, len(menu.cost)), np.int64),
-        *np.zeros((4, depths), np.int64),
-        np.zeros(depths),
-        np.zeros((depths, 2, 3)),
-        np.zeros((depths, n)),
-        np.zeros(n, np.int64),
+        candidates=np.empty((depths, len(menu.cost)), np.int64),
+        size=np.zeros(depths, np.int64),
+        cursor=np.zeros(depths, np.int64),
+        station=np.zeros(depths, np.int64),
+        chosen=np.zeros(depths, np.int64),
+        spent=np.zeros(depths),
+        band=np.zeros((depths, 2, 3)),
+        share=np.zeros((depths, n)),
+        options=np.zeros(n, np.int64),
     )
-    stack.candidates[0], stack.count[0] = np.arange(len(menu.cost)), len(menu.cost)
+    stack.candidates[0], stack.size[0] = np.arange(len(menu.cost)), len(menu.cost)
     stack.band[0] = np.column_stack([goal.bands[:, 1:3], goal.totals])
     best = np.full(goal.k, -1)
     finished = _search(menu, goal, stack, steps, best)
@@ -76,10 +80,10 @@ def best_cover(menu: Menu, goal: Goal, n: int, steps: int) -> tuple[Ints | None,
 
 @lean_kernel
 def _search(menu: Menu, goal: Goal, stack: Stack, steps: int, best: Ints) -> bool:
-    cutoff, depth, arrived = goal.cutoff, 0, True
+    cutoff, depth, arrived = goal.cutoff, ZERO, True
     while depth >= 0 and steps > 0:
         if arrived:
-            steps -= len(stack.options) + 4 * stack.count[depth]
+            steps -= len(stack.options) + 4 * stack.size[depth]
             _survey(menu, stack, depth, cutoff - goal.base - stack.spent[depth] - _spread_cost(goal, stack, depth))
         territory, arrived = _next_option(menu, stack, depth), False
         if territory < 0:
@@ -119,7 +123,7 @@ def _survey(menu: Menu, stack: Stack, depth: int, allowance: float) -> None:
     for level in range(depth):
         for place in range(menu.starts[stack.chosen[level]], menu.starts[stack.chosen[level] + 1]):
             stack.options[menu.stations[place]], stack.share[depth, menu.stations[place]] = len(menu.cost) + 1, 0.0
-    for slot in range(stack.count[depth]):
+    for slot in range(stack.size[depth]):
         territory = stack.candidates[depth, slot]
         share = menu.reduced[territory] / (menu.starts[territory + 1] - menu.starts[territory])
         for place in range(menu.starts[territory], menu.starts[territory + 1]):
@@ -131,13 +135,13 @@ def _survey(menu: Menu, stack: Stack, depth: int, allowance: float) -> None:
         total += stack.share[depth, station]
         if stack.options[station] < stack.options[scarcest]:
             scarcest = station
-    stack.station[depth], stack.cursor[depth] = scarcest, 0 if total < allowance else stack.count[depth]
+    stack.station[depth], stack.cursor[depth] = scarcest, 0 if total < allowance else stack.size[depth]
 
 
 @inlined
 def _next_option(menu: Menu, stack: Stack, depth: int) -> int:
     word, bit = stack.station[depth] >> 6, stack.station[depth] & 63
-    for slot in range(stack.cursor[depth], stack.count[depth]):
+    for slot in range(stack.cursor[depth], stack.size[depth]):
         if (menu.masks[stack.candidates[depth, slot], word] >> bit) & 1:
             stack.cursor[depth] = slot + 1
             return stack.candidates[depth, slot]
@@ -174,7 +178,7 @@ def _shares_left(menu: Menu, stack: Stack, depth: int) -> float:
 def _filter(menu: Menu, goal: Goal, stack: Stack, depth: int, allowance: float) -> int:
     """Pass on the candidates that share no station with the one chosen and are still affordable. Returns the work."""
     chosen, count, slot = stack.chosen[depth], 0, 0
-    while slot < stack.count[depth] and menu.reduced[stack.candidates[depth, slot]] < allowance:
+    while slot < stack.size[depth] and menu.reduced[stack.candidates[depth, slot]] < allowance:
         territory, overlap = stack.candidates[depth, slot], 0
         slot += 1
         for word in range(menu.masks.shape[1]):
@@ -187,7 +191,7 @@ def _filter(menu: Menu, goal: Goal, stack: Stack, depth: int, allowance: float) 
             cost += goal.prices[load] * max(0.0, own - high, low - own)
         stack.candidates[depth + 1, count] = territory
         count += cost < allowance
-    stack.count[depth + 1] = count
+    stack.size[depth + 1] = count
     return slot
 
 

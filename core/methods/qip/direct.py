@@ -56,6 +56,9 @@ def _spread_cost(program: AssignmentModel, balance: Balance, scale: float, numbe
     largest = model.add_variable(f"largest_{number}", high, max(high, top), kind)
     smallest = model.add_variable(f"smallest_{number}", bottom, low, kind)
     model += smallest <= largest
+    if whole:
+        program.start_values[largest] = lambda plan: plan.per_server(balance.demand).max()
+        program.start_values[smallest] = lambda plan: plan.per_server(balance.demand).min()
     for site in program.in_time(program.links):
         load, closed = program.total(site, balance.demand * balance.factor[site] / unit), 1 - program.opened(site)
         model += largest >= load + high * closed

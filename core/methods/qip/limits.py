@@ -1,8 +1,17 @@
 """Which problems QIP accepts, and which it proves in seconds. `python -m benchmarks exact` measures both."""
 
+from core.methods.bands import balances_of
 from core.problem import Problem
 
 MAX_STATIONS = 200
+AUTO_SECONDS = 10.0  # `auto` takes the best plan so far if a proof turns out to need longer than this.
+
+# The most stations that `auto` gives to QIP. A proof is quickest where memory moves in whole stations, which leaves few
+# bands to try. It is slowest where distance hardly counts, since it then has to try most ways of sharing out the loads.
+QUICK_EQUAL_MEMORY = 45
+QUICK_ANY_LOADS = 32
+QUICK_ANY_WEIGHTS = 20
+SLIGHT = 0.1  # Of a load's weight.
 
 
 def fits(problem: Problem) -> bool:
@@ -12,4 +21,9 @@ def fits(problem: Problem) -> bool:
 
 def proves_quickly(problem: Problem) -> bool:
     """Whether `auto` should choose QIP."""
-    return problem.n <= 12
+    if not QUICK_ANY_WEIGHTS < problem.n <= QUICK_EQUAL_MEMORY:
+        return problem.n <= QUICK_ANY_WEIGHTS
+    shares, (memory, queries) = problem.weights.shares, balances_of(problem)
+    if shares.distance < SLIGHT * max(shares.memory, shares.queries):
+        return False
+    return problem.n <= QUICK_ANY_LOADS or (memory.whole and memory.demand.max() <= 1 and queries.one_size)

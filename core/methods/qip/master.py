@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from core.arrays import Flags, Floats, Ints
 from core.problem import Problem
@@ -50,8 +51,9 @@ class Master:
         self.sides = np.concatenate([np.ones(problem.n), [problem.k, problem.sites.min_kept]])
         self._earlier = problem.sites.earlier_site
         self._highs = highspy.Highs()
-        for option, value in {"output_flag": False, "presolve": "off", "simplex_strategy": 4}.items():  # Primal.
-            self._highs.setOptionValue(option, value)
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("simplex_strategy", 4)  # Primal, since new columns leave the basis feasible.
         self._artificial = np.arange(2 * len(self.sides), dtype=np.int32)
         self._seen: set[tuple[int, bytes]] = set()
         self.columns = self._none = Columns(np.zeros(0, np.int64), np.zeros((0, problem.n), np.bool_))
@@ -92,7 +94,7 @@ class Master:
         duals[-1] = max(0.0, duals[-1]) if self.sides[-1] else 0.0
         return Solution(duals, shares[count:], highs.getObjectiveValue(), bool(shares[:count].max() > 1e-7))
 
-    def _add(self, costs: Floats, starts: np.ndarray, rows: np.ndarray, values: Floats) -> None:
+    def _add(self, costs: Floats, starts: NDArray[np.integer], rows: NDArray[np.integer], values: Floats) -> None:
         count = len(costs)
         lower, upper = np.zeros(count), np.full(count, np.inf)
         self._highs.addCols(

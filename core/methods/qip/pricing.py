@@ -7,7 +7,7 @@ import numpy as np
 
 from core.arrays import Flags, Floats, Ints
 from core.compiling import inlined, lean_kernel
-from core.methods.knapsack import Items, Pair, best_prices, net_cost, put, room_for
+from core.methods.knapsack import ZERO, Items, Pair, best_prices, net_cost, put, room_for
 
 KEPT_PER_SITE = 3  # While pricing, the last few improvements of each site become columns.
 MANY = 1e4  # More stations than any problem has.
@@ -70,7 +70,7 @@ class Pricer:
 def _search_sites(
     limits: Limits, prizes: Floats, thresholds: Floats, best: bool, steps: int, items: Items, walk: Walk, found: Found
 ) -> int:
-    count = 0
+    count = ZERO
     for site in range(len(prizes)):
         found.floor[site] = math.inf
         least = (limits.least[0, site] - limits.demand[0, site], limits.least[1, site] - limits.demand[1, site])
@@ -111,7 +111,7 @@ class Task(NamedTuple):
 
 @inlined
 def _gather(limits: Limits, prizes: Floats, site: int, most: Pair, items: Items) -> int:
-    size = 0
+    size = ZERO
     for station in range(len(prizes)):
         cost, memory, queries = limits.costs[site, station], limits.demand[0, station], limits.demand[1, station]
         if station != site and cost < math.inf and memory <= most[0] and queries <= most[1]:
@@ -147,7 +147,7 @@ def _walk_subsets(
 ) -> tuple[int, int]:
     """Record territories from row `first` on. Returns the next free row, and the steps left (none if it gave up)."""
     gainful, lightest, heaviest = _survey(items, walk, task.size)
-    threshold, recorded, depth, arrived = task.threshold, 0, 0, True
+    threshold, recorded, depth, arrived = task.threshold, 0, ZERO, True
     walk.place[0] = 0
     while depth >= 0 and steps > 0:
         steps -= 1

@@ -1,16 +1,26 @@
-"""Choosing the model that will prove a problem soonest."""
+"""Sharing the time between QIP's two models."""
 
+from core.feasibility import site_conflict
+from core.methods.qip.direct import search_links
 from core.methods.qip.incumbent import Incumbent
 from core.methods.qip.territories import TerritorySearch
 from core.plan import Plan
 from core.problem import Problem
 from core.run import Run
 
+# With more stations per server than this, the territories can be too many to price or list. The direct model then gets
+# the second half of the time.
+LARGE_TERRITORY = 30
+
 
 def prove(problem: Problem, run: Run, start: Plan | None, shows_plans: bool = True) -> tuple[Plan | None, bool]:
     """The best plan found, if any, and whether the search ran to its end."""
-    if problem.sites.allowed.sum() < problem.k:
+    if site_conflict(problem) is not None:
         return None, True
     best = Incumbent(problem, run, start, shows_plans)
-    finished = TerritorySearch(best).search()
+    large = problem.n > LARGE_TERRITORY * problem.k
+    with run.within(run.remaining / 2 if large else run.remaining):
+        finished = TerritorySearch(best).search()
+    if large and not finished:
+        finished = search_links(best)
     return best.plan, finished

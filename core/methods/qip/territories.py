@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Flags, Floats
 from core.compiling import warming_up
 from core.methods.bands import narrowed_box, spread_cost
 from core.methods.qip.cover import Goal, best_cover, menu_of
@@ -202,7 +202,7 @@ class TerritorySearch:
         return self._best.offer(Plan(problem, columns.site[chosen] @ columns.members[chosen])) and finished
 
 
-def _fitting(columns: Columns, limits: Limits) -> np.ndarray:
+def _fitting(columns: Columns, limits: Limits) -> Flags:
     loads = limits.demand @ columns.members.T
     within = (loads >= limits.least[:, columns.site]) & (loads <= limits.most[:, columns.site])
     return within.all(axis=0) & np.isfinite(columns.costs(limits.costs))

@@ -1,0 +1,94 @@
+"""QIP: the small cases by both models, the largest size proved in a minute, and the sizes that `auto` gives it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+import core
+from benchmarks.common import cases, load_table, print_table
+from core.methods.qip import limits
+from core.methods.qip.direct import search_links
+from core.methods.qip.incumbent import Incumbent
+from core.run import Run
+
+DIRECT_SECONDS = 2.0
+SIZES = (45, 60, 70, 80, 100, 120, 150, 200)
+
+
+def main() -> None:
+    small_cases()
+    largest_size()
+    auto_limits()
+
+
+def small_cases() -> None:
+    rows, results, matched = [], [], 0
+    for case in cases("small_cases.csv"):
+        result = core.solve(case.problem(), "qip")
+        results.append(result)
+        matched += result.status == "optimal" and abs(result.objective - case.best_known) < 1e-5
+        rows.append(
+            {
+                "Case": case.label,
+                "Listed": f"{case.best_known:.5f}",
+                "QIP": f"{result.objective:.5f}",
+                "Status": result.status,
+                "Seconds": f"{result.seconds:.2f}",
+                f"Direct model's gap after {DIRECT_SECONDS:g} s, from the optimum": f"{direct_gap(result.plan):.1%}",
+            }
+        )
+    print_table(rows)
+    seconds = [result.seconds for result in results]
+    print_table(
+        [
+            {"Measure": "Proved at the listed value", "Figure": matched, "Target": len(results)},
+            {"Measure": "Slowest, seconds", "Figure": f"{max(seconds):.2f}", "Target": "≤ 10"},
+            {"Measure": "Together, seconds", "Figure": f"{sum(seconds):.1f}", "Target": "≤ 90"},
+        ]
+    )
+
+
+def direct_gap(start: core.Plan) -> float:
+    best = Incumbent(start.problem, Run("qip", time_limit=DIRECT_SECONDS), start)
+    search_links(best)
+    return 1 - best.bound / best.objective
+
+
+def largest_size() -> None:
+    """Ever more rows of Los Angeles at K=8, up to the first size that is not proved."""
+    rows = []
+    for size in SIZES:
+        result = core.solve(core.Problem(load_table("los-angeles.csv", size), 8), "qip", time_limit=60)
+        rows.append({"Los Angeles, K=8": size, **outcome(result), "Target": "optimal in 60 s" if size == 45 else ""})
+        if result.status != "optimal":
+            break
+    print_table(rows)
+
+
+def auto_limits() -> None:
+    """The slowest of several K at each edge of `limits.proves_quickly`."""
+    edges = (
+        (limits.QUICK_EQUAL_MEMORY, False, limits.FAIR),
+        (limits.QUICK_ANY_LOADS, True, limits.SLIGHT),
+        (limits.QUICK_ANY_WEIGHTS, True, 0.0),
+    )
+    rows = []
+    for size, unequal, weight in edges:
+        stations = load_table("los-angeles.csv", size)
+        if unequal:
+            memory = np.random.default_rng(0).uniform(8, 64, size)
+            stations = core.Stations(
+                stations.ids, stations.latitude, stations.longitude, memory_gb=memory, queries=stations.queries
+            )
+        problem = core.Problem(stations, 1, core.Weights(1, 1, weight))
+        results = [core.solve(replace(problem, k=k)) for k in (3, 6, size // 4 + 2)]
+        slowest = max(results, key=lambda result: result.seconds)
+        label = f"N={size}, {'generated unequal' if unequal else 'equal'} memory, 1:1:{weight:g}"
+        rows.append(
+            {"`auto` at its limit": label, "Method": slowest.method, "K": slowest.problem.k, **outcome(slowest)}
+        )
+    print_table(rows)
+
+
+def outcome(result: core.Result) -> dict[str, object]:
+    return {"Status": result.status, "Gap": f"{result.gap or 0:.2%}", "Seconds": f"{result.seconds:.1f}"}

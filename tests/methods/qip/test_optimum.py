@@ -1,0 +1,144 @@
+"""QIP's two models against brute force, and against each other."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.common import cases
+from core import Distances, NoPlanError, Plan, Problem, Rules, Weights, solve
+from core.feasibility import site_conflict
+from core.methods.qip import territories
+from core.methods.qip.direct import search_links
+from core.methods.qip.incumbent import Incumbent
+from core.methods.qip.proof import prove
+from core.metrics import measure
+from core.run import Run
+from tests.support import brute_force, needs_shared, on_a_line, random_problem, scattered
+
+
+def by_territories(best):
+    return territories.TerritorySearch(best).search()
+
+
+def searched(problem, search):
+    """The result of one model alone, with no plan to start from. None if it proves that there is none."""
+    run = Run("qip")
+    best = Incumbent(problem, run, None)
+    assert search(best)
+    return best.plan and run.result(best.plan)
+
+
+def assert_is_optimum(result, expected):
+    if expected is None:
+        assert result is None
+    else:
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(expected, rel=2e-6, abs=1e-9)
+        assert result.lower_bound <= expected + 1e-9
+
+
+def solved(problem):
+    try:
+        return solve(problem, "qip")
+    except NoPlanError as error:
+        assert error.proved
+        return None
+
+
+@pytest.mark.parametrize("with_rules", [False, True])
+@pytest.mark.parametrize("seed", range(40))
+def test_qip_equals_brute_force(seed, with_rules):
+    problem = random_problem(seed, with_rules)
+    assert_is_optimum(solved(problem), brute_force(problem))
+
+
+@pytest.mark.parametrize(("search", "count"), [(by_territories, 400), (search_links, 80)])
+def test_each_model_equals_brute_force_without_a_start(search, count):
+    outcomes = set()
+    for seed in range(1000, 1000 + count):
+        problem = random_problem(seed, with_rules=seed % 4 > 0)
+        if site_conflict(problem) is None:
+            expected = brute_force(problem)
+            outcomes.add(expected is None)
+            assert_is_optimum(searched(problem, search), expected)
+    assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize("starved", [("LISTING_STEPS",), ("LISTING_STEPS", "COVER_STEPS", "PRICING_STEPS")])
+def test_branching_alone_reaches_the_optimum_when_the_searches_give_up(monkeypatch, starved):
+    for name in starved:
+        monkeypatch.setattr(territories, name, 1)
+    monkeypatch.setattr(territories, "NODES_AFTER_PROOF", 20)
+    for seed in range(40):
+        problem = random_problem(seed, with_rules=seed % 2, largest=6)
+        if site_conflict(problem) is None:
+            assert_is_optimum(searched(problem, by_territories), brute_force(problem))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_models_agree_beyond_the_reach_of_brute_force(seed):
+    rng = np.random.default_rng(seed)
+    sizes = {"query_capacity": rng.choice([250.0, 400.0], 11)} if seed % 2 else {}
+    problem = Problem(scattered(11, seed, memory_gb=rng.uniform(8, 64, 11), **sizes), 2 + seed % 3)
+    assert_is_optimum(searched(problem, by_territories), searched(problem, search_links).objective)
+
+
+def test_more_than_64_stations_give_the_p_median_optimum():
+    problem = Problem(scattered(70), 2, Weights(0, 0, 1), raw_units=True)
+    table = problem.distance(np.arange(70)[:, None], np.arange(70))
+    expected = np.minimum(table[:, :, None], table[:, None, :]).sum(axis=0).min()
+    assert_is_optimum(searched(problem, by_territories), expected)
+
+
+LOPSIDED = np.array([[0, 1, 9, 9, 4], [8, 0, 9, 2, 9], [1, 9, 0, 9, 9], [9, 7, 3, 0, 9], [9, 1, 9, 6, 0]])
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        Rules(require=["0"]),
+        Rules(require=["0", "1"]),
+        Rules(forbid=["0", "1", "3"]),
+        Rules(distances=Distances.from_matrix(tuple("01234"), LOPSIDED)),
+        Rules(distances=Distances.from_matrix(tuple("01234"), LOPSIDED), max_distance=3),
+        Rules(previous=dict(zip("01234", "01111", strict=True)), max_moves=0),
+    ],
+    ids=["first row", "exactly K", "K allowed", "not symmetric", "measured reach", "no moves"],
+)
+def test_special_rules_equal_brute_force(rules):
+    problem = Problem(on_a_line([5, 40, 7, 30, 12]), 2, rules=rules)
+    assert_is_optimum(solved(problem), brute_force(problem))
+
+
+@pytest.mark.parametrize("search", [by_territories, search_links])
+def test_distance_breaks_ties_when_it_has_no_weight(search):
+    for seed in range(12):
+        problem = Problem(scattered(7, seed, queries=np.arange(7) % 3), 3, Weights(1, seed % 2, 0))
+        nudged = replace(problem, weights=Weights(1, seed % 2, 1e-4))
+        plan = searched(problem, search).plan
+        assert measure(Plan(nudged, plan.server_of)).objective == pytest.approx(brute_force(nudged), abs=1e-10)
+
+
+@pytest.mark.parametrize("size", [1e-9, 1.0, 1e12])
+@pytest.mark.parametrize("raw_units", [False, True])
+def test_the_size_of_the_numbers_does_not_matter(size, raw_units):
+    problem = Problem(scattered(7, queries=size * np.array([3.3, 1, 4.7, 1, 5.1, 9, 2])), 3, raw_units=raw_units)
+    result = searched(problem, by_territories)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(brute_force(problem), rel=1e-9)
+
+
+def test_a_poor_start_is_improved_to_the_optimum():
+    problem = Problem(scattered(8), 3)
+    plan, finished = prove(problem, Run("qip"), Plan(problem, np.array([0, 1, 2, 0, 0, 0, 0, 0])))
+    assert finished
+    assert measure(plan).objective == pytest.approx(brute_force(problem))
+
+
+@needs_shared
+def test_the_small_cases_are_proved_at_their_listed_values():
+    for case in cases("small_cases.csv")[::3]:
+        result = solve(case.problem(), "qip")
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(case.best_known, abs=1e-5)

@@ -1,0 +1,47 @@
+"""Spreads that no plan can avoid."""
+
+from dataclasses import replace
+
+import pytest
+
+from core import Problem, Weights
+from core.methods.floors import explain_floors, spread_floors
+from tests.support import brute_force, on_a_line, random_problem
+
+
+@pytest.mark.parametrize("with_rules", [False, True])
+def test_no_plan_has_a_spread_below_its_floor(with_rules):
+    positive = 0
+    for seed in range(100):
+        problem = random_problem(seed, with_rules, largest=7)
+        for floor, weights in zip(spread_floors(problem), (Weights(1, 0, 0), Weights(0, 1, 0)), strict=True):
+            least = brute_force(replace(problem, weights=weights, raw_units=True))
+            if least is not None:
+                assert floor <= least + 1e-9
+                positive += floor > 0
+    assert positive > 30
+
+
+def test_a_hot_station_is_named():
+    problem = Problem(on_a_line([1, 1, 100, 1]), 2)
+    assert spread_floors(problem) == (0, 97)
+    [sentence] = explain_floors(problem)
+    assert 'station "2" alone has 100 queries' in sentence
+    assert "at least 97 queries" in sentence
+
+
+def test_a_remainder_of_stations_is_named():
+    problem = Problem(on_a_line([0] * 7), 3)
+    assert spread_floors(problem) == (32, 0)
+    [sentence] = explain_floors(problem)
+    assert "7 stations cannot be shared equally among 3 servers" in sentence
+
+
+def test_nothing_is_said_of_an_even_load_or_of_one_without_weight():
+    assert explain_floors(Problem(on_a_line([1, 2, 2, 1]), 2)) == []
+    assert explain_floors(Problem(on_a_line([1, 1, 100]), 2, Weights(0, 0, 1))) == []
+
+
+def test_a_hot_station_on_a_large_server_forces_no_spread():
+    problem = Problem(on_a_line([90, 5, 5], query_capacity=[900, 100, 100]), 2)
+    assert spread_floors(problem)[1] == pytest.approx(0)
