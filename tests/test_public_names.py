@@ -27,7 +27,7 @@ CALLS = {
     "TakgSettings": "* candidates patience max_iterations",
     "Upload": "name data",
     "Weights": "memory queries distance",
-    "add_bound": "result * time_limit stop on_progress",
+    "add_bound": "result * time_limit stop on_progress cores",
     "after_failure": "result server_id",
     "changes": "result previous",
     "compare": f"problem methods * {_RUN}",

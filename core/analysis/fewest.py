@@ -61,17 +61,17 @@ def fewest_servers(
     _warm_up(run)
     search = _Search(problem, method, run, on_progress)
     result = search.polish(search.smallest())
-    return add_bound(result, stop=stop, on_progress=on_progress) if bound and not run.stop.is_set() else result
+    if bound and not run.stop.is_set():
+        return add_bound(result, stop=stop, on_progress=on_progress, cores=cores)
+    return result
 
 
 def _warm_up(run: Run) -> None:
-    """A toy solve checks the settings, and keeps imports and compiling off the clock."""
+    """A toy solve keeps imports and compiling off the clock."""
     with run.off_the_clock():
         solve(
             Problem(Stations(["a", "b", "c"], 0.0, [0.0, 1.0, 2.0]), 2),
             "takg",
-            seed=run.seed,
-            time_limit=run.time_limit,
             on_progress=lambda progress: run.report(progress.stage),
             cores=run.cores,
             takg=TakgSettings(max_iterations=1),

@@ -92,7 +92,7 @@ class _Network:
 
     def _without_one(self, sites: Ints) -> tuple[Ints, int] | None:
         """The sites less the one that is missed least, and the load that they then leave unserved."""
-        trials = []
+        trials: list[tuple[Ints, int]] = []
         for site in self._rng.permutation(sites[~self._problem.sites.required[sites]]):
             if self._over or (trials and trials[-1][1] == 0):
                 break
