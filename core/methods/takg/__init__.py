@@ -39,7 +39,7 @@ def _search(problem: Problem, run: Run, use_all_time: bool, parts: Parts) -> Pla
     if site_conflict(problem) is not None:
         return None
     with warming_up(run):
-        load_kernels()
+        load_kernels(problem.limits_links)
     instance = build_instance(problem)
     with Workers(instance, problem.k, run) as workers:
-        return Search(problem, instance, workers, run, parts).run(Stopping(run, use_all_time))
+        return Search(problem, instance, workers, run, parts).run(Stopping(run, problem.n, use_all_time))

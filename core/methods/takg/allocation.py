@@ -10,13 +10,15 @@ from core.arrays import Floats, Ints
 from core.methods.takg import kernels
 from core.methods.takg.population import Member
 from core.methods.takg.records import STAGE, WALL, Instance, Layout, Records, Region
-from core.methods.takg.schedule import Traits
+from core.methods.takg.schedule import Gauge, Traits
 from core.methods.takg.workers import Desk, Workers
+from core.run import Run
 
 MAX_WHOLE = 320  # The most territories that are annealed as one. Finding neighbours is quadratic in this.
 BLOCK_STATIONS = 3000  # About what a core's cache holds. A larger plan is annealed in blocks, side by side.
 BLOCK_TERRITORIES = (32, 128)  # Fewer would leave too many borders out; more would slow the search for neighbours.
 SWEEPS_PER_CUT = 8  # Blocks are then cut anew, so that load can cross their edges, and the walls are moved.
+TIME_MARGIN = 0.9  # Of the time left is planned for, since the speed is only an estimate.
 _NO_STAGES = np.zeros(0, STAGE)
 
 
@@ -39,17 +41,43 @@ def assess(instance: Instance, layout: Layout, whole: Region, traits: Traits) ->
     links = np.sort(links[(links > 0) & (links < instance.broken_link)])
     # A few remote stations should not set the temperature for all the others.
     typical = float(np.minimum(links, links[int(0.95 * (len(links) - 1))]).mean()) if len(links) else 1.0
-    spreads = float(np.ptp(whole.servers["memory"])), float(np.ptp(whole.servers["queries"]))
-    return Member(layout, score, score < instance.fault_price, typical, spreads, traits)
+    servers = whole.servers
+    spreads = np.ptp(
+        [servers["memory"] * servers["memory_factor"], servers["queries"] * servers["query_factor"]], axis=1
+    )
+    return Member(layout, score, score < instance.fault_price, Gauge(typical, *spreads.tolist()), traits)
 
 
-def allocate(instance: Instance, workers: Workers, whole: Region, jobs: Sequence[Job]) -> list[Member]:
-    """Anneal each job's plan through its stages."""
-    n, k = len(whole.stations), len(whole.servers)
-    if k <= BLOCK_TERRITORIES[0] or (k <= MAX_WHOLE and n <= BLOCK_STATIONS):
-        return workers.map(partial(_anneal_whole, instance), jobs)
-    block_size = int(np.clip(BLOCK_STATIONS * k // n, *BLOCK_TERRITORIES))
-    return [_anneal_in_blocks(instance, workers, whole, block_size, job) for job in jobs]
+class Allocator:
+    """Anneals plans, and learns how long a sweep takes, so as to end before the run's deadline."""
+
+    def __init__(self, instance: Instance, workers: Workers, whole: Region, run: Run) -> None:
+        self._instance, self._workers, self._whole, self._run = instance, workers, whole, run
+        self._sweep_seconds = 0.0
+
+    def seconds_for(self, sweeps: float) -> float:
+        return sweeps * self._sweep_seconds
+
+    def anneal(self, jobs: Sequence[Job]) -> list[Member]:
+        """A plan for each job. Short of time, all are shortened alike, since a plan that is cut off is still hot."""
+        if not jobs:
+            return []
+        started, available = self._run.seconds, TIME_MARGIN * self._run.remaining
+        if (needed := self.seconds_for(_sweeps(jobs))) > available:
+            for job in jobs:
+                job.stages["sweeps"] = np.maximum(1, job.stages["sweeps"] * available / needed)
+        n, k = len(self._whole.stations), len(self._whole.servers)
+        if k <= BLOCK_TERRITORIES[0] or (k <= MAX_WHOLE and n <= BLOCK_STATIONS):
+            members = self._workers.map(partial(_anneal_whole, self._instance), jobs)
+        else:
+            size = int(np.clip(BLOCK_STATIONS * k // n, *BLOCK_TERRITORIES))
+            members = [_anneal_in_blocks(self._instance, self._workers, self._whole, size, job) for job in jobs]
+        self._sweep_seconds = (self._run.seconds - started) / _sweeps(jobs)
+        return members
+
+
+def _sweeps(jobs: Sequence[Job]) -> int:
+    return sum(int(job.stages["sweeps"].sum()) for job in jobs)
 
 
 def _anneal_whole(instance: Instance, job: Job, desk: Desk) -> Member:

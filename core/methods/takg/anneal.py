@@ -3,11 +3,11 @@
 import math
 
 from core.compiling import inlined, routine
-from core.methods.takg.chance import below
+from core.methods.takg.chance import below, uniform
 from core.methods.takg.exchange import exchange
 from core.methods.takg.loss import enter_stage, load_loss, true_score
-from core.methods.takg.records import Instance, Records, Region
-from core.methods.takg.region import earlier_kept, host_of, link, random_member, rebuild, take_least
+from core.methods.takg.records import NONE, Instance, Records, Region
+from core.methods.takg.region import earlier_kept, host_of, link, rebuild, take_least
 from core.methods.takg.siting import drift, settle
 
 HOST_NEIGHBOURS = 5  # A territory trades with the servers nearest its own,
@@ -29,6 +29,18 @@ def _paired(region: Region, a: int, b: int) -> bool:
     return False
 
 
+@inlined
+def _outlying_member(region: Region, index: int) -> int:
+    """A random member, most likely one with a long link: that is where another server may do better."""
+    chosen, farthest, member = NONE, -1.0, region.servers[index].first
+    while member != NONE:
+        score = region.stations[member].link * uniform(region.state)
+        if score > farthest:
+            chosen, farthest = member, score
+        member = region.stations[member].next
+    return chosen
+
+
 @routine
 def _find_neighbours(instance: Instance, region: Region) -> None:
     state, servers = region.state, region.servers
@@ -36,7 +48,7 @@ def _find_neighbours(instance: Instance, region: Region) -> None:
     for index in range(state.k):
         servers[index].first_pair = state.pairs
         for probe in range(1 + PROBES):
-            station = region.stations[random_member(region, index) if probe else servers[index].host]
+            station = region.stations[_outlying_member(region, index) if probe else servers[index].host]
             for other in range(state.k):
                 servers[other].key = link(instance, station, host_of(region, other))
             servers[index].key = math.inf

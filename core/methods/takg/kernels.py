@@ -8,10 +8,12 @@ from core.methods.takg.anneal import anneal
 from core.methods.takg.chance import scramble
 from core.methods.takg.cuts import cut_afresh
 from core.methods.takg.loss import enter_stage, fit_walls, smooth_loss, true_score
-from core.methods.takg.operators import vary
+from core.methods.takg.operators import REASSIGN, vary
 from core.methods.takg.records import Brood, Instance, Layout, Records, Region
 from core.methods.takg.region import host_of, load_part, load_whole, store
-from core.methods.takg.tabu import Table, deployment_hash, enter, is_tabu
+from core.methods.takg.tabu import Table, deployment_hash, enter, is_tabu, site_hash
+
+ROUNDING = 1e-12
 
 
 @lean_kernel
@@ -63,7 +65,7 @@ def _judge(instance: Instance, region: Region, stages: Records, walls: Records) 
 @routine
 def _record(region: Region, brood: Brood, slot: int) -> None:
     state, candidate = region.state, brood.candidates[slot]
-    candidate.k, candidate.n, candidate.usable = state.k, state.n, True
+    candidate.k, candidate.n = state.k, state.n
     for index in range(state.k):
         brood.hosts[slot, index] = host_of(region, index).row
     for place in range(state.n):
@@ -90,22 +92,22 @@ def breed(
     for slot in range(first, len(brood.candidates), step):
         candidate, territories = brood.candidates[slot], brood.territories[slot]
         state.random = scramble(np.uint64(seed + slot))
-        candidate.usable = False
         if instance.halt.raised or not vary(instance, whole, mate, candidate.operator, territories, region):
+            continue
+        untouched = deployment
+        for index in range(state.k):
+            untouched ^= site_hash(host_of(whole, territories[index]))
+        if candidate.operator != REASSIGN and is_tabu(table, untouched ^ deployment_hash(region)):
             continue
         anneal(instance, region, stages, walls)
         _record(region, brood, slot)
-        after, sites_after, spare_after = (
-            _judge(instance, region, stages, walls),
-            deployment_hash(region),
-            state.spare_moves,
-        )
+        visited = untouched ^ deployment_hash(region)
+        candidate.deployment, candidate.moves = visited ^ deployment, whole.state.spare_moves - state.spare_moves
+        candidate.change = _judge(instance, region, stages, walls)
         load_part(instance, whole, territories[: candidate.k], region)
-        candidate.change = after - _judge(instance, region, stages, walls)
-        candidate.moves = state.spare_moves - spare_after
-        candidate.deployment = sites_after ^ deployment_hash(region)
-        if is_tabu(table, deployment ^ candidate.deployment) and candidate.change >= -1e-12:
-            candidate.usable = False
+        candidate.change -= _judge(instance, region, stages, walls)
+        # A visited deployment is allowed after all if its assignment is now better.
+        candidate.usable = candidate.change < -ROUNDING or not is_tabu(table, visited)
 
 
 @lean_kernel

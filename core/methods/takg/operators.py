@@ -10,7 +10,7 @@ from core.methods.takg.chance import below
 from core.methods.takg.cuts import cut_afresh
 from core.methods.takg.records import NONE, Instance, Layout, Record, Region
 from core.methods.takg.region import earlier_kept, host_of, link, load_part, member_at, rebuild
-from core.methods.takg.selection import closed_earlier_site, gather, ill_served_site, movable_first, spare_server
+from core.methods.takg.selection import closed_earlier_site, gather, movable_first, promising_site, spare_server
 
 # RECUT and RELOCATE are the mutations. REASSIGN moves no server itself, and leaves all to the allocation step.
 RECUT, RELOCATE, CROSS, REASSIGN = range(4)
@@ -105,7 +105,7 @@ def _sites_are_legal(instance: Instance, whole: Region, region: Region) -> bool:
 def _destination(instance: Instance, whole: Region, state: Record, neighbours: Ints) -> int:
     """Where a relocated server goes: half the time into a neighbouring territory, otherwise anywhere."""
     if below(state, 2):
-        return ill_served_site(instance, whole, state)
+        return promising_site(instance, whole, state)
     territory = neighbours[below(state, len(neighbours))]
     return instance.sites[member_at(whole, territory, below(state, whole.servers[territory].count))].stand_in
 
@@ -125,9 +125,8 @@ def vary(instance: Instance, whole: Region, mate: Layout, operator: int, chosen:
     else:
         changed = movable_first(instance, whole, chosen, min(changed, count))
     # With no move to spare, one server must go back to an earlier site before another can leave its own.
-    reopened = (
-        closed_earlier_site(instance, whole, state) if instance.min_kept and not whole.state.spare_moves else NONE
-    )
+    stuck = instance.min_kept > 0 and whole.state.spare_moves == 0
+    reopened = closed_earlier_site(instance, whole, state) if stuck else NONE
     if reopened != NONE:
         count = gather(instance, whole, region, reopened, chosen, count, np.int64(RING))
     load_part(instance, whole, chosen[:count], region)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.methods.takg.records import Layout
-from core.methods.takg.schedule import Traits
+from core.methods.takg.schedule import Gauge, Traits
 
 SIZE = 6
-PROMISE = 0.03  # A new line tends to improve by about this share as it is worked on, so it is ranked as if it had.
+PROMISE = 0.015  # A new line tends to improve by about this share as it is worked on, so it is ranked as if it had.
 FATIGUE = 0.002  # A line loses this much rank for each iteration in a row that does not improve it.
 
 
@@ -19,8 +19,7 @@ class Member:
     layout: Layout
     score: float
     valid: bool
-    typical_link: float
-    spreads: tuple[float, float]
+    gauge: Gauge
     traits: Traits
     age: int = 0
     idle: int = 0
@@ -41,11 +40,11 @@ class Population:
         others = [member for member in self.members if member is not parent] or [parent]
         return parent, min((others[index] for index in rng.integers(len(others), size=2)), key=lambda m: m.score)
 
-    def admit(self, member: Member) -> None:
-        """Start a new line. The least promising line ends, unless it holds the best plan."""
-        self.best = min(self.best, member, key=lambda plan: plan.score)
-        self.members.append(member)
-        if len(self.members) > SIZE:
+    def admit(self, *newcomers: Member) -> None:
+        """Start new lines. The least promising lines end, but never the one that holds the best plan."""
+        self.best = min([self.best, *newcomers], key=lambda plan: plan.score)
+        self.members += newcomers
+        while len(self.members) > SIZE:
             mortal = (plan for plan in self.members if plan.layout is not self.best.layout)
             self.members.remove(max(mortal, key=lambda plan: plan.prospect))
 

@@ -19,42 +19,43 @@ MAX_BRED = 24  # The most territories that one candidate changes.
 PAIRS_PER_SERVER = 16  # Room for the neighbours that anneal.py finds.
 
 
-def _record(floats: str = "", ints: str = "", flags: str = "", hashes: str = "") -> np.dtype[Any]:
+def record(floats: str = "", ints: str = "", flags: str = "", hashes: str = "") -> np.dtype[Any]:
+    """A structured type, from names separated by spaces."""
     kinds = ((floats, "f8"), (hashes, "u8"), (ints, "i8"), (flags, "?"))
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
 # `link` is the cost of the link to `server`, in distance units. `next` and `previous` chain a territory's members.
 # Here and in a server, `key` is scratch space.
-STATION = _record("x y z memory queries link key", "row earlier_server server next previous best_server")
+STATION = record("x y z memory queries link key", "row earlier_server server next previous best_server")
 # What holds for a server at this station. `stand_in` is the nearest site, perhaps this one, where a server may be
 # put that is not there already by rule. The measured links to it are `Instance.measured[first_link:end_link]`.
-SITE = _record(
+SITE = record(
     "memory_factor query_factor memory_limit query_limit", "stand_in first_link end_link", "allowed required earlier"
 )
-MEASURED = _record("value", "station")
+MEASURED = record("value", "station")
 # `host` and `first` are places in the region's stations, and `territory` is this server's place in the whole plan.
-SERVER = _record(
+SERVER = record(
     "memory queries links memory_factor query_factor memory_limit query_limit key",
     "host first count territory parts first_pair best_host",
 )
 # A soft limit on one side of one load. See loss.py.
-WALL = _record("position steepness height")
+WALL = record("position steepness height")
 # One step of the cooling schedule. The four prices are for the walls; `overload_price` is for capacities.
-STAGE = _record(
+STAGE = record(
     "temperature memory_softness query_softness memory_top memory_bottom query_top query_bottom "
     "distance_price overload_price",
     "sweeps",
     "keep_best",
 )
 # `spare_moves` is how many more earlier servers may close. `whole` says that the region is the entire plan.
-STATE = _record("distance_price overload_price best_score", "n k pairs spare_moves", "whole", "random")
+STATE = record("distance_price overload_price best_score", "n k pairs spare_moves", "whole", "random")
 # What changes if this station crosses between two territories, signed from the first to the second.
-CROSSING = _record("cost memory queries link tangent", "station", "outward crossed")
-PAIR = _record(ints="a b", flags="live")
+CROSSING = record("cost memory queries link tangent", "station", "outward crossed")
+PAIR = record(ints="a b", flags="live")
 # `deployment` is the hash of the sites that this candidate changes, and `change` is below 0 if it helps.
-CANDIDATE = _record("change", "operator k n moves", "usable", "deployment")
-SIGNAL = _record(flags="raised")
+CANDIDATE = record("change", "operator k n moves", "usable", "deployment")
+SIGNAL = record(flags="raised")
 
 
 class Instance(NamedTuple):

@@ -4,17 +4,32 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.arrays import Floats
 from core.methods.takg.records import STAGE, Instance, Records
+
+Ends = tuple[float, float]  # A value runs geometrically from the first, hot, to the second, cold.
+
+
+class Gauge(NamedTuple):
+    """The sizes that a schedule is measured in: a typical link, and the spreads in mean station loads."""
+
+    link: float
+    memory_spread: float
+    query_spread: float
 
 
 class Cooling(NamedTuple):
-    """Each pair runs geometrically from hot to cold."""
+    """A wall's softness is the larger of two: its own, in mean station loads, and `width` times the spread.
+
+    The second lets the walls of a wide band travel, which they do by about their softness in each sweep.
+    """
 
     sweeps: float
     steps: int
-    temperature: tuple[float, float]  # In costs of a typical link.
-    memory_softness: tuple[float, float]  # In mean station loads.
-    query_softness: tuple[float, float]
+    temperature: Ends  # In costs of a typical link.
+    memory_softness: Ends
+    query_softness: Ends
+    width: Ends
 
 
 class Traits(NamedTuple):
@@ -24,18 +39,24 @@ class Traits(NamedTuple):
     walls while it is hot, and different lines settle in different bands.
     """
 
-    tilt: tuple[float, float, float, float] = (1.0, 1.0, 1.0, 1.0)
+    tilt: tuple[float, ...] = (1.0, 1.0, 1.0, 1.0)
     strictness: float = 1.0  # Multiplies the price of overload. It grows while a line's plans are over capacity.
 
+    def after(self, valid: bool) -> "Traits":
+        """The traits of the next plan in a line."""
+        return self._replace(strictness=max(1.0, self.strictness / 1.5) if valid else min(1e4, self.strictness * 2))
 
-FRESH = Cooling(200, 16, (1.5, 0.12), (0.5, 0.07), (4.0, 0.5))  # Hot enough for servers to wander.
-REHEAT = Cooling(100, 10, (0.3, 0.06), (0.15, 0.07), (1.0, 0.3))  # Keeps the arrangement of servers.
-CANDIDATE = Cooling(12, 4, (0.3, 0.04), (0.4, 0.1), (2.0, 0.4))
+
+FRESH = Cooling(150, 16, (1.5, 0.12), (0.5, 0.07), (4.0, 0.5), (0.35, 0.04))  # Hot enough for servers to wander.
+REHEAT = Cooling(70, 10, (0.3, 0.06), (0.15, 0.07), (1.0, 0.3), (0.1, 0.02))  # Keeps the arrangement of servers.
+CANDIDATE = Cooling(16, 4, (0.3, 0.04), (0.4, 0.1), (2.0, 0.4), (0.08, 0.04))  # Many short trials beat a few long.
+DESCENT = CANDIDATE._replace(sweeps=1, steps=1, temperature=(0.01, 0.01))  # Enough where loads do not count.
 
 # Softness and temperature, as shares of the cold end's, while the loss hardens into the true objective.
 HARDENING = np.array([(0.5, 0.7), (0.25, 0.5), (0.12, 0.3), (0.06, 0.15), (0.02, 0.0)])
-HARDENING_SHARE = 0.25
-OVERLOAD_PRICE = (0.5, 30.0)  # In typical links per mean station load.
+QUENCH = np.array([(1.0, 0.0)])  # Instead, for a plan that is judged by the smooth loss.
+HARDENING_SHARE = 0.25  # Of the sweeps.
+OVERLOAD_PRICE = (0.5, 30.0)  # In typical links per mean station load: cheap while hot, so that stations can pass.
 # With little or no weight on distance, it still guides the search: this is its least price, relative to the loads'.
 GUIDING_DISTANCE = (0.1, 0.01)
 SOFTNESS_EXPONENT = 0.5  # Dearer loads get softer walls, or the annealing would freeze at once.
@@ -43,46 +64,43 @@ THAW_STEPS = 8
 
 
 def stages(
-    instance: Instance, k: int, typical_link: float, cooling: Cooling, traits: Traits, effort: float, harden: bool
+    instance: Instance, k: int, gauge: Gauge, cooling: Cooling, traits: Traits, effort: float, harden: bool
 ) -> Records:
-    """The schedule for a plan whose links are about `typical_link` long. It ends cold, on the true prices if hardened."""
-    steps, extra = cooling.steps, len(HARDENING) if harden else 1
-    hardening = HARDENING if harden else np.array([(1.0, 0.0)])
+    """The schedule, `effort` times as long as usual. It ends cold, and on the true prices if it is hardened."""
+    steps, (hardness, chill) = cooling.steps, (HARDENING if harden else QUENCH).T
 
-    def cooled(ends: tuple[float, float], then: Records) -> Records:
-        return np.concatenate([np.geomspace(*ends, steps), ends[1] * then])
+    def cooled(hot: float, cold: float, then: Floats) -> Floats:
+        return np.concatenate([hot * (cold / hot) ** np.linspace(0, 1, steps), cold * then])
 
-    table = np.zeros(steps + extra, STAGE)
-    load_price = (instance.memory_price + instance.query_price) / (k * typical_link)
-    guide = load_price * cooled(GUIDING_DISTANCE, hardening[:, 0] ** 2)
-    table["distance_price"] = np.maximum(instance.distance_price, guide)
-    link_cost = table["distance_price"] * typical_link
-    table["temperature"] = link_cost * cooled(cooling.temperature, hardening[:, 1])
-    overload = cooled(OVERLOAD_PRICE, 10 / hardening[:, 0] ** 2)
-    table["overload_price"] = np.maximum(link_cost, link_cost[0]) * overload * traits.strictness
-    tilt = np.array(traits.tilt) ** np.concatenate([np.ones(steps), hardening[:, 0]])[:, None]
-    loads = (
-        ("memory", instance.memory_price, cooling.memory_softness, tilt[:, :2]),
-        ("query", instance.query_price, cooling.query_softness, tilt[:, 2:]),
-    )
-    for name, price, softness, own_tilt in loads:
-        dearness = np.clip(price / (k * link_cost[0]), 0.01, None) ** SOFTNESS_EXPONENT
-        table[f"{name}_softness"] = cooled(softness, hardening[:, 0]) * np.concatenate(
-            [np.geomspace(dearness, min(dearness, 1.0), steps), np.full(extra, min(dearness, 1.0))]
-        )
+    table = np.zeros(steps + len(hardness), STAGE)
+    load_price = (instance.memory_price + instance.query_price) / (k * gauge.link)
+    table["distance_price"] = np.maximum(instance.distance_price, load_price * cooled(*GUIDING_DISTANCE, hardness**2))
+    link_cost = table["distance_price"] * gauge.link
+    table["temperature"] = link_cost * cooled(*cooling.temperature, chill)
+    table["overload_price"] = link_cost[0] * cooled(*OVERLOAD_PRICE, 10 / hardness**2) * traits.strictness
+    tilt = np.array(traits.tilt) ** cooled(1, 1, hardness)[:, None]
+    for name, price, (hot, cold), spread, own_tilt in (
+        ("memory", instance.memory_price, cooling.memory_softness, gauge.memory_spread, tilt[:, :2]),
+        ("query", instance.query_price, cooling.query_softness, gauge.query_spread, tilt[:, 2:]),
+    ):
+        dearness = max(price / (k * link_cost[0]), 0.01) ** SOFTNESS_EXPONENT
+        hot, cold = np.maximum((hot * dearness, cold * min(dearness, 1.0)), np.array(cooling.width) * spread)
+        table[f"{name}_softness"] = cooled(hot, cold, hardness)
         table[f"{name}_top"], table[f"{name}_bottom"] = price * own_tilt.T
     sweeps = cooling.sweeps * effort
     table["sweeps"][:steps] = max(1, round(sweeps / steps))
-    table["sweeps"][steps:] = max(1, round(sweeps * HARDENING_SHARE / extra))
-    table["sweeps"][-1] = 2
+    table["sweeps"][steps:] = max(1, round(sweeps * HARDENING_SHARE / len(hardness)))
+    table["sweeps"][-1] = 2  # One before the servers settle on their best sites, and one after.
     table["keep_best"][steps - 1 :] = harden
     return table
 
 
-def thawed(table: Records, memory_spread: float, query_spread: float) -> Records:
+def thawed(table: Records, start: Gauge) -> Records:
     """The schedule, led in from walls so soft that every server of a very uneven plan feels them."""
+    if start.memory_spread / 4 <= table["memory_softness"][0] and start.query_spread / 4 <= table["query_softness"][0]:
+        return table
     lead = np.repeat(table[:1], THAW_STEPS)
-    for name, spread in (("memory", memory_spread), ("query", query_spread)):
+    for name, spread in (("memory", start.memory_spread), ("query", start.query_spread)):
         end = table[f"{name}_softness"][0]
         lead[f"{name}_softness"] = np.geomspace(max(end, spread / 4), end, THAW_STEPS)
         for side in ("top", "bottom"):

@@ -9,7 +9,8 @@ from core.methods.takg.records import MAX_BRED, NONE, Instance, Record, Region
 from core.methods.takg.region import host_of, link, take_least
 
 SCATTER = 0.5  # Noise on distances, so that one spot does not always give the same region.
-MAX_DRAWS = 64  # To find a closed earlier site. Where they are rarer, a later candidate tries again.
+MAX_DRAWS = 64  # Of stations, in looking for a site. Where good ones are rarer, a later candidate tries again.
+MAX_SERVER_DRAWS = 16  # Each costs a pass over all servers.
 
 
 @routine
@@ -28,25 +29,45 @@ def gather(instance: Instance, whole: Region, region: Region, spot: int, chosen:
 
 
 @inlined
-def ill_served_site(instance: Instance, whole: Region, state: Record) -> int:
-    """A site where a server might help: of 1 to 16 drawn, the farthest from its own server."""
-    chosen, farthest = NONE, -1.0
-    for _ in range(1 << below(state, 5)):
-        row = instance.sites[below(state, whole.state.n)].stand_in
-        if whole.stations[row].link > farthest:
-            chosen, farthest = row, whole.stations[row].link
+def _draws(state: Record, most: int) -> int:
+    """The size of a tournament, from 1 to `most` and as likely small as large: greed helps, but so does chance."""
+    return int(most ** uniform(state) + 0.5)
+
+
+@routine
+def promising_site(instance: Instance, whole: Region, state: Record) -> int:
+    """Of some sites drawn, the one where a new server would shorten the links of its territory most."""
+    chosen, most = NONE, -1.0
+    for _ in range(_draws(state, min(whole.state.k, MAX_DRAWS))):
+        site = whole.stations[instance.sites[below(state, whole.state.n)].stand_in]
+        saving, member = 0.0, whole.servers[site.server].first
+        while member != NONE:
+            station = whole.stations[member]
+            saving, member = saving + max(0.0, station.link - link(instance, station, site)), station.next
+        if saving > most:
+            chosen, most = site.row, saving
     return chosen
 
 
-@inlined
+@routine
 def spare_server(instance: Instance, whole: Region, state: Record) -> int:
-    """A server that might be missed little: of 1 to 4 drawn, the one with least distance to serve."""
+    """Of some servers drawn, the one whose stations would lose least by going to the next server."""
     chosen, least = 0, math.inf
-    for _ in range(1 << below(state, 3)):
+    for _ in range(_draws(state, min(whole.state.k, MAX_SERVER_DRAWS))):
         index = below(state, whole.state.k)
-        need = 1e300 if instance.sites[host_of(whole, index).row].required else whole.servers[index].links
-        if need < least:
-            chosen, least = index, need
+        host, neighbour, nearest = host_of(whole, index), index, math.inf
+        if instance.sites[host.row].required:
+            continue
+        for other in range(whole.state.k):
+            cost = link(instance, host, host_of(whole, other))
+            if other != index and cost < nearest:
+                neighbour, nearest = other, cost
+        loss, member = -whole.servers[index].links, whole.servers[index].first
+        while member != NONE:
+            station = whole.stations[member]
+            loss, member = loss + link(instance, station, host_of(whole, neighbour)), station.next
+        if loss < least:
+            chosen, least = index, loss
     return chosen
 
 

@@ -1,9 +1,11 @@
 """First plans: K-means, cuts of equal load, and an earlier plan. Each is made to keep the rules on sites."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.spatial import KDTree
 
-from core.arrays import Flags, Ints
+from core.arrays import Flags, Floats, Ints
 from core.clustering import kmeans_assignment
 from core.methods.takg import kernels
 from core.methods.takg.records import Instance, Layout, Region, new_layout
@@ -15,11 +17,32 @@ def kmeans_start(problem: Problem, seed: int) -> Layout:
     return _on_legal_sites(problem, territory, hosts)
 
 
-def cut_start(problem: Problem, instance: Instance, whole: Region, seed: int) -> Layout:
-    layout = new_layout(problem.n, problem.k)
+def cut_start(problem: Problem, instance: Instance, whole: Region, seed: int, weights: Floats) -> Layout:
+    """Territories of equal weight."""
+    stations, layout = instance.stations.copy(), new_layout(problem.n, problem.k)
+    stations["memory"] = weights / weights.mean()
     layout.host[:] = np.arange(problem.k)
-    kernels.cut_plan(instance, whole, seed, layout)
+    kernels.cut_plan(instance._replace(stations=stations, memory_price=1.0, query_price=0.0), whole, seed, layout)
     return _on_legal_sites(problem, layout.territory, layout.host)
+
+
+def load_weights(instance: Instance, tilt: Sequence[float]) -> Floats:
+    """Weights for a cut into equal loads, the two blended by their tilted prices."""
+    memory, queries = instance.memory_price * sum(tilt[:2]), instance.query_price * sum(tilt[2:])
+    blend: Floats = memory * instance.stations["memory"] + queries * instance.stations["queries"]
+    return blend if blend.any() else np.ones(len(blend))
+
+
+def inherited_weights(problem: Problem, parent: Layout, lean: float) -> Floats:
+    """Weights for a cut that has about as many servers in each area as the parent.
+
+    Annealing cannot carry a server from one city to the next. So a `lean` above 0 puts more of them where links are
+    long, and one below 0 puts more where they are short.
+    """
+    points, counts = problem.stations.points, np.bincount(parent.territory)
+    lengths = np.linalg.norm(points - points[parent.host[parent.territory]], axis=1)
+    radii = np.bincount(parent.territory, lengths) / counts
+    return ((radii + 0.1 * radii.mean() + 1e-12) ** lean / counts)[parent.territory]
 
 
 def earlier_start(problem: Problem, fallback: Layout) -> Layout:

@@ -5,18 +5,25 @@ import math
 from core.methods.takg.population import Member
 from core.run import Run
 
-PATIENCE = 3
-MAX_ITERATIONS = 60
-NEW_BEST = 0.002  # A smaller share of the score does not count as a new best.
-PERSISTENCE = 10  # Patience is multiplied by this while no plan meets the rules.
+PATIENCE = 2  # Iterations with no new best, from `LARGE` stations up.
+LARGE = 1500
+MOST_PATIENCE = 30  # Smaller problems get more, since iterations are quick and single stations matter.
+MAX_ITERATIONS = 100
+NEW_BEST = 0.016  # Divided by the patience, the least gain that counts, as a share of the score.
+PERSISTENCE = 40  # The least patience while no plan meets the rules.
+
+
+def default_patience(n: int) -> int:
+    """It falls again for a handful of stations, which have few plans to try."""
+    return max(PATIENCE, min(round(PATIENCE * (LARGE / n) ** 0.7), MOST_PATIENCE, n))
 
 
 class Stopping:
     """The stopping rule. With `use_all_time`, only limits that the caller set apply, besides the run's deadline."""
 
-    def __init__(self, run: Run, use_all_time: bool) -> None:
+    def __init__(self, run: Run, n: int, use_all_time: bool) -> None:
         self._run, self._use_all_time = run, use_all_time
-        self._patience = run.takg.patience or (math.inf if use_all_time else PATIENCE)
+        self._patience = run.takg.patience or (math.inf if use_all_time else default_patience(n))
         self._max_iterations = run.takg.max_iterations or (math.inf if use_all_time else MAX_ITERATIONS)
         self._iteration = self._idle = 0
         self._record = math.inf
@@ -30,8 +37,8 @@ class Stopping:
     def reached(self, best: Member) -> bool:
         """Call once before each iteration."""
         self._idle += 1
-        if best.score < self._record * (1 - NEW_BEST):
+        if best.score < self._record * (1 - NEW_BEST / self._patience):
             self._record, self._idle = best.score, 0
         self._iteration += 1
-        patience = self._patience * (1 if best.valid else PERSISTENCE)
+        patience = self._patience if best.valid else max(self._patience, PERSISTENCE)
         return self._idle >= patience or self._iteration > self._max_iterations

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from core.compiling import inlined, routine
 from core.methods.takg.chance import scramble
-from core.methods.takg.records import Region
+from core.methods.takg.records import Record, Region
 from core.methods.takg.region import host_of
 
 Table = NDArray[np.uint64]
@@ -17,12 +17,17 @@ def new_table() -> Table:
     return np.zeros(SLOTS, np.uint64)
 
 
+@inlined
+def site_hash(host: Record) -> np.uint64:
+    return scramble(np.uint64(host.row + 1))
+
+
 @routine
 def deployment_hash(region: Region) -> np.uint64:
     """An XOR over sites, so that a region's share can be taken out of a plan's hash and another put in."""
     value = np.uint64(0)
     for index in range(region.state.k):
-        value ^= scramble(np.uint64(host_of(region, index).row + 1))
+        value ^= site_hash(host_of(region, index))
     return value
 
 
