@@ -6,7 +6,7 @@ from core.arrays import Floats, Ints
 
 
 def halving_order(points: Floats, depth: int) -> Ints:
-    """An order of the points in which each of the runs of `leaf_starts` is compact, as is each pair of runs, and so on."""
+    """An order in which the points of each node are a compact run, made by halving along the widest axis."""
     order = np.arange(len(points))
     for level in range(depth):
         starts, placed = leaf_starts(len(points), level), points[order]

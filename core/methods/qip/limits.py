@@ -11,7 +11,7 @@ AUTO_SECONDS = 10.0  # `auto` takes the best plan so far if a proof turns out to
 QUICK_EQUAL_MEMORY = 45
 QUICK_ANY_LOADS = 32
 QUICK_ANY_WEIGHTS = 20
-SLIGHT = 0.1  # Of a load's weight.
+FAIR, SLIGHT = 0.5, 0.1  # The least weight on distance for the first two, as a share of the larger weight on a load.
 
 
 def fits(problem: Problem) -> bool:
@@ -24,6 +24,7 @@ def proves_quickly(problem: Problem) -> bool:
     if not QUICK_ANY_WEIGHTS < problem.n <= QUICK_EQUAL_MEMORY:
         return problem.n <= QUICK_ANY_WEIGHTS
     shares, (memory, queries) = problem.weights.shares, balances_of(problem)
-    if shares.distance < SLIGHT * max(shares.memory, shares.queries):
-        return False
-    return problem.n <= QUICK_ANY_LOADS or (memory.whole and memory.demand.max() <= 1 and queries.one_size)
+    heaviest = max(shares.memory, shares.queries)
+    if problem.n <= QUICK_ANY_LOADS:
+        return shares.distance >= SLIGHT * heaviest
+    return shares.distance >= FAIR * heaviest and memory.whole and bool(memory.demand.max() <= 1) and queries.one_size

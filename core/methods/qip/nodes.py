@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Flags, Floats
+from core.arrays import Flags, Floats, Ints
 from core.methods.bands import Balance, Box, widest_split
 from core.methods.qip.master import Columns
 
@@ -44,8 +44,7 @@ def children(node: Node, balances: tuple[Balance, ...], used: Columns, shares: F
     halves = [replace(node, box=box) for box in boxes]
     if unpaid > WORTH_A_SPLIT * gap:
         return halves
-    flow = np.zeros(node.usable.shape)
-    np.add.at(flow, used.site, used.members * shares[:, None])
+    flow = _flow(used, shares)
     doubt = np.where(node.usable & (node.usable.sum(axis=0) > 1), np.minimum(flow, 1 - flow), -np.inf)
     if doubt.max() < USED and unpaid > 0:
         return halves
@@ -56,6 +55,22 @@ def children(node: Node, balances: tuple[Balance, ...], used: Columns, shares: F
     if doubt[site, site] < max(USED, 0.3 * doubt.max()):
         site, station = divmod(int(doubt.argmax()), len(doubt))
     return [replace(node, usable=usable) for usable in _without_and_with(node.usable, site, station)]
+
+
+def rounded(used: Columns, shares: Floats, costs: Floats, k: int) -> Ints:
+    """Each station's server in the plan nearest to a fractional solution. It may break a rule."""
+    flow = _flow(used, shares)
+    sites = np.argsort(-flow.diagonal(), kind="stable")[:k]
+    server_of = sites[np.where(flow[sites].any(axis=0), flow[sites].argmax(axis=0), costs[sites].argmin(axis=0))]
+    server_of[sites] = sites
+    return server_of
+
+
+def _flow(used: Columns, shares: Floats) -> Floats:
+    """How much of each link a solution uses, by site and then station."""
+    flow = np.zeros((used.members.shape[1],) * 2)
+    np.add.at(flow, used.site, used.members * shares[:, None])
+    return flow
 
 
 def _without_and_with(usable: Flags, site: int, station: int) -> tuple[Flags, Flags]:

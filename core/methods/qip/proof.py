@@ -9,7 +9,7 @@ from core.problem import Problem
 from core.run import Run
 
 # With more stations per server than this, the territories can be too many to price or list. The direct model then gets
-# the second half of the time.
+# the last third of the time.
 LARGE_TERRITORY = 30
 
 
@@ -19,7 +19,7 @@ def prove(problem: Problem, run: Run, start: Plan | None, shows_plans: bool = Tr
         return None, True
     best = Incumbent(problem, run, start, shows_plans)
     large = problem.n > LARGE_TERRITORY * problem.k
-    with run.within(run.remaining / 2 if large else run.remaining):
+    with run.within(run.remaining * (2 / 3 if large else 1)):
         finished = TerritorySearch(best).search()
     if large and not finished:
         finished = search_links(best)

@@ -16,7 +16,7 @@ from core.methods.bands import narrowed_box, spread_cost
 from core.methods.qip.cover import Goal, best_cover, menu_of
 from core.methods.qip.incumbent import Incumbent
 from core.methods.qip.master import Columns, Master, Solution
-from core.methods.qip.nodes import USED, Node, children, scaled_loads
+from core.methods.qip.nodes import USED, Node, children, rounded, scaled_loads
 from core.methods.qip.pricing import Limits, Pricer
 from core.plan import Plan
 
@@ -110,7 +110,10 @@ class TerritorySearch:
         if (node := self._narrowed(start)) is None:
             return []
         priced, solution = self._generate_columns(node)
-        columns = self._master.columns
+        columns, shares = self._master.columns, np.zeros(0) if solution is None else solution.shares
+        if len(used := np.flatnonzero(shares > USED)):
+            nearest = rounded(columns.take(used), shares[used], self._costs, self._problem.k)
+            self._best.offer(Plan(self._problem, nearest))
         if (node := self._narrowed(replace(node, link_bound=max(node.link_bound, priced.bound)))) is None:
             return []
         if self._run.over:
@@ -119,8 +122,6 @@ class TerritorySearch:
         listed = self._pricer.every(self._limits(node), priced.duals[:-2], priced.zero + gap, LISTING_STEPS)
         if listed is not None and self._cover(node, Columns(listed.site, listed.members), priced):
             return []
-        shares = np.zeros(0) if solution is None else solution.shares
-        used = np.flatnonzero(shares > USED)
         reduced = self._reduced_costs(columns, priced)
         reduced[used] = -1.0
         heirs = columns.take(np.argsort(reduced, kind="stable")[: INHERITED_PER_STATION * self._problem.n])

@@ -31,7 +31,8 @@ def loads(server_of, demand):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_kmeans_has_the_tightest_clusters_and_hosts_them_nearest_the_centre(seed):
-    problem = Problem(scattered(7, seed), 2)
+    latitude, longitude = np.random.default_rng(seed).normal([[0] * 7, [0, 0, 0, 0, 1, 1, 1]], 0.2)
+    problem = Problem(Stations(list("abcdefg"), latitude, longitude), 2)
     points = problem.stations.points
 
     def offsets(server_of):

@@ -70,7 +70,7 @@ def test_no_charge_exceeds_the_spread():
 
 
 def test_a_small_plan_gets_the_optimum_as_its_bound_and_stays_as_it_is():
-    problem = Problem(scattered(8), 3)
+    problem = Problem(scattered(7), 3, Weights(1, 5, 1))
     result = solve(problem, "kmeans")
     bounded = add_bound(result)
     assert bounded.plan is result.plan

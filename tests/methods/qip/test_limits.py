@@ -68,8 +68,9 @@ def test_loads_that_fit_only_in_total_are_proved_impossible():
     assert caught.value.proved
 
 
-def test_a_stopped_search_never_claims_that_no_plan_exists():
-    problem = Problem(on_a_line([6, 6, 6]), 2, rules=Rules(query_capacity=9))
+def test_a_stopped_search_never_claims_that_no_plan_exists(monkeypatch):
+    monkeypatch.setattr(takg, "start_plan", lambda problem, run: None)
+    problem = Problem(on_a_line([5, 4, 3, 3, 3, 2]), 2, rules=Rules(query_capacity=10))
     with pytest.raises(NoPlanError) as caught:
         qip.plan(problem, Run("qip", stop=Countdown(0)))
     assert not caught.value.proved

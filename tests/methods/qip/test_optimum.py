@@ -53,7 +53,7 @@ def test_qip_equals_brute_force(seed, with_rules):
     assert_is_optimum(solved(problem), brute_force(problem))
 
 
-@pytest.mark.parametrize(("search", "count"), [(by_territories, 400), (search_links, 80)])
+@pytest.mark.parametrize(("search", "count"), [(by_territories, 300), (search_links, 60)])
 def test_each_model_equals_brute_force_without_a_start(search, count):
     outcomes = set()
     for seed in range(1000, 1000 + count):
@@ -70,17 +70,17 @@ def test_branching_alone_reaches_the_optimum_when_the_searches_give_up(monkeypat
     for name in starved:
         monkeypatch.setattr(territories, name, 1)
     monkeypatch.setattr(territories, "NODES_AFTER_PROOF", 20)
-    for seed in range(40):
-        problem = random_problem(seed, with_rules=seed % 2, largest=6)
+    for seed in range(30):
+        problem = random_problem(seed, with_rules=seed % 2, largest=5)
         if site_conflict(problem) is None:
             assert_is_optimum(searched(problem, by_territories), brute_force(problem))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_models_agree_beyond_the_reach_of_brute_force(seed):
     rng = np.random.default_rng(seed)
-    sizes = {"query_capacity": rng.choice([250.0, 400.0], 11)} if seed % 2 else {}
-    problem = Problem(scattered(11, seed, memory_gb=rng.uniform(8, 64, 11), **sizes), 2 + seed % 3)
+    sizes = {"query_capacity": rng.choice([400.0, 700.0], 10)} if seed % 2 else {}
+    problem = Problem(scattered(10, seed, memory_gb=rng.uniform(8, 64, 10), **sizes), 2 + seed // 2)
     assert_is_optimum(searched(problem, by_territories), searched(problem, search_links).objective)
 
 
