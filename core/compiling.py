@@ -20,6 +20,7 @@ COMPILING = "Compiling the solver (first run only, about 15 s)"
 
 # Code that allocates nothing needs no reference counts, which otherwise cost more than the arithmetic.
 _UNCOUNTED: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": {"contract"}}
+_INTERNAL = _UNCOUNTED | {"no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -34,12 +35,12 @@ def lean_kernel(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Part of a `lean_kernel`. Python cannot call it."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_UNCOUNTED)(function))
+    return cast(Function, numba.njit(**_INTERNAL)(function))
 
 
 def inlined(function: Function) -> Function:
     """A `routine` so small or so hot that the call would cost more than the body."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_UNCOUNTED)(function))
+    return cast(Function, numba.njit(forceinline=True, **_INTERNAL)(function))
 
 
 def _cached(function: Function, **options: Any) -> Function:

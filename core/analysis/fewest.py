@@ -93,7 +93,7 @@ class _Search:
     def smallest(self) -> Result:
         """A first plan at the smallest K that is found to have one."""
         run = self._run
-        if _limits_links(self._problem):
+        if self._problem.limits_links:
             self._take_starts()
         if self._least > self._most:
             reason = f"The rules need at least {self._least:,} servers, and allow {self._most:,}. Loosen one of them."
@@ -215,10 +215,6 @@ class _Search:
             self._on_progress(Progress(stage, self._run.seconds, fraction, self._best))
 
 
-def _limits_links(problem: Problem) -> bool:
-    return problem.rules.max_distance is not None or problem.rules.distances is not None
-
-
 def _most_servers(problem: Problem) -> int:
     """The largest K worth trying: a server at each site that can hold its own station, as the limit on moves allows."""
     sites, moves = problem.sites, problem.rules.max_moves
@@ -231,7 +227,7 @@ def _most_servers(problem: Problem) -> int:
 
 def _verdict(problem: Problem, least: int) -> str:
     k = problem.k
-    if not (_limits_links(problem) or any(load.capped for load in problem.sites.loads)):
+    if not (problem.limits_links or any(load.capped for load in problem.sites.loads)):
         return f"No capacity or reach is set, so the fewest possible is {count(k, 'server')} (proved)."
     if least >= k:
         return f"The fewest possible is {count(k, 'server')} (proved)."
