@@ -101,7 +101,7 @@ def cover(
         tally.kept += instance.sites[opened].earlier - instance.sites[closed].earlier
         for row in uncovered[: tally.uncovered]:
             nodes[row].weight += 1
-            _credit(reach, nodes, row, np.int64(1), np.bool_(False))
+            _credit(reach, nodes, row, 1, False)
     return bool(tally.uncovered == 0)
 
 

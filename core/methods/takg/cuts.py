@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
 from core.compiling import inlined, routine
 from core.methods.takg.chance import below, uniform
-from core.methods.takg.records import NONE, Instance, Record, Region
+from core.methods.takg.records import NONE, ZERO, Instance, Record, Region
 from core.methods.takg.region import chord, move, random_member
 
 BISECTIONS = 14  # Finds a cut to 1/16,000 of the territory's width; annealing does the rest.
@@ -86,7 +84,7 @@ def cut_afresh(instance: Instance, region: Region, count: int) -> None:
     """Pool the region's first `count` territories and cut them again. Links are stale until the next `rebuild`."""
     for index in range(1, count):
         while region.servers[index].first != NONE:
-            move(region, region.servers[index].first, np.int64(0), 0.0)
+            move(region, region.servers[index].first, ZERO, 0.0)
     region.servers[0].parts = count
     for index in range(count):
         server = region.servers[index]

@@ -4,12 +4,10 @@ Few stations could gain by crossing a given border. Those are listed once, with 
 trades among them then need no distances at all.
 """
 
-import numpy as np
-
 from core.compiling import inlined
 from core.methods.takg.chance import EXPONENTIAL, bits
 from core.methods.takg.loss import load_loss, load_slopes
-from core.methods.takg.records import NONE, Instance, Record, Region
+from core.methods.takg.records import NONE, ZERO, Instance, Record, Region
 from core.methods.takg.region import host_of, link, move
 
 REACHABLE = 3.0  # In temperatures. A trade that costs more is accepted too seldom to be worth trying.
@@ -107,7 +105,7 @@ def _trade(region: Region, a: Record, b: Record, count: int, loss: float, temper
 def exchange(instance: Instance, region: Region, first: int, second: int, temperature: float) -> bool:
     """Let two territories trade. Returns whether they had anything to trade."""
     a, b = region.servers[first], region.servers[second]
-    split = _list_side(instance, region, first, second, 1.0, np.int64(0))
+    split = _list_side(instance, region, first, second, 1.0, ZERO)
     count = _list_side(instance, region, second, first, -1.0, split)
     loss = _pair_loss(region, a, b, 0.0, 0.0)
     count = _keep_promising(region, a, b, split, count, _possible_relief(region, a, b, loss), REACHABLE * temperature)

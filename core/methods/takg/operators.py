@@ -2,13 +2,11 @@
 
 import math
 
-import numpy as np
-
 from core.arrays import Ints
 from core.compiling import inlined, routine
 from core.methods.takg.chance import below
 from core.methods.takg.cuts import cut_afresh
-from core.methods.takg.records import NONE, Instance, Layout, Record, Region
+from core.methods.takg.records import NONE, ZERO, Instance, Layout, Record, Region
 from core.methods.takg.region import earlier_kept, host_of, link, load_part, member_at, rebuild
 from core.methods.takg.selection import closed_earlier_site, gather, movable_first, promising_site, spare_server
 
@@ -113,22 +111,22 @@ def _destination(instance: Instance, whole: Region, state: Record, neighbours: I
 @inlined
 def vary(instance: Instance, whole: Region, mate: Layout, operator: int, chosen: Ints, region: Region) -> bool:
     """Load a part of the plan into `region` and apply the operator. Returns whether the new sites keep the rules."""
-    state, k, zero = region.state, whole.state.k, np.int64(0)
+    state, k = region.state, whole.state.k
     ring = k if k <= SMALL_PLAN and below(state, 2) else RING
     spot, changed, target = below(state, whole.state.n), 2 + below(state, MOST_CHANGED - 1), NONE
     if operator == RELOCATE:
         spot, changed = whole.servers[spare_server(instance, whole, state)].host, 1
-    count = gather(instance, whole, region, spot, chosen, zero, changed + ring)
+    count = gather(instance, whole, region, spot, chosen, ZERO, changed + ring)
     if operator == RELOCATE:
         target = _destination(instance, whole, state, chosen[: min(count, 1 + RING)])
-        count = gather(instance, whole, region, target, chosen, count, np.int64(RING))
+        count = gather(instance, whole, region, target, chosen, count, ZERO + RING)
     else:
         changed = movable_first(instance, whole, chosen, min(changed, count))
     # With no move to spare, one server must go back to an earlier site before another can leave its own.
     stuck = instance.min_kept > 0 and whole.state.spare_moves == 0
     reopened = closed_earlier_site(instance, whole, state) if stuck else NONE
     if reopened != NONE:
-        count = gather(instance, whole, region, reopened, chosen, count, np.int64(RING))
+        count = gather(instance, whole, region, reopened, chosen, count, ZERO + RING)
     load_part(instance, whole, chosen[:count], region)
     returning = _newcomer(instance, region) if reopened != NONE and below(state, 2) else NONE
     if operator == RECUT and changed > 1:
@@ -136,7 +134,7 @@ def vary(instance: Instance, whole: Region, mate: Layout, operator: int, chosen:
     elif operator == CROSS:
         _transplant(instance, region, mate, changed)
     elif operator == RELOCATE:
-        _relocate(instance, region, zero, target)
+        _relocate(instance, region, ZERO, target)
     rebuild(instance, region)
     if returning != NONE:
         _relocate(instance, region, returning, reopened)

@@ -15,6 +15,7 @@ Record = Any  # One element of a structured array; compiled code reads its field
 Records = NDArray[Any]
 
 NONE = -1
+ZERO: Any = np.int64(0)  # For arguments: a literal 0 would have the routine compiled once more, for that value.
 MAX_BRED = 24  # The most territories that one candidate changes.
 PAIRS_PER_SERVER = 16  # Room for the neighbours that anneal.py finds.
 

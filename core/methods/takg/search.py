@@ -90,12 +90,12 @@ class Search:
         (glance,) = self._allocator.anneal([self._fresh_job(first, Gauge(first.gauge.link, guess, guess), FIRST_LOOK)])
         population.admit(glance)
         self._show(population.best, None)
-        # Making a start takes time too, at most about as much as has gone by.
-        spent = self._run.seconds
-        makers = [lambda tilt=tilt: self._cut(Traits(tilt)) for tilt in FIRST_TILTS]
-        if self._parts.kmeans_start:
-            makers.insert(1, lambda: self._start(kmeans_start(self._problem, self._run.seed), Traits()))
-        starts = [make() for make in makers if not self._run.over and self._run.remaining > 2 * spent]
+        glanced, starts = self._run.seconds, []
+        for tilt in FIRST_TILTS:
+            if not self._run.over and self._run.remaining > 2 * glanced:  # Making a start takes time too.
+                starts.append(self._cut(Traits(tilt)))
+        if self._parts.kmeans_start and not self._run.over and self._run.remaining > 3 * glanced:
+            starts.append(self._start(kmeans_start(self._problem, self._run.seed), Traits()))
         population.admit(*starts)
         population.admit(*self._allocator.anneal(earlier + [self._fresh_job(start, glance.gauge) for start in starts]))
         return population
