@@ -14,6 +14,7 @@ from core.arrays import Floats, Ints
 # scikit-learn compares every point with every centre. Past this many pairs that takes seconds, and a tree is used.
 MAX_DENSE_PAIRS = 5_000_000
 TREE_ITERATIONS = 12  # Further steps change the mean distance by about 1%.
+SEEDING_TRIALS = 4  # For each centre; half of scikit-learn's, since this counts toward a time limit.
 
 
 def kmeans_assignment(points: Floats, k: int, seed: int, starts: int = 1) -> Ints:
@@ -73,7 +74,7 @@ def _seed_centres(points: Floats, k: int, rng: np.random.Generator) -> Floats:
     """k-means++ on a sample. Past a thousand centres, the rest are drawn by the same odds in growing batches."""
     first = min(k, 1000)
     sample = points[rng.choice(len(points), min(len(points), MAX_DENSE_PAIRS // first), replace=False)]
-    centres = kmeans_plusplus(sample, first, random_state=int(rng.integers(2**32)))[0]
+    centres = kmeans_plusplus(sample, first, random_state=int(rng.integers(2**32)), n_local_trials=SEEDING_TRIALS)[0]
     while len(centres) < k:
         odds = KDTree(centres).query(points, workers=-1)[0] ** 2 + 1e-18
         batch = rng.choice(len(points), min(k - len(centres), len(centres) // 4), replace=False, p=odds / odds.sum())

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Floats, Ints, frozen
 from core.errors import InputError
+from core.ids import UNKNOWN, find_rows, with_plain_ids
 from core.stations import MAX_LOAD, Stations
-from core.wording import first_few
+from core.wording import count, first_few
 
 
 class LinkTable(NamedTuple):
@@ -68,10 +69,24 @@ class Distances:
         origins, destinations = np.nonzero(~np.isnan(table))
         return cls(ids, origins, destinations, table[origins, destinations])
 
+    def _rows_in(self, stations: Stations) -> Ints:
+        return np.array(find_rows(self.ids, with_plain_ids(stations.row_of)), dtype=np.int64)
+
+    def mismatches(self, stations: Stations) -> list[str]:
+        """A sentence for IDs that only the table has, and one for those that only the stations have."""
+        rows = self._rows_in(stations)
+        unknown = [self.ids[place] for place in np.flatnonzero(rows == UNKNOWN)]
+        absent = [stations.ids[row] for row in np.setdiff1d(np.arange(len(stations)), rows)]
+        findings = (
+            (unknown, f"name {count(len(unknown), 'unknown station')}, whose values are ignored"),
+            (absent, f"leave out {count(len(absent), 'station')}, which can only be served on the spot"),
+        )
+        return [f"The measured distances {finding}: {first_few(names, 3)}." for names, finding in findings if names]
+
     def for_stations(self, stations: Stations) -> LinkTable:
         """The table by row. A pair given one way serves both ways, and a station is at 0 from itself."""
         n = len(stations)
-        rows = np.array([stations.row_of.get(name, -1) for name in self.ids], dtype=np.int64)
+        rows = self._rows_in(stations)
         if (rows < 0).all() and not self.partial:
             raise InputError(
                 f"No ID in the measured distances ({first_few(self.ids, 3)}) "

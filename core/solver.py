@@ -53,6 +53,8 @@ def solve(
     with run.off_the_clock():
         importlib.import_module("core.clustering")
     check_rules(problem)
+    if problem.rules.distances is not None:
+        run.notes += problem.rules.distances.mismatches(problem.stations)
     run.notes += explain_floors(problem)
     plan = _plan_by_auto(problem, run) if method == "auto" else _plan(problem, run)
     result = run.result(undo_idle_changes(plan))

@@ -1,7 +1,6 @@
 """Query counts from other files, streamed and summed by station ID."""
 
 import itertools
-import re
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 
 from core.arrays import Flags, Floats, Ints
 from core.errors import InputError
+from core.ids import UNKNOWN, find_rows, with_plain_ids
 from core.io.cells import as_label
 from core.io.columns import count_column, given_column, its_columns, named, numeric_columns, undecided
 from core.io.filters import MAX_CHOICES, matching, nothing_left, values_in
@@ -20,14 +20,8 @@ from core.io.reading import ColumnError, Reading
 from core.io.table import SAMPLE_ROWS, Hints, Table, empty_file
 from core.wording import count, first_few
 
-UNKNOWN, LEFT_OUT = -1, -2
+LEFT_OUT = -2
 _TIME = r"\d{1,4}[/.-]\d\d?[/.-]\d.*|\d\d?:\d\d.*|1\d{9}(?:\d{3}|\.\d+)?"  # A date, a time of day, or Unix time.
-
-
-def plain_id(name: str) -> str:
-    """An ID without what a spreadsheet adds to a number: 400001 for 400001.0 and for 400,001."""
-    name = re.sub(r"^(-?\d+)[.,]0+$", r"\1", name) if not re.fullmatch(r"\d{1,3}[.,]000", name) else name
-    return re.sub(r"\D", "", name) if re.fullmatch(r"[1-9]\d{0,2}(?:[,.'’\s]\d{3})+", name) else name
 
 
 class IdIndex:
@@ -35,16 +29,11 @@ class IdIndex:
 
     def __init__(self, ids: Sequence[str], left_out: Sequence[str]) -> None:
         self.ids = ids
-        self._rows = dict.fromkeys(left_out, LEFT_OUT) | {name: row for row, name in enumerate(ids)}
-        for name, row in list(self._rows.items()):
-            if name.endswith((".0", ",0")):
-                self._rows.setdefault(plain_id(name), row)
+        self._rows = with_plain_ids(dict.fromkeys(left_out, LEFT_OUT) | {name: row for row, name in enumerate(ids)})
 
     def rows(self, cells: pd.Series) -> Ints:
         codes, distinct = pd.factorize(as_label(cells))
-        rows = self._rows
-        found = [rows[name] if name in rows else rows.get(plain_id(name), UNKNOWN) for name in distinct.tolist()]
-        return np.array(found, dtype=np.int64)[codes]
+        return np.array(find_rows(distinct.tolist(), self._rows), dtype=np.int64)[codes]
 
     def share_known(self, cells: pd.Series) -> float:
         sample = cells.iloc[:: max(1, len(cells) // 5000)]
