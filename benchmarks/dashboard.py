@@ -22,7 +22,8 @@ Row = tuple[str, str, str]  # What was measured, the figure, and its target.
 TIMED_MOVES = 5
 BURST_MOVES = 50
 VISITORS = 5
-SLIDER = "Short distance"
+SLIDERS = ("Even memory load", "Even query load", "Short distance")
+SLIDER = SLIDERS[-1]
 MB = 1e6
 
 
@@ -70,13 +71,13 @@ def what_if(browser: Browser, server: Server) -> Iterator[Row]:
 
 def burst(tab: Tab, process: psutil.Process) -> Iterator[Row]:
     threads, memory = settled_usage(tab, process)
-    for move in range(BURST_MOVES):  # A staircase of settings, none of them seen before.
-        slider = ("Even memory load", "Even query load", SLIDER)[move // 10 % 3]
-        sent = len(tab.maps)
-        tab.slide(slider, "ArrowRight" if move < 30 else "ArrowLeft")
-        tab.until(lambda sent=sent: len(tab.maps) > sent or tab.button("Stop").count())  # type: ignore[misc]
-        tab.page.wait_for_timeout(300)
-    tab.solved("--weights 5 5 10 ")
+    weights = [5.0, 5.0, 5.0]
+    for move in range(BURST_MOVES):  # Each slider up in turn, then two down: every move cuts short a solve.
+        slider, up = move // 10 % 3, move < 30
+        weights[slider] += 0.5 if up else -0.5
+        tab.slide(SLIDERS[slider], "ArrowRight" if up else "ArrowLeft")
+        tab.shows("--weights {:g} {:g} {:g} ".format(*weights))
+    tab.solved()
     threads_after, memory_after = settled_usage(tab, process)
     yield f"Threads before and after {BURST_MOVES} slider moves", f"{threads}, {threads_after}", "near the start"
     yield "Memory before and after them", f"{memory / MB:.0f} MB, {memory_after / MB:.0f} MB", "near the start"
@@ -86,7 +87,6 @@ def closed_tab(browser: Browser, server: Server) -> Iterator[Row]:
     process = psutil.Process(server.pid)
     with closing(Tab(browser, server)) as tab:
         tab.loaded()
-        tab.solved()
         tab.page.get_by_text("Method and seed").click()
         tab.enter("Time limit (s)", "600")
         tab.shows("--time-limit 600")
@@ -125,7 +125,6 @@ def large(browser: Browser, server: Server, file: Path, k: int) -> Iterator[Row]
     n = len(pd.read_csv(file, usecols=[0]))
     with closing(Tab(browser, server)) as tab:
         tab.loaded()
-        tab.solved()
         tab.enter("Number of servers (K)", str(k))
         tab.shows(f"{k:,} servers for")
         tab.maps.clear()

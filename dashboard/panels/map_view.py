@@ -78,6 +78,7 @@ def _clicked(session: Session, ids: tuple[str, ...]) -> None:
     for objects in st.session_state.map_chart.selection.objects.values():
         if objects and 0 <= (row := objects[0].get("i", -1)) < len(ids):
             session.clicks += 1
-            session.selected = None if session.selected == ids[row] else ids[row]
             if st.session_state.view == FAILURES:
-                session.failed, session.selected = ids[row], None
+                session.failed = ids[row]
+            else:
+                session.selected = ids[row]

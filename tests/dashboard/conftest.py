@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 import core
@@ -11,6 +13,7 @@ def arrive(tmp_path, monkeypatch):
     path = tmp_path / "first.csv"
     path.write_bytes(stations_csv())
     monkeypatch.setenv(STATIONS_VARIABLE, str(path))
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # Streamlit puts the app in its place.
     visitors = []
 
     def new_visitor(**state):

@@ -3,6 +3,7 @@
 import json
 import threading
 
+import numpy as np
 import pandas as pd
 from streamlit.testing.v1 import AppTest
 
@@ -31,9 +32,13 @@ def stations_csv(n=120, seed=0, **columns):
 
 
 def awkward_csv(n=120):
-    """The first stations have markup as both ID and name."""
+    """The first stations have markup as both ID and name. They stand apart, so that no marker covers them."""
+    stations, row = scattered(n), np.arange(n)
+    apart = row < len(AWKWARD_NAMES)
+    latitude = np.where(apart, 33.95, stations.latitude)
+    longitude = np.where(apart, -118 + row / 18, stations.longitude)
     labels = [*AWKWARD_NAMES, *(f"s{row}" for row in range(len(AWKWARD_NAMES), n))]
-    return stations_csv(n, station_id=labels, name=labels)
+    return stations_csv(n, station_id=labels, name=labels, latitude=latitude, longitude=longitude)
 
 
 def features(geojson, role):

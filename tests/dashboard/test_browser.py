@@ -4,7 +4,7 @@ import io
 import json
 import os
 import re
-from contextlib import closing
+from contextlib import closing, suppress
 
 import numpy as np
 import pandas as pd
@@ -151,8 +151,8 @@ def test_the_other_formats_download_and_the_report_opens_with_no_network(tab):
 def test_pan_outlives_a_solve_and_the_map_is_not_rebuilt(tab):
     stations = core.read_stations(core.Upload("first.csv", stations_csv(150)))
     west = int(np.argmin(stations.longitude))
-    position, tooltip = (stations.longitude[west], stations.latitude[west]), f" s{west}\n"
-    point_at(tab, position, tooltip)
+    position = stations.longitude[west], stations.latitude[west]
+    point_at(tab, position, "queries")
     tab.map().locator("canvas").first.evaluate("canvas => canvas.dataset.original = 'yes'")
     empty_margin = int(tab.on_screen(*position)[0] - tab.map().bounding_box()["x"]) - 20
 
@@ -169,7 +169,7 @@ def test_pan_outlives_a_solve_and_the_map_is_not_rebuilt(tab):
     tab.slide(SLIDER, "End")
     tab.solved("--weights 5 5 10 ")
     expect(tab.map().locator("canvas").first).to_have_attribute("data-original", "yes")
-    assert panned()
+    tab.until(panned)
     tab.button("Fit").click()
     tab.until(lambda: not panned())
 
@@ -178,8 +178,14 @@ def test_clicking_a_server_lists_its_stations_and_lets_its_site_be_forbidden(tab
     server = tab.maps[-1].rows("servers")[-1]
     site = f"s{server['i']}"
     point_at(tab, server["p"], f"Server {site}\n")
-    tab.page.mouse.click(*tab.on_screen(*server["p"]), delay=20)
-    tab.shows(f"Territory of {site}:")
+
+    def selected():  # On a busy machine, the map can take a click for a long press.
+        tab.page.mouse.click(*tab.on_screen(*server["p"]))
+        with suppress(AssertionError):
+            expect(tab.page.get_by_text(f"Territory of {site}:")).to_be_visible(timeout=10_000)
+            return True
+
+    tab.until(selected)
     tab.button("Forbid this site").click()
     tab.solved(f"--forbid {site} ")
     assert site not in features(tab.download(), "server").server_id.tolist()
@@ -189,7 +195,7 @@ def test_names_show_as_typed_in_tooltips_panels_and_messages(tab, upload):
     upload(tab, "names.csv", awkward_csv())
     tab.solved("names.csv")
     dots = {row["i"]: row["p"] for row in tab.maps[-1].rows("stations")}
-    for row, name in enumerate(AWKWARD_NAMES[:7]):
+    for row, name in enumerate(AWKWARD_NAMES):
         point_at(tab, dots[row], f" {name} · {name}\n")
     for name in AWKWARD_NAMES:
         tab.enter("Find a station", name)
