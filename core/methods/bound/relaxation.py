@@ -84,8 +84,7 @@ class Relaxation:
             prizes, (opening, keeping) = point[:-2], point[-2:] * self._server_scale
             edges = np.array([opening, opening + max(0.0, keeping), math.inf])
             offer = Offer(prizes, layout.top_prizes(prizes), tariffs, edges, warmth * self._size)
-            served = sum(self._pool.map(lambda sites, offer=offer: self._ask(offer, sites, answers), self._batches))
-            if self._run.over:
+            if (served := self._ask_all(offer, answers)) is None:
                 return
             values = answers.values[layout.group_of]
             chosen = values[self._cheapest_sites(values)]
@@ -110,11 +109,19 @@ class Relaxation:
     def _answers(self, start: Duals) -> Answers:
         return Answers(np.zeros(len(start.prices)), start.prices.copy(), np.zeros(start.prices.shape))
 
+    def _ask_all(self, offer: Offer, answers: Answers) -> Floats | None:
+        """How much of each station is served, or None if the run ended before every site had answered."""
+        served, run, batches = np.zeros(self._problem.n), self._run, self._batches
+        # Summed in the order of the batches, so that the number of threads changes nothing.
+        for part in self._pool.map(lambda sites: None if run.over else self._ask(offer, sites, answers), batches):
+            if part is None:
+                return None
+            served += part
+        return served
+
     def _ask(self, offer: Offer, sites: Ints, answers: Answers) -> Floats:
-        """How much of each station these sites serve."""
         served = np.zeros(self._problem.n)
-        if not (len(sites) and self._run.over):
-            answer(self._layout.network, offer, sites, room_for(self._problem.n + SLACK_ITEMS), answers, served)
+        answer(self._layout.network, offer, sites, room_for(self._problem.n + SLACK_ITEMS), answers, served)
         return served
 
     def _cheapest_sites(self, values: Floats) -> Ints:
