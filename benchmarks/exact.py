@@ -12,7 +12,7 @@ from core.methods.qip.incumbent import Incumbent
 from core.run import Run
 
 DIRECT_SECONDS = 2.0
-SIZES = (45, 60, 70, 80, 100, 120, 150, 200)
+SIZES = (45, 50, 55, 60, 70, 80, 100, 120, 150, 200)
 
 
 def main() -> None:

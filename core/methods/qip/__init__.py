@@ -1,13 +1,16 @@
 """QIP, the exact method. It is cheap to import: its solvers are loaded when a plan is asked for."""
 
+from dataclasses import replace
+
 from core.errors import InputError
-from core.methods.qip.limits import MAX_STATIONS, fits
+from core.methods.qip.limits import MAX_STATIONS, fits, proves_quickly
 from core.plan import Plan
 from core.problem import Problem
 from core.run import Run
 
 DEFAULT_SECONDS = 60.0
 START_SHARE = 0.3  # Of the time limit, at most, goes to TAKG's starting plan.
+QUICK_PATIENCE = 2  # Where the proof is quick, polishing that plan would take longer than the proof.
 
 
 def plan(problem: Problem, run: Run) -> Plan:
@@ -22,6 +25,8 @@ def plan(problem: Problem, run: Run) -> Plan:
         from core.methods.qip.proof import prove
         from core.methods.takg import start_plan
 
+    if proves_quickly(problem) and run.takg.patience is None:
+        run.takg = replace(run.takg, patience=QUICK_PATIENCE)
     with run.within(run.time_limit or DEFAULT_SECONDS):
         with run.within(START_SHARE * run.remaining):
             start = start_plan(problem, run)
