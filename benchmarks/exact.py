@@ -68,9 +68,10 @@ def largest_size() -> None:
 def auto_limits() -> None:
     """The slowest of several K at each edge of `limits.proves_quickly`."""
     edges = (
-        (limits.QUICK_EQUAL_MEMORY, False, limits.FAIR),
-        (limits.QUICK_ANY_LOADS, True, limits.SLIGHT),
-        (limits.QUICK_ANY_WEIGHTS, True, 0.0),
+        (limits.QUICK_IF_NEITHER, False, limits.FAIR),
+        (limits.QUICK_IF_ONE, True, limits.FAIR),
+        (limits.QUICK_IF_ONE, False, limits.SLIGHT),
+        (limits.QUICK_ALWAYS, True, 0.0),
     )
     rows = []
     for size, unequal, weight in edges:

@@ -6,12 +6,14 @@ from core.problem import Problem
 MAX_STATIONS = 200
 AUTO_SECONDS = 10.0  # `auto` takes the best plan so far if a proof turns out to need longer than this.
 
-# The most stations that `auto` gives to QIP. A proof is quickest where memory moves in whole stations, which leaves few
-# bands to try. It is slowest where distance hardly counts, since it then has to try most ways of sharing out the loads.
-QUICK_EQUAL_MEMORY = 45
-QUICK_ANY_LOADS = 32
-QUICK_ANY_WEIGHTS = 20
-FAIR, SLIGHT = 0.5, 0.1  # The least weight on distance for the first two, as a share of the larger weight on a load.
+# The most stations that `auto` gives to QIP. Two things slow a proof: unequal memory or servers, which leave many bands
+# to try, and little weight on distance, which leaves many ways of sharing out the loads.
+QUICK_IF_NEITHER = 45
+QUICK_IF_ONE = 32
+QUICK_ALWAYS = 16
+# Weights on distance, as a share of the larger weight on a load. Below SLIGHT it counts as both things.
+FAIR = 0.5
+SLIGHT = 0.1
 
 
 def fits(problem: Problem) -> bool:
@@ -21,10 +23,10 @@ def fits(problem: Problem) -> bool:
 
 def proves_quickly(problem: Problem) -> bool:
     """Whether `auto` should choose QIP."""
-    if not QUICK_ANY_WEIGHTS < problem.n <= QUICK_EQUAL_MEMORY:
-        return problem.n <= QUICK_ANY_WEIGHTS
-    shares, (memory, queries) = problem.weights.shares, balances_of(problem)
-    heaviest = max(shares.memory, shares.queries)
-    if problem.n <= QUICK_ANY_LOADS:
-        return shares.distance >= SLIGHT * heaviest
-    return shares.distance >= FAIR * heaviest and memory.whole and bool(memory.demand.max() <= 1) and queries.one_size
+    if problem.n > QUICK_IF_NEITHER:
+        return False
+    weights, (memory, queries) = problem.weights, balances_of(problem)
+    equal = memory.whole and memory.demand.max() <= 1 and queries.one_size
+    heaviest = max(weights.memory, weights.queries)
+    hindrances = (not equal) + sum(weights.distance < share * heaviest for share in (FAIR, SLIGHT))
+    return problem.n <= (QUICK_IF_NEITHER, QUICK_IF_ONE, QUICK_ALWAYS)[min(hindrances, 2)]
