@@ -10,6 +10,7 @@ import pandas as pd
 from core.arrays import Flags
 
 TEXT = pd.StringDtype("pyarrow")
+UNCALCULATED = "#UNCALCULATED"  # Stands for a formula whose result a workbook does not hold.
 _PADDING = " \t\n\r\v\f\x00\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 
 

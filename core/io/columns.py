@@ -1,13 +1,13 @@
 """Which column plays which role: as the user says, by its name, or by its content."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from core.errors import InputError
-from core.io.cells import as_text, is_blank
+from core.io.cells import UNCALCULATED, as_text, flags, is_blank
 from core.io.coordinates import holds_positions, parse_coordinates
 from core.io.names import ROLES, is_usual, ranked, words
 from core.io.numbers import parse_numbers
@@ -125,6 +125,13 @@ def map_columns(table: Table, chosen: Mapping[str, str], mapping: dict[str, str]
         notices.append(f"{table.name} has no header. It was read with {roles}. Use --column to change that.")
 
 
+def check_calculated(table: Table, columns: Iterable[str]) -> None:
+    """Refuse a formula with no result, which as an ID or a position would pass for text or for a bad row."""
+    for column in columns:
+        if table.frame[column].dtype == object and (unknown := flags(table.text(column) == UNCALCULATED)).any():
+            raise table.cell_error(int(unknown.argmax()), column, "has no value.")
+
+
 def _by_name(table: Table, role: str, free: list[str], mapping: dict[str, str], notices: list[str]) -> str | None:
     groups = ranked(role, free)
     if role == "name":  # Nothing is computed from it, so a guess can do no harm.
@@ -141,7 +148,7 @@ def _by_name(table: Table, role: str, free: list[str], mapping: dict[str, str], 
         groups = ranked(role, [name for name in found if "mem" in words(name) or _has_digits(table, name)])
     if role == "site_role" and not groups:
         plain = [column for column in free if words(column) == "role"]
-        return next((column for column in plain if table.text(column).str.lower().isin(SITE_ROLES).all()), None)
+        return next((column for column in plain if table.text(column).str.lower().isin(SITE_ROLES[1:]).any()), None)
     return the_one(table, role, groups)
 
 

@@ -10,7 +10,7 @@ from core.arrays import Flags, Floats, Ints
 from core.errors import InputError
 from core.ids import UNKNOWN, find_rows, with_plain_ids
 from core.io.cells import as_label
-from core.io.columns import count_column, given_column, its_columns, named, numeric_columns, undecided
+from core.io.columns import check_calculated, count_column, given_column, its_columns, named, numeric_columns, undecided
 from core.io.filters import MAX_CHOICES, matching, nothing_left, values_in
 from core.io.formats import Source, best_part, parts_of
 from core.io.loads import ambiguity_notice, read_amounts
@@ -88,6 +88,7 @@ class CountReader:
         mark = None
         for table in itertools.chain([first], chunks):
             table = self._filtered(table)
+            check_calculated(table, [id_column])
             rows = self.index.rows(table.frame[id_column])
             self._note_unknown(table.frame[id_column], rows == UNKNOWN)
             table, rows = table.only(rows >= 0), rows[rows >= 0]
@@ -132,11 +133,17 @@ class CountReader:
         if "queries" not in self.chosen and (column := count_column(table, free, notices)):
             return column
         numeric = [column for column in numeric_columns(table, free[:SAMPLE_ROWS]) if _may_be_counts(table, column)]
-        repeats = table.text(id_column).duplicated().any()
-        if "queries" not in self.chosen and numeric and not (repeats and table.has_header):
+        ids = table.text(id_column)
+        amounts = [column for group in ranked("amount", numeric) for column in group]
+        is_log = table.has_header and not amounts and ids[ids != ""].duplicated().any()
+        numeric = amounts or numeric
+        if "queries" not in self.chosen and numeric and not is_log:
             if len(numeric) > 1:
                 raise undecided(table, "queries", numeric, ', or count the rows, with --column "queries="')
-            notices.append(f'{table.name}: the counts were taken from "{numeric[0]}", its only column of amounts.')
+            notices.append(
+                f'{table.name}: the counts were taken from "{numeric[0]}", its only column of amounts. '
+                'To count the rows instead, use --column "queries=".'
+            )
             return numeric[0]
         advice = f' To sum a column instead, name it, as in --column "queries={numeric[0]}".' if numeric else ""
         notices.append(f"{table.name} has no column of counts, so it was read as a log with one query a row.{advice}")

@@ -25,6 +25,7 @@ from core.io.table import (
     column_names,
     empty_file,
     find_layout,
+    looks_like_data,
     title_notices,
     without_empty_rows,
 )
@@ -59,7 +60,7 @@ def delimited_chunks(file: File, hints: Hints) -> Iterator[Table]:
             frame = _regular(block, form, range(first_row, first_row + lines))
             if frame is None:
                 frame = _irregular(block, form, first_row, file.name, notices)
-            yield Table(file.name, frame, form.has_header, separator=form.separator, notices=notices)
+            yield Table(file.name, frame, form.has_header, separator=form.separator, notices=notices, size=len(block))
             is_first = False
         lines_read += lines
     if form is None:
@@ -117,7 +118,8 @@ def _dialect(head: bytes, hints: Hints) -> tuple[Callable[[bytes], bytes], str]:
         options += [(_unwrapped, separator) for separator in _SEPARATORS]
     fits = [fit(*option) for option in options]
     named, even = max(fits)
-    if not named and (spaced := fit(_tabbed, "\t"))[1] and (spaced[0] > 2 or not even) and _is_spaced(head, spaced[0]):
+    spaced = (0, 0) if named or (b" " not in head and b"\t" not in head) else fit(_tabbed, "\t")
+    if spaced[1] and (spaced[0] > 2 or not even) and _is_spaced(head, spaced[0]):
         return _tabbed, "\t"
     if named or even:
         return options[fits.index((named, even))]
@@ -163,6 +165,8 @@ def _regular(block: bytes, form: _Format, rows: range) -> pd.DataFrame | None:
 
 def _irregular(block: bytes, form: _Format, first_row: int, name: str, notices: list[str]) -> pd.DataFrame:
     width, numbers, rows, mended = len(form.columns), [], [], []
+    longer: list[str] = []
+    last_is_used = False
     name_place = pems.name_place(form.columns)
     for place, cells in records(block.decode().split("\n"), form.separator, width):
         surplus = len(cells) - width
@@ -178,15 +182,27 @@ def _irregular(block: bytes, form: _Format, first_row: int, name: str, notices: 
                     f"Put quotes around any value that holds a {form.separator!r}."
                 )
             cells = [form.separator.join(cells)]
+        elif surplus > 0 and cells[width - 1].strip():
+            longer.append(f"row {first_row + place}")
+        elif surplus == 0 and cells[-1].strip():
+            last_is_used = True
         numbers.append(first_row + place)
         rows.append(cells[:width] + [""] * (width - len(cells)))
     if mended:
         notices.append(f"{name}: a name had a stray tab in {count(len(mended), 'row')}: {', '.join(mended[:5])}.")
+    if longer and not last_is_used and len(longer) < len(rows):  # An empty last column hides a shift, as by 1,250.
+        notices.append(
+            f"{name} has more cells than columns in {count(len(longer), 'row')}: {', '.join(longer[:5])}. "
+            f"If a value there holds a {form.separator!r}, it was cut at it: put quotes around it."
+        )
     columns = zip(*rows, strict=True) if rows else [()] * width
     cells_by_name = {key: pd.array(column, dtype=TEXT) for key, column in zip(form.columns, columns, strict=True)}
     return pd.DataFrame(cells_by_name, index=pd.Index(numbers, dtype="int64"))
 
 
 def _is_remark(cells: list[str]) -> bool:
-    """A comment or a footnote, such as "Source: Caltrans, District 4, 2022"."""
-    return cells[0].startswith("#") or (": " in cells[0] or cells[0].count(" ") > 3)
+    """A comment or a footnote, such as "Source: Caltrans, District 4, 2022". Prose has a space after a comma."""
+    if cells[0].startswith(("# ", "##")):
+        return True
+    has_numbers = any(looks_like_data(cell) and not cell.startswith(" ") for cell in cells[1:])
+    return not has_numbers and (cells[0].startswith("#") or ": " in cells[0] or cells[0].count(" ") > 3)

@@ -14,11 +14,12 @@ from core.io.cells import TEXT, as_ids, as_text, cell_text, flags, is_blank
 from core.io.columns import its_columns, numeric_columns
 from core.io.formats import Source, parts_of
 from core.io.names import ranked
-from core.io.numbers import ambiguous_cells, evident_mark, parse_numbers
+from core.io.numbers import OTHER_MARK, ambiguous_cells, evident_mark, parse_numbers
 from core.io.table import SAMPLE_ROWS, Hints, Table, column_names, empty_file, looks_like_data
 from core.stations import MAX_LOAD
 
 _NO_LINK = ["-", "–", "—", "nan", "n/a", "inf", "+inf", "infinity", "∞"]
+_HEAD_ROWS = 20  # The header is among these.
 _KINDS = ("from", "to", "value")
 _SHAPES = "Give rows of from,to,value, or a square table with station IDs along the top and down the left."
 
@@ -44,9 +45,8 @@ class _NotDistancesError(InputError):
 def _read(table: Table) -> Distances:
     if not len(table.frame):
         raise empty_file(table.name)
-    table = replace(table, frame=table.frame[[name for name in table.columns if _is_used(table, name)]])
     if not table.has_header:
-        table = _with_header(table)
+        table = _with_header(_without_empty_columns(table))
     if len(table.columns) < 2 or not len(table.frame):
         raise _NotDistancesError(table.name)
     read = _square if _is_square(table) else _long
@@ -59,17 +59,21 @@ def _is_labelled_matrix(frame: pd.DataFrame) -> bool:
     return not unnamed and all(cell_text(label) in labels for label in frame.columns)
 
 
-def _is_used(table: Table, column: str) -> bool:
-    return (
-        table.has_header or not is_blank(table.frame[column].iloc[:1]).all() or not is_blank(table.frame[column]).all()
-    )
+def _without_empty_columns(table: Table) -> Table:
+    heads = zip(table.columns, table.frame.iloc[:_HEAD_ROWS].to_numpy(dtype=object).T, strict=True)
+    empty = [
+        column
+        for column, head in heads
+        if not any(cell_text(cell).strip() for cell in head) and is_blank(table.frame[column]).all()
+    ]
+    return replace(table, frame=table.frame.drop(columns=empty)) if empty else table
 
 
 def _with_header(table: Table) -> Table:
     """Drop any title, and take the first full row as the header unless it is a pair with its value."""
-    rows = [[cell_text(cell).strip() for cell in row] for row in table.frame.iloc[:20].to_numpy(dtype=object)]
+    rows = [[cell_text(cell).strip() for cell in row] for row in table.frame.iloc[:_HEAD_ROWS].to_numpy(dtype=object)]
     width = len(table.columns)
-    named = [place for place, row in enumerate(rows) if ranked("from", row) and ranked("to", row)]
+    named = [place for place, row in enumerate(rows) if ranked("from", row[:50]) and ranked("to", row[:50])]
     full = [place for place, row in enumerate(rows) if sum(map(bool, row)) >= max(2, width - 1) and all(row[1:-1])]
     if not named and not full:
         raise _NotDistancesError(table.name)
@@ -100,6 +104,8 @@ def _is_square(table: Table) -> bool:
     """Whether the header holds IDs. A table of stations against only some sites counts too."""
     if ranked("from", table.columns) and ranked("to", table.columns[1:]):
         return False
+    if len(table.columns) == 3 and table.columns[0] == "column 1" and not ranked("to", table.columns):
+        return True  # An empty corner, and two sites.
     left = as_ids(table.frame.iloc[: limits.MAX_STATION_ROWS, 0])
     return 2 * _top_ids(table).isin(left.unique()).sum() >= len(table.columns) - 1
 
@@ -111,6 +117,11 @@ def _square(table: Table) -> Distances:
     codes, ids = pd.factorize(pd.concat([left, top], ignore_index=True))
     cells = pd.concat([table.frame[column] for column in table.columns[1:]])
     values = _values(table, cells, table.columns[1:])
+    if left.is_unique and top.is_unique:  # No pair is given twice, which takes long to check.
+        matrix = values.reshape(width, n).T
+        rows, columns = np.nonzero(~np.isnan(matrix))
+        if len(rows):
+            return Distances(tuple(ids.tolist()), codes[rows], codes[n + columns], matrix[rows, columns], table.name)
     return _distances(table, ids.tolist(), np.tile(codes[:n], width), np.repeat(codes[n:], n), values)
 
 
@@ -138,11 +149,7 @@ def _long(table: Table) -> Distances:
 
 def _values(table: Table, cells: pd.Series, columns: list[str]) -> Floats:
     """The cells of these columns, one column after another, as numbers. NaN is a pair that is not given."""
-    mark = evident_mark([cells.iloc[:: max(1, len(cells) // 100_000)]]) or evident_mark([cells])
-    if mark is None:  # Measurements have fractions far more often than they have thousands.
-        unsure = ambiguous_cells(cells)
-        mark = "," if len(unsure) and "," in unsure.iloc[0] and table.separator != "," else "."
-    values, blank = parse_numbers(cells, mark, unit="(?:ms|km)")
+    values, blank = parse_numbers(cells, _decimal_mark(cells, table.separator), unit="(?:ms|km)")
     unread = ~blank & np.isnan(values)
     unread[unread] = ~flags(as_text(cells[unread]).str.lower().isin(_NO_LINK))
     values[values == np.inf] = np.nan
@@ -151,6 +158,16 @@ def _values(table: Table, cells: pd.Series, columns: list[str]) -> Floats:
         fault = "is not a number" if unread[bad.argmax()] else "is negative or too large"
         raise table.cell_error(place, columns[column], f"{fault}. Correct it, or leave the cell empty for no link.")
     return values
+
+
+def _decimal_mark(cells: pd.Series, separator: str) -> str:
+    if mark := evident_mark([cells.iloc[:: max(1, len(cells) // 100_000)]]) or evident_mark([cells]):
+        return mark
+    if separator == "," or not len(unsure := ambiguous_cells(cells)):
+        return "."
+    # Measurements have fractions far more often than they have thousands, unless 1.250 stands beside 980.
+    written = "," if "," in unsure.iloc[0] else "."
+    return OTHER_MARK[written] if as_text(cells).str.fullmatch(r"[1-9]\d\d").any() else written
 
 
 def _distances(table: Table, ids: list[str], origins: Ints, destinations: Ints, values: Floats) -> Distances:

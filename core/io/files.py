@@ -34,7 +34,7 @@ class Upload:
     data: bytes = field(repr=False)
 
 
-FileSource = str | os.PathLike[str] | Upload
+FileSource = str | os.PathLike[str] | Upload | IO[bytes] | IO[str]
 
 
 @contextmanager
@@ -84,16 +84,16 @@ def open_file(source: FileSource) -> File:
     if isinstance(source, Upload):
         return _decompressed(_in_memory(source.name, source.data))
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"Expected a path, an Upload or a DataFrame, not {type(source).__name__}.")
+        if not hasattr(source, "read"):
+            raise InputError(f"Expected a path, an open file, an Upload or a DataFrame, not {type(source).__name__}.")
+        return _read_once(Path(str(getattr(source, "name", "file"))).name, source)
     path = Path(os.path.expanduser(source))  # noqa: PTH111 - Path.expanduser fails on a name such as "~$book.xlsx".
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
         with path.open("rb") as stream:
-            if not path.is_file():  # A pipe can be read only once.
-                data = stream.read(limits.MAX_FILE_BYTES + 1)
-                limits.check_bytes(path.name, len(data), limits.MAX_FILE_BYTES)
-                return _decompressed(_in_memory(path.name, data))
+            if not path.is_file():  # Such as a pipe.
+                return _read_once(path.name, stream)
         size = path.stat().st_size
     except FileNotFoundError:
         raise InputError(f"{path} does not exist: no such file was found. Check the name and the folder.") from None
@@ -119,6 +119,12 @@ def zip_members(file: File) -> dict[PurePosixPath, File]:
             member = File(f"{file.name} ({path.name})", partial(archive.open, entry), file.stored_size, entry.file_size)
             members[path] = _decompressed(member) if path.suffix.lower() == ".gz" else member
     return members
+
+
+def _read_once(name: str, stream: IO[bytes] | IO[str]) -> File:
+    data = stream.read(limits.MAX_FILE_BYTES + 1)
+    limits.check_bytes(name, len(data), limits.MAX_FILE_BYTES)
+    return _decompressed(_in_memory(name, data.encode(errors="replace") if isinstance(data, str) else data))
 
 
 def _in_memory(name: str, data: bytes) -> File:

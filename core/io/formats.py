@@ -11,17 +11,21 @@ from core.errors import InputError
 from core.io.delimited import delimited_chunks
 from core.io.encodings import first_characters
 from core.io.files import File, FileSource, open_file, zip_members
-from core.io.frames import frame_table, parquet_chunks
+from core.io.frames import frame_table
 from core.io.json_files import is_json, json_chunks
 from core.io.layers import SHAPEFILE_MAGIC, geopackage_layers, shapefiles
+from core.io.parquet_files import parquet_chunks
 from core.io.table import Hints, Part, Table, no_table
-from core.io.workbooks import checked_workbook, sheets
+from core.io.workbooks import sheets
 from core.wording import first_few
 
 Source: TypeAlias = FileSource | pd.DataFrame
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-_TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".gz", ".xlsx", ".xls", ".parquet", ".geojson", ".json", ".gpkg"}
+_TABLE_SUFFIXES = {
+    *(".csv", ".tsv", ".txt", ".dat", ".gz"),
+    *(".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".geojson", ".json", ".jsonl", ".gpkg"),
+}
 _OTHER_FORMATS = {
     b"%PDF": "it is a PDF document",
     b"\x89PNG": "it is a picture",
@@ -50,7 +54,7 @@ def _parts(file: File, hints: Hints, in_archive: bool) -> list[list[Part]]:
         if PurePosixPath("xl/workbook.bin") in members:
             raise no_table(file.name, "it is a binary workbook, which must be saved as xlsx")
         if any(path.name in ("workbook.xml", "content.xml") for path in members):
-            return [sheets(checked_workbook(file, members), hints)]
+            return [sheets(file, members, hints)]
         if in_archive:
             return []
         if layers := shapefiles(members):
@@ -62,7 +66,7 @@ def _parts(file: File, hints: Hints, in_archive: bool) -> list[list[Part]]:
             for parts in _parts(member, hints, in_archive=True)
         ]
     if file.head.startswith(b"\xd0\xcf\x11\xe0"):
-        return [sheets(file, hints)]
+        return [sheets(file, {}, hints)]
     if file.head.startswith(b"SQLite format 3\x00"):
         return [geopackage_layers(file)]
     return [[Part("", _chunk_reader(file, hints))]]

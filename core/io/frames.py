@@ -1,21 +1,14 @@
-"""DataFrames, GeoDataFrames and Parquet files as tables."""
+"""DataFrames and GeoDataFrames as tables."""
 
-import json
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from core.arrays import Floats
-from core.io import limits
-from core.io.files import File, damage_reported
 from core.io.names import ranked
 from core.io.table import GEOMETRY_X, GEOMETRY_Y, Table, column_names, without_empty_rows
-
-_BATCH_ROWS = 250_000
 
 
 def frame_table(frame: pd.DataFrame, name: str, first_row: int = 1) -> Table:
@@ -48,38 +41,3 @@ def inner_points(shapes: Any) -> tuple[Floats, Floats]:
         points = shapely.point_on_surface(np.where(drawn, shapes, None))
     points = np.where(shapely.is_empty(points), None, points)
     return shapely.get_x(points), shapely.get_y(points)
-
-
-def parquet_chunks(file: File) -> Iterator[Table]:
-    from pyarrow import parquet
-
-    with damage_reported(file.name, "Parquet file"):
-        reader = parquet.ParquetFile(pa.BufferReader(file.read()))
-        facts = reader.metadata
-        limits.check_amount(file.name, facts.num_rows, limits.MAX_STREAMED_ROWS, "rows")
-        limits.check_shape(file.name, min(facts.num_rows, _BATCH_ROWS), facts.num_columns)
-        unpacked = sum(facts.row_group(group).total_byte_size for group in range(facts.num_row_groups))
-        file.check_size(unpacked, limits.MAX_STREAMED_BYTES)
-        geo = json.loads((reader.schema_arrow.metadata or {}).get(b"geo", b"{}"))
-        first_row = 1
-        for batch in reader.iter_batches(_BATCH_ROWS) if facts.num_rows else [reader.read()]:
-            yield _batch_table(batch, geo, file.name, first_row)
-            first_row += batch.num_rows
-
-
-def _batch_table(batch: Any, geo: dict[str, Any], name: str, first_row: int) -> Table:
-    frame = batch.to_pandas(integer_object_nulls=True)  # As floats, long IDs would lose their last digits.
-    geometry = geo.get("primary_column")
-    if geometry is None:
-        return frame_table(frame, name, first_row)
-    import geopandas
-    import shapely
-
-    facts, cells = geo["columns"][geometry], frame[geometry]
-    if facts.get("encoding") == "point":
-        shapes = [None if cell is None else shapely.Point(cell["x"], cell["y"]) for cell in cells]
-    else:
-        shapes = shapely.from_wkb(cells.to_numpy())
-    table = frame_table(geopandas.GeoDataFrame(frame.drop(columns=geometry), geometry=shapes), name, first_row)
-    crs = facts.get("crs", "OGC:CRS84")
-    return replace(table, crs=json.dumps(crs) if isinstance(crs, dict) else crs)

@@ -73,6 +73,7 @@ def json_chunks(file: File) -> Iterator[Table]:
     if is_plan:
         kept = [place for place, record in enumerate(records) if record.get("role") == "station"]
         items, records = [items[place] for place in kept], [records[place] for place in kept]
+        notices.append(f"{file.name} is a saved plan. Only its stations were read, and not its settings or rule flags.")
     table = _records_table(file.name, records)
     own_ids = [item.get("id") for item in items]
     # GIS programs number the features, so a property that is named as an ID comes first.

@@ -21,6 +21,10 @@ MAX_ARCHIVE_FILES = 1_000
 MAX_PACKING_RATIO = 250
 ALWAYS_UNPACKED_BYTES = 128 * MB
 
+# Parsing a workbook may take this much memory, plus this many times its unpacked size.
+WORKBOOK_MEMORY_BYTES = 500 * MB
+WORKBOOK_MEMORY_RATIO = 10
+
 
 def check_amount(name: str, amount: int, limit: int, what: str) -> None:
     if amount > limit:

@@ -21,7 +21,9 @@ ROLES = (
 _THING = "station|stn|site|sensor|detector|vds|node|camera|tower|cell|base ?station|bs|stop|device|rsu|location|ap"
 _KEY = "id|code|no|nr|num|number|key|identifier|ref"
 _QUERY = "quer(?:y|ies)|requests?"
-_SIZE = "(?: ?(?:in )?[kmgt]i?b)?"
+_UNIT = "[kmgt]i?b|(?:kilo|mega|giga|tera|[kmgt])?bytes?"
+_SIZE = f"(?: ?(?:in )?(?:{_UNIT}))?"
+_DAILY = "(?: (?:per )?day)?"
 _MEMORY = "memory|mem|storage|ram|data ?volume|data ?size"
 
 
@@ -60,24 +62,32 @@ _RANKS = {
         f"(?:(?:n|no|num|number|total|daily)(?: ?of)? ?)?(?:queries|requests)(?: ?total)?"
         f"|(?:{_QUERY}) ?(?:counts?|total|num)|count of (?:{_QUERY})|counts?",
         "(?!.*(?:capacity|cap|limit|max))(?:(?:.* )?(?:queries|requests|(?:query|request) (?:count|load|rate|volume))"
-        "(?: .*)?)|qps|rps|total count",
+        "(?: .*)?)|qps|rps|(?:total|daily|hourly|weekly|monthly|hit|call|access) ?counts?",
         "query|request|hits|calls|demand|load|workload|cnt|n|anfragen|anzahl|requetes|consultas",
     ),
     "flow": (
         "(?:total |traffic |avg |average |mean )?flow|totalflow",
         "traffic|(?:traffic )?volume|traffic count|a?adt",
     ),
-    "memory": (f"(?:{_MEMORY})(?: ?(?:load|size|demand|use|usage))?{_SIZE}|(?:data|size|volume) ?[kmgt]i?b",),
+    # In a file of counts, these can mean nothing else.
+    "amount": ("value|total|sum|amount|visits|accesses|(?:.* )?counts?",),
+    "memory": (
+        f"(?:{_MEMORY})(?: ?(?:load|size|demand|use|usage))?{_SIZE}{_DAILY}|(?:data|size|volume) ?[kmgt]i?b{_DAILY}",
+    ),
     "site_role": ("site ?role",),
     "memory_capacity": (f"(?:{_MEMORY}) ?(?:capacity|cap|limit){_SIZE}|capacity ?[kmgt]i?b",),
     "query_capacity": (f"(?:{_QUERY}) ?(?:capacity|cap|limit)|capacity ?(?:{_QUERY})",),
     "from": ("(?:from|origin|source|src|start)(?: ?(?:station|site|node))?(?: ?id)?|station(?: ?id)?",),
     "to": ("(?:to|destination|dest|dst|target|end|server)(?: ?(?:station|site|node))?(?: ?id)?|site(?: ?id)?",),
-    "value": ("value", "(?:.* )?(?:distance|dist|latency|delay|rtt|ping|cost|ms|km)(?: .*)?", "time|duration|weight"),
+    "value": (
+        "value",
+        "(?:.* )?(?:distance|dist|latency|delay|rtt|ping|cost|ms|km|kilomet(?:er|re)s)(?: .*)?",
+        "time|duration|weight",
+    ),
     "time": ("(?:.* )?(?:time|timestamp|ts|date|datetime|year|month|week|day|hour|minute|epoch)(?: .*)?",),
 }
 _PATTERNS = {kind: [re.compile(pattern) for pattern in ranks] for kind, ranks in _RANKS.items()}
-_GB_PER_UNIT = {"k": 1e-6, "m": 1e-3, "g": 1.0, "t": 1e3}
+_GB_PER_UNIT = {"b": 1e-9, "k": 1e-6, "m": 1e-3, "g": 1.0, "t": 1e3}
 _LONGEST_NAME = 100
 
 
@@ -122,5 +132,5 @@ def known_names(cells: Iterable[str], given: Iterable[str] = ()) -> int:
 
 def gb_per_unit(column: str) -> float:
     """The size of the unit that a column's name states, such as "Memory (MB)". It is 1 where none is stated."""
-    unit = re.search(r"(?:^| |memory|size|volume|storage|capacity)([kmgt])i?b$", words(column))
-    return _GB_PER_UNIT[unit[1]] if unit else 1.0
+    unit = re.search(f"(?:^| |memory|size|volume|storage|capacity)({_UNIT})(?: |$)", words(column))
+    return _GB_PER_UNIT[unit[1][0]] if unit else 1.0

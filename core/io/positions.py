@@ -50,12 +50,23 @@ def read_positions(table: Table, y_column: str, x_column: str, crs: Any, notices
         if not in_degrees:
             notices.append(f"{table.name}: positions were converted from {system.name} to latitude and longitude.")
     if in_degrees:
+        y = _signed(table.name, y_column, y, "south", notices)
+        x = _signed(table.name, x_column, x, "west", notices)
         if "lon" in words(x_column) and not (x < 0).any() and _most((x > 180) & (x <= 360) & (np.abs(y) <= 90), given):
             x = np.where((x > 180) & (x <= 360), x - 360, x)
             notices.append(f"{table.name}: longitudes run from 0 to 360, so those above 180 were read as west.")
         _check_degrees(table, y_column, x_column, y, x, given)
     impossible = ~blank & ~zero & ~_on_earth(y, x)
     return Positions(y, x, mark, {"blank position": blank, "impossible position": impossible, "position of 0,0": zero})
+
+
+def _signed(name: str, column: str, degrees: Floats, side: str, notices: list[str]) -> Floats:
+    """Negative, where the column is called the likes of "Longitude (°W)" and has no signs of its own."""
+    named = re.fullmatch(f"(?:{side} )?(?:lat|lon|lng)\\w*(?: deg\\w*)?(?: (?:{side[0]}|{side}))?", words(column))
+    if not named or not {side, side[0]} & set(named[0].split()) or (degrees < 0).any():
+        return degrees
+    notices.append(f'{name}: "{column}" was read as degrees {side}, which are negative.')
+    return -degrees
 
 
 def _on_earth(latitude: Floats, longitude: Floats) -> Flags:

@@ -1,7 +1,7 @@
 """The one reader of stations, for the library, the command line and the dashboard."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from core.arrays import Flags
 from core.errors import InputError
 from core.io.cells import TEXT, as_ids, as_label, as_text, flags
-from core.io.columns import by_role, its_columns, map_columns, named
+from core.io.columns import by_role, check_calculated, its_columns, map_columns, named
 from core.io.counts import CountReader, IdIndex
 from core.io.filters import Where, choices, filtered, wanted_values
 from core.io.formats import Source, best_part, parts_of
@@ -22,6 +22,8 @@ from core.io.rows import repeats, totals_rows, unnumbered_repeats
 from core.io.table import GEOMETRY_X, Hints, Table, empty_file
 from core.stations import DEFAULT_MEMORY_GB, Stations
 from core.wording import count, first_few
+
+Counts: TypeAlias = Source | Iterable[Source] | Mapping[str, float] | pd.Series
 
 PREVIEW_ROWS = 100
 _PART_KEYS = ("sheet", "layer", "file")
@@ -37,15 +39,15 @@ _BLANKS = {
 def read_stations(
     source: Source,
     *,
-    queries: Source | Iterable[Source] | None = None,
+    queries: Counts | None = None,
     columns: Mapping[str, str | None] | None = None,
     where: Where | None = None,
     crs: Any = None,
 ) -> Stations:
     """Stations from a file, an Upload, a DataFrame or a GeoDataFrame. Their `reading` says how it was understood.
 
-    `queries` is one table of counts by station ID, or several. `columns` names the column for a role, `where` keeps
-    the rows with given values, and `crs` is that of projected coordinates, such as "EPSG:32611".
+    `queries` is one table of counts by station ID, several, or a mapping. `columns` names the column for a role,
+    `where` keeps the rows with given values, and `crs` is that of projected coordinates, such as "EPSG:32611".
     """
     chosen, wanted = by_role(columns), wanted_values(where)
     notices: list[str] = []
@@ -59,8 +61,10 @@ def read_stations(
         raise
 
 
-def _listed(sources: Source | Iterable[Source] | None) -> list[Source]:
-    if isinstance(sources, Iterable) and not isinstance(sources, str | pd.DataFrame):
+def _listed(sources: Counts | None) -> list[Source]:
+    if isinstance(sources, Mapping | pd.Series):
+        return [pd.DataFrame(list(sources.items()), columns=["station_id", "queries"])]
+    if isinstance(sources, Iterable) and not isinstance(sources, str | pd.DataFrame) and not hasattr(sources, "read"):
         return list(sources)
     return [] if sources is None else [sources]
 
@@ -109,6 +113,7 @@ def _stations(
             f"{table.name} has no column {first_few(list(count_filters))} to filter by. {its_columns(table)}"
         )
 
+    check_calculated(table, [column for role, column in mapping.items() if role != "name"])
     every_id = as_ids(table.frame[mapping["id"]]) if "id" in mapping else _row_numbers(table, notices)
     kept = filtered(table, own_filters)
     if own_filters:

@@ -14,7 +14,7 @@ import pandas as pd
 from core.arrays import Flags
 from core.errors import InputError
 from core.io import limits
-from core.io.cells import as_text, cell_text, is_blank
+from core.io.cells import UNCALCULATED, as_text, cell_text, is_blank
 from core.io.names import known_names, ranked
 from core.wording import count, first_few
 
@@ -33,6 +33,7 @@ class Table:
     crs: Any = None  # Of the columns GEOMETRY_X and GEOMETRY_Y, where the file states one.
     separator: str = ""
     notices: list[str] = field(default_factory=list)
+    size: int = 0  # Unpacked bytes, of a table that is one of several pieces.
 
     @property
     def columns(self) -> list[str]:
@@ -46,6 +47,8 @@ class Table:
 
     def cell_error(self, place: int, column: str, fault: str) -> InputError:
         value = as_text(self.frame[column].iloc[place : place + 1]).iloc[0]
+        if value == UNCALCULATED:
+            fault = "stands for a formula with no saved result. Open the workbook in a spreadsheet, and save it again."
         return InputError(f'{self.name}, row {self.frame.index[place]}: "{value[:60]}" in column "{column}" {fault}')
 
     def rows_named(self, rows: Flags, labels: pd.Series | None = None, limit: int = 5) -> str:
@@ -75,9 +78,8 @@ class Part(NamedTuple):
             tables.append(table)
             rows += len(table.frame)
             limits.check_shape(table.name, rows, len(table.columns), max_rows)
-            if table.separator:
-                size += int(table.frame.memory_usage().sum())
-                limits.check_bytes(table.name, size, limits.MAX_FILE_BYTES)
+            size += table.size
+            limits.check_bytes(table.name, size, limits.MAX_FILE_BYTES)
         return tables[0] if len(tables) == 1 else replace(tables[0], frame=pd.concat(t.frame for t in tables))
 
 

@@ -133,3 +133,17 @@ def test_counts_from_a_dataframe_replace_the_stations_own():
     stations = read_stations(own, queries=pd.DataFrame({"station": ["A"], "count": [4]}))
     assert stations.queries[0] == 4 and noticed(stations, "not used")
     assert stations.reading.count_mapping == {"count_id": "station", "queries": "count"}
+
+
+@pytest.mark.parametrize("name", ["value", "Total", "daily_count", "vehicle count"])
+def test_a_column_of_amounts_is_summed_though_ids_repeat_as_in_a_log(name):
+    assert read(THREE, f"id,lane,{name}\nA,1,10\nA,2,20\nB,1,5\n").queries.tolist() == [30, 5, 0]
+
+
+def test_blank_ids_do_not_make_a_table_a_log():
+    assert read(THREE, "id,pings\nA,10\nB,20\n,5\n,6\n").queries.tolist() == [10, 20, 0]
+
+
+@pytest.mark.parametrize("kind", [dict, pd.Series])
+def test_counts_may_be_a_mapping(kind):
+    assert read_stations(upload(THREE), queries=kind({"C": 3, "A": 1.5})).queries.tolist() == [1.5, 0, 3]

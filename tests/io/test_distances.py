@@ -64,3 +64,12 @@ def test_a_bad_table_is_refused(text, phrases):
     with pytest.raises(InputError) as caught:
         pairs(text)
     assert says(str(caught.value), "latency.csv", *phrases)
+
+
+def test_a_table_of_stations_against_two_sites_is_not_taken_for_pairs():
+    assert pairs(",X,Y\nA,1,2\nB,3,\nC,,6\n") == {("A", "X"): 1, ("A", "Y"): 2, ("B", "X"): 3, ("C", "Y"): 6}
+
+
+@pytest.mark.parametrize(("cell", "other", "value"), [("1.250", 980, 1250), ("1,250", 980, 1250), ("1,250", 2, 1.25)])
+def test_other_values_tell_thousands_from_a_fraction(cell, other, value):
+    assert pairs(f"from;to;value\nA;B;{cell}\nB;C;{other}\n")["A", "B"] == value

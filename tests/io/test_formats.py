@@ -6,15 +6,14 @@ import sqlite3
 from contextlib import closing
 
 import geopandas
-import openpyxl
 import pandas as pd
+import pyarrow as pa
 import pytest
 import shapely
+from pyarrow import parquet
 
 from core.io import limits, read_stations
-from tests.io.files import THREE, feature, geojson, noticed, read, refusal, says, xlsx, zipped
-
-ROWS = [["id", "lat", "lon", "queries"], ["007", 34.1, -118.1, 1.25], [400001, 34.2, -118.2, "1,250"]]
+from tests.io.files import THREE, feature, geojson, noticed, read, refusal, says, zipped
 
 
 @pytest.fixture
@@ -33,53 +32,6 @@ def shapefile_parts(frame, folder):
 def assert_is_the_projected_pair(stations):
     assert (stations.ids, stations.names) == (("007", "B"), ("Zürich", "Москва"))
     assert [*stations.latitude, *stations.longitude] == pytest.approx([34.1, 34.2, -118.1, -118.2], abs=1e-6)
-
-
-def test_a_workbook_keeps_typed_numbers_apart_from_text():
-    stations = read(xlsx(Notes=[["Made in", 2024]], Data=[["Our stations"], [], *ROWS]))
-    assert (stations.ids, stations.queries.tolist()) == (("007", "400001"), [1.25, 1250])
-
-
-def test_another_sheet_of_stations_is_pointed_out_and_can_be_chosen():
-    book = xlsx(North=ROWS[:2], South=ROWS[::2])
-    assert noticed(read(book), "North", '"South"', "--where sheet=")
-    assert read(book, where={"sheet": "south"}).ids == ("400001",)
-    assert says(refusal(book, where={"sheet": "West"}), '"North", "South"')
-
-
-def test_csv_that_was_opened_unsplit_in_a_workbook_is_read():
-    assert read(xlsx(Data=[[line] for line in THREE.splitlines()])).ids == ("A", "B", "C")
-
-
-def test_an_opendocument_spreadsheet_is_read():
-    cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
-    rows = ("".join(map(cell.format, line.split(","))) for line in THREE.splitlines())
-    table = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
-    members = {
-        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
-        "META-INF/manifest.xml": "<manifest:manifest/>",
-        "content.xml": f'<office:document-content><table:table table:name="Data">{table}</table:table>'
-        "</office:document-content>",
-    }
-    assert read(zipped(members)).ids == ("A", "B", "C")
-
-
-def openpyxl_book(cells):
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    for row in ROWS:
-        book.active.append(row)
-    for reference, value in cells.items():
-        book.active[reference] = value
-    book.save(stream)
-    return stream.getvalue()
-
-
-def test_a_spreadsheet_error_is_not_taken_for_an_empty_count():
-    assert says(refusal(openpyxl_book({"D3": "#DIV/0!"})), "row 3", "#DIV/0!", "not a number")
-
-
-def test_a_workbook_with_a_cell_in_the_far_corner_is_refused_before_it_is_parsed():
-    assert "too large" in refusal(openpyxl_book({"ZZZ1000000": "x"}))
 
 
 def test_parquet_keeps_long_ids_exact():
@@ -172,3 +124,34 @@ def test_an_archive_that_unpacks_to_far_more_is_refused(pack, monkeypatch):
 def test_too_many_rows_or_too_long_a_line_is_refused():
     assert says(refusal("lat,lon\n" + "1,1\n" * (limits.MAX_STATION_ROWS + 1)), "too large", "2,000,000 rows")
     assert "longer than" in refusal("x" * 2 * limits.MB)
+
+
+def as_parquet(columns, **options):
+    stream = io.BytesIO()
+    parquet.write_table(pa.table(columns), stream, **options)
+    return stream.getvalue()
+
+
+LONG = ["x" * 10_000] * 500
+
+
+@pytest.mark.parametrize(
+    ("values", "options"),
+    [
+        (LONG, {}),
+        (LONG, {"use_dictionary": False, "column_encoding": {"note": "DELTA_BYTE_ARRAY"}}),
+        (pa.array([text.encode() for text in LONG], pa.binary(10_000)), {}),
+        ([{"texts": [text]} for text in LONG], {}),
+        ([[0] * 1000] * 500, {}),
+    ],
+    ids=["dictionary", "prefixes", "fixed width", "nested", "long lists"],
+)
+def test_parquet_that_repeats_a_long_value_is_refused(values, options, monkeypatch):
+    data = as_parquet({"lat": [34.1] * 500, "lon": [-118.1] * 500, "note": values}, **options)
+    assert len(read(data)) == 500
+    monkeypatch.setattr(limits, "ALWAYS_UNPACKED_BYTES", limits.MB)
+    assert "too large when unpacked" in refusal(data)
+
+
+def test_an_open_file_is_read():
+    assert read_stations(io.StringIO(THREE), queries=io.BytesIO(b"id,queries\nB,4\n")).queries.tolist() == [0, 4, 0]

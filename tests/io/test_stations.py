@@ -273,3 +273,29 @@ def test_a_path_that_is_not_a_file_is_refused(tmp_path):
 def test_an_uploads_name_is_never_opened(tmp_path):
     (tmp_path / "other.csv").write_text("id,lat,lon\nX,1.5,2.5\n")
     assert read_stations(upload(THREE, str(tmp_path / "other.csv"))).ids == ("A", "B", "C")
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [("Memory (bytes)", 2e9), ("Memory (MB/day)", 2000), ("storage in megabytes", 2000), ("memory_gb_per_day", 2)],
+)
+def test_memory_follows_the_unit_in_its_heading(header, cell):
+    assert read(with_queries(cell, header=header)).memory_gb.tolist() == pytest.approx([2])
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "position"),
+    [
+        ("Latitude (°N),Longitude (°W)", "34.1,118.2", (34.1, -118.2)),
+        ("lat_s,lon_e", "33.9,151.2", (-33.9, 151.2)),
+        ("Latitude (°N),Longitude (°W)", "34.1,-118.2", (34.1, -118.2)),
+        ("Latitude (N/S),Longitude (E/W)", "34.1,118.2", (34.1, 118.2)),
+    ],
+)
+def test_a_heading_can_say_that_degrees_are_west_or_south(header, cells, position):
+    stations = read(f"id,{header}\nA,{cells}\n")
+    assert (stations.latitude[0], stations.longitude[0]) == position
+
+
+def test_one_mistyped_role_does_not_hide_the_others():
+    assert says(refusal(with_queries("required", "forbiden", header="role")), "row 3", "forbiden")

@@ -144,3 +144,13 @@ def test_a_compressed_table_is_read_and_a_damaged_one_is_refused(pack):
 )
 def test_a_file_that_is_no_table_is_refused(content, cause):
     assert says(refusal(content), "stations.csv", cause)
+
+
+@pytest.mark.parametrize("name", ["Route 5 at Main St, north", "Gate: A, north", "#1, north"])
+def test_a_station_with_an_unquoted_comma_is_not_taken_for_a_footnote(name):
+    assert says(refusal(f"name,lat,lon\nB,34.2,-118.2\n{name},34.1,-118.1\n"), "row 3", "Put quotes")
+
+
+def test_a_value_that_spills_into_an_empty_last_column_is_pointed_out():
+    stations = read("id,lat,lon,queries,note\nA,34.1,-118.1,1,250,\nB,34.2,-118.2,5,\n")
+    assert noticed(stations, "more cells than columns", "row 2")

@@ -1,0 +1,95 @@
+"""Parquet and GeoParquet files, streamed in batches of rows."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from core.io import limits
+from core.io.files import File, damage_reported
+from core.io.frames import frame_table
+from core.io.table import Table
+
+_BATCH_ROWS = 250_000
+_NUMBER_BYTES = 8
+
+
+def parquet_chunks(file: File) -> Iterator[Table]:
+    from pyarrow import parquet
+
+    with damage_reported(file.name, "Parquet file"):
+        data = pa.py_buffer(file.read())
+        reader = parquet.ParquetFile(data)
+        facts = reader.metadata
+        limits.check_amount(file.name, facts.num_rows, limits.MAX_STREAMED_ROWS, "rows")
+        limits.check_shape(file.name, min(facts.num_rows, _BATCH_ROWS), facts.num_columns)
+        unpacked = sum(facts.row_group(group).total_byte_size for group in range(facts.num_row_groups))
+        file.check_size(unpacked, limits.MAX_STREAMED_BYTES)
+        _check_repetition(file, data, facts)
+        geo = json.loads((reader.schema_arrow.metadata or {}).get(b"geo", b"{}"))
+        first_row = 1
+        for batch in reader.iter_batches(_BATCH_ROWS) if facts.num_rows else [reader.read()]:
+            yield replace(_batch_table(batch, geo, file.name, first_row), size=batch.nbytes)
+            first_row += batch.num_rows
+
+
+def _check_repetition(file: File, data: Any, facts: Any) -> None:
+    """A value that repeats is stored once, so the stated sizes say little about the room that a batch will take."""
+    batches = [0] * (facts.num_rows // _BATCH_ROWS + 1)
+    for column in range(facts.num_columns):
+        for row, size in _sizes(data, facts, column):
+            batches[row // _BATCH_ROWS] += size
+            limits.check_unpacked(file.name, file.stored_size, batches[row // _BATCH_ROWS])
+    limits.check_bytes(file.name, sum(batches), limits.MAX_STREAMED_BYTES)
+
+
+def _sizes(data: Any, facts: Any, column: int) -> Iterator[tuple[int, int]]:
+    """The first row and the unpacked bytes of each piece of a column of text or lists, without unpacking much."""
+    from pyarrow import parquet
+
+    kind = facts.schema.column(column)
+    chunks = [facts.row_group(group).column(column) for group in range(facts.num_row_groups)]
+    if kind.max_repetition_level:
+        yield 0, sum(chunk.num_values for chunk in chunks) * max(kind.length, _NUMBER_BYTES)
+    elif kind.physical_type == "FIXED_LEN_BYTE_ARRAY":
+        yield 0, min(facts.num_rows, _BATCH_ROWS) * kind.length
+    if kind.physical_type != "BYTE_ARRAY":
+        return
+    rows, coded = _BATCH_ROWS, [column]
+    if any(encoding.startswith("DELTA") for chunk in chunks for encoding in chunk.encodings):
+        # These cannot be read as codes. No value is longer than its chunk, so this many are safe to unpack.
+        rows, coded = limits.MAX_FILE_BYTES // max(chunk.total_uncompressed_size for chunk in chunks), []
+    reader = parquet.ParquetFile(data, metadata=facts, read_dictionary=coded).reader
+    row = 0
+    for batch in reader.iter_batches(min(max(rows, 1), _BATCH_ROWS), range(len(chunks)), [column], use_threads=False):
+        yield row, _unpacked_bytes(batch.column(0))
+        row += batch.num_rows
+
+
+def _unpacked_bytes(values: Any) -> int:
+    if pa.types.is_dictionary(values.type):
+        return int(pc.sum(pc.binary_length(values.dictionary).take(values.indices)).as_py() or 0)
+    if pa.types.is_struct(values.type):
+        return sum(map(_unpacked_bytes, values.flatten()))
+    return _unpacked_bytes(values.values) if pa.types.is_nested(values.type) else int(values.nbytes)
+
+
+def _batch_table(batch: Any, geo: dict[str, Any], name: str, first_row: int) -> Table:
+    frame = batch.to_pandas(integer_object_nulls=True)  # As floats, long IDs would lose their last digits.
+    geometry = geo.get("primary_column")
+    if geometry is None:
+        return frame_table(frame, name, first_row)
+    import geopandas
+    import shapely
+
+    facts, cells = geo["columns"][geometry], frame[geometry]
+    if facts.get("encoding") == "point":
+        shapes = [None if cell is None else shapely.Point(cell["x"], cell["y"]) for cell in cells]
+    else:
+        shapes = shapely.from_wkb(cells.to_numpy())
+    table = frame_table(geopandas.GeoDataFrame(frame.drop(columns=geometry), geometry=shapes), name, first_row)
+    crs = facts.get("crs", "OGC:CRS84")
+    return replace(table, crs=json.dumps(crs) if isinstance(crs, dict) else crs)
