@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 
 from core.cli import commands, streams
-from core.cli.options import build_parser
+from core.cli.options import parse
 from core.cli.watch import Watch
 from core.errors import InputError, NoPlanError
 
@@ -18,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     streams.use_utf8()
     watch = Watch()
     try:
-        options = build_parser().parse_args(argv)
+        options = parse(argv)
         commands.BY_NAME[options.command](options, watch)
         status = 0
     except InputError as error:

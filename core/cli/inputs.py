@@ -19,7 +19,7 @@ def load_stations(options: Namespace, watch: Watch) -> Stations:
     """The stations, with the reader's notices shown."""
     columns: dict[str, str] = {}
     for role, name in options.column:
-        if columns.setdefault(role, name) != name:
+        if columns.setdefault(role := role.lower(), name) != name:
             raise InputError(f'--column gives "{role}" two columns, "{columns[role]}" and "{name}". Keep one.')
     where: dict[str, list[str]] = {}
     for column, value in options.where:
@@ -43,8 +43,11 @@ def load_problem(options: Namespace, watch: Watch, k: int) -> Problem:
 
 
 def check_outputs(options: Namespace, check: Callable[[str], None]) -> None:
-    """Refuse now a path that could not be written after the work, or that would replace an input."""
-    named = (getattr(options, name, None) for name in ("stations", "distances", "earlier", "plan"))
+    """Refuse now a path that could not be written after the work, or that would replace an input.
+
+    The plan of --from may be replaced: that is how a plan is kept up to date, and the new one records it.
+    """
+    named = (getattr(options, name, None) for name in ("stations", "distances", "plan"))
     inputs = [path for path in (*named, *_count_files(options)) if path is not None]
     for output in options.output:
         check(output)

@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib import metadata
 from typing import Any, NoReturn
 
@@ -23,6 +23,19 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         streams.notice(f"{self.prog}: {message}\nSee `{self.prog} --help`.")
         self.exit(2)
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """The options. In `--queries counts.csv stations.txt`, the last name is that of the stations."""
+    parser = build_parser()
+    options = parser.parse_args(argv)
+    if "stations" in options:
+        if options.stations is None:
+            if not (groups := [names for names in options.queries if len(names) > 1]):
+                parser.error("the following arguments are required: STATIONS")
+            options.stations = groups[-1].pop()
+        options.queries = [name for names in options.queries for name in names]
+    return options
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -83,8 +96,9 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
 def _add_input(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("input").add_argument
     repeated: dict[str, Any] = {"action": "append", "default": []}
-    add("stations", metavar="STATIONS", help="text, PeMS metadata, xlsx, Parquet, GeoJSON, GeoPackage or shapefile zip")
-    add("--queries", **repeated, metavar="FILE", help="counts, joined by ID; repeatable, or a pattern in quotes")
+    formats = "text, PeMS metadata, xlsx, Parquet, GeoJSON, GeoPackage or shapefile zip"
+    add("stations", metavar="STATIONS", help=formats).required = False  # `parse` may find it after --queries.
+    add("--queries", **repeated, nargs="+", metavar="FILE", help="counts, joined by ID; repeatable, or a pattern")
     add("--column", **repeated, type=values.pair, metavar="ROLE=NAME", help=f"roles: {', '.join(ROLES)}; repeatable")
     add("--where", **repeated, type=values.pair, metavar="COLUMN=VALUE", help="keep only these rows; repeatable")
     add("--crs", metavar="EPSG:N", help="the coordinate system of projected positions")

@@ -151,7 +151,6 @@ def test_qip_refuses_a_large_problem_and_points_to_takg(edgeplace):
         ("./counts.csv", "replace the input"),
         ("soft.csv", "replace the input"),
         ("hard.csv", "replace the input"),
-        ("earlier.geojson", "replace the input"),
     ],
 )
 def test_the_output_is_checked_before_anything_is_read(edgeplace, output, cause):
@@ -205,3 +204,38 @@ def test_a_real_pems_district_is_planned_and_an_outside_check_accepts_it(edgepla
     assert edgeplace("solve -k 50 -o plan.geojson", *files).status == 0
     assert (header()["method"], len(features("station"))) == ("takg", 4008)
     subprocess.run([sys.executable, SHARED / "tools" / "check_plan.py", "plan.geojson"], check=True)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "stations.csv --queries a.csv b.csv",
+        "--queries a.csv b.csv stations.csv",
+        "--queries a.csv stations.csv --queries b.csv",
+    ],
+)
+def test_one_flag_takes_several_count_files_as_a_shell_pattern_gives_them(edgeplace, words):
+    write_stations([("A", 34.1, -118.1, 0)])
+    Path("a.csv").write_text("id,queries\nA,1\n")
+    Path("b.csv").write_text("id,queries\nA,2\n")
+    assert edgeplace(f"read {words}").out.splitlines()[1] == "A,34.1,-118.1,32,3"
+
+
+def test_the_stations_must_be_named(edgeplace):
+    ran = edgeplace("read --queries stations.csv")
+    assert ran.status == 2
+    assert "STATIONS" in ran.err
+
+
+def test_a_plan_can_be_replanned_in_place(edgeplace):
+    edgeplace("solve stations.csv -k 2 --method kmeans -o plan.geojson")
+    before = server_ids()
+    assert (
+        edgeplace("solve stations.csv -k 3 --method takg --from plan.geojson --max-moves 0 -o plan.geojson").status == 0
+    )
+    assert before < server_ids()
+
+
+def test_a_plan_given_as_stations_says_that_its_settings_are_not_used(edgeplace):
+    edgeplace("solve stations.csv -k 2 --method kmeans -o plan.geojson")
+    assert "not its settings" in edgeplace("read plan.geojson").err
