@@ -14,7 +14,7 @@ from core.analysis.batch import OnProgress
 from core.analysis.variants import InnerStop, varied
 from core.bounding import add_bound
 from core.errors import InputError, NoPlanError
-from core.feasibility import check_rules, servers_needed
+from core.feasibility import check_rules, obstacle_at_any_k, servers_needed
 from core.methods.qip.limits import MAX_STATIONS, fits
 from core.plan import Plan
 from core.problem import Problem, Weights
@@ -83,6 +83,9 @@ class _Search:
     def __init__(self, problem: Problem, method: str, run: Run, on_progress: OnProgress | None) -> None:
         self._problem, self._method, self._run, self._on_progress = problem, method, run, on_progress
         self._most = _most_servers(problem)
+        # With a server at every allowed site, the advice holds whatever K turns out to be.
+        if reason := obstacle_at_any_k(varied(problem, k=max(1, int(problem.sites.allowed.sum())))):
+            raise NoPlanError(reason, proved=True)
         check_rules(varied(problem, k=self._most))
         self._least = servers_needed(problem)  # Proved.
         self._failed = 0  # The largest K at which no plan was found.

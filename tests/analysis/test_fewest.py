@@ -136,3 +136,9 @@ def test_packing_gives_a_valid_plan_at_once_under_mixed_rules():
     server_of = packed(problem, Run("takg"))
     assert not violations(core.Plan(replace(problem, k=len(set(server_of))), server_of))
     assert len(set(server_of)) < 100
+
+
+def test_the_capacity_advised_is_the_least_that_works_at_any_k():
+    stations = core.Stations("abc", 0.0, [0.0, 1.0, 2.0], queries=[50, 40, 2])
+    with pytest.raises(core.NoPlanError, match=r"capacity of at least 50\."):
+        core.fewest_servers(core.Problem(stations, 1, rules=core.Rules(query_capacity=3)))
