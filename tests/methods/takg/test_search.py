@@ -1,0 +1,132 @@
+import threading
+
+import numpy as np
+import pytest
+
+from core import NoPlanError, Problem, Stations, TakgSettings, Weights, solve
+from core.methods import takg
+from core.methods.takg import allocation, kernels
+from core.methods.takg.search import Parts
+from core.run import Run
+from tests.support import benchmark_stations, brute_force, needs_shared, on_a_line, random_problem, scattered
+
+BRIEF = TakgSettings(max_iterations=2)
+
+
+def test_hot_stations_get_separate_servers():
+    plan = solve(Problem(on_a_line([100, 100, 1, 1]), 2, Weights(0, 1, 0)), "takg").plan
+    assert sorted(plan.query_loads) == [101, 101]
+
+
+def test_distance_breaks_ties_when_it_has_no_weight():
+    plan = solve(Problem(on_a_line([1] * 6), 2, Weights(1, 1, 0)), "takg").plan
+    assert plan.server_of.tolist() == [1, 1, 1, 4, 4, 4]
+
+
+def test_small_plans_are_nearly_always_optimal_and_never_below_it():
+    problems = [random_problem(seed) for seed in range(40)]
+    excess = np.array([solve(problem, "takg").objective - brute_force(problem) for problem in problems])
+    assert excess.min() > -1e-9
+    assert (excess < 1e-7).sum() >= 38
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_a_valid_plan_is_found_whenever_one_exists(seed):
+    problem = random_problem(seed, with_rules=True)
+    optimum = brute_force(problem)
+    if optimum is None:
+        with pytest.raises(NoPlanError):
+            solve(problem, "takg")
+    else:
+        assert solve(problem, "takg").objective >= optimum - 1e-9
+
+
+@pytest.mark.parametrize(("n", "k"), [(400, 12), (4000, 80)], ids=["whole", "in blocks"])
+def test_the_number_of_cores_does_not_change_the_plan(n, k):
+    problem = Problem(scattered(n), k)
+    one, two, five = (solve(problem, "takg", seed=3, cores=cores, takg=BRIEF).plan.server_of for cores in (1, 2, 5))
+    assert one.tolist() == two.tolist() == five.tolist()
+
+
+def test_seeds_give_different_plans():
+    first, second = (solve(Problem(scattered(400), 12), "takg", seed=seed, takg=BRIEF).plan for seed in (0, 1))
+    assert first.server_of.tolist() != second.server_of.tolist()
+
+
+@needs_shared
+def test_los_angeles_scores_far_below_kmeans():
+    assert solve(Problem(benchmark_stations(), 50, distance_scale=2.68)).objective <= 0.45
+
+
+def test_annealing_in_blocks_is_about_as_good_as_annealing_whole(monkeypatch):
+    problem = Problem(scattered(1500), 70)
+    whole = solve(problem, "takg", takg=BRIEF).objective
+    monkeypatch.setattr(allocation, "BLOCK_STATIONS", 500)
+    assert solve(problem, "takg", takg=BRIEF).objective < 1.15 * whole
+
+
+def test_a_stop_before_the_start_still_gives_a_plan():
+    stop = threading.Event()
+    stop.set()
+    result = solve(Problem(scattered(500), 10), "takg", stop=stop)
+    assert result.stopped_early
+    assert len(result.plan.servers) == 10
+
+
+def test_a_stop_keeps_the_best_plan_shown():
+    stop, shown = threading.Event(), []
+
+    def watch(progress):
+        if progress.best is not None:
+            shown.append(progress.best.objective)
+            stop.set()
+
+    result = solve(Problem(scattered(500), 10), "takg", time_limit=3600, stop=stop, on_progress=watch)
+    assert result.objective == min(shown)
+
+
+def test_the_iteration_limit_ends_the_search():
+    def reports(limit):
+        seen = []
+        settings = TakgSettings(max_iterations=limit, patience=100)
+        solve(Problem(scattered(60), 5), "takg", takg=settings, on_progress=seen.append)
+        return sum(progress.stage == "Searching" for progress in seen)
+
+    assert reports(7) - reports(2) == 5
+
+
+@pytest.mark.parametrize("part", vars(Parts()))
+def test_turning_off_any_part_changes_the_search(part):
+    def steps(parts):
+        run = Run("takg", takg=TakgSettings(max_iterations=8, patience=8))
+        return [run.result(takg.plan(Problem(scattered(120, seed), 20), run, parts)).objective for seed in range(2)]
+
+    assert steps(Parts(**{part: False})) != steps(Parts())
+
+
+def test_kernels_are_compiled_cached_and_release_the_gil():
+    solve(Problem(scattered(30), 3), "takg")
+    for kernel in (kernels.allocate, kernels.breed):
+        assert len(kernel.signatures) == 1  # A second one would be compiled on the clock.
+        assert kernel.targetoptions["nogil"]
+        assert kernel.stats.cache_path is not None
+
+
+@pytest.mark.parametrize("k", [1, 7, 199, 200])
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"latitude": 34.0, "longitude": -118.0},
+        {"queries": 0.0, "memory_gb": 0.0},
+        {"queries": [1e12] + [1.0] * 199},
+        {"queries": np.linspace(0, 1e-9, 200)},
+        {"longitude": np.resize([179.99, -179.99], 200)},
+        {"latitude": np.linspace(-90, 90, 200), "longitude": np.resize([0, 180, -77], 200)},
+    ],
+    ids=["one position", "no load", "one hot station", "tiny loads", "180th meridian", "whole globe"],
+)
+def test_awkward_inputs_are_planned_no_worse_than_by_kmeans(columns, k):
+    rng = np.random.default_rng(0)
+    columns = {"latitude": rng.random(200), "longitude": rng.random(200)} | columns
+    problem = Problem(Stations([str(row) for row in range(200)], **columns), k)
+    assert solve(problem, "takg", takg=BRIEF).objective <= solve(problem, "kmeans").objective + 1e-7
