@@ -158,7 +158,9 @@ class TerritorySearch:
             if best.bound >= enough:
                 break
             if not master.add(found, self._costs) or settled:
-                if not solution.confined or width > MAX_WIDTH:
+                # With no new column, the bound lags only where pricing gave up, and a wider box makes that worse.
+                gave_up = not settled and priced.bound < solution.value - FIRST_WIDTH
+                if not solution.confined or gave_up or width > MAX_WIDTH:
                     break
                 width *= 3
             self._best.report()
