@@ -40,7 +40,10 @@ def main() -> None:
             *large(browser, server, national(Path(folder)), 1000),
         ]
     print_table([dict(zip(("Measure", "Result", "Target"), row, strict=True)) for row in rows])
-    print("A time runs from the key press or upload until the browser receives the map. WebGL is drawn in software.\n")
+    print(
+        "At 1,907 stations a time runs until the browser receives the map. At larger sizes it runs until the page "
+        "shows the plan, on the cores that also draw WebGL in software.\n"
+    )
 
 
 def what_if(browser: Browser, server: Server) -> Iterator[Row]:

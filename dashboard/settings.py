@@ -29,6 +29,7 @@ class Settings:
     raw_units: bool = False
     rules: core.Rules = field(default_factory=core.Rules)
     earlier_file: str = field(default=EARLIER_PLAN_FILE, compare=False)
+    earlier_plan: core.Result | None = field(default=None, compare=False)  # Kept only where it came from no file.
 
     @classmethod
     def of_saved(cls, dataset: Dataset, result: core.Result) -> Settings:

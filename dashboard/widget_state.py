@@ -22,7 +22,7 @@ TERRITORIES, QUERY_LOAD, MEMORY_LOAD, CHANGES, FAILURES = VIEWS = (
 )
 NO_PIN = ""  # In a list of pinned scenarios, the entry that stands for K-means, or for the earlier plan.
 
-# No widget has the keys "distances", "previous" and "earlier_file": a file field cannot be set, so they stand in.
+# No widget has the keys "distances", "previous" and "earlier_…": a file field cannot be set, so they stand in.
 NO_RULES: Mapping[str, Any] = {
     "fewest": False,
     "require": [],
@@ -31,6 +31,7 @@ NO_RULES: Mapping[str, Any] = {
     "distances": None,
     "previous": None,
     "earlier_file": EARLIER_PLAN_FILE,
+    "earlier_plan": None,
     "max_moves": None,
 }
 DEFAULTS: Mapping[str, Any] = {
@@ -59,6 +60,7 @@ def to_settings(values: Any, dataset: Dataset) -> Settings:
         weights=core.Weights(*(values[key] for key in WEIGHT_KEYS)),
         rules=rules,
         earlier_file=values["earlier_file"],
+        earlier_plan=None if values["previous"] is None else values["earlier_plan"],
         **{key: values[key] for key in METHOD_KEYS},
     )
 
@@ -75,6 +77,7 @@ def from_settings(settings: Settings, k: int) -> dict[str, Any]:
         "require": list(rules.require),
         "forbid": list(rules.forbid),
         "earlier_file": settings.earlier_file,
+        "earlier_plan": settings.earlier_plan,
     }
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Collection, Iterable, Sequence
 
 from dashboard.maps.deck import HEAT, LINKS
-from dashboard.maps.layers import HEAT_RAMP
+from dashboard.maps.layers import GREY, HEAT_RAMP
 from dashboard.maps.scenes import LOAD_RAMP, Scene
 
 
 def legend(scene: Scene, shown: Collection[str], thinning: str) -> str:
-    colour = _css(scene.colours[0])
+    colour = _css(LOAD_RAMP[0])
     size = "queries" if scene.plan.query_loads.any() else "stations"
     entries = [f"{_swatch('server', colour)}Server, sized by its {size}"]
     if scene.load_range is None:
@@ -17,6 +17,8 @@ def legend(scene: Scene, shown: Collection[str], thinning: str) -> str:
         entries.append(f"{_swatch('dot', colour)}Station")
         low, high = max(0.0, 1 - scene.load_range), 1 + scene.load_range
         entries.append(f"{low:.0%}{_swatch('ramp', _gradient(LOAD_RAMP))}{high:.0%} of the mean load")
+    if scene.picked is not None:
+        entries.append(f"{_swatch('dot', _css((*GREY, 130)))}{scene.rest}")
     if LINKS in shown:
         entries.append(f"{_swatch('line', colour)}Link")
     if HEAT in shown:

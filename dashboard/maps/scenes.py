@@ -40,6 +40,7 @@ class Scene:
     colours: NDArray[np.uint8]  # A row per server.
     linked_to: NDArray[np.int64]  # For each station, the row of the server that it is drawn with, or -1.
     picked: NDArray[np.bool_] | None = None  # The stations that stand out while the rest fade.
+    rest: str = "Other territories"  # What the legend calls those.
     badges: tuple[tuple[Badge, NDArray[np.int64]], ...] = ()
     load_range: float | None = None  # Where colour shows load: the share of the mean at the ends of the ramp.
 
@@ -69,7 +70,7 @@ def with_changes(scenario: Scenario, changes: core.Changes) -> Scene:
     stations = scenario.stations
     picked = np.zeros(len(stations), dtype=np.bool_)
     picked[_rows(stations, (*changes.reassigned, *changes.added))] = True
-    scene = Scene(scenario.plan, scenario.colours, scenario.plan.server_of, picked)
+    scene = Scene(scenario.plan, scenario.colours, scenario.plan.server_of, picked, "Unchanged")
     return scene.with_badge(CLOSED, _rows(stations, changes.closed)).with_badge(OPENED, _rows(stations, changes.opened))
 
 
@@ -79,7 +80,7 @@ def with_failure(scenario: Scenario, server: int) -> Scene:
     orphaned = plan.server_of == server
     linked_to = np.where(orphaned, scenario.backup_of, plan.server_of)
     stranded = np.flatnonzero(linked_to < 0)
-    scene = Scene(plan, scenario.colours, linked_to, orphaned)
+    scene = Scene(plan, scenario.colours, linked_to, orphaned, "Unaffected")
     return scene.with_badge(STRANDED, stranded[stranded != server]).with_badge(FAILED, [server])
 
 

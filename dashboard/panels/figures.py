@@ -51,8 +51,8 @@ def reference(session: Session) -> tuple[str, core.Result | None]:
 
 
 def change(value: float, other: float) -> str:
-    """How a figure differs from the other plan's, as a signed percentage; "" where it does not."""
-    if math.isclose(value, other, rel_tol=1e-9, abs_tol=1e-9):
+    """How a figure differs from the other plan's, as a signed percentage; "" where that would round to zero."""
+    if math.isclose(value, other, rel_tol=5e-4, abs_tol=1e-9):
         return ""
     if other == 0:
         return f"+{figure(value)}"

@@ -1,6 +1,7 @@
 """How a plan came about: the notes on it, the course of the search, and the command that repeats it."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -45,3 +46,12 @@ def draw_command(session: Session, scenario: Scenario) -> None:
         st.caption("With a time limit, the plan depends on the speed of the machine.")
     else:
         st.caption("Run it in the folder that holds your files. The same files and settings give the same plan.")
+    if settings.earlier_plan is not None:
+        st.download_button(
+            "Download the earlier plan",
+            partial(core.export_plan, settings.earlier_plan, "geojson"),
+            settings.earlier_file,
+            on_click="ignore",
+            icon=":material/download:",
+            help="The command starts from this file.",
+        )

@@ -87,7 +87,7 @@ def draw(session: Session, scenario: Scenario, row: int, height: int) -> None:
     )
     _role_buttons(stations, row)
     st.markdown(
-        f"**Territory of** {literal(stations.ids[server])}: {count(plan.station_counts[territory], 'station')}, "
+        f"**Territory of** {literal(stations.ids[server])}: {count(plan.station_counts[territory], 'station')}  \n"
         f"{figure(plan.query_loads[territory])} queries, {figure(plan.memory_loads[territory])} GB"
     )
     members = np.flatnonzero(plan.server_of == server)

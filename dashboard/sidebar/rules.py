@@ -135,9 +135,15 @@ def _in_use(key: str, name: str) -> None:
         st.button("Remove", key=f"remove_{key}", type="tertiary", on_click=st.session_state.update, args=({key: None},))
 
 
-def start_from(earlier: core.Result, file_name: str = EARLIER_PLAN_FILE) -> dict[str, Any]:
+def start_from(earlier: core.Result, file_name: str | None = None) -> dict[str, Any]:
     """The widget values that re-plan from this plan and show the changes."""
-    return {"previous": earlier.plan.assignment, "earlier_file": file_name, "view": CHANGES, "changes_since": NO_PIN}
+    return {
+        "previous": earlier.plan.assignment,
+        "earlier_file": file_name or EARLIER_PLAN_FILE,
+        "earlier_plan": None if file_name else earlier,
+        "view": CHANGES,
+        "changes_since": NO_PIN,
+    }
 
 
 def _start_from_shown(session: Session) -> None:

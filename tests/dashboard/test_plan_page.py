@@ -195,6 +195,8 @@ def test_a_pin_can_be_the_earlier_plan(visitor):
     pinned = visitor.click("Pin scenario").result.plan
     visitor.set("k", 7).set("view", "Changes").click("Re-plan from this pin").set("max_moves", 0)
     assert set(pinned.server_ids) < set(visitor.result.plan.server_ids)
+    assert "--from earlier-plan.geojson" in visitor.app.code[0].value
+    assert "Download the earlier plan" in [button.label for button in visitor.app.get("download_button")]
 
 
 def test_a_pin_reopens_with_its_stations_and_settings_and_can_be_removed(visitor):
