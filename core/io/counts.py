@@ -17,7 +17,7 @@ from core.io.loads import ambiguity_notice, read_amounts
 from core.io.names import ranked, words
 from core.io.numbers import evident_mark, marked_cells
 from core.io.reading import ColumnError, Reading
-from core.io.table import SAMPLE_ROWS, Hints, Table, empty_file
+from core.io.table import SAMPLE_ROWS, Hints, Part, Table, empty_file
 from core.wording import count, first_few
 
 LEFT_OUT = -2
@@ -64,11 +64,22 @@ class CountReader:
         hints = Hints((*self.chosen.values(), *self.where, self.id_column))
         names = []
         for source in sources:
-            for parts in parts_of(source, hints):
-                advice = "Save each as a file of its own to have them summed."
-                names.append(self._add_file(best_part(parts, self._merit, self.reading.notices, advice).chunks()))
+            advice = "Save each as a file of its own to have them summed."
+            files = [best_part(parts, self._merit, self.reading.notices, advice) for parts in parts_of(source, hints)]
+            names += [self._add_file(file.chunks()) for file in self._without_station_lists(files)]
         self._report(names[0] if len(names) == 1 else f"{names[0]} and {count(len(names) - 1, 'other file')}")
         return self._sums
+
+    def _without_station_lists(self, files: list[Part]) -> list[Part]:
+        """An archive may hold the stations beside their counts, and they would pass for a log."""
+        if len(files) == 1 or ranked("queries", self.reading.columns):
+            return files
+        kept = [file for file in files if tuple(next(file.chunks()).columns) != self.reading.columns] or files
+        if passed := [file.title for file in files if file not in kept]:
+            self.reading.notices.append(
+                f"No counts were taken from {first_few(passed)}, which has the stations' columns."
+            )
+        return kept
 
     def _merit(self, table: Table) -> int:
         has_ids = any(self.index.share_known(table.frame[column]) > 0 for column in table.columns[:SAMPLE_ROWS])
@@ -85,6 +96,10 @@ class CountReader:
         mapping["count_id"] = id_column = self._id_column(first)
         if column := self._count_column(first, id_column):
             mapping["queries"] = column
+        if is_first and "memory" not in self.reading.mapping and (unused := ranked("memory", first.columns)):
+            self.reading.notices.append(
+                f'{first.name}: "{unused[0][0]}" is not used. Put memory in the stations\' file.'
+            )
         mark = None
         for table in itertools.chain([first], chunks):
             table = self._filtered(table)

@@ -122,7 +122,10 @@ def zip_members(file: File) -> dict[PurePosixPath, File]:
 
 
 def _read_once(name: str, stream: IO[bytes] | IO[str]) -> File:
-    data = stream.read(limits.MAX_FILE_BYTES + 1)
+    try:
+        data = stream.read(limits.MAX_FILE_BYTES + 1)
+    except UnicodeError:
+        raise InputError(f'{name} is not text in the encoding that it was opened with. Open it with "rb".') from None
     limits.check_bytes(name, len(data), limits.MAX_FILE_BYTES)
     return _decompressed(_in_memory(name, data.encode(errors="replace") if isinstance(data, str) else data))
 

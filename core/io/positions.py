@@ -16,6 +16,7 @@ from core.io.table import GEOMETRY_X, GEOMETRY_Y, Table
 # A station is very far if it is this many times farther from the middle than nine in ten are,
 # and lies beyond a gap of this many km.
 _FAR_TIMES, _FAR_KM = 4, 100
+_AREA_MARGIN = 1.0  # Degrees. A CRS is often used a little beyond its stated area.
 
 
 class Positions(NamedTuple):
@@ -37,6 +38,8 @@ def read_positions(table: Table, y_column: str, x_column: str, crs: Any, notices
         if y_column == x_column
         else parse_coordinates(cells_y, cells_x, in_degrees)
     )
+    if y_column == x_column and in_degrees:
+        y, x = _in_likely_order(table, y_column, y, x, notices)
     unread = np.isnan(y) | np.isnan(x)
     blank = unread.copy()
     blank[unread] = is_blank(cells_y[unread]) | is_blank(cells_x[unread])
@@ -49,6 +52,11 @@ def read_positions(table: Table, y_column: str, x_column: str, crs: Any, notices
         y, x = _reprojected(table.name, system, y, x)
         if not in_degrees:
             notices.append(f"{table.name}: positions were converted from {system.name} to latitude and longitude.")
+            if _most(_outside(system, y, x), given):
+                notices.append(
+                    f"{table.name}: most stations lie outside the area that {system.name} is meant for. "
+                    "Check the CRS, and that the two columns are not swapped or in degrees already."
+                )
     if in_degrees:
         y = _signed(table.name, y_column, y, "south", notices)
         x = _signed(table.name, x_column, x, "west", notices)
@@ -67,6 +75,25 @@ def _signed(name: str, column: str, degrees: Floats, side: str, notices: list[st
         return degrees
     notices.append(f'{name}: "{column}" was read as degrees {side}, which are negative.')
     return -degrees
+
+
+def _outside(system: Any, latitude: Floats, longitude: Floats) -> Flags:
+    area = system.area_of_use
+    west, south, east, north = (-180, -90, 180, 90) if area is None else area.bounds
+    width = east - west if east >= west else east - west + 360
+    with np.errstate(invalid="ignore"):
+        beside = (longitude - west + _AREA_MARGIN) % 360 > width + 2 * _AREA_MARGIN
+    return beside | (latitude < south - _AREA_MARGIN) | (latitude > north + _AREA_MARGIN)
+
+
+def _in_likely_order(table: Table, column: str, y: Floats, x: Floats, notices: list[str]) -> tuple[Floats, Floats]:
+    """In square brackets, GeoJSON puts longitude first and most map libraries put latitude first."""
+    if re.search(r"lat|\bx ?y\b", words(column)) or not table.text(column).str.startswith("[").any():
+        return y, x
+    swap = _most(_on_earth(x, y) & ~_on_earth(y, x), np.isfinite(y))
+    advice = "" if swap else ' If longitude comes first, name the column "lon, lat".'
+    notices.append(f'{table.name}: "{column}" was read with {"longitude" if swap else "latitude"} first.{advice}')
+    return (x, y) if swap else (y, x)
 
 
 def _on_earth(latitude: Floats, longitude: Floats) -> Flags:

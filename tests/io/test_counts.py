@@ -147,3 +147,14 @@ def test_blank_ids_do_not_make_a_table_a_log():
 @pytest.mark.parametrize("kind", [dict, pd.Series])
 def test_counts_may_be_a_mapping(kind):
     assert read_stations(upload(THREE), queries=kind({"C": 3, "A": 1.5})).queries.tolist() == [1.5, 0, 3]
+
+
+def test_stations_that_are_zipped_with_their_counts_are_not_counted_as_a_log():
+    both = zipped({"stations.csv": THREE, "counts.csv": "id,queries\nA,3\n"})
+    stations = read(both, both)
+    assert stations.queries.tolist() == [3, 0, 0]
+    assert noticed(stations, "No counts were taken", "stations.csv")
+
+
+def test_memory_among_the_counts_is_not_dropped_silently():
+    assert noticed(read(THREE, "id,queries,memory_gb\nA,1,64\n"), '"memory_gb" is not used')

@@ -12,6 +12,7 @@ import pytest
 import shapely
 from pyarrow import parquet
 
+from core.errors import InputError
 from core.io import limits, read_stations
 from tests.io.files import THREE, feature, geojson, noticed, read, refusal, says, zipped
 
@@ -155,3 +156,8 @@ def test_parquet_that_repeats_a_long_value_is_refused(values, options, monkeypat
 
 def test_an_open_file_is_read():
     assert read_stations(io.StringIO(THREE), queries=io.BytesIO(b"id,queries\nB,4\n")).queries.tolist() == [0, 4, 0]
+
+
+def test_a_binary_file_that_was_opened_as_text_is_refused():
+    with pytest.raises(InputError, match='"rb"'):
+        read_stations(io.TextIOWrapper(io.BytesIO(gzip.compress(THREE.encode())), "utf-8"))

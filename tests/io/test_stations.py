@@ -299,3 +299,17 @@ def test_a_heading_can_say_that_degrees_are_west_or_south(header, cells, positio
 
 def test_one_mistyped_role_does_not_hide_the_others():
     assert says(refusal(with_queries("required", "forbiden", header="role")), "row 3", "forbiden")
+
+
+@pytest.mark.parametrize(
+    ("cells", "doubted"), [("380000,3770000", False), ("3770000,380000", True), ("-118.1,34.1", True)]
+)
+def test_positions_outside_the_area_of_their_crs_are_pointed_out(cells, doubted):
+    assert noticed(read(f"id,x,y\nA,{cells}\n", crs="EPSG:32611"), "outside the area") == doubted
+
+
+@pytest.mark.parametrize(("pair", "first"), [("[-118.1, 34.1]", "longitude"), ("[34.1, -118.1]", "latitude")])
+def test_the_order_of_a_pair_in_square_brackets_is_stated(pair, first):
+    stations = read(f'id,coordinates\nA,"{pair}"\n')
+    assert (stations.latitude[0], stations.longitude[0]) == (34.1, -118.1)
+    assert noticed(stations, f"{first} first")
