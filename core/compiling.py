@@ -20,7 +20,7 @@ COMPILING = "Compiling the solver (first run only, about 15 s)"
 
 # Code that allocates nothing needs no reference counts, which otherwise cost more than the arithmetic.
 _UNCOUNTED: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": {"contract"}}
-_INTERNAL = _UNCOUNTED | {"no_cpython_wrapper": True}
+_INTERNAL: dict[str, Any] = _UNCOUNTED | {"no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:

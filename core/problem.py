@@ -15,7 +15,7 @@ from core.distances import LinkTable
 from core.errors import InputError
 from core.geo import great_circle_km
 from core.rules import Rules, Sites, positive, resolve
-from core.stations import Stations
+from core.stations import MAX_LOAD, Stations
 
 
 class Terms(NamedTuple):
@@ -67,10 +67,14 @@ class Problem:
             raise InputError("A problem needs Stations. Pass a file or a DataFrame through read_stations first.")
         if not isinstance(self.weights, Weights):
             raise InputError("Give the weights as Weights(memory, queries, distance).")
+        if not isinstance(self.rules, Rules):
+            raise InputError("Give the rules as Rules(...).")
         if not isinstance(self.k, Integral) or not 1 <= self.k <= self.n:
             raise InputError(f"K must be a whole number from 1 to the number of stations ({self.n:,}), not {self.k}.")
         if self.distance_scale is not None:
             vars(self)["distance_scale"] = positive(self.distance_scale, "The distance scale")
+            if not 1 / MAX_LOAD <= self.distance_scale <= MAX_LOAD:
+                raise InputError(f"The distance scale must be between {1 / MAX_LOAD:g} and {MAX_LOAD:g}.")
             if self.raw_units:
                 raise InputError("Raw units use no scales. Give either a distance scale or raw units, not both.")
         vars(self).update(k=int(self.k), sites=resolve(self.rules, self.stations, int(self.k)))

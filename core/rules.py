@@ -35,14 +35,18 @@ class Rules:
     def __post_init__(self) -> None:
         for name in ("require", "forbid"):
             ids = getattr(self, name)
-            vars(self)[name] = (ids,) if isinstance(ids, str) else tuple(dict.fromkeys(map(str, ids)))
+            vars(self)[name] = (str(ids),) if isinstance(ids, str | Integral) else tuple(dict.fromkeys(map(str, ids)))
         for name in ("memory_capacity", "query_capacity"):
             if getattr(self, name) is not None:
                 vars(self)[name] = positive(getattr(self, name), f"The {name.replace('_', ' ')}")
         if self.max_distance is not None and self.max_distance != 0:
             vars(self)["max_distance"] = positive(self.max_distance, "The maximum distance")
+        if self.distances is not None and not isinstance(self.distances, Distances):
+            raise InputError("Pass a file of measured distances through read_distances first.")
         if self.previous is not None:
-            vars(self)["previous"] = dict(self.previous)
+            if not hasattr(self.previous, "items"):
+                raise InputError("Give the earlier plan as station ID to server ID, such as result.plan.assignment.")
+            vars(self)["previous"] = {str(station): str(server) for station, server in self.previous.items()}
         if self.max_moves is not None:
             if self.previous is None:
                 raise InputError("A limit on moves needs an earlier plan to start from (--from PLAN.geojson).")

@@ -9,6 +9,11 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1e5 and math.isfinite(value) and abs(value) < 1e18 else f"{value:,.6g}"
 
 
+def figure(value: float) -> str:
+    """Three significant digits, but never fewer than the whole part has."""
+    return number(round(value) if 100 <= abs(value) < 1e18 else float(f"{value:.3g}") + 0.0)
+
+
 def at_least(value: float) -> str:
     """`number`, rounded up, so that a suggested limit works when it is typed in."""
     if value <= 0 or value >= 1e3:

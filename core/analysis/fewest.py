@@ -19,6 +19,7 @@ from core.methods.qip.limits import MAX_STATIONS, fits
 from core.plan import Plan
 from core.problem import Problem, Weights
 from core.result import Result
+from core.rules import Rules
 from core.run import Progress, Run
 from core.settings import TakgSettings
 from core.solver import solve
@@ -58,7 +59,7 @@ def fewest_servers(
         raise InputError(f"QIP handles up to {MAX_STATIONS} stations, and there are {problem.n:,}. Use auto or takg.")
     problem.require_solvable()
     run = Run("takg" if method == "auto" else method, seed, time_limit, stop, on_progress, cores, takg)
-    _warm_up(run)
+    _warm_up(run, problem)
     search = _Search(problem, method, run, on_progress)
     result = search.polish(search.smallest())
     if bound and not run.stop.is_set():
@@ -66,11 +67,12 @@ def fewest_servers(
     return result
 
 
-def _warm_up(run: Run) -> None:
+def _warm_up(run: Run, problem: Problem) -> None:
     """A toy solve keeps imports and compiling off the clock."""
+    rules = Rules(max_distance=1000 if problem.limits_links else None)
     with run.off_the_clock():
         solve(
-            Problem(Stations(["a", "b", "c"], 0.0, [0.0, 1.0, 2.0]), 2),
+            Problem(Stations(["a", "b", "c"], 0.0, [0.0, 1.0, 2.0]), 2, rules=rules),
             "takg",
             on_progress=lambda progress: run.report(progress.stage),
             cores=run.cores,

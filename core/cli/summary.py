@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from core.analysis import changes
 from core.arrays import Floats
 from core.result import Result
-from core.wording import count, first_few, number
+from core.wording import count, figure, first_few
 
 
 def summary(result: Result) -> str:
@@ -15,11 +15,6 @@ def summary(result: Result) -> str:
     title = f"{count(problem.k, 'server')} for {count(problem.n, 'station')} ({how})"
     lines = [*_figures(result), *_changes(result)]
     return "\n".join([title, *(f"  {label:<11} {text}" for label, text in lines), *result.notes])
-
-
-def figure(value: float) -> str:
-    """Three significant digits, but never fewer than the whole part has."""
-    return number(round(value) if 100 <= abs(value) < 1e18 else float(f"{value:.3g}") + 0.0)
 
 
 def score(value: float) -> str:

@@ -7,7 +7,8 @@ from collections.abc import Callable
 import pandas as pd
 
 from core.cli import streams
-from core.cli.summary import figure, score
+from core.cli.summary import score
+from core.wording import figure
 
 _DISTANCE = {"mean_distance_km": "Mean\nkm", "mean_measured_distance": "Mean\nmeasured"}
 _SPREADS = {"memory_spread_gb": "Memory\nspread GB", "query_spread": "Query\nspread"}

@@ -9,14 +9,14 @@ from jinja2 import Environment, StrictUndefined
 from core.colours import territory_colours
 from core.io.report import drawing
 from core.result import Result
-from core.wording import count, first_few, number
+from core.wording import count, figure, first_few, number
 
 _SERVER_SIZES = (9, 20)  # Diameters on the map, in pixels, for no load and for the largest.
 
 
 def report_html(result: Result) -> str:
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    environment.filters.update(figure=_figure, tick=_tick, count=count)
+    environment.filters.update(figure=figure, tick=_tick, count=count)
     folder = files(__package__)
     template = environment.from_string((folder / "report.html.jinja").read_text(encoding="utf-8"))
     plan, stations = result.plan, result.problem.stations
@@ -43,10 +43,6 @@ def report_html(result: Result) -> str:
     )
 
 
-def _figure(value: float) -> str:
-    return number(round(value) if abs(value) >= 100 else float(f"{value:.3g}"))
-
-
 def _tick(value: float) -> str:
     """Short enough for the margin of a chart."""
     size, letter = next((unit for unit in ((1e9, "G"), (1e6, "M"), (1e3, "k")) if value >= unit[0]), (1, ""))
@@ -57,7 +53,7 @@ def _figures(result: Result) -> list[tuple[str, float, str, str]]:
     """Each headline figure's label, value, unit and meaning."""
     metrics = result.metrics
     figures = [
-        ("Mean distance", metrics.mean_distance_km, "km", f"95% are within {_figure(metrics.p95_distance_km)} km"),
+        ("Mean distance", metrics.mean_distance_km, "km", f"95% are within {figure(metrics.p95_distance_km)} km"),
         ("Farthest station", metrics.max_distance_km, "km", "The longest link"),
         ("Memory spread", metrics.memory_spread_gb, "GB", "Fullest minus emptiest"),
         ("Query spread", metrics.query_spread, "queries", "Busiest minus idlest"),
