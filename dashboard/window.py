@@ -10,19 +10,23 @@ ABOVE_AND_BELOW_MAP = 305  # The navigation, the status, the figures, the toolba
 PAGE_MARGINS = 50
 LEAST_MAP = (300, 340)
 
+# In case a report is lost among the first reruns, it is repeated, with a timestamp, until `data` confirms it.
 _REPORTER = """
 export default function ({ data, setStateValue }) {
-  let timer
-  const reportIn = delay => { clearTimeout(timer); timer = setTimeout(report, delay) }
-  const later = () => reportIn(300)
+  const reportIn = delay => {
+    clearTimeout(window.sizeTimer)
+    window.sizeTimer = setTimeout(report, delay)
+  }
   const report = () => {
     const size = [window.innerWidth, window.innerHeight]
     if (document.querySelector('[data-testid="stSidebar"] [data-testid="stSkeleton"]')) reportIn(50)
-    else if (String(size) !== String(data)) setStateValue("size", size)
+    else if (String(size) !== String(data)) {
+      reportIn(5000)
+      setStateValue("size", [...size, Date.now()])
+    }
   }
-  window.addEventListener("resize", later)
+  window.onresize = () => reportIn(300)
   reportIn(50)
-  return () => { clearTimeout(timer); window.removeEventListener("resize", later) }
 }
 """
 
