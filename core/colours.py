@@ -52,7 +52,8 @@ def territory_colours(plan: Plan, previous: tuple[Plan, Colours] | None = None) 
 
     def clashes(territory: int) -> Floats:
         row = slice(closeness.indptr[territory], closeness.indptr[territory + 1])
-        return np.bincount(chosen[closeness.indices[row]] + 1, closeness.data[row], len(PALETTE) + 1)[1:]
+        by_colour = np.bincount(chosen[closeness.indices[row]] + 1, closeness.data[row], len(PALETTE) + 1)
+        return by_colour[1:].astype(np.float64)
 
     for territory, colour in [] if previous is None else _inheritance(plan, *previous):
         if chosen[territory] < 0 and clashes(territory)[colour] < TOUCHING:

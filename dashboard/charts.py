@@ -39,7 +39,7 @@ def loads(servers: pd.DataFrame, column: str, colour: str, other: NDArray[np.flo
     ]
     if other is not None:
         layers.append(alt.Chart().mark_line(color=GREY, interpolate="step").encode(x=rank, y="other:Q"))
-    return alt.LayerChart(frame, layers)
+    return alt.LayerChart(data=frame, layer=layers)
 
 
 def convergence(result: core.Result) -> alt.Chart | alt.LayerChart:
