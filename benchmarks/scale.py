@@ -76,8 +76,9 @@ def _california() -> dict[str, str]:
 def _overrun(stations: core.Stations, k: int) -> dict[str, str]:
     limits, overruns = (0.2, 1, 5), []
     for limit in limits:
+        unseen = stations.take(range(len(stations)))  # So that its distance scale is computed on the clock.
         started = time.perf_counter()
-        core.solve(core.Problem(stations, k), "takg", time_limit=limit)
+        core.solve(core.Problem(unseen, k), "takg", time_limit=limit)
         overruns.append(f"{time.perf_counter() - started - limit:.2f}")
     title = f"Overrun of {', '.join(map(str, limits))} s limits, {len(stations):,} stations, K={k:,}"
     return figure(title, f"{', '.join(overruns)} s", "10% or 0.3 s")

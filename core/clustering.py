@@ -2,6 +2,7 @@
 
 import warnings
 from functools import cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -9,12 +10,24 @@ from sklearn.cluster import KMeans, kmeans_plusplus
 from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import ThreadpoolController
 
-from core.arrays import Floats, Ints
+from core.arrays import Floats, Ints, frozen
+from core.stations import Stations
 
 # scikit-learn compares every point with every centre. Past this many pairs that takes seconds, and a tree is used.
 MAX_DENSE_PAIRS = 5_000_000
 TREE_ITERATIONS = 12  # Further steps change the mean distance by about 1%.
 SEEDING_TRIALS = 4  # For each centre; half of scikit-learn's, since this counts toward a time limit.
+
+
+_last_reference: WeakKeyDictionary[Stations, tuple[int, Ints]] = WeakKeyDictionary()
+
+
+def reference_assignment(stations: Stations, k: int) -> Ints:
+    """The K-means plan that sets the distance scale. The last is kept, since a change of weights needs it again."""
+    known = _last_reference.get(stations)
+    if known is None or known[0] != k:
+        known = _last_reference[stations] = k, frozen(kmeans_assignment(stations.points, k, seed=0), np.int64)
+    return known[1]
 
 
 def kmeans_assignment(points: Floats, k: int, seed: int, starts: int = 1) -> Ints:

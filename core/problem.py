@@ -116,9 +116,9 @@ class Problem:
     @cached_property
     def reference_assignment(self) -> Ints:
         """The K-means plan that sets the distance scale. It ignores the rules and the user's seed."""
-        from core.clustering import kmeans_assignment  # scikit-learn is slow to import, and reading needs none of it.
+        from core.clustering import reference_assignment  # scikit-learn is slow to import, and reading needs none.
 
-        return kmeans_assignment(self.stations.points, self.k, seed=0)
+        return reference_assignment(self.stations, self.k)
 
     @cached_property
     def scales(self) -> Terms:

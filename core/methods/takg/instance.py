@@ -11,7 +11,7 @@ from core.problem import Problem
 from core.rules import TOLERANCE
 
 TIE_BREAK = 1e-8  # The least share of the score that distance has, so that it decides between equal plans.
-REASSIGNMENT = 0.01  # A station leaves its earlier server only for a gain above this share of a typical link.
+REASSIGNMENT = 0.03  # A station leaves its earlier server only for a gain above this share of a typical link.
 
 
 def build_instance(problem: Problem) -> Instance:

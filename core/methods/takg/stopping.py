@@ -8,7 +8,7 @@ from core.run import Run
 PATIENCE = 2  # Iterations with no new best, from `LARGE` stations up.
 LARGE = 1500
 MOST_PATIENCE = 30  # Smaller problems get more, since iterations are quick and single stations matter.
-MAX_ITERATIONS = 100
+ITERATIONS_PER_PATIENCE = 2  # The default limit, so that the wait for a large plan varies little with the seed.
 NEW_BEST = 0.016  # Divided by the patience, the least gain that counts, as a share of the score.
 PERSISTENCE = 40  # The least patience while no plan meets the rules.
 
@@ -24,8 +24,9 @@ class Stopping:
     def __init__(self, run: Run, n: int, use_all_time: bool) -> None:
         self._run, self._use_all_time = run, use_all_time
         self._patience = run.takg.patience or (math.inf if use_all_time else default_patience(n))
-        self._max_iterations = run.takg.max_iterations or (math.inf if use_all_time else MAX_ITERATIONS)
-        self._iteration = self._idle = 0
+        chosen = run.takg.patience is not None or run.takg.max_iterations is not None
+        self._default_limit = math.inf if chosen else ITERATIONS_PER_PATIENCE * self._patience
+        self._iterations = self._valid_iterations = self._idle = 0
         self._record = math.inf
 
     @property
@@ -39,6 +40,10 @@ class Stopping:
         self._idle += 1
         if best.score < self._record * (1 - NEW_BEST / self._patience):
             self._record, self._idle = best.score, 0
-        self._iteration += 1
-        patience = self._patience if best.valid else max(self._patience, PERSISTENCE)
-        return self._idle >= patience or self._iteration > self._max_iterations
+        self._iterations += 1
+        self._valid_iterations += best.valid
+        return (
+            self._idle >= (self._patience if best.valid else max(self._patience, PERSISTENCE))
+            or self._valid_iterations > self._default_limit
+            or self._iterations > (self._run.takg.max_iterations or math.inf)
+        )
