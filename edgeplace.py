@@ -3,6 +3,7 @@
 This stands outside `core`, since importing any part of that loads pandas, and Ctrl-C must be quiet meanwhile too.
 """
 
+import gc
 import importlib
 import os
 import signal
@@ -11,7 +12,11 @@ from types import ModuleType
 
 
 def main() -> int:
-    return int(_load("core.cli").main())
+    # Importing makes many objects and no garbage. Collecting them, then and at exit, is a quarter of a short run.
+    gc.set_threshold(500_000)
+    status = int(_load("core.cli").main())
+    gc.freeze()
+    return status
 
 
 def dashboard() -> None:
