@@ -12,15 +12,16 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from core.routine_compiler import ROUTINE_COMPILER
 from core.run import Run
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-COMPILING = "Compiling the solver (first run only, about 15 s)"
+COMPILING = "Compiling the solver (first run only, 10 to 20 s)"
 
 # Code that allocates nothing needs no reference counts, which otherwise cost more than the arithmetic.
 _UNCOUNTED: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": {"contract"}}
-_INTERNAL: dict[str, Any] = _UNCOUNTED | {"no_cpython_wrapper": True}
+_INTERNAL: dict[str, Any] = _UNCOUNTED | {"no_cpython_wrapper": True, "pipeline_class": ROUTINE_COMPILER}
 
 
 def kernel(function: Function) -> Function:
