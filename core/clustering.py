@@ -30,7 +30,7 @@ def reference_assignment(stations: Stations, k: int) -> Ints:
     return known[1]
 
 
-def kmeans_assignment(points: Floats, k: int, seed: int, starts: int = 1) -> Ints:
+def kmeans_assignment(points: Floats, k: int, seed: int) -> Ints:
     """For each point, the row of its cluster's member nearest the centre. There are exactly k such rows.
 
     The points are sorted first, so that the clusters do not depend on row order.
@@ -40,7 +40,7 @@ def kmeans_assignment(points: Floats, k: int, seed: int, starts: int = 1) -> Int
         return np.arange(n)
     order = np.lexsort(points.T[::-1])
     centred = points[order] - points[order[0]]
-    labels = _labels(centred, k, seed % 2**32, starts)
+    labels = _labels(centred, k, seed % 2**32)
     offsets = np.linalg.norm(centred - centres_of(centred, labels, k)[labels], axis=1)
     by_cluster = np.lexsort((offsets, labels))
     used, first = np.unique(labels[by_cluster], return_index=True)
@@ -65,13 +65,13 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _labels(points: Floats, k: int, seed: int, starts: int) -> Ints:
+def _labels(points: Floats, k: int, seed: int) -> Ints:
     if len(points) * k > MAX_DENSE_PAIRS:
         return _labels_by_tree(points, k, seed)
     # One thread, since the order of a parallel sum would make the clusters depend on the number of cores.
     with _thread_pools().limit(limits=1, user_api="openmp"), warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
-        return KMeans(n_clusters=k, n_init=starts, random_state=seed).fit(points).labels_.astype(np.int64)
+        return KMeans(n_clusters=k, n_init=1, random_state=seed).fit(points).labels_.astype(np.int64)
 
 
 def _labels_by_tree(points: Floats, k: int, seed: int) -> Ints:
