@@ -103,6 +103,11 @@ class Sites:
     def loads(self) -> tuple[Load, Load]:
         return self.memory, self.queries
 
+    @property
+    def capped(self) -> bool:
+        """Whether either load has a capacity."""
+        return self.memory.capped or self.queries.capped
+
 
 def resolve(rules: Rules, stations: Stations, k: int) -> Sites:
     """Combine the rules with the stations' own roles and capacities."""

@@ -43,7 +43,7 @@ def solve(
     """Find a plan that meets every rule, or raise NoPlanError.
 
     Setting `stop` returns the best plan so far. `bound` spends up to 30 s more on a lower bound. `cores` limits
-    the threads, and never changes the plan.
+    the threads; with no time limit, it does not change the plan.
     """
     if method not in METHODS:
         raise InputError(f'There is no method "{method}". Choose from {", ".join(METHODS)}.')

@@ -232,7 +232,7 @@ def _most_servers(problem: Problem) -> int:
 
 def _verdict(problem: Problem, least: int) -> str:
     k = problem.k
-    if not (problem.limits_links or any(load.capped for load in problem.sites.loads)):
+    if not (problem.limits_links or problem.sites.capped):
         return f"No capacity or reach is set, so the fewest possible is {count(k, 'server')} (proved)."
     if least >= k:
         return f"The fewest possible is {count(k, 'server')} (proved)."

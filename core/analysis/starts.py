@@ -14,7 +14,7 @@ STEP_SHARE = 0.4  # Of the time left, under a time limit.
 
 def covers(problem: Problem, least: int, run: Run) -> Iterator[Cover]:
     """Quick ones first. A plan may still break a rule, so the caller verifies it."""
-    capped = any(load.capped for load in problem.sites.loads)
+    capped = problem.sites.capped
     if capped:
         yield Cover(least, packed(problem, run))
     with run.within(COVER_SECONDS if run.time_limit is None else STEP_SHARE * run.remaining):

@@ -58,8 +58,7 @@ class Search:
         self._allocator = Allocator(instance, workers, self._whole, run)
         self._mender = Mender(problem, instance, run)
         self._effort = self._base_effort = (EFFORT_SIZE / max(problem.n, EFFORT_SIZE)) ** EFFORT_EXPONENT
-        capped = any(load.capped for load in problem.sites.loads)
-        self._loads_count = capped or instance.memory_price + instance.query_price > 0
+        self._loads_count = problem.sites.capped or instance.memory_price + instance.query_price > 0
         self._shown: Member | None = None
 
     def run(self, stopping: Stopping) -> Plan | None:
