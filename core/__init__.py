@@ -11,7 +11,7 @@ from core.analysis import Changes, Study, after_failure, changes, compare, failu
 from core.bounding import add_bound
 from core.colours import territory_colours
 from core.distances import Distances
-from core.errors import InputError, NoPlanError
+from core.errors import Advice, InputError, NoPlanError, Remedy
 from core.io import (
     ColumnError,
     Reading,
@@ -35,6 +35,7 @@ from core.stations import Stations
 
 __all__ = [
     "METHODS",
+    "Advice",
     "Changes",
     "ColumnError",
     "Distances",
@@ -45,6 +46,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Reading",
+    "Remedy",
     "Result",
     "Rules",
     "Stations",

@@ -1,8 +1,64 @@
-"""The two ways in which a request can fail through no fault of the program."""
+"""The two ways in which a request can fail through no fault of the program, and the way out of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+_PLACEHOLDERS = {
+    "column": "NAME",
+    "where": "VALUE",
+    "crs": "EPSG:N",
+    "queries": "FILE",
+    "distances": "FILE",
+    "from": "PLAN.geojson",
+}
+
+
+class Remedy(NamedTuple):
+    """A setting that puts a fault right. As text it is a flag; a front end with controls names its own.
+
+    `option` is the flag's name, such as "crs". `key` is the role for "column", and the column for "where".
+    `value` is None where the user has to choose it.
+    """
+
+    option: str
+    key: str = ""
+    value: str | None = None
+
+    def __str__(self) -> str:
+        flag, value = f"--{self.option}", _PLACEHOLDERS.get(self.option, "") if self.value is None else self.value
+        if self.key:
+            return f"{flag} {self.key}={value}" if self.value is None else f'{flag} "{self.key}={value}"'
+        return flag if self.option == "column" else f"{flag} {value}".strip()
+
+
+class Advice(str):
+    """A message or a notice, joined from text and remedies. Each remedy follows the word "with"."""
+
+    parts: tuple[str | Remedy, ...]
+
+    def __new__(cls, *parts: str | Remedy) -> Advice:
+        advice = super().__new__(cls, "".join(map(str, parts)))
+        advice.parts = tuple(one for part in parts for one in (part.parts if isinstance(part, Advice) else [part]))
+        return advice
+
+    @property
+    def remedies(self) -> tuple[Remedy, ...]:
+        return tuple(part for part in self.parts if isinstance(part, Remedy))
+
+    def worded(self, name: Callable[[Remedy], str]) -> str:
+        """The text, with each remedy as `name` puts it."""
+        return "".join(name(part) if isinstance(part, Remedy) else part for part in self.parts)
 
 
 class InputError(ValueError):
     """A file or a setting cannot be used. The message names the cause and the way out."""
+
+    @property
+    def advice(self) -> Advice:
+        """The message, with the remedies that it offers."""
+        return self.args[0] if self.args and isinstance(self.args[0], Advice) else Advice(str(self))
 
 
 class NoPlanError(Exception):

@@ -12,7 +12,7 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.distances import LinkTable
-from core.errors import InputError
+from core.errors import Advice, InputError, Remedy
 from core.geo import great_circle_km
 from core.rules import Rules, Sites, positive, resolve
 from core.stations import MAX_LOAD, Stations
@@ -86,10 +86,9 @@ class Problem:
     def require_solvable(self) -> None:
         """Refuse the problem of a reopened plan whose measured distances are not at hand."""
         if self.rules.distances is not None and self.rules.distances.partial:
-            raise InputError(
-                f'This plan was made with measured distances ("{self.rules.distances.source}"), which a plan file '
-                "does not store. Give that table again (--distances FILE) to solve it or to compute a bound."
-            )
+            cause = f'This plan was made with measured distances ("{self.rules.distances.source}"), which a plan file '
+            way_out = "does not store. To solve it or to compute a bound, give that table again with "
+            raise InputError(Advice(cause, way_out, Remedy("distances"), "."))
 
     @cached_property
     def link_table(self) -> LinkTable | None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from core.arrays import Flags, Floats, Ints
 from core.distances import Distances
-from core.errors import InputError
+from core.errors import Advice, InputError, Remedy
 from core.stations import Stations
 from core.wording import first_few
 
@@ -49,7 +49,7 @@ class Rules:
             vars(self)["previous"] = {str(station): str(server) for station, server in self.previous.items()}
         if self.max_moves is not None:
             if self.previous is None:
-                raise InputError("A limit on moves needs an earlier plan to start from (--from PLAN.geojson).")
+                raise InputError(Advice("A limit on moves needs an earlier plan. Give one with ", Remedy("from"), "."))
             if not isinstance(self.max_moves, Integral) or self.max_moves < 0:
                 raise InputError(f"The limit on moves must be a whole number, 0 or more, not {self.max_moves}.")
             vars(self)["max_moves"] = int(self.max_moves)
@@ -119,8 +119,8 @@ def resolve(rules: Rules, stations: Stations, k: int) -> Sites:
     earlier_server, earlier_site = _earlier_plan(rules.previous, stations)
     earlier_site &= allowed
     min_kept = 0 if rules.max_moves is None else max(0, min(int(earlier_site.sum()), k) - rules.max_moves)
-    memory = _capacities(stations, allowed, "memory_capacity_gb", rules.memory_capacity, "--memory-capacity")
-    queries = _capacities(stations, allowed, "query_capacity", rules.query_capacity, "--query-capacity")
+    memory = _capacities(stations, allowed, "memory_capacity_gb", rules.memory_capacity, "memory-capacity")
+    queries = _capacities(stations, allowed, "query_capacity", rules.query_capacity, "query-capacity")
     return Sites(
         allowed=allowed,
         required=required,
@@ -145,16 +145,14 @@ def _with_role(stations: Stations, role: str, listed: Sequence[str]) -> Flags:
 
 
 def _capacities(
-    stations: Stations, allowed: Flags, column: str, default: float | None, flag: str
+    stations: Stations, allowed: Flags, column: str, default: float | None, option: str
 ) -> tuple[Floats, Floats]:
     """Each site's capacity, and the factor that turns its load into that of a server of mean size."""
     own: Floats = getattr(stations, column)
     blank = np.isnan(own)
     if default is None and not blank.all() and (missing := np.flatnonzero(blank & allowed)).size:
-        raise InputError(
-            f'"{column}" is blank at station {first_few([stations.ids[row] for row in missing])}. '
-            f"Fill it in, forbid the site, or give a default with {flag}."
-        )
+        cause = f'"{column}" is blank at station {first_few([stations.ids[row] for row in missing])}. '
+        raise InputError(Advice(cause, "Fill it in, forbid the site, or give a default with ", Remedy(option), "."))
     capacity = np.where(blank, math.inf if default is None else default, own)
     factor = np.ones(len(stations))
     if len(np.unique(capacity[allowed])) > 1:

@@ -17,6 +17,7 @@ _RUN = "seed time_limit bound stop on_progress cores takg"
 
 # What is called, with its arguments. Those after * are keywords only, and those before may be given in this order.
 CALLS = {
+    "Advice.worded": "self name",
     "Distances.from_matrix": "ids matrix",
     "NoPlanError": "reason proved",
     "Plan": "problem server_of",
@@ -58,7 +59,7 @@ VALUES = {
     "Stations": "ids latitude longitude memory_gb queries names site_roles reading to_frame",
     "Study": "results skipped stopped_early to_frame",
 }
-OTHERS = {"METHODS", "InputError", "ColumnError"}
+OTHERS = {"METHODS", "InputError", "ColumnError", "Remedy"}
 
 _INPUT = "--queries --column --where --crs"
 _PLANNING = (

@@ -125,7 +125,11 @@ class Batch:
         stopped = len(self._outcomes) < len(self._tasks)
         if not results and not stopped:
             raise _telling_error(outcomes)
-        skipped = [(task.label, str(why or STOPPED)) for task, why in outcomes if not isinstance(why, Result)]
+        skipped = [
+            (task.label, why.advice if isinstance(why, InputError) else str(why or STOPPED))
+            for task, why in outcomes
+            if not isinstance(why, Result)
+        ]
         return Study(results, tuple(skipped), stopped)
 
 

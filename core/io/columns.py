@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from core.errors import InputError
+from core.errors import Advice, InputError, Remedy
 from core.io.cells import UNCALCULATED, as_text, flags, is_blank
 from core.io.coordinates import holds_positions, parse_coordinates
 from core.io.names import ROLES, is_usual, ranked, words
@@ -26,6 +26,7 @@ _ALIASES = {
 }
 _AXES = ("latitude", "longitude")
 _LISTED = 30
+_CHANGE_THAT = Advice("Change that with ", Remedy("column"), ".")
 
 
 def by_role(columns: Mapping[str, str | None] | None) -> dict[str, str]:
@@ -62,13 +63,11 @@ def its_columns(table: Table) -> str:
 
 
 def undecided(table: Table, role: str, candidates: Sequence[str], otherwise: str = "") -> ColumnError:
-    return ColumnError(
-        f"{table.name}: more than one column could be the {role}: {first_few(candidates, _LISTED)}. "
-        f'Choose one, as in --column "{role}={candidates[0]}"{otherwise}.',
-        role,
-        table.columns,
-        candidates,
-    )
+    """`otherwise` says what it would mean to choose no column, if that is a choice."""
+    cause = f"{table.name}: more than one column could be the {role}: {first_few(candidates, _LISTED)}. "
+    none = Advice(f", or {otherwise} with ", Remedy("column", role, "")) if otherwise else ""
+    message = Advice(cause, "Choose one, as with ", Remedy("column", role, candidates[0]), none, ".")
+    return ColumnError(message, role, table.columns, candidates)
 
 
 def the_one(table: Table, role: str, groups: Sequence[Sequence[str]]) -> str | None:
@@ -122,7 +121,7 @@ def map_columns(table: Table, chosen: Mapping[str, str], mapping: dict[str, str]
         raise errors[0]
     if not table.has_header:
         roles = ", ".join(f"{column} as {role}" for role, column in sorted(mapping.items(), key=lambda item: item[1]))
-        notices.append(f"{table.name} has no header. It was read with {roles}. Use --column to change that.")
+        notices.append(Advice(f"{table.name} has no header. It was read with {roles}. ", _CHANGE_THAT))
 
 
 def check_calculated(table: Table, columns: Iterable[str]) -> None:
@@ -165,7 +164,7 @@ def count_column(table: Table, free: Sequence[str], notices: list[str]) -> str |
 
     if (column := the_one(table, "queries", counts("queries"))) is not None:
         if not is_usual("queries", column):
-            notices.append(f'{table.name}: "{column}" is taken as the count of queries. Use --column to change that.')
+            notices.append(Advice(f'{table.name}: "{column}" is taken as the count of queries. ', _CHANGE_THAT))
         return column
     if (column := the_one(table, "queries", counts("flow"))) is not None:
         notices.append(f'{table.name} has no column of queries, so the traffic flow in "{column}" stands in for them.')
@@ -190,7 +189,7 @@ def _by_place(table: Table, role: str, free: list[str], mapping: dict[str, str],
         leads = table.columns.index(free[0]) < table.columns.index(mapping["latitude"])
         return free[0] if leads or (free[0] not in numeric and _is_key(table, free[0])) else None
     if role == "queries" and len(numeric) > 1:
-        raise undecided(table, role, numeric, ', or say that there is none, with --column "queries="')
+        raise undecided(table, role, numeric, "say that there is none")
     if role == "queries":
         return numeric[0] if numeric else None
     return next((column for column in free if column not in numeric), None) if role == "name" else None
@@ -223,13 +222,13 @@ def _map_position(table: Table, mapping: dict[str, str], notices: list[str]) -> 
     else:
         mapping.update({axis: group[0][0] for axis, group in groups.items() if group})
         missing = [axis for axis in _AXES if axis not in mapping]
-        raise ColumnError(
-            f"{table.name} has no {' or '.join(missing)} column, and each station needs coordinates. "
-            f"{its_columns(table)} Name the right ones with --column latitude=NAME --column longitude=NAME. "
-            "A file that holds only counts goes with a file of stations, as --queries.",
-            missing[0],
-            table.columns,
+        message = Advice(
+            f"{table.name} has no {' or '.join(missing)} column, and each station needs coordinates. ",
+            Advice(f"{its_columns(table)} Name the right ones with ", Remedy("column", "latitude")),
+            Advice(" and ", Remedy("column", "longitude"), ". "),
+            Advice("If it holds only counts, add it to a file of stations with ", Remedy("queries"), "."),
         )
+        raise ColumnError(message, missing[0], table.columns)
 
 
 def _geometry_is_usable(table: Table) -> bool:

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Flags, Floats, Ints
-from core.errors import InputError
+from core.errors import Advice, InputError, Remedy
 from core.ids import UNKNOWN, find_rows, with_plain_ids
 from core.io.cells import as_label
 from core.io.columns import check_calculated, count_column, given_column, its_columns, named, numeric_columns, undecided
-from core.io.filters import MAX_CHOICES, matching, nothing_left, values_in
+from core.io.filters import MAX_CHOICES, matching, nothing_left, unusable_filter, values_in
 from core.io.formats import Source, best_part, parts_of
 from core.io.loads import ambiguity_notice, read_amounts
 from core.io.names import ranked, words
@@ -154,22 +154,23 @@ class CountReader:
         numeric = amounts or numeric
         if "queries" not in self.chosen and numeric and not is_log:
             if len(numeric) > 1:
-                raise undecided(table, "queries", numeric, ', or count the rows, with --column "queries="')
-            notices.append(
-                f'{table.name}: the counts were taken from "{numeric[0]}", its only column of amounts. '
-                'To count the rows instead, use --column "queries=".'
-            )
+                raise undecided(table, "queries", numeric, "count the rows")
+            taken = f'{table.name}: the counts were taken from "{numeric[0]}", its only column of amounts. '
+            notices.append(Advice(taken, "Count the rows instead with ", Remedy("column", "queries", ""), "."))
             return numeric[0]
-        advice = f' To sum a column instead, name it, as in --column "queries={numeric[0]}".' if numeric else ""
-        notices.append(f"{table.name} has no column of counts, so it was read as a log with one query a row.{advice}")
+        as_log = f"{table.name} has no column of counts, so it was read as a log with one query a row."
+        if numeric:
+            as_log = Advice(as_log, " Sum a column instead, as with ", Remedy("column", "queries", numeric[0]), ".")
+        notices.append(as_log)
         return None
 
     def _filtered(self, table: Table) -> Table:
         for name, values in self.where.items():
             if (column := named(table, name)) is None:
-                raise InputError(
+                raise unusable_filter(
                     f'Neither {self.reading.source} nor {table.name} has a column "{name}" to filter by. '
-                    f"The stations' columns are {first_few(self.reading.columns, 30)}."
+                    f"The stations' columns are {first_few(self.reading.columns, 30)}.",
+                    name,
                 )
             if name in self._unmet and len(self._unmet[name]) < MAX_CHOICES:
                 self._unmet[name].update(dict.fromkeys(values_in(table, column)[:MAX_CHOICES]))
@@ -202,10 +203,13 @@ class CountReader:
         unknown = first_few(list(self._unknown)[:5])
         if not self._rows.any():
             theirs = f"IDs such as {unknown}" if unknown else "only IDs of stations that were left out"
-            raise InputError(
+            cause = (
                 f'No ID in {name} matches a station. Its column "{self.reading.count_mapping["count_id"]}" has '
-                f"{theirs}, and {self.reading.source} has {first_few(ids[:5])}. Check that the files belong together, "
-                "or name the columns with --column id=NAME and --column count_id=NAME."
+                f"{theirs}, and {self.reading.source} has {first_few(ids[:5])}. "
+            )
+            both = Advice(Remedy("column", "id"), " and ", Remedy("column", "count_id"))
+            raise InputError(
+                Advice(cause, "Check that the files belong together, or name the columns with ", both, ".")
             )
         if self._unknown_rows:
             rows = count(self._unknown_rows, "row")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from core.arrays import Flags
-from core.errors import InputError
+from core.errors import Advice, InputError, Remedy
 from core.io.cells import as_ids, as_text, cell_text, flags
 from core.io.table import SAMPLE_ROWS, Table
 from core.wording import first_few
@@ -38,10 +38,15 @@ def values_in(table: Table, column: str) -> list[str]:
     return sorted(values, key=lambda value: (not value.isdecimal(), len(value) * value.isdecimal(), value))
 
 
+def unusable_filter(cause: str, column: str) -> InputError:
+    return InputError(Advice(cause, " Change the filter with ", Remedy("where", column), "."))
+
+
 def nothing_left(name: str, column: str, values: Sequence[str], present: Sequence[str]) -> InputError:
-    return InputError(
+    return unusable_filter(
         f'{name}: the filter leaves no rows, since none has {first_few(values)} in column "{column}". '
-        f"The values there are {first_few(present, 40)}."
+        f"The values there are {first_few(present, 40)}.",
+        column,
     )
 
 

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from core.errors import InputError
+from core.errors import Advice, InputError
 from core.io.delimited import delimited_chunks
 from core.io.encodings import first_characters
 from core.io.files import File, FileSource, open_file, zip_members
@@ -106,5 +106,5 @@ def best_part(parts: Sequence[Part], merit: Callable[[Table], int], notices: lis
     if len(failures) == len(parts):
         raise failures[0]
     if others := [part.title for place, part in enumerate(parts) if place != best and merits[place][0] > 0]:
-        notices.append(f"Only {names[best]} was read, and not {first_few(others)}. {advice}")
+        notices.append(Advice(f"Only {names[best]} was read, and not {first_few(others)}. ", advice))
     return parts[best]

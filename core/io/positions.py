@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from core.arrays import Flags, Floats
-from core.errors import InputError
+from core.errors import Advice, InputError, Remedy
 from core.geo import great_circle_km, to_points
 from core.io.cells import is_blank
 from core.io.coordinates import parse_coordinates, parse_positions, stated_crs
@@ -112,20 +112,19 @@ def _check_degrees(table: Table, y_column: str, x_column: str, y: Floats, x: Flo
     place = int((swapped if _most(swapped, wrong) else wrong).argmax())
     start = f"{table.name}, row {table.frame.index[place]}:"
     if _most(swapped, wrong):
-        way_out = f'Use --column "latitude={x_column}" --column "longitude={y_column}".'
+        north, east = Remedy("column", "latitude", x_column), Remedy("column", "longitude", y_column)
+        way_out: str = Advice("Swap them with ", north, " and ", east, ".")
         if y_column == x_column:
             way_out = 'Name the column "lon, lat" if longitude comes first; WKT must have longitude first.'
-        raise InputError(
-            f'{start} latitude and longitude are evidently swapped, since {y[place]:.10g} in column "{y_column}" '
-            f"cannot be a latitude. {way_out}"
-        )
-    way_out = "If they are projected coordinates, give their CRS with --crs EPSG:N."
+        cause = f'{start} latitude and longitude are evidently swapped, since {y[place]:.10g} in column "{y_column}" '
+        raise InputError(Advice(cause, "cannot be a latitude. ", way_out))
+    way_out = Advice("If they are projected coordinates, give their CRS with ", Remedy("crs"), ".")
     if table.crs is not None and y_column == GEOMETRY_Y:
-        way_out = "The CRS that the file states cannot be right. Remove it and give --crs EPSG:N, or correct it."
-    raise InputError(
-        f'{start} {x[place]:.10g} in column "{x_column}" and {y[place]:.10g} in column "{y_column}" are not a '
-        f"longitude and a latitude in degrees. {way_out}"
-    )
+        way_out = Advice(
+            "The file's own CRS cannot be right. Correct it, or remove it and give one with ", Remedy("crs"), "."
+        )
+    cause = f'{start} {x[place]:.10g} in column "{x_column}" and {y[place]:.10g} in column "{y_column}" are not a '
+    raise InputError(Advice(cause, "longitude and a latitude in degrees. ", way_out))
 
 
 def _system(name: str, own: Any, given: Any, notices: list[str]) -> Any:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Flags
-from core.errors import InputError
+from core.errors import Advice, InputError, Remedy
 from core.io.cells import as_text, flags
 from core.io.numbers import parse_numbers
 from core.io.table import Table
@@ -54,18 +54,18 @@ def repeats(table: Table, mapping: dict[str, str], values: pd.DataFrame) -> Flag
     role = next(role for role in values.columns if values[role].iloc[[first, second]].nunique(dropna=False) > 1)
     pair = {column: as_text(table.frame[column].iloc[[first, second]]).tolist() for column in table.columns}
     others = [column for column, (a, b) in pair.items() if a != b and column not in mapping.values()]
-    way_out = (
-        'Correct one of the rows, choose another column with --column id=NAME, or use row numbers: --column "id=".'
-    )
+    way_out = Advice("Correct one of the rows, choose another column with ", Remedy("column", "id"))
+    way_out = Advice(way_out, ", or use row numbers with ", Remedy("column", "id", ""), ".")
     if others:
         column = min(others, key=lambda column: ("" in pair[column], table.text(column).nunique()))
-        way_out += f' To keep one set of rows, filter them, as in --where "{column}={pair[column][1]}".'
+        way_out = Advice(way_out, " Or keep one set of rows, as with ", Remedy("where", column, pair[column][1]), ".")
     a, b = pair[mapping[role]]
-    raise InputError(
+    cause = (
         f'{table.name}, row {table.frame.index[first]} and row {table.frame.index[second]}: the ID "{station_id}" in '
         f'column "{mapping["id"]}" has conflicting rows, with "{a[:60]}" and "{b[:60]}" in column "{mapping[role]}". '
-        f"IDs with a conflict: {values['id'][conflicts].nunique():,}. {way_out}"
+        f"IDs with a conflict: {values['id'][conflicts].nunique():,}. "
     )
+    raise InputError(Advice(cause, way_out))
 
 
 def unnumbered_repeats(table: Table, mapping: dict[str, str], values: pd.DataFrame, notices: list[str]) -> Flags:

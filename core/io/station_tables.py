@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Flags
-from core.errors import InputError
+from core.errors import Advice, InputError, Remedy
 from core.io.cells import TEXT, as_ids, as_label, as_text, flags
 from core.io.columns import by_role, check_calculated, its_columns, map_columns, named
 from core.io.counts import CountReader, IdIndex
-from core.io.filters import Where, choices, filtered, wanted_values
+from core.io.filters import Where, choices, filtered, unusable_filter, wanted_values
 from core.io.formats import Source, best_part, parts_of
 from core.io.loads import ambiguity_notice, read_amounts, read_site_roles
 from core.io.names import gb_per_unit, ranked
@@ -51,8 +51,10 @@ def read_stations(
     """
     chosen, wanted = by_role(columns), wanted_values(where)
     notices: list[str] = []
-    table = _load(source, chosen, wanted, notices)
+    table, titles = _load(source, chosen, wanted, notices)
     reading = Reading(table.name, tuple(table.columns), notices=notices + table.notices, choices=choices(table))
+    if len(titles) > 1:
+        reading.choices.setdefault(_PART_KEYS[0], titles)
     reading.preview = _as_shown(table.frame.iloc[:PREVIEW_ROWS])
     try:
         return _stations(table, reading, _listed(queries), chosen, wanted, crs)
@@ -69,23 +71,25 @@ def _listed(sources: Counts | None) -> list[Source]:
     return [] if sources is None else [sources]
 
 
-def _load(source: Source, chosen: Mapping[str, str], wanted: dict[str, list[str]], notices: list[str]) -> Table:
-    """The table of stations. A filter that picks a sheet, a layer or a file is taken out of `wanted`."""
+def _load(
+    source: Source, chosen: Mapping[str, str], wanted: dict[str, list[str]], notices: list[str]
+) -> tuple[Table, tuple[str, ...]]:
+    """The table of stations, and the titles of all sheets, layers or files. A filter on those leaves `wanted`."""
     parts = [part for parts in parts_of(source, Hints((*chosen.values(), *wanted))) for part in parts]
-    titles = [part.title for part in parts]
+    titles = tuple(part.title for part in parts)
     for key in [key for key in wanted if key.lower() in _PART_KEYS and any(titles)]:
         picked = [part for part in parts if [part.title.casefold()] == [value.casefold() for value in wanted[key]]]
         if picked:
             parts = picked
             del wanted[key]
         elif len(parts) > 1:
-            raise InputError(f"There is no {key} {first_few(wanted[key])}. Choose one of {first_few(titles, 30)}.")
-    table = best_part(parts, _merit, notices, "Choose another with --where sheet=NAME.").whole()
+            raise unusable_filter(f"There is no {key} {first_few(wanted[key])}, only {first_few(titles, 30)}.", key)
+    table = best_part(parts, _merit, notices, Advice("Choose another with ", Remedy("where", "sheet"), ".")).whole()
     if not len(table.frame):
         if len(table.columns) > 1:
             raise InputError(f"{table.name} has no stations: it is empty below its header. Add a row for each.")
         raise empty_file(table.name)
-    return table
+    return table, titles
 
 
 def _merit(table: Table) -> int:
@@ -109,9 +113,9 @@ def _stations(
     own_filters = {column: values for name, values in wanted.items() if (column := named(table, name))}
     count_filters = {name: values for name, values in wanted.items() if not named(table, name)}
     if count_filters and not count_sources:
-        raise InputError(
-            f"{table.name} has no column {first_few(list(count_filters))} to filter by. {its_columns(table)}"
-        )
+        names = list(count_filters)
+        cause = f"{table.name} has no column {first_few(names)} to filter by. {its_columns(table)}"
+        raise unusable_filter(cause, names[0])
 
     check_calculated(table, [column for role, column in mapping.items() if role != "name"])
     every_id = as_ids(table.frame[mapping["id"]]) if "id" in mapping else _row_numbers(table, notices)
@@ -127,10 +131,8 @@ def _stations(
         reader = CountReader(index, chosen, count_filters, mark, reading)
         values["queries"] = reader.total(count_sources)
     elif "queries" not in mapping:
-        notices.append(
-            f"{table.name} has no query counts, so each of its {count(len(ids), 'station')} has one query. "
-            "Give counts with --queries FILE or --column queries=NAME."
-        )
+        none = f"{table.name} has no query counts, so each of its {count(len(ids), 'station')} has one query. "
+        notices.append(Advice(none, "Give counts with ", Remedy("queries"), " or ", Remedy("column", "queries"), "."))
     return Stations(
         ids,
         values["latitude"],
@@ -148,9 +150,8 @@ def _stations(
 def _row_numbers(table: Table, notices: list[str]) -> pd.Series:
     """Titles and empty rows are not counted, so the numbers are the same however the table is saved."""
     n = len(table.frame)
-    notices.append(
-        f"{table.name} has no ID column, so its row numbers, 1 to {n:,}, are the IDs. Name one with --column id=NAME."
-    )
+    numbered = f"{table.name} has no ID column, so its row numbers, 1 to {n:,}, are the IDs. "
+    notices.append(Advice(numbered, "Name one with ", Remedy("column", "id"), "."))
     return pd.Series(np.arange(1, n + 1), index=table.frame.index).astype(TEXT)
 
 

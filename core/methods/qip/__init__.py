@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from core.errors import InputError
+from core.errors import Advice, InputError, Remedy
 from core.methods.qip.limits import MAX_STATIONS, fits, proves_quickly
 from core.plan import Plan
 from core.problem import Problem
@@ -16,10 +16,9 @@ QUICK_PATIENCE = 2  # Where the proof is quick, polishing that plan would take l
 def plan(problem: Problem, run: Run) -> Plan:
     """The best plan, or at the time limit the best so far. The bound goes to `run`."""
     if not fits(problem):
-        raise InputError(
-            f"QIP handles up to {MAX_STATIONS} stations, and there are {problem.n:,}. "
-            "Use TAKG (--method takg), and add --bound to see how close to the best its plan is."
-        )
+        cause = f"QIP handles up to {MAX_STATIONS} stations, and there are {problem.n:,}. "
+        search = Advice("Search with ", Remedy("method", value="takg"))
+        raise InputError(Advice(cause, search, ", and see how close to the best it comes with ", Remedy("bound"), "."))
     with run.off_the_clock():
         from core.methods.assignment import no_plan
         from core.methods.qip.proof import prove
