@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import os
 import re
 import shutil
 import socket
@@ -21,7 +22,8 @@ from playwright.sync_api import Browser, Locator, Route, WebSocket, expect, sync
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 ROOT = Path(__file__).resolve().parents[1]
-PATIENCE = 300  # Seconds. A cold, busy machine compiles the solver first; nothing waits this long unless it is broken.
+# Seconds. A cold, busy machine compiles the solver first; nothing waits this long unless it is broken.
+PATIENCE = float(os.environ.get("EDGEPLACE_BROWSER_PATIENCE", 300))
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 OFFLINE = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
@@ -46,13 +48,23 @@ class SentMap(NamedTuple):
 
 
 @contextmanager
-def serving(*arguments: str) -> Iterator[Server]:
-    """Run `edgeplace-dashboard` on a free port."""
+def serving(*arguments: str, first: str = "pass", port: int | None = None) -> Iterator[Server]:
+    """Run `edgeplace-dashboard` on a free port, after the Python code `first`."""
+    port = port or free_port()
+    code = f"{first}\nfrom dashboard.launch import main; main()"
+    with running([sys.executable, "-c", code, "--no-browser", "--port", str(port), *arguments], port) as server:
+        yield server
+
+
+def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    launch = [sys.executable, "-c", "from dashboard.launch import main; main()", "--no-browser", "--port", str(port)]
-    process = subprocess.Popen([*launch, *arguments], cwd=ROOT, stdout=subprocess.DEVNULL)
+        return int(probe.getsockname()[1])
+
+
+@contextmanager
+def running(command: list[str], port: int) -> Iterator[Server]:
+    process = subprocess.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL)
     try:
         deadline = time.monotonic() + PATIENCE
         while not _listening(port):
@@ -113,6 +125,11 @@ class Tab:
 
         websocket.on("framereceived", received)
 
+    @property
+    def path(self) -> str:
+        """The address on the server, which another tab can open."""
+        return "/" + self.page.url.split("/", 3)[3]
+
     def close(self) -> None:
         self._context.close()
 
@@ -134,7 +151,7 @@ class Tab:
         expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
 
     def loaded(self) -> None:
-        """Wait until the page has measured the window, after which it leaves what is typed alone."""
+        """Wait until the page's own scripts have run."""
         expect(self.page.locator(".st-key-window_measured")).to_be_attached()
 
     def solved(self, command_part: str = "edgeplace") -> None:
@@ -148,6 +165,35 @@ class Tab:
         fields = self.page.get_by_test_id("stFileUploaderDropzoneInput")
         expect(fields.nth(field)).to_be_enabled()
         fields.nth(field).set_input_files(file)
+
+    def go_to(self, page: str) -> None:
+        self.page.get_by_role("link", name=page).first.click()
+        expect(self.page).to_have_title(f"{page} · edgeplace")
+        self.idle()
+
+    def choose(self, label: str, option: str) -> None:
+        """Pick an entry of a list, or type a new one where the list takes that."""
+        field = self.page.get_by_role("combobox", name=label).first
+        entry = self.page.get_by_role("option", name=re.compile(f"^(Add: )?{re.escape(option)}$"))
+
+        def offered() -> bool:  # Scrolling the field into view closes its list.
+            field.click()
+            field.fill("")
+            field.fill(option)
+            self.page.wait_for_timeout(200)
+            return entry.is_visible()
+
+        self.until(offered)
+        entry.click()
+
+    def files(self, box: str) -> list[str]:
+        """Those that the sidebar lists as in use, under "station_files" or "count_files"."""
+        return self.page.locator(f".st-key-{box}").get_by_test_id("stText").all_text_contents()
+
+    def remove(self, name: str) -> None:
+        row = self.page.locator('[class*="st-key-in_use_"]').filter(has=self.page.get_by_text(name, exact=True))
+        row.get_by_role("button", name="Remove").click()
+        expect(row).to_have_count(0)
 
     def slide(self, label: str, key: str) -> None:
         """Move a slider with a key, such as ArrowRight or End."""

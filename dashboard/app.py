@@ -1,13 +1,16 @@
-"""The script that Streamlit runs: the sidebar, then the chosen page."""
+"""The script that Streamlit runs: make the changes that were asked for, then draw the sidebar and the chosen page."""
 
+from contextlib import nullcontext
 from pathlib import Path
 
 import streamlit as st
 
+import core
 from dashboard import navigation, window
-from dashboard.panels.reading import read_error
-from dashboard.session import current, fill_widgets
+from dashboard.panels import downloads, messages, progress, source
+from dashboard.session import current, keep_in_address
 from dashboard.sidebar import aims, files, method, rules
+from dashboard.wording import message
 
 HERE = Path(__file__).parent
 
@@ -18,18 +21,32 @@ st.html(HERE / "style.css")
 page = st.navigation(navigation.pages(), position="top")
 st.set_page_config(page_title=f"{page.title} · edgeplace")
 session = current()
-fill_widgets()
+try:
+    session.refresh()
+except core.InputError as error:
+    st.error(message(error.advice), icon=":material/error:")
+    st.stop()
+
+session.gather()
+with st.container(key="unseen"):
+    keep_in_address(session)
+    window.measure()
+    downloads.listen(session)
+with st.container(key="working"), st.spinner("Reading the files") if session.has_requests else nullcontext():
+    session.make_changes()
 
 with st.sidebar, st.container(gap="xsmall"):
     files.draw(session)
-    aims.draw()
+    aims.draw(session)
     rules.draw(session)
-    method.draw()
-    files.draw_examples(session)
-session.read_settings()
+    method.draw(session)
+    files.draw_footer(session)
 
-with st.container(key="unseen"):
-    window.measure()
-with st.container(key="problems"):
-    read_error(session, with_editor=page.title != navigation.DATA_TITLE)
+with st.container(key="problems", gap="xsmall"):
+    messages.draw(session, with_editor=page.title != navigation.DATA_TITLE)
+with st.container(key="source"):
+    source.draw(session, on_map=page.title == navigation.PLAN_TITLE)
 page.run()
+with st.container(key="unseen_end"):
+    downloads.deliver(session, on_map=page.title == navigation.PLAN_TITLE)
+    progress.await_news(session)

@@ -3,24 +3,24 @@
 import itertools
 import shlex
 from collections.abc import Iterator
-from pathlib import Path
 
-from dashboard.inputs import File, Inputs
-from dashboard.settings import Settings
+from dashboard.workspace.inputs import File, Inputs
+from dashboard.workspace.settings import Case, Settings
 
 
-def command(settings: Settings) -> str:
-    """`edgeplace solve` with these settings, quoted for a POSIX shell. Uploads are named as they were uploaded."""
-    words = ["edgeplace", "solve", *_inputs(settings.dataset.inputs), *_problem(settings), *_rules(settings)]
+def command(case: Case) -> str:
+    """`edgeplace solve` for this case, quoted for a POSIX shell. Uploads are named as they were uploaded."""
+    words = ["edgeplace", "solve", *_inputs(case.dataset.inputs), *_problem(case.settings), *_rules(case.settings)]
     names = (f"plan{'' if number == 1 else f'-{number}'}.geojson" for number in itertools.count(1))
     return shlex.join([*words, "-o", next(name for name in names if name not in words)])  # Never over an input.
 
 
 def _inputs(inputs: Inputs) -> Iterator[str]:
+    assert inputs.stations is not None
     yield _path(inputs.stations)
     for counts in inputs.counts:
         yield from _flag("--queries", _path(counts))
-    for role, column in inputs.columns.items():
+    for role, column in inputs.columns_in_force.items():
         yield from _flag("--column", f"{role}={column}")
     for column, values in inputs.where.items():
         for value in values:
@@ -30,7 +30,7 @@ def _inputs(inputs: Inputs) -> Iterator[str]:
 
 def _problem(settings: Settings) -> Iterator[str]:
     weights = settings.weights
-    yield from _flag("-k", "min" if settings.k is None else settings.k)
+    yield from _flag("-k", "min" if settings.fewest else settings.k)
     yield from ("--weights", *map(_exact, (weights.memory, weights.queries, weights.distance)))
     yield from _flag("--method", settings.method)
     yield from _flag("--seed", settings.seed)
@@ -51,7 +51,7 @@ def _rules(settings: Settings) -> Iterator[str]:
     if rules.distances is not None:
         yield from _flag("--distances", rules.distances.source)
     if rules.previous is not None:
-        yield from _flag("--from", settings.earlier_file)
+        yield from _flag("--from", settings.earlier_name)
     yield from _flag("--max-moves", rules.max_moves)
 
 
@@ -68,5 +68,5 @@ def _exact(number: float) -> str:
 
 
 def _path(file: File) -> str:
-    name = str(file) if isinstance(file, Path) else file.name
+    name = file.path or file.name
     return f"./{name}" if name.startswith("-") else name

@@ -4,40 +4,31 @@ import argparse
 import os
 import socket
 import threading
+import tomllib
 import webbrowser
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
 from contextlib import asynccontextmanager
 from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from starlette.middleware import Middleware
 
 import core
-from dashboard.inputs import STATIONS_VARIABLE, Inputs, read
+from dashboard.hosts import HostGuard, Hosts, host_name
+from dashboard.maps import basemap
+from dashboard.startup import BASEMAP_VARIABLE, STATIONS_VARIABLE, first_workspace
+from dashboard.workspace.inputs import read, small_sample
 
 APP = Path(__file__).with_name("app.py")
 FIRST_PORT = 8501
 PORTS_TRIED = 100
 
-CONFIG = {
+CONFIG_FILE = APP.with_name(".streamlit") / "config.toml"
+LAUNCH_CONFIG = {
     "server.headless": True,  # The browser is opened here, once the server listens.
-    "server.showEmailPrompt": False,
-    "server.fileWatcherType": "none",
-    "server.maxUploadSize": 500,
-    "browser.gatherUsageStats": False,
+    "server.allowedHosts": ["*"],  # HostGuard decides, and can say why.
     "logger.hideWelcomeMessage": True,  # To print it, Streamlit may ask an outside host for this machine's address.
-    "global.disableWidgetStateDuplicationWarning": True,
-    "logger.level": "warning",
-    "client.toolbarMode": "viewer",
-    "client.showErrorLinks": False,
-    "runner.magicEnabled": False,
-    "runner.postScriptGC": False,  # A full collection after each progress update would hold up the solver.
-    "theme.baseFontSize": 14,
-    "theme.headingFontSizes": ["2rem", "1.6rem", "1.25rem"],
-    "theme.metricValueFontSize": "1.6rem",
-    "theme.metricValueFontWeight": 600,
-    "theme.paddingTop": "0.25rem",
-    "theme.paddingBottom": "2rem",
-    "theme.sidebar.paddingTop": "0rem",
-    "theme.light.primaryColor": "#0067a3",
-    "theme.dark.primaryColor": "#2b86c0",
 }
 
 
@@ -50,11 +41,25 @@ def build_parser() -> argparse.ArgumentParser:
         nargs="?",
         type=Path,
         metavar="STATIONS",
-        help="a station file or a saved plan to open (default: a generated sample)",
+        help="a station file, a saved plan or a project to open (default: a generated sample)",
     )
     parser.add_argument("--port", type=_port, metavar="N", help=f"default: the first free port from {FIRST_PORT}")
     parser.add_argument(
         "--host", default="127.0.0.1", metavar="H", help="the address to listen on (default: this machine only)"
+    )
+    parser.add_argument(
+        "--allowed-host",
+        action="append",
+        default=[],
+        type=_allowed_host,
+        metavar="NAME",
+        help="another name that the dashboard is reached by, such as a proxy's; repeatable",
+    )
+    parser.add_argument(
+        "--basemap",
+        type=_basemap,
+        metavar="URL|none",
+        help="the address of a map style, or none for no tiles (default: OpenFreeMap's)",
     )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     return parser
@@ -65,12 +70,14 @@ def main(argv: Sequence[str] | None = None) -> None:
     options = parser.parse_args(argv)
     try:
         if options.stations is not None:
-            os.environ[STATIONS_VARIABLE] = str(_readable(options.stations))
+            _start_from(options.stations)
+        if options.basemap is not None:
+            os.environ[BASEMAP_VARIABLE] = options.basemap
         port = free_port(options.host, options.port)
     except core.InputError as error:
         parser.exit(2, f"{parser.prog}: {error}\n")
     try:
-        _serve(options.host, port, open_browser=not options.no_browser)
+        _serve(options.host, port, options.allowed_host, open_browser=not options.no_browser)
     except KeyboardInterrupt:
         parser.exit(130)
 
@@ -108,15 +115,34 @@ def _port(text: str) -> int:
     return int(text)
 
 
-def _readable(path: Path) -> Path:
+def _allowed_host(text: str) -> str:
+    name = host_name(f"[{text}]" if text.count(":") > 1 and "[" not in text else text)
+    if not name or "*" in name:
+        raise argparse.ArgumentTypeError(f'give one name, such as plans.example.org, not "{text}"')
+    return name
+
+
+def _basemap(text: str) -> str:
+    if text.lower() == basemap.NONE:
+        return basemap.NONE
+    address = urlsplit(text)
+    if address.scheme not in ("http", "https") or not address.hostname or "{z}" in text:
+        raise argparse.ArgumentTypeError(f'give the http or https address of a style document, or none, not "{text}"')
+    return text
+
+
+def _start_from(path: Path) -> None:
+    """A station file that cannot be read still opens, since the page can ask for its columns. A project cannot."""
+    os.environ[STATIONS_VARIABLE] = str(path.absolute())
     try:
-        path.open("rb").close()
+        refusal = first_workspace().refusal
     except OSError as error:
         raise core.InputError(f"Cannot open {path}: {error.strerror}. Leave it out to start on a sample.") from error
-    return path.absolute()
+    if refusal is not None and core.is_project_file(refusal.inputs.stations or path):
+        raise core.InputError(refusal.reason)
 
 
-def _serve(host: str, port: int, open_browser: bool) -> None:
+def _serve(host: str, port: int, proxies: Sequence[str], open_browser: bool) -> None:
     import streamlit as st  # Slow to import, and --help needs none of it.
 
     name = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
@@ -130,5 +156,12 @@ def _serve(host: str, port: int, open_browser: bool) -> None:
         yield
 
     # This imports the numerical libraries on one thread, before several visitors' solves can race to do so.
-    core.solve(core.Problem(read(Inputs.small_sample()).stations, 2), "kmeans")
-    st.App(APP, lifespan=announce).run(config=CONFIG | {"server.address": host, "server.port": port})
+    core.solve(core.Problem(read(small_sample()).stations, 2), "kmeans")
+    config = dict(_flattened(tomllib.loads(CONFIG_FILE.read_text(encoding="utf-8")))) | LAUNCH_CONFIG
+    app = st.App(APP, lifespan=announce, middleware=[Middleware(HostGuard, Hosts.of(host, proxies))])
+    app.run(config=config | {"server.address": host, "server.port": port})
+
+
+def _flattened(options: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in options.items():
+        yield from _flattened(value, f"{prefix}{name}.") if isinstance(value, dict) else [(prefix + name, value)]

@@ -2,16 +2,17 @@
 
 import streamlit as st
 
-from dashboard.scenario import Scenario
 from dashboard.session import Session
+from dashboard.workspace.file_changes import open_scenario
+from dashboard.workspace.scenario import Scenario
 
 DATA = "app_pages/data.py"
-DATA_TITLE = "Data"
+PLAN_TITLE, DATA_TITLE = "Plan", "Data"
 
 
 def pages() -> list[st.Page]:
     return [
-        st.Page("app_pages/plan.py", title="Plan", icon=":material/map:", default=True),
+        st.Page("app_pages/plan.py", title=PLAN_TITLE, icon=":material/map:", default=True),
         st.Page(DATA, title=DATA_TITLE, icon=":material/table:"),
         st.Page("app_pages/compare.py", title="Compare", icon=":material/compare:"),
         st.Page("app_pages/tradeoffs.py", title="Trade-offs", icon=":material/balance:"),
@@ -20,5 +21,5 @@ def pages() -> list[st.Page]:
 
 def open_on_map(session: Session, scenario: Scenario) -> None:
     """For a widget's callback: go to the map, with this plan and its settings."""
-    session.open(scenario)
+    session.ask(open_scenario, scenario)
     st.switch_page(pages()[0])  # A callback runs before the pages are known by their paths.

@@ -1,165 +1,174 @@
-"""All that the dashboard knows about one browser tab. Nothing in it is shared with another."""
+"""One browser tab: which workspace it shows, how it looks at it, and the changes that it asks for."""
 
 from __future__ import annotations
 
-import logging
-import math
+import threading
 import uuid
-from dataclasses import replace
-from functools import lru_cache, partial
-from typing import Any
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, Concatenate, ParamSpec
 
 import streamlit as st
 
 import core
-from dashboard import widget_state
-from dashboard.inputs import Dataset, Inputs, read
-from dashboard.jobs import Lane
+from dashboard import startup
+from dashboard.fields import Fields
 from dashboard.maps.camera import Camera
-from dashboard.planner import Planner
-from dashboard.scenario import Scenario, coloured
-from dashboard.settings import Settings
-from dashboard.studies import StudyRunner
-from dashboard.window import window
-from dashboard.wording import count
-from dashboard.yardstick import Yardstick
+from dashboard.workspace.keeper import Change, Keeper
+from dashboard.workspace.state import Workspace
+
+Arguments = ParamSpec("Arguments")
+
+TERRITORIES, QUERY_LOAD, MEMORY_LOAD, CHANGES, FAILURES = VIEWS = (
+    "Territories",
+    "Query load",
+    "Memory load",
+    "Changes",
+    "Failures",
+)
+TOKEN_PARAMETER, BASEMAP_PARAMETER = "workspace", "basemap"
+GONE = (
+    "The workspace at this address is no longer kept: it has expired, or the server was restarted. "
+    "Open your saved project or your station file to go on."
+)
+
+
+@dataclass
+class Look:
+    """What is looked at. No plan depends on any of it."""
+
+    view: str = TERRITORIES
+    layers: dict[str, bool] = field(default_factory=dict)  # Those that have been switched.
+    basemap: bool = True
+    camera: Camera = field(default_factory=Camera)
+    selected: str | None = None  # A station's ID.
+    failed: str | None = None  # The ID of the server whose loss is drawn.
+    clicks: int = 0
+    search: str = ""
+    pin_name: str = ""
+    chosen_pin: str = ""
+    filter_columns: list[str] = field(default_factory=list)  # Chosen for a filter, perhaps with no value yet.
+
+
+@dataclass
+class Download:
+    """A file that was asked for."""
+
+    extension: str
+    number: int
+    failed_before: bool  # Whether the page already said that the settings have no plan.
+    waiting: bool = False
+    data: bytes | None = None
+    made_at: float = 0.0
 
 
 class Session:
-    def __init__(self) -> None:
-        self.token = uuid.uuid4().hex
-        self.inputs = Inputs.at_start()  # As last asked for, which may be unreadable.
-        self.dataset: Dataset | None = None  # The last that could be read.
-        self.read_error: core.InputError | None = None
-        self.adjustments: list[str] = []  # Settings that had to change to suit the stations.
-        self.settings: Settings | None = None
-        self.settings_error: str | None = None
-        self.planner = Planner()
-        self.yardstick = Yardstick()
-        self.comparison = StudyRunner()
-        self.sweep = StudyRunner()
-        self.frontier = StudyRunner()
-        self.pins: dict[str, Scenario] = {}
-        self.camera = Camera()
-        self.selected: str | None = None  # A station's ID.
-        self.failed: str | None = None  # The ID of the server whose loss is drawn.
-        self.clicks = 0
-        self.geojson = lru_cache(maxsize=1)(partial(core.export_plan, fmt="geojson"))
-        self._resets: dict[str, int] = {}
-        self._tried: Inputs | None = None
+    """Widgets `ask` for changes. The next run makes them, and then draws the whole page from one `workspace`."""
 
-    def key(self, name: str) -> str:
-        """The key of a widget that cannot be set, and so is emptied by giving it a new key."""
-        return f"{name}_{self._resets.get(name, 0)}"
-
-    def reset(self, *names: str) -> None:
-        for name in names:
-            self._resets[name] = self._resets.get(name, 0) + 1
+    def __init__(self, token: str | None, look: Look) -> None:
+        self.tab = uuid.uuid4().hex
+        self.token = token
+        self.look = look
+        self.fields = Fields()
+        self.workspace = Workspace()
+        self._drawn: tuple[str | None, int] | None = None  # The token and the version of `workspace`.
+        self.refused: core.Advice | None = None  # Why the last change that this tab asked for was not made.
+        self.download: Download | None = None
+        self.last_click = 0
+        self._asked: list[Change] = []
+        self._due: deque[Change] = deque()
+        self._lock = threading.Lock()  # An interrupted run of the script can overlap the next one.
 
     @property
-    def unread(self) -> bool:
-        return self.inputs is not self._tried
+    def keeper(self) -> Keeper:
+        """Find the workspace, or else start one. Raises InputError if the server is full."""
+        while self.token is None or (keeper := startup.STORE.join(self.token, self.tab)) is None:
+            workspace = startup.first_workspace() if self.token is None else Workspace(notices=(GONE,))
+            self.token = startup.STORE.add(workspace, self.tab)
+        return keeper
 
-    def load(self) -> None:
-        """Read the inputs. If that fails, the stations and the plan stay as they were."""
-        inputs = self.inputs
+    @property
+    def has_requests(self) -> bool:
+        return bool(self._due)
+
+    def ask(
+        self,
+        change: Callable[Concatenate[Workspace, Arguments], Workspace],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> None:
+        self._asked.append(lambda workspace: change(workspace, *args, **kwargs))
+
+    def field(self, name: str, value: Any, change: Callable[..., Workspace], *arguments: Any) -> str:
+        """The key of a widget that shows a value of the workspace. An entry is the last argument of `change`."""
+        return self.fields.key(name, value, partial(self.ask, change, *arguments))
+
+    def look_field(self, name: str) -> str:
+        """The key of a widget that shows, and sets, the attribute of `look` with this name."""
+        return self.fields.key(name, getattr(self.look, name), partial(setattr, self.look, name))
+
+    def gather(self) -> None:
+        """Note what was entered. It comes before any click, which is what made the browser send it."""
+        clicks, self._asked = self._asked, []
         try:
-            dataset = read(inputs)
-        except core.InputError as error:
-            self.read_error = error
-        except Exception as error:  # Left uncaught, it would come back in every run and hide the plan.
-            logging.getLogger(__name__).exception("Reading failed")
-            self.read_error = core.InputError(f"Reading failed unexpectedly ({type(error).__name__}: {error}).")
-        else:
-            if dataset.saved is not None:
-                self.open(coloured(Settings.of_saved(dataset, dataset.saved), dataset.saved, self.planner.shown))
-            else:
-                self.dataset, self.read_error = dataset, None
-                self.adjustments = _suit_settings_to(dataset.stations)
-        self._tried = inputs
-        self.reset("reading")
+            self.fields.collect()
+        finally:
+            entries, self._asked = self._asked, []
+            self._due.extend([*entries, *clicks])
 
-    def keep_last_stations(self) -> None:
-        """Give up on inputs that could not be read."""
-        if self.dataset is not None:
-            self.inputs = self._tried = self.dataset.inputs
-            self.read_error = None
-            self.reset("reading")
+    def make_changes(self) -> None:
+        with self._lock:
+            if self._due:
+                self.refused = None
+            while self._due:
+                try:
+                    self.keeper.apply(self._due.popleft())
+                except core.InputError as error:
+                    self.refused = error.advice
+            self.keeper.collect()
+            self.refresh()
 
-    def open(self, scenario: Scenario) -> None:
-        """Put a plan on the map and its settings in the sidebar, without solving. Call it before they are drawn."""
-        dataset = scenario.settings.dataset
-        if dataset.inputs.stations is not self.inputs.stations:
-            self.reset("stations", "counts")
-        self.dataset, self.adjustments = dataset, []
-        self.keep_last_stations()
-        st.session_state.update(widget_state.from_settings(scenario.settings, scenario.result.problem.k))
-        self.reset("distances", "previous")
-        self.planner.adopt(widget_state.to_settings(st.session_state, dataset), scenario.as_final())
+    def refresh(self) -> None:
+        keeper = self.keeper
+        self._drawn, self.workspace = (
+            (self.token, keeper.version),
+            keeper.workspace,
+        )  # In this order, no news is missed.
 
-    def read_settings(self) -> None:
-        self.settings = self.settings_error = None
-        if self.dataset is not None:
-            try:
-                self.settings = widget_state.to_settings(st.session_state, self.dataset)
-            except core.InputError as error:
-                self.settings_error = str(error)
+    def has_news(self) -> bool:
+        """Whether a job or another tab has changed anything since the page was drawn."""
+        keeper = self.keeper
+        keeper.collect()
+        return self._drawn != (self.token, keeper.version) or bool(self._asked or self._due)
 
-    @property
-    def study_settings(self) -> Settings | None:
-        """The sidebar's settings with a definite K: that of the plan on the map, where K is being worked out."""
-        if self.settings is None or self.settings.k is not None:
-            return self.settings
-        shown = self.planner.shown
-        return replace(self.settings, k=st.session_state.k if shown is None else shown.result.problem.k)
-
-    @property
-    def lanes(self) -> list[Lane[Any]]:
-        return [owner.lane for owner in (self.planner, self.yardstick, self.comparison, self.sweep, self.frontier)]
-
-    def abandon_jobs(self) -> None:
-        for lane in self.lanes:
-            lane.abandon()
-
-
-def fill_widgets() -> None:
-    """Give the widgets their values. Call it before any is drawn.
-
-    Streamlit sends a value only in the run that sets it, and a widget whose code the browser is still loading would
-    miss it and fall back to zero. So they are set again in each run until the browser reports in.
-    """
-    loading = not window().measured
-    for key, default in widget_state.DEFAULTS.items():
-        if loading or key not in st.session_state:
-            st.session_state[key] = st.session_state.get(key, default)
+    def leave(self) -> None:
+        """Let go of the workspace, since Streamlit remembers a closed tab for longer than the store may."""
+        if self.token is not None:
+            startup.STORE.leave(self.token, self.tab)
+        self.workspace, self._drawn, self.download = Workspace(), None, None
 
 
 def current() -> Session:
-    """This tab's session, set up on first use."""
+    """This tab's session, set up on first use from the address."""
     if "session" not in st.session_state:
-        st.session_state.session = Session()
+        look = Look(basemap=st.query_params.get(BASEMAP_PARAMETER, "").lower() != "false")
+        st.session_state.session = Session(st.query_params.get(TOKEN_PARAMETER), look)
     session: Session = st.session_state.session
-    return _until_disconnected(session.token, session)
+    return _until_disconnected(session.tab, session)
 
 
-@st.cache_resource(scope="session", on_release=Session.abandon_jobs, show_spinner=False)
-def _until_disconnected(token: str, _session: Session) -> Session:
-    """Streamlit releases this when the tab closes, which ends its solves. They restart if it reconnects."""
+def keep_in_address(session: Session) -> None:
+    """Only a widget's parameter outlasts a change of page, so two unseen ones stand for these."""
+    for name, value in ((TOKEN_PARAMETER, session.token), (BASEMAP_PARAMETER, session.look.basemap)):
+        if st.session_state.get(name) != value:
+            st.session_state[name] = value
+    st.text_input("Workspace", key=TOKEN_PARAMETER, bind="query-params")
+    st.checkbox("Tiles", True, key=BASEMAP_PARAMETER, bind="query-params")
+
+
+@st.cache_resource(scope="session", on_release=Session.leave, show_spinner=False)
+def _until_disconnected(tab: str, _session: Session) -> Session:
+    """Streamlit releases this when the tab closes or loses its connection."""
     return _session
-
-
-def _suit_settings_to(stations: core.Stations) -> list[str]:
-    """Change settings that were meant for other stations, so that an upload is solved at once, and say so."""
-    state, changes = st.session_state, []
-    if state.k > len(stations):
-        state.k = round(math.sqrt(len(stations)))
-        changes.append(f"K was lowered to {state.k}, since the data has {count(len(stations), 'station')}.")
-    for key, role in (("require", "required"), ("forbid", "forbidden")):
-        known = [station for station in state[key] if station in stations.row_of]
-        if dropped := len(state[key]) - len(known):
-            state[key] = known
-            changes.append(f"Dropped {count(dropped, f'{role} site')} that these stations do not include.")
-    if state.distances is not None and state.distances.partial:
-        state.distances = None
-        changes.append("The measured distances of the reopened plan no longer apply. Upload the table under Rules.")
-    return changes

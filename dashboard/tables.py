@@ -9,6 +9,7 @@ import streamlit as st
 
 LABELS = {
     "scenario": "Scenario",
+    "data": "Data",
     "method": "Method",
     "k": "Servers",
     "weights": "Memory / queries / distance",

@@ -1,4 +1,4 @@
-"""The size of the browser's window, so that the map fills the first screen and fits its data on any display."""
+"""The size and the theme of the browser's window, so that the map fills the first screen and suits its colours."""
 
 from typing import NamedTuple
 
@@ -13,20 +13,22 @@ LEAST_MAP = (300, 340)
 # In case a report is lost among the first reruns, it is repeated, with a timestamp, until `data` confirms it.
 _REPORTER = """
 export default function ({ data, setStateValue }) {
-  const reportIn = delay => {
-    clearTimeout(window.sizeTimer)
-    window.sizeTimer = setTimeout(report, delay)
-  }
   const report = () => {
-    const size = [window.innerWidth, window.innerHeight]
-    if (document.querySelector('[data-testid="stSidebar"] [data-testid="stSkeleton"]')) reportIn(50)
-    else if (String(size) !== String(data)) {
-      reportIn(5000)
-      setStateValue("size", [...size, Date.now()])
+    const dark = getComputedStyle(document.querySelector(".stApp")).colorScheme === "dark"
+    const now = [window.innerWidth, window.innerHeight, dark]
+    if (String(now) !== String(data) && (String(now) !== window.reported || Date.now() > window.reportedAt + 5000)) {
+      Object.assign(window, { reported: String(now), reportedAt: Date.now() })
+      setStateValue("size", [...now, Date.now()])
     }
   }
-  window.onresize = () => reportIn(300)
-  reportIn(50)
+  clearInterval(window.reporter)
+  window.reporter = setInterval(report, 400)
+  setTimeout(report, 50)
+  // A page that is opened in a new tab stays in this workspace. Streamlit's links leave the parameters out.
+  window.onpointerdown = ({ target }) => {
+    const link = target.closest?.("a[href]")
+    if (link?.origin === location.origin && !link.hasAttribute("download")) link.search = location.search
+  }
 }
 """
 
@@ -36,6 +38,7 @@ class Window(NamedTuple):
 
     width: int = 1366
     height: int = 768
+    dark: bool = False
     measured: bool = False
 
     @property
@@ -53,13 +56,17 @@ class Window(NamedTuple):
 
 def window() -> Window:
     size = st.session_state.get("window", {}).get("size")
-    return Window() if size is None else Window(int(size[0]), int(size[1]), measured=True)
+    return (
+        Window(dark=st.context.theme.type == "dark")
+        if size is None
+        else Window(int(size[0]), int(size[1]), bool(size[2]), True)
+    )
 
 
 def measure() -> None:
-    """Have the browser report its size, once the sidebar's widgets have loaded and whenever it changes."""
+    """Have the browser report its size and its theme, now and whenever they change."""
     known = window()
     reporter = st.components.v2.component("window_size", js=_REPORTER)
-    reporter(key="window", data=list(known[:2]) if known.measured else None, on_size_change=lambda: None)
+    reporter(key="window", data=list(known[:3]) if known.measured else None, on_size_change=lambda: None)
     if known.measured:
         st.container(key="window_measured").empty()  # For scripts that drive the page to wait on.

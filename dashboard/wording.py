@@ -1,10 +1,36 @@
 """Text for the page: numbers, names, and users' own words kept as typed."""
 
 import re
+from collections.abc import Sequence
 
 import core
 
 METHOD_NAMES = {"auto": "Automatic", "kmeans": "K-means"}
+ROLE_NAMES = {
+    "id": "Station ID",
+    "name": "Name",
+    "latitude": "Latitude",
+    "longitude": "Longitude",
+    "memory": "Memory (GB)",
+    "queries": "Queries",
+    "site_role": "Site role",
+    "memory_capacity": "Memory capacity",
+    "query_capacity": "Query capacity",
+    "count_id": "Station ID, in the counts",
+}
+NO_COLUMN = "(no column)"
+# The label of the control for each option that a remedy can name, and where it is.
+CONTROLS = {
+    "queries": ("Query counts", "in the sidebar"),
+    "crs": ("Coordinate system (CRS)", "on the Data page"),
+    "where": ("Filter rows by", "on the Data page"),
+    "method": ("Method", "under Method and seed"),
+    "bound": ("Compute bound", "above the map"),
+    "distances": ("Measured distances or latency", "under Rules"),
+    "from": ("Earlier plan to start from", "under Rules"),
+    "memory-capacity": ("Memory capacity of a server (GB)", "under Rules"),
+    "query-capacity": ("Query capacity of a server", "under Rules"),
+}
 
 # A word that Markdown leaves alone: letters and digits, joined and ended by harmless punctuation.
 _LETTERS = r"[^\x00-\x2f\x3a-\x40\x5b-\x60\x7b-\x7f]+"
@@ -18,6 +44,24 @@ def literal(text: str) -> str:
     """
     lines = [" ".join(map(_word, line.split())) for line in text.splitlines() if line.strip()]
     return "  \n".join(re.sub(r"^(\d+)([.)])(?= |$)", r"\1\\\2", line) for line in lines)  # "1." starts a list.
+
+
+def message(text: str, beside_controls: bool = False) -> str:
+    """Markdown for an error or a notice, which names controls where the command line would name flags."""
+    if isinstance(text, core.Advice):
+        text = text.worded(lambda remedy: _control(remedy, beside_controls))
+    return literal(text)
+
+
+def _control(remedy: core.Remedy, beside_controls: bool) -> str:
+    option, key, value = remedy
+    label, place = (ROLE_NAMES.get(key, "Columns"), "on the Data page") if option == "column" else CONTROLS[option]
+    if option == "where" and value is not None:
+        label = f"Keep where {key} is"
+    if option == "method" and value is not None:
+        value = method_name(value)
+    setting = "" if value is None else f' set to "{value or NO_COLUMN}"'
+    return f'"{label}"{setting}' + ("" if beside_controls and place == "on the Data page" else f" {place}")
 
 
 def _word(word: str) -> str:
@@ -39,6 +83,16 @@ def figure(value: float) -> str:
 
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def listed(items: Sequence[str], limit: int = 20) -> str:
+    """A, B and C, or the first few and how many more there are."""
+    *first, last = items if len(items) <= limit else [*items[:limit], f"{len(items) - limit:,} more"]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def filter_text(column: str, values: Sequence[str]) -> str:
+    return f"{column} = {' or '.join(value or '(empty)' for value in values)}"
 
 
 def method_name(method: str) -> str:

@@ -74,6 +74,12 @@ def test_core_knows_nothing_of_the_dashboard():
     assert [link for link in LINKS if package(link[0]) == "core" and package(link[1]) in outside] == []
 
 
+def test_the_workspace_knows_nothing_of_widgets():
+    used = {used for module, used in LINKS if module.startswith("dashboard.workspace")}
+    ours = {module for module in used if package(module) in ("dashboard", "streamlit")}
+    assert {module for module in ours if not module.startswith("dashboard.workspace")} == {"dashboard.wording"}
+
+
 def test_the_dashboard_uses_only_public_names():
     pages = [module for module in FILES if package(module) == "dashboard"]
     assert [link for link in LINKS if link[0] in pages and link[1].startswith("core.")] == []

@@ -37,6 +37,8 @@ CALLS = {
     "fewest_servers": f"problem method * {_RUN}",
     "frontier": f"problem method * weights {_RUN}",
     "is_plan_file": "source",
+    "is_project_file": "source",
+    "read_archive": "source",
     "read_distances": "source",
     "read_plan": "source",
     "read_stations": "source * queries columns where crs",
@@ -74,7 +76,7 @@ FLAGS = {
     "compare": f"{_PLANNING} --methods",
     "sweep": f"{_PLANNING} --frontier",
     "failures": "-o --output",
-    "edgeplace-dashboard": "--port --host --no-browser",
+    "edgeplace-dashboard": "--port --host --no-browser --basemap --allowed-host",
 }
 
 

@@ -15,6 +15,7 @@ from core.io.frames import frame_table
 from core.io.json_files import is_json, json_chunks
 from core.io.layers import SHAPEFILE_MAGIC, geopackage_layers, shapefiles
 from core.io.parquet_files import parquet_chunks
+from core.io.project_files import claims_project
 from core.io.table import Hints, Part, Table, no_table
 from core.io.workbooks import sheets
 from core.wording import first_few
@@ -42,6 +43,8 @@ def parts_of(source: Source, hints: Hints) -> list[list[Part]]:
     if isinstance(source, pd.DataFrame):
         return [[Part.of(frame_table(source, "DataFrame"))]]
     file = open_file(source)
+    if claims_project(file):
+        raise InputError(f"{file.name} is a project, not a table. Open it as the stations of edgeplace-dashboard.")
     files = [parts for parts in _parts(file, hints, in_archive=False) if parts]
     if not files:
         raise no_table(file.name, "it holds no sheet, layer or file of data")

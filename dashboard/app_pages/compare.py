@@ -1,6 +1,5 @@
 """Several methods on one problem."""
 
-from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -16,10 +15,15 @@ from dashboard.panels.map_view import layer_switches
 from dashboard.session import Session, current
 from dashboard.tables import LABELS, table
 from dashboard.window import window
-from dashboard.wording import count, literal, method_name, shares
+from dashboard.wording import count, method_name, shares
+from dashboard.workspace.inputs import read
+from dashboard.workspace.settings import Case
+from dashboard.workspace.studies import Finished
 
 METHODS = [method for method in core.METHODS if method != "auto"]
 MAP_HEIGHT = 440
+WHY_WITHOUT_RULES = "The baselines cannot honour most rules."
+RULE_ROLES = ("site_role", "memory_capacity", "query_capacity")
 
 
 def draw_figures(frame: pd.DataFrame) -> None:
@@ -29,6 +33,8 @@ def draw_figures(frame: pd.DataFrame) -> None:
         "Lower is better throughout. A deviation is the standard deviation of the servers' loads. The comprehensive "
         "metric is the mean of distance and the two deviations, each divided by its largest value among these plans."
     )
+    if len(frame) == 1:
+        return
     with st.grid(3, min_column_width=260):
         for column in figures:
             with st.container(gap=None):
@@ -36,12 +42,12 @@ def draw_figures(frame: pd.DataFrame) -> None:
                 st.altair_chart(charts.by_method(frame, column), height=20 + 28 * len(frame), alt=LABELS[column])
 
 
-def draw_maps(session: Session, frame: pd.DataFrame) -> None:
-    runner = session.comparison
+def draw_maps(session: Session, finished: Finished, frame: pd.DataFrame) -> None:
+    runner = session.keeper.comparison
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Side by side", anchor=False)
-        layers = layer_switches()
-    scenario = session.planner.shown
+        layers = layer_switches(session)
+    scenario = session.workspace.shown
     for side, (cell, label) in enumerate(zip(st.columns(2), ("Left map", "Right map"), strict=True)):
         with cell, st.container(gap="xsmall"):
             with st.container(horizontal=True, wrap=False):
@@ -55,7 +61,7 @@ def draw_maps(session: Session, frame: pd.DataFrame) -> None:
                 )
                 opener = partial(study.open_plan, session, runner, row)
                 st.button("Open this plan", key=f"open_{side}", icon=":material/map:", on_click=opener)
-            scenario = runner.scenario(row, scenario)  # Coloured like its neighbour, so that differences are real.
+            scenario = finished.scenario(row, scenario)  # Coloured like its neighbour, so that differences are real.
             scene = scenes.territories(scenario)
             view = fit(positions(scenario.stations), (window().page_width // 2, MAP_HEIGHT))
             chart, thinning = deck.plan_map(scene, view, layers, max_bytes=deck.MAX_BYTES // 2)
@@ -65,25 +71,58 @@ def draw_maps(session: Session, frame: pd.DataFrame) -> None:
             st.html(legend(scene, layers, thinning))
 
 
-session = current()
-runner = session.comparison
-st.subheader("Compare the methods", anchor=False)
-settings = study.settings_for(session)
-with st.container(horizontal=True, vertical_alignment="bottom"):
-    chosen = st.multiselect(
-        "Methods", METHODS, METHODS, format_func=method_name, key="methods", persist_state="session"
-    )
-    if study.start_button("Run comparison", disabled=settings is None or not chosen) and settings is not None:
-        runner.start(settings, core.compare, chosen)
-frame = study.outcome(
-    runner,
-    lambda used: settings is None or used != replace(settings, method=used.method),
-    "Each method solves the problem in the sidebar. One that does not fit it is listed with the reason.",
-)
-if frame is not None and (used := runner.settings) is not None:
+def rule_columns(case: Case) -> list[str]:
+    """The roles of the station file's columns that are rules."""
+    reading = case.dataset.stations.reading
+    return [role for role in RULE_ROLES if reading is not None and role in reading.mapping]
+
+
+def without_rules(case: Case) -> Case:
+    dataset, inputs = case.dataset, case.dataset.inputs
+    for role in rule_columns(case):
+        inputs = inputs.with_column(role, "")
+    return Case(dataset if inputs is dataset.inputs else read(inputs), case.settings.without_rules())
+
+
+def has_rules(case: Case) -> bool:
+    return case.settings.rules != core.Rules() or bool(rule_columns(case))
+
+
+def compare(session: Session, case: Case) -> None:
+    runner = session.keeper.comparison
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = st.multiselect(
+            "Methods", METHODS, METHODS, format_func=method_name, key="methods", persist_state="session"
+        )
+        if study.start_button("Run comparison", disabled=not chosen):
+            runner.start(case, core.compare, chosen)
+        if has_rules(case) and st.button("Compare without the rules", disabled=not chosen, help=WHY_WITHOUT_RULES):
+            runner.start(without_rules(case), core.compare, chosen)
+
+    def outdated(used: Case) -> bool:
+        wanted = case.changed(method=used.settings.method)
+        return used != wanted and (has_rules(used) or used.settings != wanted.settings.without_rules())
+
+    invitation = "Each method solves the problem in the sidebar. One that does not fit it is listed with the reason."
+    if (finished := study.outcome(case, runner, outdated, invitation)) is None:
+        return
+    frame, used = study.frame_of(finished.study), finished.case
+    weights = shares(used.settings.weights)
     st.markdown(
-        f"**{count(frame.k[0], 'server')} for {count(len(used.dataset.stations), 'station')}** · "
-        f"{literal(used.dataset.inputs.title)} · weights {shares(used.weights)} on memory, queries and distance"
+        f"**{count(frame.k[0], 'server')}** · weights {weights} on memory, queries and distance"
+        + (", **without the rules**" if has_rules(case) and not has_rules(used) else "")
     )
+    if len(frame) > 1:
+        draw_figures(frame)
+        draw_maps(session, finished, frame)
+        return
+    way_out = f"{WHY_WITHOUT_RULES} Try **Compare without the rules**." if has_rules(used) and len(chosen) > 1 else ""
+    st.info(f"With only one plan, there is nothing to compare. {way_out}", icon=":material/info:")
     draw_figures(frame)
-    draw_maps(session, frame)
+    st.button("Open this plan", icon=":material/map:", on_click=partial(study.open_plan, session, runner, 0))
+
+
+session = current()
+if (case := study.case_for(session)) is not None:
+    st.subheader("Compare the methods", anchor=False)
+    compare(session, case)

@@ -60,18 +60,21 @@ def draw_source(understood: core.Reading) -> None:
 
 
 session = current()
-inputs, understood = session.inputs, reading.current_reading(session)
-stations = None if session.read_error is not None or session.dataset is None else session.dataset.stations
+workspace = session.workspace
+inputs, understood = reading.being_read(workspace)
+in_use = inputs is workspace.inputs
+stations = workspace.dataset.stations if in_use and workspace.dataset is not None else None
 with st.container(horizontal=True, vertical_alignment="center"):
     with st.container(gap=None):
-        st.subheader(literal(inputs.title), anchor=False)
-        counts = f", with counts from {', '.join(file.name for file in inputs.counts)}" if inputs.counts else ""
-        st.caption(literal(f"Read from {inputs.stations.name}{counts}"))
+        if inputs.stations is not None:
+            st.subheader("What was understood" if in_use else "Not yet in use", anchor=False)
+            counts = f", with counts from {', '.join(file.name for file in inputs.counts)}" if inputs.counts else ""
+            st.caption(literal(f"Read from {inputs.stations.name}{counts}"))
     template_button("data_template", "secondary")
 with st.container(gap="xsmall"):
     if stations is not None:
         draw_totals(stations)
-        reading.draw_notices(session)
+        reading.draw_notices(workspace, beside_controls=True)
 with st.container():
     if understood is not None and understood.columns:
         with st.container(border=True, gap="xsmall"):

@@ -16,28 +16,21 @@ from dashboard.panels import (
     status,
     territory,
 )
-from dashboard.scenario import Scenario
-from dashboard.session import Session, current
-from dashboard.widget_state import CHANGES, FAILURES, MEMORY_LOAD, QUERY_LOAD
+from dashboard.session import CHANGES, FAILURES, MEMORY_LOAD, QUERY_LOAD, Session, current
 from dashboard.window import MAP_SHARE, window
-from dashboard.wording import literal
+from dashboard.wording import message
+from dashboard.workspace.scenario import Scenario
 
 FIRST_PLAN_SECONDS = 0.5  # A plan that comes this soon is drawn by the same run, which spares the browser a redraw.
 
 
-def up_to_date(session: Session) -> Scenario | None:
-    """Bring the solve in line with the sidebar, and return the plan to draw."""
-    planner = session.planner
-    if planner.want(session.settings):
-        planner.wait(FIRST_PLAN_SECONDS)
-    planner.collect()
-    scenario = planner.shown
-    if scenario is None or session.dataset is None:
-        return None
-    if planner.superseded and scenario.stations.ids != session.dataset.stations.ids:
-        return None  # The new stations, even without a plan, say more than a plan for other ones.
-    session.yardstick.follow(scenario)
-    return scenario
+def bring_up_to_date(session: Session) -> None:
+    """Start the solve that the sidebar asks for, and take over what it has found."""
+    drawn = session.workspace
+    session.keeper.solve(FIRST_PLAN_SECONDS)
+    session.refresh()
+    if session.workspace.dataset is not drawn.dataset or session.workspace.settings is not drawn.settings:
+        st.rerun()  # Another tab has just made a change, which the sidebar does not show yet.
 
 
 def scene_of(session: Session, scenario: Scenario, view: str, selected: int | None) -> scenes.Scene:
@@ -55,7 +48,7 @@ def scene_of(session: Session, scenario: Scenario, view: str, selected: int | No
 
 
 def side_panel(session: Session, scenario: Scenario | None, view: str, selected: int | None) -> None:
-    wanted, height = territory.search_field(session, scenario), window().map_height
+    wanted, height = territory.search_field(session), window().map_height
     if scenario is None:
         st.caption("Each server's loads appear here with the first plan.")
     elif wanted:
@@ -73,17 +66,18 @@ def side_panel(session: Session, scenario: Scenario | None, view: str, selected:
 def first_screen(session: Session, scenario: Scenario | None) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         with st.container(gap=None, key="headline"):
-            status.draw(session, scenario)
-        # Saving the plan for settings that have just been replaced would surprise.
-        to_keep = None if session.planner.superseded else scenario
-        pins.draw_button(session, to_keep)
-        downloads.draw(session, to_keep)
+            status.draw(session)
+        # Pinning the plan for settings that have just been replaced would surprise.
+        solving = session.keeper.planner.lane.job is not None
+        pins.draw_button(session, scenario is not None and (scenario.case == session.workspace.case or not solving))
+        downloads.draw(session)
     with st.container(key="figures"):
         figures.draw(session, scenario)
-    selected = None if scenario is None or session.selected is None else scenario.stations.row_of.get(session.selected)
+    view, station = session.look.view, session.look.selected
+    selected = None if scenario is None or station is None else scenario.stations.row_of.get(station)
     left, right = st.columns([MAP_SHARE, 1 - MAP_SHARE])
     with left, st.container(key="map", gap="xsmall"):
-        view, layers = map_view.toolbar(session)
+        layers = map_view.toolbar(session)
         map_view.draw(session, None if scenario is None else scene_of(session, scenario, view, selected), layers)
     with right, st.container(key="side", gap="xsmall"):
         side_panel(session, scenario, view, selected)
@@ -91,7 +85,7 @@ def first_screen(session: Session, scenario: Scenario | None) -> None:
 
 def below_the_map(session: Session, scenario: Scenario | None) -> None:
     with st.container(key="notes", gap="xsmall"):
-        reading.draw_notices(session)
+        reading.draw_notices(session.workspace)
         if scenario is not None:
             record.draw_notes(scenario)
     with st.container(key="pins"):
@@ -102,15 +96,17 @@ def below_the_map(session: Session, scenario: Scenario | None) -> None:
         with left:
             record.draw_convergence(scenario)
         with right:
-            record.draw_command(session, scenario)
+            record.draw_command(scenario)
 
 
 session = current()
-if session.dataset is not None:
-    scenario = up_to_date(session)
+if session.workspace.dataset is None:
+    pins.draw_table(session)
+else:
+    bring_up_to_date(session)
     with st.container(key="plan_problems"):
-        if error := session.settings_error or session.planner.error:
-            st.error(literal(error), icon=":material/error:")
+        if error := session.workspace.error:
+            st.error(message(error), icon=":material/error:")
     with st.container(gap="xsmall"):
-        first_screen(session, scenario)
-    below_the_map(session, scenario)
+        first_screen(session, session.workspace.shown)
+    below_the_map(session, session.workspace.shown)

@@ -1,7 +1,6 @@
 """How many servers to buy, and what balance costs in distance."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 
 import altair as alt
@@ -11,10 +10,10 @@ import core
 from dashboard import charts
 from dashboard.panels import study
 from dashboard.session import Session, current
-from dashboard.settings import Settings
-from dashboard.studies import StudyRunner
 from dashboard.tables import LABELS, table
 from dashboard.wording import count
+from dashboard.workspace.settings import Case
+from dashboard.workspace.studies import StudyRunner
 
 SERVERS, BALANCE = "How many servers?", "What does balance cost?"
 MAX_VALUES_OF_K = 100
@@ -39,10 +38,10 @@ def draw_plans(
                 st.altair_chart(plot, height=height, key=key, on_select=partial(clicked, key), alt=LABELS[column])
 
 
-def values_of_k(settings: Settings) -> Sequence[int]:
+def values_of_k(case: Case) -> Sequence[int]:
     """Ask for a range, which starts as ten steps around the sidebar's K."""
-    n = len(settings.dataset.stations)
-    step = max(1, min(settings.k or 1, n // 2) // 5)
+    n = len(case.dataset.stations)
+    step = max(1, min(case.settings.k, n // 2) // 5)
     first, last, step = (
         st.number_input(label, 1, None, start, key=f"{label}_{n}", persist_state="session", width=150)
         for label, start in (("From K", step), ("To K", min(n, 10 * step)), ("Step", step))
@@ -60,23 +59,25 @@ def refusal(ks: Sequence[int], n: int) -> str | None:
     return None
 
 
-def sweep_servers(session: Session, settings: Settings) -> None:
-    runner = session.sweep
+def sweep_servers(session: Session, case: Case) -> None:
+    runner = session.keeper.sweep
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        ks = values_of_k(settings)
-        refused = refusal(ks, len(settings.dataset.stations))
+        ks = values_of_k(case)
+        refused = refusal(ks, len(case.dataset.stations))
         if study.start_button("Run sweep", disabled=refused is not None):
-            runner.start(replace(settings, k=ks[0]), core.sweep, ks, settings.method)
+            runner.start(case.changed(k=ks[0]), core.sweep, ks, case.settings.method)
     with st.container(key="range_problems"):
         if refused is not None:
             st.error(refused, icon=":material/error:")
-    frame = study.outcome(
+    finished = study.outcome(
+        case,
         runner,
-        lambda used: used != replace(settings, k=used.k),
+        lambda used: used != case.changed(k=used.settings.k),
         "A sweep solves the problem in the sidebar once for each K, and marks where more servers stop paying.",
     )
-    if frame is None:
+    if finished is None:
         return
+    frame = study.frame_of(finished.study)
     knees = frame.k[frame.knee]
     verdict = (
         f"**More servers stop paying at about K = {knees.iloc[0]:,}**, the dashed line." if len(knees) else NO_KNEE
@@ -88,18 +89,20 @@ def sweep_servers(session: Session, settings: Settings) -> None:
     table(frame[["k", *figures, "max_distance_km", "seconds", "status"]], "sweep_table", opener, alt="Plans by K")
 
 
-def sweep_weights(session: Session, settings: Settings) -> None:
-    runner = session.frontier
+def sweep_weights(session: Session, case: Case) -> None:
+    runner = session.keeper.frontier
     if study.start_button("Vary the weights"):
-        runner.start(settings, core.frontier, settings.method)
-    frame = study.outcome(
+        runner.start(case, core.frontier, case.settings.method)
+    finished = study.outcome(
+        case,
         runner,
-        lambda used: used != replace(settings, weights=used.weights),
+        lambda used: used != case.changed(weights=used.settings.weights),
         "This solves the problem in the sidebar under many weightings, and plots the plans that no other plan beats "
         "on distance and both spreads.",
     )
-    if frame is None:
+    if finished is None:
         return
+    frame = study.frame_of(finished.study)
     distance = study.distance_column(frame)
     best = frame[frame.on_frontier].sort_values(distance)
     st.markdown(
@@ -127,5 +130,5 @@ with st.container(horizontal=True, vertical_alignment="center"):
         label_visibility="collapsed",
         persist_state="session",
     )
-if (settings := study.settings_for(session)) is not None:
-    (sweep_servers if question == SERVERS else sweep_weights)(session, settings)
+if (case := study.case_for(session)) is not None:
+    (sweep_servers if question == SERVERS else sweep_weights)(session, case)

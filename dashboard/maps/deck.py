@@ -2,16 +2,18 @@
 
 from collections.abc import Collection
 from functools import cached_property
+from typing import NamedTuple
 
 import pydeck as pdk
 from pydeck.bindings.json_tools import serialize
 
 import core
+from dashboard.maps.basemap import Basemap
 from dashboard.maps.camera import View, positions
 from dashboard.maps.layers import Layers, unplanned
 from dashboard.maps.scenes import Scene
 
-LINKS, OUTLINES, HEAT, BASEMAP = "Links", "Territory outlines", "Query heat", "Basemap"
+LINKS, OUTLINES, HEAT = "Links", "Territory outlines", "Query heat"
 MAX_STATIONS = 15_000
 MAX_BYTES = 8_000_000  # Long names or very many servers lower the detail further, until the map fits in this.
 
@@ -29,12 +31,19 @@ TOOLTIP = {
 }
 
 
+class Shown(NamedTuple):
+    """What is drawn besides the stations and the servers."""
+
+    layers: Collection[str] = ()
+    basemap: Basemap | None = None
+
+
 class Map(pdk.Deck):
     """A deck that is sent as compact JSON, which is a fifth of the size."""
 
-    def __init__(self, layers: list[pdk.Layer], stations: core.Stations, view: View, basemap: bool) -> None:
-        # With no style, Streamlit picks tiles to suit the theme. With no provider, it requests none.
-        ground = {"map_style": None} if basemap else {"map_provider": None}
+    def __init__(self, layers: list[pdk.Layer], stations: core.Stations, view: View, basemap: Basemap | None) -> None:
+        # Without a style Streamlit would pick CARTO's tiles, unless there is no provider either.
+        ground = {"map_provider": None} if basemap is None else {"map_style": basemap.style}
         crosses_meridian = positions(stations)[:, 0].max() > 180
         super().__init__(
             layers,
@@ -52,25 +61,23 @@ class Map(pdk.Deck):
         return self._json
 
 
-def plan_map(
-    scene: Scene, view: View, shown: Collection[str], suffix: str = "", max_bytes: int = MAX_BYTES
-) -> tuple[Map, str]:
+def plan_map(scene: Scene, view: View, shown: Shown, suffix: str = "", max_bytes: int = MAX_BYTES) -> tuple[Map, str]:
     """The map, and what to say if it leaves anything out. `suffix` ends the IDs of the layers that can be clicked."""
     problem, limit = scene.plan.problem, MAX_STATIONS
     while True:
         build = Layers(scene, limit)
         optional = {HEAT: build.heat, OUTLINES: build.outlines, LINKS: build.links}
-        layers = [layer() for name, layer in optional.items() if name in shown]
+        layers = [layer() for name, layer in optional.items() if name in shown.layers]
         layers += [build.stations(f"stations{suffix}"), *build.servers(f"servers{suffix}"), *build.badges()]
-        deck = Map(layers, problem.stations, view, BASEMAP in shown)
+        deck = Map(layers, problem.stations, view, shown.basemap)
         if len(deck.to_json()) <= max_bytes:
             return deck, _thinning(problem, len(build.rows), len(build.territories))
         limit = limit * 2 // 3
 
 
-def stations_map(stations: core.Stations, view: View, shown: Collection[str]) -> Map:
+def stations_map(stations: core.Stations, view: View, shown: Shown) -> Map:
     """The stations alone, while they wait for a first plan."""
-    return Map([unplanned(stations, MAX_STATIONS // 3)], stations, view, BASEMAP in shown)
+    return Map([unplanned(stations, MAX_STATIONS // 3)], stations, view, shown.basemap)
 
 
 def _thinning(problem: core.Problem, stations: int, servers: int) -> str:

@@ -1,13 +1,21 @@
 """The key to a map, as HTML that holds no text of the user's. Its classes are in style.css."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
-from dashboard.maps.deck import HEAT, LINKS
+from dashboard.maps.deck import HEAT, LINKS, Shown
 from dashboard.maps.layers import GREY, HEAT_RAMP
 from dashboard.maps.scenes import LOAD_RAMP, Scene
 
 
-def legend(scene: Scene, shown: Collection[str], thinning: str) -> str:
+def legend(scene: Scene | None, shown: Shown, thinning: str) -> str:
+    entries = [] if scene is None else _entries(scene, shown)
+    if thinning:
+        entries.append(f"<strong>{thinning}</strong>")
+    credit = "" if shown.basemap is None else f'<small class="credit">{shown.basemap.credit}</small>'
+    return f'<div class="legend">{"".join(f"<span>{entry}</span>" for entry in entries)}{credit}</div>'
+
+
+def _entries(scene: Scene, shown: Shown) -> list[str]:
     colour = _css(LOAD_RAMP[0])
     size = "queries" if scene.plan.query_loads.any() else "stations"
     entries = [f"{_swatch('server', colour)}Server, sized by its {size}"]
@@ -19,14 +27,11 @@ def legend(scene: Scene, shown: Collection[str], thinning: str) -> str:
         entries.append(f"{low:.0%}{_swatch('ramp', _gradient(LOAD_RAMP))}{high:.0%} of the mean load")
     if scene.picked is not None:
         entries.append(f"{_swatch('dot', _css((*GREY, 130)))}{scene.rest}")
-    if LINKS in shown:
+    if LINKS in shown.layers:
         entries.append(f"{_swatch('line', colour)}Link")
-    if HEAT in shown:
+    if HEAT in shown.layers:
         entries.append(f"Few{_swatch('ramp', _gradient(HEAT_RAMP))}many queries")
-    entries += [f"{_swatch('badge', _css(badge.colour), badge.sign)}{badge.meaning}" for badge, _ in scene.badges]
-    if thinning:
-        entries.append(f"<strong>{thinning}</strong>")
-    return f'<div class="legend">{"".join(f"<span>{entry}</span>" for entry in entries)}</div>'
+    return entries + [f"{_swatch('badge', _css(mark.colour), mark.sign)}{mark.meaning}" for mark, _ in scene.badges]
 
 
 def _swatch(shape: str, background: str, sign: str = "") -> str:

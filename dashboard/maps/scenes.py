@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import core
-from dashboard.scenario import Scenario
+from dashboard.workspace.scenario import Scenario
 
 Rgb = tuple[int, int, int]
 

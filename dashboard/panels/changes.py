@@ -8,11 +8,13 @@ import streamlit as st
 import core
 from dashboard.maps import scenes
 from dashboard.panels import pins
-from dashboard.scenario import Scenario
 from dashboard.session import Session
-from dashboard.sidebar.rules import start_from
+from dashboard.sidebar.rules import replan
 from dashboard.tables import table
 from dashboard.wording import count
+from dashboard.workspace.likeness import overlapping
+from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.setting_changes import start_from_plan
 
 ABOVE_TABLE = 160
 
@@ -35,20 +37,24 @@ def summary(changes: core.Changes) -> str:
 
 def draw(session: Session, scenario: Scenario, height: int) -> None:
     replanned = scenario.result.problem.rules.previous is not None
-    if not replanned and not session.pins:
-        st.info("Pin a scenario, or give an earlier plan under Rules. This view then shows what has moved since.")
+    offered = pins.alike(session.workspace, scenario, overlapping)
+    if not replanned and not offered:
+        st.info(
+            "Pin a plan of these stations, or give an earlier plan under Rules. This view then shows what has moved."
+        )
         return
-    pins.choose(session, "Changes since", "changes_since", "The earlier plan" if replanned else None)
+    pins.choose(session, offered, "Changes since", "changes_since", "The earlier plan" if replanned else None)
     earlier = _earlier(session, scenario)
     assert earlier is not None
     changes, now = core.changes(scenario.result, earlier), scenario.plan.assignment
     st.markdown(f"**{summary(changes)}**")
     if not replanned:
+        since = session.workspace.changes_since
         st.button(
             "Re-plan from this pin",
             icon=":material/history:",
-            on_click=st.session_state.update,
-            args=(start_from(session.pins[st.session_state.changes_since].result),),
+            on_click=replan,
+            args=(session, start_from_plan, since if since in offered else next(iter(offered))),
             help="A fresh solve may move every server. From an earlier plan, Rules can limit how many close.",
             width="stretch",
         )
@@ -67,8 +73,9 @@ def draw(session: Session, scenario: Scenario, height: int) -> None:
 
 def _earlier(session: Session, scenario: Scenario) -> Mapping[str, str] | None:
     """The assignment to compare with: the chosen pin's, or else the earlier plan's, or else the first pin's."""
-    pinned = session.pins.get(st.session_state.changes_since)
+    offered = pins.alike(session.workspace, scenario, overlapping)
+    pinned = offered.get(session.workspace.changes_since)
     if pinned is None and (previous := scenario.result.problem.rules.previous) is not None:
         return previous
-    pinned = pinned or next(iter(session.pins.values()), None)
+    pinned = pinned or next(iter(offered.values()), None)
     return None if pinned is None else pinned.plan.assignment

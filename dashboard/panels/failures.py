@@ -3,10 +3,10 @@
 import streamlit as st
 
 from dashboard.maps import scenes
-from dashboard.scenario import Scenario
 from dashboard.session import Session
 from dashboard.tables import table
 from dashboard.wording import count, figure, literal
+from dashboard.workspace.scenario import Scenario
 
 ABOVE_TABLE = 125
 COLUMNS = ["server_id", "peak_ratio", "added_mean_distance_km", "rules_broken", "stations", "stranded"]
@@ -35,7 +35,7 @@ def draw(session: Session, scenario: Scenario, height: int) -> None:
     table(
         failures[[*COLUMNS, *failures.columns.drop(COLUMNS)]],
         "failures_table",
-        lambda at: setattr(session, "failed", failures.server_id.iloc[at]),
+        lambda at: setattr(session.look, "failed", failures.server_id.iloc[at]),
         height=max(140, height - ABOVE_TABLE),
         alt="Server failures, worst first",
     )
@@ -43,5 +43,5 @@ def draw(session: Session, scenario: Scenario, height: int) -> None:
 
 def _failed(session: Session, scenario: Scenario) -> str:
     """The server of the station that was chosen, or else the one whose loss is worst."""
-    row = scenario.stations.row_of.get(session.failed) if session.failed is not None else None
+    row = None if session.look.failed is None else scenario.stations.row_of.get(session.look.failed)
     return scenario.failures.server_id.iloc[0] if row is None else scenario.stations.ids[scenario.plan.server_of[row]]

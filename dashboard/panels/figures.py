@@ -7,9 +7,10 @@ import streamlit as st
 
 import core
 from dashboard.panels import pins
-from dashboard.scenario import Scenario
 from dashboard.session import Session
 from dashboard.wording import figure
+from dashboard.workspace.likeness import comparable
+from dashboard.workspace.scenario import Scenario
 
 
 class Figure(NamedTuple):
@@ -35,19 +36,24 @@ def draw(session: Session, scenario: Scenario | None) -> None:
     measured = metrics is not None and metrics.mean_measured_distance is not None
     figures = (*((MEASURED, MEAN_DISTANCE) if measured else (MEAN_DISTANCE, FARTHEST)), *LOADS)
     *cells, last = st.columns([1, 1, 1, 1.15, 1.15, 0.95], vertical_alignment="center")
+    offered = pins.alike(session.workspace, scenario, comparable)
     with last:
         explanation = "K-means groups stations by position alone, and ignores loads and rules."
-        pins.choose(session, "Compared with", "against", "K-means", explanation)
-    called, other = reference(session)
+        if len(offered) < len(session.workspace.pins):
+            explanation += " Pins of other stations are not offered, since their figures would mislead."
+        pins.choose(session, offered, "Compared with", "against", "K-means", explanation)
+    called, other = ("", None) if scenario is None else reference(session, scenario)
     for cell, shown in zip(cells, figures, strict=True):
         with cell:
             _metric(shown, metrics, None if other is None else other.metrics, called)
 
 
-def reference(session: Session) -> tuple[str, core.Result | None]:
+def reference(session: Session, scenario: Scenario) -> tuple[str, core.Result | None]:
     """What the plan is compared with: a word for it, and its result once there is one."""
-    pinned = session.pins.get(st.session_state.against)
-    return ("K-means", session.yardstick.result) if pinned is None else ("Pinned", pinned.result)
+    pinned = pins.alike(session.workspace, scenario, comparable).get(session.workspace.against)
+    if pinned is None:
+        return "K-means", session.keeper.yardstick.beside(scenario)
+    return "Pinned" if pinned.case.dataset == scenario.case.dataset else "Pinned, other data", pinned.result
 
 
 def change(value: float, other: float) -> str:

@@ -1,84 +1,71 @@
 """The map on the plan page: its toolbar, the clicks on it, and its legend."""
 
-from collections.abc import Collection
 from functools import partial
 
 import streamlit as st
 
-from dashboard.maps import deck
+from dashboard.maps import basemap, deck
 from dashboard.maps.legend import legend
 from dashboard.maps.scenes import Scene
-from dashboard.session import Session
-from dashboard.widget_state import FAILURES, VIEWS
+from dashboard.session import FAILURES, VIEWS, Look, Session
 from dashboard.window import window
+from dashboard.wording import literal
 
-LAYERS = {deck.LINKS: True, deck.OUTLINES: False, deck.HEAT: False, deck.BASEMAP: True}  # And whether each starts on.
+LAYERS = {deck.LINKS: True, deck.OUTLINES: False, deck.HEAT: False}  # And whether each starts on.
 
 
-def toolbar(session: Session) -> tuple[str, set[str]]:
-    """Draw the controls, and return the chosen view and layers."""
+def toolbar(session: Session) -> deck.Shown:
+    """Draw the controls, and return the chosen layers."""
+    look = session.look
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
-        view = st.segmented_control(
-            "Map view",
-            VIEWS,
-            default=VIEWS[0],
-            key="view",
-            required=True,
-            label_visibility="collapsed",
-            persist_state="session",
-        )
+        key = session.look_field("view")
+        st.segmented_control("Map view", VIEWS, default=look.view, key=key, required=True, label_visibility="collapsed")
         st.space("stretch")
-        layers = layer_switches()
-        st.button("Fit", icon=":material/fit_screen:", on_click=session.camera.show_all, help="Show all the stations")
-    return view, layers
+        shown = layer_switches(session)
+        st.button("Fit", icon=":material/fit_screen:", on_click=look.camera.show_all, help="Show all the stations")
+    return shown
 
 
-def layer_switches() -> set[str]:
+def layer_switches(session: Session) -> deck.Shown:
+    look, tiles = session.look, basemap.configured(window().dark)
+    layers = LAYERS | look.layers
     with st.popover("Layers", icon=":material/layers:"):
-        chosen = {
-            name
-            for name, starts_on in LAYERS.items()
-            if st.toggle(
-                name,
-                starts_on,
-                key=name.lower().replace(" ", "_"),
-                persist_state="session",
-                # In the address, the choice holds from the first request, before any tile could be fetched.
-                bind="query-params" if name == deck.BASEMAP else None,
-            )
-        }
-        st.caption("The basemap's tiles come from CARTO.  \nThey are the only outside request.")
-    return chosen
+        for name, on in layers.items():
+            st.toggle(name, on, key=session.fields.key(name, on, partial(look.layers.__setitem__, name)))
+        if tiles is not None:
+            key = session.fields.key("tiles", look.basemap, partial(setattr, look, "basemap"))
+            st.toggle("Basemap", look.basemap, key=key)
+            st.caption(f"The basemap comes from {literal(tiles.host)}.  \nIt is the only outside request.")
+    return deck.Shown([name for name, on in layers.items() if on], tiles if look.basemap else None)
 
 
-def draw(session: Session, scene: Scene | None, layers: Collection[str]) -> None:
+def draw(session: Session, scene: Scene | None, layers: deck.Shown) -> None:
     """Draw the scene, or without one, the stations that wait for a plan."""
-    assert session.dataset is not None
-    stations = session.dataset.stations if scene is None else scene.plan.problem.stations
+    assert session.workspace.dataset is not None
+    stations, look = session.workspace.dataset.stations, session.look
     size = window()
-    session.camera.follow(stations, size.map_pixels, size.measured)
+    look.camera.follow(stations, size.map_pixels, size.measured)
     # Streamlit would fade all but the object that was clicked. New layer IDs make the browser forget that click.
-    suffix = f"-{session.clicks}" if session.clicks else ""
+    suffix = f"-{look.clicks}" if look.clicks else ""
     if scene is None:
-        chart, thinning = deck.stations_map(stations, session.camera.view, layers), ""
+        chart, thinning = deck.stations_map(stations, look.camera.view, layers), ""
     else:
-        chart, thinning = deck.plan_map(scene, session.camera.view, layers, suffix)
+        chart, thinning = deck.plan_map(scene, look.camera.view, layers, suffix)
     st.pydeck_chart(
         chart,
         height=size.map_height,
         key="map_chart",
-        on_select=partial(_clicked, session, stations.ids),
+        on_select=partial(_clicked, look, stations.ids),
         alt="Stations and their servers",
     )
-    if scene is not None:
-        st.html(legend(scene, layers, thinning))
+    st.html(legend(scene, layers, thinning))
 
 
-def _clicked(session: Session, ids: tuple[str, ...]) -> None:
+def _clicked(look: Look, ids: tuple[str, ...]) -> None:
     for objects in st.session_state.map_chart.selection.objects.values():
         if objects and 0 <= (row := objects[0].get("i", -1)) < len(ids):
-            session.clicks += 1
-            if st.session_state.view == FAILURES:
-                session.failed = ids[row]
+            look.clicks += 1
+            if look.view == FAILURES:
+                look.failed = ids[row]
             else:
-                session.selected = ids[row]
+                look.selected = ids[row]

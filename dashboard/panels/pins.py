@@ -1,61 +1,93 @@
 """Plans kept under a name, to compare against and to come back to."""
 
-import itertools
-from dataclasses import asdict
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, replace
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
-from dashboard.scenario import Scenario
+import core
+from dashboard.panels.source import origin
 from dashboard.session import Session
 from dashboard.tables import table
-from dashboard.widget_state import NO_PIN
 from dashboard.wording import method_name, shares
+from dashboard.workspace.file_changes import open_scenario
+from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.state import MAX_PIN_NAME, NO_PIN, Workspace
 
-MAX_PINS = 20
 FIGURES = ["mean_distance_km", "max_distance_km", "memory_spread_gb", "query_spread", "query_peak_ratio"]
 
 
-def draw_button(session: Session, scenario: Scenario | None) -> None:
+def draw_button(session: Session, enabled: bool) -> None:
+    def pinned(workspace: Workspace) -> Workspace:
+        name, session.look.pin_name = session.look.pin_name, ""
+        return workspace.pinned(name)
+
     st.text_input(
         "Scenario name",
-        key=session.key("pin_name"),
-        placeholder=_unused(session, ""),
-        max_chars=60,
+        session.look.pin_name,
+        key=session.look_field("pin_name"),
+        placeholder=session.workspace.unused_name(),
+        max_chars=MAX_PIN_NAME,
         label_visibility="collapsed",
         on_change="ignore",
         width=112,
     )
     st.button(
-        "Pin scenario",
-        key="pin",
-        icon=":material/keep:",
-        on_click=_pin,
-        args=(session, scenario),
-        disabled=scenario is None,
+        "Pin scenario", key="pin", icon=":material/keep:", on_click=partial(session.ask, pinned), disabled=not enabled
     )
 
 
 def draw_table(session: Session) -> None:
-    if not session.pins:
+    pins, look = session.workspace.pins, session.look
+    if not pins:
         return
+
+    def opened(workspace: Workspace) -> Workspace:
+        return open_scenario(workspace, workspace.pin(look.chosen_pin))
+
+    def unpinned(workspace: Workspace) -> Workspace:
+        return workspace.unpinned(look.chosen_pin)
+
     st.subheader("Pinned scenarios", anchor=False)
-    table(pd.DataFrame([_row(name, scenario) for name, scenario in session.pins.items()]), alt="Pinned scenarios")
+    table(pd.DataFrame([_row(name, scenario) for name, scenario in pins.items()]), alt="Pinned scenarios")
+    names = list(pins)
+    look.chosen_pin = look.chosen_pin if look.chosen_pin in pins else names[0]
     with st.container(horizontal=True):
-        names = list(session.pins)
-        st.selectbox("Pinned scenario", names, key="chosen_pin", label_visibility="collapsed", width=260)
-        st.button("Open with its settings", icon=":material/map:", on_click=_open, args=(session,))
-        st.button("Unpin", icon=":material/keep_off:", on_click=_unpin, args=(session,))
+        key = session.look_field("chosen_pin")
+        st.selectbox(
+            "Pinned scenario", names, names.index(look.chosen_pin), key=key, label_visibility="collapsed", width=260
+        )
+        st.button("Open with its settings", icon=":material/map:", on_click=partial(session.ask, opened))
+        st.button("Unpin", icon=":material/keep_off:", on_click=partial(session.ask, unpinned))
 
 
-def choose(session: Session, label: str, key: str, unpinned: str | None, explanation: str | None = None) -> None:
-    """A list of the pinned scenarios, after an entry called `unpinned` whose value is NO_PIN."""
-    labels = ({} if unpinned is None else {NO_PIN: unpinned}) | {name: f"Pin: {name}" for name in session.pins}
-    if st.session_state[key] not in labels:
-        st.session_state[key] = next(iter(labels))
-    st.selectbox(
-        label, list(labels), format_func=labels.__getitem__, key=key, help=explanation, persist_state="session"
-    )
+def alike(
+    workspace: Workspace, scenario: Scenario | None, test: Callable[[core.Stations, core.Stations], bool]
+) -> dict[str, Scenario]:
+    """The pins whose stations pass this test of likeness to the plan's."""
+    if scenario is None:
+        return {}
+    others = {pin.case.dataset for pin in workspace.pins.values()} - {scenario.case.dataset}
+    unlike = {dataset for dataset in others if not test(dataset.stations, scenario.stations)}
+    return {name: pin for name, pin in workspace.pins.items() if pin.case.dataset not in unlike}
+
+
+def choose(
+    session: Session,
+    pins: Mapping[str, Scenario],
+    label: str,
+    name: str,
+    unpinned: str | None,
+    explanation: str | None = None,
+) -> None:
+    """A list of pins for the workspace's field `name`, after an entry called `unpinned` whose value is NO_PIN."""
+    labels = ({} if unpinned is None else {NO_PIN: unpinned}) | {pin: f"Pin: {pin}" for pin in pins}
+    options, chosen = list(labels), getattr(session.workspace, name)
+    chosen = chosen if chosen in labels else options[0]
+    key = session.field(name, chosen, lambda workspace, pin: replace(workspace, **{name: pin}))
+    st.selectbox(label, options, options.index(chosen), format_func=labels.__getitem__, key=key, help=explanation)
 
 
 def _row(name: str, scenario: Scenario) -> dict[str, object]:
@@ -63,6 +95,7 @@ def _row(name: str, scenario: Scenario) -> dict[str, object]:
     metrics = asdict(result.metrics)
     return {
         "scenario": name,
+        "data": origin(scenario.case.dataset),
         "stations": result.problem.n,
         "k": result.problem.k,
         **{figure: metrics[figure] for figure in FIGURES},
@@ -70,28 +103,3 @@ def _row(name: str, scenario: Scenario) -> dict[str, object]:
         "method": method_name(result.method),
         "status": "stopped early" if result.stopped_early else result.status,
     }
-
-
-def _unused(session: Session, wanted: str) -> str:
-    """The wanted name, numbered if need be, so that a pin never replaces another."""
-    numbered = (f"{wanted or 'Scenario'} {number}" for number in itertools.count(2 if wanted else 1))
-    return next(name for name in itertools.chain([wanted], numbered) if name and name not in session.pins)
-
-
-def _pin(session: Session, scenario: Scenario) -> None:
-    if len(session.pins) >= MAX_PINS:
-        st.toast(f"{MAX_PINS} scenarios are pinned, which is the limit. Unpin one first, under the map.")
-        return
-    name = _unused(session, st.session_state.get(session.key("pin_name"), "").strip())
-    session.pins[name] = scenario.as_final()
-    session.reset("pin_name")
-    st.session_state.update(against=name, changes_since=name)
-
-
-def _open(session: Session) -> None:
-    if (scenario := session.pins.get(st.session_state.chosen_pin)) is not None:
-        session.open(scenario)
-
-
-def _unpin(session: Session) -> None:
-    session.pins.pop(st.session_state.chosen_pin, None)

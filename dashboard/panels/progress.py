@@ -1,40 +1,41 @@
-"""A running job: its progress, its Stop button, and the rerun that shows what it has found."""
+"""A running job's progress and Stop button, and the rerun that shows what a job or another tab has changed."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
+from weakref import ReferenceType, ref
 
 import streamlit as st
 
-from dashboard.jobs import Job, Lane
+from dashboard.session import Session, current
 from dashboard.wording import figure, literal
+from dashboard.workspace.jobs import Job, Lane
 
-POLL_SECONDS = 0.25
-# The first call is part of the full run, which a rerun would cut short. The second may have left the browser before
-# that run set any widget, and a rerun would then bring the old values back.
-CALLS_IGNORED = 2
+BUSY_POLL_SECONDS = 0.25
+IDLE_POLL_SECONDS = 1.0
 
 
-def draw(lane: Lane[Any], has_news: Callable[[], bool]) -> None:
+def draw(lane: Lane[Any]) -> None:
     """Show the lane's job, and run the page again as soon as there is news."""
     if (job := lane.job) is None:
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         with st.container():
-            _poll(job, has_news, itertools.count())
-        st.button("Stop", key="stop", icon=":material/stop_circle:", on_click=lane.stop, disabled=job.stop.is_set())
+            st.fragment(_poll, run_every=BUSY_POLL_SECONDS)(itertools.count(), ref(job))
+        st.button("Stop", key="stop", icon=":material/stop_circle:", on_click=job.stop.set, disabled=job.stop.is_set())
 
 
-def await_news(has_news: Callable[[], bool]) -> None:
+def await_news(session: Session) -> None:
     """Run the page again as soon as there is news, showing nothing meanwhile."""
-    _poll(None, has_news, itertools.count())
+    waiting = session.keeper.yardstick.lane.job is not None and session.keeper.planner.lane.job is None
+    st.fragment(_poll, run_every=BUSY_POLL_SECONDS if waiting else IDLE_POLL_SECONDS)(itertools.count())
 
 
-@st.fragment(run_every=POLL_SECONDS)
-def _poll(job: Job[Any] | None, has_news: Callable[[], bool], calls: Iterator[int]) -> None:
-    if next(calls) >= CALLS_IGNORED and has_news():
+def _poll(calls: Iterator[int], running: ReferenceType[Job[Any]] | None = None) -> None:
+    """Streamlit keeps these arguments after the tab has closed, so they must not hold on to a plan."""
+    if next(calls) and current().has_news():  # The first call is part of the full run, which a rerun would cut short.
         st.rerun()
-    if job is not None:
+    if running is not None and (job := running()) is not None:
         st.progress(_fraction(job), _text(job))
 
 

@@ -6,16 +6,16 @@ import streamlit as st
 from dashboard import charts
 from dashboard.panels.figures import reference
 from dashboard.panels.territory import select
-from dashboard.scenario import Scenario
 from dashboard.session import Session
 from dashboard.tables import table
 from dashboard.wording import figure, line_key
+from dashboard.workspace.scenario import Scenario
 
 CAPTION_PIXELS = 28
 
 
 def draw_charts(session: Session, scenario: Scenario, height: int) -> None:
-    called, other = reference(session)
+    called, other = reference(session, scenario)
     for column, loads, title, colour in (
         ("queries", "query_loads", "Queries by server", charts.BLUE),
         ("memory_gb", "memory_loads", "Memory (GB) by server", charts.GREEN),
@@ -27,7 +27,7 @@ def draw_charts(session: Session, scenario: Scenario, height: int) -> None:
 
 
 def draw_table(session: Session, scenario: Scenario) -> None:
-    plan = scenario.plan
+    plan, servers = scenario.plan, scenario.plan.server_ids
     frame = scenario.servers
     for name, load, used in zip(
         ("memory_used", "queries_used"), plan.problem.sites.loads, (plan.memory_loads, plan.query_loads), strict=True
@@ -39,7 +39,7 @@ def draw_table(session: Session, scenario: Scenario) -> None:
     table(
         frame[[*frame.columns.drop(position), *position]],
         "servers_table",
-        lambda at: select(session, scenario, plan.servers[at]),
+        lambda at: select(session, servers[at]),
         height=320 if len(frame) > 8 else "auto",
         alt="Servers",
     )

@@ -9,43 +9,55 @@ import core
 from dashboard.navigation import open_on_map
 from dashboard.panels import progress
 from dashboard.session import Session
-from dashboard.settings import Settings
-from dashboard.studies import StudyRunner
-from dashboard.wording import count, literal, method_name, shares
+from dashboard.wording import count, listed, literal, message, method_name, shares
+from dashboard.workspace.settings import Case
+from dashboard.workspace.studies import Finished, StudyRunner
 
 
-def settings_for(session: Session) -> Settings | None:
-    """The settings to study. If the sidebar's are unusable, say why."""
-    if session.settings_error is not None:
-        st.error(literal(session.settings_error), icon=":material/error:")
-    return session.study_settings
+def case_for(session: Session) -> Case | None:
+    """The sidebar's case with a definite K: that of the plan on the map, where K is being worked out."""
+    case, shown = session.workspace.case, session.workspace.shown
+    if case is None or not case.settings.fewest:
+        return case
+    return case.changed(fewest=False, k=case.settings.k if shown is None else shown.result.problem.k)
 
 
 def start_button(label: str, disabled: bool = False) -> bool:
     return st.button(label, type="primary", icon=":material/play_arrow:", disabled=disabled) and not disabled
 
 
-def outcome(runner: StudyRunner, outdated: Callable[[Settings], bool], invitation: str) -> pd.DataFrame | None:
-    """Show how the study stands, and return its plans, a row each, if it has any."""
-    runner.collect()
-    study, settings = runner.study, runner.settings
+def outcome(case: Case, runner: StudyRunner, outdated: Callable[[Case], bool], invitation: str) -> Finished | None:
+    """Show how the study stands, and return it if it has plans for these stations."""
+    finished = runner.finished
     with st.container(key="study_status", gap="xsmall"):
-        progress.draw(runner.lane, lambda: runner.has_news)
+        progress.draw(runner.lane)
         if runner.error is not None:
-            st.error(literal(runner.error), icon=":material/error:")
-        if study is None or settings is None:
+            st.error(message(runner.error), icon=":material/error:")
+        if finished is None or not _same_stations(finished.case.dataset.stations, case.dataset.stations):
             if runner.lane.job is None:
                 st.info(invitation, icon=":material/info:")
             return None
-        if outdated(settings) and runner.lane.job is None:
+        study = finished.study
+        if outdated(finished.case) and runner.lane.job is None:
             st.warning("These plans were made before the sidebar last changed.", icon=":material/history:")
         if study.stopped_early:
             st.warning(f"Stopped early, with {count(len(study.results), 'plan')}.", icon=":material/stop_circle:")
-        for label, reason in study.skipped:
-            name = method_name(label) if label in core.METHODS else literal(label)
-            st.info(f"**{name} gave no plan.** {literal(reason)}", icon=":material/block:")
-    if not study.results:
-        return None
+        if study.skipped:
+            names = [method_name(label) if label in core.METHODS else literal(label) for label, _ in study.skipped]
+            with st.expander(f"{listed(names, 6)} gave no plan", icon=":material/block:"):
+                for name, (_, reason) in zip(names, study.skipped, strict=True):
+                    st.markdown(f"**{name}:** {message(reason)}")
+    return finished if study.results else None
+
+
+def _same_stations(first: core.Stations, second: core.Stations) -> bool:
+    """Their roles and capacities aside, which a comparison may leave out."""
+    columns = ("latitude", "longitude", "memory_gb", "queries")
+    return first.ids == second.ids and all((getattr(first, name) == getattr(second, name)).all() for name in columns)
+
+
+def frame_of(study: core.Study) -> pd.DataFrame:
+    """A row for each plan."""
     frame = study.to_frame().reset_index(drop=True)
     return frame.assign(
         row=frame.index,
@@ -62,5 +74,5 @@ def distance_column(frame: pd.DataFrame) -> str:
 
 def open_plan(session: Session, runner: StudyRunner, row: int) -> None:
     """For a widget's callback: show one plan of the study on the map."""
-    if runner.study is not None and 0 <= row < len(runner.study.results):
-        open_on_map(session, runner.scenario(row, session.planner.shown))
+    if (finished := runner.finished) is not None and 0 <= row < len(finished.study.results):
+        open_on_map(session, finished.scenario(row, session.workspace.shown))

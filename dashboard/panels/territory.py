@@ -8,12 +8,11 @@ import streamlit as st
 
 import core
 from dashboard.maps.camera import positions
-from dashboard.scenario import Scenario
-from dashboard.session import Session
-from dashboard.sidebar.rules import toggle_role
+from dashboard.session import FAILURES, TERRITORIES, Session
 from dashboard.tables import table
-from dashboard.widget_state import FAILURES, TERRITORIES
 from dashboard.wording import count, figure, literal, station_label
+from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.setting_changes import set_role
 
 MAX_MATCHES = 200
 ABOVE_TABLE = 190  # Pixels that the panel takes before its list of stations.
@@ -30,32 +29,32 @@ def find(stations: core.Stations, text: str) -> list[int]:
     return exact or [row for row, (own, name) in enumerate(labels) if wanted in own or wanted in name]
 
 
-def select(session: Session, scenario: Scenario, row: int) -> None:
+def select(session: Session, station: str) -> None:
     """Select a station, and bring its territory into view."""
-    plan = scenario.plan
-    session.selected = scenario.stations.ids[row]
-    session.camera.close_in(positions(scenario.stations)[plan.server_of == plan.server_of[row]])
-    session.reset("search")
-    if st.session_state.view == FAILURES:
-        st.session_state.view = TERRITORIES
+    look, scenario = session.look, session.workspace.shown
+    if scenario is None or (row := scenario.stations.row_of.get(station)) is None:
+        return
+    look.selected, look.search = station, ""
+    look.camera.close_in(positions(scenario.stations)[scenario.plan.server_of == scenario.plan.server_of[row]])
+    if look.view == FAILURES:
+        look.view = TERRITORIES
 
 
-def search_field(session: Session, scenario: Scenario | None) -> str:
-    key = session.key("search")
-
-    def searched() -> None:
-        text = st.session_state[key]
+def search_field(session: Session) -> str:
+    def searched(text: str) -> None:
+        session.look.search, scenario = text, session.workspace.shown
         if scenario is not None and text.strip() and len(rows := find(scenario.stations, text)) == 1:
-            select(session, scenario, rows[0])
+            select(session, scenario.stations.ids[rows[0]])
 
-    return st.text_input(
+    st.text_input(
         "Find a station",
-        key=key,
+        session.look.search,
+        key=session.fields.key("search", session.look.search, searched),
         type="search",
         placeholder="Find a station by ID or name",
         label_visibility="collapsed",
-        on_change=searched,
-    ).strip()
+    )
+    return session.look.search.strip()
 
 
 def draw_matches(session: Session, scenario: Scenario, text: str, height: int) -> None:
@@ -67,10 +66,10 @@ def draw_matches(session: Session, scenario: Scenario, text: str, height: int) -
     st.caption(
         f"Found {count(len(rows), 'station')}. Click one{'' if shown == rows else f' of the first {len(shown)}'}."
     )
-    frame = pd.DataFrame({"station_id": [stations.ids[row] for row in shown]})
+    frame = pd.DataFrame({"station_id": (ids := [stations.ids[row] for row in shown])})
     if any(stations.names):
         frame["name"] = [stations.names[row] for row in shown]
-    table(frame, "matches", lambda at: select(session, scenario, shown[at]), height=height - 30, alt="Stations found")
+    table(frame, "matches", lambda at: select(session, ids[at]), height=height - 30, alt="Stations found")
 
 
 def draw(session: Session, scenario: Scenario, row: int, height: int) -> None:
@@ -78,14 +77,14 @@ def draw(session: Session, scenario: Scenario, row: int, height: int) -> None:
     server, territory = plan.server_of[row], plan.territory_of[row]
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(f"**{'Server' if server == row else 'Station'}** {literal(station_label(stations, row))}")
-        st.button("Close", key="deselect", type="tertiary", on_click=partial(setattr, session, "selected", None))
+        st.button("Close", key="deselect", type="tertiary", on_click=partial(setattr, session.look, "selected", None))
     link = "" if server == row else f", {figure(plan.distances_km[row])} km from its server"
     backup = scenario.backup_of[row]
     st.caption(
         f"Makes {figure(stations.queries[row])} queries and {figure(stations.memory_gb[row])} GB{link}. "
         + ("It has no backup." if backup < 0 else f"Backup: {literal(stations.ids[backup])}")
     )
-    _role_buttons(stations, row)
+    _role_buttons(session, stations, row)
     st.markdown(
         f"**Territory of** {literal(stations.ids[server])}: {count(plan.station_counts[territory], 'station')}  \n"
         f"{figure(plan.query_loads[territory])} queries, {figure(plan.memory_loads[territory])} GB"
@@ -97,25 +96,25 @@ def draw(session: Session, scenario: Scenario, row: int, height: int) -> None:
     table(
         frame[columns],
         f"territory_{server}",
-        lambda at: setattr(session, "selected", stations.ids[members[at]]),
+        lambda at: setattr(session.look, "selected", frame.station_id.iloc[at]),
         height=max(140, height - ABOVE_TABLE),
         alt="Stations of the territory",
     )
 
 
-def _role_buttons(stations: core.Stations, row: int) -> None:
+def _role_buttons(session: Session, stations: core.Stations, row: int) -> None:
     station, own_role = stations.ids[row], stations.site_roles[row]
     if own_role:
         st.caption(f"The station file makes this site {own_role}.")
         return
     with st.container(horizontal=True, gap="xsmall"):
         for key, role, verb in ROLES:
-            has_role = station in st.session_state[key]
+            has_role = station in getattr(session.workspace.settings.rules, key)
             st.button(
                 f"No longer {role}" if has_role else f"{verb} this site",
                 key=f"toggle_{key}",
                 type="primary" if has_role else "secondary",
-                on_click=toggle_role,
-                args=(station, key),
+                on_click=session.ask,
+                args=(set_role, key, [], [station]) if has_role else (set_role, key, [station]),
                 width="stretch",
             )

@@ -1,51 +1,52 @@
 """How many servers, and what matters in placing them."""
 
 import math
-from collections.abc import Sequence
 
 import streamlit as st
 
-from dashboard.widget_state import SLIDER_TOP, WEIGHT_KEYS
+import core
+from dashboard.session import Session
+from dashboard.workspace.setting_changes import set_option, set_weight
+from dashboard.workspace.settings import SLIDER_TOP
 
 K_LABEL = "Number of servers (K)"
 PRESETS = {
-    "Shortest distance": (0.0, 0.0, 10.0),
-    "Balanced": (5.0, 5.0, 5.0),
-    "Even load": (10.0, 10.0, 1.0),  # A little weight on distance keeps territories in one piece.
+    "Shortest distance": core.Weights(0.0, 0.0, 10.0),
+    "Balanced": core.Weights(5.0, 5.0, 5.0),
+    "Even load": core.Weights(10.0, 10.0, 1.0),  # A little weight on distance keeps territories in one piece.
 }
-SLIDERS = (
-    ("Even memory load", "How much it matters that every server stores the same volume of data."),
-    ("Even query load", "How much it matters that every server answers the same number of queries."),
-    ("Short distance", "How much it matters that stations are near their servers."),
-)
+SLIDERS = {
+    "memory": ("Even memory load", "How much it matters that every server stores the same volume of data."),
+    "queries": ("Even query load", "How much it matters that every server answers the same number of queries."),
+    "distance": ("Short distance", "How much it matters that stations are near their servers."),
+}
 
 
-def draw() -> None:
-    state = st.session_state
-    if state.fewest:
+def draw(session: Session) -> None:
+    settings = session.workspace.settings
+    if settings.fewest:
         st.text_input(K_LABEL, placeholder="The fewest that meet the rules", disabled=True)
     else:
         # No limits on the field: the problem's own check names the range, where the field would silently clamp.
         st.number_input(
             K_LABEL,
+            value=settings.k,
             step=1,
-            key="k",
-            persist_state="session",
+            key=session.field("k", settings.k, set_option, "k"),
             help='To have K worked out, turn on "Fewest servers" under Rules.',
         )
-    shares = _shares([state[key] for key in WEIGHT_KEYS])
+    shares = settings.weights.shares
     with st.container(horizontal=True, gap="xxsmall", wrap=False, key="presets"):
         for name, weights in PRESETS.items():
             st.button(
                 name,
                 key=f"preset_{name}",
-                type="primary" if all(map(math.isclose, shares, _shares(weights))) else "secondary",
-                on_click=state.update,
-                args=(dict(zip(WEIGHT_KEYS, weights, strict=True)),),
+                type="primary" if all(map(math.isclose, shares, weights.shares)) else "secondary",
+                on_click=session.ask,
+                args=(set_option, "weights", weights),
             )
-    for key, (label, explanation), share in zip(WEIGHT_KEYS, SLIDERS, shares, strict=True):
-        st.slider(f"{label}: **{share:.0%}**", 0.0, SLIDER_TOP, step=0.5, format="%.3g", key=key, help=explanation)
-
-
-def _shares(weights: Sequence[float]) -> list[float]:
-    return [weight / (sum(weights) or 1) for weight in weights]
+    for term, (label, explanation) in SLIDERS.items():
+        weight = float(getattr(settings.weights, term))
+        key = session.field(f"weight_{term}", weight, set_weight, term)
+        label = f"{label}: **{getattr(shares, term):.0%}**"
+        st.slider(label, 0.0, SLIDER_TOP, weight, step=0.5, format="%.3g", key=key, help=explanation)

@@ -1,49 +1,77 @@
-"""The station file and its counts."""
+"""The station file and its counts, the samples, and the project file."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from functools import partial
 from typing import Literal
 
 import streamlit as st
-from streamlit.typing import UploadedFile
 
-import core
-from dashboard.inputs import TEMPLATE, Inputs
+from dashboard.panels import downloads
 from dashboard.session import Session
+from dashboard.wording import CONTROLS
+from dashboard.workspace import file_changes
+from dashboard.workspace.inputs import large_sample, small_sample
 
 SAMPLES = {
-    "1,907 generated stations, with counts": Inputs.large_sample,
-    "30 generated stations, solved exactly": Inputs.small_sample,
+    "1,907 generated stations, with counts": large_sample,
+    "30 generated stations, solved exactly": small_sample,
 }
+TEMPLATE = """\
+station_id,name,latitude,longitude,queries,memory_gb,site_role
+A1,Example north,34.10,-118.30,120,32,
+A2,Example centre,34.05,-118.25,480,32,required
+A3,Example east,34.04,-118.15,75,64,
+A4,Example south,33.95,-118.28,210,32,forbidden
+"""
 
 
 def draw(session: Session) -> None:
-    """Draw the two file fields and read what they hold. This may set other widgets, so it comes before them."""
-    st.file_uploader(
-        "Stations, or a saved plan",
-        key=session.key("stations"),
-        on_change=_stations_changed,
-        args=(session,),
-        help="A table with a latitude and a longitude for each station: CSV, PeMS metadata, xlsx, Parquet, GeoJSON, "
-        "GeoPackage or a zipped shapefile. A plan downloaded from here reopens with its settings.",
-    )
-    st.file_uploader(
-        "Query counts (optional)",
-        accept_multiple_files=True,
-        key=session.key("counts"),
-        on_change=_counts_changed,
-        args=(session,),
-        help="Tables of counts by station ID, query logs, or PeMS 5-minute, hour or day files. Several are summed.",
-    )
-    with st.container(key="reading_spinner"):
-        if session.unread:
-            with st.spinner("Reading the stations"):
-                session.load()
+    inputs = session.workspace.inputs
+    with st.container(gap=None, key="station_files"):
+        session.fields.file_box(
+            "stations",
+            "Stations, or a saved plan or project",
+            "A table with a latitude and a longitude for each station: CSV, PeMS metadata, xlsx, Parquet, GeoJSON, "
+            "GeoPackage or a zipped shapefile. A plan or a project from here reopens with its settings.",
+            lambda files: session.ask(file_changes.open_file, files[0]),
+        )
+        if inputs.stations is not None:
+            in_use(inputs.stations.name, "stations", partial(session.ask, file_changes.remove_stations))
+    with st.container(gap=None, key="count_files"):
+        session.fields.file_box(
+            "counts",
+            f"{CONTROLS['queries'][0]} (optional)",
+            "Tables of counts by station ID, query logs, or PeMS 5-minute, hour or day files. Several are summed, "
+            "and a file replaces one of the same name.",
+            lambda files: session.ask(file_changes.add_counts, files),
+            accept_multiple_files=True,
+        )
+        for place, file in enumerate(inputs.counts):
+            remove = partial(session.ask, file_changes.remove_counts, file.name)
+            in_use(file.name, f"counts_{place}_{hash(file.name):x}", remove)
 
 
-def draw_examples(session: Session) -> None:
+def draw_footer(session: Session) -> None:
+    def open_chosen() -> None:
+        session.ask(file_changes.open_sample, SAMPLES[st.session_state.sample]())
+
     with st.container(horizontal=True, gap="xsmall"):
-        st.menu_button("Samples", list(SAMPLES), key="sample", type="tertiary", on_click=_open_sample, args=(session,))
+        downloads.project_button(session)
+        st.menu_button("Samples", list(SAMPLES), key="sample", type="tertiary", on_click=open_chosen)
         template_button("template", "tertiary")
+        if session.workspace.dataset is not None and session.workspace.inputs != large_sample():
+            sample_button(session, "Back to the sample", "tertiary")
+
+
+def in_use(name: str, key: str, remove: Callable[[], None]) -> None:
+    """A file of the workspace, and the way to remove it."""
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall", key=f"in_use_{key}"):
+        st.text(name, width="stretch")
+        st.button("Remove", key=f"remove_{key}", type="tertiary", on_click=remove)
+
+
+def sample_button(session: Session, label: str, look: Literal["secondary", "tertiary"]) -> None:
+    st.button(label, type=look, on_click=session.ask, args=(file_changes.open_sample, large_sample()))
 
 
 def template_button(key: str, look: Literal["secondary", "tertiary"]) -> None:
@@ -57,38 +85,3 @@ def template_button(key: str, look: Literal["secondary", "tertiary"]) -> None:
         type=look,
         icon=":material/download:",
     )
-
-
-def as_upload(file: UploadedFile) -> core.Upload:
-    return core.Upload(file.name, file.getvalue())
-
-
-def _uploaded_counts(session: Session) -> tuple[core.Upload, ...]:
-    return tuple(map(as_upload, st.session_state.get(session.key("counts")) or ()))
-
-
-def _stations_changed(session: Session) -> None:
-    file = st.session_state.get(session.key("stations"))
-    if file is not None:
-        upload = as_upload(file)
-        if core.is_plan_file(upload):  # It holds its own counts.
-            session.reset("counts")
-        session.inputs = Inputs(upload, _uploaded_counts(session))
-    elif session.read_error is not None and session.dataset is not None:
-        session.keep_last_stations()
-    else:
-        session.reset("counts")
-        session.inputs = Inputs.at_start()
-
-
-def _counts_changed(session: Session) -> None:
-    inputs, sample = session.inputs, Inputs.large_sample()
-    counts = _uploaded_counts(session) or (sample.counts if inputs.stations == sample.stations else ())
-    # These two choices named columns of the counts that have just been replaced.
-    columns = {role: name for role, name in inputs.columns.items() if role not in ("queries", "count_id")}
-    session.inputs = replace(inputs, counts=counts, columns=columns)
-
-
-def _open_sample(session: Session) -> None:
-    session.reset("stations", "counts")
-    session.inputs = SAMPLES[st.session_state.sample]()

@@ -1,9 +1,12 @@
+import os
 import sys
 
 import pytest
 
 import core
-from dashboard.inputs import STATIONS_VARIABLE
+from benchmarks.browser import CHROMIUM, Tab, chromium, serving
+from dashboard import startup
+from dashboard.workspace.store import Store
 from tests.dashboard.support import PATIENCE, SlowSolver, Visitor, job_threads, stations_csv
 
 
@@ -12,17 +15,18 @@ def arrive(tmp_path, monkeypatch):
     """Makes visitors who start on 120 stations, with K=6."""
     path = tmp_path / "first.csv"
     path.write_bytes(stations_csv())
-    monkeypatch.setenv(STATIONS_VARIABLE, str(path))
+    monkeypatch.setenv(startup.STATIONS_VARIABLE, str(path))
+    monkeypatch.setattr(startup, "STORE", Store())
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # Streamlit puts the app in its place.
     visitors = []
 
-    def new_visitor(**state):
-        visitors.append(Visitor(**{"k": 6} | state))
+    def new_visitor(**settings):
+        visitors.append(Visitor(**{"k": 6} | settings))
         return visitors[-1]
 
     yield new_visitor
     for visitor in visitors:
-        visitor.session.abandon_jobs()
+        visitor.keeper.end_jobs()
     for thread in job_threads():
         thread.join(PATIENCE)
 
@@ -37,3 +41,52 @@ def slow_solver(monkeypatch):
     solver = SlowSolver()
     monkeypatch.setattr(core, "solve", solver)
     return solver
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if CHROMIUM is None:
+        reason = "Chromium is not on PATH"
+        (pytest.fail if os.environ.get("EDGEPLACE_REQUIRE_BROWSER") == "1" else pytest.skip)(reason)
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def server(browser, tmp_path_factory):
+    """It starts on a saved plan for 150 stations, which needs no solve and which software rendering draws quickly."""
+    path = tmp_path_factory.mktemp("dashboard") / "first.geojson"
+    stations = core.read_stations(core.Upload("first.csv", stations_csv(150)))
+    core.write_plan(core.solve(core.Problem(stations, 6)), path)
+    with serving(str(path)) as server:
+        yield server
+
+
+@pytest.fixture
+def open_tab(browser, server):
+    tabs = []
+
+    def opened(*arguments, on=server, **options):
+        tabs.append(tab := Tab(browser, on, *arguments, **options))
+        tab.loaded()
+        return tab
+
+    yield opened
+    for tab in tabs:
+        tab.close()
+
+
+@pytest.fixture
+def tab(open_tab):
+    tab = open_tab()
+    tab.solved()
+    return tab
+
+
+@pytest.fixture
+def upload(tmp_path):
+    def uploaded(tab, name, data, field=0):
+        (tmp_path / name).write_bytes(data)
+        tab.upload(tmp_path / name, field)
+
+    return uploaded

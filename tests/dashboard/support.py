@@ -2,12 +2,14 @@
 
 import json
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from streamlit.testing.v1 import AppTest
 
 import core
+from dashboard import startup
 from dashboard.launch import APP
 from tests.support import scattered
 
@@ -67,18 +69,28 @@ def job_threads():
 
 
 class Visitor:
-    def __init__(self, **state):
+    def __init__(self, token=None, **settings):
         self.app = AppTest.from_file(str(APP), default_timeout=PATIENCE)
-        for key, value in state.items():
-            self.app.session_state[key] = value
+        if token is None:
+            first = startup.first_workspace()
+            token = startup.STORE.add(first.with_settings(replace(first.settings, **settings)), "test")
+        self.app.query_params["workspace"] = token
 
     @property
     def session(self):
         return self.app.session_state["session"]
 
     @property
+    def keeper(self):
+        return self.session.keeper
+
+    @property
+    def workspace(self):
+        return self.keeper.workspace
+
+    @property
     def result(self):
-        return self.session.planner.shown.result
+        return self.workspace.shown.result
 
     def run(self):
         self.app.run()
@@ -87,13 +99,18 @@ class Visitor:
 
     def settle(self):
         """Run the page until its background work has ended, as a browser's polling would."""
-        while jobs := [lane.job for lane in self.run().session.lanes if lane.job is not None]:
+        while jobs := [lane.job for lane in self.run().keeper.lanes if lane.job is not None]:
             assert all(job.done.wait(PATIENCE) for job in jobs)
         return self
 
     def first_plan(self):
-        assert self.run().session.planner.job.has_news.wait(PATIENCE)
+        assert self.run().keeper.planner.lane.job.has_news.wait(PATIENCE)
         return self.run()
+
+    def widget(self, name):
+        """One that has had to show another value has a number after its name."""
+        [widget] = [one for one in self.app if str(getattr(one, "key", "")).partition("--")[0] == name]
+        return widget
 
     def button(self, label):
         [button] = [button for button in self.app.button if button.label == label]
@@ -104,7 +121,7 @@ class Visitor:
         return self.settle()
 
     def set(self, key, value):
-        self.app.get_by_key(key).set_value(value)
+        self.widget(key).set_value(value)
         return self.settle()
 
     def choose(self, label, value):
@@ -113,7 +130,12 @@ class Visitor:
         return self.settle()
 
     def upload(self, name, data, field="stations"):
-        self.app.get_by_key(self.session.key(field)).upload(name, data)
+        self.widget(field).upload(name, data)
+        return self.settle()
+
+    def remove(self, name):
+        [button] = [button for button in self.app.button if str(button.key).startswith(f"remove_{name}")]
+        button.click()
         return self.settle()
 
     def go_to(self, page):

@@ -2,7 +2,6 @@
 
 import io
 import json
-import os
 import re
 from contextlib import closing, suppress
 
@@ -13,58 +12,10 @@ import pytest
 from playwright.sync_api import expect
 
 import core
-from benchmarks.browser import CHROMIUM, Tab, chromium, serving
+from benchmarks.browser import Tab, serving
 from tests.dashboard.support import AWKWARD_NAMES, awkward_csv, features, stations_csv
 
 SLIDER = "Short distance"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if CHROMIUM is None:
-        reason = "Chromium is not on PATH"
-        (pytest.fail if os.environ.get("EDGEPLACE_REQUIRE_BROWSER") == "1" else pytest.skip)(reason)
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture(scope="module")
-def server(browser, tmp_path_factory):
-    """It starts on 150 stations, which software rendering draws quickly."""
-    path = tmp_path_factory.mktemp("dashboard") / "first.csv"
-    path.write_bytes(stations_csv(150))
-    with serving(str(path)) as server:
-        yield server
-
-
-@pytest.fixture
-def open_tab(browser, server):
-    tabs = []
-
-    def opened(k=6, **options):
-        tabs.append(tab := Tab(browser, server, **options))
-        tab.loaded()
-        tab.enter("Number of servers (K)", str(k))
-        tab.solved(f"-k {k} ")
-        return tab
-
-    yield opened
-    for tab in tabs:
-        tab.close()
-
-
-@pytest.fixture
-def tab(open_tab):
-    return open_tab()
-
-
-@pytest.fixture
-def upload(tmp_path):
-    def uploaded(tab, name, data, field=0):
-        (tmp_path / name).write_bytes(data)
-        tab.upload(tmp_path / name, field)
-
-    return uploaded
 
 
 def point_at(tab, position, tooltip):
@@ -93,12 +44,18 @@ def test_a_newcomer_sees_a_plan_of_the_sample_on_the_first_screen(browser):
         tab.until(lambda: tab.coloured_pixels() > 3000)  # With every tile refused.
         page = tab.page
         controls = [page.get_by_test_id(kind).nth(at) for kind in ("stSlider", "stMetric") for at in range(3)]
-        for part in (tab.map(), page.locator(".legend"), page.locator(".st-key-k"), tab.button("Download GeoJSON")):
+        for part in (
+            tab.map(),
+            page.locator(".legend"),
+            page.get_by_role("spinbutton").first,
+            tab.button("Download GeoJSON"),
+        ):
             controls.append(part)
         for control in controls:
             expect(control).to_be_in_viewport(ratio=0.99)
         tab.until(lambda: tab.outside)
-        assert all(url.startswith("https://basemaps.cartocdn.com/") for url in tab.outside)
+        assert all(url == "https://tiles.openfreemap.org/styles/positron" for url in tab.outside)
+        expect(page.get_by_role("link", name="© OpenMapTiles")).to_be_in_viewport()
         tab.close()
 
 
@@ -211,7 +168,7 @@ def test_a_pin_takes_the_name_that_was_typed(tab):
     tab.page.get_by_label("Scenario name").fill("<b>x</b> [a](b)")
     tab.button("Pin scenario").click()
     tab.shows("Pinned scenarios")
-    expect(tab.page.locator(".st-key-against input")).to_have_value("Pin: <b>x</b> [a](b)")
+    expect(tab.page.get_by_role("combobox", name="Compared with")).to_have_value("Pin: <b>x</b> [a](b)")
 
 
 def test_stop_keeps_the_best_plan(tab):
@@ -252,6 +209,7 @@ def test_the_compare_page_draws_two_plans_and_opens_one(tab):
     expect(tab.page.get_by_test_id("stVegaLiteChart")).to_have_count(6)
     tab.button("Open this plan").nth(1).click()
     tab.solved("--method kmeans")
+    assert re.search(r"workspace=\S{20}", tab.path) and "basemap=false" in tab.path
 
 
 def test_clicking_a_point_of_a_sweep_opens_its_plan(tab):
@@ -261,4 +219,4 @@ def test_clicking_a_point_of_a_sweep_opens_its_plan(tab):
     tab.idle()
     tab.page.locator('.st-key-plans_mean_distance_km path[aria-roledescription="point"]').nth(3).click()
     tab.solved("-k 4 ")
-    expect(tab.page.locator(".st-key-k input")).to_have_value("4")
+    expect(tab.page.get_by_role("spinbutton").first).to_have_value("4")

@@ -1,6 +1,6 @@
 import threading
 
-from dashboard import jobs
+from dashboard.workspace import jobs
 from tests.dashboard.support import PATIENCE, job_threads
 
 

@@ -6,10 +6,10 @@ import pytest
 import core
 from dashboard.maps import deck, scenes
 from dashboard.maps.camera import Camera, View, fit, positions
-from dashboard.scenario import coloured
+from dashboard.workspace.scenario import coloured
 from tests.support import on_a_line, scattered
 
-ALL_LAYERS = (deck.LINKS, deck.OUTLINES, deck.HEAT)
+ALL_LAYERS = deck.Shown((deck.LINKS, deck.OUTLINES, deck.HEAT))
 ANYWHERE = View(0.0, 0.0, 1.0)
 
 

@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 import core
-from dashboard import planner
-from dashboard.inputs import STATIONS_VARIABLE
-from dashboard.panels import pins
+from dashboard.startup import STATIONS_VARIABLE
+from dashboard.workspace import state
 from tests.dashboard.support import PATIENCE, awkward_csv, features, stations_csv
 
 
@@ -40,7 +39,7 @@ def test_figures_have_units_and_stand_beside_those_of_kmeans(visitor):
 def test_a_slider_shows_its_share_and_solves_again(visitor):
     visitor.set("weight_distance", 10.0)
     assert visitor.result.problem.weights.shares == (0.25, 0.25, 0.5)
-    assert visitor.app.slider(key="weight_distance").label == "Short distance: **50%**"
+    assert visitor.widget("weight_distance").label == "Short distance: **50%**"
 
 
 def test_presets_trade_distance_against_even_load(visitor):
@@ -52,14 +51,14 @@ def test_presets_trade_distance_against_even_load(visitor):
 def test_earlier_settings_come_back_without_a_solve_and_in_their_colours(visitor):
     first, drawn = visitor.result, visitor.layers()
     visitor.set("weight_queries", 1.0)
-    visitor.app.slider(key="weight_queries").set_value(5.0)
-    assert visitor.run().session.planner.job is None
+    visitor.widget("weight_queries").set_value(5.0)
+    assert visitor.run().keeper.planner.lane.job is None
     assert visitor.result is first
     assert visitor.layers() == drawn
 
 
 def test_remembered_plans_are_bounded(visitor, monkeypatch):
-    monkeypatch.setattr(planner, "MAX_PLANS", 2)
+    monkeypatch.setattr(state, "MAX_PLANS", 2)
     first = visitor.result
     for seed in (1, 2, 0):
         visitor.set("seed", seed)
@@ -78,7 +77,7 @@ def test_stop_keeps_the_best_plan_and_says_that_it_was_stopped(arrive, slow_solv
 
 def test_a_changed_setting_supersedes_the_running_solve(arrive, slow_solver):
     visitor = arrive().first_plan()
-    visitor.app.number_input(key="k").set_value(7)
+    visitor.widget("k").set_value(7)
     visitor.first_plan()
     assert [stop.is_set() for stop in slow_solver.stops] == [True, False]
     assert len(visitor.layers()["servers"]) == 7
@@ -86,8 +85,8 @@ def test_a_changed_setting_supersedes_the_running_solve(arrive, slow_solver):
 
 def test_a_solve_that_ended_with_the_connection_starts_again_on_its_return(arrive, slow_solver):
     visitor = arrive().first_plan()
-    job = visitor.session.planner.job
-    visitor.session.abandon_jobs()
+    job = visitor.keeper.planner.lane.job
+    visitor.keeper.end_jobs()
     assert job.done.wait(PATIENCE)
     visitor.first_plan()
     assert [stop.is_set() for stop in slow_solver.stops] == [True, False]
@@ -102,7 +101,7 @@ def test_a_fault_in_a_solve_is_a_message_and_the_last_plan_stays(visitor, monkey
     visitor.set("weight_memory", 1.0)
     assert "ZeroDivisionError: oops" in visitor.text("error")
     assert visitor.layers() == drawn
-    assert not visitor.app.get_by_key("download_geojson").disabled
+    assert not visitor.widget("download_geojson").disabled
 
 
 @pytest.mark.parametrize(
@@ -110,16 +109,20 @@ def test_a_fault_in_a_solve_is_a_message_and_the_last_plan_stays(visitor, monkey
     [
         ({"k": 0}, "K must be"),
         ({"k": 121}, "(120)"),
-        ({"time_limit": 0.0}, "time limit"),
+        ({"time_limit": "0"}, "time limit"),
+        ({"time_limit": "soon"}, "not a number"),
+        ({"max_distance": "1,5"}, "not a number"),
         ({"seed": -1}, "seed"),
         ({"weight_memory": 0.0, "weight_queries": 0.0, "weight_distance": 0.0}, "all zero"),
     ],
 )
 def test_a_bad_setting_is_named_and_the_last_plan_stays(visitor, settings, cause):
     for key, value in settings.items():
-        visitor.app.get_by_key(key).set_value(value)
+        visitor.widget(key).set_value(value)
     assert cause in visitor.settle().text("error")
     assert len(visitor.layers()["servers"]) == 6
+    refused, entered = list(settings.items())[-1]
+    assert visitor.widget(refused).value != entered  # It shows the setting in force again.
 
 
 @pytest.mark.parametrize(
@@ -135,7 +138,8 @@ def test_a_bad_setting_is_named_and_the_last_plan_stays(visitor, settings, cause
     ],
 )
 def test_odd_cases_work_in_every_view_and_layer(arrive, data, k):
-    visitor = arrive(k=k, method="takg", territory_outlines=True, query_heat=True).settle().upload("odd.csv", data)
+    visitor = arrive(k=k, method="takg").settle().upload("odd.csv", data)
+    visitor.set("Territory outlines", True).set("Query heat", True)
     for view in ("Query load", "Memory load", "Changes", "Failures"):
         assert len(visitor.set("view", view).layers()["servers"]) == k
         assert not visitor.app.error
@@ -154,8 +158,10 @@ def test_the_bound_button_says_how_good_the_plan_is(visitor):
 
 def test_the_command_on_the_page_repeats_the_plan(visitor, tmp_path):
     (tmp_path / "my stations.csv").write_bytes(awkward_csv())
-    visitor.upload("my stations.csv", awkward_csv()).set("weight_queries", 2.5).set("seed", 3).set("max_distance", 40.5)
-    visitor.session.selected = "@@=(("
+    visitor.upload("my stations.csv", awkward_csv()).set("weight_queries", 2.5).set("seed", 3).set(
+        "max_distance", "40.5"
+    )
+    visitor.session.look.selected = "@@=(("
     visitor.run().click("Require this site")
     _, *arguments = shlex.split(visitor.app.code[0].value)
     subprocess.run([sys.executable, "-c", "from core.cli import main; main()", *arguments], cwd=tmp_path, check=True)
@@ -165,20 +171,20 @@ def test_the_command_on_the_page_repeats_the_plan(visitor, tmp_path):
 
 def test_a_station_is_found_by_id_or_name_and_its_territory_is_picked_out(visitor):
     visitor.upload("named.csv", stations_csv(name=["Harbor Blvd", "Harbor St"] + ["Elm"] * 118))
-    assert visitor.set(visitor.session.key("search"), "harbor").table("name").station_id.tolist() == ["s0", "s1"]
-    assert "No station has" in visitor.set(visitor.session.key("search"), "nowhere").text()
+    assert visitor.set("search", "harbor").table("name").station_id.tolist() == ["s0", "s1"]
+    assert "No station has" in visitor.set("search", "nowhere").text()
     for text, row in (("harbor st", 1), ("s11", 11)):
-        visitor.set(visitor.session.key("search"), text)
+        visitor.set("search", text)
         server_of = visitor.result.plan.server_of
         members = np.flatnonzero(server_of == server_of[row]).tolist()
-        assert visitor.session.selected == f"s{row}"
+        assert visitor.session.look.selected == f"s{row}"
         assert sorted(visitor.table("distance_km").station_id) == sorted(f"s{member}" for member in members)
         assert [dot["i"] for dot in visitor.layers()["stations"] if dot["c"][3] > 200] == members
 
 
 def test_figures_and_the_map_show_the_change_from_a_pinned_scenario(visitor):
     pinned = visitor.result
-    visitor.app.get_by_key(visitor.session.key("pin_name")).set_value("Six")
+    visitor.widget("pin_name").set_value("Six")
     visitor.click("Pin scenario").set("k", 12).set("view", "Changes")
     before, after = pinned.metrics.mean_distance_km, visitor.result.metrics.mean_distance_km
     assert visitor.figure("Mean distance").delta == f"{after / before - 1:+.0%}"
@@ -193,7 +199,7 @@ def test_figures_and_the_map_show_the_change_from_a_pinned_scenario(visitor):
 
 def test_a_pin_can_be_the_earlier_plan(visitor):
     pinned = visitor.click("Pin scenario").result.plan
-    visitor.set("k", 7).set("view", "Changes").click("Re-plan from this pin").set("max_moves", 0)
+    visitor.set("k", 7).set("view", "Changes").click("Re-plan from this pin").set("max_moves", "0")
     assert set(pinned.server_ids) < set(visitor.result.plan.server_ids)
     assert "--from earlier-plan.geojson" in visitor.app.code[0].value
     assert "Download the earlier plan" in [button.label for button in visitor.app.get("download_button")]
@@ -203,23 +209,23 @@ def test_a_pin_reopens_with_its_stations_and_settings_and_can_be_removed(visitor
     pinned = visitor.click("Pin scenario").result
     visitor.upload("other.csv", stations_csv(130, seed=1)).set("k", 9).click("Open with its settings")
     assert visitor.result is pinned
-    assert visitor.app.number_input(key="k").value == 6
+    assert visitor.widget("k").value == 6
     assert visitor.click("Unpin").figure("Mean distance").proto.delta_description.startswith("K-means")
 
 
 def test_a_pin_never_replaces_another_and_pins_are_bounded(visitor, monkeypatch):
-    monkeypatch.setattr(pins, "MAX_PINS", 2)
+    monkeypatch.setattr(state, "MAX_PINS", 2)
     for _ in range(3):
-        visitor.app.get_by_key(visitor.session.key("pin_name")).set_value("Same")
+        visitor.widget("pin_name").set_value("Same")
         visitor.click("Pin scenario")
-    assert list(visitor.session.pins) == ["Same", "Same 2"]
-    assert "limit" in visitor.app.toast[0].value
+    assert list(visitor.workspace.pins) == ["Same", "Same 2"]
+    assert "limit" in visitor.text("error")
 
 
 def test_visitors_see_only_their_own_data(arrive):
     first, second = arrive().settle(), arrive().settle()
     first.upload("private.csv", stations_csv(140, name="secret")).click("Pin scenario")
     assert second.settle().result.problem.n == 120
-    assert not second.session.pins
+    assert not second.workspace.pins
     assert "secret" not in str(second.layers())
     assert "secret" in str(first.layers())

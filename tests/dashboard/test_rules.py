@@ -5,12 +5,12 @@ from tests.dashboard.support import features, stations_csv
 
 
 def select(visitor, station):
-    visitor.session.selected = station
+    visitor.session.look.selected = station
     return visitor.run()
 
 
 def test_rules_start_collapsed(visitor):
-    rules = visitor.app.get_by_key("rules")
+    rules = visitor.app.sidebar.expander[0]
     assert (rules.label, rules.proto.expanded) == ("Rules", False)
 
 
@@ -25,7 +25,7 @@ def test_a_selected_site_can_be_forbidden_required_and_freed(visitor):
 
 def test_impossible_rules_are_explained_and_the_last_plan_stays(visitor):
     drawn = visitor.layers()
-    visitor.set("memory_capacity", 100.0)
+    visitor.set("memory_capacity", "100")
     assert "proved impossible" in visitor.text("error")
     assert "3,840" in visitor.text("error")  # 120 stations of 32 GB.
     assert visitor.layers() == drawn
@@ -33,7 +33,7 @@ def test_impossible_rules_are_explained_and_the_last_plan_stays(visitor):
 
 
 def test_fewest_servers_works_out_k_and_says_that_it_is_proved(visitor):
-    visitor.set("memory_capacity", 32.0 * 30).set("fewest", True)
+    visitor.set("memory_capacity", "960").set("fewest", True)
     assert "4 servers for 120 stations, proved fewest" in visitor.text()
     assert "-k min" in visitor.app.code[0].value
     assert visitor.table("memory_used").memory_used.tolist() == [100] * 4
@@ -45,19 +45,19 @@ def test_measured_distances_replace_those_on_the_map(visitor):
     visitor.upload("latency.csv", f"from,to,value\n{pairs}".encode(), "distances")
     assert visitor.figure("Mean measured").value == f"{7 * 114 / 120:.3g}"
     assert "--distances latency.csv" in visitor.app.code[0].value
-    assert visitor.click("Remove").result.problem.rules.distances is None
+    assert visitor.remove("distances").result.problem.rules.distances is None
 
 
 def test_an_unreadable_rule_file_changes_no_rule(visitor):
     before = visitor.result
     visitor.upload("earlier.geojson", b"not a plan", "previous")
-    assert "earlier.geojson" in visitor.app.sidebar.error[0].value
+    assert "earlier.geojson" in visitor.text("error")
     assert visitor.result is before
 
 
 def test_replanning_keeps_the_sites_and_shows_the_changes(visitor):
     saved = core.export_plan(visitor.result, "geojson")
-    visitor.upload("plan.geojson", saved, "previous").set("max_moves", 0).set("k", 7)
+    visitor.upload("plan.geojson", saved, "previous").set("max_moves", "0").set("k", 7)
     visitor.upload("grown.csv", stations_csv() + b"new,34.2,-117.8,32,5\n")
     assert set(features(saved, "server").server_id) < set(visitor.result.plan.server_ids)
     assert "1 server opened, 0 closed" in visitor.text("markdown")
@@ -71,7 +71,7 @@ def test_failures_are_listed_worst_first_and_the_chosen_one_is_drawn(visitor):
     assert listed.peak_ratio.round(6).is_monotonic_decreasing
     stations = visitor.result.problem.stations
     for chosen, server in ((None, listed.server_id[0]), (listed.server_id[3], listed.server_id[3])):
-        visitor.session.failed = chosen
+        visitor.session.look.failed = chosen
         row, layers = stations.row_of[server], visitor.run().layers()
         [badge] = layers["Failed server"]
         assert np.allclose(badge["p"], [stations.longitude[row], stations.latitude[row]], atol=1e-5, rtol=0)

@@ -1,16 +1,35 @@
 import pytest
 
+from tests.dashboard.support import stations_csv
 
-def test_compare_lists_a_method_that_does_not_fit_and_runs_the_others(visitor):
-    visitor.set("max_distance", 45.0).go_to("compare").set("methods", ["takg", "kmeans"])
-    figures = visitor.click("Run comparison").table("comprehensive")
-    assert figures.method.tolist() == ["TAKG"]
-    assert "K-means gave no plan" in visitor.text("info")
+
+def test_compare_lists_the_methods_that_do_not_fit_once_and_offers_to_leave_the_rules_out(visitor):
+    visitor.set("max_distance", "45").go_to("compare").set("methods", ["takg", "kmeans", "dcnopa"])
+    assert visitor.click("Run comparison").table("comprehensive").method.tolist() == ["TAKG"]
+    assert [section.label for section in visitor.app.main.expander] == ["K-means and DCNOPA gave no plan"]
+    assert "cannot honour a maximum distance" in visitor.text("markdown")
+    assert not visitor.app.get("vega_lite_chart")
+    assert len(visitor.click("Compare without the rules").table("comprehensive")) == 3
+    assert "without the rules" in visitor.text("markdown")
+    assert not visitor.app.warning
+    assert visitor.workspace.settings.rules.max_distance == 45
+
+
+def test_roles_in_the_station_file_can_be_left_out_of_a_comparison_too(visitor):
+    visitor.upload("roles.csv", stations_csv(site_role=["required"] + [""] * 119)).go_to("compare")
+    visitor.set("methods", ["takg", "kmeans"]).click("Compare without the rules")
+    assert visitor.table("comprehensive").method.tolist() == ["TAKG", "K-means"]
+    assert not visitor.app.warning
+
+
+def test_a_study_of_other_stations_is_not_shown(visitor):
+    visitor.go_to("compare").set("methods", ["kmeans", "dcnopa"]).click("Run comparison")
+    assert not visitor.upload("other.csv", stations_csv(110, seed=1)).app.dataframe
 
 
 def test_compared_plans_stand_side_by_side_and_open_with_their_settings(visitor):
     visitor.go_to("compare").set("methods", ["takg", "kmeans"]).click("Run comparison")
-    results = visitor.session.comparison.study.results
+    results = visitor.keeper.comparison.finished.study.results
     for side, result in enumerate(results):
         assert sorted(row["i"] for row in visitor.layers(side)["servers"]) == result.plan.servers.tolist()
     visitor.app.button(key="open_1").click()
@@ -41,7 +60,7 @@ def test_a_range_that_cannot_be_swept_is_refused(visitor, last, cause):
 def test_the_frontier_lists_only_plans_that_no_other_beats(visitor):
     visitor.go_to("tradeoffs").set("question", "What does balance cost?").click("Vary the weights")
     terms = ["mean_distance_km", "query_spread", "memory_spread_gb"]
-    listed, everything = visitor.table("weights")[terms], visitor.session.frontier.study.to_frame()[terms]
+    listed, everything = visitor.table("weights")[terms], visitor.keeper.frontier.finished.study.to_frame()[terms]
     assert len(listed) > 1
     for plan in listed.to_numpy():
         assert not ((everything <= plan).all(axis=1) & (everything < plan - 1e-6).any(axis=1)).any()

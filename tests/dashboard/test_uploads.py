@@ -1,7 +1,8 @@
 import pytest
 
 import core
-from dashboard.inputs import STATIONS_VARIABLE, TEMPLATE
+from dashboard.sidebar.files import TEMPLATE
+from dashboard.startup import STATIONS_VARIABLE
 from tests.dashboard.support import stations_csv
 
 NO_COUNTS = b"id,lat,lon\n" + "".join(f"s{row},34.{row:03},-118.{row % 7}\n" for row in range(100)).encode()
@@ -29,7 +30,7 @@ def test_a_failed_upload_names_the_cause_and_loses_nothing(visitor, data, cause)
     before = visitor.click("Pin scenario").result
     assert cause in visitor.upload("bad.csv", data).text("error")
     assert visitor.result is before
-    assert len(visitor.session.pins) == 1
+    assert len(visitor.workspace.pins) == 1
     assert cause in visitor.go_to("data").text("error")
 
 
@@ -40,7 +41,7 @@ def test_a_fault_in_the_reader_is_a_message_and_the_plan_stays(visitor, monkeypa
 
 
 def test_a_crs_that_does_not_exist_can_be_undone(visitor):
-    assert visitor.go_to("data").set(f"{visitor.session.key('reading')}_crs", "nonsense").app.error
+    assert visitor.go_to("data").set("crs", "nonsense").app.error
     assert not visitor.click("Undo these choices").app.error
 
 
@@ -74,7 +75,7 @@ def test_rows_can_be_filtered(visitor):
 def test_projected_positions_are_refused_until_a_crs_is_given(visitor):
     rows = "".join(f"s{row},{-13_160_000 + 900 * row},{4_030_000 + 700 * (row % 9)}\n" for row in range(100))
     assert "CRS" in visitor.upload("metres.csv", f"id,x,y\n{rows}".encode()).text("error").upper()
-    visitor.set(f"{visitor.session.key('reading')}_crs", "EPSG:3857")
+    visitor.set("crs", "EPSG:3857")
     assert visitor.result.problem.stations.longitude[0] == pytest.approx(-118.2183, abs=1e-4)
 
 
@@ -92,9 +93,11 @@ def test_a_saved_plan_reopens_with_its_settings_without_solving(visitor, monkeyp
     saved = core.solve(core.Problem(stations, 9, core.Weights(1, 2, 4), rules=rules), "takg", seed=7)
     solve, methods = core.solve, []
     monkeypatch.setattr(core, "solve", lambda *given, **options: methods.append(given[1]) or solve(*given, **options))
-    state = visitor.upload("plan.geojson", core.export_plan(saved, "geojson")).app.session_state
+    visitor.upload("plan.geojson", core.export_plan(saved, "geojson"))
+    names = ("k", "seed", "require", "max_distance", "weight_memory", "weight_queries", "weight_distance")
+    state = {name: visitor.widget(name).value for name in names}
     assert visitor.result.plan.assignment == saved.plan.assignment
-    assert (state["k"], state["seed"], state["require"], state["max_distance"]) == (9, 7, ["s5"], 45)
+    assert (state["k"], state["seed"], state["require"], state["max_distance"]) == (9, 7, ["s5"], "45")
     assert state["weight_distance"] == 2 * state["weight_queries"] == 4 * state["weight_memory"]
     assert methods == ["kmeans"]  # Only the plan that the figures are set beside.
     assert visitor.set("k", 10).result.problem.k == 10

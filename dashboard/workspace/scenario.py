@@ -1,4 +1,4 @@
-"""A plan as the dashboard holds it: with its settings, its colours, and what has been worked out from it."""
+"""A plan as the dashboard holds it: with its case, its colours, and what has been worked out from it."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,12 +8,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 import core
-from dashboard.settings import Settings
+from dashboard.workspace.settings import Case
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    settings: Settings
+    case: Case
     result: core.Result
     colours: NDArray[np.uint8]
     interim: bool = False  # The best so far of a solve that had not ended.
@@ -47,7 +47,7 @@ class Scenario:
         return np.array([row_of.get(backup, -1) for backup in self.result.to_frame()["backup_server_id"]])
 
 
-def coloured(settings: Settings, result: core.Result, like: Scenario | None, interim: bool = False) -> Scenario:
+def coloured(case: Case, result: core.Result, like: Scenario | None, interim: bool = False) -> Scenario:
     """A scenario whose stations keep, where they can, the colours that they have in `like`."""
     colours = core.territory_colours(result.plan, None if like is None else (like.plan, like.colours))
-    return Scenario(settings, result, colours, interim)
+    return Scenario(case, result, colours, interim)

@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Generic, TypeVar
 
 import core
-from dashboard.settings import OnProgress
+from dashboard.workspace.settings import OnProgress
 
 Outcome = TypeVar("Outcome")
 Work = Callable[[threading.Event, OnProgress], Outcome]
@@ -31,7 +31,6 @@ class Job(Generic[Outcome]):
         self.stop = threading.Event()
         self.done = threading.Event()
         self.has_news = threading.Event()  # Set by the first plan, or by the end.
-        self.abandoned = False  # Stopped because nobody wants the outcome any more.
         self.progress = core.Progress(WAITING, 0.0)
         self.best: core.Result | None = None
         self.outcome: Outcome | None = None
@@ -49,7 +48,9 @@ class Job(Generic[Outcome]):
                 if granted:
                     self.progress = core.Progress("Starting", 0.0)
                     self.outcome = work(self.stop, self._report)
-        except (core.InputError, core.NoPlanError) as error:
+        except core.InputError as error:
+            self.error = error.advice
+        except core.NoPlanError as error:
             self.error = str(error)
         except Exception as error:  # A fault in one solve must not take the page, or the last plan, with it.
             _log.exception("A solve failed")
@@ -87,19 +88,14 @@ class Lane(Generic[Outcome]):
         self.job = Job()
         threading.Thread(target=self.job.run, args=(work, self._gate), name="edgeplace-job", daemon=True).start()
 
-    def abandon(self) -> None:
-        """End a running job, and mark it so that its owner can tell that it was cut short."""
-        if (job := self.job) is not None and not job.done.is_set():
-            job.abandoned = True
-            job.stop.set()
-
     def stop(self) -> None:
         """Ask a running job to end with the best that it has."""
         if (job := self.job) is not None:
             job.stop.set()
 
     def clear(self) -> None:
-        self.abandon()
+        """End a running job, and forget it."""
+        self.stop()
         self.job = None
 
     def take_finished(self) -> Job[Outcome] | None:

@@ -1,0 +1,220 @@
+"""The actions of the random walk, taken on a workspace itself or on the page in Chromium."""
+
+import io
+import json
+import re
+import zipfile
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from playwright.sync_api import expect
+
+import core
+from benchmarks.browser import Tab
+from dashboard.workspace import file_changes, setting_changes
+from dashboard.workspace.inputs import File
+from dashboard.workspace.project_file import MANIFEST, project_bytes
+from dashboard.workspace.state import Workspace
+from dashboard.workspace.store import Store
+
+
+@dataclass(frozen=True)
+class Seen:
+    """What the page says is in use, and the plan that it hands over."""
+
+    stations: str | None
+    counts: tuple[str, ...]
+    districts: tuple[str, ...]
+    n: int
+    k: int
+    distance_weight: float
+    required: tuple[str, ...]
+    pins: tuple[str, ...]
+    plan: bytes | None = field(repr=False)
+
+    @property
+    def question(self) -> tuple[object, ...]:
+        """All but the counts."""
+        return self.stations, self.districts, self.n, self.k, self.distance_weight, self.required
+
+    @property
+    def assignment(self) -> dict[str, str]:
+        rows = [] if self.plan is None else [feature["properties"] for feature in json.loads(self.plan)["features"]]
+        return {row["station_id"]: row["server_id"] for row in rows if row["role"] == "station"}
+
+    def same_as(self, other: "Seen") -> bool:
+        return (self.question, self.counts, self.assignment) == (other.question, other.counts, other.assignment)
+
+
+class Direct:
+    def __init__(self) -> None:
+        self._store = Store()
+        self._token = self._store.add(Workspace(), "tab")
+        self.reload()
+
+    def look(self) -> Seen:
+        self._keeper.solve()
+        while (job := self._keeper.planner.lane.job) is not None:
+            job.done.wait()
+            self._keeper.collect()
+        workspace = self._keeper.workspace
+        inputs, settings, dataset = workspace.inputs, workspace.settings, workspace.dataset
+        return Seen(
+            None if inputs.stations is None else inputs.stations.name,
+            tuple(file.name for file in inputs.counts),
+            () if dataset is None else inputs.where.get("district", ()),
+            0 if dataset is None else len(dataset.stations),
+            settings.k,
+            settings.weights.distance,
+            tuple(settings.rules.require),
+            tuple(workspace.pins),
+            None if workspace.shown is None else core.export_plan(workspace.shown.result),
+        )
+
+    def upload(self, name: str, data: bytes, counts: bool = False) -> None:
+        if counts:
+            self._apply(file_changes.add_counts, [File(name, data)])
+        else:
+            self._apply(file_changes.open_file, File(name, data))
+
+    def remove(self, name: str) -> None:
+        if name == self._keeper.workspace.inputs.title:
+            self._apply(file_changes.remove_stations)
+        else:
+            self._apply(file_changes.remove_counts, name)
+
+    def toggle_district(self, district: str) -> None:
+        self._apply(lambda workspace: replace(workspace, refusal=None))
+        kept = tuple(sorted(set(self._keeper.workspace.inputs.where.get("district", ())) ^ {district}))
+        self._apply(file_changes.choose, lambda inputs: inputs.with_filter("district", kept))
+
+    def slide(self, value: float, up: bool) -> None:
+        self._apply(setting_changes.set_weight, "distance", value)
+
+    def set_k(self, k: int) -> None:
+        with suppress(core.InputError):
+            self._apply(setting_changes.set_option, "k", k)
+
+    def toggle_required(self, site: str) -> None:
+        had = site in self._keeper.workspace.settings.rules.require
+        self._apply(setting_changes.set_role, "require", [site] * (not had), [site] * had)
+
+    def pin(self, name: str) -> None:
+        self._apply(Workspace.pinned, name)
+
+    def unpin(self, name: str) -> None:
+        self._apply(Workspace.unpinned, name)
+
+    def reopen(self, name: str) -> None:
+        self._apply(file_changes.open_scenario, self._keeper.workspace.pins[name])
+
+    def reload(self) -> None:
+        self._store.leave(self._token, "tab")
+        self._store.tidy()
+        keeper = self._store.join(self._token, "tab")
+        assert keeper is not None
+        self._keeper = keeper
+
+    def save(self) -> bytes:
+        return project_bytes(self._keeper.workspace)
+
+    def _apply(self, change: Callable[..., Workspace], *arguments: Any) -> None:
+        self._keeper.apply(lambda workspace: change(workspace, *arguments))
+
+
+class InBrowser:
+    def __init__(self, tab: Tab) -> None:
+        self._tab, self._page = tab, tab.page
+        self._open_rules()
+
+    def look(self) -> Seen:
+        """The project is handed over only when all that came before is done, so saving it also serves to wait."""
+        manifest = json.loads(zipfile.ZipFile(io.BytesIO(self.save())).read(MANIFEST))
+        self._tab.idle()
+        stations, counts = (self._tab.files(box) for box in ("station_files", "count_files"))
+        headline = self._page.locator(".st-key-headline").inner_text() if stations else "for 0 stations"
+        filtered = re.search(r"only district = ([\d or]+)", headline)
+        tags = self._page.get_by_test_id("stMultiSelect").filter(has_text="Required sites").get_by_label("Remove ")
+        return Seen(
+            stations[0] if stations else None,
+            tuple(counts),
+            tuple(re.findall(r"\d+", filtered[1])) if filtered else (),
+            int(re.findall(r"for (\d+) stations", headline)[0]),
+            int(self._page.get_by_role("spinbutton").first.input_value()),
+            float(self._page.get_by_test_id("stSliderThumbValue").nth(2).inner_text()),
+            tuple(str(tag.get_attribute("aria-label")).removeprefix("Remove ") for tag in tags.all()),
+            tuple(pin["name"] for pin in manifest["pins"]),
+            self._tab.download() if stations else None,
+        )
+
+    def upload(self, name: str, data: bytes, counts: bool = False) -> None:
+        with self._page.expect_response(lambda response: response.request.method == "PUT"):
+            box = self._page.get_by_test_id("stFileUploaderDropzoneInput").nth(int(counts))
+            box.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": data})
+        expect(self._page.get_by_test_id("stFileChipIconSpinner")).to_have_count(0)
+
+    def remove(self, name: str) -> None:
+        self._tab.remove(name)
+
+    def toggle_district(self, district: str) -> None:
+        if (dismiss := self._page.locator(".st-key-dismiss_refusal button")).count():
+            dismiss.click()
+            expect(dismiss).to_have_count(0)
+        self._tab.go_to("Data")
+        self._tab.shows("Stations as understood")
+        source = self._page.locator(".st-key-source")
+        before = source.inner_text()
+        if not self._page.get_by_text("Keep where district is").count():
+            self._tab.choose("Filter rows by", "district")
+            self._page.keyboard.press("Escape")
+        if re.search(rf"district = [\d or]*{district}", before):
+            self._page.get_by_role("button", name=f"Remove {district}", exact=True).click()
+        else:
+            self._tab.choose("Keep where district is", district)
+        self._tab.until(lambda: source.inner_text() != before)
+        self._page.keyboard.press("Escape")
+        self._tab.go_to("Plan")
+
+    def slide(self, value: float, up: bool) -> None:
+        share = self._page.get_by_test_id("stSlider").nth(2).get_by_test_id("stWidgetLabel")
+        before = share.inner_text()
+        self._tab.slide("Short distance", "ArrowRight" if up else "ArrowLeft")
+        self._tab.until(lambda: share.inner_text() != before)
+
+    def set_k(self, k: int) -> None:
+        self._page.get_by_role("spinbutton").first.fill(str(k))  # Without Enter: the next click commits it.
+
+    def toggle_required(self, site: str) -> None:
+        if (tag := self._page.get_by_role("button", name=f"Remove {site}", exact=True)).count():
+            tag.click()
+        else:
+            self._tab.choose("Required sites", site)
+        self._page.keyboard.press("Escape")
+
+    def pin(self, name: str) -> None:
+        self._page.get_by_label("Scenario name").fill(name)
+        self._tab.button("Pin scenario").click()
+
+    def unpin(self, name: str) -> None:
+        self._tab.choose("Pinned scenario", name)
+        self._tab.button("Unpin").click()
+
+    def reopen(self, name: str) -> None:
+        self._tab.choose("Pinned scenario", name)
+        self._tab.button("Open with its settings").click()
+
+    def reload(self) -> None:
+        self._page.reload()
+        self._open_rules()
+
+    def save(self) -> bytes:
+        return self._tab.download("Save project")
+
+    def _open_rules(self) -> None:
+        self._tab.loaded()
+        self._page.get_by_text("Rules", exact=True).click()
+
+
+Walker = Direct | InBrowser

@@ -1,0 +1,130 @@
+"""One workspace as the server holds it: its present value, the jobs that work for it, and the tabs that show it."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import core
+from dashboard.workspace.jobs import Lane
+from dashboard.workspace.planner import Planner
+from dashboard.workspace.state import Workspace
+from dashboard.workspace.studies import StudyRunner
+from dashboard.workspace.yardstick import Yardstick
+
+Change = Callable[[Workspace], Workspace]
+
+# Rough sizes in memory, for the store's limit.
+BYTES_PER_STATION = 400
+BYTES_PER_PLANNED_STATION = 200
+BYTES_PER_DISTANCE = 24
+
+
+class Keeper:
+    """Every change goes through here, one at a time. `version` moves whenever a page would look different."""
+
+    def __init__(self, workspace: Workspace, make_room: Callable[[int], None] = lambda _: None) -> None:
+        self.workspace = workspace
+        self.version = 0
+        self.touched = False  # Whether it holds anything that a new workspace would not.
+        self.tabs: dict[str, float] = {}  # When each was last heard from.
+        self.left_at = time.monotonic()  # When the last tab closed.
+        self.planner = Planner()
+        self.yardstick = Yardstick()
+        self.comparison, self.sweep, self.frontier = self.studies = StudyRunner(), StudyRunner(), StudyRunner()
+        self._make_room = make_room
+        self._lock = threading.RLock()
+
+    @property
+    def lanes(self) -> list[Lane[Any]]:
+        return [owner.lane for owner in (self.planner, self.yardstick, *self.studies)]
+
+    def apply(self, change: Change) -> None:
+        """Make a change whole, or raise InputError and leave the workspace as it was."""
+        with self._lock:
+            before = self.workspace
+            try:
+                after = change(before)
+            except core.InputError:
+                raise
+            except Exception as error:  # A fault in one change must not take the page with it.
+                logging.getLogger(__name__).exception("A change failed")
+                raise core.InputError(f"That failed unexpectedly ({type(error).__name__}: {error}).") from error
+            if (growth := size_of(after) - size_of(before)) > 0:
+                self._make_room(growth)
+            self.touched = True
+            self._become(after)
+
+    def solve(self, patience: float = 0.0) -> None:
+        """Start what the map needs, and give a new solve this many seconds to come up with a first plan."""
+        with self._lock:
+            if (job := self.planner.start(self.workspace)) is not None:
+                self.version += 1
+        if job is not None:
+            job.has_news.wait(patience)
+        with self._lock:
+            self.collect()
+            if self.workspace.shown is not None:
+                self.yardstick.follow(self.workspace.shown)
+
+    def prove(self) -> None:
+        with self._lock:
+            self._become(replace(self.workspace, failure=None) if self.workspace.settled else self.workspace)
+            self.planner.prove(self.workspace)
+
+    def collect(self) -> None:
+        """Take over what the jobs have found. It does not wait for a change, which may be reading a large file."""
+        if self._lock.acquire(blocking=False):
+            try:
+                if (workspace := self.planner.collect(self.workspace)) is not self.workspace:
+                    self._become(workspace)
+                self.version += self.yardstick.collect() + sum(runner.collect() for runner in self.studies)
+            finally:
+                self._lock.release()
+
+    def end_jobs(self) -> None:
+        """Keep what has been found, and end the rest. A solve starts again when the map is next drawn."""
+        self.collect()
+        for lane in self.lanes:
+            lane.clear()
+
+    def forget_plans(self) -> None:
+        if self._lock.acquire(blocking=False):
+            self.workspace = self.workspace.forgetful()
+            self._lock.release()
+
+    @property
+    def size(self) -> int:
+        results = (result for runner in self.studies if runner.finished for result in runner.finished.study.results)
+        return size_of(self.workspace) + BYTES_PER_PLANNED_STATION * sum(result.problem.n for result in results)
+
+    def _become(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.planner.follow(workspace)
+        self.version += 1
+
+
+def size_of(workspace: Workspace) -> int:
+    """About how many bytes it holds. What its plans and pins share counts once."""
+    return sum({id(part): size for part, size in _parts(workspace)}.values())
+
+
+def _parts(workspace: Workspace) -> Iterator[tuple[object, int]]:
+    plans = [*workspace.plans.values(), *workspace.pins.values(), *filter(None, [workspace.shown])]
+    cases = [*(plan.case for plan in plans), *filter(None, [workspace.case, workspace.replaced])]
+    inputs = [workspace.waiting, *(case.dataset.inputs for case in cases)]
+    inputs += [] if workspace.refusal is None else [workspace.refusal.inputs]
+    settings = [workspace.settings, *(case.settings for case in cases)]
+    files = [file for one in inputs for file in (one.stations, *one.counts)]
+    files += [file for one in settings for file in (one.distances_file, one.earlier_file)]
+    yield from ((file.data, len(file.data)) for file in files if file is not None)
+    yield from ((case.dataset.stations, BYTES_PER_STATION * len(case.dataset.stations)) for case in cases)
+    yield from ((plan.result, BYTES_PER_PLANNED_STATION * len(plan.stations)) for plan in plans)
+    for one in settings:
+        if (table := one.rules.distances) is not None:
+            yield table, BYTES_PER_DISTANCE * len(table.values)
+    for problem in (plan.result.problem for plan in plans):  # Each has its own copy of the table, by row.
+        if (table := problem.rules.distances) is not None:
+            yield problem, BYTES_PER_DISTANCE * len(table.values)

@@ -1,0 +1,72 @@
+"""The solve that a workspace needs, and the way of its plans into the workspace."""
+
+import time
+from dataclasses import replace
+
+import core
+from dashboard.workspace.jobs import Job, Lane
+from dashboard.workspace.scenario import Scenario, coloured
+from dashboard.workspace.settings import Case
+from dashboard.workspace.state import Workspace
+
+# A browser needs time to draw a plan, so improvements are passed on no faster than this allows.
+REDRAW_SECONDS = 0.7
+REDRAW_SECONDS_PER_STATION = 1 / 8_000
+MAX_REDRAW_SECONDS = 5.0
+
+
+class Planner:
+    """Its owner calls it under the workspace's lock."""
+
+    def __init__(self) -> None:
+        self.lane: Lane[core.Result] = Lane()
+        self._case: Case | None = None  # What the job is for.
+        self._bounded: core.Result | None = None  # The plan that the job bounds, if it is not a solve.
+        self._collected: core.Result | None = None
+        self._redraw_at = 0.0
+
+    def start(self, workspace: Workspace) -> Job[core.Result] | None:
+        """Start a solve if the workspace needs one and has none."""
+        case = workspace.case
+        if case is None or workspace.settled or workspace.error is not None or self.lane.job is not None:
+            return None
+        self._case, self._bounded, self._redraw_at = case, None, 0.0
+        self.lane.start(case.solve)
+        return self.lane.job
+
+    def prove(self, workspace: Workspace) -> None:
+        """Start on a lower bound for the finished plan."""
+        if workspace.shown is not None and workspace.settled:
+            self._case = workspace.case
+            self._bounded = result = workspace.shown.result
+            self.lane.start(lambda stop, report: core.add_bound(result, stop=stop, on_progress=report))
+
+    def follow(self, workspace: Workspace) -> None:
+        """End the job if the workspace no longer needs it."""
+        finished = workspace.shown.result if workspace.shown is not None and workspace.settled else None
+        if workspace.case != self._case or finished is not self._bounded:
+            self.lane.clear()
+            self._case = self._bounded = self._collected = None
+
+    def collect(self, workspace: Workspace) -> Workspace:
+        """The workspace with what the job has found, or the same one if there is no news."""
+        job, case, solving = self.lane.job, workspace.case, self._bounded is None
+        if job is None or case is None:
+            return workspace
+        if self.lane.take_finished() is not None:
+            if job.outcome is None:
+                return replace(workspace, failure=(case, job.error or ""))
+            if solving:
+                return workspace.with_plan(coloured(case, job.outcome, _last_plan(workspace)))
+            return workspace.with_plan(replace(workspace.plans[case], result=job.outcome))
+        best = job.best
+        if not solving or best is None or best is self._collected or time.monotonic() < self._redraw_at:
+            return workspace
+        pause = min(REDRAW_SECONDS + REDRAW_SECONDS_PER_STATION * best.problem.n, MAX_REDRAW_SECONDS)
+        self._collected, self._redraw_at = best, time.monotonic() + pause
+        return workspace.with_plan(coloured(case, best, _last_plan(workspace), interim=True))
+
+
+def _last_plan(workspace: Workspace) -> Scenario | None:
+    """The one whose colours the next should keep."""
+    return workspace.shown or next(reversed(list(workspace.plans.values())), None)
