@@ -26,4 +26,5 @@ def add_bound(
 
     run.raise_bound(result.lower_bound or 0.0)
     raise_lower_bound(result.plan, run)
-    return replace(result, lower_bound=min(run.lower_bound or 0.0, result.objective))
+    notes = (*result.notes, *(note for note in run.notes if note not in result.notes))
+    return replace(result, lower_bound=min(run.lower_bound or 0.0, result.objective), notes=notes)

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from core import analysis
+from core import analysis, compile_cache
 from core.cli import streams, tables
 from core.cli.inputs import check_outputs, load_problem, load_stations
 from core.cli.summary import summary
@@ -35,6 +35,7 @@ def _solve(options: Namespace, watch: Watch) -> None:
         streams.notice(f"Placing {wanted} among {count(problem.n, 'station')}. {hint}")
         result = watch.solve(lambda: find(problem, options.method, **settings))
         _save(options, lambda path: write_plan(result, path))
+    _tell_of_the_cache(result.notes)
     streams.show(summary(result))
 
 
@@ -101,10 +102,17 @@ def _study(
             raise KeyboardInterrupt  # Only a stopped study is empty, and it must not replace an earlier table.
         table = study.to_frame()
         _save(options, lambda path: write_table(table, path))
+    _tell_of_the_cache()
     streams.show(tables.render(table, headings))
     for label, reason in study.skipped:
         streams.show(f"Skipped {label}: {reason}")
     return table
+
+
+def _tell_of_the_cache(shown_anyway: tuple[str, ...] = ()) -> None:
+    for notice in compile_cache.notices:
+        if notice not in shown_anyway:
+            streams.notice(notice)
 
 
 def _save(options: Namespace, write: Callable[[str], None]) -> None:
