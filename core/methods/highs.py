@@ -1,4 +1,8 @@
-"""Running a PuLP model on HiGHS so that Stop and the time limit take effect at once."""
+"""Running HiGHS so that Stop and the time limit take effect at once, and the caller's own models are left alone.
+
+HiGHS fixes its number of threads on first use in each thread, and then fails any model there that asks for another.
+So it never runs on the caller's thread.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,7 @@ import math
 import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import highspy
 import numpy as np
@@ -14,6 +18,8 @@ import pulp
 
 from core.arrays import Floats
 from core.run import Run
+
+Value = TypeVar("Value")
 
 POLL_SECONDS = 0.05
 RELATIVE_GAP = 1e-6  # Well inside the gap that counts as a proof, so that the best plan itself is found.
@@ -30,6 +36,12 @@ class Outcome(NamedTuple):
     finished: bool = False
 
 
+def in_own_thread(work: Callable[[], Value]) -> Value:
+    """The result of a short piece of work that runs HiGHS."""
+    with ThreadPoolExecutor(1, thread_name_prefix="highs") as pool:
+        return pool.submit(work).result()
+
+
 def minimise(
     model: pulp.LpProblem,
     start: Mapping[pulp.LpVariable, float],
@@ -42,7 +54,7 @@ def minimise(
     A `start` must give every integer variable: HiGHS would search for the rest, and report that search's bound.
 
     HiGHS can go seconds without asking whether to stop. So it works in a thread of its own, and a solve that is over
-    leaves that thread to wind down. The thread also gets its own HiGHS scheduler, which keeps solves independent.
+    leaves that thread to wind down.
     """
     job = _Job(model, start, run.remaining, max_nodes)
     pool = ThreadPoolExecutor(1, thread_name_prefix="highs")

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.arrays import Flags, Floats, Ints
+from core.methods.highs import in_own_thread
 from core.problem import Problem
 
 MAX_COST = 1e9  # Dearer columns would upset HiGHS. Its prices are only proposals, so the bound stays valid.
@@ -52,6 +53,7 @@ class Master:
         self._earlier = problem.sites.earlier_site
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("threads", 1)
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("simplex_strategy", 4)  # Primal, since new columns leave the basis feasible.
         self._artificial = np.arange(2 * len(self.sides), dtype=np.int32)
@@ -86,7 +88,7 @@ class Master:
         widths[-2:] *= (len(centre) - 2) / self.sides[-2]  # A server's prize is on the scale of a whole territory.
         highs.changeColsCost(count, self._artificial, np.concatenate([centre + widths, widths - centre]))
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-        highs.run()
+        in_own_thread(highs.run)
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
         solution = highs.getSolution()
