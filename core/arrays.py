@@ -11,7 +11,6 @@ Flags = NDArray[np.bool_]
 
 
 def frozen(values: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:
-    """A copy that cannot be written to."""
-    array = np.array(values, dtype=dtype, order="C")
-    array.flags.writeable = False
-    return array
+    """A copy that cannot be written to. It is held in bytes, so that no flag or view can make it writable."""
+    array = np.asarray(values, dtype=dtype)
+    return np.ndarray(array.shape, array.dtype, array.tobytes())

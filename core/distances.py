@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from core.arrays import Floats, Ints, frozen
 from core.errors import InputError
 from core.ids import UNKNOWN, find_rows, with_plain_ids
+from core.immutable import Immutable
 from core.stations import MAX_LOAD, Stations
 from core.wording import count, first_few
 
@@ -30,7 +31,7 @@ class LinkTable(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Distances:
+class Distances(Immutable):
     """`values[p]` is measured from `ids[origins[p]]` to `ids[destinations[p]]`.
 
     A reopened plan knows only the pairs that it uses: its table is `partial`, and cannot be solved again.

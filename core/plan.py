@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from core.arrays import Floats, Ints, frozen
 from core.geo import great_circle_km
+from core.immutable import Immutable, frozen_property
 from core.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Plan(Immutable):
     """`server_of[i]` is the row of the station that hosts the server of the station in row i.
 
     Arrays with an element per server follow the order of `servers`.
@@ -25,12 +25,12 @@ class Plan:
     def __post_init__(self) -> None:
         vars(self)["server_of"] = frozen(self.server_of, np.int64)
 
-    @cached_property
+    @frozen_property
     def servers(self) -> Ints:
         """The rows that host a server, in ascending order."""
         return np.flatnonzero(np.bincount(self.server_of))
 
-    @cached_property
+    @frozen_property
     def territory_of(self) -> Ints:
         """For each station, its server's place in `servers`."""
         return np.searchsorted(self.servers, self.server_of)
@@ -49,25 +49,25 @@ class Plan:
         """The sum of a value over each server's stations."""
         return np.bincount(self.territory_of, weights=values).astype(np.float64)
 
-    @cached_property
+    @frozen_property
     def station_counts(self) -> Ints:
         return np.bincount(self.territory_of)
 
-    @cached_property
+    @frozen_property
     def memory_loads(self) -> Floats:
         return self.per_server(self.problem.stations.memory_gb)
 
-    @cached_property
+    @frozen_property
     def query_loads(self) -> Floats:
         return self.per_server(self.problem.stations.queries)
 
-    @cached_property
+    @frozen_property
     def distances_km(self) -> Floats:
         """The great-circle distance from each station to its server."""
         points = self.problem.stations.points
         return great_circle_km(points, points[self.server_of])
 
-    @cached_property
+    @frozen_property
     def distances(self) -> Floats:
         """The distances that the objective counts: measured ones if the problem has them, otherwise km."""
         if self.problem.link_table is None:

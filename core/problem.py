@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cached_property
 from numbers import Integral, Real
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from core.arrays import Floats, Ints
 from core.distances import LinkTable
 from core.errors import Advice, InputError, Remedy
 from core.geo import great_circle_km
+from core.immutable import Immutable, frozen_property
 from core.rules import Rules, Sites, positive, resolve
 from core.stations import MAX_LOAD, Stations
 
@@ -50,7 +50,7 @@ class Weights:
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Problem(Immutable):
     """Open a server at exactly `k` of the stations, and assign every station to one."""
 
     stations: Stations
@@ -90,7 +90,7 @@ class Problem:
             way_out = "does not store. To solve it or to compute a bound, give that table again with "
             raise InputError(Advice(cause, way_out, Remedy("distances"), "."))
 
-    @cached_property
+    @frozen_property
     def link_table(self) -> LinkTable | None:
         """The measured distances by station row, if there are any."""
         return None if self.rules.distances is None else self.rules.distances.for_stations(self.stations)
@@ -112,14 +112,14 @@ class Problem:
         distance = self.distance(stations, sites)
         return np.where(self.sites.allowed[sites] & (distance <= self.sites.reach), distance, np.inf)
 
-    @cached_property
+    @frozen_property
     def reference_assignment(self) -> Ints:
         """The K-means plan that sets the distance scale. It ignores the rules and the user's seed."""
         from core.clustering import reference_assignment  # scikit-learn is slow to import, and reading needs none.
 
         return reference_assignment(self.stations, self.k)
 
-    @cached_property
+    @frozen_property
     def scales(self) -> Terms:
         """What the memory spread, the query spread and the mean distance are divided by."""
         if self.raw_units:
@@ -131,7 +131,7 @@ class Problem:
         memory, queries = (math.fsum(load.demand) / self.k for load in self.sites.loads)
         return Terms(memory or 1.0, queries or 1.0, distance or 1.0)
 
-    @cached_property
+    @frozen_property
     def prices(self) -> Terms:
         """What the objective pays per unit of memory spread, of query spread, and of one station's distance."""
         shares, scales = self.weights.shares, self.scales

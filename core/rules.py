@@ -12,6 +12,7 @@ import numpy as np
 from core.arrays import Flags, Floats, Ints
 from core.distances import Distances
 from core.errors import Advice, InputError, Remedy
+from core.immutable import FrozenDict, Immutable
 from core.stations import Stations
 from core.wording import first_few
 
@@ -20,7 +21,7 @@ TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rules:
+class Rules(Immutable):
     """Optional rules, named as the flags. `previous` maps each station ID of an earlier plan to its server's ID."""
 
     require: Sequence[str] = ()
@@ -46,7 +47,9 @@ class Rules:
         if self.previous is not None:
             if not hasattr(self.previous, "items"):
                 raise InputError("Give the earlier plan as station ID to server ID, such as result.plan.assignment.")
-            vars(self)["previous"] = {str(station): str(server) for station, server in self.previous.items()}
+            vars(self)["previous"] = FrozenDict(
+                (str(station), str(server)) for station, server in self.previous.items()
+            )
         if self.max_moves is not None:
             if self.previous is None:
                 raise InputError(Advice("A limit on moves needs an earlier plan. Give one with ", Remedy("from"), "."))
@@ -63,7 +66,7 @@ def positive(value: float, what: str) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Load:
+class Load(Immutable):
     """One kind of load, memory or queries, with an array element per station."""
 
     name: str
@@ -87,7 +90,7 @@ class Load:
 
 
 @dataclass(frozen=True, eq=False)
-class Sites:
+class Sites(Immutable):
     """Every rule, resolved to station rows. Methods and the verification read the rules only from here."""
 
     allowed: Flags

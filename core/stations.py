@@ -6,7 +6,6 @@ import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from numpy.typing import ArrayLike
 from core.arrays import Flags, Floats, frozen
 from core.errors import InputError
 from core.geo import to_points
+from core.immutable import Immutable, frozen_property
 from core.wording import first_few
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ MAX_LOAD = 1e100  # Far above any real load, and low enough that sums of squares
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Stations:
+class Stations(Immutable):
     """N stations, one array element each. A single number stands for every station.
 
     A blank name or site role is "", and a blank capacity is NaN. `reading` says how a file was understood.
@@ -100,17 +100,17 @@ class Stations:
     def __repr__(self) -> str:
         return f"<{len(self):,} stations>"
 
-    @cached_property
+    @frozen_property
     def points(self) -> Floats:
         """Positions as 3-D points, in km."""
-        return frozen(to_points(self.latitude, self.longitude), np.float64)
+        return to_points(self.latitude, self.longitude)
 
-    @cached_property
+    @frozen_property
     def row_of(self) -> dict[str, int]:
         """Each station's row, by ID."""
         return {station_id: row for row, station_id in enumerate(self.ids)}
 
-    @cached_property
+    @frozen_property
     def fingerprint(self) -> str:
         """Equal for equal data, so that it can key a cache."""
         digest = hashlib.sha256(ascii((self.ids, self.names, self.site_roles)).encode())
