@@ -19,9 +19,11 @@ from core.errors import InputError
 from core.io import limits
 
 HEAD_BYTES = 4096
+COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh91AY&SY": bz2.open,
+    # After its level, bzip2 has the mark of a block, or of the end if it is empty.
+    **{b"BZh%d%b" % (level, mark): bz2.open for level in range(1, 10) for mark in (b"1AY&SY", b"\x17rE8P\x90")},
     b"\xfd7zXZ\x00": lzma.open,
 }
 
@@ -56,6 +58,7 @@ class File:
     open: Callable[[], AbstractContextManager[IO[bytes]]]
     stored_size: int  # Of the outermost file, so that archives within archives share one allowance.
     size: int  # Or a lower bound on it, where it is compressed.
+    beside: Callable[[str], File | None] | None = None  # Finds the file whose name is this one's plus an ending.
 
     @cached_property
     def head(self) -> bytes:
@@ -99,26 +102,53 @@ def open_file(source: FileSource) -> File:
         raise InputError(f"{path} does not exist: no such file was found. Check the name and the folder.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from error
-    return _decompressed(File(path.name, lambda: path.open("rb"), size, size))
+    return _decompressed(File(path.name, lambda: path.open("rb"), size, size, partial(_beside, path)))
+
+
+def _beside(path: Path, ending: str) -> File | None:
+    other = Path(f"{path.resolve()}{ending}")
+    return open_file(other) if os.path.isfile(other) else None  # noqa: PTH113 - Path.is_file fails on a long name.
 
 
 def zip_members(file: File) -> dict[PurePosixPath, File]:
     """The files in a zip archive, without those that an operating system adds."""
     data = file.read()
-    with damage_reported(file.name, "zip archive"):
+    with damage_reported(file.name, "zip archive"), _method_reported(file.name):
         archive = zipfile.ZipFile(io.BytesIO(data))
     entries = [entry for entry in archive.infolist() if entry.filename and not entry.is_dir()]
     limits.check_amount(file.name, len(entries), limits.MAX_ARCHIVE_FILES, "files in an archive")
     file.check_size(sum(entry.file_size for entry in entries), limits.MAX_STREAMED_BYTES)
     if any(entry.flag_bits & 1 for entry in entries):
         raise InputError(f"{file.name} is protected by a password. Unpack it first.")
-    members = {}
+    members: dict[PurePosixPath, File] = {}
     for entry in entries:
         path = PurePosixPath(entry.filename.replace("\\", "/"))
         if "__MACOSX" not in path.parts and not path.name.startswith("._") and path.name != ".DS_Store":
-            member = File(f"{file.name} ({path.name})", partial(archive.open, entry), file.stored_size, entry.file_size)
-            members[path] = _decompressed(member) if path.suffix.lower() == ".gz" else member
+            opener = partial(_open_member, file.name, archive, entry)
+            beside = partial(_member_beside, members, path)
+            member = File(f"{file.name} ({path.name})", opener, file.stored_size, entry.file_size, beside)
+            members[path] = _decompressed(member) if path.suffix.lower() in COMPRESSED_SUFFIXES else member
     return members
+
+
+def _member_beside(members: dict[PurePosixPath, File], path: PurePosixPath, ending: str) -> File | None:
+    return members.get(PurePosixPath(f"{path}{ending}"))
+
+
+def _open_member(name: str, archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> IO[bytes]:
+    with _method_reported(name):
+        return archive.open(entry)
+
+
+@contextmanager
+def _method_reported(name: str) -> Iterator[None]:
+    try:
+        yield
+    except NotImplementedError as error:
+        raise InputError(
+            f"{name} is packed by a method that cannot be read here, such as the Deflate64 that Windows uses for "
+            "large files. Unpack it first, and give the file that is in it; a shapefile must be zipped again."
+        ) from error
 
 
 def _read_once(name: str, stream: IO[bytes] | IO[str]) -> File:

@@ -10,7 +10,7 @@ import pandas as pd
 from core.errors import Advice, InputError
 from core.io.delimited import delimited_chunks
 from core.io.encodings import first_characters
-from core.io.files import File, FileSource, open_file, zip_members
+from core.io.files import COMPRESSED_SUFFIXES, File, FileSource, open_file, zip_members
 from core.io.frames import frame_table
 from core.io.json_files import is_json, json_chunks
 from core.io.layers import SHAPEFILE_MAGIC, geopackage_layers, shapefiles
@@ -23,7 +23,7 @@ Source: TypeAlias = FileSource | pd.DataFrame
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _TABLE_SUFFIXES = {
-    *(".csv", ".tsv", ".txt", ".dat", ".gz"),
+    *(".csv", ".tsv", ".txt", ".dat", *COMPRESSED_SUFFIXES),
     *(".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".geojson", ".json", ".jsonl", ".gpkg"),
 }
 _OTHER_FORMATS = {
@@ -32,6 +32,7 @@ _OTHER_FORMATS = {
     b"\xff\xd8\xff": "it is a picture",
     b"7z\xbc\xaf": "it is a 7z archive, which must be unpacked first",
     b"Rar!": "it is a RAR archive, which must be unpacked first",
+    b"\x28\xb5\x2f\xfd": "it is a Zstandard archive, which must be unpacked first",
     b"{\\rtf": "it is a rich-text document",
     SHAPEFILE_MAGIC: "it is only one part of a shapefile; zip it with its .shx, .dbf and .prj files",
 }

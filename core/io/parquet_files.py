@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -78,18 +80,49 @@ def _unpacked_bytes(values: Any) -> int:
 
 
 def _batch_table(batch: Any, geo: dict[str, Any], name: str, first_row: int) -> Table:
-    frame = batch.to_pandas(integer_object_nulls=True)  # As floats, long IDs would lose their last digits.
     geometry = geo.get("primary_column")
     if geometry is None:
-        return frame_table(frame, name, first_row)
+        return frame_table(_frame(batch), name, first_row)
     import geopandas
-    import shapely
 
-    facts, cells = geo["columns"][geometry], frame[geometry]
-    if facts.get("encoding") == "point":
-        shapes = [None if cell is None else shapely.Point(cell["x"], cell["y"]) for cell in cells]
-    else:
-        shapes = shapely.from_wkb(cells.to_numpy())
-    table = frame_table(geopandas.GeoDataFrame(frame.drop(columns=geometry), geometry=shapes), name, first_row)
+    facts = geo["columns"][geometry]
+    shapes = _shapes(batch.column(geometry), facts.get("encoding", "WKB").lower())
+    frame = geopandas.GeoDataFrame(_frame(batch.drop_columns(geometry)), geometry=shapes)
+    table = frame_table(frame, name, first_row)
     crs = facts.get("crs", "OGC:CRS84")
     return replace(table, crs=json.dumps(crs) if isinstance(crs, dict) else crs)
+
+
+def _frame(batch: Any) -> pd.DataFrame:
+    table = pa.table(batch)
+    for place, column in enumerate(table.columns):
+        if pa.types.is_date(column.type) or pa.types.is_timestamp(column.type):
+            try:
+                pc.min_max(column).as_py()
+            except (ValueError, OverflowError, KeyError):  # Python lacks the year 0, those after 9999, and some zones.
+                plain = column.cast(pa.timestamp(column.type.unit)) if pa.types.is_timestamp(column.type) else column
+                table = table.set_column(place, table.column_names[place], plain.cast(pa.string()))
+    return table.to_pandas(integer_object_nulls=True)  # As floats, long IDs would lose their last digits.
+
+
+def _shapes(cells: Any, encoding: str) -> Any:
+    """Geometries from WKB, or from GeoArrow's nested lists of coordinates."""
+    import shapely
+
+    if encoding == "wkb":
+        return shapely.from_wkb(cells.to_numpy(zero_copy_only=False), on_invalid="ignore")
+    cells = cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+    cells = getattr(cells, "storage", cells)  # A GeoArrow package may have registered types of its own.
+    shapes, given = np.full(len(cells), None), cells.is_valid().to_numpy(zero_copy_only=False)
+    level, offsets = cells.drop_null(), list[Any]()
+    while pa.types.is_list(level.type) or pa.types.is_large_list(level.type):
+        offsets.insert(0, level.offsets.to_numpy() - level.offsets[0].as_py())
+        level = level.flatten()
+    if not len(level):
+        return shapes
+    if pa.types.is_struct(level.type):
+        points = np.column_stack([level.field(axis).to_numpy(zero_copy_only=False) for axis in "xy"])
+    else:
+        points = level.flatten().to_numpy(zero_copy_only=False).reshape(len(level), -1)[:, :2].copy()
+    shapes[given] = shapely.from_ragged_array(shapely.GeometryType[encoding.upper()], points, tuple(offsets) or None)
+    return shapes
