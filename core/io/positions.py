@@ -8,6 +8,7 @@ import numpy as np
 from core.arrays import Flags, Floats
 from core.errors import Advice, InputError, Remedy
 from core.geo import great_circle_km, to_points
+from core.io.axes import is_ambiguous, x_is_northing
 from core.io.cells import is_blank
 from core.io.coordinates import parse_coordinates, parse_positions, stated_crs
 from core.io.names import words
@@ -28,7 +29,8 @@ class Positions(NamedTuple):
     faults: dict[str, Flags]
 
 
-def read_positions(table: Table, y_column: str, x_column: str, crs: Any, notices: list[str]) -> Positions:
+def read_positions(table: Table, y_column: str, x_column: str, crs: Any, notices: list[str], chosen: bool) -> Positions:
+    """`chosen` means that the user has said which column is which."""
     cells_y, cells_x = table.frame[y_column], table.frame[x_column]
     own = table.crs if {y_column, x_column} == {GEOMETRY_X, GEOMETRY_Y} else None
     system = _system(table.name, own or (stated_crs(cells_y) if y_column == x_column else None), crs, notices)
@@ -49,6 +51,11 @@ def read_positions(table: Table, y_column: str, x_column: str, crs: Any, notices
     if not in_degrees and own is None and meant_as_degrees and _most(_on_earth(y, x), given):
         notices.append(f'{table.name}: "{y_column}" is in degrees already, so the CRS {system.name} was not applied.')
     elif system is not None and system.to_epsg() != 4326:
+        in_doubt = not in_degrees and own is None and (not chosen or y_column == x_column)
+        if in_doubt and is_ambiguous(table, system, y_column, x_column):
+            fits = [_fits(system, *_reprojected(table.name, system, *order), given) for order in ((y, x), (x, y))]
+            if x_is_northing(table, system, y_column, x_column, fits, notices):
+                y, x = x, y
         y, x = _reprojected(table.name, system, y, x)
         if not in_degrees:
             notices.append(f"{table.name}: positions were converted from {system.name} to latitude and longitude.")
@@ -75,6 +82,10 @@ def _signed(name: str, column: str, degrees: Floats, side: str, notices: list[st
         return degrees
     notices.append(f'{name}: "{column}" was read as degrees {side}, which are negative.')
     return -degrees
+
+
+def _fits(system: Any, latitude: Floats, longitude: Floats, given: Flags) -> bool:
+    return _most(_on_earth(latitude, longitude) & ~_outside(system, latitude, longitude), given)
 
 
 def _outside(system: Any, latitude: Floats, longitude: Floats) -> Flags:

@@ -122,7 +122,7 @@ def _stations(
     kept = filtered(table, own_filters)
     if own_filters:
         notices.append(f"{table.name}: the filter keeps {kept.sum():,} of {count(len(kept), 'row')}.")
-    values, mark = _values(table.only(kept), every_id[kept], reading, crs)
+    values, mark = _values(table.only(kept), every_id[kept], reading, crs, chosen)
     ids = values["id"].tolist()
     if count_sources:
         if own := ranked("queries", table.columns):
@@ -155,10 +155,14 @@ def _row_numbers(table: Table, notices: list[str]) -> pd.Series:
     return pd.Series(np.arange(1, n + 1), index=table.frame.index).astype(TEXT)
 
 
-def _values(table: Table, ids: pd.Series, reading: Reading, crs: Any) -> tuple[pd.DataFrame, str]:
+def _values(
+    table: Table, ids: pd.Series, reading: Reading, crs: Any, chosen: Mapping[str, str]
+) -> tuple[pd.DataFrame, str]:
     """A row for each station and a column for each role, and the file's decimal mark."""
     mapping, notices = reading.mapping, reading.notices
-    latitude, longitude, mark, faults = read_positions(table, mapping["latitude"], mapping["longitude"], crs, notices)
+    y_column, x_column = mapping["latitude"], mapping["longitude"]
+    is_chosen = "latitude" in chosen or "longitude" in chosen
+    latitude, longitude, mark, faults = read_positions(table, y_column, x_column, crs, notices, is_chosen)
     unplaced = np.logical_or.reduce(list(faults.values()))
     totals = totals_rows(table, mapping, ids if "id" in mapping else None, unplaced)
     _leave_out(table, ids, {reason: rows & ~totals for reason, rows in faults.items()} | {"totals": totals}, reading)
