@@ -96,7 +96,7 @@ def _batch_table(batch: Any, geo: dict[str, Any], name: str, first_row: int) -> 
 def _frame(batch: Any) -> pd.DataFrame:
     table = pa.table(batch)
     for place, column in enumerate(table.columns):
-        if pa.types.is_date(column.type) or pa.types.is_timestamp(column.type):
+        if pa.types.is_date(column.type) or pa.types.is_time(column.type) or pa.types.is_timestamp(column.type):
             try:
                 pc.min_max(column).as_py()
             except (ValueError, OverflowError, KeyError):  # Python lacks the year 0, those after 9999, and some zones.
