@@ -13,7 +13,7 @@ from core.run import Run
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-COMPILING = "Compiling the solver (first run only, 10 to 20 s)"
+COMPILING = "Compiling the solver (first run only, 20 to 40 s)"
 
 # Code that allocates nothing needs no reference counts, which otherwise cost more than the arithmetic.
 _UNCOUNTED: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": {"contract"}}

@@ -10,7 +10,7 @@ import math
 import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -18,8 +18,6 @@ import pulp
 
 from core.arrays import Floats
 from core.run import Run
-
-Value = TypeVar("Value")
 
 POLL_SECONDS = 0.05
 RELATIVE_GAP = 1e-6  # Well inside the gap that counts as a proof, so that the best plan itself is found.
@@ -36,10 +34,9 @@ class Outcome(NamedTuple):
     finished: bool = False
 
 
-def in_own_thread(work: Callable[[], Value]) -> Value:
-    """The result of a short piece of work that runs HiGHS."""
-    with ThreadPoolExecutor(1, thread_name_prefix="highs") as pool:
-        return pool.submit(work).result()
+def own_thread() -> ThreadPoolExecutor:
+    """A thread to run HiGHS in, which ends once it is dropped. Keep it for many short solves: a new one is slow."""
+    return ThreadPoolExecutor(1, thread_name_prefix="highs")
 
 
 def minimise(
@@ -57,7 +54,7 @@ def minimise(
     leaves that thread to wind down.
     """
     job = _Job(model, start, run.remaining, max_nodes)
-    pool = ThreadPoolExecutor(1, thread_name_prefix="highs")
+    pool = own_thread()
     future = pool.submit(job.solve)
     pool.shutdown(wait=False)
     shown = job.outcome

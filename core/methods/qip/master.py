@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.arrays import Flags, Floats, Ints
-from core.methods.highs import in_own_thread
+from core.methods.highs import own_thread
 from core.problem import Problem
 
 MAX_COST = 1e9  # Dearer columns would upset HiGHS. Its prices are only proposals, so the bound stays valid.
@@ -51,7 +51,7 @@ class Master:
     def __init__(self, problem: Problem) -> None:
         self.sides = np.concatenate([np.ones(problem.n), [problem.k, problem.sites.min_kept]])
         self._earlier = problem.sites.earlier_site
-        self._highs = highspy.Highs()
+        self._highs, self._thread = highspy.Highs(), own_thread()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)
         self._highs.setOptionValue("presolve", "off")
@@ -88,7 +88,7 @@ class Master:
         widths[-2:] *= (len(centre) - 2) / self.sides[-2]  # A server's prize is on the scale of a whole territory.
         highs.changeColsCost(count, self._artificial, np.concatenate([centre + widths, widths - centre]))
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-        in_own_thread(highs.run)
+        self._thread.submit(highs.run).result()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
         solution = highs.getSolution()
