@@ -1,4 +1,8 @@
-"""Running a PuLP model on HiGHS so that Stop and the time limit take effect at once."""
+"""Running HiGHS so that Stop and the time limit take effect at once, and the caller's own models are left alone.
+
+HiGHS fixes its number of threads on first use in each thread, and then fails any model there that asks for another.
+So it never runs on the caller's thread.
+"""
 
 from __future__ import annotations
 
@@ -30,6 +34,11 @@ class Outcome(NamedTuple):
     finished: bool = False
 
 
+def own_thread() -> ThreadPoolExecutor:
+    """A thread to run HiGHS in, which ends once it is dropped. Keep it for many short solves: a new one is slow."""
+    return ThreadPoolExecutor(1, thread_name_prefix="highs")
+
+
 def minimise(
     model: pulp.LpProblem,
     start: Mapping[pulp.LpVariable, float],
@@ -42,10 +51,10 @@ def minimise(
     A `start` must give every integer variable: HiGHS would search for the rest, and report that search's bound.
 
     HiGHS can go seconds without asking whether to stop. So it works in a thread of its own, and a solve that is over
-    leaves that thread to wind down. The thread also gets its own HiGHS scheduler, which keeps solves independent.
+    leaves that thread to wind down.
     """
     job = _Job(model, start, run.remaining, max_nodes)
-    pool = ThreadPoolExecutor(1, thread_name_prefix="highs")
+    pool = own_thread()
     future = pool.submit(job.solve)
     pool.shutdown(wait=False)
     shown = job.outcome
