@@ -102,12 +102,16 @@ class Tab:
         path: str = "/?basemap=false",
         size: tuple[int, int] = (1366, 768),
         theme: Literal["light", "dark"] = "light",
+        also: str | None = None,
     ) -> None:
+        """`also` is the address of one more server of the caller's, which the page may reach."""
         self.maps: list[SentMap] = []
         self.outside: list[str] = []
         self._context = browser.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=theme)
         self._context.set_default_timeout(1000 * PATIENCE)
-        self._context.route(re.compile(f"^(?!{re.escape(server.url)}/|blob:|data:)"), self._refuse)
+        self._context.route(
+            re.compile(f"^(?!{re.escape(server.url)}/|{re.escape(also or server.url)}/|blob:|data:)"), self._refuse
+        )
         self.page = self._context.new_page()
         self.page.on("websocket", self._listen)
         self.page.goto(server.url + path)

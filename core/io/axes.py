@@ -6,7 +6,6 @@ from typing import Any
 
 from core.errors import Advice, Remedy
 from core.io.names import words
-from core.io.reading import ColumnError
 from core.io.table import Table
 
 
@@ -24,7 +23,10 @@ def is_ambiguous(table: Table, system: Any, y_column: str, x_column: str) -> boo
 def x_is_northing(
     table: Table, system: Any, y_column: str, x_column: str, fits: Sequence[bool], notices: list[str]
 ) -> bool:
-    """`fits` says whether the stations lie in the system's area with X as the easting, and with X as the northing."""
+    """`fits` says whether the stations lie in the system's area with X as the easting, and with X as the northing.
+
+    Where that does not decide it, X is the easting, as mapping programs write it, and a notice offers the other way.
+    """
     as_easting, as_northing = fits
     x_name = f'the X of "{x_column}"' if y_column == x_column else f'"{x_column}"'
     if as_easting != as_northing:
@@ -39,12 +41,6 @@ def x_is_northing(
             Advice("Say that it is the northing with ", *_roles(x_column, y_column)),
             Advice(", or the easting with ", *_roles(y_column, x_column), "."),
         )
-    if as_easting and _calls_northing_x(system):
-        cause = (
-            f"{table.name}: {x_name} could be the northing, as {system.name} defines it, or the easting, as mapping "
-            "programs write it. Either way the stations lie in its area. "
-        )
-        raise ColumnError(Advice(cause, way_out), "latitude", table.columns, sorted({x_column, y_column}))
     cause = f"{table.name}: {x_name} was read as the easting, though X may be the northing in {system.name}. "
     notices.append(Advice(cause, way_out))
     return False

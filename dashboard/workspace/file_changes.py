@@ -11,7 +11,7 @@ from dashboard.workspace.inputs import Dataset, File, Inputs
 from dashboard.workspace.project_file import read_project
 from dashboard.workspace.scenario import Scenario, coloured
 from dashboard.workspace.settings import Case, Settings
-from dashboard.workspace.state import MAX_PINS, Refusal, Workspace
+from dashboard.workspace.state import Refusal, Workspace
 
 
 def open_file(workspace: Workspace, file: File) -> Workspace:
@@ -126,7 +126,10 @@ def _use(workspace: Workspace, inputs: Inputs, inherited: Inputs) -> Workspace:
         return _noting(replace(workspace, waiting=inputs), workspace, [])
     old, before = workspace.dataset, workspace.inputs
     new_file = inputs.stations != before.stations
-    dataset = read_fitting(inputs, inherited, spare_counts=new_file)
+    spare_counts = new_file or set(inputs.counts) < set(
+        before.counts
+    )  # The one file that fitted may have been removed.
+    dataset = read_fitting(inputs, inherited, spare_counts)
     if isinstance(dataset, Refusal):
         return replace(workspace, refusal=dataset)
     moved = new_file and old is not None and likeness.elsewhere(old.stations, dataset.stations)
@@ -160,8 +163,6 @@ def _with_project(workspace: Workspace, project: Workspace) -> Workspace:
     merged = project
     for name, pin in workspace.pins.items():
         if not any(_same_plan(pin, other) for called, other in project.pins.items() if called == name):
-            if len(merged.pins) >= MAX_PINS:
-                raise core.InputError(f"With the project's pins there would be over {MAX_PINS}. Unpin some first.")
             merged = merged.pinned(name, pin)
     notices = () if project.case is None else open_case(workspace, project.case).notices
     merged = replace(merged, plans={**workspace.plans, **project.plans})

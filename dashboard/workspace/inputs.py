@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import io
+import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -11,6 +13,7 @@ import core
 import sample_data
 
 COUNT_ROLES = ("count_id", "queries")
+MOST_BYTES_READ = 1_100_000_000  # More than the reader takes of a station file, so that it gives its own refusal.
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,21 @@ class File(core.Upload):
 
     @classmethod
     def at(cls, path: Path, generated: bool = False) -> File:
-        return cls(path.name, path.read_bytes(), str(path), generated)
+        """A GeoPackage that is being edited has rows in the files beside it. The reader finds those in a zip too."""
+        data = _start_of(path)
+        journals = [Path(f"{path.resolve()}{ending}") for ending in ("-wal", "-journal")]
+        if data.startswith(b"SQLite") and (journals := [journal for journal in journals if journal.is_file()]):
+            with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+                archive.writestr("stations.gpkg", data)
+                for journal in journals:
+                    archive.writestr(f"stations.gpkg-{journal.name.rpartition('-')[2]}", _start_of(journal))
+            data = packed.getvalue()
+        return cls(path.name, data, str(path), generated)
+
+
+def _start_of(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(min(path.stat().st_size, MOST_BYTES_READ) or MOST_BYTES_READ)  # A pipe has no size.
 
 
 @dataclass(frozen=True)

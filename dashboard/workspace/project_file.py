@@ -67,6 +67,8 @@ def read_project(file: File) -> Workspace:
     try:
         manifest = json.loads(_member(members, MANIFEST))
         version = _field(manifest, "format", int)
+        if version < 1:
+            raise core.InputError(f"There is no format {version}.")
         if version <= FORMAT:
             return _Reader(members).workspace(manifest)
     except (ValueError, RecursionError, OverflowError) as error:  # An InputError is a ValueError, as bad JSON is.
@@ -125,7 +127,7 @@ class _Writer:
 
     def _store(self, folder: str, name: str, data: bytes) -> str:
         """Each content once, under a name that is safe to unpack, and that the archive's reader leaves packed."""
-        safe = re.sub(r"[^\w.-]|\.(?=gz$)", "_", name[-80:], flags=re.ASCII | re.IGNORECASE)
+        safe = re.sub(r"[^\w.-]|\.(?=(gz|bz2|xz)$)", "_", name[-80:], flags=re.ASCII | re.IGNORECASE)
         path = self._paths.setdefault(data, f"{folder}/{len(self._paths) + 1}-{safe}")
         self.members[path] = data
         return path

@@ -109,7 +109,9 @@ class Workspace:
         if (scenario := scenario or self.shown) is None:
             raise core.InputError("There is no plan to pin yet.")
         if len(self.pins) >= MAX_PINS:
-            raise core.InputError(f"The limit is {MAX_PINS} pinned scenarios. Unpin one first, under the map.")
+            raise core.InputError(
+                f"The limit is {MAX_PINS} pinned scenarios. First unpin what you can spare, under the map."
+            )
         name = self.unused_name(name.strip())
         return replace(self, pins={**self.pins, name: scenario.as_final()}, against=name, changes_since=name)
 

@@ -41,15 +41,15 @@ def test_a_hundred_thousand_stations_are_thinned_to_under_ten_megabytes(k, name)
 
 def test_a_selected_territory_is_whole_on_a_thinned_map():
     scene = scenes.with_selection(scenes.territories(in_blocks(scattered(40_000), 100)), 5)
-    drawn = {row["i"] for row in layers_of(deck.plan_map(scene, ANYWHERE, ())[0])["stations"]}
+    drawn = {row["i"] for row in layers_of(deck.plan_map(scene, ANYWHERE, deck.Shown())[0])["stations"]}
     assert drawn > set(range(400))
 
 
 def test_a_busier_server_is_larger_and_by_load_it_is_redder():
     scenario = in_blocks(on_a_line([1, 1, 50, 50]), 2)
-    idle, busy = layers_of(deck.plan_map(scenes.by_load(scenario, scenario.plan.query_loads), ANYWHERE, ())[0])[
-        "servers"
-    ]
+    idle, busy = layers_of(
+        deck.plan_map(scenes.by_load(scenario, scenario.plan.query_loads), ANYWHERE, deck.Shown())[0]
+    )["servers"]
     assert idle["r"] < busy["r"]
     assert idle["c"][2] > idle["c"][0]
     assert busy["c"][0] > busy["c"][2]

@@ -1,8 +1,12 @@
+import io
+import json
+
+import pandas as pd
 import pytest
 
 import core
 from dashboard.sidebar.files import TEMPLATE
-from dashboard.startup import STATIONS_VARIABLE
+from dashboard.startup import BASEMAP_VARIABLE, STATIONS_VARIABLE
 from tests.dashboard.support import stations_csv
 
 NO_COUNTS = b"id,lat,lon\n" + "".join(f"s{row},34.{row:03},-118.{row % 7}\n" for row in range(100)).encode()
@@ -106,3 +110,70 @@ def test_a_saved_plan_reopens_with_its_settings_without_solving(visitor, monkeyp
 def test_a_plan_from_a_newer_format_is_refused(visitor):
     saved = core.export_plan(visitor.result, "geojson").replace(b'"format":1', b'"format":2')
     assert "format 2" in visitor.upload("plan.geojson", saved.replace(b'"format": 1', b'"format": 2')).text("error")
+
+
+@pytest.mark.parametrize(
+    ("data", "control"),
+    [
+        (NO_COUNTS, '"Query counts" in the sidebar'),
+        (b"lat,lon\n34,-118\n35,-118\n", '"Station ID" on the Data page'),
+        (b"a,34.1,-118.1\nb,34.2,-118.2\n", '"Columns" on the Data page'),
+        (b"id,x,y\na,-13160000,4030000\n", '"Coordinate system (CRS)"'),
+        (b"id,lat,lon\na,-118,34\n", '"Latitude" set to "lon"'),
+        (b"id,lat,lon,year\na,34,-118,2023\na,35,-118,2024\n", '"Keep where year is" set to "2024"'),
+        (b"id,lat,lon,query_capacity\na,34,-118,5\nb,35,-118,\n", '"Query capacity of a server" under Rules'),
+    ],
+)
+def test_messages_name_controls_and_not_flags(visitor, data, control):
+    shown = visitor.upload("mine.csv", data).text().replace("`", "")
+    assert control in shown
+    assert "--" not in shown
+
+
+def test_a_column_that_is_named_like_a_flag_stays_as_it_is(visitor):
+    assert '"--crs"' in visitor.upload("mine.csv", b"id,--crs\na,b\n").text("error")
+
+
+def test_a_method_that_does_not_fit_names_the_controls_too(arrive):
+    shown = arrive(method="qip").run().upload("large.csv", stations_csv(201)).text("error")
+    assert '"Method" set to "TAKG"' in shown
+    assert '"Compute bound"' in shown
+
+
+def test_a_file_with_blank_capacities_opens_once_there_is_a_default(visitor):
+    visitor.upload("mine.csv", stations_csv(9, query_capacity=[900] + [None] * 8)).set("query_capacity", "1,000")
+    assert visitor.click("Try again").result.problem.n == 9
+
+
+def test_another_sheet_can_be_chosen(visitor):
+    with pd.ExcelWriter(book := io.BytesIO()) as writer:
+        for name, n in (("North", 8), ("South", 9)):
+            pd.read_csv(io.BytesIO(stations_csv(n))).to_excel(writer, sheet_name=name, index=False)
+    visitor.upload("book.xlsx", book.getvalue()).go_to("data").choose("Filter rows by", ["sheet"])
+    assert visitor.choose("Keep where sheet is", ["South"]).figure("Stations").value == "9"
+
+
+def test_every_page_names_the_file_its_stations_and_the_filter(visitor):
+    visitor.upload("mine.csv", stations_csv(12, district=[4, 7, 7] * 4)).go_to("data")
+    visitor.choose("Filter rows by", ["district"]).choose("Keep where district is", ["7"])
+    for page in ("plan", "data", "compare", "tradeoffs"):
+        assert "8 stations** · mine.csv · only district = 7" in visitor.go_to(page).text().replace("`", "")
+    assert "1,907 stations** · Generated sample" in visitor.click("Back to the sample").text()
+
+
+def test_an_unknown_address_says_so_and_shows_no_stations_on_any_page(arrive):
+    visitor = arrive(token="expired").settle()
+    assert "it has expired" in visitor.text("info")
+    assert visitor.session.token != "expired"
+    for page in ("data", "compare", "tradeoffs", "plan"):
+        assert "No stations are open" in visitor.go_to(page).text("subheader")
+    assert visitor.upload("mine.csv", stations_csv(9)).result.problem.n == 9
+
+
+def test_with_no_basemap_the_map_has_no_style_and_no_switch(visitor, monkeypatch):
+    assert "openfreemap" in visitor.app.get("deck_gl_json_chart")[0].proto.json
+    monkeypatch.setenv(BASEMAP_VARIABLE, "none")
+    spec = json.loads(visitor.run().app.get("deck_gl_json_chart")[0].proto.json)
+    assert "mapProvider" not in spec
+    assert "://" not in spec["mapStyle"]
+    assert "Basemap" not in [toggle.label for toggle in visitor.app.toggle]

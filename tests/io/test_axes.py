@@ -3,7 +3,6 @@
 import pytest
 from pyproj import Transformer
 
-from core.io import ColumnError
 from tests.io.files import noticed, read
 
 WARSAW = (52.23, 21.01)
@@ -33,19 +32,20 @@ def test_x_is_read_the_only_way_that_fits_the_area(code, place):
 
 
 @pytest.mark.parametrize(("code", "place"), [(2180, WARSAW), (6677, (35.68, 139.77))], ids=["Poland", "Japan"])
-def test_where_both_ways_fit_the_reader_asks_and_the_answer_is_obeyed(code, place):
+def test_where_both_ways_fit_a_notice_offers_each_and_the_answer_is_obeyed(code, place):
     northing, easting = grid(code, place)
     for answer, (x, y) in enumerate([(northing, easting), (easting, northing)]):
-        with pytest.raises(ColumnError, match="could be the northing") as caught:
-            read(content := f"id,X,Y\nA,{x},{y}\n", crs=code)
-        remedies = caught.value.advice.remedies[2 * answer :][:2]
-        assert_at(read(content, crs=code, columns={remedy.key: remedy.value for remedy in remedies}), place)
+        stations = read(content := f"id,X,Y\nA,{x},{y}\n", crs=code)
+        [notice] = [notice for notice in stations.reading.notices if "may be the northing" in notice]
+        chosen = {remedy.key: remedy.value for remedy in notice.remedies[2 * answer :][:2]}
+        assert_at(answered := read(content, crs=code, columns=chosen), place)
+        assert not noticed(answered, "may be the northing")
+    assert_at(stations, place)  # Unasked, X is the easting.
 
 
 def test_a_pair_in_one_column_is_settled_by_its_name():
     northing, easting = grid(2180, WARSAW)
-    with pytest.raises(ColumnError, match=r'"northing, easting".*"lon, lat"'):
-        read(f"id,XY\nA,{northing} {easting}\n", crs=2180)
+    assert noticed(read(f"id,XY\nA,{northing} {easting}\n", crs=2180), '"northing, easting"', '"lon, lat"')
     assert_at(read(f'id,"northing, easting"\nA,{northing} {easting}\n', crs=2180), WARSAW)
     assert_at(read(f'id,"lon, lat"\nA,{easting} {northing}\n', crs=2180), WARSAW)
 

@@ -17,7 +17,7 @@ def plan(problem: Problem, run: Run) -> Plan:
     """The best plan, or at the time limit the best so far. The bound goes to `run`."""
     if not fits(problem):
         cause = f"QIP handles up to {MAX_STATIONS} stations, and there are {problem.n:,}. "
-        search = Advice("Search with ", Remedy("method", value="takg"))
+        search = Advice("Use TAKG with ", Remedy("method", value="takg"))
         raise InputError(Advice(cause, search, ", and see how close to the best it comes with ", Remedy("bound"), "."))
     with run.off_the_clock():
         from core.methods.assignment import no_plan
