@@ -1,6 +1,8 @@
 """The dashboard in Chromium: how soon a plan appears, and how the server holds up under load."""
 
+import argparse
 import json
+import re
 import statistics
 import subprocess
 import sys
@@ -21,24 +23,33 @@ Row = tuple[str, str, str]  # What was measured, the figure, and its target.
 
 TIMED_MOVES = 5
 BURST_MOVES = 50
-VISITORS = 5
+VISITORS = 20
+VISITOR_STATIONS = 24
+COUNT_ROWS = 400_000  # About 5 MB for each visitor, so that memory which is not freed shows.
+KEPT_SECONDS = 5
 SLIDERS = ("Even memory load", "Even query load", "Short distance")
 SLIDER = SLIDERS[-1]
 MB = 1e6
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=["waits", "visitors"])
+    only, rows = parser.parse_args().only, list[Row]()
     if CHROMIUM is None:
         print("Skipped: Chromium is not on PATH.\n")
         return
-    with tempfile.TemporaryDirectory() as folder, serving() as server, chromium() as browser:
-        rows = [
-            *what_if(browser, server),
-            *closed_tab(browser, server),
-            *visitors(browser, server, Path(folder)),
-            *large(browser, server, SHARED / "benchmarks" / "california.csv", 200),
-            *large(browser, server, national(Path(folder)), 1000),
-        ]
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
+        if only != "visitors":
+            with serving() as server:
+                rows += [
+                    *what_if(browser, server),
+                    *closed_tab(browser, server),
+                    *large(browser, server, SHARED / "benchmarks" / "california.csv", 200),
+                    *large(browser, server, national(Path(folder)), 1000),
+                ]
+        if only != "waits":
+            rows += visitors(browser, Path(folder))
     print_table([dict(zip(("Measure", "Result", "Target"), row, strict=True)) for row in rows])
     print(
         "At 1,907 stations a time runs until the browser receives the map. At larger sizes it runs until the page "
@@ -99,29 +110,50 @@ def closed_tab(browser: Browser, server: Server) -> Iterator[Row]:
     yield "A closed tab's 600 s solve ends after", f"{time.monotonic() - closed:.1f} s", "it ends"
 
 
-def visitors(browser: Browser, server: Server, folder: Path) -> Iterator[Row]:
-    table = pd.read_csv(SHARED / "benchmarks" / "los-angeles.csv", dtype=str, nrows=1907)
-    tabs = [Tab(browser, server) for _ in range(VISITORS)]
-    for number, tab in enumerate(tabs):
-        table.assign(station_id=f"v{number}-" + table.station_id).to_csv(folder / f"visitor{number}.csv", index=False)
-        tab.loaded()
-        tab.solved()
-    started = time.monotonic()
-    for number, tab in enumerate(tabs):
-        tab.upload(folder / f"visitor{number}.csv")
-    for number, tab in enumerate(tabs):
-        tab.solved(f"visitor{number}.csv")
-    seconds, own = time.monotonic() - started, 0
-    for number, tab in enumerate(tabs):
-        others = [f"v{other}-" for other in range(VISITORS) if other != number]
-        leaked = any(prefix in sent.text for prefix in others for sent in tab.maps)
-        own += station_ids(tab.download()) == list(f"v{number}-" + table.station_id) and not leaked
+def visitors(browser: Browser, folder: Path) -> Iterator[Row]:
+    """On a server of its own, whose workspaces expire within seconds. One visitor comes first, to load the solver."""
+    table = pd.read_csv(SHARED / "benchmarks" / "los-angeles.csv", dtype=str, nrows=VISITOR_STATIONS)
+    table.head(12).to_csv(folder / "first.csv", index=False)
+    expiry = f"from dashboard.workspace import store; store.KEPT_SECONDS = {KEPT_SECONDS}"
+    with serving(str(folder / "first.csv"), first=expiry) as server:
+        process = psutil.Process(server.pid)
+
+        def memory_after_expiry() -> str:
+            time.sleep(KEPT_SECONDS + 10)
+            return f"{process.memory_info().rss / MB:.0f} MB"
+
+        visit(browser, server, table, folder, 1)
+        before = memory_after_expiry()
+        own, busy, path = visit(browser, server, table, folder, VISITORS)
+        after = memory_after_expiry()
+        with closing(Tab(browser, server, path)) as tab:
+            tab.shows("it has expired")
+    yield f"{VISITORS} browsers at once, {VISITOR_STATIONS} stations each", f"{own} got only their own plan", "all"
+    yield "Memory before them, with them, and after expiry", f"{before}, {busy / MB:.0f} MB, {after}", "near the start"
+
+
+def visit(browser: Browser, server: Server, table: pd.DataFrame, folder: Path, number: int) -> tuple[int, int, str]:
+    """How many visitors got their own plan and nothing else, the server's memory with them, and one's address."""
+    tabs, own = list[Tab](), 0
+    for visitor in range(number):
+        ids = f"v{visitor}-" + table.station_id
+        table.assign(station_id=ids).to_csv(folder / f"visitor{visitor}.csv", index=False)
+        log = pd.DataFrame({"station_id": ids, "queries": 1}).sample(COUNT_ROWS, replace=True, random_state=visitor)
+        log.to_csv(folder / f"counts{visitor}.csv", index=False)
+        tabs.append(Tab(browser, server))
+        tabs[-1].solved()
+    for name, box in (("visitor", 0), ("counts", 1)):
+        for visitor, tab in enumerate(tabs):
+            tab.upload(folder / f"{name}{visitor}.csv", box)
+        for visitor, tab in enumerate(tabs):
+            tab.solved(f"{name}{visitor}.csv")
+    for visitor, tab in enumerate(tabs):
+        seen = set(re.findall(r"v(\d+)-", " ".join(sent.text for sent in tab.maps)))
+        own += station_ids(tab.download()) == list(f"v{visitor}-" + table.station_id) and seen == {str(visitor)}
+    memory, path = psutil.Process(server.pid).memory_info().rss, tabs[0].path
+    for tab in tabs:
         tab.close()
-    yield (
-        f"{VISITORS} browsers solving 1,907 stations at once",
-        f"{own} got their own plan and nothing else, in {seconds:.0f} s",
-        f"all {VISITORS}",
-    )
+    return own, memory, path
 
 
 def large(browser: Browser, server: Server, file: Path, k: int) -> Iterator[Row]:
