@@ -33,7 +33,8 @@ class LinkTable(NamedTuple):
 class Distances:
     """`values[p]` is measured from `ids[origins[p]]` to `ids[destinations[p]]`.
 
-    A reopened plan knows only the pairs that it uses: its table is `partial`, and cannot be solved again.
+    An infinite value bans that direction. A reopened plan knows only the pairs that it uses: its table is `partial`,
+    and cannot be solved again.
     """
 
     ids: tuple[str, ...]
@@ -52,17 +53,20 @@ class Distances:
         )
         if not len(self.origins) == len(self.destinations) == len(self.values):
             raise InputError("Measured distances need one origin and one destination for each value.")
-        bad = np.flatnonzero(~((self.values >= 0) & (self.values <= MAX_LOAD)))
+        bad = np.flatnonzero(~((self.values >= 0) & ((self.values <= MAX_LOAD) | np.isinf(self.values))))
         if len(bad):
             origin, destination = self.ids[self.origins[bad[0]]], self.ids[self.destinations[bad[0]]]
             raise InputError(
                 f'The distance from "{origin}" to "{destination}" is {self.values[bad[0]]}. '
-                "It must be a finite number, 0 or more; leave out a pair that cannot be linked."
+                f"It must be a number from 0 to {MAX_LOAD:g}, or infinite for a link that cannot be used."
             )
 
     @classmethod
     def from_matrix(cls, ids: tuple[str, ...], matrix: ArrayLike) -> Distances:
-        """From a square array whose rows are stations and columns are sites. NaN marks a pair that is not given."""
+        """From a square array whose rows are stations and columns are sites.
+
+        NaN marks a pair that is not given, which takes the value of the way back. Infinity bans that direction.
+        """
         table = np.asarray(matrix, dtype=np.float64)
         if table.shape != (len(ids), len(ids)):
             raise InputError(f"A distance matrix for {len(ids):,} IDs must be square, not of shape {table.shape}.")
@@ -84,7 +88,7 @@ class Distances:
         return [f"The measured distances {finding}: {first_few(names, 3)}." for names, finding in findings if names]
 
     def for_stations(self, stations: Stations) -> LinkTable:
-        """The table by row. A pair given one way serves both ways, and a station is at 0 from itself."""
+        """The table by row. An absent pair takes the value of the way back, and a station is at 0 from itself."""
         n = len(stations)
         rows = self._rows_in(stations)
         if (rows < 0).all() and not self.partial:
@@ -95,7 +99,9 @@ class Distances:
         origins, destinations = rows[self.origins], rows[self.destinations]
         known = (origins >= 0) & (destinations >= 0)
         origins, destinations, values = origins[known], destinations[known], self.values[known]
+        back = np.full(len(values), np.inf) if self.partial else values  # A partial table omits pairs that differ.
         # np.unique keeps the first of equal keys, so these are in order of precedence.
         keys = np.concatenate([np.arange(n) * (n + 1), origins * n + destinations, destinations * n + origins])
         keys, first = np.unique(keys, return_index=True)
-        return LinkTable(n, keys, np.concatenate([np.zeros(n), values, values])[first])
+        values = np.concatenate([np.zeros(n), values, back])[first]
+        return LinkTable(n, keys[np.isfinite(values)], values[np.isfinite(values)])

@@ -14,18 +14,19 @@ from core.io.cells import TEXT, as_ids, as_text, cell_text, flags, is_blank
 from core.io.columns import its_columns, numeric_columns
 from core.io.formats import Source, parts_of
 from core.io.names import ranked
-from core.io.numbers import OTHER_MARK, ambiguous_cells, evident_mark, parse_numbers
+from core.io.numbers import OTHER_MARK, Numbers, ambiguous_cells, evident_mark, parse_numbers
 from core.io.table import SAMPLE_ROWS, Hints, Table, column_names, empty_file, looks_like_data
 from core.stations import MAX_LOAD
 
-_NO_LINK = ["-", "–", "—", "nan", "n/a", "inf", "+inf", "infinity", "∞"]
+_NOT_GIVEN = ["-", "–", "—", "nan", "n/a"]
+_INFINITE = r"(?i)\+?(?:inf|infinity|∞) *(?:ms|km)?"
 _HEAD_ROWS = 20  # The header is among these.
 _KINDS = ("from", "to", "value")
 _SHAPES = "Give rows of from,to,value, or a square table with station IDs along the top and down the left."
 
 
 def read_distances(source: Source) -> Distances:
-    """A table of measured values between station IDs. An empty or infinite value is a pair that is not given."""
+    """A table of measured values between station IDs. An empty value is not given; an infinite one bans the link."""
     if isinstance(source, pd.DataFrame) and source.index.name is None and _is_labelled_matrix(source):
         source = source.rename_axis("station")
     failures = []
@@ -83,7 +84,7 @@ def _with_header(table: Table) -> Table:
     if not named and header[0] and not header[-1] and set(header[:-1]) == first_ids:
         header = ["", *header[:-1]]  # R leaves out the corner cell.
     if not named and width == 3 and header[0]:
-        is_value = any(np.isfinite(parse_numbers(pd.Series(header[2:], dtype=TEXT), m).values[0]) for m in ".,")
+        is_value = any(not np.isnan(_numbers(pd.Series(header[2:], dtype=TEXT), mark).values[0]) for mark in ".,")
         is_corner = len(body) == 2 and first_ids == set(header[1:])
         if (is_value or not header[2]) and not is_corner:
             return replace(table, frame=table.frame.iloc[place:].set_axis(list(_KINDS), axis=1), has_header=True)
@@ -149,15 +150,21 @@ def _long(table: Table) -> Distances:
 
 def _values(table: Table, cells: pd.Series, columns: list[str]) -> Floats:
     """The cells of these columns, one column after another, as numbers. NaN is a pair that is not given."""
-    values, blank = parse_numbers(cells, _decimal_mark(cells, table.separator), unit="(?:ms|km)")
+    values, blank = _numbers(cells, _decimal_mark(cells, table.separator))
     unread = ~blank & np.isnan(values)
-    unread[unread] = ~flags(as_text(cells[unread]).str.lower().isin(_NO_LINK))
-    values[values == np.inf] = np.nan
-    if (bad := unread | (values < 0) | (values > MAX_LOAD)).any():
+    unread[unread] = ~flags(as_text(cells[unread]).str.lower().isin(_NOT_GIVEN))
+    if (bad := unread | (values < 0) | ((values > MAX_LOAD) & np.isfinite(values))).any():
         column, place = divmod(int(bad.argmax()), len(table.frame))
         fault = "is not a number" if unread[bad.argmax()] else "is negative or too large"
-        raise table.cell_error(place, columns[column], f"{fault}. Correct it, or leave the cell empty for no link.")
+        raise table.cell_error(place, columns[column], f"{fault}. Correct it, or write inf for no link.")
     return values
+
+
+def _numbers(cells: pd.Series, mark: str) -> Numbers:
+    values, blank = parse_numbers(cells, mark, unit="(?:ms|km)")
+    unread = np.flatnonzero(~blank & np.isnan(values))
+    values[unread[flags(as_text(cells.iloc[unread]).str.fullmatch(_INFINITE))]] = np.inf
+    return Numbers(values, blank)
 
 
 def _decimal_mark(cells: pd.Series, separator: str) -> str:
@@ -177,7 +184,7 @@ def _distances(table: Table, ids: list[str], origins: Ints, destinations: Ints, 
     keys = origins[given] * len(ids) + destinations[given]
     order = np.argsort(keys, kind="stable")
     given, again = given[order], np.diff(keys[order]) == 0
-    if (conflicts := again & (np.diff(values[given]) != 0)).any():
+    if (conflicts := again & (values[given[1:]] != values[given[:-1]])).any():
         a, b = given[conflicts.argmax() :][:2]
         rows = table.frame.index[[a % len(table.frame), b % len(table.frame)]]
         raise InputError(
