@@ -20,7 +20,12 @@ def prove(problem: Problem, run: Run, start: Plan | None, shows_plans: bool = Tr
     best = Incumbent(problem, run, start, shows_plans)
     large = problem.n > LARGE_TERRITORY * problem.k
     with run.within(run.remaining * (2 / 3 if large else 1)):
-        finished = TerritorySearch(best).search()
+        territories = TerritorySearch(best)
+        finished = territories.search()
     if large and not finished:
-        finished = search_links(best)
+        # HiGHS can give up, or end within its own tolerances but short of a proof.
+        finished = (search_links(best) and (best.plan is None or best.proved)) or territories.search()
+    if finished and not best.proved and best.objective < best.magnitude / 2:
+        # The allowance for ties was sized for a far worse plan, and is now a gap of its own.
+        return prove(problem, run, best.plan, shows_plans)
     return best.plan, finished

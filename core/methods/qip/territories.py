@@ -73,6 +73,7 @@ class TerritorySearch:
     def search(self) -> bool:
         """Improve the plan and the bound until the run is over. Returns whether the search ran to its end."""
         best, spare, diving = self._best, NODES_AFTER_PROOF, True
+        self._raise_bound(diving)  # There may be no node at all, if the first plan cannot be bettered.
         while self._open and spare and not self._run.over:
             if diving and best.plan is not None:
                 diving = False
@@ -80,11 +81,14 @@ class TerritorySearch:
             node = (self._open.pop() if diving else heapq.heappop(self._open))[-1]
             for child in self._explore(node):
                 self._push(child, diving)
-            unexplored = min(self._open if diving else self._open[:1], default=(math.inf,))[0]
-            if math.isfinite(bound := min(unexplored, self._cutoff)):
-                best.raise_bound(bound - best.most_for_ties)
+            self._raise_bound(diving)
             spare -= best.proved
         return not self._open or best.proved
+
+    def _raise_bound(self, diving: bool) -> None:
+        unexplored = min(self._open if diving else self._open[:1], default=(math.inf,))[0]
+        if math.isfinite(bound := min(unexplored, self._cutoff)):
+            self._best.raise_bound(bound - self._best.most_for_ties)
 
     @property
     def _cutoff(self) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.common import cases
-from core import Distances, NoPlanError, Plan, Problem, Rules, Weights, solve
+from core import Distances, NoPlanError, Plan, Problem, Rules, Stations, Weights, solve
 from core.feasibility import site_conflict
 from core.methods.qip import territories
 from core.methods.qip.direct import search_links
@@ -142,3 +142,29 @@ def test_the_small_cases_are_proved_at_their_listed_values():
         result = solve(case.problem(), "qip")
         assert result.status == "optimal"
         assert result.objective == pytest.approx(case.best_known, abs=1e-5)
+
+
+def test_a_first_plan_that_leaves_nothing_to_search_is_proved():
+    stations = Stations("ABCDEF", 34.0, [-118, -117.8, -118, -118, -118, -118], queries=[7, 34, 1, 25, 16, 22])
+    result = solve(Problem(stations, 3, Weights(0, 3, 1), rules=Rules(forbid=["C", "D"], require=["E"])), "qip")
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(0.75 * 5 / 35)  # Loads of 34, 33 and 38, and no distance.
+
+
+def test_a_very_poor_start_leaves_no_gap():
+    problem = Problem(on_a_line([2e6, 2e6, 2e6, 3e6 + 2, 3e6 + 5]), 2, Weights(0, 1, 0), raw_units=True)
+    run = Run("qip")
+    plan, _ = prove(problem, run, Plan(problem, np.array([0, 1, 1, 1, 1])))
+    assert (run.result(plan).objective, run.result(plan).status) == (7, "optimal")
+
+
+def test_the_territories_take_over_again_if_the_direct_model_gives_up(monkeypatch):
+    problem, search, calls = Problem(scattered(31), 1), territories.TerritorySearch.search, []
+
+    def out_of_time_at_first(self):
+        calls.append(self)
+        return len(calls) > 1 and search(self)
+
+    monkeypatch.setattr(territories.TerritorySearch, "search", out_of_time_at_first)
+    monkeypatch.setattr("core.methods.qip.proof.search_links", lambda best: False)
+    assert solve(problem, "qip").status == "optimal"
