@@ -1,23 +1,32 @@
 """Quick proofs that no plan exists, each with the numbers that show it and a way out."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
+from core.advice import UNSURE, more_capacity, more_servers, most_servers, unless_enough
 from core.arrays import Floats, Ints
+from core.capacity import packing, room, servers_for_total
 from core.errors import NoPlanError
-from core.geo import arc_km
+from core.geo import arc_km, chord_km
 from core.problem import Problem
-from core.rules import Load
+from core.rules import TOLERANCE, Load
+from core.variants import varied
 from core.wording import at_least, count, first_few, number
 
-MAX_ISOLATED = 3000  # The search for stations that cannot share a server ends here, to stay quick.
+# The search for stations that cannot share a server ends here, to stay quick: before a solve, and for a number to give.
+MAX_ISOLATED = 3000
+MAX_COUNTED = 100_000
+
+# From a number of servers that is needed to reach every station: a number no lower, and whether it is enough for that.
+Sharpen = Callable[[int], tuple[int, bool]]
 
 
-def check_rules(problem: Problem) -> None:
+def check_rules(problem: Problem, sharpen: Sharpen = lambda needed: (needed, False)) -> None:
     """Raise NoPlanError if a quick argument shows that no plan exists. Passing does not mean that one does."""
-    reason = obstacle_at_any_k(problem) or site_conflict(problem) or next(_too_few_servers(problem), None)
+    reason = obstacle_at_any_k(problem) or site_conflict(problem) or _too_small(problem) or _too_far(problem, sharpen)
     if reason is not None:
         raise NoPlanError(reason, proved=True)
 
@@ -27,14 +36,17 @@ def site_conflict(problem: Problem) -> str | None:
     sites, k = problem.sites, problem.k
     required, allowed = int(sites.required.sum()), int(sites.allowed.sum())
     if required > k:
-        return f"{required:,} sites are required, but K is {k:,}. Use at least {required:,} servers, or require fewer."
+        advice = more_servers(problem, servers_needed(problem), "require fewer")
+        return f"{required:,} sites are required, but K is {k:,}. {advice}"
     if allowed < k:
         return f"K is {k:,}, but only {allowed:,} of the sites may have a server. Use fewer servers, or forbid fewer."
     excess = int((sites.required & ~sites.earlier_site).sum()) + sites.min_kept - k
     if excess > 0:
+        moves = (problem.rules.max_moves or 0) + excess
+        caveat = unless_enough(varied(problem, rules=replace(problem.rules, max_moves=moves)))
         return (
             f"The limit on moves keeps {count(sites.min_kept, 'earlier server')}, and with the required sites that "
-            f"makes {k + excess:,}, but K is {k:,}. Allow {count((problem.rules.max_moves or 0) + excess, 'move')}."
+            f"makes {k + excess:,}, but K is {k:,}. Allow {count(moves, 'move')}{caveat}."
         )
     return None
 
@@ -42,15 +54,30 @@ def site_conflict(problem: Problem) -> str | None:
 def obstacle_at_any_k(problem: Problem) -> str | None:
     """Why some station cannot be served however many servers there are, if that is so."""
     if not problem.sites.allowed.any():
-        return f"All {count(problem.n, 'site')} are forbidden. Allow at least {problem.k:,}."
-    reasons = (_unreachable(problem), *(_oversized(problem, load) for load in problem.sites.loads))
-    return next(filter(None, reasons), None)
+        return f"All {count(problem.n, 'site')} are forbidden. Allow at least {problem.k:,}{UNSURE}."
+    reasons = (_oversized(problem, load) for load in problem.sites.loads)
+    return _unreachable(problem) or next(filter(None, reasons), None)
 
 
 def servers_needed(problem: Problem) -> int:
     """No plan has fewer servers than this. It may be more than there are sites."""
-    by_capacity = (_servers_to_hold(problem, load) for load in problem.sites.loads)
-    return max(1, int(problem.sites.required.sum()), len(_isolated(problem, MAX_ISOLATED)), *by_capacity)
+    return max(_servers_to_hold(problem), isolated_count(problem))
+
+
+def isolated_count(problem: Problem) -> int:
+    """How many stations are found of which no two can share a server."""
+    return len(_isolated(problem, MAX_COUNTED))
+
+
+def beyond_reach(problem: Problem, needed: int, enough: bool) -> str:
+    """The reason to give where reaching every station takes `needed` servers, which is more than K."""
+    sites, kept = problem.sites, problem.sites.min_kept
+    given = [*["the required sites"] * bool(sites.required.any()), *["the limit on moves"] * (kept > 0)]
+    return (
+        f"Serving every station{_within(problem)} takes at least {needed:,} servers"
+        f"{', given ' if given else ''}{' and '.join(given)}, and K is {problem.k:,}. "
+        f"{_more_reach(problem, needed, enough)}"
+    )
 
 
 def _nearest_site(problem: Problem) -> Floats:
@@ -74,22 +101,22 @@ def _unreachable(problem: Problem) -> str | None:
         return f'Station "{name}" has no measured distance to any allowed site. Add one, or allow its own site.'
     if nearest[worst] <= problem.sites.reach:
         return None
+    caveat = unless_enough(varied(problem, rules=replace(problem.rules, max_distance=float(nearest[worst]))))
     stranded = count(int((nearest > problem.sites.reach).sum()), "station")
     return (
         f'Station "{name}" is {number(nearest[worst])}{unit} from the nearest allowed site, beyond the reach of '
         f"{number(problem.rules.max_distance or 0)}{unit} ({stranded} in all). "
-        f"Use a reach of at least {at_least(nearest[worst])}{unit}, or allow a nearer site."
+        f"Use a reach of at least {at_least(nearest[worst])}{unit}{caveat}, or allow a nearer site."
     )
 
 
 def _oversized(problem: Problem, load: Load) -> str | None:
     ids, heaviest = problem.stations.ids, int(np.argmax(load.demand))
     if load.demand[heaviest] > load.limit[problem.sites.allowed].max():
-        needed = max(load.demand[heaviest], load.demand.sum() / problem.k)
         return (
             f'Station "{ids[heaviest]}" alone makes {number(load.demand[heaviest])} {load.unit}, and no server holds '
             f"more than {number(load.capacity[problem.sites.allowed].max())}. {_totals(problem, load)} "
-            f"Use a {load.name} capacity of at least {at_least(needed)}."
+            f"Use {more_capacity(problem, load)}."
         )
     for row in np.flatnonzero(problem.sites.required & (load.demand > load.limit))[:1]:
         return (
@@ -99,62 +126,65 @@ def _oversized(problem: Problem, load: Load) -> str | None:
     return None
 
 
-def _room(problem: Problem, load: Load) -> Floats:
-    """What 1, 2, 3... servers can hold at most: required sites first, then the largest."""
-    sites = problem.sites
-    optional = np.sort(load.capacity[sites.allowed & ~sites.required])[::-1]
-    return np.cumsum(np.concatenate([load.capacity[sites.required], optional]))
-
-
 def _totals(problem: Problem, load: Load) -> str:
-    room = _room(problem, load)[: problem.k]
-    size = f" of {number(room[0])} {load.unit}" if load.one_size else ""
+    held = room(problem, load)[: problem.k]
+    size = f" of {number(held[0])} {load.unit}" if load.one_size else ""
     return (
-        f"{count(len(room), 'server')}{size} can hold {number(room[-1])}{'' if size else f' {load.unit}'}, "
+        f"{count(len(held), 'server')}{size} can hold {number(held[-1])}{'' if size else f' {load.unit}'}, "
         f"and the stations make {number(load.demand.sum())}."
     )
 
 
-def _servers_for_total(problem: Problem, load: Load) -> int:
-    return int(np.searchsorted(_room(problem, load), load.demand.sum() * (1 - 2e-9))) + 1
+def _servers_to_hold(problem: Problem) -> int:
+    by_load = (max(servers_for_total(problem, load), packing(problem, load).servers) for load in problem.sites.loads)
+    return max(int(problem.sites.required.sum()), *by_load)
 
 
-def _packing(problem: Problem, load: Load) -> tuple[int, int, int]:
-    """(servers, stations, most of them per server) for the set of heaviest stations that needs most servers."""
-    heavy = np.sort(load.demand[load.demand > 0])[::-1]
-    if not load.capped or not len(heavy):
-        return 1, 0, 0
-    # Of the h heaviest stations, a server holds most if it takes the lightest of them.
-    running, stations = np.concatenate([[0.0], np.cumsum(heavy)]), np.arange(1, len(heavy) + 1)
-    limit = load.limit[problem.sites.allowed].max() + 1e-9 * running[-1]
-    each = np.maximum(1, stations - np.searchsorted(running, running[1:] - limit))
-    worst = int(np.argmax(-(-stations // each)))
-    return int(-(-stations[worst] // each[worst])), int(stations[worst]), int(each[worst])
-
-
-def _servers_to_hold(problem: Problem, load: Load) -> int:
-    return max(_servers_for_total(problem, load), _packing(problem, load)[0])
-
-
-def _too_few_servers(problem: Problem) -> Iterator[str]:
-    k = problem.k
+def _too_small(problem: Problem) -> str | None:
     for load in problem.sites.loads:
-        needed, (packed, stations, each) = _servers_for_total(problem, load), _packing(problem, load)
-        if needed > k:
-            more = f"at least {max(needed, packed):,} servers, or " if needed <= problem.sites.allowed.sum() else ""
-            capacity = f"a {load.name} capacity of at least {at_least(load.demand.sum() / k)}"
-            yield f"{_totals(problem, load)} Use {more}{capacity}."
-        if packed > k:
-            yield (
-                f"{_totals(problem, load)} But a station cannot be split: no server holds more than {each:,} of the "
-                f"{stations:,} heaviest. Use at least {packed:,} servers, or a larger {load.name} capacity."
-            )
-    if len(isolated := _isolated(problem, min(k + 1, MAX_ISOLATED))) > k:
-        reach = "" if problem.rules.max_distance is None else f" within a reach of {number(problem.rules.max_distance)}"
-        yield (
-            f"No site can serve two of the stations {first_few([problem.stations.ids[row] for row in isolated])}"
-            f"{reach}, so they need {len(isolated):,} servers, and K is {k:,}. Use more servers, or allow longer links."
+        packed, stations, each = packing(problem, load)
+        if servers_for_total(problem, load) > problem.k:
+            cause = ""
+        elif packed > problem.k:
+            cause = f" But a station cannot be split: no server holds more than {each:,} of the {stations:,} heaviest."
+        else:
+            continue
+        advice = more_servers(problem, servers_needed(problem), f"use {more_capacity(problem, load)}")
+        return f"{_totals(problem, load)}{cause} {advice}"
+    if problem.k > (most := most_servers(problem)):
+        return (
+            "Some sites are too small for their own station's load, so no plan has more than "
+            f"{count(most, 'server')}, and K is {problem.k:,}. Raise the capacity of those sites, or use fewer servers."
         )
+    return None
+
+
+def _too_far(problem: Problem, sharpen: Sharpen) -> str | None:
+    if len(_isolated(problem, min(problem.k + 1, MAX_ISOLATED))) <= problem.k:
+        return None
+    isolated = _isolated(problem, MAX_COUNTED)
+    needed, enough = sharpen(len(isolated))
+    if needed > len(isolated):
+        return beyond_reach(problem, needed, enough)
+    return (
+        f"No site can serve two of the stations {first_few([problem.stations.ids[row] for row in isolated])}"
+        f"{_within(problem)}, so they need at least {needed:,} servers, and K is {problem.k:,}. "
+        f"{_more_reach(problem, needed, enough)}"
+    )
+
+
+def _within(problem: Problem) -> str:
+    reach, measured = problem.rules.max_distance, problem.link_table is not None
+    if reach is None:
+        return " over the measured links"
+    return f" within a reach of {number(reach)}{'' if measured else ' km'}"
+
+
+def _more_reach(problem: Problem, needed: int, enough: bool) -> str:
+    """`enough` says that some `needed` sites reach every station, which is a plan unless other rules bind."""
+    enough = enough and not problem.sites.capped and problem.rules.max_moves is None
+    otherwise = "measure more links" if problem.rules.max_distance is None else "allow longer links"
+    return more_servers(problem, max(needed, _servers_to_hold(problem)), otherwise, enough)
 
 
 def _isolated(problem: Problem, most: int) -> list[int]:
@@ -182,10 +212,10 @@ def _isolated_by_radius(problem: Problem, most: int) -> list[int]:
     """Stations more than twice the reach apart, taken from the edge of the network inward."""
     from scipy.spatial import KDTree
 
-    points = problem.stations.points
+    points, radius = problem.stations.points, chord_km(2 * problem.sites.reach * (1 + TOLERANCE))
     tree, blocked, chosen = KDTree(points), np.zeros(problem.n, dtype=np.bool_), list[int]()
     for row in np.argsort(-np.linalg.norm(points - points.mean(axis=0), axis=1), kind="stable").tolist():
         if len(chosen) < most and not blocked[row]:
-            blocked[tree.query_ball_point(points[row], 2 * problem.sites.reach)] = True  # A chord is below its arc.
+            blocked[tree.query_ball_point(points[row], radius)] = True
             chosen.append(row)
     return chosen

@@ -1,5 +1,7 @@
 """Positions on a sphere."""
 
+import math
+
 import numpy as np
 
 from core.arrays import Floats
@@ -16,6 +18,12 @@ def to_points(latitude: Floats, longitude: Floats) -> Floats:
 def arc_km(chord_km: Floats) -> Floats:
     """The great-circle distance between two points that are this far apart in a straight line."""
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(1.0, chord_km / (2 * EARTH_RADIUS_KM)))
+
+
+def chord_km(distance_km: float) -> float:
+    """The straight line under a great-circle distance. Infinite from half the globe on, which reaches everywhere."""
+    half_angle = distance_km / (2 * EARTH_RADIUS_KM)
+    return math.inf if half_angle >= math.pi / 2 else 2 * EARTH_RADIUS_KM * math.sin(half_angle)
 
 
 def great_circle_km(a: Floats, b: Floats) -> Floats:

@@ -49,6 +49,7 @@ class Run:
         self.takg = takg or TakgSettings()
         self.lower_bound: float | None = None
         self.notes: list[str] = []
+        self.seeks_cover = True  # False where the caller has already sought the smallest cover, which can take long.
         self._on_progress = on_progress
         self._started = time.perf_counter()
         self._deadline = self.time_limit or math.inf

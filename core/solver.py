@@ -3,6 +3,7 @@
 import importlib
 import threading
 from collections.abc import Callable
+from functools import partial
 
 from core.bounding import add_bound
 from core.errors import InputError, NoPlanError
@@ -48,19 +49,34 @@ def solve(
     if method not in METHODS:
         raise InputError(f'There is no method "{method}". Choose from {", ".join(METHODS)}.')
     problem.require_solvable()
-    chosen = method if method != "auto" else "qip" if limits.proves_quickly(problem) else "takg"
-    run = Run(chosen, seed, time_limit, stop, on_progress, cores, takg)
-    with run.off_the_clock():
-        importlib.import_module("core.clustering")
-    check_rules(problem)
-    if problem.rules.distances is not None:
-        run.notes += problem.rules.distances.mismatches(problem.stations)
-    run.notes += explain_floors(problem)
-    plan = _plan_by_auto(problem, run) if method == "auto" else _plan(problem, run)
-    result = run.result(undo_idle_changes(plan))
+    run = Run(method, seed, time_limit, stop, on_progress, cores, takg)
+    result = solve_in(problem, run)
     if bound and not run.stop.is_set():
         return add_bound(result, stop=run.stop, on_progress=on_progress, cores=cores)
     return result
+
+
+def solve_in(problem: Problem, run: Run) -> Result:
+    """`solve`, by the method and within the limits of a new run."""
+    auto = run.method == "auto"
+    with run.off_the_clock():
+        importlib.import_module("core.clustering")
+        if auto:
+            run.method = "qip" if limits.proves_quickly(problem) else "takg"
+    check_rules(problem, partial(_servers_to_reach, problem, run))
+    if problem.rules.distances is not None:
+        run.notes += problem.rules.distances.mismatches(problem.stations)
+    run.notes += explain_floors(problem)
+    return run.result(undo_idle_changes(_plan_by_auto(problem, run) if auto else _plan(problem, run)))
+
+
+def _servers_to_reach(problem: Problem, run: Run, least: int) -> tuple[int, bool]:
+    if not run.seeks_cover:
+        return least, False
+    with run.off_the_clock():
+        from core.methods.cover import servers_to_reach
+
+    return servers_to_reach(problem, least, run)
 
 
 def _plan(problem: Problem, run: Run) -> Plan:
@@ -75,8 +91,8 @@ def _plan_by_auto(problem: Problem, run: Run) -> Plan:
     if run.method == "takg":
         try:
             return _plan(problem, run)
-        except NoPlanError:
-            if run.over or not limits.fits(problem):
+        except NoPlanError as error:
+            if error.proved or run.over or not limits.fits(problem):
                 raise
         run.method = "qip"
     with run.within(run.time_limit or limits.AUTO_SECONDS):

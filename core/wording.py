@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 
 def number(value: float) -> str:
@@ -16,10 +17,18 @@ def figure(value: float) -> str:
 
 def at_least(value: float) -> str:
     """`number`, rounded up, so that a suggested limit works when it is typed in."""
-    if value <= 0 or value >= 1e3:
-        return number(math.ceil(value * (1 - 1e-12)))
-    step = 10.0 ** (math.floor(math.log10(value)) - 3)
-    return number(math.ceil(value / step - 1e-9) * step)
+    return number(float(_rounded(value * (1 - 1e-12), ROUND_CEILING, 4)))
+
+
+def at_most(value: float) -> str:
+    """`number`, rounded down, so that a lower bound stays one."""
+    return number(float(_rounded(value + min(value * 1e-10, 1e-3), ROUND_FLOOR, 6)))
+
+
+def _rounded(value: float, rounding: str, digits: int) -> Decimal:
+    """To this many significant digits, or to a whole number if `number` would show more."""
+    digits = max(digits, Decimal(value).adjusted() + 1) if value < 1e15 else min(digits, 4)
+    return Context(digits, rounding).create_decimal(value)
 
 
 def count(amount: int, noun: str) -> str:

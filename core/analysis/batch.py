@@ -8,7 +8,6 @@ from functools import partial
 from typing import NamedTuple
 
 from core.analysis.study import Study
-from core.analysis.variants import InnerStop
 from core.errors import InputError, NoPlanError
 from core.plan import Plan
 from core.problem import Problem
@@ -16,6 +15,7 @@ from core.result import Result
 from core.run import Progress
 from core.settings import TakgSettings, whole_number
 from core.solver import solve
+from core.variants import InnerStop
 
 OnProgress = Callable[[Progress], None]
 Outcome = Result | InputError | NoPlanError | None  # None for a solve that was stopped.

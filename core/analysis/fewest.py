@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from core.advice import most_servers
 from core.analysis.batch import OnProgress
-from core.analysis.variants import InnerStop, varied
 from core.bounding import add_bound
 from core.errors import InputError, NoPlanError
 from core.feasibility import check_rules, obstacle_at_any_k, servers_needed
@@ -22,8 +22,9 @@ from core.result import Result
 from core.rules import Rules
 from core.run import Progress, Run
 from core.settings import TakgSettings
-from core.solver import solve
+from core.solver import solve, solve_in
 from core.stations import Stations
+from core.variants import InnerStop, varied
 from core.verify import violations
 from core.wording import count
 
@@ -84,7 +85,7 @@ def _warm_up(run: Run, problem: Problem) -> None:
 class _Search:
     def __init__(self, problem: Problem, method: str, run: Run, on_progress: OnProgress | None) -> None:
         self._problem, self._method, self._run, self._on_progress = problem, method, run, on_progress
-        self._most = _most_servers(problem)
+        self._most = max(1, most_servers(problem))
         # With a server at every allowed site, the advice holds whatever K turns out to be.
         if reason := obstacle_at_any_k(varied(problem, k=max(1, int(problem.sites.allowed.sum())))):
             raise NoPlanError(reason, proved=True)
@@ -179,7 +180,9 @@ class _Search:
             self._failed, self._failure = k, error
             if error.proved:
                 self._least = k + 1
-            elif k < self._most:
+            if error.proved and k == self._most:
+                self._failure = NoPlanError("With any number of servers, every plan breaks a rule. Loosen one.", True)
+            elif k < self._most:  # Even a proof says nothing of more servers.
                 reason = f"The search went up to {count(k, 'server')}. Give the search a longer time limit."
                 self._failure = NoPlanError(reason, proved=False)
         else:
@@ -193,9 +196,9 @@ class _Search:
         run = self._run
         seconds = run.remaining * (1.0 if run.time_limit is None else share)
         limit = None if math.isinf(seconds) else max(seconds, 1e-3)
-        return solve(
-            problem, method, seed=run.seed, time_limit=limit, stop=stop, on_progress=show, cores=run.cores, takg=takg
-        )
+        inner = Run(method, run.seed, limit, stop, show, run.cores, takg)
+        inner.seeks_cover = False
+        return solve_in(problem, inner)
 
     def _with_start(self, problem: Problem) -> Problem:
         """An earlier plan with no limit on moves rules nothing out, and the search starts from it."""
@@ -220,20 +223,10 @@ class _Search:
             self._on_progress(Progress(stage, self._run.seconds, fraction, self._best))
 
 
-def _most_servers(problem: Problem) -> int:
-    """The largest K worth trying: a server at each site that can hold its own station, as the limit on moves allows."""
-    sites, moves = problem.sites, problem.rules.max_moves
-    usable = sites.allowed & np.all([load.demand <= load.limit for load in sites.loads], axis=0)
-    most, kept = int(usable.sum()), int((usable & sites.earlier_site).sum())
-    if moves is not None and kept + moves < sites.earlier_site.sum():
-        most = min(most, kept + moves)
-    return max(1, most)
-
-
 def _verdict(problem: Problem, least: int) -> str:
     k = problem.k
+    if least < k:
+        return f"The fewest found is {count(k, 'server')} (not proved): no plan has fewer than {least:,}."
     if not (problem.limits_links or problem.sites.capped):
         return f"No capacity or reach is set, so the fewest possible is {count(k, 'server')} (proved)."
-    if least >= k:
-        return f"The fewest possible is {count(k, 'server')} (proved)."
-    return f"The fewest found is {count(k, 'server')} (not proved): no plan has fewer than {least:,}."
+    return f"The fewest possible is {count(k, 'server')} (proved)."

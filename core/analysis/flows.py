@@ -12,9 +12,9 @@ from scipy import sparse
 from scipy.optimize import linprog
 from scipy.sparse import csgraph
 
-from core.analysis.cover import Cover
-from core.analysis.links import Links, spaced
 from core.arrays import Floats, Ints
+from core.methods.cover import Cover
+from core.methods.cover.links import Links, spaced
 from core.problem import Problem
 from core.rules import Load
 from core.run import Run

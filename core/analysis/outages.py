@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from core.analysis.variants import varied
 from core.arrays import Flags, Floats, Ints
 from core.backups import backup_of
 from core.errors import InputError, NoPlanError
 from core.geo import great_circle_km
 from core.plan import Plan
 from core.result import Result
+from core.variants import varied
 from core.wording import count, first_few
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from core.analysis.links import Links, spaced
 from core.arrays import Ints
+from core.methods.cover.links import Links, spaced
 from core.problem import Problem
 from core.run import Run
 

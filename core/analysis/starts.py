@@ -1,14 +1,15 @@
 """Bounds and starting plans for the fewest servers, where links are limited."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from core.analysis.cover import Cover, smallest_cover
 from core.analysis.flows import cover_with_capacity
 from core.analysis.packing import packed
+from core.methods.cover import Cover, smallest_cover
 from core.problem import Problem
 from core.run import Run
+from core.variants import varied
 
-COVER_SECONDS = 20.0
 STEP_SHARE = 0.4  # Of the time left, under a time limit.
 
 
@@ -17,8 +18,8 @@ def covers(problem: Problem, least: int, run: Run) -> Iterator[Cover]:
     capped = problem.sites.capped
     if capped:
         yield Cover(least, packed(problem, run))
-    with run.within(COVER_SECONDS if run.time_limit is None else STEP_SHARE * run.remaining):
-        cover = smallest_cover(problem, least, run)
+    # How many earlier servers must stay depends on K, so the cover leaves that to the search.
+    cover = smallest_cover(varied(problem, rules=replace(problem.rules, max_moves=None)), least, run)
     if capped:
         with run.within(STEP_SHARE * run.remaining):
             cover = cover_with_capacity(problem, cover, run)

@@ -10,11 +10,11 @@ import numpy as np
 
 from core.analysis.batch import Batch, OnProgress, Options, Task
 from core.analysis.study import Study, mean_distance
-from core.analysis.variants import varied
 from core.arrays import Flags, Floats
 from core.errors import InputError
 from core.problem import Problem, Weights
 from core.settings import TakgSettings
+from core.variants import varied
 
 Value = TypeVar("Value")
 

@@ -129,7 +129,5 @@ class AssignmentModel:
 def no_plan(finished: bool) -> NoPlanError:
     """The error for an exact search that found nothing."""
     if finished:
-        return NoPlanError(
-            "Every choice of sites and assignments breaks a rule. Allow more servers, capacity, reach or moves.", True
-        )
+        return NoPlanError("Every choice of sites and assignments breaks a rule. Loosen one, or change K.", True)
     return NoPlanError("The search ended before any plan met the rules. Give it more time, or relax a rule.", False)

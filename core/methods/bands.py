@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats
+from core.capacity import common_step, crowded_load
 from core.problem import Problem
 from core.rules import Load
 
@@ -84,10 +85,7 @@ class Balance:
         """A band that holds every plan."""
         k, sizes = min(self.k, len(self.sizes)), self.sizes
         running = np.concatenate([[0.0], np.cumsum(np.sort(self.demand)[::-1])])
-        # Among the r·K + 1 busiest stations, some r + 1 share a server.
-        r = np.arange((len(self.demand) - 1) // k + 1)
-        crowded = (running[r * k + 1] - running[r * k - r]).max()
-        high = max(crowded / sizes[-1], self.total / sizes[-k:].sum())
+        high = max(crowded_load(self.demand, k) / sizes[-1], self.total / sizes[-k:].sum())
         # At least K - h servers have none of the h busiest stations, and some server has at most N // K stations.
         shared_out = ((self.total - running[:k]) / np.cumsum(sizes[:k])[::-1]).min()
         low = min(shared_out, running[len(self.demand) // k] / sizes[0])
@@ -172,16 +170,3 @@ def widest_split(
             if balance.price * excess > most and excess > 4 * balance.slack:
                 most, halves = balance.price * excess, [(*box[:place], half, *box[place + 1 :]) for half in bands]
     return most, halves
-
-
-def common_step(demand: Floats) -> float:
-    """The largest amount of which every load is a whole multiple, or 0 if there is no useful one."""
-    positive = demand[demand > 0]
-    if not len(positive):
-        return 1.0
-    for step in (float(positive.min()), *(10.0**-digits for digits in range(7))):
-        if positive.sum() < step * 1e11:
-            steps = positive / step
-            if (np.abs(steps - steps.round()) <= 1e-15 * steps).all():
-                return step * float(np.gcd.reduce(steps.round().astype(np.int64)))
-    return 0.0

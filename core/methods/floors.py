@@ -5,7 +5,7 @@ import numpy as np
 from core.methods.bands import Balance
 from core.problem import Problem
 from core.rules import Load
-from core.wording import count, number
+from core.wording import at_most, count, number
 
 # A remainder is worth a sentence only if the spread that it forces is this share of the mean load or more.
 NOTICEABLE = 1e-3
@@ -26,7 +26,7 @@ def explain_floors(problem: Problem) -> list[str]:
         if share > 0 and floor > NOTICEABLE * load.demand.sum() / problem.k:
             sentences.append(
                 f"{load.name.capitalize()} loads cannot be even: {_cause(problem, load, balance)}. "
-                f"Every plan has a {load.name} spread of at least {_amount(floor, load)}."
+                f"Every plan has a {load.name} spread of at least {_amount(at_most(floor), load)}."
             )
     return sentences
 
@@ -47,14 +47,15 @@ def _cause(problem: Problem, load: Load, balance: Balance) -> str:
     if demand[busiest] > (mean := demand.sum() / k):
         others = int(np.count_nonzero(demand > mean)) - 1
         return (
-            f'station "{problem.stations.ids[busiest]}" alone has {_amount(demand[busiest], load)}, '
+            f'station "{problem.stations.ids[busiest]}" alone has {_amount(number(demand[busiest]), load)}, '
             f"more than the mean of {number(mean)} per server"
             + (f" (and so {'does' if others == 1 else 'do'} {count(others, 'other station')})" if others else "")
         )
     if balance.whole and balance.widest.least_spread == 1 and balance.total % k:
-        return f"{_amount(demand.sum(), load)} in steps of {number(balance.unit)} do not divide among {servers}"
+        total = _amount(number(demand.sum()), load)
+        return f"{total} in steps of {number(balance.unit)} do not divide among {servers}"
     return f"a station cannot be split, and there are too few of them to even out {servers}"
 
 
-def _amount(value: float, load: Load) -> str:
-    return "1 query" if (value, load.unit) == (1, "queries") else f"{number(value)} {load.unit}"
+def _amount(value: str, load: Load) -> str:
+    return "1 query" if (value, load.unit) == ("1", "queries") else f"{value} {load.unit}"

@@ -6,8 +6,9 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 
 import core
-from core.analysis.cover import smallest_cover
 from core.analysis.packing import packed
+from core.methods.cover import smallest_cover
+from core.methods.qip.proof import prove
 from core.run import Run
 from core.verify import violations
 from tests.support import brute_force, on_a_line, random_problem, scattered
@@ -142,3 +143,20 @@ def test_the_capacity_advised_is_the_least_that_works_at_any_k():
     stations = core.Stations("abc", 0.0, [0.0, 1.0, 2.0], queries=[50, 40, 2])
     with pytest.raises(core.NoPlanError, match=r"capacity of at least 50\."):
         core.fewest_servers(core.Problem(stations, 1, rules=core.Rules(query_capacity=3)))
+
+
+def test_a_proof_for_one_k_is_not_given_as_a_proof_for_all(monkeypatch):
+    # Two servers are proved too few, and Stop comes before three are tried.
+    stop, problem = threading.Event(), with_rules(on_a_line([7, 7, 2, 2, 2]), query_capacity=10)
+    monkeypatch.setattr("core.methods.qip.proof.prove", lambda *given: (prove(*given), stop.set())[0])
+    with pytest.raises(core.NoPlanError) as refusal:
+        core.fewest_servers(problem, stop=stop)
+    assert not refusal.value.proved
+
+
+def test_a_plan_above_the_bound_claims_no_proof_even_without_limits():
+    shown, problem = [], with_rules(scattered(250), require=[str(row) for row in range(40)])
+    core.fewest_servers(problem, takg=core.TakgSettings(max_iterations=1), on_progress=shown.append)
+    first = next(progress.best for progress in shown if progress.best)
+    assert (first.k_lower_bound, first.problem.k) == (40, 42)
+    assert "not proved" in first.notes[0]

@@ -45,3 +45,8 @@ def test_nothing_is_said_of_an_even_load_or_of_one_without_weight():
 def test_a_hot_station_on_a_large_server_forces_no_spread():
     problem = Problem(on_a_line([90, 5, 5], query_capacity=[900, 100, 100]), 2)
     assert spread_floors(problem)[1] == pytest.approx(0)
+
+
+def test_a_floor_is_never_rounded_up():
+    [sentence] = explain_floors(Problem(on_a_line([1, 200_001.75]), 2))
+    assert "at least 200,000 queries" in sentence

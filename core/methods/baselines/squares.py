@@ -9,8 +9,8 @@ import numpy as np
 import pulp
 
 from core.arrays import Floats, Ints
+from core.capacity import common_step
 from core.methods.assignment import AssignmentModel, OutOfTimeError
-from core.methods.bands import common_step
 from core.plan import Plan
 from core.problem import Problem
 from core.run import Run

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from core.advice import most_servers
 from core.compiling import warming_up
 from core.errors import NoPlanError
 from core.feasibility import site_conflict
@@ -20,10 +21,9 @@ def plan(problem: Problem, run: Run, parts: Parts | None = None) -> Plan:
     """Search until the time limit, or by the stopping rule if there is none."""
     found = _search(problem, run, run.time_limit is not None, parts or Parts())
     if found is None:
-        raise NoPlanError(
-            f"TAKG searched for {run.seconds:.1f} s. Give it a longer time limit, add a server, or loosen a rule.",
-            proved=False,
-        )
+        more = " add a server," if problem.k < most_servers(problem) else ""
+        reason = f"TAKG searched for {run.seconds:.1f} s. Give it a longer time limit,{more} or loosen a rule."
+        raise NoPlanError(reason, proved=False)
     return found
 
 
@@ -39,7 +39,7 @@ def _search(problem: Problem, run: Run, use_all_time: bool, parts: Parts) -> Pla
     if site_conflict(problem) is not None:
         return None
     with warming_up(run):
-        load_kernels(problem.limits_links)
+        load_kernels()
     instance = build_instance(problem)
     with Workers(instance, problem.k, run) as workers:
         return Search(problem, instance, workers, run, parts).run(Stopping(run, problem.n, use_all_time))

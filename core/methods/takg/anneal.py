@@ -3,7 +3,7 @@
 import math
 
 from core.compiling import inlined, routine
-from core.methods.takg.chance import below, uniform
+from core.methods.chance import below, uniform
 from core.methods.takg.exchange import exchange
 from core.methods.takg.loss import enter_stage, load_loss, true_score
 from core.methods.takg.records import NONE, Instance, Records, Region

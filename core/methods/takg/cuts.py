@@ -3,7 +3,7 @@
 import math
 
 from core.compiling import inlined, routine
-from core.methods.takg.chance import below, uniform
+from core.methods.chance import below, uniform
 from core.methods.takg.records import NONE, ZERO, Instance, Record, Region
 from core.methods.takg.region import chord, move, random_member
 

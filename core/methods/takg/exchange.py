@@ -5,7 +5,7 @@ trades among them then need no distances at all.
 """
 
 from core.compiling import inlined
-from core.methods.takg.chance import EXPONENTIAL, bits
+from core.methods.chance import EXPONENTIAL, bits
 from core.methods.takg.loss import load_loss, load_slopes
 from core.methods.takg.records import NONE, ZERO, Instance, Record, Region
 from core.methods.takg.region import host_of, link, move

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
-from core.geo import EARTH_RADIUS_KM
+from core.geo import chord_km
 from core.methods.takg.records import MEASURED, SIGNAL, SITE, STATION, Instance, Records
 from core.problem import Problem
 from core.rules import TOLERANCE
@@ -88,11 +88,7 @@ def _measured(problem: Problem) -> Records:
 
 def _reach(problem: Problem) -> float:
     reach = problem.sites.reach
-    if problem.link_table is not None:
-        return reach
-    if reach >= math.pi * EARTH_RADIUS_KM:
-        return math.inf
-    return 2 * EARTH_RADIUS_KM * math.sin(reach * (1 - TOLERANCE / 4) / (2 * EARTH_RADIUS_KM))
+    return reach if problem.link_table is not None else chord_km(reach * (1 - TOLERANCE / 4))
 
 
 def _longest_link(problem: Problem) -> float:

@@ -4,8 +4,8 @@ import numpy as np
 
 from core.arrays import Ints
 from core.compiling import lean_kernel, routine
+from core.methods.chance import scramble
 from core.methods.takg.anneal import anneal
-from core.methods.takg.chance import scramble
 from core.methods.takg.cuts import cut_afresh
 from core.methods.takg.loss import enter_stage, fit_walls, smooth_loss, true_score
 from core.methods.takg.operators import REASSIGN, vary

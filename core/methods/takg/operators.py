@@ -4,7 +4,7 @@ import math
 
 from core.arrays import Ints
 from core.compiling import inlined, routine
-from core.methods.takg.chance import below
+from core.methods.chance import below
 from core.methods.takg.cuts import cut_afresh
 from core.methods.takg.records import NONE, ZERO, Instance, Layout, Record, Region
 from core.methods.takg.region import earlier_kept, host_of, link, load_part, member_at, rebuild

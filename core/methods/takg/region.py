@@ -5,7 +5,7 @@ import math
 from core.arrays import Ints
 from core.compiling import inlined, routine
 from core.geo import EARTH_RADIUS_KM
-from core.methods.takg.chance import below
+from core.methods.chance import below
 from core.methods.takg.records import NONE, Instance, Layout, Record, Records, Region
 
 SHORT_CHORD_KM = 500.0  # Below this, two terms of the arc's series are exact to 2 parts in 10 million.

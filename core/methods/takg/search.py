@@ -56,7 +56,7 @@ class Search:
         table = tabu.new_table()[: None if parts.tabu_table else 0]
         self._breeder = Breeder(instance, workers, self._whole, table, odds)
         self._allocator = Allocator(instance, workers, self._whole, run)
-        self._mender = Mender(problem, instance, run)
+        self._mender = Mender(problem, run)
         self._effort = self._base_effort = (EFFORT_SIZE / max(problem.n, EFFORT_SIZE)) ** EFFORT_EXPONENT
         self._loads_count = problem.sites.capped or instance.memory_price + instance.query_price > 0
         self._shown: Member | None = None

@@ -4,7 +4,7 @@ import math
 
 from core.arrays import Ints
 from core.compiling import inlined, routine
-from core.methods.takg.chance import below, uniform
+from core.methods.chance import below, uniform
 from core.methods.takg.records import MAX_BRED, NONE, Instance, Record, Region
 from core.methods.takg.region import host_of, link, take_least
 

@@ -3,7 +3,7 @@
 import math
 
 from core.compiling import inlined, routine
-from core.methods.takg.chance import EXPONENTIAL, below
+from core.methods.chance import EXPONENTIAL, below
 from core.methods.takg.loss import load_loss
 from core.methods.takg.records import NONE, Instance, Region
 from core.methods.takg.region import host_of, link, take_size

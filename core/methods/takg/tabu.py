@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.compiling import inlined, routine
-from core.methods.takg.chance import scramble
+from core.methods.chance import scramble
 from core.methods.takg.records import Record, Region
 from core.methods.takg.region import host_of
 

@@ -3,15 +3,14 @@
 import numpy as np
 
 from core.methods.takg import kernels, tabu
-from core.methods.takg.covering import Reach, covering_hosts
 from core.methods.takg.instance import build_instance
 from core.methods.takg.records import STAGE, WALL, new_brood, new_layout, new_region
 from core.problem import Problem
 from core.stations import Stations
 
 
-def load_kernels(covering: bool) -> None:
-    """Call each kernel on one station. Only problems with limited links need `covering`."""
+def load_kernels() -> None:
+    """Call each kernel on one station."""
     instance = build_instance(Problem(Stations(["a"], 0.0, 0.0), 1, distance_scale=1.0))
     layout, whole, part = new_layout(1, 1), new_region(1, 1), new_region(1, 1)
     stages, walls, table, brood = np.zeros(0, STAGE), np.zeros((0, 4), WALL), tabu.new_table(), new_brood(0, 1)
@@ -20,6 +19,3 @@ def load_kernels(covering: bool) -> None:
     kernels.allocate(instance, whole, np.zeros(1, np.int64), 0, stages, walls, 0, part, layout)
     kernels.breed(instance, whole, layout, stages, walls, table, 0, 0, 1, part, brood)
     kernels.adopt(whole, brood, np.zeros(0, np.int64), 0.0, table, layout)
-    if covering:
-        starts, rows = np.arange(2), np.arange(1)
-        covering_hosts(instance, Reach(starts, rows, starts, rows), rows, 0, 0)

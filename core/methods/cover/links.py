@@ -1,16 +1,15 @@
 """The links that the reach and the measured distances allow."""
 
-import math
-
 import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
 from core.arrays import Ints
-from core.geo import EARTH_RADIUS_KM
+from core.geo import chord_km
 from core.problem import Problem
 from core.run import Run
 
+ROUNDING = 1e-14  # A proof must not lose a link to it, and near the antipode it outweighs the reach's tolerance.
 SAMPLE = 200  # Stations from which the number of links is estimated.
 
 
@@ -23,7 +22,7 @@ class Links:
         self._table = None
         if (table := problem.link_table) is None:
             self._tree = KDTree(points)
-            self._chord = 2 * EARTH_RADIUS_KM * math.sin(min(problem.sites.reach / EARTH_RADIUS_KM, math.pi) / 2)
+            self._chord = chord_km(problem.sites.reach) * (1 + ROUNDING)
             difficulty = np.linalg.norm(points - points.mean(axis=0), axis=1)
         else:
             pairs = np.divmod(table.keys[table.values <= problem.sites.reach], table.n)
@@ -39,10 +38,21 @@ class Links:
     def stations_for(self, site: int) -> Ints:
         return self._near(site, None if self._table is None else self._by_site)
 
+    def missed_by(self, sites: Ints) -> Ints:
+        """The stations that none of these sites can serve, hardest first."""
+        missed = np.ones(self._problem.n, dtype=np.bool_)
+        for site in sites:
+            missed[self.stations_for(site)] = False
+        return self.hardest_first[missed[self.hardest_first]]
+
+    def sites_each(self) -> float:
+        """About how many sites a station can use."""
+        return float(np.mean([len(self.sites_for(station)) for station in spaced(self.hardest_first, SAMPLE)]))
+
     def matrix(self, most: int, run: Run) -> sparse.csr_array | None:
         """A row per station, with a 1 at each allowed site in reach. None past about `most` pairs, or if time ends."""
         n = self._problem.n
-        if n * np.mean([len(self.sites_for(station)) for station in spaced(self.hardest_first, SAMPLE)]) > most:
+        if n * self.sites_each() > most:
             return None
         rows = [self.sites_for(station) for station in range(n) if not run.over]
         return row_matrix(rows, n) if len(rows) == n else None

@@ -1,22 +1,34 @@
 """Swapping sites until every station has a server within reach.
 
-Annealing cannot do this where the reach is tight, since it treats a broken link as a wall. This is the usual local
-search for set cover instead: a station weighs more the longer it goes uncovered, until some swap must cover it.
+This is the usual local search for set cover: a station weighs more the longer it goes uncovered, until some swap must
+cover it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from core.arrays import Ints
-from core.compiling import lean_kernel, routine
-from core.methods.takg.chance import below
-from core.methods.takg.records import NONE, Instance, Record, Records, record
+from core.compiling import lean_kernel, routine, warming_up
+from core.methods.chance import Record, below
+from core.rules import Sites
+from core.run import Run
+
+Records = NDArray[Any]
+
+NONE = -1
+STEPS_PER_CALL = 500  # Stop and the time limit are heard between calls.
 
 # `score` is the weight that opening this site would cover, or that closing it would uncover. `changed` is the step
 # at which it last did either. `slot` is this station's place in the list of the uncovered.
-NODE = record(ints="weight covers score changed slot", flags="open")
-TALLY = record(ints="uncovered kept", hashes="random")
+NODE = np.dtype(
+    [(name, "i8") for name in ("weight", "covers", "score", "changed", "slot")]
+    + [(name, "?") for name in ("open", "required", "earlier")],
+    align=True,
+)
+# `spare` is how many more of the earlier sites may close.
+TALLY = np.dtype([("random", "u8"), ("uncovered", "i8"), ("spare", "i8")])
 
 
 class Reach(NamedTuple):
@@ -58,12 +70,12 @@ def _toggle(reach: Reach, nodes: Records, uncovered: Ints, tally: Record, site: 
 
 
 @routine
-def _least_missed(instance: Instance, nodes: Records, hosts: Ints, tally: Record, step: int) -> int:
+def _least_missed(nodes: Records, hosts: Ints, tally: Record, step: int) -> int:
     """The place in `hosts` of the site to close: never the last one opened, and the oldest among equals."""
     chosen, least = NONE, (1 << 62, 0)
     for index in range(len(hosts)):
-        node, site = nodes[hosts[index]], instance.sites[hosts[index]]
-        held = site.required or (site.earlier and tally.kept <= instance.min_kept) or node.changed == step - 1
+        node = nodes[hosts[index]]
+        held = node.required or (node.earlier and tally.spare <= 0) or node.changed == step - 1
         if not held and (node.score, node.changed) < least:
             chosen, least = index, (node.score, node.changed)
     return chosen
@@ -80,17 +92,14 @@ def _most_useful(reach: Reach, nodes: Records, station: int, closed: int) -> int
 
 
 @lean_kernel
-def cover(
-    instance: Instance, reach: Reach, nodes: Records, uncovered: Ints, tally: Record, hosts: Ints, steps: int
-) -> bool:
-    """Change `hosts` by up to `steps` swaps. Returns whether they then cover every station."""
-    for site in hosts:
+def _swap(reach: Reach, nodes: Records, uncovered: Ints, tally: Record, hosts: Ints, done: int, steps: int) -> None:
+    """Change `hosts` by up to `steps` more swaps, until they cover every station."""
+    for site in hosts[: 0 if done else len(hosts)]:
         _toggle(reach, nodes, uncovered, tally, site)
-        tally.kept += instance.sites[site].earlier
-    for step in range(2, steps + 2):
-        if tally.uncovered == 0 or instance.halt.raised:
+    for step in range(done + 2, done + steps + 2):
+        if tally.uncovered == 0:
             break
-        index = _least_missed(instance, nodes, hosts, tally, step)
+        index = _least_missed(nodes, hosts, tally, step)
         if index == NONE:
             continue
         closed = hosts[index]
@@ -98,19 +107,25 @@ def cover(
         opened = hosts[index] = _most_useful(reach, nodes, uncovered[below(tally, tally.uncovered)], closed)
         _toggle(reach, nodes, uncovered, tally, opened)
         nodes[closed].changed = nodes[opened].changed = step
-        tally.kept += instance.sites[opened].earlier - instance.sites[closed].earlier
+        tally.spare += nodes[opened].earlier - nodes[closed].earlier
         for row in uncovered[: tally.uncovered]:
             nodes[row].weight += 1
             _credit(reach, nodes, row, 1, False)
-    return bool(tally.uncovered == 0)
 
 
-def covering_hosts(instance: Instance, reach: Reach, hosts: Ints, steps: int, seed: int) -> Ints | None:
-    """Sites that cover every station, found from these by few swaps; None if the steps run out."""
-    n, hosts = len(instance.stations), hosts.copy()
-    nodes, tally = np.zeros(n, NODE), np.zeros(1, TALLY)[0]
+def covering_hosts(reach: Reach, sites: Sites, hosts: Ints, steps: int, seed: int, run: Run) -> Ints | None:
+    """Sites that cover every station, found from these by few swaps; None if the steps or the run end first."""
+    n, hosts = len(sites.allowed), hosts.copy()
+    nodes, tally, uncovered = np.zeros(n, NODE), np.zeros(1, TALLY)[0], np.arange(n)
     if not np.diff(reach.station_starts).all():
         return None
     nodes["weight"], nodes["slot"], nodes["score"] = 1, np.arange(n), np.diff(reach.site_starts)
-    tally["uncovered"], tally["random"] = n, seed
-    return hosts if cover(instance, reach, nodes, np.arange(n), tally, hosts, steps) else None
+    nodes["required"], nodes["earlier"] = sites.required, sites.earlier_site
+    tally["uncovered"], tally["random"], tally["spare"] = n, seed, sites.earlier_site[hosts].sum() - sites.min_kept
+    with warming_up(run):
+        _swap(reach, nodes, uncovered, tally, hosts[:0], 0, 0)
+    for done in range(0, steps, STEPS_PER_CALL):
+        _swap(reach, nodes, uncovered, tally, hosts, done, min(STEPS_PER_CALL, steps - done))
+        if tally["uncovered"] == 0 or run.over:
+            break
+    return None if tally["uncovered"] else hosts

@@ -1,9 +1,12 @@
 """Random numbers for kernels (SplitMix64). Each task carries its own state, so threads cannot change a result."""
 
+from typing import Any
+
 import numpy as np
 
 from core.compiling import inlined
-from core.methods.takg.records import Record
+
+Record = Any  # An element of a structured array that has the field `random`.
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MULTIPLIER = np.uint64(0xBF58476D1CE4E5B9)

@@ -1,0 +1,56 @@
+"""The numbers that a refusal offers. Each removes the cause, and says so if it may not be enough for a plan."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from core.capacity import even_plan, least_peak
+from core.plan import Plan
+from core.problem import Problem
+from core.rules import Load
+from core.variants import varied
+from core.verify import violations
+from core.wording import at_least
+
+UNSURE = " (which may not be enough)"
+
+
+def most_servers(problem: Problem) -> int:
+    """No plan has more: a server at each site that can hold its own station, as the limit on moves allows."""
+    sites, moves = problem.sites, problem.rules.max_moves
+    usable = sites.allowed & np.all([load.demand <= load.limit for load in sites.loads], axis=0)
+    most, kept = int(usable.sum()), int((usable & sites.earlier_site).sum())
+    if moves is not None and kept + moves < sites.earlier_site.sum():
+        most = min(most, kept + moves)
+    return most
+
+
+def unless_enough(problem: Problem) -> str:
+    """The caveat for advice that would lead to this problem; none if it plainly has a plan."""
+    load = problem.sites.memory if problem.sites.memory.capped else problem.sites.queries
+    return UNSURE if violations(even_plan(problem, load)) else ""
+
+
+def more_servers(problem: Problem, needed: int, otherwise: str, enough: bool = False) -> str:
+    """Offer this many servers, if the sites allow so many, and the other way out."""
+    if needed > most_servers(problem):
+        return f"{otherwise[0].upper()}{otherwise[1:]}."
+    caveat = "" if enough else unless_enough(varied(problem, k=needed))
+    return f"Use at least {needed:,} servers{caveat}, or {otherwise}."
+
+
+def more_capacity(problem: Problem, load: Load) -> str:
+    """The least capacity that can hold the load on K servers; and one that does, if a plan shows it."""
+    stations, sites = problem.stations, problem.sites
+    least = at_least(least_peak(load.demand, min(problem.k, int(sites.allowed.sum()))))
+    flag, column = ("memory_capacity", "memory_capacity_gb") if load is sites.memory else ("query_capacity",) * 2
+    if not np.isnan(getattr(stations, column)[sites.allowed]).all():  # The rule's value only fills blank cells.
+        return f'a {load.name} capacity of at least {least} for every site in the column "{column}"{UNSURE}'
+    plan = even_plan(problem, load)
+    peak = float(plan.per_server(load.demand).max())
+    raised: dict[str, Any] = {flag: peak}
+    caveat = UNSURE
+    if not violations(Plan(varied(problem, rules=replace(problem.rules, **raised)), plan.server_of)):
+        caveat = "" if at_least(peak) == least else f" (which may not be enough, but {at_least(peak)} is)"
+    return f"a {load.name} capacity of at least {least}{caveat}"

@@ -1,0 +1,143 @@
+"""The fewest sites that leave no station out of reach, whatever the loads: a set cover.
+
+An integer program covers a subset of the stations, which gives a lower bound. A greedy pass completes its answer,
+which gives a cover, and some of the stations that it missed join the subset. The two usually meet long before all have
+joined. If they do not, swaps try to bring the cover down to the size that is wanted.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Flags, Ints
+from core.errors import NoPlanError
+from core.feasibility import beyond_reach, isolated_count
+from core.methods.cover.links import Links, spaced
+from core.methods.cover.pairs import Swapper
+from core.methods.cover.programs import MAX_ROWS, cover_rows, fractional_bound
+from core.problem import Problem
+from core.run import Run
+from core.variants import varied
+
+CANDIDATES = 24  # Sites that the greedy pass weighs for one station.
+EXTRA_ROWS = 2  # Missed stations that join the subset, for each site that the greedy pass had to add.
+STEPS_PER_SITE = 2000
+# The most that each step takes. Under a time limit, it is a share of the time left instead.
+ROUNDS_SECONDS = 20.0
+SWAP_SECONDS = 5.0
+STEP_SHARE = 0.4
+ADVICE_SECONDS = 2.0  # For a better number, once it is proved that K is too few.
+
+
+class Cover(NamedTuple):
+    """No plan has fewer than `least` servers. `server_of` links each station to the nearest site of the best cover."""
+
+    least: int
+    server_of: Ints | None
+
+
+def smallest_cover(problem: Problem, least: int, run: Run, enough: int = 0) -> Cover:
+    """Work until the cover has no more sites than `enough` or the bound, which starts at `least`, or until time is up.
+
+    It holds the required sites, and as many earlier ones as the problem's K must keep. Every station must have an
+    allowed site in reach.
+    """
+    links = Links(problem)
+    with run.within(_seconds(ROUNDS_SECONDS, run)):
+        least, best = _in_rounds(problem, links, least, enough, run)
+    if best is not None and len(best) > max(least, enough):
+        if not enough:
+            with run.within(STEP_SHARE * run.remaining):
+                least = max(least, fractional_bound(links, problem.sites, run))
+        fewer = _by_swaps(problem, _vital_first(problem, best)[: max(least, enough)], run)
+        best = best if fewer is None else fewer
+    return Cover(least, None if best is None else links.nearest(best))
+
+
+def cover_of_k(problem: Problem, hosts: Ints, run: Run) -> Ints | None:
+    """Each station's server among K sites that reach them all, or None if none are found. `hosts` is a first guess.
+
+    Raises NoPlanError if it is proved that there are none.
+    """
+    links, k = Links(problem), problem.k
+    run.report("Looking for sites that reach every station")
+    with run.within(STEP_SHARE * run.remaining):
+        least = fractional_bound(links, problem.sites, run)
+    if least <= k:
+        if (found := _by_swaps(problem, hosts, run)) is not None:
+            return links.nearest(found)
+        least, server_of = smallest_cover(problem, least, run, enough=k)
+        if server_of is not None and len(sites := np.unique(server_of)) <= k:
+            others = np.setdiff1d(np.flatnonzero(problem.sites.allowed), sites)
+            return links.nearest(np.concatenate([sites, others])[:k])
+    if least <= k:
+        return None
+    needed, enough = _sharpened(problem, links, max(least, isolated_count(problem)), run)
+    raise NoPlanError(beyond_reach(problem, needed, enough), proved=True)
+
+
+def servers_to_reach(problem: Problem, least: int, run: Run) -> tuple[int, bool]:
+    """The best bound from `least` up that is cheap to get, and whether that many sites are known to reach everyone."""
+    links = Links(problem)
+    return _sharpened(problem, links, max(least, fractional_bound(links, problem.sites, run)), run)
+
+
+def _sharpened(problem: Problem, links: Links, least: int, run: Run) -> tuple[int, bool]:
+    with run.within(ADVICE_SECONDS):
+        least, best = _in_rounds(problem, links, least, 0, run)
+        while (larger := varied(problem, k=least)).sites.min_kept > problem.sites.min_kept:
+            problem = larger  # More servers must keep more of the earlier ones.
+            least, best = _in_rounds(problem, links, least, 0, run)
+    return least, best is not None and len(best) <= least
+
+
+def _seconds(most: float, run: Run) -> float:
+    return most if run.time_limit is None else STEP_SHARE * run.remaining
+
+
+def _vital_first(problem: Problem, rows: Ints) -> Ints:
+    return rows[np.lexsort((~problem.sites.earlier_site[rows], ~problem.sites.required[rows]))]
+
+
+def _by_swaps(problem: Problem, hosts: Ints, run: Run) -> Ints | None:
+    with run.within(min(SWAP_SECONDS, _seconds(SWAP_SECONDS, run))):
+        return Swapper(problem, run).covering(hosts, STEPS_PER_SITE, run.seed % 2**62)
+
+
+def _in_rounds(problem: Problem, links: Links, least: int, enough: int, run: Run) -> tuple[int, Ints | None]:
+    """The bound and the best cover. It also ends once the bound has passed `enough`, if that is set."""
+    rules = problem.sites
+    required, earlier = np.flatnonzero(rules.required), np.flatnonzero(rules.earlier_site)
+    chosen, best, rows = np.union1d(required, _vital_first(problem, earlier)[: rules.min_kept]), None, list[Ints]()
+    least = max(least, len(chosen))
+    while not 0 < enough < least and (completion := _complete(links, chosen, run)) is not None:
+        sites, missed = completion
+        if best is None or len(sites) < len(best):
+            best = sites
+        rows += [links.sites_for(station) for station in missed[: MAX_ROWS + 1]]
+        run.report(f"Covering every station within reach: {len(best):,} sites do it")
+        if len(best) <= max(least, enough) or not len(missed) or (answer := cover_rows(rows, rules, run)) is None:
+            break
+        least, chosen = max(least, len(required) + answer[0]), np.concatenate([required, answer[1]])
+    return least, best
+
+
+def _complete(links: Links, chosen: Ints, run: Run) -> tuple[Ints, Ints] | None:
+    """A cover that holds the chosen sites, and a spread of the stations that they missed. None if the run is over."""
+    missed = links.missed_by(chosen)
+    uncovered: Flags = np.zeros(len(links.hardest_first), dtype=np.bool_)
+    uncovered[missed] = True
+    added, seeds = [], []
+    for station in missed.tolist():
+        if not uncovered[station]:
+            continue
+        if run.over:
+            return None
+        candidates = spaced(links.sites_for(station), CANDIDATES)
+        reached = [links.stations_for(site) for site in candidates]
+        best = int(np.argmax([np.count_nonzero(uncovered[served]) for served in reached]))
+        uncovered[reached[best]] = False
+        added.append(candidates[best])
+        seeds.append(station)
+    joining = np.union1d(seeds, spaced(missed, EXTRA_ROWS * len(seeds))).astype(np.int64)
+    return np.concatenate([chosen, added]).astype(np.int64), joining
