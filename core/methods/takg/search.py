@@ -14,6 +14,7 @@ from core.methods.takg.operators import SMALL_PLAN
 from core.methods.takg.population import Member, Population
 from core.methods.takg.records import Instance, Layout, Records, new_region
 from core.methods.takg.schedule import Cooling, Gauge, Traits
+from core.methods.takg.sizing import needs_sizing, resized
 from core.methods.takg.starts import cut_start, earlier_start, inherited_weights, kmeans_start, load_weights
 from core.methods.takg.stopping import Stopping
 from core.methods.takg.workers import Workers
@@ -75,6 +76,10 @@ class Search:
             newcomer, *children = self._allocator.anneal([self._exploration(deployed), *reheats])
             population.succeed(parent, min(*children, deployed, key=lambda member: member.score))
             population.admit(newcomer)
+            if needs_sizing(self._problem):
+                layout = resized(self._instance, self._whole, population.best.layout, self._new_seed(), self._run)
+                if (member := self._assess(layout, parent.traits)).score < population.best.score:
+                    population.admit(member)
         return self._plan(population.best) if population.best.valid else None
 
     def _first_population(self) -> Population:

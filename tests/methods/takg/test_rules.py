@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from core import Distances, Problem, Rules, TakgSettings, Weights, solve
-from tests.support import benchmark_stations, needs_shared, on_a_line, scattered
+from tests.support import benchmark_stations, brute_force, needs_shared, on_a_line, scattered
 
 BRIEF = TakgSettings(max_iterations=3)
 
@@ -84,3 +84,26 @@ def test_new_stations_and_a_higher_k_keep_every_earlier_server():
     stations = scattered(300)
     earlier = solve(Problem(stations.take(np.arange(200)), 8), "kmeans")
     assert not closed(earlier, replan(earlier, stations, 11, max_moves=0))
+
+
+def with_sizes(seed):
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(4, 10))
+    k, queries, memory = int(rng.integers(2, min(n, 6))), rng.integers(1, 60, n), rng.choice([8, 16, 32, 64], n)
+
+    def sizes(demand):
+        shares = rng.uniform(0.3, 1.5, n), rng.choice([0.5, 1, 4], n), 10 ** rng.uniform(-0.5, 1.5, n)
+        return demand.sum() * shares[seed % 3]
+
+    columns = {"query_capacity": sizes(queries), "memory_capacity_gb": sizes(memory) if rng.random() < 0.5 else None}
+    weights = Weights(*[(1, 1, 1), (0, 1, 0), (1, 1, 0), (3, 3, 1), (0, 3, 1)][seed % 5])
+    rules = {"max_distance": 35, "require": ["0"], "forbid": ["1"]}
+    rules = Rules(**{name: value for name, value in rules.items() if rng.random() < 0.2})
+    return Problem(scattered(n, seed, queries=queries, memory_gb=memory, **columns), k, weights, rules=rules)
+
+
+@pytest.mark.parametrize("seed", [26, 59, 113, 128, 151, 236, 357, 416, 431, 506, 572])
+def test_a_few_servers_of_different_sizes_get_the_best_plan(seed):
+    """The best plans of these cases lie beyond what small steps on the smooth loss can reach."""
+    problem = with_sizes(seed)
+    assert solve(problem, "takg").objective == pytest.approx(brute_force(problem))
