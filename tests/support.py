@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -123,3 +124,31 @@ def brute_force(problem):
             objective += price * np.ptp(load * (capacity[allowed].mean() / capacity[sites]), axis=1)
         best = min(best, objective[valid].min(initial=math.inf))
     return None if math.isinf(best) else float(best)
+
+
+def awkward_problem(seed, largest=7):
+    """`random_problem` with rules, and at times crowded positions, the whole globe, banned links or uneven weights."""
+    problem, rng = random_problem(seed, with_rules=True, largest=largest), np.random.default_rng([seed, 1])
+    stations, rules, weights, n = problem.stations, problem.rules, problem.weights, problem.n
+    latitude, longitude, draw = stations.latitude.copy(), stations.longitude.copy(), rng.random()
+    if draw < 0.25:
+        places = rng.integers(0, 2, n)
+        latitude, longitude = latitude[places], longitude[places]
+    elif draw < 0.35:
+        latitude, longitude = rng.integers(-80, 80, n) * 1.0, rng.integers(1, 180, n) * 1.0
+        latitude[-1], longitude[-1] = -latitude[0], longitude[0] - 180
+        if rules.distances is None:
+            rules = replace(rules, max_distance=rng.choice([6e3, 11e3, 20e3, 30e3]))
+    if rules.distances is not None:
+        values = np.where(rng.random(len(rules.distances.values)) < 0.2, math.inf, rules.distances.values)
+        rules = replace(rules, distances=replace(rules.distances, values=values))
+    if rng.random() < 0.1:
+        weights = Weights(*(10.0 ** rng.integers(-6, 3, 3)).tolist())
+    return replace(
+        problem, stations=changed(stations, latitude=latitude, longitude=longitude), rules=rules, weights=weights
+    )
+
+
+def changed(stations, **columns):
+    names = ("latitude", "longitude", "memory_gb", "queries", "memory_capacity_gb", "query_capacity")
+    return Stations(stations.ids, **{name: getattr(stations, name) for name in names} | columns)
