@@ -15,6 +15,7 @@ from scipy.sparse import csgraph
 from core.arrays import Floats, Ints
 from core.methods.cover import Cover
 from core.methods.cover.links import Links, spaced
+from core.methods.highs import own_thread
 from core.problem import Problem
 from core.rules import Load
 from core.run import Run
@@ -192,5 +193,6 @@ def _bound(problem: Problem, reach: sparse.csr_array, cuts: list[Ints], run: Run
         return 0
     limits = np.column_stack([problem.sites.required, problem.sites.allowed]).astype(np.float64)
     options = {"time_limit": min(LP_SECONDS, run.remaining)}
-    answer = linprog(np.ones(problem.n), -sparse.vstack(rows), -np.array(needs), bounds=limits, options=options)
+    program = np.ones(problem.n), -sparse.vstack(rows), -np.array(needs)
+    answer = own_thread().submit(linprog, *program, bounds=limits, options=options).result()
     return math.ceil(answer.fun - 1e-3) if answer.success else 0

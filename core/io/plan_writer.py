@@ -111,14 +111,14 @@ def _features(result: Result) -> Iterator[Json]:
 def _backup_measurements(plan: Plan, backup_ids: pd.Series) -> dict[str, Any]:
     """The measured values that let a reopened plan find the same backups.
 
-    Between two servers the way back is kept too, since a value that is given one way would serve both.
+    Between two servers the way back is kept too, unless it is banned.
     """
     problem, rows = plan.problem, np.arange(plan.problem.n)
     backup = np.array([problem.stations.row_of.get(name, -1) for name in backup_ids])
-    has_one = backup >= 0
+    has_one, back = backup >= 0, problem.distance(backup, rows)
     return {
         "measured_to_backup": np.where(has_one, problem.distance(rows, backup), np.nan),
-        "measured_from_backup": np.where(has_one & (plan.server_of == rows), problem.distance(backup, rows), np.nan),
+        "measured_from_backup": np.where(has_one & (plan.server_of == rows) & np.isfinite(back), back, np.nan),
     }
 
 

@@ -107,3 +107,10 @@ def test_an_infinite_value_bans_that_direction_only(source):
         core.solve(core.Problem(stations, 1, rules=core.Rules(distances=table, require=["b"])))
     plan = core.solve(core.Problem(stations, 1, rules=core.Rules(distances=table))).plan
     assert (plan.server_ids, plan.distances.tolist()) == (("a",), [0, 5])
+
+
+def test_a_plan_with_a_banned_way_back_reopens_with_the_same_backups(tmp_path):
+    rules = core.Rules(distances=core.Distances.from_matrix(("a", "b"), [[0, math.inf], [5, 0]]))
+    result = core.solve(core.Problem(core.Stations("ab", 0.0, [0.0, 1.0]), 2, rules=rules))
+    core.write_plan(result, tmp_path / "plan.geojson")
+    assert core.read_plan(tmp_path / "plan.geojson").to_frame().backup_server_id.fillna("").tolist() == ["", "a"]
