@@ -6,9 +6,9 @@ from dataclasses import fields
 import numpy as np
 
 from benchmarks.common import main_cases, percent, print_table
-from core.arrays import Floats
 from core.methods import takg
 from core.methods.takg.search import Parts
+from core.model.arrays import Floats
 from core.run import Run
 
 

@@ -8,7 +8,7 @@ from k_means_constrained import KMeansConstrained
 
 import core
 from benchmarks.common import figure, load_table, print_table
-from core.metrics import measure
+from core.model.metrics import measure
 
 K = 50
 LOS_ANGELES_SCALE_KM = 2.68

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 import core
 from benchmarks.common import SHARED, percent, print_table
-from core.arrays import Floats
+from core.model.arrays import Floats
 
 FOLDER = SHARED / "data" / "published"
 SECONDS = 10

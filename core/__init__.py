@@ -8,9 +8,7 @@ The names in `__all__` are the public API, and are kept for good. docs/reference
 """
 
 from core.analysis import Changes, Study, after_failure, changes, compare, failures, fewest_servers, frontier, sweep
-from core.bounding import add_bound
-from core.colours import territory_colours
-from core.distances import Distances
+from core.analysis.colours import territory_colours
 from core.errors import Advice, InputError, NoPlanError, Remedy
 from core.io import (
     ColumnError,
@@ -25,15 +23,16 @@ from core.io import (
     read_stations,
     write_plan,
 )
-from core.metrics import Metrics
-from core.plan import Plan
-from core.problem import Problem, Weights
-from core.result import Result
-from core.rules import Rules
+from core.model.measured_distances import Distances
+from core.model.metrics import Metrics
+from core.model.plan import Plan
+from core.model.problem import Problem, Weights
+from core.model.result import Result
+from core.model.rules import Rules
+from core.model.stations import Stations
+from core.model.takg_settings import TakgSettings
 from core.run import Progress
-from core.settings import TakgSettings
-from core.solver import METHODS, solve
-from core.stations import Stations
+from core.solver import METHODS, add_bound, solve
 
 __all__ = [
     "METHODS",

@@ -9,12 +9,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from core.metrics import measure
-from core.plan import Plan
-from core.result import Result
-from core.rules import positive
-from core.settings import TakgSettings, whole_number
-from core.verify import violations
+from core.model.metrics import measure
+from core.model.plan import Plan
+from core.model.result import Result
+from core.model.rules import positive
+from core.model.takg_settings import TakgSettings, whole_number
+from core.model.verification import violations
 
 
 @dataclass(frozen=True)

@@ -3,19 +3,19 @@
 import importlib
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
-from core.bounding import add_bound
 from core.errors import InputError, NoPlanError
-from core.feasibility import check_rules
-from core.methods.floors import explain_floors
+from core.methods.feasibility.proofs import check_rules
+from core.methods.needless_moves import undo_idle_changes
 from core.methods.qip import limits
-from core.plan import Plan
-from core.problem import Problem
-from core.result import Result
+from core.methods.spread_floors import explain_floors
+from core.model.plan import Plan
+from core.model.problem import Problem
+from core.model.result import Result
+from core.model.takg_settings import TakgSettings
 from core.run import Progress, Run
-from core.settings import TakgSettings
-from core.steadiness import undo_idle_changes
 
 # Each module has `plan(problem, run) -> Plan`. They are imported on first use, since that takes a second or two.
 _MODULES = {
@@ -56,11 +56,33 @@ def solve(
     return result
 
 
+def add_bound(
+    result: Result,
+    *,
+    time_limit: float = 30.0,
+    stop: threading.Event | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    cores: int | None = None,
+) -> Result:
+    """The same plan, with the best `lower_bound` that can be proved in the time. It is valid even after `stop`."""
+    run = Run(result.method, result.seed, time_limit, stop, on_progress, cores)
+    if result.status == "optimal":
+        return result
+    result.problem.require_solvable()
+    with run.off_the_clock():
+        from core.methods.bound import raise_lower_bound
+
+    run.raise_bound(result.lower_bound or 0.0)
+    raise_lower_bound(result.plan, run)
+    notes = (*result.notes, *(note for note in run.notes if note not in result.notes))
+    return replace(result, lower_bound=min(run.lower_bound or 0.0, result.objective), notes=notes)
+
+
 def solve_in(problem: Problem, run: Run) -> Result:
     """`solve`, by the method and within the limits of a new run."""
     auto = run.method == "auto"
     with run.off_the_clock():
-        importlib.import_module("core.clustering")
+        importlib.import_module("core.model.kmeans")
         if auto:
             run.method = "qip" if limits.proves_quickly(problem) else "takg"
     check_rules(problem, partial(_servers_to_reach, problem, run))

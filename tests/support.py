@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.distances import Distances
-from core.problem import Problem, Weights
-from core.rules import Rules
-from core.stations import Stations
+from core.model.measured_distances import Distances
+from core.model.problem import Problem, Weights
+from core.model.rules import Rules
+from core.model.stations import Stations
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public data in ../shared is absent")

@@ -17,7 +17,7 @@ FILES = {
     for package in ("core", "dashboard", "sample_data")
     for path in (ROOT / package).rglob("*.py")
 }
-LAYERS = {"methods": 1, "solver": 2, "bounding": 2, "analysis": 3, "io": 4, "cli": 5}  # The rest of core is 0.
+LAYERS = {"methods": 1, "solver": 2, "analysis": 3, "io": 4, "cli": 5}  # The rest of core is 0.
 
 
 def nodes(module):
@@ -66,7 +66,7 @@ def test_reading_and_writing_use_no_method():
 
 def test_no_imports_form_a_circle():
     order = list(graphlib.TopologicalSorter(IMPORTS).static_order())  # Raises CycleError, naming the circle.
-    assert order.index("core.problem") < order.index("core.solver")
+    assert order.index("core.model.problem") < order.index("core.solver")
 
 
 def test_core_knows_nothing_of_the_dashboard():

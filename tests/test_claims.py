@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import core
-from core.methods.floors import spread_floors
+from core.methods.spread_floors import spread_floors
 from tests.support import awkward_problem, brute_force, changed
 
 CASES = int(os.environ.get("EDGEPLACE_CASES", 60))

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import core
-from core.cli.options import build_parser
+from core.cli.flags import build_parser
 from dashboard import launch
 
 _RUN = "seed time_limit bound stop on_progress cores takg"

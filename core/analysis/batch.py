@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from core.analysis.study import Study
 from core.errors import InputError, NoPlanError
-from core.plan import Plan
-from core.problem import Problem
-from core.result import Result
+from core.methods.variants import InnerStop
+from core.model.plan import Plan
+from core.model.problem import Problem
+from core.model.result import Result
+from core.model.takg_settings import TakgSettings, whole_number
 from core.run import Progress
-from core.settings import TakgSettings, whole_number
 from core.solver import solve
-from core.variants import InnerStop
 
 OnProgress = Callable[[Progress], None]
 Outcome = Result | InputError | NoPlanError | None  # None for a solve that was stopped.

@@ -8,11 +8,11 @@ import numpy as np
 
 from core.analysis.batch import Batch, OnProgress, Options, Task
 from core.analysis.study import Study, mean_distance
-from core.arrays import Floats
 from core.errors import InputError
-from core.problem import Problem
-from core.result import Result
-from core.settings import TakgSettings
+from core.model.arrays import Floats
+from core.model.problem import Problem
+from core.model.result import Result
+from core.model.takg_settings import TakgSettings
 from core.solver import METHODS
 from core.wording import first_few
 

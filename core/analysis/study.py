@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass, field, fields
 
 import pandas as pd
 
-from core.arrays import Flags, Floats
-from core.metrics import Metrics
-from core.result import Result
+from core.model.arrays import Flags, Floats
+from core.model.metrics import Metrics
+from core.model.result import Result
 
 _COLUMNS = {
     "method": "str",

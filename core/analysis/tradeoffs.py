@@ -10,11 +10,11 @@ import numpy as np
 
 from core.analysis.batch import Batch, OnProgress, Options, Task
 from core.analysis.study import Study, mean_distance
-from core.arrays import Flags, Floats
 from core.errors import InputError
-from core.problem import Problem, Weights
-from core.settings import TakgSettings
-from core.variants import varied
+from core.methods.variants import varied
+from core.model.arrays import Flags, Floats
+from core.model.problem import Problem, Weights
+from core.model.takg_settings import TakgSettings
 
 Value = TypeVar("Value")
 

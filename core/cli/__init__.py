@@ -4,8 +4,8 @@ import os
 from collections.abc import Sequence
 
 from core.cli import commands, streams
-from core.cli.options import parse
-from core.cli.watch import Watch
+from core.cli.flags import parse
+from core.cli.interrupts import Watch
 from core.errors import InputError, NoPlanError
 
 BAD_INPUT = 2

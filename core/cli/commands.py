@@ -6,16 +6,17 @@ from typing import Any
 
 import pandas as pd
 
-from core import analysis, compile_cache
+from core import analysis
 from core.cli import streams, tables
+from core.cli.flag_values import FEWEST
 from core.cli.inputs import check_outputs, load_problem, load_stations
+from core.cli.interrupts import Watch
 from core.cli.summary import summary
-from core.cli.values import FEWEST
-from core.cli.watch import Watch
 from core.errors import InputError
 from core.io import check_plan_path, check_table_path, read_plan, table_csv, write_plan, write_table
-from core.problem import Problem
-from core.settings import TakgSettings
+from core.methods.compiling import cache as compile_cache
+from core.model.problem import Problem
+from core.model.takg_settings import TakgSettings
 from core.solver import solve
 from core.wording import count
 

@@ -7,12 +7,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from core.cli import streams
-from core.cli.watch import Watch
+from core.cli.interrupts import Watch
 from core.errors import InputError
 from core.io import read_distances, read_plan, read_stations
-from core.problem import Problem, Weights
-from core.rules import Rules
-from core.stations import Stations
+from core.model.problem import Problem, Weights
+from core.model.rules import Rules
+from core.model.stations import Stations
 
 
 def load_stations(options: Namespace, watch: Watch) -> Stations:

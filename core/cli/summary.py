@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from core.analysis import changes
-from core.arrays import Floats
-from core.result import Result
+from core.model.arrays import Floats
+from core.model.result import Result
 from core.wording import count, figure, first_few
 
 

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from core.arrays import Floats, Ints
-from core.distances import Distances
 from core.errors import InputError
 from core.io import limits
-from core.io.cells import TEXT, as_ids, as_text, cell_text, flags, is_blank
-from core.io.columns import its_columns, numeric_columns
-from core.io.formats import Source, parts_of
-from core.io.names import ranked
-from core.io.numbers import OTHER_MARK, Numbers, ambiguous_cells, evident_mark, parse_numbers
-from core.io.table import SAMPLE_ROWS, Hints, Table, column_names, empty_file, looks_like_data
-from core.stations import MAX_LOAD
+from core.io.columns.roles import its_columns, numeric_columns
+from core.io.columns.usual_names import ranked
+from core.io.formats.cells import TEXT, as_ids, as_text, cell_text, flags, is_blank
+from core.io.formats.detection import Source, parts_of
+from core.io.formats.numbers import OTHER_MARK, Numbers, ambiguous_cells, evident_mark, parse_numbers
+from core.io.formats.table import SAMPLE_ROWS, Hints, Table, column_names, empty_file, looks_like_data
+from core.model.arrays import Floats, Ints
+from core.model.measured_distances import Distances
+from core.model.stations import MAX_LOAD
 
 _NOT_GIVEN = ["-", "–", "—", "nan", "n/a"]
 _INFINITE = r"(?i)\+?(?:inf|infinity|∞) *(?:ms|km)?"

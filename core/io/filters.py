@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from core.arrays import Flags
 from core.errors import Advice, InputError, Remedy
-from core.io.cells import as_ids, as_text, cell_text, flags
-from core.io.table import SAMPLE_ROWS, Table
+from core.io.formats.cells import as_ids, as_text, cell_text, flags
+from core.io.formats.table import SAMPLE_ROWS, Table
+from core.model.arrays import Flags
 from core.wording import first_few
 
 MAX_CHOICES = 100

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from core.errors import InputError
-from core.io.spreadsheets import table_csv
+from core.io.exports.table_exports import table_csv
 
 
 @dataclass(eq=False)

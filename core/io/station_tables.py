@@ -6,21 +6,21 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from core.arrays import Flags
 from core.errors import Advice, InputError, Remedy
-from core.io.cells import TEXT, as_ids, as_label, as_text, flags
-from core.io.columns import by_role, check_calculated, its_columns, map_columns, named
-from core.io.counts import CountReader, IdIndex
+from core.io.columns.amounts import ambiguity_notice, read_amounts, read_site_roles
+from core.io.columns.positions import read_positions, very_far
+from core.io.columns.roles import by_role, check_calculated, its_columns, map_columns, named
+from core.io.columns.usual_names import gb_per_unit, ranked
+from core.io.count_tables import CountReader, IdIndex
 from core.io.filters import Where, choices, filtered, unusable_filter, wanted_values
-from core.io.formats import Source, best_part, parts_of
-from core.io.loads import ambiguity_notice, read_amounts, read_site_roles
-from core.io.names import gb_per_unit, ranked
-from core.io.numbers import evident_mark
-from core.io.positions import read_positions, very_far
+from core.io.formats.cells import TEXT, as_ids, as_label, as_text, flags
+from core.io.formats.detection import Source, best_part, parts_of
+from core.io.formats.numbers import evident_mark
+from core.io.formats.table import GEOMETRY_X, Hints, Table, empty_file
 from core.io.reading import Reading
-from core.io.rows import repeats, totals_rows, unnumbered_repeats
-from core.io.table import GEOMETRY_X, Hints, Table, empty_file
-from core.stations import DEFAULT_MEMORY_GB, Stations
+from core.io.totals_and_repeats import repeats, totals_rows, unnumbered_repeats
+from core.model.arrays import Flags
+from core.model.stations import DEFAULT_MEMORY_GB, Stations
 from core.wording import count, first_few
 
 Counts: TypeAlias = Source | Iterable[Source] | Mapping[str, float] | pd.Series

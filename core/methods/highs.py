@@ -16,7 +16,7 @@ import highspy
 import numpy as np
 import pulp
 
-from core.arrays import Floats
+from core.model.arrays import Floats
 from core.run import Run
 
 POLL_SECONDS = 0.05

@@ -8,8 +8,8 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from core.arrays import Floats, Ints
-from core.compiling import inlined, routine
+from core.methods.compiling.decorators import inlined, routine
+from core.model.arrays import Floats, Ints
 
 MAX_EDGES = 12  # From the prices of the step before, three or four reach the optimum.
 NO_STEP = 1e-11

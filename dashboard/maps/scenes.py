@@ -49,10 +49,10 @@ class Scene:
 
 
 def territories(scenario: Scenario) -> Scene:
-    plan, sites = scenario.plan, scenario.result.problem.sites
+    plan, constraints = scenario.plan, scenario.result.problem.constraints
     scene = Scene(plan, scenario.colours, plan.server_of)
-    return scene.with_badge(REQUIRED, np.flatnonzero(sites.required)).with_badge(
-        FORBIDDEN, np.flatnonzero(~sites.allowed)
+    return scene.with_badge(REQUIRED, np.flatnonzero(constraints.required)).with_badge(
+        FORBIDDEN, np.flatnonzero(~constraints.allowed)
     )
 
 

@@ -30,7 +30,10 @@ def draw_table(session: Session, scenario: Scenario) -> None:
     plan, servers = scenario.plan, scenario.plan.server_ids
     frame = scenario.servers
     for name, load, used in zip(
-        ("memory_used", "queries_used"), plan.problem.sites.loads, (plan.memory_loads, plan.query_loads), strict=True
+        ("memory_used", "queries_used"),
+        plan.problem.constraints.loads,
+        (plan.memory_loads, plan.query_loads),
+        strict=True,
     ):
         if np.isfinite(capacity := load.capacity[plan.servers]).all():
             frame = frame.assign(**{name: used / capacity})

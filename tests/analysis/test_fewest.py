@@ -6,11 +6,11 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 
 import core
-from core.analysis.packing import packed
+from core.analysis.fewest.packing import packed
 from core.methods.cover import smallest_cover
 from core.methods.qip.proof import prove
+from core.model.verification import violations
 from core.run import Run
-from core.verify import violations
 from tests.support import brute_force, on_a_line, random_problem, scattered
 
 
@@ -122,7 +122,7 @@ def test_the_bound_for_reach_and_capacity_together_never_passes_an_integer_progr
     opened = np.zeros((n, n * n))
     opened[rows, rows * (n + 1)] = 1
     constraints = [LinearConstraint(np.kron(each, np.ones(n)), 1, 1)]
-    for load in problem.sites.loads:
+    for load in problem.constraints.loads:
         constraints.append(LinearConstraint(np.kron(load.demand, each) - load.capacity[:, None] * opened, ub=0))
     usable = np.isfinite(problem.link_cost(rows[:, None], rows)).ravel()
     fewest = round(milp(opened.sum(axis=0), constraints=constraints, integrality=1, bounds=(0, usable)).fun)

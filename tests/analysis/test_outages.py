@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import core
+from core.model.verification import service_violations
 from core.run import Run
-from core.verify import service_violations
 from tests.support import on_a_line, scattered
 
 STEP_KM = 1.11195

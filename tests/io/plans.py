@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from core.distances import Distances
-from core.plan import Plan
-from core.problem import Problem, Weights
-from core.rules import Rules
+from core.model.measured_distances import Distances
+from core.model.plan import Plan
+from core.model.problem import Problem, Weights
+from core.model.rules import Rules
+from core.model.stations import Stations
 from core.run import Run
-from core.stations import Stations
 
 AWKWARD = ("<b>x</b>", "[a](b)", "@@=((", "{id}", "</script>", "=1+1", 'Zürich, "東京"\nnorth', "007")
 

@@ -12,8 +12,8 @@ import pytest
 
 from core.errors import InputError
 from core.io import check_plan_path, export_plan, read_stations, table_csv, write_plan, write_table
-from core.io.report import drawing
-from core.stations import Stations
+from core.io.exports.html_report import drawing
+from core.model.stations import Stations
 from tests.io.plans import AWKWARD, awkward_result, result_of, result_with_every_rule
 from tests.support import on_a_line, scattered
 

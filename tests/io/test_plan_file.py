@@ -9,9 +9,9 @@ import pytest
 
 from core.errors import InputError
 from core.io import export_plan, is_plan_file, read_plan, read_stations
-from core.problem import Weights
+from core.model.problem import Weights
+from core.model.stations import Stations
 from core.solver import solve
-from core.stations import Stations
 from tests.io.files import THREE, feature, geojson, upload
 from tests.io.plans import awkward_result, result_of, result_with_every_rule
 from tests.support import SHARED, needs_shared, on_a_line

@@ -27,7 +27,8 @@ def cover_size(problem, whole):
     rows = np.arange(problem.n)
     reaches = LinearConstraint(np.isfinite(problem.link_cost(rows[:, None], rows)), lb=1)
     return math.ceil(
-        milp(np.ones(problem.n), constraints=reaches, integrality=whole, bounds=(problem.sites.required, 1)).fun - 1e-6
+        milp(np.ones(problem.n), constraints=reaches, integrality=whole, bounds=(problem.constraints.required, 1)).fun
+        - 1e-6
     )
 
 
@@ -61,9 +62,9 @@ def test_the_fractional_bound_is_that_of_the_linear_program_and_distrusts_the_so
 
     problem = core.Problem(scattered(150), 1, rules=core.Rules(max_distance=7, require=["3"], forbid=["4", "5"]))
     expected = cover_size(problem, whole=0)
-    assert programs.fractional_bound(Links(problem), problem.sites, Run("takg")) == expected
+    assert programs.fractional_bound(Links(problem), problem.constraints, Run("takg")) == expected
     monkeypatch.setattr(programs, "minimise", lambda *given: minimise(*given)._replace(values=np.ones(problem.n)))
-    assert programs.fractional_bound(Links(problem), problem.sites, Run("takg")) <= expected
+    assert programs.fractional_bound(Links(problem), problem.constraints, Run("takg")) <= expected
 
 
 def test_stop_ends_the_search_for_a_cover_with_no_claim():

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from core import Problem, Weights
-from core.methods.floors import explain_floors, spread_floors
+from core.methods.spread_floors import explain_floors, spread_floors
 from tests.support import brute_force, on_a_line, random_problem
 
 

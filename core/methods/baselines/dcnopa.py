@@ -5,11 +5,11 @@ import heapq
 import numpy as np
 from scipy.spatial import KDTree
 
-from core.arrays import Floats, Ints
-from core.geo import great_circle_km
 from core.methods.baselines.refusals import refuse_rules
-from core.plan import Plan
-from core.problem import Problem
+from core.model.arrays import Floats, Ints
+from core.model.plan import Plan
+from core.model.problem import Problem
+from core.model.sphere import great_circle_km
 from core.run import Run
 
 MAX_ROUNDS = 30  # The servers usually stop moving within ten.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from core.clustering import centres_of, kmeans_assignment
 from core.methods.baselines.refusals import refuse_rules
-from core.plan import Plan
-from core.problem import Problem
+from core.model.kmeans import centres_of, kmeans_assignment
+from core.model.plan import Plan
+from core.model.problem import Problem
 from core.run import Run
 
 STARTS = 10

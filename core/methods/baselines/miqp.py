@@ -3,12 +3,12 @@
 import numpy as np
 
 from core.errors import InputError, NoPlanError
-from core.methods.assignment import no_plan
+from core.methods.assignment_model import no_plan
 from core.methods.baselines.kmeans import best_of_starts
 from core.methods.baselines.refusals import CAPACITIES, MEASURED, REACH, refuse_rules
 from core.methods.baselines.squares import DEFAULT_SECONDS, Squares, in_mean_loads, minimise_squares
-from core.plan import Plan
-from core.problem import Problem
+from core.model.plan import Plan
+from core.model.problem import Problem
 from core.run import Run
 
 MAX_LINKS = 100_000  # Stations × servers.

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from core.errors import InputError
-from core.methods.assignment import no_plan
+from core.methods.assignment_model import no_plan
 from core.methods.baselines.kmeans import best_of_starts
 from core.methods.baselines.squares import DEFAULT_SECONDS, Squares, in_mean_loads, minimise_squares
-from core.plan import Plan
-from core.problem import Problem
+from core.model.plan import Plan
+from core.model.problem import Problem
 from core.run import Run
 
 MAX_STATIONS = 120
@@ -22,7 +22,7 @@ def plan(problem: Problem, run: Run) -> Plan:
             f"The pemb baseline handles up to {MAX_STATIONS} stations, and there are {problem.n:,}. Use takg."
         )
     with run.within(run.time_limit or DEFAULT_SECONDS):
-        sites = np.flatnonzero(problem.sites.allowed)
+        sites = np.flatnonzero(problem.constraints.allowed)
         scale = replace(problem, distance_scale=None, raw_units=False).scales.distance
         demand = in_mean_loads(problem.stations.queries, problem.k)
         links = problem.link_cost(np.arange(problem.n)[:, None], sites)

@@ -1,7 +1,7 @@
 """How a baseline says that a problem is beyond it."""
 
 from core.errors import InputError
-from core.problem import Problem
+from core.model.problem import Problem
 
 SITE_ROLES = "required or forbidden sites"
 CAPACITIES = "capacities"
@@ -12,10 +12,10 @@ REPLANNING = "re-planning from an earlier plan"
 
 def refuse_rules(problem: Problem, method: str, honoured: tuple[str, ...] = ()) -> None:
     """Raise InputError if a rule is in force that the method does not honour."""
-    sites, rules = problem.sites, problem.rules
+    constraints, rules = problem.constraints, problem.rules
     in_force = {
-        SITE_ROLES: sites.required.any() or not sites.allowed.all(),
-        CAPACITIES: sites.memory.capped or sites.queries.capped,
+        SITE_ROLES: constraints.required.any() or not constraints.allowed.all(),
+        CAPACITIES: constraints.memory.capped or constraints.queries.capped,
         REACH: rules.max_distance is not None,
         MEASURED: rules.distances is not None,
         REPLANNING: rules.previous is not None,

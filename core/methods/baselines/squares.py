@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 import pulp
 
-from core.arrays import Floats, Ints
-from core.capacity import common_step
-from core.methods.assignment import AssignmentModel, OutOfTimeError
-from core.plan import Plan
-from core.problem import Problem
+from core.methods.assignment_model import AssignmentModel, OutOfTimeError
+from core.methods.feasibility.capacity import common_step
+from core.model.arrays import Floats, Ints
+from core.model.plan import Plan
+from core.model.problem import Problem
+from core.model.verification import violations
 from core.run import Run
-from core.verify import violations
 
 DEFAULT_SECONDS = 30.0
 # Pieces are 2% of the mean load wide near the mean, and farther out a tenth of their distance from it. The error in a

@@ -5,13 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 from joblib import cpu_count
 
-from core.methods.bands import balances_of, spread_cost
 from core.methods.bound.branching import Branching
 from core.methods.bound.relaxation import Relaxation
+from core.methods.load_bands import balances_of, spread_cost
 from core.methods.qip.proof import prove
-from core.metrics import measure
-from core.plan import Plan
-from core.result import proves_optimal
+from core.model.metrics import measure
+from core.model.plan import Plan
+from core.model.result import proves_optimal
 from core.run import Run
 
 DEFAULT_SECONDS = 30.0

@@ -5,7 +5,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from core.arrays import Floats
+from core.model.arrays import Floats
 
 MEMORY = 15
 TRIES = 4  # Of ever shorter steps in one direction.

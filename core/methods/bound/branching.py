@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from core.arrays import Floats
-from core.methods.bands import Box, narrowed_box, spread_cost, widest_split
 from core.methods.bound.relaxation import Duals, Relaxation, Step
-from core.result import proves_optimal
+from core.methods.load_bands import Box, narrowed_box, spread_cost, widest_split
+from core.model.arrays import Floats
+from core.model.result import proves_optimal
 from core.run import Run
 
 # A warm climb finds the lie of the land in few steps, and a cool one the last percent.

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from core.methods.bands import Balance, Band
+from core.methods.load_bands import Balance, Band
 
 TYPICAL_EXCESS = 0.1  # Servers stray from the middle of a band by about this share of its width, on average.
 WIDEST = 0.3  # Of the mean load. They use little of any width beyond this.

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from core.arrays import Floats, Ints
-from core.compiling import inlined, lean_kernel
+from core.methods.compiling.decorators import inlined, lean_kernel
 from core.methods.knapsack import ZERO, Items, Pair, best_prices, net_cost, put
+from core.model.arrays import Floats, Ints
 
 # Stations are gathered for prices this far below a site's last ones, and again, more widely, if they fall that far.
 TRUST = 0.05

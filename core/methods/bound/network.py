@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats, Ints
-from core.distances import LinkTable
-from core.methods.bands import Balance, Box
 from core.methods.bound.charges import Charge
 from core.methods.bound.kernels import Network
 from core.methods.bound.tree import depth_for, halving_order, leaf_starts, per_node
-from core.problem import Problem
+from core.methods.load_bands import Balance, Box
+from core.model.arrays import Floats, Ints
+from core.model.measured_distances import LinkTable
+from core.model.problem import Problem
 
 ORDINARY, EARLIER, REQUIRED = range(KINDS := 3)
 LEAF_SIZE = 8
@@ -38,7 +38,7 @@ class Layout:
     def of(cls, problem: Problem, balances: tuple[Balance, ...], unit: float) -> Layout:
         points = (problem.stations.points - problem.stations.points.mean(axis=0)) / unit
         stations = np.column_stack([points, *(balance.demand / _mean_load(balance) for balance in balances)])
-        rows, reach = np.flatnonzero(problem.sites.allowed), problem.sites.reach / unit
+        rows, reach = np.flatnonzero(problem.constraints.allowed), problem.constraints.reach / unit
         if problem.link_table is not None:
             network = _measured(problem.link_table, stations, rows, np.eye(KINDS)[kind_of(problem)[rows]], reach, unit)
             return cls(network, np.arange(problem.n), rows, np.arange(len(rows)), unit)
@@ -81,7 +81,9 @@ class Layout:
 
 
 def kind_of(problem: Problem) -> Ints:
-    return np.where(problem.sites.required, REQUIRED, np.where(problem.sites.earlier_site, EARLIER, ORDINARY))
+    return np.where(
+        problem.constraints.required, REQUIRED, np.where(problem.constraints.earlier_site, EARLIER, ORDINARY)
+    )
 
 
 def _mean_load(balance: Balance) -> float:
@@ -90,7 +92,7 @@ def _mean_load(balance: Balance) -> float:
 
 def _grouped(problem: Problem, order: Ints) -> tuple[Ints, Ints]:
     """The allowed sites with each group together, and where each group begins. Groups are the cells of a grid."""
-    rows, most = order[problem.sites.allowed[order]], max(8, MAX_PAIRS * problem.k // problem.n)
+    rows, most = order[problem.constraints.allowed[order]], max(8, MAX_PAIRS * problem.k // problem.n)
     if len(rows) <= most:
         return rows, np.arange(len(rows) + 1)
     points = problem.stations.points[rows] - problem.stations.points[rows].min(axis=0)

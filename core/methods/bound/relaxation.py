@@ -10,15 +10,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from core.arrays import Floats, Ints
-from core.compiling import warming_up
-from core.methods.bands import Box, balances_of
 from core.methods.bound.ascent import ascend
 from core.methods.bound.charges import charge_for
 from core.methods.bound.kernels import LEAST_SHARE, SLACK_ITEMS, Answers, Offer, answer
 from core.methods.bound.network import REQUIRED, Layout, kind_of
+from core.methods.compiling.decorators import warming_up
 from core.methods.knapsack import room_for
-from core.plan import Plan
+from core.methods.load_bands import Box, balances_of
+from core.model.arrays import Floats, Ints
+from core.model.plan import Plan
 from core.run import Run
 
 LONGEST_STEP = 0.5  # For a prize, as a share of its first value.
@@ -55,7 +55,7 @@ class Relaxation:
         layout = self._layout = Layout.of(problem, self.balances, float(plan.distances.mean()))
         self._worth = layout.unit * problem.prices.distance
         self._kind = kind_of(problem)[layout.rows]
-        self._earlier = problem.sites.earlier_site[layout.rows]
+        self._earlier = problem.constraints.earlier_site[layout.rows]
         self._size = problem.n / problem.k
         self._server_scale = math.sqrt(self._size / problem.k)  # Makes a server's prize as stiff as a station's.
         groups = len(layout.network.own)
@@ -127,7 +127,7 @@ class Relaxation:
     def _cheapest_sites(self, values: Floats) -> Ints:
         """The K allowed sites of least value that include the required ones and enough earlier ones."""
         keys = np.where(self._kind == REQUIRED, -np.inf, values)
-        if kept := self._problem.sites.min_kept:
+        if kept := self._problem.constraints.min_kept:
             earlier = np.flatnonzero(self._earlier)
             keys[earlier[np.argpartition(keys[earlier], kept - 1)[:kept]]] = -np.inf
         return np.argpartition(keys, self._problem.k - 1)[: self._problem.k]
@@ -144,7 +144,7 @@ class Relaxation:
 
     def _smoothed(self, offer: Offer, values: Floats) -> tuple[float, Floats, Floats]:
         """The smooth function, its slopes for the two prizes of servers, and each site's share of a server."""
-        required, k, kept = self._kind == REQUIRED, self._problem.k, self._problem.sites.min_kept
+        required, k, kept = self._kind == REQUIRED, self._problem.k, self._problem.constraints.min_kept
         gains = (offer.edges[self._kind] - values) / offer.warmth
         shares = expit(gains)
         opening, keeping = offer.edges[0], offer.edges[1] - offer.edges[0]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.model.arrays import Floats, Ints
 
 
 def halving_order(points: Floats, depth: int) -> Ints:

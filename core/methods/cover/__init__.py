@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Flags, Ints
 from core.errors import NoPlanError
-from core.feasibility import beyond_reach, isolated_count
 from core.methods.cover.links import Links, spaced
 from core.methods.cover.pairs import Swapper
 from core.methods.cover.programs import MAX_ROWS, cover_rows, fractional_bound
-from core.problem import Problem
+from core.methods.feasibility.proofs import beyond_reach, isolated_count
+from core.methods.variants import varied
+from core.model.arrays import Flags, Ints
+from core.model.problem import Problem
 from core.run import Run
-from core.variants import varied
 
 CANDIDATES = 24  # Sites that the greedy pass weighs for one station.
 EXTRA_ROWS = 2  # Missed stations that join the subset, for each site that the greedy pass had to add.
@@ -48,7 +48,7 @@ def smallest_cover(problem: Problem, least: int, run: Run, enough: int = 0) -> C
     if best is not None and len(best) > max(least, enough):
         if not enough:
             with run.within(STEP_SHARE * run.remaining):
-                least = max(least, fractional_bound(links, problem.sites, run))
+                least = max(least, fractional_bound(links, problem.constraints, run))
         fewer = _by_swaps(problem, _vital_first(problem, best)[: max(least, enough)], run)
         best = best if fewer is None else fewer
     return Cover(least, None if best is None else links.nearest(best))
@@ -62,13 +62,13 @@ def cover_of_k(problem: Problem, hosts: Ints, run: Run) -> Ints | None:
     links, k = Links(problem), problem.k
     run.report("Looking for sites that reach every station")
     with run.within(STEP_SHARE * run.remaining):
-        least = fractional_bound(links, problem.sites, run)
+        least = fractional_bound(links, problem.constraints, run)
     if least <= k:
         if (found := _by_swaps(problem, hosts, run)) is not None:
             return links.nearest(found)
         least, server_of = smallest_cover(problem, least, run, enough=k)
         if server_of is not None and len(sites := np.unique(server_of)) <= k:
-            others = np.setdiff1d(np.flatnonzero(problem.sites.allowed), sites)
+            others = np.setdiff1d(np.flatnonzero(problem.constraints.allowed), sites)
             return links.nearest(np.concatenate([sites, others])[:k])
     if least <= k:
         return None
@@ -79,13 +79,13 @@ def cover_of_k(problem: Problem, hosts: Ints, run: Run) -> Ints | None:
 def servers_to_reach(problem: Problem, least: int, run: Run) -> tuple[int, bool]:
     """The best bound from `least` up that is cheap to get, and whether that many sites are known to reach everyone."""
     links = Links(problem)
-    return _sharpened(problem, links, max(least, fractional_bound(links, problem.sites, run)), run)
+    return _sharpened(problem, links, max(least, fractional_bound(links, problem.constraints, run)), run)
 
 
 def _sharpened(problem: Problem, links: Links, least: int, run: Run) -> tuple[int, bool]:
     with run.within(ADVICE_SECONDS):
         least, best = _in_rounds(problem, links, least, 0, run)
-        while (larger := varied(problem, k=least)).sites.min_kept > problem.sites.min_kept:
+        while (larger := varied(problem, k=least)).constraints.min_kept > problem.constraints.min_kept:
             problem = larger  # More servers must keep more of the earlier ones.
             least, best = _in_rounds(problem, links, least, 0, run)
     return least, best is not None and len(best) <= least
@@ -96,7 +96,7 @@ def _seconds(most: float, run: Run) -> float:
 
 
 def _vital_first(problem: Problem, rows: Ints) -> Ints:
-    return rows[np.lexsort((~problem.sites.earlier_site[rows], ~problem.sites.required[rows]))]
+    return rows[np.lexsort((~problem.constraints.earlier_site[rows], ~problem.constraints.required[rows]))]
 
 
 def _by_swaps(problem: Problem, hosts: Ints, run: Run) -> Ints | None:
@@ -106,7 +106,7 @@ def _by_swaps(problem: Problem, hosts: Ints, run: Run) -> Ints | None:
 
 def _in_rounds(problem: Problem, links: Links, least: int, enough: int, run: Run) -> tuple[int, Ints | None]:
     """The bound and the best cover. It also ends once the bound has passed `enough`, if that is set."""
-    rules = problem.sites
+    rules = problem.constraints
     required, earlier = np.flatnonzero(rules.required), np.flatnonzero(rules.earlier_site)
     chosen, best, rows = np.union1d(required, _vital_first(problem, earlier)[: rules.min_kept]), None, list[Ints]()
     least = max(least, len(chosen))

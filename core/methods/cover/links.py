@@ -4,9 +4,9 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from core.arrays import Ints
-from core.geo import chord_km
-from core.problem import Problem
+from core.model.arrays import Ints
+from core.model.problem import Problem
+from core.model.sphere import chord_km
 from core.run import Run
 
 ROUNDING = 1e-14  # A proof must not lose a link to it, and near the antipode it outweighs the reach's tolerance.
@@ -22,10 +22,10 @@ class Links:
         self._table = None
         if (table := problem.link_table) is None:
             self._tree = KDTree(points)
-            self._chord = chord_km(problem.sites.reach) * (1 + ROUNDING)
+            self._chord = chord_km(problem.constraints.reach) * (1 + ROUNDING)
             difficulty = np.linalg.norm(points - points.mean(axis=0), axis=1)
         else:
-            pairs = np.divmod(table.keys[table.values <= problem.sites.reach], table.n)
+            pairs = np.divmod(table.keys[table.values <= problem.constraints.reach], table.n)
             self._table = sparse.csr_array((np.ones(len(pairs[0]), np.bool_), pairs), shape=(table.n, table.n))
             self._by_site = self._table.tocsc()
             difficulty = -np.diff(self._table.indptr)
@@ -33,7 +33,7 @@ class Links:
 
     def sites_for(self, station: int) -> Ints:
         near = self._near(station, self._table)
-        return near[self._problem.sites.allowed[near]]
+        return near[self._problem.constraints.allowed[near]]
 
     def stations_for(self, site: int) -> Ints:
         return self._near(site, None if self._table is None else self._by_site)

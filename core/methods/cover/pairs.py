@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from core.arrays import Floats, Ints
-from core.geo import chord_km
 from core.methods.cover.swaps import Reach, covering_hosts
-from core.problem import Problem
-from core.rules import TOLERANCE
+from core.model.arrays import Floats, Ints
+from core.model.problem import Problem
+from core.model.rules import TOLERANCE
+from core.model.sphere import chord_km
 from core.run import Run
 
 MAX_PAIRS = 3_000_000  # Of a station and a site in its reach. Past this, the sites are thinned.
@@ -52,7 +52,7 @@ class Swapper:
         if self._run.over:
             return None
         return covering_hosts(
-            self._listed(hosts)[1], self._problem.sites, hosts, steps_each * len(hosts), seed, self._run
+            self._listed(hosts)[1], self._problem.constraints, hosts, steps_each * len(hosts), seed, self._run
         )
 
     def nearest_of(self, hosts: Ints) -> Ints:
@@ -67,15 +67,15 @@ class Swapper:
         return self._known
 
     def _measured_links(self) -> _Pairs:
-        table, rules = self._problem.link_table, self._problem.sites
+        table, rules = self._problem.link_table, self._problem.constraints
         assert table is not None
         stations, sites = np.divmod(table.keys, table.n)
         usable = rules.allowed[sites] & (table.values <= rules.reach)
         return _Pairs(stations[usable], sites[usable], table.values[usable], True)
 
     def _links_by_radius(self, hosts: Ints) -> _Pairs:
-        points, radius = self._problem.stations.points, chord_km(self._problem.sites.reach * (1 - TOLERANCE / 4))
-        allowed = sites = np.flatnonzero(self._problem.sites.allowed)
+        points, radius = self._problem.stations.points, chord_km(self._problem.constraints.reach * (1 - TOLERANCE / 4))
+        allowed = sites = np.flatnonzero(self._problem.constraints.allowed)
         budget, sample = min(MAX_PAIRS, PAIRS_PER_SECOND * self._run.remaining), points[:: 1 + len(points) // SAMPLE]
         for cell in radius * np.array([1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2]):
             each = KDTree(points[sites]).query_ball_point(sample, radius, return_length=True).mean()

@@ -6,10 +6,10 @@ import numpy as np
 import pulp
 from scipy import sparse
 
-from core.arrays import Ints
 from core.methods.cover.links import Links, row_matrix, spaced
 from core.methods.highs import minimise
-from core.rules import Sites
+from core.model.arrays import Ints
+from core.model.rules import Constraints
 from core.run import Run
 
 MAX_NODES = 200
@@ -23,20 +23,20 @@ LINEAR_SECONDS = 5.0
 SHARE_UNITS = 2**30  # Shares are rounded down to whole units, so that the bound is checked in exact arithmetic.
 
 
-def fractional_bound(links: Links, sites: Sites, run: Run) -> int:
+def fractional_bound(links: Links, constraints: Constraints, run: Run) -> int:
     """No cover is smaller, by the dual of its linear program. HiGHS only proposes the values, which are checked.
 
     Give each station that no required site reaches a share, so that no site reaches more than 1 in all. Then it takes
     at least the sum of the shares in further sites to reach them.
     """
-    required = np.flatnonzero(sites.required)
+    required = np.flatnonzero(constraints.required)
     most = min(MAX_LINEAR_ROWS, int(MAX_LINEAR_ENTRIES / links.sites_each()) + 1)
     stations = spaced(links.missed_by(required), most)
     with run.within(LINEAR_SECONDS):
         rows = [links.sites_for(station) for station in stations if not run.over]
         if run.over or not rows:
             return len(required)
-        matrix = row_matrix(rows, len(sites.allowed)).tocsc()
+        matrix = row_matrix(rows, len(constraints.allowed)).tocsc()
         useful = _undominated(matrix)
         reached = matrix[:, np.flatnonzero(np.diff(matrix.indptr)) if useful is None else useful]
         model = pulp.LpProblem("shares", pulp.LpMinimize)
@@ -51,19 +51,19 @@ def fractional_bound(links: Links, sites: Sites, run: Run) -> int:
     return len(required) + -(-int(units.sum()) // max(1, int((units @ matrix).max())))
 
 
-def cover_rows(rows: list[Ints], sites: Sites, run: Run) -> tuple[int, Ints] | None:
+def cover_rows(rows: list[Ints], constraints: Constraints, run: Run) -> tuple[int, Ints] | None:
     """(bound, sites) for the fewest sites that include one of each row, and enough of the earlier sites.
 
     The required sites are left out of both. None if that is too large or too slow.
     """
     if len(rows) > MAX_ROWS or sum(map(len, rows)) > MAX_ENTRIES:
         return None
-    matrix = row_matrix(rows, len(sites.allowed)).tocsc()
+    matrix = row_matrix(rows, len(constraints.allowed)).tocsc()
     if (useful := _undominated(matrix)) is None:
         return None
     earlier, to_keep = (
-        sites.earlier_site & ~sites.required,
-        sites.min_kept - (sites.earlier_site & sites.required).sum(),
+        constraints.earlier_site & ~constraints.required,
+        constraints.min_kept - (constraints.earlier_site & constraints.required).sum(),
     )
     if to_keep > 0:
         useful = np.union1d(useful, np.flatnonzero(earlier))

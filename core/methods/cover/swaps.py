@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from core.arrays import Ints
-from core.compiling import lean_kernel, routine, warming_up
-from core.methods.chance import Record, below
-from core.rules import Sites
+from core.methods.compiling.decorators import lean_kernel, routine, warming_up
+from core.methods.compiling.rng import Record, below
+from core.model.arrays import Ints
+from core.model.rules import Constraints
 from core.run import Run
 
 Records = NDArray[Any]
@@ -113,15 +113,19 @@ def _swap(reach: Reach, nodes: Records, uncovered: Ints, tally: Record, hosts: I
             _credit(reach, nodes, row, 1, False)
 
 
-def covering_hosts(reach: Reach, sites: Sites, hosts: Ints, steps: int, seed: int, run: Run) -> Ints | None:
+def covering_hosts(reach: Reach, constraints: Constraints, hosts: Ints, steps: int, seed: int, run: Run) -> Ints | None:
     """Sites that cover every station, found from these by few swaps; None if the steps or the run end first."""
-    n, hosts = len(sites.allowed), hosts.copy()
+    n, hosts = len(constraints.allowed), hosts.copy()
     nodes, tally, uncovered = np.zeros(n, NODE), np.zeros(1, TALLY)[0], np.arange(n)
     if not np.diff(reach.station_starts).all():
         return None
     nodes["weight"], nodes["slot"], nodes["score"] = 1, np.arange(n), np.diff(reach.site_starts)
-    nodes["required"], nodes["earlier"] = sites.required, sites.earlier_site
-    tally["uncovered"], tally["random"], tally["spare"] = n, seed, sites.earlier_site[hosts].sum() - sites.min_kept
+    nodes["required"], nodes["earlier"] = constraints.required, constraints.earlier_site
+    tally["uncovered"], tally["random"], tally["spare"] = (
+        n,
+        seed,
+        constraints.earlier_site[hosts].sum() - constraints.min_kept,
+    )
     with warming_up(run):
         _swap(reach, nodes, uncovered, tally, hosts[:0], 0, 0)
     for done in range(0, steps, STEPS_PER_CALL):

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from core.errors import Advice, InputError, Remedy
 from core.methods.qip.limits import MAX_STATIONS, fits, proves_quickly
-from core.plan import Plan
-from core.problem import Problem
+from core.model.plan import Plan
+from core.model.problem import Problem
 from core.run import Run
 
 DEFAULT_SECONDS = 60.0
@@ -20,7 +20,7 @@ def plan(problem: Problem, run: Run) -> Plan:
         search = Advice("Use TAKG with ", Remedy("method", value="takg"))
         raise InputError(Advice(cause, search, ", and see how close to the best it comes with ", Remedy("bound"), "."))
     with run.off_the_clock():
-        from core.methods.assignment import no_plan
+        from core.methods.assignment_model import no_plan
         from core.methods.qip.proof import prove
         from core.methods.takg import start_plan
 

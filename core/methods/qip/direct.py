@@ -7,10 +7,10 @@ from contextlib import suppress
 import numpy as np
 import pulp
 
-from core.methods.assignment import AssignmentModel, OutOfTimeError
-from core.methods.bands import Balance
+from core.methods.assignment_model import AssignmentModel, OutOfTimeError
+from core.methods.load_bands import Balance
 from core.methods.qip.incumbent import Incumbent
-from core.plan import Plan
+from core.model.plan import Plan
 
 # HiGHS's tolerances are absolute, so the best known objective is scaled to this.
 OBJECTIVE_SCALE = 1e3
@@ -24,7 +24,7 @@ TIE_NODES = 200  # For breaking ties, once the objective is proved.
 def search_links(best: Incumbent) -> bool:
     """Improve the plan and the bound until the run is over. Returns whether the search ran to its end."""
     try:
-        program = AssignmentModel(best.problem, np.flatnonzero(best.problem.sites.allowed), best.run)
+        program = AssignmentModel(best.problem, np.flatnonzero(best.problem.constraints.allowed), best.run)
         scale = OBJECTIVE_SCALE / best.magnitude
         objective = program.link_total(np.minimum(MAX_PRICE, scale * best.distance_costs[:, list(program.links)]))
         for number, balance in enumerate(best.balances):

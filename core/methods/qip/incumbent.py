@@ -6,14 +6,14 @@ import math
 
 import numpy as np
 
-from core.arrays import Floats
-from core.methods.bands import balances_of, spread_cost
-from core.metrics import measure
-from core.plan import Plan
-from core.problem import Problem
-from core.result import proves_optimal
+from core.methods.load_bands import balances_of, spread_cost
+from core.model.arrays import Floats
+from core.model.metrics import measure
+from core.model.plan import Plan
+from core.model.problem import Problem
+from core.model.result import proves_optimal
+from core.model.verification import violations
 from core.run import Run
-from core.verify import violations
 
 TIE_SHARE = 5e-10  # Breaking ties adds at most this share of `magnitude` to a plan's cost.
 REPORT_SECONDS = 0.2
@@ -36,7 +36,7 @@ class Incumbent:
         self._reported = -math.inf
         rows = np.arange(problem.n)
         distances = problem.link_cost(rows[:, None], rows)
-        self.usable = np.isfinite(distances) & (~problem.sites.required[:, None] | (rows[:, None] == rows))
+        self.usable = np.isfinite(distances) & (~problem.constraints.required[:, None] | (rows[:, None] == rows))
         distances = np.where(self.usable, distances, 0.0)
         self.distance_costs = problem.prices.distance * distances
         self.tie_costs = _tie_costs(problem, distances)
@@ -79,7 +79,7 @@ class Incumbent:
 
 def _tie_costs(problem: Problem, distances: Floats) -> Floats:
     """What settles a tie: the stations that change server, and then distance. No plan's sum is above 1."""
-    earlier = problem.sites.earlier_server[:, None]
+    earlier = problem.constraints.earlier_server[:, None]
     costs = ((earlier >= 0) & (earlier != np.arange(problem.n))).astype(np.float64)
     if problem.prices.distance == 0 and distances.any():
         costs += distances / distances.max(axis=1).sum()

@@ -1,7 +1,7 @@
 """Which problems QIP accepts, and which it proves in seconds. `python -m benchmarks exact` measures both."""
 
-from core.methods.bands import balances_of
-from core.problem import Problem
+from core.methods.load_bands import balances_of
+from core.model.problem import Problem
 
 MAX_STATIONS = 200
 AUTO_SECONDS = 10.0  # `auto` takes the best plan so far if a proof turns out to need longer than this.

@@ -8,9 +8,9 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from core.arrays import Flags, Floats, Ints
 from core.methods.highs import own_thread
-from core.problem import Problem
+from core.model.arrays import Flags, Floats, Ints
+from core.model.problem import Problem
 
 MAX_COST = 1e9  # Dearer columns would upset HiGHS. Its prices are only proposals, so the bound stays valid.
 
@@ -49,8 +49,8 @@ class Master:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.sides = np.concatenate([np.ones(problem.n), [problem.k, problem.sites.min_kept]])
-        self._earlier = problem.sites.earlier_site
+        self.sides = np.concatenate([np.ones(problem.n), [problem.k, problem.constraints.min_kept]])
+        self._earlier = problem.constraints.earlier_site
         self._highs, self._thread = highspy.Highs(), own_thread()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Ints
-from core.methods.bands import Balance, Box, widest_split
+from core.methods.load_bands import Balance, Box, widest_split
 from core.methods.qip.master import Columns
+from core.model.arrays import Flags, Floats, Ints
 
 # Bands are split while the spread that a node does not pay for is this share of its gap. After that, links are.
 WORTH_A_SPLIT = 0.15

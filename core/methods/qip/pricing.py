@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Ints
-from core.compiling import inlined, lean_kernel
+from core.methods.compiling.decorators import inlined, lean_kernel
 from core.methods.knapsack import ZERO, Items, Pair, best_prices, net_cost, put, room_for
+from core.model.arrays import Flags, Floats, Ints
 
 KEPT_PER_SITE = 3  # While pricing, the last few improvements of each site become columns.
 MANY = 1e4  # More stations than any problem has.

@@ -1,11 +1,11 @@
 """Sharing the time between QIP's two models."""
 
-from core.feasibility import site_conflict
+from core.methods.feasibility.proofs import site_conflict
 from core.methods.qip.direct import search_links
 from core.methods.qip.incumbent import Incumbent
 from core.methods.qip.territories import TerritorySearch
-from core.plan import Plan
-from core.problem import Problem
+from core.model.plan import Plan
+from core.model.problem import Problem
 from core.run import Run
 
 # With more stations per server than this, the territories can be too many to price or list. The direct model then gets

@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Flags, Floats
-from core.compiling import warming_up
-from core.methods.bands import narrowed_box, spread_cost
-from core.methods.qip.cover import Goal, best_cover, menu_of
+from core.methods.compiling.decorators import warming_up
+from core.methods.load_bands import narrowed_box, spread_cost
 from core.methods.qip.incumbent import Incumbent
 from core.methods.qip.master import Columns, Master, Solution
 from core.methods.qip.nodes import USED, Node, children, rounded, scaled_loads
+from core.methods.qip.partitioning import Goal, best_cover, menu_of
 from core.methods.qip.pricing import Limits, Pricer
-from core.plan import Plan
+from core.model.arrays import Flags, Floats
+from core.model.plan import Plan
 
 # Effort is counted in steps and not in seconds, so that a proof is the same on every machine. Each of these takes a
 # few hundredths of a second at most, which is how soon Stop is heard.
@@ -172,7 +172,7 @@ class TerritorySearch:
 
     def _price(self, limits: Limits, duals: Floats, steps: int) -> tuple[Priced, Columns]:
         """The Lagrangian bound of any duals, and the columns that they make attractive."""
-        zero, k = duals[-2] + duals[-1] * self._problem.sites.earlier_site, self._problem.k
+        zero, k = duals[-2] + duals[-1] * self._problem.constraints.earlier_site, self._problem.k
         found = self._pricer.best(limits, duals[:-2], zero, steps)
         gains = np.minimum(0.0, found.floor - zero)
         # Make the duals feasible: the prize for opening falls until at most K sites gain, and their own stations pay.
@@ -192,11 +192,11 @@ class TerritorySearch:
         reduced = self._reduced_costs(columns, priced)
         order = np.argsort(reduced, kind="stable")
         columns = columns.take(order)
-        loads, kept = scaled_loads(balances, columns), problem.sites.earlier_site[columns.site]
+        loads, kept = scaled_loads(balances, columns), problem.constraints.earlier_site[columns.site]
         menu = menu_of(columns.members, reduced[order], columns.costs(self._costs), loads, kept)
         goal = Goal(
             k=problem.k,
-            min_kept=problem.sites.min_kept,
+            min_kept=problem.constraints.min_kept,
             base=priced.bound,
             cutoff=self._cutoff / self._unit,
             prices=np.array([balance.price / self._unit for balance in balances]),

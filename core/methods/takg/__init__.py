@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from core.advice import most_servers
-from core.compiling import warming_up
 from core.errors import NoPlanError
-from core.feasibility import site_conflict
+from core.methods.compiling.decorators import warming_up
+from core.methods.feasibility.advice import most_servers
+from core.methods.feasibility.proofs import site_conflict
 from core.methods.takg.instance import build_instance
 from core.methods.takg.search import Parts, Search
 from core.methods.takg.stopping import Stopping
 from core.methods.takg.warm_up import load_kernels
 from core.methods.takg.workers import Workers
-from core.plan import Plan
-from core.problem import Problem
+from core.model.plan import Plan
+from core.model.problem import Problem
+from core.model.verification import violations
 from core.run import Run
-from core.verify import violations
 
 
 def plan(problem: Problem, run: Run, parts: Parts | None = None) -> Plan:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats, Ints
 from core.methods.takg import kernels
 from core.methods.takg.population import Member
 from core.methods.takg.records import STAGE, WALL, Instance, Layout, Records, Region
 from core.methods.takg.schedule import Gauge, Traits
 from core.methods.takg.workers import Desk, Workers
+from core.model.arrays import Floats, Ints
 from core.run import Run
 
 MAX_WHOLE = 320  # The most territories that are annealed as one. Finding neighbours is quadratic in this.

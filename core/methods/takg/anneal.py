@@ -2,8 +2,8 @@
 
 import math
 
-from core.compiling import inlined, routine
-from core.methods.chance import below, uniform
+from core.methods.compiling.decorators import inlined, routine
+from core.methods.compiling.rng import below, uniform
 from core.methods.takg.exchange import exchange
 from core.methods.takg.loss import enter_stage, load_loss, true_score
 from core.methods.takg.records import NONE, Instance, Records, Region

@@ -2,8 +2,8 @@
 
 import math
 
-from core.compiling import inlined, routine
-from core.methods.chance import below, uniform
+from core.methods.compiling.decorators import inlined, routine
+from core.methods.compiling.rng import below, uniform
 from core.methods.takg.records import NONE, ZERO, Instance, Record, Region
 from core.methods.takg.region import chord, move, random_member
 

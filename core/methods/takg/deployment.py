@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from core.arrays import Floats
 from core.methods.takg import kernels
 from core.methods.takg.allocation import survey
 from core.methods.takg.records import MAX_BRED, Brood, Instance, Layout, Records, Region, new_brood
 from core.methods.takg.tabu import Table
 from core.methods.takg.workers import Desk, Workers
+from core.model.arrays import Floats
 
 MIN_BATCH = 8
 TERRITORIES_PER_CANDIDATE = 6  # A batch any denser wastes its successes, which would overlap.

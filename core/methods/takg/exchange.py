@@ -4,8 +4,8 @@ Few stations could gain by crossing a given border. Those are listed once, with 
 trades among them then need no distances at all.
 """
 
-from core.compiling import inlined
-from core.methods.chance import EXPONENTIAL, bits
+from core.methods.compiling.decorators import inlined
+from core.methods.compiling.rng import EXPONENTIAL, bits
 from core.methods.takg.loss import load_loss, load_slopes
 from core.methods.takg.records import NONE, ZERO, Instance, Record, Region
 from core.methods.takg.region import host_of, link, move

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
-from core.geo import chord_km
 from core.methods.takg.records import MEASURED, SIGNAL, SITE, STATION, Instance, Records
-from core.problem import Problem
-from core.rules import TOLERANCE
+from core.model.problem import Problem
+from core.model.rules import TOLERANCE
+from core.model.sphere import chord_km
 
 TIE_BREAK = 1e-8  # The least share of the score that distance has, so that it decides between equal plans.
 REASSIGNMENT = 0.03  # A station leaves its earlier server only for a gain above this share of a typical link.
@@ -16,15 +16,15 @@ REASSIGNMENT = 0.03  # A station leaves its earlier server only for a gain above
 
 def build_instance(problem: Problem) -> Instance:
     """Prices are scaled so that spreads of one mean load each, and links of a typical length, would score 1."""
-    n, k, sites, prices = problem.n, problem.k, problem.sites, problem.prices
-    memory_unit, query_unit = (float(load.demand.mean()) or 1.0 for load in sites.loads)
-    memory_price = prices.memory * memory_unit * sites.memory.demand.any()
-    query_price = prices.queries * query_unit * sites.queries.demand.any()
+    n, k, constraints, prices = problem.n, problem.k, problem.constraints, problem.prices
+    memory_unit, query_unit = (float(load.demand.mean()) or 1.0 for load in constraints.loads)
+    memory_price = prices.memory * memory_unit * constraints.memory.demand.any()
+    query_price = prices.queries * query_unit * constraints.queries.demand.any()
     longest_link = _longest_link(problem) or 1.0
     typical_link = longest_link / (20 * math.sqrt(k))  # Only its order of magnitude matters here.
     total = (memory_price + query_price) * n / k + prices.distance * n * typical_link or 1.0
     distance_price = max(prices.distance / total, TIE_BREAK / (n * typical_link))
-    fault_price = 10.0 * (k * max(load.factor.max() for load in sites.loads) + longest_link / typical_link)
+    fault_price = 10.0 * (k * max(load.factor.max() for load in constraints.loads) + longest_link / typical_link)
     return Instance(
         stations=_stations(problem, memory_unit, query_unit),
         sites=_sites(problem, memory_unit, query_unit),
@@ -32,7 +32,7 @@ def build_instance(problem: Problem) -> Instance:
         reach=_reach(problem),
         broken_link=float(fault_price / distance_price),
         reassignment=REASSIGNMENT * _earlier_link(problem),
-        min_kept=sites.min_kept,
+        min_kept=constraints.min_kept,
         memory_price=float(memory_price / total),
         query_price=float(query_price / total),
         distance_price=float(distance_price),
@@ -43,8 +43,8 @@ def build_instance(problem: Problem) -> Instance:
 
 def _earlier_link(problem: Problem) -> float:
     """The mean length of the earlier plan's links, or 0 if there is none."""
-    known = np.flatnonzero(problem.sites.earlier_server >= 0)
-    links = problem.distance(known, problem.sites.earlier_server[known])
+    known = np.flatnonzero(problem.constraints.earlier_server >= 0)
+    links = problem.distance(known, problem.constraints.earlier_server[known])
     return float(links[np.isfinite(links)].sum() / max(1, len(links)))
 
 
@@ -52,19 +52,23 @@ def _stations(problem: Problem, memory_unit: float, query_unit: float) -> Record
     stations, records = problem.stations, np.zeros(problem.n, STATION)
     records["x"], records["y"], records["z"] = stations.points.T
     records["memory"], records["queries"] = stations.memory_gb / memory_unit, stations.queries / query_unit
-    records["row"], records["earlier_server"] = np.arange(problem.n), problem.sites.earlier_server
+    records["row"], records["earlier_server"] = np.arange(problem.n), problem.constraints.earlier_server
     return records
 
 
 def _sites(problem: Problem, memory_unit: float, query_unit: float) -> Records:
-    sites, records = problem.sites, np.zeros(problem.n, SITE)
-    records["allowed"], records["required"], records["earlier"] = sites.allowed, sites.required, sites.earlier_site
-    records["memory_factor"], records["query_factor"] = sites.memory.factor, sites.queries.factor
+    constraints, records = problem.constraints, np.zeros(problem.n, SITE)
+    records["allowed"], records["required"], records["earlier"] = (
+        constraints.allowed,
+        constraints.required,
+        constraints.earlier_site,
+    )
+    records["memory_factor"], records["query_factor"] = constraints.memory.factor, constraints.queries.factor
     # Half the verification's tolerance, so that rounding here cannot pass a plan that it would refuse.
-    records["memory_limit"] = sites.memory.capacity * (1 + TOLERANCE / 2) / memory_unit
-    records["query_limit"] = sites.queries.capacity * (1 + TOLERANCE / 2) / query_unit
+    records["memory_limit"] = constraints.memory.capacity * (1 + TOLERANCE / 2) / memory_unit
+    records["query_limit"] = constraints.queries.capacity * (1 + TOLERANCE / 2) / query_unit
     records["stand_in"] = np.arange(problem.n)
-    free, points = sites.allowed & ~sites.required, problem.stations.points
+    free, points = constraints.allowed & ~constraints.required, problem.stations.points
     if free.any() and not free.all():
         records["stand_in"][~free] = np.flatnonzero(free)[KDTree(points[free]).query(points[~free])[1]]
     if problem.link_table is not None:
@@ -87,7 +91,7 @@ def _measured(problem: Problem) -> Records:
 
 
 def _reach(problem: Problem) -> float:
-    reach = problem.sites.reach
+    reach = problem.constraints.reach
     return reach if problem.link_table is not None else chord_km(reach * (1 - TOLERANCE / 4))
 
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from core.arrays import Ints
-from core.compiling import lean_kernel, routine
-from core.methods.chance import scramble
+from core.methods.compiling.decorators import lean_kernel, routine
+from core.methods.compiling.rng import scramble
 from core.methods.takg.anneal import anneal
 from core.methods.takg.cuts import cut_afresh
 from core.methods.takg.loss import enter_stage, fit_walls, smooth_loss, true_score
@@ -12,6 +11,7 @@ from core.methods.takg.operators import REASSIGN, vary
 from core.methods.takg.records import Brood, Instance, Layout, Records, Region
 from core.methods.takg.region import host_of, load_part, load_whole, store
 from core.methods.takg.tabu import Table, deployment_hash, enter, is_tabu, site_hash
+from core.model.arrays import Ints
 
 ROUNDING = 1e-12
 

@@ -9,7 +9,7 @@ regions can be optimised apart.
 
 import math
 
-from core.compiling import inlined, routine
+from core.methods.compiling.decorators import inlined, routine
 from core.methods.takg.records import Instance, Record, Records, Region
 
 POWER = 8

@@ -5,11 +5,11 @@ Annealing cannot do this where the reach is tight, since it treats a broken link
 
 import numpy as np
 
-from core.arrays import Ints
 from core.methods.cover import cover_of_k
 from core.methods.cover.pairs import Swapper
 from core.methods.takg.records import Layout
-from core.problem import Problem
+from core.model.arrays import Ints
+from core.model.problem import Problem
 from core.run import Run
 
 STEPS_PER_SERVER = 200

@@ -2,13 +2,13 @@
 
 import math
 
-from core.arrays import Ints
-from core.compiling import inlined, routine
-from core.methods.chance import below
+from core.methods.compiling.decorators import inlined, routine
+from core.methods.compiling.rng import below
 from core.methods.takg.cuts import cut_afresh
 from core.methods.takg.records import NONE, ZERO, Instance, Layout, Record, Region
 from core.methods.takg.region import earlier_kept, host_of, link, load_part, member_at, rebuild
 from core.methods.takg.selection import closed_earlier_site, gather, movable_first, promising_site, spare_server
+from core.model.arrays import Ints
 
 # RECUT and RELOCATE are the mutations. REASSIGN moves no server itself, and leaves all to the allocation step.
 RECUT, RELOCATE, CROSS, REASSIGN = range(4)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from core.arrays import Ints
+from core.model.arrays import Ints
 
 Record = Any  # One element of a structured array; compiled code reads its fields as attributes.
 Records = NDArray[Any]

@@ -2,11 +2,11 @@
 
 import math
 
-from core.arrays import Ints
-from core.compiling import inlined, routine
-from core.geo import EARTH_RADIUS_KM
-from core.methods.chance import below
+from core.methods.compiling.decorators import inlined, routine
+from core.methods.compiling.rng import below
 from core.methods.takg.records import NONE, Instance, Layout, Record, Records, Region
+from core.model.arrays import Ints
+from core.model.sphere import EARTH_RADIUS_KM
 
 SHORT_CHORD_KM = 500.0  # Below this, two terms of the arc's series are exact to 2 parts in 10 million.
 

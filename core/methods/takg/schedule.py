@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats
 from core.methods.takg.records import STAGE, Instance, Records
+from core.model.arrays import Floats
 
 Ends = tuple[float, float]  # A value runs geometrically from the first, hot, to the second, cold.
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Floats
 from core.methods.takg import schedule, tabu
 from core.methods.takg.allocation import Allocator, Job, assess
 from core.methods.takg.deployment import Breeder, batch_size
@@ -18,8 +17,9 @@ from core.methods.takg.sizing import needs_sizing, resized
 from core.methods.takg.starts import cut_start, earlier_start, inherited_weights, kmeans_start, load_weights
 from core.methods.takg.stopping import Stopping
 from core.methods.takg.workers import Workers
-from core.plan import Plan
-from core.problem import Problem
+from core.model.arrays import Floats
+from core.model.plan import Plan
+from core.model.problem import Problem
 from core.run import Run
 
 OPERATOR_ODDS = (0.35, 0.35, 0.2, 0.1)  # Recut, relocate, cross, reassign.
@@ -59,7 +59,7 @@ class Search:
         self._allocator = Allocator(instance, workers, self._whole, run)
         self._mender = Mender(problem, run)
         self._effort = self._base_effort = (EFFORT_SIZE / max(problem.n, EFFORT_SIZE)) ** EFFORT_EXPONENT
-        self._loads_count = problem.sites.capped or instance.memory_price + instance.query_price > 0
+        self._loads_count = problem.constraints.capped or instance.memory_price + instance.query_price > 0
         self._shown: Member | None = None
 
     def run(self, stopping: Stopping) -> Plan | None:

@@ -2,11 +2,11 @@
 
 import math
 
-from core.arrays import Ints
-from core.compiling import inlined, routine
-from core.methods.chance import below, uniform
+from core.methods.compiling.decorators import inlined, routine
+from core.methods.compiling.rng import below, uniform
 from core.methods.takg.records import MAX_BRED, NONE, Instance, Record, Region
 from core.methods.takg.region import host_of, link, take_least
+from core.model.arrays import Ints
 
 SCATTER = 0.5  # Noise on distances, so that one spot does not always give the same region.
 MAX_DRAWS = 64  # Of stations, in looking for a site. Where good ones are rarer, a later candidate tries again.

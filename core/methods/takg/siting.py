@@ -2,8 +2,8 @@
 
 import math
 
-from core.compiling import inlined, routine
-from core.methods.chance import EXPONENTIAL, below
+from core.methods.compiling.decorators import inlined, routine
+from core.methods.compiling.rng import EXPONENTIAL, below
 from core.methods.takg.loss import load_loss
 from core.methods.takg.records import NONE, Instance, Region
 from core.methods.takg.region import host_of, link, take_size

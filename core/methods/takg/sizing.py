@@ -6,12 +6,12 @@ stations each such change is a leap, which the smooth loss and its small steps c
 
 import numpy as np
 
-from core.compiling import inlined, lean_kernel, warming_up
-from core.methods.chance import EXPONENTIAL, below
+from core.methods.compiling.decorators import inlined, lean_kernel, warming_up
+from core.methods.compiling.rng import EXPONENTIAL, below
 from core.methods.takg.loss import true_score
 from core.methods.takg.records import Instance, Layout, Record, Region
 from core.methods.takg.region import load_whole
-from core.problem import Problem
+from core.model.problem import Problem
 from core.run import Run
 
 MAX_STATIONS = 16  # Each step scores the whole plan, and larger plans gain nothing from it.
@@ -22,7 +22,7 @@ MOST_CHANGES = 3  # In one step.
 
 
 def needs_sizing(problem: Problem) -> bool:
-    return problem.n <= MAX_STATIONS and not all(load.one_size for load in problem.sites.loads)
+    return problem.n <= MAX_STATIONS and not all(load.one_size for load in problem.constraints.loads)
 
 
 def resized(instance: Instance, whole: Region, start: Layout, seed: int, run: Run) -> Layout:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
-from core.arrays import Flags, Floats, Ints
-from core.clustering import kmeans_assignment
 from core.methods.takg import kernels
 from core.methods.takg.records import Instance, Layout, Region, new_layout
-from core.problem import Problem
+from core.model.arrays import Flags, Floats, Ints
+from core.model.kmeans import kmeans_assignment
+from core.model.problem import Problem
 
 
 def kmeans_start(problem: Problem, seed: int) -> Layout:
@@ -47,8 +47,8 @@ def inherited_weights(problem: Problem, parent: Layout, lean: float) -> Floats:
 
 def earlier_start(problem: Problem, fallback: Layout) -> Layout:
     """The earlier plan, less its smallest territories if K is lower, or with some of `fallback`'s sites if higher."""
-    points, earlier = problem.stations.points, problem.sites.earlier_server
-    hosts = np.flatnonzero(problem.sites.earlier_site)
+    points, earlier = problem.stations.points, problem.constraints.earlier_server
+    hosts = np.flatnonzero(problem.constraints.earlier_site)
     sizes = np.bincount(earlier[earlier >= 0], minlength=problem.n)[hosts]
     hosts = hosts[np.argsort(-sizes, kind="stable")[: problem.k]]
     others = np.setdiff1d(fallback.host, hosts)
@@ -63,20 +63,20 @@ def earlier_start(problem: Problem, fallback: Layout) -> Layout:
 
 def _on_legal_sites(problem: Problem, territory: Ints, hosts: Ints) -> Layout:
     """Move as few servers as the rules demand, each by as little as it can."""
-    sites, points, hosts = problem.sites, problem.stations.points, hosts.copy()
+    constraints, points, hosts = problem.constraints, problem.stations.points, hosts.copy()
 
     def nearest(row: int, among: Ints, eligible: Flags) -> int:
         places = np.flatnonzero(eligible)
         return int(places[np.argmin(((points[among[places]] - points[row]) ** 2).sum(axis=1))])
 
-    for row in np.setdiff1d(np.flatnonzero(sites.required), hosts):
-        hosts[nearest(row, hosts, ~sites.required[hosts])] = row
-    closed = np.setdiff1d(np.flatnonzero(sites.earlier_site), hosts)
-    for row in closed[: max(0, sites.min_kept - int(sites.earlier_site[hosts].sum()))]:
-        hosts[nearest(row, hosts, ~sites.required[hosts] & ~sites.earlier_site[hosts])] = row
-    allowed = np.flatnonzero(sites.allowed)
+    for row in np.setdiff1d(np.flatnonzero(constraints.required), hosts):
+        hosts[nearest(row, hosts, ~constraints.required[hosts])] = row
+    closed = np.setdiff1d(np.flatnonzero(constraints.earlier_site), hosts)
+    for row in closed[: max(0, constraints.min_kept - int(constraints.earlier_site[hosts].sum()))]:
+        hosts[nearest(row, hosts, ~constraints.required[hosts] & ~constraints.earlier_site[hosts])] = row
+    allowed = np.flatnonzero(constraints.allowed)
     vacant = ~np.isin(allowed, hosts)
-    for index in np.flatnonzero(~sites.allowed[hosts]):
+    for index in np.flatnonzero(~constraints.allowed[hosts]):
         place = nearest(hosts[index], allowed, vacant)
         hosts[index], vacant[place] = allowed[place], False
     territory = territory

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from core.compiling import inlined, routine
-from core.methods.chance import scramble
+from core.methods.compiling.decorators import inlined, routine
+from core.methods.compiling.rng import scramble
 from core.methods.takg.records import Record, Region
 from core.methods.takg.region import host_of
 

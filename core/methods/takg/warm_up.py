@@ -5,8 +5,8 @@ import numpy as np
 from core.methods.takg import kernels, tabu
 from core.methods.takg.instance import build_instance
 from core.methods.takg.records import STAGE, WALL, new_brood, new_layout, new_region
-from core.problem import Problem
-from core.stations import Stations
+from core.model.problem import Problem
+from core.model.stations import Stations
 
 
 def load_kernels() -> None:

@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 from core import Problem, Rules, Weights, add_bound, solve
-from core.feasibility import site_conflict
-from core.methods.bands import Band, balances_of
 from core.methods.bound import network
 from core.methods.bound.branching import Branching
 from core.methods.bound.charges import charge_for
 from core.methods.bound.relaxation import Relaxation
+from core.methods.feasibility.proofs import site_conflict
+from core.methods.load_bands import Band, balances_of
 from core.methods.qip.proof import prove
-from core.metrics import measure
+from core.model.metrics import measure
 from core.run import Run
 from tests.support import benchmark_stations, brute_force, needs_shared, random_problem, scattered
 

@@ -7,12 +7,12 @@ import pytest
 
 from benchmarks.common import cases
 from core import Distances, NoPlanError, Plan, Problem, Rules, Stations, Weights, solve
-from core.feasibility import site_conflict
+from core.methods.feasibility.proofs import site_conflict
 from core.methods.qip import territories
 from core.methods.qip.direct import search_links
 from core.methods.qip.incumbent import Incumbent
 from core.methods.qip.proof import prove
-from core.metrics import measure
+from core.model.metrics import measure
 from core.run import Run
 from tests.support import brute_force, needs_shared, on_a_line, random_problem, scattered
 

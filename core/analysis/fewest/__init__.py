@@ -1,0 +1,1 @@
+"""The search over K for the fewest servers that meet the rules."""

@@ -1,0 +1,160 @@
+"""The commands and their flags. Outside scripts rely on these names."""
+
+import argparse
+import re
+from collections.abc import Callable, Sequence
+from importlib import metadata
+from typing import Any, NoReturn
+
+from core.cli import flag_values, streams
+from core.io import ROLES
+from core.solver import METHODS
+
+_EXIT_STATUS = "Exit status: 0 for a result, 2 for bad input, 3 where no plan meets the rules, 130 after Ctrl-C."
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(allow_abbrev=False, epilog=_EXIT_STATUS, **settings)
+        # argparse takes -1e3 and -inf for flags, and would then complain of a missing value.
+        self._negative_number_matcher = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
+
+    def error(self, message: str) -> NoReturn:
+        streams.notice(f"{self.prog}: {message}\nSee `{self.prog} --help`.")
+        self.exit(2)
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """The options. In `--queries counts.csv stations.txt`, the last name is that of the stations."""
+    parser = build_parser()
+    options = parser.parse_args(argv)
+    if "stations" in options:
+        if options.stations is None:
+            if not (groups := [names for names in options.queries if len(names) > 1]):
+                parser.error("the following arguments are required: STATIONS")
+            options.stations = groups[-1].pop()
+        options.queries = [name for names in options.queries for name in names]
+    return options
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="edgeplace", description="Place K edge servers, with short distances and even loads.")
+    parser.add_argument("--version", action="version", version=f"edgeplace {metadata.version('edgeplace')}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, summary: str, usage: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, usage=f"%(prog)s {usage}")
+
+    read = command("read", "Print the stations as understood, as CSV.", "STATIONS [options]")
+    _add_input(read)
+
+    solve = command("solve", "Find a plan.", "STATIONS -k K [options] -o plan.geojson")
+    _add_k(solve, flag_values.server_count, 'the number of servers, or "min" for the fewest that meet the rules')
+    _add_output(solve, "the plan, as .geojson, .csv, .xlsx, .gpkg or .html")
+    _add_method(solve)
+
+    compare = command("compare", "Run several methods on one problem.", "STATIONS -k K [options] -o table.csv")
+    _add_k(compare, flag_values.server_count, 'the number of servers, or "min" for the fewest that meet the rules')
+    _add_output(compare)
+    compare.add_argument(
+        "--methods", "--method", type=flag_values.names, action="extend", metavar="M,M", help="default: all six"
+    )
+
+    sweep = command("sweep", "Solve at several K or weights.", "STATIONS -k FIRST:LAST:STEP [options] -o table.csv")
+    _add_k(sweep, flag_values.server_counts, "FIRST:LAST:STEP or a list such as 5,10,20; one K with --frontier")
+    sweep.add_argument("--frontier", action="store_true", help="vary the weights, and mark the plans that none beats")
+    _add_output(sweep)
+    _add_method(sweep)
+
+    for planning in (solve, compare, sweep):
+        _add_input(planning)
+        _add_objective(planning)
+        _add_rules(planning)
+        _add_search(planning)
+
+    failures = command("failures", "Show what the loss of each server does, worst first.", "PLAN [-o table.csv]")
+    failures.add_argument("plan", metavar="PLAN", help="a saved plan (.geojson)")
+    _add_output(failures)
+    return parser
+
+
+def _add_k(parser: argparse.ArgumentParser, parse: Callable[[str], object], meaning: str) -> None:
+    parser.add_argument("-k", type=parse, required=True, metavar="K", help=meaning)
+
+
+def _add_output(parser: argparse.ArgumentParser, what: str = "the whole table, as .csv, .xlsx or .json") -> None:
+    parser.add_argument("-o", "--output", action="append", default=[], metavar="FILE", help=f"save {what}; repeatable")
+
+
+def _add_method(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--method", choices=METHODS, default="auto", help="default: auto, which is qip if that is quick, or else takg"
+    )
+
+
+def _add_input(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("input").add_argument
+    repeated: dict[str, Any] = {"action": "append", "default": []}
+    formats = "text, PeMS metadata, xlsx, Parquet, GeoJSON, GeoPackage or shapefile zip"
+    add("stations", metavar="STATIONS", help=formats).required = False  # `parse` may find it after --queries.
+    add("--queries", **repeated, nargs="+", metavar="FILE", help="counts, joined by ID; repeatable, or a pattern")
+    add(
+        "--column",
+        **repeated,
+        type=flag_values.pair,
+        metavar="ROLE=NAME",
+        help=f"roles: {', '.join(ROLES)}; repeatable",
+    )
+    add("--where", **repeated, type=flag_values.pair, metavar="COLUMN=VALUE", help="keep only these rows; repeatable")
+    add("--crs", metavar="EPSG:N", help="the coordinate system of projected positions")
+
+
+def _add_objective(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("objective").add_argument
+    terms = ("MEMORY", "QUERIES", "DISTANCE")
+    add(
+        "--weights",
+        nargs=3,
+        type=flag_values.number,
+        default=(),
+        metavar=terms,
+        help="only ratios count; default: 1 1 1",
+    )
+    add("--distance-scale", type=flag_values.number, metavar="X", help="default: the mean distance of a K-means plan")
+    add("--raw-units", action="store_true", help="the published objective: unscaled GB + queries + total km")
+
+
+def _add_rules(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("rules").add_argument
+    ids: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "ID"}
+    add("--require", **ids, help="sites that must have a server")
+    add("--forbid", **ids, help="sites that must not")
+    add("--memory-capacity", type=flag_values.amount, metavar="GB", help="the most data that a server holds")
+    add("--query-capacity", type=flag_values.amount, metavar="N", help="the most queries that a server takes")
+    add(
+        "--max-distance",
+        type=flag_values.number,
+        metavar="X",
+        help="the longest link, in km or the unit of --distances",
+    )
+    add("--distances", metavar="FILE", help="measured distances: rows of from,to,value, or a square table")
+    add("--from", dest="earlier", metavar="PLAN", help="start from this saved plan, and report what changes")
+    add("--max-moves", type=flag_values.whole, metavar="R", help="close at most R of its servers")
+
+
+def _add_search(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("search").add_argument
+    whole: dict[str, Any] = {"type": flag_values.whole, "metavar": "N"}
+    add("--seed", **whole, default=0, help="default: 0")
+    add(
+        "--time-limit",
+        type=flag_values.number,
+        metavar="S",
+        help="seconds for each plan; default: the method's own rule",
+    )
+    add("--bound", action="store_true", help="spend up to 30 s more to prove how close to the best a plan is")
+    add("--cores", **whole, help="default: all")
+    add("--candidates", **whole, help="takg: candidates bred in each iteration")
+    add("--patience", **whole, help="takg: stop after this many iterations with no new best plan")
+    add("--max-iterations", **whole, help="takg: stop after this many iterations")

@@ -1,0 +1,50 @@
+"""Columns of loads, capacities and site roles, with an error that names the first bad cell."""
+
+import numpy as np
+import pandas as pd
+
+from core.io.formats.cells import flags
+from core.io.formats.numbers import OTHER_MARK, ambiguous_cells, parse_numbers
+from core.io.formats.table import Table
+from core.model.arrays import Floats
+from core.model.stations import MAX_LOAD, SITE_ROLES
+
+MARK_NAMES = {".": "a point", ",": "a comma"}
+
+
+def read_amounts(table: Table, column: str, mark: str, if_blank: str, unit: str = "", positive: bool = False) -> Floats:
+    """Numbers that are finite and not negative, with NaN for a blank. `if_blank` says what a blank would mean."""
+    values, blank = parse_numbers(table.frame[column], mark, unit)
+    bad = ~blank & ~((values > 0 if positive else values >= 0) & (values <= MAX_LOAD))
+    if not bad.any():
+        return values + 0.0  # Turns -0 into 0.
+    place = int(bad.argmax())
+    value = values[place]
+    if np.isnan(value):
+        fault = "is not a number"
+        if np.isfinite(parse_numbers(table.frame[column].iloc[place : place + 1], OTHER_MARK[mark]).values[0]):
+            fault += f", since the decimal mark here is {MARK_NAMES[mark]}"
+    else:
+        fault = "is negative" if value < 0 else "is not above zero" if value == 0 else "is infinite, or far too large"
+    others = f" {bad.sum() - 1:,} more in the column cannot be used either." if bad.sum() > 1 else ""
+    raise table.cell_error(place, column, f"{fault}. Correct it, or leave the cell empty {if_blank}.{others}")
+
+
+def ambiguity_notice(table: Table, column: str, mark: str) -> str | None:
+    """Says how a number such as 1,250 was read."""
+    cells = ambiguous_cells(table.frame[column])
+    if not len(cells):
+        return None
+    value = parse_numbers(cells.iloc[:1], mark).values[0]
+    return (
+        f'{table.name}: "{cells.iloc[0]}" in row {cells.index[0]} of column "{column}" was read as {value:g}, '
+        f"with {MARK_NAMES[mark]} as the decimal mark. Cells like it: {len(cells):,}."
+    )
+
+
+def read_site_roles(table: Table, column: str) -> pd.Series:
+    roles = table.text(column).str.lower()
+    if (unknown := ~flags(roles.isin(SITE_ROLES))).any():
+        fault = 'is not a site role. Write "required" or "forbidden", or leave the cell empty.'
+        raise table.cell_error(int(unknown.argmax()), column, fault)
+    return roles

@@ -1,0 +1,1 @@
+"""From plans and tables to files for other programs."""

@@ -1,0 +1,1 @@
+"""From bytes to tables of cells, a module for each format."""

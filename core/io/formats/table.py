@@ -1,0 +1,172 @@
+"""A table from any format, and finding where its header is."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from core.errors import InputError
+from core.io import limits
+from core.io.columns.usual_names import known_names, ranked
+from core.io.formats.cells import UNCALCULATED, as_text, cell_text, is_blank
+from core.model.arrays import Flags
+from core.wording import count, first_few
+
+SAMPLE_ROWS = 200
+GEOMETRY_X, GEOMETRY_Y = "geometry (x)", "geometry (y)"
+_DATA = re.compile(r"[(\[]?\s*[-+−]?[.,]?\d[\d\s.,;:/'’+eETZ°−-]*[)\]]?|(?i:POINT)\s*\(.*")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells by column. The frame's index holds each row's number, as the user would count it in the file."""
+
+    name: str
+    frame: pd.DataFrame
+    has_header: bool = True
+    crs: Any = None  # Of the columns GEOMETRY_X and GEOMETRY_Y, where the file states one.
+    separator: str = ""
+    notices: list[str] = field(default_factory=list)
+    size: int = 0  # Unpacked bytes, of a table that is one of several pieces.
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.frame.columns)
+
+    def only(self, rows: Flags) -> Table:
+        return self if rows.all() else replace(self, frame=self.frame[rows])
+
+    def text(self, column: str) -> pd.Series:
+        return as_text(self.frame[column])
+
+    def cell_error(self, place: int, column: str, fault: str) -> InputError:
+        value = as_text(self.frame[column].iloc[place : place + 1]).iloc[0]
+        if value == UNCALCULATED:
+            fault = "stands for a formula with no saved result. Open the workbook in a spreadsheet, and save it again."
+        return InputError(f'{self.name}, row {self.frame.index[place]}: "{value[:60]}" in column "{column}" {fault}')
+
+    def rows_named(self, rows: Flags, labels: pd.Series | None = None, limit: int = 5) -> str:
+        """'row 3 ("A"), row 9 ("B") and 4 more'."""
+        places = np.flatnonzero(rows)
+        shown = [
+            f"row {self.frame.index[place]}" + (f' ("{label[:40]}")' if label else "")
+            for place in places[:limit]
+            for label in ["" if labels is None else labels.iloc[place]]
+        ]
+        return ", ".join(shown) + (f" and {len(places) - limit:,} more" if len(places) > limit else "")
+
+
+class Part(NamedTuple):
+    """One of the tables in a file, such as a sheet or a layer. `chunks` yields its rows, in one Table or more."""
+
+    title: str
+    chunks: Callable[[], Iterator[Table]]
+
+    @classmethod
+    def of(cls, table: Table) -> Part:
+        return cls("", lambda: iter([table]))
+
+    def whole(self, max_rows: int = limits.MAX_STATION_ROWS) -> Table:
+        tables, rows, size = [], 0, 0
+        for table in self.chunks():
+            tables.append(table)
+            rows += len(table.frame)
+            limits.check_shape(table.name, rows, len(table.columns), max_rows)
+            size += table.size
+            limits.check_bytes(table.name, size, limits.MAX_FILE_BYTES)
+        return tables[0] if len(tables) == 1 else replace(tables[0], frame=pd.concat(t.frame for t in tables))
+
+
+class Hints(NamedTuple):
+    """`names` are columns that the user expects. A `raw` table keeps every row, its header included."""
+
+    names: tuple[str, ...] = ()
+    raw: bool = False
+
+
+class Layout(NamedTuple):
+    """Data starts at row `start` of the sample. `header` is None where there is none."""
+
+    start: int
+    header: list[str] | None
+
+
+def looks_like_data(cell: str) -> bool:
+    return _DATA.fullmatch(cell.strip()) is not None
+
+
+def find_layout(sample: Sequence[Sequence[str]], hints: Hints) -> Layout:
+    """Find the header among the first rows that are not empty, or else the first row of data."""
+    if hints.raw:
+        return Layout(0, None)
+    rows = [[cell.strip() for cell in row if cell.strip()] for row in sample]
+    usual_width = Counter(len(row) for row in reversed(rows)).most_common(1)[0][0]
+    data = [sum(map(looks_like_data, row)) for row in rows]
+    known = [known_names(row, hints.names) for row in rows]
+    # A header has usual names, and fewer numbers than the row below it.
+    below = [*data[1:], 0]
+    if headers := [n for n in range(len(rows)) if known[n] >= 2 and (not data[n] or data[n] < below[n])]:
+        best = max(headers, key=lambda n: (known[n] - 2 * data[n], len(rows[n]) >= usual_width))
+        if not data[best] or known[best] > data[best] or not any(data[:best]):
+            return Layout(best + 1, list(sample[best]))
+    # A title is narrower than the table. Of several rows of words above the numbers, the last names the columns.
+    wide = [place for place, row in enumerate(rows) if len(row) >= min(usual_width, max(2, usual_width // 2 + 1))]
+    first_data = next((place for place in wide if data[place]), None)
+    above = [place for place in wide if first_data is None or place < first_data]
+    if named := [place for place in above if _names_stations(rows[place], hints) and not data[place]]:
+        return Layout(named[0] + 1, list(sample[named[0]]))
+    if above and first_data is not None and (usual_width > 1 or len(above) == 1):
+        return Layout(above[-1] + 1, list(sample[above[-1]]))
+    return Layout(wide[0], None)
+
+
+def _names_stations(row: Sequence[str], hints: Hints) -> bool:
+    """Whether one name is enough to make this a header. A street called "Day St" in a log is not."""
+    return bool(ranked("id", row) or ranked("position", row) or set(row) & set(hints.names))
+
+
+def title_notices(name: str, sample: Sequence[Sequence[str]], layout: Layout) -> list[str]:
+    titles = sample[: layout.start - (layout.header is not None)]
+    shown = first_few([" ".join(" ".join(row).split())[:40] for row in titles], 3)
+    return [f"{name}: passed over {count(len(titles), 'row')} above the table, as a title: {shown}."] if titles else []
+
+
+def column_names(header: Sequence[object] | None, width: int) -> list[str]:
+    """A distinct name for each column: "column 3" where it has none, and "Note (2)" for a second "Note"."""
+    cells = [" ".join(cell_text(cell).replace("\ufeff", "").replace("\u200b", "").split()) for cell in header or ()]
+    names: dict[str, None] = {}
+    times: Counter[str] = Counter()
+    for place, cell in enumerate(cells + [""] * (width - len(cells))):
+        name = base = cell or f"column {place + 1}"
+        while name in names:
+            times[base] += 1
+            name = f"{base} ({times[base] + 1})"
+        names[name] = None
+    return list(names)
+
+
+def without_empty_rows(frame: pd.DataFrame) -> pd.DataFrame:
+    empty = np.arange(len(frame))
+    for name in frame.columns:
+        column = frame[name]
+        empty = empty[is_blank(column if len(empty) == len(frame) else column.iloc[empty])]
+        if not len(empty):
+            return frame
+    return frame.drop(index=frame.index[empty])
+
+
+def no_table(name: str, reason: str) -> InputError:
+    return InputError(
+        f"{name} is not a table: {reason}. "
+        "Use CSV or other delimited text, xlsx, Parquet, GeoJSON, GeoPackage or a zipped shapefile."
+    )
+
+
+def empty_file(name: str) -> InputError:
+    return InputError(f"{name} is empty: it has no rows of data. Check that it was saved or downloaded whole.")

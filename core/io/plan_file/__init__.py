@@ -1,0 +1,1 @@
+"""The GeoJSON file in which a plan is saved and reopened."""

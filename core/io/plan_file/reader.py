@@ -1,0 +1,240 @@
+"""Reopening a plan file. Nothing in it is trusted: the plan is verified and measured again."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from core.errors import InputError
+from core.io import limits
+from core.io.formats.files import FileSource, open_file
+from core.io.formats.json_files import check_format, is_json, load_json
+from core.io.plan_file.writer import Json
+from core.model.arrays import Floats
+from core.model.measured_distances import Distances
+from core.model.metrics import Metrics, measure
+from core.model.plan import Plan
+from core.model.problem import Problem, Terms, Weights
+from core.model.result import Result
+from core.model.rules import Rules, positive
+from core.model.stations import Stations
+from core.model.verification import violations
+
+_NUMBER = (int, float)
+_KIND_NAMES = {str: "text", int: "a whole number", bool: "true or false", list: "a list", dict: "an object"}
+_REQUIRED = object()
+# Other tools may round the figures when they save the file again.
+_RELATIVE_TOLERANCE = 1e-5
+_KM_TOLERANCE = 1e-3
+
+
+def is_plan_file(source: FileSource) -> bool:
+    """Whether the file claims to be a saved plan, of any format."""
+    try:
+        file = open_file(source)
+        blocks = file.blocks(limits.MAX_JSON_BYTES)
+        return is_json(file) and any(re.search(rb'"edgeplace"\s*:\s*\{', block.replace(b"\0", b"")) for block in blocks)
+    except InputError:
+        return False
+
+
+def read_plan(source: FileSource) -> Result:
+    """A saved plan with its stations, settings and rules, without solving."""
+    file = open_file(source)
+    document = load_json(file) if is_json(file) else None
+    if not isinstance(document, dict) or not isinstance(document.get("edgeplace"), dict):
+        raise InputError(
+            f'{file.name} is not a saved plan: it is not GeoJSON with an "edgeplace" member. '
+            "Use a .geojson file that edgeplace wrote."
+        )
+    check_format(file.name, document)
+    try:
+        return _result(document)
+    except (InputError, OverflowError) as error:
+        raise InputError(
+            f"{file.name} is not a valid plan; it may have been edited. {error} "
+            "Use the file as it was saved, or solve again from the stations."
+        ) from error
+
+
+def _result(document: Json) -> Result:
+    header, features = document["edgeplace"], _by_role(document)
+    stations = _stations(features["station"])
+    raw = _field(header, "weights_as_given", dict, None) or _field(header, "weights", dict)
+    problem = Problem(
+        stations,
+        _field(header, "k", int),
+        Weights(*_terms(raw)),
+        rules=_rules(_field(header, "rules", dict, {}), stations, features["station"]),
+        distance_scale=_field(header, "distance_scale", _NUMBER, None),
+        raw_units=_field(header, "raw_units", bool, False),
+    )
+    scales = Terms(*(positive(scale, "A scale") for scale in _terms(_field(header, "scales", dict))))
+    vars(problem)["scales"] = scales  # They cannot be worked out again without the whole table of distances.
+    plan = Plan(problem, np.array([_row(stations, _field(own, "server_id", str)) for own in features["station"]]))
+    if faults := violations(plan):
+        raise InputError(" ".join(faults))
+    metrics = measure(plan, scales)
+    _check_features(plan, features)
+    _check_figures(header, problem, metrics)
+    lower_bound = _field(header, "lower_bound", _NUMBER, None)
+    return Result(
+        plan=plan,
+        metrics=metrics,
+        scales=scales,
+        method=_field(header, "method", str),
+        seed=_field(header, "seed", int),
+        seconds=_field(header, "seconds", _NUMBER),
+        lower_bound=None if lower_bound is None else min(lower_bound, metrics.objective),
+        time_limit=_field(header, "time_limit", _NUMBER, None),
+        k_lower_bound=_field(header, "k_lower_bound", int, None),
+        stopped_early=_field(header, "stopped_early", bool, False),
+        notes=tuple(_items(header, "notes", str)),
+        history=tuple(_pair(step, "history") for step in _items(header, "history", list)),
+    )
+
+
+def _field(holder: Json, key: str, kind: Any, default: Any = _REQUIRED) -> Any:
+    value = holder.get(key)
+    if value is None:
+        if default is _REQUIRED:
+            raise InputError(f'"{key}" is missing.')
+        return default
+    return _checked(value, key, kind)
+
+
+def _checked(value: Any, key: str, kind: Any) -> Any:
+    if not (type(value) is kind or (kind is _NUMBER and type(value) in _NUMBER and math.isfinite(value))):
+        raise InputError(f'"{key}" must hold {_KIND_NAMES.get(kind, "a number")}, not {str(value)[:40]}.')
+    return value
+
+
+def _items(holder: Json, key: str, kind: Any) -> list[Any]:
+    return [_checked(item, key, kind) for item in _field(holder, key, list, [])]
+
+
+def _pair(values: list[Any], key: str) -> tuple[float, float]:
+    if len(values) < 2:
+        raise InputError(f'"{key}" must hold two numbers.')
+    return _checked(values[0], key, _NUMBER), _checked(values[1], key, _NUMBER)
+
+
+def _terms(holder: Json) -> list[float]:
+    return [_field(holder, term, _NUMBER) for term in Terms._fields]
+
+
+def _row(stations: Stations, server_id: str) -> int:
+    if server_id not in stations.row_of:
+        raise InputError(f'The server "{server_id}" is at none of its stations.')
+    return stations.row_of[server_id]
+
+
+def _by_role(document: Json) -> dict[str, list[Json]]:
+    """The properties of the features, each with its geometry. Roles that are not known are passed over."""
+    found: dict[str, list[Json]] = {"server": [], "station": [], "link": []}
+    for feature in _items(document, "features", dict):
+        properties = _field(feature, "properties", dict, {})
+        properties["geometry"] = feature.get("geometry")
+        found.get(str(properties.get("role")), []).append(properties)
+    return found
+
+
+def _positions(features: list[Json]) -> Floats:
+    points = [_field(_field(own, "geometry", dict), "coordinates", list) for own in features]
+    return np.array([_pair(point, "coordinates") for point in points], dtype=np.float64).reshape(-1, 2)
+
+
+def _stations(features: list[Json]) -> Stations:
+    def column(key: str, kind: Any, default: Any = _REQUIRED) -> list[Any]:
+        return [_field(own, key, kind, default) for own in features]
+
+    longitude, latitude = _positions(features).T
+    return Stations(
+        column("station_id", str),
+        latitude,
+        longitude,
+        memory_gb=column("memory_gb", _NUMBER),
+        queries=column("queries", _NUMBER),
+        names=column("name", str, ""),
+        site_roles=column("site_role", str, ""),
+        memory_capacity_gb=column("memory_capacity_gb", _NUMBER, math.nan),
+        query_capacity=column("query_capacity", _NUMBER, math.nan),
+    )
+
+
+def _rules(saved: Json, stations: Stations, features: list[Json]) -> Rules:
+    previous = _field(saved, "from", dict, None)
+    for server_id in (previous or {}).values():
+        _checked(server_id, "from", str)
+    source = _field(saved, "distances", str, None)
+    return Rules(
+        require=_items(saved, "require", str),
+        forbid=_items(saved, "forbid", str),
+        memory_capacity=_field(saved, "memory_capacity", _NUMBER, None),
+        query_capacity=_field(saved, "query_capacity", _NUMBER, None),
+        max_distance=_field(saved, "max_distance", _NUMBER, None),
+        distances=None if source is None else _known_distances(source, stations, features),
+        previous=previous,
+        max_moves=_field(saved, "max_moves", int, None),
+    )
+
+
+def _known_distances(source: str, stations: Stations, features: list[Json]) -> Distances:
+    pairs = []
+    for row, own in enumerate(features):
+        pairs.append((row, _row(stations, _field(own, "server_id", str)), _field(own, "measured_distance", _NUMBER)))
+        if (there := _field(own, "measured_to_backup", _NUMBER, None)) is not None:
+            backup = _row(stations, _field(own, "backup_server_id", str))
+            pairs.append((row, backup, there))
+            if (back := _field(own, "measured_from_backup", _NUMBER, None)) is not None:
+                pairs.append((backup, row, back))
+    origins, destinations, values = map(np.array, zip(*pairs, strict=True))
+    return Distances(stations.ids, origins, destinations, values, source, partial=True)
+
+
+def _check_features(plan: Plan, features: dict[str, list[Json]]) -> None:
+    """The servers, the links and the distances repeat what the stations say, so all must agree."""
+    stations = plan.problem.stations
+    stated = {_field(own, "server_id", str): own for own in features["server"]}
+    if len(features["server"]) != len(plan.servers) or set(stated) != set(plan.server_ids):
+        raise InputError("Its servers are not those that its stations use.")
+    servers = [stated[name] for name in plan.server_ids]
+    loads: dict[str, Any] = {
+        "stations": plan.station_counts,
+        "memory_gb": plan.memory_loads,
+        "queries": plan.query_loads,
+    }
+    for key, actual in loads.items():
+        _agree([f'"{key}" of server "{name}"' for name in plan.server_ids], _numbers(servers, key), actual)
+    if not np.array_equal(_positions(servers), np.column_stack([stations.longitude, stations.latitude])[plan.servers]):
+        raise InputError("A server is not at the position of its station.")
+    labels = [f'"distance_km" of station "{name}"' for name in stations.ids]
+    _agree(labels, _numbers(features["station"], "distance_km"), plan.distances_km, _KM_TOLERANCE)
+    links = {_field(own, "station_id", str): own.get("server_id") for own in features["link"]}
+    if links != {station: server for station, server in plan.assignment.items() if station != server}:
+        raise InputError("Its links do not join its stations to their servers.")
+
+
+def _check_figures(header: Json, problem: Problem, metrics: Metrics) -> None:
+    _agree(["A weight"] * 3, _terms(_field(header, "weights", dict)), problem.weights.shares)
+    _agree(["The objective"], [_field(header, "objective", _NUMBER)], [metrics.objective])
+    stated = _field(header, "metrics", dict, {})
+    for name, actual in asdict(metrics).items():
+        if actual is not None:
+            _agree([f'"{name}"'], [_field(stated, name, _NUMBER, actual)], [actual])
+    if _field(header, "lower_bound", _NUMBER, 0) > metrics.objective * (1 + _RELATIVE_TOLERANCE) + 1e-9:
+        raise InputError("Its lower bound is above its objective.")
+
+
+def _numbers(features: list[Json], key: str) -> list[float]:
+    return [_field(own, key, _NUMBER) for own in features]
+
+
+def _agree(labels: Sequence[str], stated: Sequence[float], actual: Any, tolerance: float = 1e-6) -> None:
+    close = np.isclose(np.array(stated, dtype=np.float64), actual, rtol=_RELATIVE_TOLERANCE, atol=tolerance)
+    if not close.all():
+        first = int(close.argmin())
+        raise InputError(f"{labels[first]} is stated as {stated[first]:.9g}, but works out as {actual[first]:.9g}.")

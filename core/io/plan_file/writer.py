@@ -1,0 +1,137 @@
+"""The plan file: a GeoJSON FeatureCollection that holds enough to reopen the plan."""
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.model.plan import Plan
+from core.model.result import Result
+from core.model.rules import Rules
+
+FORMAT = 1
+Position = list[float]
+Json = dict[str, Any]
+
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
+
+
+def plan_geojson(result: Result) -> bytes:
+    """The file's bytes, with a feature on each line."""
+    features = ",\n".join(map(_encode, _features(result)))
+    text = f'{{"type":"FeatureCollection",\n"edgeplace":{_encode(header(result))},\n"features":[\n{features}\n]}}\n'
+    return text.encode(errors="backslashreplace")
+
+
+def header(result: Result) -> Json:
+    """The member `edgeplace`: the settings and the figures."""
+    problem = result.problem
+    return {
+        "format": FORMAT,
+        "method": result.method,
+        "k": problem.k,
+        "seed": result.seed,
+        "weights": problem.weights.shares._asdict(),
+        "weights_as_given": {term: float(weight) for term, weight in asdict(problem.weights).items()},
+        "scales": result.scales._asdict(),
+        "distance_scale": problem.distance_scale,
+        "raw_units": bool(problem.raw_units),
+        "time_limit": result.time_limit,
+        "objective": result.objective,
+        "status": result.status,
+        "lower_bound": result.lower_bound,
+        "k_lower_bound": None if result.k_lower_bound is None else int(result.k_lower_bound),
+        "seconds": result.seconds,
+        "stopped_early": result.stopped_early,
+        "metrics": {name: value for name, value in asdict(result.metrics).items() if value is not None},
+        "rules": _rules(problem.rules),
+        "notes": result.notes,
+        "history": result.history,
+    }
+
+
+def _rules(rules: Rules) -> Json:
+    flags = {
+        "require": list(rules.require) or None,
+        "forbid": list(rules.forbid) or None,
+        "memory_capacity": rules.memory_capacity,
+        "query_capacity": rules.query_capacity,
+        "max_distance": None if rules.max_distance is None else float(rules.max_distance),
+        "distances": None if rules.distances is None else rules.distances.source,
+        "max_moves": rules.max_moves,
+        "from": rules.previous,
+    }
+    return {flag: value for flag, value in flags.items() if value is not None}
+
+
+def links(plan: Plan) -> tuple[pd.DataFrame, list[list[list[Position]]]]:
+    """The properties of each link, and its line in one part or two."""
+    stations = plan.problem.stations
+    rows = np.flatnonzero(plan.server_of != np.arange(len(stations)))
+    ids, at = np.array(stations.ids, dtype=object), np.column_stack([stations.longitude, stations.latitude])
+    hosts = plan.server_of[rows]
+    frame = pd.DataFrame({"station_id": ids[rows], "server_id": ids[hosts], "distance_km": plan.distances_km[rows]})
+    return frame, [_line_parts(start, end) for start, end in zip(at[rows].tolist(), at[hosts].tolist(), strict=True)]
+
+
+def _line_parts(start: Position, end: Position) -> list[list[Position]]:
+    """The short way round, cut at the 180th meridian as RFC 7946 section 3.1.9 asks."""
+    (x0, y0), (x1, y1) = start, end
+    if abs(x1 - x0) <= 180:
+        return [[start, end]]
+    edge = math.copysign(180, x0)
+    if x0 == edge:
+        return [[[-edge, y0], end]]
+    if x1 == -edge:
+        return [[start, [edge, y1]]]
+    crossing = y0 + (y1 - y0) * (edge - x0) / (x1 + 2 * edge - x0)
+    return [[start, [edge, crossing]], [[-edge, crossing], end]]
+
+
+def _features(result: Result) -> Iterator[Json]:
+    stations = result.to_frame()
+    if result.problem.link_table is not None:
+        stations = stations.assign(**_backup_measurements(result.plan, stations["backup_server_id"]))
+    for role, frame in (("server", result.servers_frame()), ("station", stations)):
+        for properties in _records(frame):
+            point = {"type": "Point", "coordinates": [properties.pop("longitude"), properties.pop("latitude")]}
+            if role == "station":
+                properties.setdefault("backup_server_id", None)
+            yield _feature(role, properties, point)
+    frame, lines = links(result.plan)
+    for properties, parts in zip(_records(frame), lines, strict=True):
+        kind, coordinates = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
+        yield _feature("link", properties, {"type": kind, "coordinates": coordinates})
+
+
+def _backup_measurements(plan: Plan, backup_ids: pd.Series) -> dict[str, Any]:
+    """The measured values that let a reopened plan find the same backups.
+
+    Between two servers the way back is kept too, unless it is banned.
+    """
+    problem, rows = plan.problem, np.arange(plan.problem.n)
+    backup = np.array([problem.stations.row_of.get(name, -1) for name in backup_ids])
+    has_one, back = backup >= 0, problem.distance(backup, rows)
+    return {
+        "measured_to_backup": np.where(has_one, problem.distance(rows, backup), np.nan),
+        "measured_from_backup": np.where(has_one & (plan.server_of == rows) & np.isfinite(back), back, np.nan),
+    }
+
+
+def _records(frame: pd.DataFrame) -> Iterator[Json]:
+    """Each row, without its blanks. An ID is kept even if it is empty."""
+    names = list(frame.columns)
+    for row in zip(*(frame[name].tolist() for name in names), strict=True):
+        yield {
+            name: value
+            for name, value in zip(names, row, strict=True)
+            if value is not None and value == value and (value != "" or name.endswith("_id"))
+        }
+
+
+def _feature(role: str, properties: Json, geometry: Json) -> Json:
+    return {"type": "Feature", "properties": {"role": role, **properties}, "geometry": geometry}

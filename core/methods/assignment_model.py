@@ -1,0 +1,133 @@
+"""The integer program that QIP's direct model and two baselines share: who serves whom, under every rule."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
+
+import numpy as np
+import pulp
+
+from core.errors import NoPlanError
+from core.methods.highs import Outcome, minimise
+from core.model.arrays import Floats, Ints
+from core.model.plan import Plan
+from core.model.problem import Problem
+from core.model.verification import violations
+from core.run import Run
+
+Item = TypeVar("Item")
+
+
+class OutOfTimeError(Exception):
+    """The run ended while a model was being built."""
+
+
+class AssignmentModel:
+    """Binary `links[site][station]` for every usable link to the given sites. A site's link to itself opens it.
+
+    The caller adds an objective to `model`. Building raises OutOfTimeError once the run is over.
+    """
+
+    def __init__(self, problem: Problem, sites: Ints, run: Run) -> None:
+        self.problem = problem
+        self.model = pulp.LpProblem("edgeplace")
+        self.links: dict[int, dict[int, pulp.LpVariable]] = {}
+        self.start_values: dict[pulp.LpVariable, Callable[[Plan], float]] = {}  # For the caller's own integers.
+        self._run = run
+        rules = problem.constraints
+        # Where the sites are given, each of them is open, and no link needs a row that says so.
+        given = len(sites) == problem.k
+        hosts = rules.required | (np.isin(np.arange(problem.n), sites) & given)
+        choices: list[list[pulp.LpVariable]] = [[] for _ in range(problem.n)]
+        for site in self.in_time(sites.tolist()):
+            usable = np.isfinite(problem.link_cost(np.arange(problem.n), np.array(site))) & ~hosts
+            usable[site] = True
+            self.links[site] = {
+                station: self.model.add_variable(f"x_{station}_{site}", cat=pulp.LpBinary)
+                for station in self.in_time(np.flatnonzero(usable).tolist())
+            }
+            for station, link in self.links[site].items():
+                choices[station].append(link)
+                if station != site and not given:
+                    self.model += link <= self.opened(site)
+            self._add_capacities(site)
+        for links in self.in_time(choices):
+            self.model += pulp.lpSum(links) == 1
+        self.model += pulp.lpSum(map(self.opened, self.links)) == problem.k
+        if rules.min_kept:
+            kept = [self.opened(site) for site in self.links if rules.earlier_site[site]]
+            self.model += pulp.lpSum(kept) >= rules.min_kept
+
+    def in_time(self, items: Iterable[Item]) -> Iterator[Item]:
+        """The items, for as long as the run lasts."""
+        for item in items:
+            if self._run.over:
+                raise OutOfTimeError
+            yield item
+
+    def opened(self, site: int) -> pulp.LpVariable:
+        return self.links[site][site]
+
+    def total(self, site: int, values: Floats) -> pulp.LpAffineExpression:
+        """The sum of a value over the stations that use this site."""
+        return pulp.LpAffineExpression((link, float(values[station])) for station, link in self.links[site].items())
+
+    def link_total(self, costs: Floats) -> pulp.LpAffineExpression:
+        """The sum of the costs of the links in use. `costs` has a row per station and a column per given site."""
+        return pulp.lpSum(self.total(site, costs[:, place]) for place, site in enumerate(self.in_time(self.links)))
+
+    def solve(
+        self, start: Plan | None, on_news: Callable[[Plan | None, float], object], max_nodes: int | None = None
+    ) -> bool:
+        """Whether the search ran to its end. `on_news` gets the best valid plan, if any, and the bound."""
+
+        def show(outcome: Outcome) -> None:
+            plan = self._plan(outcome)
+            on_news(None if plan is None or violations(plan) else plan, outcome.bound)
+
+        values = {}
+        if start is not None:
+            values = {variable: value_in(start) for variable, value_in in self.start_values.items()}
+            for site, links in self.in_time(self.links.items()):
+                values |= {link: float(start.server_of[station] == site) for station, link in links.items()}
+        while True:
+            outcome = minimise(self.model, values, self._run, show, max_nodes)
+            plan = self._plan(outcome)
+            if not outcome.finished or plan is None or not self._cut_off_overloads(plan):
+                return outcome.finished
+
+    def _add_capacities(self, site: int) -> None:
+        for load in self.problem.constraints.loads:
+            if load.limit[site] < load.demand.sum():
+                # Any share above 1 rules a station out, so larger ones need not strain the solver.
+                shares = np.minimum(load.demand, 2 * load.limit[site]) / load.limit[site]
+                self.model += self.total(site, shares) <= self.opened(site)
+
+    def _plan(self, outcome: Outcome) -> Plan | None:
+        if outcome.values is None:
+            return None
+        server_of = np.full(self.problem.n, -1)
+        for site, links in self.links.items():
+            used = outcome.values[[link.index for link in links.values()]] > 0.5
+            server_of[np.array(list(links))[used]] = site
+        return Plan(self.problem, server_of)
+
+    def _cut_off_overloads(self, plan: Plan) -> bool:
+        """Forbid the territories that pass HiGHS's tolerance but not ours, and say whether there were any."""
+        overloaded = {
+            site
+            for load in self.problem.constraints.loads
+            for site in plan.servers[plan.per_server(load.demand) > load.limit[plan.servers]].tolist()
+        }
+        for site in sorted(overloaded):
+            members = plan.server_of == site
+            self.model += self.total(site, members.astype(np.float64)) <= int(members.sum()) - 1
+        return bool(overloaded)
+
+
+def no_plan(finished: bool) -> NoPlanError:
+    """The error for an exact search that found nothing."""
+    if finished:
+        return NoPlanError("Every choice of sites and assignments breaks a rule. Loosen one, or change K.", True)
+    return NoPlanError("The search ended before any plan met the rules. Give it more time, or relax a rule.", False)

@@ -1,0 +1,1 @@
+"""What compiled inner loops share: their decorators, their cache and their random numbers."""

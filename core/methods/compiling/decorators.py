@@ -1,0 +1,63 @@
+"""How inner loops are compiled, and how the wait for that is kept off the clock."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from core.methods.compiling.cache import compiled_with_cache, notices
+from core.run import Run
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+COMPILING = "Compiling the solver (first run only, 20 to 40 s)"
+
+# Code that allocates nothing needs no reference counts, which otherwise cost more than the arithmetic.
+_UNCOUNTED: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": {"contract"}}
+_INTERNAL: dict[str, Any] = _UNCOUNTED | {"no_cpython_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, cache on disk, and release the GIL."""
+    return cast(Function, compiled_with_cache(function, nogil=True, error_model="numpy"))
+
+
+def lean_kernel(function: Function) -> Function:
+    """A `kernel` that allocates no arrays."""
+    return cast(Function, compiled_with_cache(function, nogil=True, **_UNCOUNTED))
+
+
+def routine(function: Function) -> Function:
+    """Part of a `lean_kernel`. Python cannot call it."""
+    return cast(Function, numba.njit(**_INTERNAL)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A `routine` so small or so hot that the call would cost more than the body."""
+    return cast(Function, numba.njit(forceinline=True, **_INTERNAL)(function))
+
+
+class _Announcer(event.Listener):
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._thread = threading.get_ident()  # Listeners hear the compiling of every thread.
+        self._announced = False
+
+    def on_start(self, _: event.Event) -> None:
+        if not self._announced and threading.get_ident() == self._thread:
+            self._announced = True
+            self._run.report(COMPILING)
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+@contextmanager
+def warming_up(run: Run) -> Iterator[None]:
+    """Call kernels on a toy input inside this: the clock stands still, and the user is told if they must compile."""
+    with run.off_the_clock(), event.install_listener("numba:compile", _Announcer(run)):
+        yield
+    run.notes += [notice for notice in notices if notice not in run.notes]

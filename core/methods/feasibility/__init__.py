@@ -1,0 +1,1 @@
+"""Quick proofs that no plan exists, and the advice that goes with them."""

@@ -1,0 +1,56 @@
+"""The numbers that a refusal offers. Each removes the cause, and says so if it may not be enough for a plan."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from core.methods.feasibility.capacity import even_plan, least_peak
+from core.methods.variants import varied
+from core.model.plan import Plan
+from core.model.problem import Problem
+from core.model.rules import Load
+from core.model.verification import violations
+from core.wording import at_least
+
+UNSURE = " (which may not be enough)"
+
+
+def most_servers(problem: Problem) -> int:
+    """No plan has more: a server at each site that can hold its own station, as the limit on moves allows."""
+    constraints, moves = problem.constraints, problem.rules.max_moves
+    usable = constraints.allowed & np.all([load.demand <= load.limit for load in constraints.loads], axis=0)
+    most, kept = int(usable.sum()), int((usable & constraints.earlier_site).sum())
+    if moves is not None and kept + moves < constraints.earlier_site.sum():
+        most = min(most, kept + moves)
+    return most
+
+
+def unless_enough(problem: Problem) -> str:
+    """The caveat for advice that would lead to this problem; none if it plainly has a plan."""
+    load = problem.constraints.memory if problem.constraints.memory.capped else problem.constraints.queries
+    return UNSURE if violations(even_plan(problem, load)) else ""
+
+
+def more_servers(problem: Problem, needed: int, otherwise: str, enough: bool = False) -> str:
+    """Offer this many servers, if the sites allow so many, and the other way out."""
+    if needed > most_servers(problem):
+        return f"{otherwise[0].upper()}{otherwise[1:]}."
+    caveat = "" if enough else unless_enough(varied(problem, k=needed))
+    return f"Use at least {needed:,} servers{caveat}, or {otherwise}."
+
+
+def more_capacity(problem: Problem, load: Load) -> str:
+    """The least capacity that can hold the load on K servers; and one that does, if a plan shows it."""
+    stations, constraints = problem.stations, problem.constraints
+    least = at_least(least_peak(load.demand, min(problem.k, int(constraints.allowed.sum()))))
+    flag, column = ("memory_capacity", "memory_capacity_gb") if load is constraints.memory else ("query_capacity",) * 2
+    if not np.isnan(getattr(stations, column)[constraints.allowed]).all():  # The rule's value only fills blank cells.
+        return f'a {load.name} capacity of at least {least} for every site in the column "{column}"{UNSURE}'
+    plan = even_plan(problem, load)
+    peak = float(plan.per_server(load.demand).max())
+    raised: dict[str, Any] = {flag: peak}
+    caveat = UNSURE
+    if not violations(Plan(varied(problem, rules=replace(problem.rules, **raised)), plan.server_of)):
+        caveat = "" if at_least(peak) == least else f" (which may not be enough, but {at_least(peak)} is)"
+    return f"a {load.name} capacity of at least {least}{caveat}"

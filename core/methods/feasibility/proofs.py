@@ -1,0 +1,223 @@
+"""Quick proofs that no plan exists, each with the numbers that show it and a way out."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from core.errors import NoPlanError
+from core.methods.feasibility.advice import UNSURE, more_capacity, more_servers, most_servers, unless_enough
+from core.methods.feasibility.capacity import packing, room, servers_for_total
+from core.methods.variants import varied
+from core.model.arrays import Floats, Ints
+from core.model.problem import Problem
+from core.model.rules import TOLERANCE, Load
+from core.model.sphere import arc_km, chord_km
+from core.wording import at_least, count, first_few, number
+
+# The search for stations that cannot share a server ends here, to stay quick: before a solve, and for a number to give.
+MAX_ISOLATED = 3000
+MAX_COUNTED = 100_000
+
+# From a number of servers that is needed to reach every station: a number no lower, and whether it is enough for that.
+Sharpen = Callable[[int], tuple[int, bool]]
+
+
+def check_rules(problem: Problem, sharpen: Sharpen = lambda needed: (needed, False)) -> None:
+    """Raise NoPlanError if a quick argument shows that no plan exists. Passing does not mean that one does."""
+    reason = obstacle_at_any_k(problem) or site_conflict(problem) or _too_small(problem) or _too_far(problem, sharpen)
+    if reason is not None:
+        raise NoPlanError(reason, proved=True)
+
+
+def site_conflict(problem: Problem) -> str | None:
+    """Why no K sites can meet the site roles and the limit on moves, if that is so."""
+    constraints, k = problem.constraints, problem.k
+    required, allowed = int(constraints.required.sum()), int(constraints.allowed.sum())
+    if required > k:
+        advice = more_servers(problem, servers_needed(problem), "require fewer")
+        return f"{required:,} sites are required, but K is {k:,}. {advice}"
+    if allowed < k:
+        return f"K is {k:,}, but only {allowed:,} of the sites may have a server. Use fewer servers, or forbid fewer."
+    excess = int((constraints.required & ~constraints.earlier_site).sum()) + constraints.min_kept - k
+    if excess > 0:
+        moves, kept = (problem.rules.max_moves or 0) + excess, count(constraints.min_kept, "earlier server")
+        caveat = unless_enough(varied(problem, rules=replace(problem.rules, max_moves=moves)))
+        return (
+            f"The limit on moves keeps {kept}, and with the required sites that "
+            f"makes {k + excess:,}, but K is {k:,}. Allow {count(moves, 'move')}{caveat}."
+        )
+    return None
+
+
+def obstacle_at_any_k(problem: Problem) -> str | None:
+    """Why some station cannot be served however many servers there are, if that is so."""
+    if not problem.constraints.allowed.any():
+        return f"All {count(problem.n, 'site')} are forbidden. Allow at least {problem.k:,}{UNSURE}."
+    reasons = (_oversized(problem, load) for load in problem.constraints.loads)
+    return _unreachable(problem) or next(filter(None, reasons), None)
+
+
+def servers_needed(problem: Problem) -> int:
+    """No plan has fewer servers than this. It may be more than there are sites."""
+    return max(_servers_to_hold(problem), isolated_count(problem))
+
+
+def isolated_count(problem: Problem) -> int:
+    """How many stations are found of which no two can share a server."""
+    return len(_isolated(problem, MAX_COUNTED))
+
+
+def beyond_reach(problem: Problem, needed: int, enough: bool) -> str:
+    """The reason to give where reaching every station takes `needed` servers, which is more than K."""
+    constraints, kept = problem.constraints, problem.constraints.min_kept
+    given = [*["the required sites"] * bool(constraints.required.any()), *["the limit on moves"] * (kept > 0)]
+    return (
+        f"Serving every station{_within(problem)} takes at least {needed:,} servers"
+        f"{', given ' if given else ''}{' and '.join(given)}, and K is {problem.k:,}. "
+        f"{_more_reach(problem, needed, enough)}"
+    )
+
+
+def _nearest_site(problem: Problem) -> Floats:
+    """Each station's distance to the nearest allowed site."""
+    allowed, table = problem.constraints.allowed, problem.link_table
+    if table is not None:
+        values = np.where(allowed[table.keys % table.n], table.values, np.inf)
+        return np.minimum.reduceat(values, np.searchsorted(table.keys, np.arange(table.n) * table.n))
+    from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
+
+    return arc_km(KDTree(problem.stations.points[allowed]).query(problem.stations.points)[0])
+
+
+def _unreachable(problem: Problem) -> str | None:
+    if problem.constraints.allowed.all() or not problem.limits_links:
+        return None
+    nearest = _nearest_site(problem)
+    worst = int(np.argmax(nearest))
+    name, unit = problem.stations.ids[worst], " km" if problem.link_table is None else ""
+    if math.isinf(nearest[worst]):
+        return f'Station "{name}" has no measured distance to any allowed site. Add one, or allow its own site.'
+    if nearest[worst] <= problem.constraints.reach:
+        return None
+    caveat = unless_enough(varied(problem, rules=replace(problem.rules, max_distance=float(nearest[worst]))))
+    stranded = count(int((nearest > problem.constraints.reach).sum()), "station")
+    return (
+        f'Station "{name}" is {number(nearest[worst])}{unit} from the nearest allowed site, beyond the reach of '
+        f"{number(problem.rules.max_distance or 0)}{unit} ({stranded} in all). "
+        f"Use a reach of at least {at_least(nearest[worst])}{unit}{caveat}, or allow a nearer site."
+    )
+
+
+def _oversized(problem: Problem, load: Load) -> str | None:
+    ids, heaviest = problem.stations.ids, int(np.argmax(load.demand))
+    if load.demand[heaviest] > load.limit[problem.constraints.allowed].max():
+        return (
+            f'Station "{ids[heaviest]}" alone makes {number(load.demand[heaviest])} {load.unit}, and no server holds '
+            f"more than {number(load.capacity[problem.constraints.allowed].max())}. {_totals(problem, load)} "
+            f"Use {more_capacity(problem, load)}."
+        )
+    for row in np.flatnonzero(problem.constraints.required & (load.demand > load.limit))[:1]:
+        return (
+            f'The required site "{ids[row]}" holds {number(load.capacity[row])} {load.unit}, but its own station '
+            f"makes {number(load.demand[row])}. Raise its {load.name} capacity, or do not require it."
+        )
+    return None
+
+
+def _totals(problem: Problem, load: Load) -> str:
+    held = room(problem, load)[: problem.k]
+    size = f" of {number(held[0])} {load.unit}" if load.one_size else ""
+    return (
+        f"{count(len(held), 'server')}{size} can hold {number(held[-1])}{'' if size else f' {load.unit}'}, "
+        f"and the stations make {number(load.demand.sum())}."
+    )
+
+
+def _servers_to_hold(problem: Problem) -> int:
+    by_load = (
+        max(servers_for_total(problem, load), packing(problem, load).servers) for load in problem.constraints.loads
+    )
+    return max(int(problem.constraints.required.sum()), *by_load)
+
+
+def _too_small(problem: Problem) -> str | None:
+    for load in problem.constraints.loads:
+        packed, stations, each = packing(problem, load)
+        if servers_for_total(problem, load) > problem.k:
+            cause = ""
+        elif packed > problem.k:
+            cause = f" But a station cannot be split: no server holds more than {each:,} of the {stations:,} heaviest."
+        else:
+            continue
+        advice = more_servers(problem, servers_needed(problem), f"use {more_capacity(problem, load)}")
+        return f"{_totals(problem, load)}{cause} {advice}"
+    if problem.k > (most := most_servers(problem)):
+        return (
+            "Some sites are too small for their own station's load, so no plan has more than "
+            f"{count(most, 'server')}, and K is {problem.k:,}. Raise the capacity of those sites, or use fewer servers."
+        )
+    return None
+
+
+def _too_far(problem: Problem, sharpen: Sharpen) -> str | None:
+    if len(_isolated(problem, min(problem.k + 1, MAX_ISOLATED))) <= problem.k:
+        return None
+    isolated = _isolated(problem, MAX_COUNTED)
+    needed, enough = sharpen(len(isolated))
+    if needed > len(isolated):
+        return beyond_reach(problem, needed, enough)
+    return (
+        f"No site can serve two of the stations {first_few([problem.stations.ids[row] for row in isolated])}"
+        f"{_within(problem)}, so they need at least {needed:,} servers, and K is {problem.k:,}. "
+        f"{_more_reach(problem, needed, enough)}"
+    )
+
+
+def _within(problem: Problem) -> str:
+    reach, measured = problem.rules.max_distance, problem.link_table is not None
+    if reach is None:
+        return " over the measured links"
+    return f" within a reach of {number(reach)}{'' if measured else ' km'}"
+
+
+def _more_reach(problem: Problem, needed: int, enough: bool) -> str:
+    """`enough` says that some `needed` sites reach every station, which is a plan unless other rules bind."""
+    enough = enough and not problem.constraints.capped and problem.rules.max_moves is None
+    otherwise = "measure more links" if problem.rules.max_distance is None else "allow longer links"
+    return more_servers(problem, max(needed, _servers_to_hold(problem)), otherwise, enough)
+
+
+def _isolated(problem: Problem, most: int) -> list[int]:
+    """Up to `most` stations of which no two can share a server, chosen greedily, hardest to serve first."""
+    if not problem.limits_links:
+        return []
+    return _isolated_by_radius(problem, most) if problem.link_table is None else _isolated_by_table(problem, most)
+
+
+def _isolated_by_table(problem: Problem, most: int) -> list[int]:
+    assert problem.link_table is not None
+    stations, sites = np.divmod(problem.link_table.keys, problem.n)
+    usable = problem.constraints.allowed[sites] & (problem.link_table.values <= problem.constraints.reach)
+    starts, sites = np.searchsorted(stations[usable], np.arange(problem.n + 1)), sites[usable]
+    claimed, chosen = np.zeros(problem.n, dtype=np.bool_), list[int]()
+    for row in np.argsort(np.diff(starts), kind="stable").tolist():
+        own: Ints = sites[starts[row] : starts[row + 1]]
+        if len(chosen) < most and not claimed[own].any():
+            claimed[own] = True
+            chosen.append(row)
+    return chosen
+
+
+def _isolated_by_radius(problem: Problem, most: int) -> list[int]:
+    """Stations more than twice the reach apart, taken from the edge of the network inward."""
+    from scipy.spatial import KDTree
+
+    points, radius = problem.stations.points, chord_km(2 * problem.constraints.reach * (1 + TOLERANCE))
+    tree, blocked, chosen = KDTree(points), np.zeros(problem.n, dtype=np.bool_), list[int]()
+    for row in np.argsort(-np.linalg.norm(points - points.mean(axis=0), axis=1), kind="stable").tolist():
+        if len(chosen) < most and not blocked[row]:
+            blocked[tree.query_ball_point(points[row], radius)] = True
+            chosen.append(row)
+    return chosen

@@ -1,0 +1,66 @@
+"""The objective and every other figure of a plan, computed in one place for every method."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.model.arrays import Floats
+from core.model.plan import Plan
+from core.model.problem import Terms
+
+
+@dataclass(frozen=True)
+class Metrics:
+    """The names are the columns of `compare`, and the keys of `metrics` in a plan file."""
+
+    objective: float
+    memory_term: float
+    query_term: float
+    distance_term: float
+    memory_spread_gb: float
+    query_spread: float
+    mean_distance_km: float
+    p95_distance_km: float
+    max_distance_km: float
+    memory_std: float
+    query_std: float
+    memory_peak_ratio: float  # The busiest server's load over the mean.
+    query_peak_ratio: float
+    mean_measured_distance: float | None = None
+    max_measured_distance: float | None = None
+
+
+def measure(plan: Plan, scales: Terms | None = None) -> Metrics:
+    """The figures of a plan. A reopened plan passes the `scales` that it was saved with."""
+    problem = plan.problem
+    shares, scales = problem.weights.shares, scales or problem.scales
+    memory_spread = float(np.ptp(plan.memory_loads * problem.constraints.memory.factor[plan.servers]))
+    query_spread = float(np.ptp(plan.query_loads * problem.constraints.queries.factor[plan.servers]))
+    mean_distance = float(plan.distances.mean())
+    terms = Terms(
+        shares.memory * memory_spread / scales.memory,
+        shares.queries * query_spread / scales.queries,
+        shares.distance * mean_distance / scales.distance,
+    )
+    measured = problem.link_table is not None
+    return Metrics(
+        objective=sum(terms),
+        memory_term=terms.memory,
+        query_term=terms.queries,
+        distance_term=terms.distance,
+        memory_spread_gb=memory_spread,
+        query_spread=query_spread,
+        mean_distance_km=float(plan.distances_km.mean()),
+        p95_distance_km=float(np.percentile(plan.distances_km, 95)),
+        max_distance_km=float(plan.distances_km.max()),
+        memory_std=float(plan.memory_loads.std()),
+        query_std=float(plan.query_loads.std()),
+        memory_peak_ratio=_peak_ratio(plan.memory_loads),
+        query_peak_ratio=_peak_ratio(plan.query_loads),
+        mean_measured_distance=mean_distance if measured else None,
+        max_measured_distance=float(plan.distances.max()) if measured else None,
+    )
+
+
+def _peak_ratio(loads: Floats) -> float:
+    return float(loads.max() / loads.mean()) if loads.mean() > 0 else 1.0

@@ -1,0 +1,103 @@
+"""A verified plan, with its figures and how it was found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+import pandas as pd
+
+from core.model.metrics import Metrics
+from core.model.plan import Plan
+from core.model.problem import Problem, Terms
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+OPTIMAL_RELATIVE_GAP = 1e-4
+OPTIMAL_ABSOLUTE_GAP = 1e-9
+
+
+def proves_optimal(lower_bound: float, objective: float) -> bool:
+    return objective - lower_bound <= max(OPTIMAL_RELATIVE_GAP * objective, OPTIMAL_ABSOLUTE_GAP)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """What `solve` returns. `history` holds (seconds, objective) for each improvement."""
+
+    plan: Plan = field(repr=False)
+    metrics: Metrics
+    scales: Terms
+    method: str
+    seed: int
+    seconds: float
+    lower_bound: float | None = None
+    time_limit: float | None = None
+    k_lower_bound: int | None = None  # Set by `fewest_servers`: no plan has fewer servers than this.
+    stopped_early: bool = False
+    notes: tuple[str, ...] = ()
+    history: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+
+    @property
+    def problem(self) -> Problem:
+        return self.plan.problem
+
+    @property
+    def objective(self) -> float:
+        return self.metrics.objective
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        """`optimal` only where the lower bound proves it."""
+        proved = self.lower_bound is not None and proves_optimal(self.lower_bound, self.objective)
+        return "optimal" if proved else "feasible"
+
+    @property
+    def gap(self) -> float | None:
+        """No plan is better by more than this share of the objective. None without a bound."""
+        if self.lower_bound is None:
+            return None
+        shortfall = self.objective - self.lower_bound
+        return shortfall / self.objective if shortfall > OPTIMAL_ABSOLUTE_GAP else 0.0
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per station: its data, its server, its backup and its distance."""
+        from core.model.backups import backup_of
+
+        plan, frame = self.plan, self.problem.stations.to_frame()
+        ids = self.problem.stations.ids
+        frame.insert(1, "server_id", [ids[row] for row in plan.server_of.tolist()])
+        frame["distance_km"] = plan.distances_km
+        if self.problem.link_table is not None:
+            frame["measured_distance"] = plan.distances
+        frame["backup_server_id"] = [ids[row] if row >= 0 else None for row in backup_of(plan).tolist()]
+        return frame
+
+    def servers_frame(self) -> pd.DataFrame:
+        """A row per server, in the order of `plan.servers`: its position, its loads and its distances."""
+        plan, stations = self.plan, self.problem.stations
+        frame = pd.DataFrame(
+            {
+                "server_id": plan.server_ids,
+                "latitude": stations.latitude[plan.servers],
+                "longitude": stations.longitude[plan.servers],
+                "stations": plan.station_counts,
+                "memory_gb": plan.memory_loads,
+                "queries": plan.query_loads,
+                "mean_distance_km": plan.per_server(plan.distances_km) / plan.station_counts,
+                "max_distance_km": pd.Series(plan.distances_km).groupby(plan.territory_of).max(),
+            }
+        )
+        if any(stations.names):
+            frame.insert(1, "name", [stations.names[row] for row in plan.servers])
+        return frame
+
+    def to_geodataframe(self) -> GeoDataFrame:
+        """`to_frame`, with a point for each station."""
+        import geopandas
+
+        frame = self.to_frame()
+        return geopandas.GeoDataFrame(
+            frame, geometry=geopandas.points_from_xy(frame.longitude, frame.latitude), crs=4326
+        )

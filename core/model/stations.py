@@ -1,0 +1,166 @@
+"""The stations of a network, as immutable columns."""
+
+from __future__ import annotations
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from core.errors import InputError
+from core.model.arrays import Flags, Floats, frozen
+from core.model.immutable import Immutable, frozen_property
+from core.model.sphere import to_points
+from core.wording import first_few
+
+if TYPE_CHECKING:
+    from core.io.reading import Reading
+
+DEFAULT_MEMORY_GB = 32.0  # One day of 720p video.
+SITE_ROLES = ("", "required", "forbidden")
+MAX_LOAD = 1e100  # Far above any real load, and low enough that sums of squares stay finite.
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Stations(Immutable):
+    """N stations, one array element each. A single number stands for every station.
+
+    A blank name or site role is "", and a blank capacity is NaN. `reading` says how a file was understood.
+    """
+
+    ids: tuple[str, ...]
+    latitude: Floats
+    longitude: Floats
+    memory_gb: Floats
+    queries: Floats
+    names: tuple[str, ...]
+    site_roles: tuple[str, ...]
+    memory_capacity_gb: Floats
+    query_capacity: Floats
+    reading: Reading | None = field(default=None)
+
+    def __init__(
+        self,
+        ids: Sequence[str],
+        latitude: ArrayLike,
+        longitude: ArrayLike,
+        *,
+        memory_gb: ArrayLike = DEFAULT_MEMORY_GB,
+        queries: ArrayLike = 1.0,
+        names: Sequence[str] | None = None,
+        site_roles: Sequence[str] | None = None,
+        memory_capacity_gb: ArrayLike = np.nan,
+        query_capacity: ArrayLike = np.nan,
+        reading: Reading | None = None,
+    ) -> None:
+        n = len(ids)
+        if n == 0:
+            raise InputError("There are no stations.")
+        texts = {"ids": ids, "names": names, "site_roles": site_roles}
+        numbers = {
+            "latitude": latitude,
+            "longitude": longitude,
+            "memory_gb": memory_gb,
+            "queries": queries,
+            "memory_capacity_gb": memory_capacity_gb,
+            "query_capacity": query_capacity,
+        }
+        vars(self).update({name: _text_column(name, values, n) for name, values in texts.items()})
+        vars(self).update({name: _number_column(name, values, n) for name, values in numbers.items()})
+        vars(self).update(reading=reading)
+        self._check()
+
+    def _check(self) -> None:
+        if len(set(self.ids)) < len(self):
+            repeated = [name for name, times in Counter(self.ids).items() if times > 1]
+            raise InputError(f"Each station needs its own ID, but these repeat: {first_few(repeated)}.")
+        self._require(np.abs(self.latitude) <= 90, "latitude must be between -90 and 90")
+        self._require(np.abs(self.longitude) <= 180, "longitude must be between -180 and 180")
+        for name in ("memory_gb", "queries"):
+            load = getattr(self, name)
+            self._require((load >= 0) & (load <= MAX_LOAD), f"{name} must be a number from 0 to {MAX_LOAD:g}")
+        for name in ("memory_capacity_gb", "query_capacity"):
+            limit = getattr(self, name)
+            self._require(np.isnan(limit) | ((limit > 0) & np.isfinite(limit)), f"{name} must be above 0, or blank")
+        if not set(self.site_roles) <= set(SITE_ROLES):
+            self._require(np.isin(self.site_roles, SITE_ROLES), "site_role must be required, forbidden or blank")
+
+    def _require(self, holds: Flags, rule: str) -> None:
+        if not holds.all():
+            raise InputError(f"{rule}; see station {first_few([self.ids[row] for row in np.flatnonzero(~holds)])}.")
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} stations>"
+
+    @frozen_property
+    def points(self) -> Floats:
+        """Positions as 3-D points, in km."""
+        return to_points(self.latitude, self.longitude)
+
+    @frozen_property
+    def row_of(self) -> dict[str, int]:
+        """Each station's row, by ID."""
+        return {station_id: row for row, station_id in enumerate(self.ids)}
+
+    @frozen_property
+    def fingerprint(self) -> str:
+        """Equal for equal data, so that it can key a cache."""
+        digest = hashlib.sha256(ascii((self.ids, self.names, self.site_roles)).encode())
+        for column in (self.latitude, self.longitude, self.memory_gb, self.queries):
+            digest.update(column.tobytes())
+        for column in (self.memory_capacity_gb, self.query_capacity):
+            digest.update(np.nan_to_num(column).tobytes())
+        return digest.hexdigest()
+
+    def take(self, rows: ArrayLike) -> Stations:
+        """The stations in these rows, in this order."""
+        chosen = np.arange(len(self))[np.asarray(rows)]
+        return Stations(
+            [self.ids[row] for row in chosen],
+            self.latitude[chosen],
+            self.longitude[chosen],
+            memory_gb=self.memory_gb[chosen],
+            queries=self.queries[chosen],
+            names=[self.names[row] for row in chosen],
+            site_roles=[self.site_roles[row] for row in chosen],
+            memory_capacity_gb=self.memory_capacity_gb[chosen],
+            query_capacity=self.query_capacity[chosen],
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per station. Names, roles and capacities appear only where some station has one."""
+        columns: dict[str, Any] = {
+            "station_id": self.ids,
+            "latitude": self.latitude,
+            "longitude": self.longitude,
+            "memory_gb": self.memory_gb,
+            "queries": self.queries,
+        }
+        texts = {"name": self.names, "site_role": self.site_roles}
+        limits = {"memory_capacity_gb": self.memory_capacity_gb, "query_capacity": self.query_capacity}
+        columns |= {name: values for name, values in texts.items() if any(values)}
+        columns |= {name: values for name, values in limits.items() if not np.isnan(values).all()}
+        return pd.DataFrame(columns)
+
+
+def _text_column(name: str, values: Sequence[str] | None, n: int) -> tuple[str, ...]:
+    if values is None:
+        return ("",) * n
+    if len(values) != n:
+        raise InputError(f"There are {n:,} IDs but {len(values):,} {name}.")
+    return tuple(map(str, values))
+
+
+def _number_column(name: str, values: ArrayLike, n: int) -> Floats:
+    try:
+        return frozen(np.broadcast_to(np.asarray(values, dtype=np.float64), n), np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be one number, or one for each of the {n:,} stations.") from error
