@@ -3,18 +3,19 @@
 import importlib
 import threading
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
-from core.bounding import add_bound
 from core.errors import InputError, NoPlanError
-from core.feasibility import check_rules
-from core.methods.floors import explain_floors
+from core.methods.feasibility.proofs import check_rules
+from core.methods.needless_moves import undo_idle_changes
 from core.methods.qip import limits
-from core.plan import Plan
-from core.problem import Problem
-from core.result import Result
+from core.methods.spread_floors import explain_floors
+from core.model.plan import Plan
+from core.model.problem import Problem
+from core.model.result import Result
+from core.model.takg_settings import TakgSettings
 from core.run import Progress, Run
-from core.settings import TakgSettings
-from core.steadiness import undo_idle_changes
 
 # Each module has `plan(problem, run) -> Plan`. They are imported on first use, since that takes a second or two.
 _MODULES = {
@@ -48,19 +49,56 @@ def solve(
     if method not in METHODS:
         raise InputError(f'There is no method "{method}". Choose from {", ".join(METHODS)}.')
     problem.require_solvable()
-    chosen = method if method != "auto" else "qip" if limits.proves_quickly(problem) else "takg"
-    run = Run(chosen, seed, time_limit, stop, on_progress, cores, takg)
-    with run.off_the_clock():
-        importlib.import_module("core.clustering")
-    check_rules(problem)
-    if problem.rules.distances is not None:
-        run.notes += problem.rules.distances.mismatches(problem.stations)
-    run.notes += explain_floors(problem)
-    plan = _plan_by_auto(problem, run) if method == "auto" else _plan(problem, run)
-    result = run.result(undo_idle_changes(plan))
+    run = Run(method, seed, time_limit, stop, on_progress, cores, takg)
+    result = solve_in(problem, run)
     if bound and not run.stop.is_set():
         return add_bound(result, stop=run.stop, on_progress=on_progress, cores=cores)
     return result
+
+
+def add_bound(
+    result: Result,
+    *,
+    time_limit: float = 30.0,
+    stop: threading.Event | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    cores: int | None = None,
+) -> Result:
+    """The same plan, with the best `lower_bound` that can be proved in the time. It is valid even after `stop`."""
+    run = Run(result.method, result.seed, time_limit, stop, on_progress, cores)
+    if result.status == "optimal":
+        return result
+    result.problem.require_solvable()
+    with run.off_the_clock():
+        from core.methods.bound import raise_lower_bound
+
+    run.raise_bound(result.lower_bound or 0.0)
+    raise_lower_bound(result.plan, run)
+    notes = (*result.notes, *(note for note in run.notes if note not in result.notes))
+    return replace(result, lower_bound=min(run.lower_bound or 0.0, result.objective), notes=notes)
+
+
+def solve_in(problem: Problem, run: Run) -> Result:
+    """`solve`, by the method and within the limits of a new run."""
+    auto = run.method == "auto"
+    with run.off_the_clock():
+        importlib.import_module("core.model.kmeans")
+        if auto:
+            run.method = "qip" if limits.proves_quickly(problem) else "takg"
+    check_rules(problem, partial(_servers_to_reach, problem, run))
+    if problem.rules.distances is not None:
+        run.notes += problem.rules.distances.mismatches(problem.stations)
+    run.notes += explain_floors(problem)
+    return run.result(undo_idle_changes(_plan_by_auto(problem, run) if auto else _plan(problem, run)))
+
+
+def _servers_to_reach(problem: Problem, run: Run, least: int) -> tuple[int, bool]:
+    if not run.seeks_cover:
+        return least, False
+    with run.off_the_clock():
+        from core.methods.cover import servers_to_reach
+
+    return servers_to_reach(problem, least, run)
 
 
 def _plan(problem: Problem, run: Run) -> Plan:
@@ -75,8 +113,8 @@ def _plan_by_auto(problem: Problem, run: Run) -> Plan:
     if run.method == "takg":
         try:
             return _plan(problem, run)
-        except NoPlanError:
-            if run.over or not limits.fits(problem):
+        except NoPlanError as error:
+            if error.proved or run.over or not limits.fits(problem):
                 raise
         run.method = "qip"
     with run.within(run.time_limit or limits.AUTO_SECONDS):

@@ -2,28 +2,28 @@
 
 import numpy as np
 
-from core.compiling import warming_up
 from core.errors import NoPlanError
-from core.feasibility import site_conflict
+from core.methods.compiling.decorators import warming_up
+from core.methods.feasibility.advice import most_servers
+from core.methods.feasibility.proofs import site_conflict
 from core.methods.takg.instance import build_instance
 from core.methods.takg.search import Parts, Search
 from core.methods.takg.stopping import Stopping
 from core.methods.takg.warm_up import load_kernels
 from core.methods.takg.workers import Workers
-from core.plan import Plan
-from core.problem import Problem
+from core.model.plan import Plan
+from core.model.problem import Problem
+from core.model.verification import violations
 from core.run import Run
-from core.verify import violations
 
 
 def plan(problem: Problem, run: Run, parts: Parts | None = None) -> Plan:
     """Search until the time limit, or by the stopping rule if there is none."""
     found = _search(problem, run, run.time_limit is not None, parts or Parts())
     if found is None:
-        raise NoPlanError(
-            f"TAKG searched for {run.seconds:.1f} s. Give it a longer time limit, add a server, or loosen a rule.",
-            proved=False,
-        )
+        more = " add a server," if problem.k < most_servers(problem) else ""
+        reason = f"TAKG searched for {run.seconds:.1f} s. Give it a longer time limit,{more} or loosen a rule."
+        raise NoPlanError(reason, proved=False)
     return found
 
 
@@ -39,7 +39,7 @@ def _search(problem: Problem, run: Run, use_all_time: bool, parts: Parts) -> Pla
     if site_conflict(problem) is not None:
         return None
     with warming_up(run):
-        load_kernels(problem.limits_links)
+        load_kernels()
     instance = build_instance(problem)
     with Workers(instance, problem.k, run) as workers:
         return Search(problem, instance, workers, run, parts).run(Stopping(run, problem.n, use_all_time))

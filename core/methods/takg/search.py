@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Floats
 from core.methods.takg import schedule, tabu
 from core.methods.takg.allocation import Allocator, Job, assess
 from core.methods.takg.deployment import Breeder, batch_size
@@ -14,11 +13,13 @@ from core.methods.takg.operators import SMALL_PLAN
 from core.methods.takg.population import Member, Population
 from core.methods.takg.records import Instance, Layout, Records, new_region
 from core.methods.takg.schedule import Cooling, Gauge, Traits
+from core.methods.takg.sizing import needs_sizing, resized
 from core.methods.takg.starts import cut_start, earlier_start, inherited_weights, kmeans_start, load_weights
 from core.methods.takg.stopping import Stopping
 from core.methods.takg.workers import Workers
-from core.plan import Plan
-from core.problem import Problem
+from core.model.arrays import Floats
+from core.model.plan import Plan
+from core.model.problem import Problem
 from core.run import Run
 
 OPERATOR_ODDS = (0.35, 0.35, 0.2, 0.1)  # Recut, relocate, cross, reassign.
@@ -56,9 +57,9 @@ class Search:
         table = tabu.new_table()[: None if parts.tabu_table else 0]
         self._breeder = Breeder(instance, workers, self._whole, table, odds)
         self._allocator = Allocator(instance, workers, self._whole, run)
-        self._mender = Mender(problem, instance, run)
+        self._mender = Mender(problem, run)
         self._effort = self._base_effort = (EFFORT_SIZE / max(problem.n, EFFORT_SIZE)) ** EFFORT_EXPONENT
-        self._loads_count = problem.sites.capped or instance.memory_price + instance.query_price > 0
+        self._loads_count = problem.constraints.capped or instance.memory_price + instance.query_price > 0
         self._shown: Member | None = None
 
     def run(self, stopping: Stopping) -> Plan | None:
@@ -75,6 +76,10 @@ class Search:
             newcomer, *children = self._allocator.anneal([self._exploration(deployed), *reheats])
             population.succeed(parent, min(*children, deployed, key=lambda member: member.score))
             population.admit(newcomer)
+            if needs_sizing(self._problem):
+                layout = resized(self._instance, self._whole, population.best.layout, self._new_seed(), self._run)
+                if (member := self._assess(layout, parent.traits)).score < population.best.score:
+                    population.admit(member)
         return self._plan(population.best) if population.best.valid else None
 
     def _first_population(self) -> Population:
