@@ -6,9 +6,9 @@ from pathlib import Path
 import streamlit as st
 
 import core
-from dashboard import navigation, window
+from dashboard import address, navigation, window
 from dashboard.panels import downloads, messages, progress, source
-from dashboard.session import current, keep_in_address
+from dashboard.session import current
 from dashboard.sidebar import aims, files, method, rules
 from dashboard.wording import message
 
@@ -29,7 +29,7 @@ except core.InputError as error:
 
 session.gather()
 with st.container(key="unseen"):
-    keep_in_address(session)
+    address.write(session.token, session.look.basemap)
     window.measure()
     downloads.listen(session)
 with st.container(key="working"), st.spinner("Reading the files") if session.has_requests else nullcontext():

@@ -13,7 +13,7 @@ from typing import Any, Concatenate, ParamSpec
 import streamlit as st
 
 import core
-from dashboard import startup
+from dashboard import address, startup
 from dashboard.fields import Fields
 from dashboard.maps.camera import Camera
 from dashboard.workspace.keeper import Change, Keeper
@@ -28,7 +28,6 @@ TERRITORIES, QUERY_LOAD, MEMORY_LOAD, CHANGES, FAILURES = VIEWS = (
     "Changes",
     "Failures",
 )
-TOKEN_PARAMETER, BASEMAP_PARAMETER = "workspace", "basemap"
 GONE = (
     "The workspace at this address is no longer kept: it has expired, or the server was restarted. "
     "Open your saved project or your station file to go on."
@@ -153,19 +152,10 @@ class Session:
 def current() -> Session:
     """This tab's session, set up on first use from the address."""
     if "session" not in st.session_state:
-        look = Look(basemap=st.query_params.get(BASEMAP_PARAMETER, "").lower() != "false")
-        st.session_state.session = Session(st.query_params.get(TOKEN_PARAMETER), look)
+        token, basemap = address.read()
+        st.session_state.session = Session(token, Look(basemap=basemap))
     session: Session = st.session_state.session
     return _until_disconnected(session.tab, session)
-
-
-def keep_in_address(session: Session) -> None:
-    """Only a widget's parameter outlasts a change of page, so two unseen ones stand for these."""
-    for name, value in ((TOKEN_PARAMETER, session.token), (BASEMAP_PARAMETER, session.look.basemap)):
-        if st.session_state.get(name) != value:
-            st.session_state[name] = value
-    st.text_input("Workspace", key=TOKEN_PARAMETER, bind="query-params")
-    st.checkbox("Tiles", True, key=BASEMAP_PARAMETER, bind="query-params")
 
 
 @st.cache_resource(scope="session", on_release=Session.leave, show_spinner=False)

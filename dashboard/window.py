@@ -24,11 +24,6 @@ export default function ({ data, setStateValue }) {
   clearInterval(window.reporter)
   window.reporter = setInterval(report, 400)
   setTimeout(report, 50)
-  // A page that is opened in a new tab stays in this workspace. Streamlit's links leave the parameters out.
-  window.onpointerdown = ({ target }) => {
-    const link = target.closest?.("a[href]")
-    if (link?.origin === location.origin && !link.hasAttribute("download")) link.search = location.search
-  }
 }
 """
 

@@ -6,8 +6,9 @@ import pytest
 import core
 from benchmarks.browser import CHROMIUM, Tab, chromium, serving
 from dashboard import startup
+from dashboard.workspace.settings import Case
 from dashboard.workspace.store import Store
-from tests.dashboard.support import PATIENCE, SlowSolver, Visitor, job_threads, stations_csv
+from tests.dashboard.support import BRIEF, PATIENCE, SlowSolver, Visitor, brief_options, job_threads, stations_csv
 
 
 @pytest.fixture
@@ -17,6 +18,7 @@ def arrive(tmp_path, monkeypatch):
     path.write_bytes(stations_csv())
     monkeypatch.setenv(startup.STATIONS_VARIABLE, str(path))
     monkeypatch.setattr(startup, "STORE", Store())
+    monkeypatch.setattr(Case, "run_options", brief_options)
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # Streamlit puts the app in its place.
     visitors = []
 
@@ -52,13 +54,18 @@ def browser():
         yield browser
 
 
-@pytest.fixture(scope="module")
-def server(browser, tmp_path_factory):
-    """It starts on a saved plan for 150 stations, which needs no solve and which software rendering draws quickly."""
+@pytest.fixture(scope="session")
+def first_plan(tmp_path_factory):
+    """A saved plan for 150 stations, which needs no solve and which software rendering draws quickly."""
     path = tmp_path_factory.mktemp("dashboard") / "first.geojson"
     stations = core.read_stations(core.Upload("first.csv", stations_csv(150)))
-    core.write_plan(core.solve(core.Problem(stations, 6)), path)
-    with serving(str(path)) as server:
+    core.write_plan(core.solve(core.Problem(stations, 6), takg=BRIEF), path)
+    return str(path)
+
+
+@pytest.fixture(scope="module")
+def server(browser, first_plan):
+    with serving(first_plan, first="from tests.dashboard.support import *; Case.run_options = brief_options") as server:
         yield server
 
 

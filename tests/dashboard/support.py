@@ -11,9 +11,12 @@ from streamlit.testing.v1 import AppTest
 import core
 from dashboard import startup
 from dashboard.launch import APP
+from dashboard.workspace.settings import Case
 from tests.support import scattered
 
 PATIENCE = 300
+BRIEF = core.TakgSettings(candidates=2, max_iterations=1)
+FULL_OPTIONS = Case.run_options
 AWKWARD_NAMES = [
     "<b>x</b>",
     "[a](b)",
@@ -25,6 +28,11 @@ AWKWARD_NAMES = [
     "www.example.org",
     "$a$ :red[b] `c`",
 ]
+
+
+def brief_options(case, *given):
+    """In place of `Case.run_options`. What the page does with a plan does not depend on how good it is."""
+    return FULL_OPTIONS(case, *given) | ({} if case.settings.time_limit else {"takg": BRIEF})
 
 
 def stations_csv(n=120, seed=0, **columns):

@@ -19,15 +19,16 @@ from tests.dashboard.support import features, stations_csv
 
 K = "Number of servers (K)"
 N = 12  # Few enough to be solved at once.
+FIRST_N = 16
 
 
 def counts_csv(each):
     return ("id,queries\n" + "".join(f"s{row},{each}\n" for row in range(N + 2))).encode()
 
 
-def saved_plan(n=14, k=4):
+def saved_plan(n=14, k=4, weights=None):
     stations = core.read_stations(core.Upload("saved.csv", stations_csv(n, seed=2)))
-    return core.export_plan(core.solve(core.Problem(stations, k, core.Weights(1, 2, 4))))
+    return core.export_plan(core.solve(core.Problem(stations, k, weights or core.Weights(1, 2, 4))))
 
 
 def planned(tab):
@@ -51,9 +52,17 @@ def pin(tab):
     tab.idle()
 
 
+@pytest.fixture(scope="module")
+def server(browser, tmp_path_factory):
+    path = tmp_path_factory.mktemp("accidents") / "first.geojson"
+    path.write_bytes(saved_plan(FIRST_N, 6, core.Weights()))
+    with serving(str(path)) as server:
+        yield server
+
+
 @pytest.fixture
-def tab(tab, upload):
-    upload(tab, "mine.csv", stations_csv(N, rush=7, district=[4, 7, 7] * 4))
+def tab(open_tab, upload):
+    upload(tab := open_tab(), "mine.csv", stations_csv(N, rush=7, district=[4, 7, 7] * 4))
     tab.solved("mine.csv")
     return tab
 
@@ -75,7 +84,7 @@ def test_files_that_replace_each_other_never_give_way_to_the_first_stations(tab,
         tab.shows(f"servers for {n} stations")
         tab.solved()
         assert len(planned(tab)) == n
-        assert all(len(sent.rows("stations")) < 150 for sent in tab.maps)
+        assert all(len(sent.rows("stations")) != FIRST_N for sent in tab.maps)
 
 
 def test_a_reload_and_back_keep_the_files_the_settings_and_the_pins(tab):
@@ -110,12 +119,14 @@ def test_a_corrected_station_file_keeps_the_counts_the_filter_the_columns_and_th
     tab.choose("Memory (GB)", "rush")
     tab.shows("84 GB")
     tab.choose("Filter rows by", "district")
+    tab.page.keyboard.press("Escape")
     tab.choose("Keep where district is", "7")
     tab.shows("56 GB")
     tab.page.keyboard.press("Escape")
     tab.go_to("Plan")
     tab.page.get_by_text("Rules", exact=True).click()
     tab.choose("Required sites", "s1")
+    tab.page.keyboard.press("Escape")
     tab.solved("--require s1")
     upload(tab, "corrected.csv", stations_csv(N, seed=1, rush=8, district=[4, 7, 7] * 4))
     tab.solved("corrected.csv --queries counts.csv --column memory=rush --where district=7")
@@ -258,8 +269,8 @@ def test_rules_and_a_filters_list_stay_open_while_values_are_added(tab):
     for site in ("s1", "s2"):
         tab.choose("Required sites", site)
         tab.solved(f"--require {site}")
-        expect(tab.button("Clear all rules")).to_be_visible()
-    tab.page.keyboard.press("Escape")
+        expect(tab.page.get_by_text("Clear all rules")).to_be_visible()
+        tab.page.keyboard.press("Escape")
     tab.go_to("Data")
     tab.choose("Filter rows by", "district")
     tab.page.keyboard.press("Escape")

@@ -9,7 +9,8 @@ import pytest
 import core
 from dashboard.startup import STATIONS_VARIABLE
 from dashboard.workspace import state
-from tests.dashboard.support import PATIENCE, awkward_csv, features, stations_csv
+from dashboard.workspace.settings import Case
+from tests.dashboard.support import FULL_OPTIONS, PATIENCE, awkward_csv, features, stations_csv
 
 
 def test_it_opens_on_the_generated_sample_already_solving(arrive, monkeypatch, slow_solver):
@@ -156,7 +157,8 @@ def test_the_bound_button_says_how_good_the_plan_is(visitor):
     assert re.search("Proved optimal|No plan can be more than", visitor.text())
 
 
-def test_the_command_on_the_page_repeats_the_plan(visitor, tmp_path):
+def test_the_command_on_the_page_repeats_the_plan(visitor, tmp_path, monkeypatch):
+    monkeypatch.setattr(Case, "run_options", FULL_OPTIONS)
     (tmp_path / "my stations.csv").write_bytes(awkward_csv())
     visitor.upload("my stations.csv", awkward_csv()).set("weight_queries", 2.5).set("seed", 3).set(
         "max_distance", "40.5"

@@ -14,7 +14,6 @@ from benchmarks.browser import free_port, running, serving
 from dashboard.hosts import Hosts
 from dashboard.launch import APP
 from dashboard.startup import STATIONS_VARIABLE
-from tests.dashboard.support import stations_csv
 
 UPGRADE = {
     "Connection": "Upgrade",
@@ -32,12 +31,6 @@ def watch(event, arguments):
         raise OSError("stopped by the test")
 sys.addaudithook(watch)
 """
-
-
-@pytest.fixture
-def small(tmp_path):
-    (tmp_path / "small.csv").write_bytes(stations_csv(9))
-    return str(tmp_path / "small.csv")
 
 
 @pytest.mark.parametrize(
@@ -68,9 +61,9 @@ def test_only_the_names_that_it_was_started_for_are_accepted(listening, host, ac
     assert (Hosts.of(listening, ["proxy.example"]).refusal(host, None) is None) == accepted
 
 
-def test_the_server_refuses_other_hosts_and_origins_and_asks_nobody_outside(small, tmp_path):
+def test_the_server_refuses_other_hosts_and_origins_and_asks_nobody_outside(first_plan, tmp_path):
     log = tmp_path / "outside.log"
-    with serving(small, "--allowed-host", "Proxy.example", first=NO_WAY_OUT.format(log=str(log))) as server:
+    with serving(first_plan, "--allowed-host", "Proxy.example", first=NO_WAY_OUT.format(log=str(log))) as server:
         own = server.url.removeprefix("http://")
 
         def ask(path, **headers):
@@ -90,7 +83,7 @@ def test_the_server_refuses_other_hosts_and_origins_and_asks_nobody_outside(smal
     assert not log.exists()
 
 
-def test_an_operators_own_style_is_requested_and_nothing_else(open_tab, small):
+def test_an_operators_own_style_is_requested_and_nothing_else(open_tab, first_plan):
     asked = []
 
     class Styles(BaseHTTPRequestHandler):
@@ -105,7 +98,7 @@ def test_an_operators_own_style_is_requested_and_nothing_else(open_tab, small):
     with HTTPServer(("127.0.0.1", 0), Styles) as styles:
         threading.Thread(target=styles.serve_forever, daemon=True).start()
         address = f"http://127.0.0.1:{styles.server_port}"
-        with serving(small, "--basemap", f"{address}/style.json") as server:
+        with serving(first_plan, "--basemap", f"{address}/style.json") as server:
             (without := open_tab(on=server, also=address)).solved()
             without.go_to("Data")
             without.page.reload()
@@ -131,8 +124,8 @@ def test_the_default_basemap_follows_the_theme_and_can_be_switched_off_for_good(
     tab.until(lambda: "basemap=false" in tab.path)
 
 
-def test_streamlits_own_command_gives_the_same_first_screen(open_tab, tab, small, monkeypatch):
-    monkeypatch.setenv(STATIONS_VARIABLE, small)
+def test_streamlits_own_command_gives_the_same_first_screen(open_tab, tab, first_plan, monkeypatch):
+    monkeypatch.setenv(STATIONS_VARIABLE, first_plan)
     port = free_port()
     command = [sys.executable, "-m", "streamlit", "run", str(APP), f"--server.port={port}", "--server.headless=true"]
     with running(command, port) as server:
