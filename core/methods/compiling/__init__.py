@@ -1,1 +1,1 @@
-"""What compiled inner loops share: their decorators, their cache and their random numbers."""
+"""What compiled inner loops share: their decorators, their cache, their records and their random numbers."""

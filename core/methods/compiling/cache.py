@@ -5,9 +5,9 @@ are used only if they match a checksum that was stored beside them. The checksum
 numba notices a change only in a kernel's own file.
 """
 
+import ast
 import hashlib
-import inspect
-import re
+import sys
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -45,8 +45,8 @@ class _Guard:
 
     def __init__(self, dispatcher: Any, uncached: Any) -> None:
         self._dispatcher, self._load_or_compile, self._uncached = dispatcher, dispatcher.compile, uncached
-        self._source, self._folder = Path(inspect.getfile(dispatcher.py_func)), Path(dispatcher.stats.cache_path)
-        self._prefix = f"{self._source.stem}.{dispatcher.py_func.__qualname__}-"  # As numba names its files.
+        function, self._folder = dispatcher.py_func, Path(dispatcher.stats.cache_path)
+        self._prefix = f"{Path(function.__code__.co_filename).stem}.{function.__qualname__}-"  # As numba names files.
         self._failed = False
 
     def compile(self, types: Any) -> Any:
@@ -67,11 +67,11 @@ class _Guard:
             return (self._load_or_compile if types in self._dispatcher.signatures else self._uncached.compile)(types)
 
     def _through_cache(self, types: Any) -> Any:
-        seal, found = self._folder / f"{self._prefix}{_version(self._source.parent)}.sum", self._checksum()
+        seal = self._folder / f"{self._prefix}{_version(self._dispatcher.py_func.__module__)}.sum"
         sealed = None
         with suppress(FileNotFoundError):
             sealed = seal.read_bytes()
-        if sealed != found:
+        if sealed != self._checksum():
             if sealed is not None and self._files():
                 _notify(DAMAGED)
             self._discard()
@@ -96,13 +96,27 @@ class _Guard:
             path.unlink(missing_ok=True)
 
 
+def _version(module: str) -> str:
+    """Changes with a kernel's module and with all that compiled code imports, from its package or from this one."""
+    packages, names = {module.partition(".")[0], __name__.partition(".")[0]}, [module]
+    for name in names:  # The list grows as it is read.
+        names += [used for used in _source(name)[1] if used.partition(".")[0] in packages and used not in names]
+    return _digest(_source(name)[0] for name in names)
+
+
 @cache
-def _version(folder: Path) -> str:
-    """Changes with the compiled code in a folder and its parent, and with the modules there that it imports from."""
-    nearby = [*folder.glob("*.py"), *folder.parent.glob("*.py"), *Path(__file__).parent.glob("*.py")]
-    texts = [(path.stem, path.read_bytes()) for path in sorted(nearby)]
-    compiled = b"".join(text for _, text in texts if re.search(rb"(?m)^@(\w*kernel|routine|inlined)\b", text))
-    return _digest([compiled, *(text for name, text in texts if f".{name} import ".encode() in compiled)])
+def _source(name: str) -> tuple[bytes, list[str]]:
+    """A module's text and, if it holds compiled code, the modules that it imports."""
+    module, imported = sys.modules[name], []
+    text = Path(module.__file__).read_bytes() if module.__file__ else b""
+    if any(hasattr(value, "py_func") and value.__module__ == name for value in vars(module).values()):
+        for node in ast.parse(text).body:
+            if isinstance(node, ast.Import):
+                imported += [alias.name for alias in node.names]
+            elif isinstance(node, ast.ImportFrom):
+                parts = (f"{node.module}.{alias.name}" for alias in node.names)
+                imported += [part if part in sys.modules else str(node.module) for part in parts]
+    return text, list(dict.fromkeys(imported))
 
 
 def _digest(contents: Iterable[bytes]) -> str:

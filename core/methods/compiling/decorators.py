@@ -20,13 +20,8 @@ _UNCOUNTED: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_w
 _INTERNAL: dict[str, Any] = _UNCOUNTED | {"no_cpython_wrapper": True}
 
 
-def kernel(function: Function) -> Function:
-    """Compile on first use, cache on disk, and release the GIL."""
-    return cast(Function, compiled_with_cache(function, nogil=True, error_model="numpy"))
-
-
 def lean_kernel(function: Function) -> Function:
-    """A `kernel` that allocates no arrays."""
+    """Compile on first use, cache on disk, and release the GIL. The function must allocate no arrays."""
     return cast(Function, compiled_with_cache(function, nogil=True, **_UNCOUNTED))
 
 

@@ -1,12 +1,12 @@
-"""Random numbers for kernels (SplitMix64). Each task carries its own state, so threads cannot change a result."""
+"""Random numbers for kernels (SplitMix64). A `state` is a record with the field `random`.
 
-from typing import Any
+Each task carries its own, so threads cannot change a result.
+"""
 
 import numpy as np
 
 from core.methods.compiling.decorators import inlined
-
-Record = Any  # An element of a structured array that has the field `random`.
+from core.methods.compiling.records import Record
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MULTIPLIER = np.uint64(0xBF58476D1CE4E5B9)

@@ -10,18 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from core.errors import NoPlanError
-from core.methods.cover.links import Links, spaced
-from core.methods.cover.pairs import Swapper
+from core.methods.cover.heuristic import greedy_cover, swapped_cover
+from core.methods.cover.links import Links
 from core.methods.cover.programs import MAX_ROWS, cover_rows, fractional_bound
 from core.methods.feasibility.proofs import beyond_reach, isolated_count
 from core.methods.variants import varied
-from core.model.arrays import Flags, Ints
+from core.model.arrays import Ints
 from core.model.problem import Problem
 from core.run import Run
 
-CANDIDATES = 24  # Sites that the greedy pass weighs for one station.
-EXTRA_ROWS = 2  # Missed stations that join the subset, for each site that the greedy pass had to add.
-STEPS_PER_SITE = 2000
 # The most that each step takes. Under a time limit, it is a share of the time left instead.
 ROUNDS_SECONDS = 20.0
 SWAP_SECONDS = 5.0
@@ -48,23 +45,23 @@ def smallest_cover(problem: Problem, least: int, run: Run, enough: int = 0) -> C
     if best is not None and len(best) > max(least, enough):
         if not enough:
             with run.within(STEP_SHARE * run.remaining):
-                least = max(least, fractional_bound(links, problem.constraints, run))
-        fewer = _by_swaps(problem, _vital_first(problem, best)[: max(least, enough)], run)
+                least = max(least, fractional_bound(links, run))
+        fewer = _by_swaps(links, _vital_first(problem, best)[: max(least, enough)], run)
         best = best if fewer is None else fewer
     return Cover(least, None if best is None else links.nearest(best))
 
 
-def cover_of_k(problem: Problem, hosts: Ints, run: Run) -> Ints | None:
+def cover_of_k(links: Links, hosts: Ints, run: Run) -> Ints | None:
     """Each station's server among K sites that reach them all, or None if none are found. `hosts` is a first guess.
 
     Raises NoPlanError if it is proved that there are none.
     """
-    links, k = Links(problem), problem.k
+    problem, k = links.problem, links.problem.k
     run.report("Looking for sites that reach every station")
     with run.within(STEP_SHARE * run.remaining):
-        least = fractional_bound(links, problem.constraints, run)
+        least = fractional_bound(links, run)
     if least <= k:
-        if (found := _by_swaps(problem, hosts, run)) is not None:
+        if (found := _by_swaps(links, hosts, run)) is not None:
             return links.nearest(found)
         least, server_of = smallest_cover(problem, least, run, enough=k)
         if server_of is not None and len(sites := np.unique(server_of)) <= k:
@@ -79,7 +76,7 @@ def cover_of_k(problem: Problem, hosts: Ints, run: Run) -> Ints | None:
 def servers_to_reach(problem: Problem, least: int, run: Run) -> tuple[int, bool]:
     """The best bound from `least` up that is cheap to get, and whether that many sites are known to reach everyone."""
     links = Links(problem)
-    return _sharpened(problem, links, max(least, fractional_bound(links, problem.constraints, run)), run)
+    return _sharpened(problem, links, max(least, fractional_bound(links, run)), run)
 
 
 def _sharpened(problem: Problem, links: Links, least: int, run: Run) -> tuple[int, bool]:
@@ -99,9 +96,9 @@ def _vital_first(problem: Problem, rows: Ints) -> Ints:
     return rows[np.lexsort((~problem.constraints.earlier_site[rows], ~problem.constraints.required[rows]))]
 
 
-def _by_swaps(problem: Problem, hosts: Ints, run: Run) -> Ints | None:
+def _by_swaps(links: Links, hosts: Ints, run: Run) -> Ints | None:
     with run.within(min(SWAP_SECONDS, _seconds(SWAP_SECONDS, run))):
-        return Swapper(problem, run).covering(hosts, STEPS_PER_SITE, run.seed % 2**62)
+        return swapped_cover(links, hosts, run.seed % 2**62, run, steps_each=2000)
 
 
 def _in_rounds(problem: Problem, links: Links, least: int, enough: int, run: Run) -> tuple[int, Ints | None]:
@@ -110,7 +107,7 @@ def _in_rounds(problem: Problem, links: Links, least: int, enough: int, run: Run
     required, earlier = np.flatnonzero(rules.required), np.flatnonzero(rules.earlier_site)
     chosen, best, rows = np.union1d(required, _vital_first(problem, earlier)[: rules.min_kept]), None, list[Ints]()
     least = max(least, len(chosen))
-    while not 0 < enough < least and (completion := _complete(links, chosen, run)) is not None:
+    while not 0 < enough < least and (completion := greedy_cover(links, chosen, run)) is not None:
         sites, missed = completion
         if best is None or len(sites) < len(best):
             best = sites
@@ -120,24 +117,3 @@ def _in_rounds(problem: Problem, links: Links, least: int, enough: int, run: Run
             break
         least, chosen = max(least, len(required) + answer[0]), np.concatenate([required, answer[1]])
     return least, best
-
-
-def _complete(links: Links, chosen: Ints, run: Run) -> tuple[Ints, Ints] | None:
-    """A cover that holds the chosen sites, and a spread of the stations that they missed. None if the run is over."""
-    missed = links.missed_by(chosen)
-    uncovered: Flags = np.zeros(len(links.hardest_first), dtype=np.bool_)
-    uncovered[missed] = True
-    added, seeds = [], []
-    for station in missed.tolist():
-        if not uncovered[station]:
-            continue
-        if run.over:
-            return None
-        candidates = spaced(links.sites_for(station), CANDIDATES)
-        reached = [links.stations_for(site) for site in candidates]
-        best = int(np.argmax([np.count_nonzero(uncovered[served]) for served in reached]))
-        uncovered[reached[best]] = False
-        added.append(candidates[best])
-        seeds.append(station)
-    joining = np.union1d(seeds, spaced(missed, EXTRA_ROWS * len(seeds))).astype(np.int64)
-    return np.concatenate([chosen, added]).astype(np.int64), joining

@@ -1,46 +1,62 @@
 """The links that the reach and the measured distances allow."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
 from core.model.arrays import Ints
 from core.model.problem import Problem
+from core.model.rules import TOLERANCE
 from core.model.sphere import chord_km
 from core.run import Run
 
 ROUNDING = 1e-14  # A proof must not lose a link to it, and near the antipode it outweighs the reach's tolerance.
 SAMPLE = 200  # Stations from which the number of links is estimated.
+MAX_PAIRS = 3_000_000  # That are listed for the swaps. Past this, the sites are thinned.
+PAIRS_PER_SECOND = 500_000  # Of the time left, so that listing them takes a small part of it.
+
+
+class Pairs(NamedTuple):
+    """Which sites can serve which stations, as sparse rows both ways."""
+
+    site_starts: Ints
+    stations: Ints
+    station_starts: Ints
+    sites: Ints
 
 
 class Links:
-    """Which stations a site can serve, by the measured table or by radius, with no N×N table."""
+    """Which stations an allowed site can serve, by the measured table or by radius, with no N×N table."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._points = points = problem.stations.points
-        self._table = None
+        self.problem, self._points, rules = problem, problem.stations.points, problem.constraints
+        self._measured: Pairs | None = None
         if (table := problem.link_table) is None:
-            self._tree = KDTree(points)
-            self._chord = chord_km(problem.constraints.reach) * (1 + ROUNDING)
-            difficulty = np.linalg.norm(points - points.mean(axis=0), axis=1)
+            self._tree, self._chord = KDTree(self._points), chord_km(rules.reach) * (1 + ROUNDING)
+            difficulty = np.linalg.norm(self._points - self._points.mean(axis=0), axis=1)
         else:
-            pairs = np.divmod(table.keys[table.values <= problem.constraints.reach], table.n)
-            self._table = sparse.csr_array((np.ones(len(pairs[0]), np.bool_), pairs), shape=(table.n, table.n))
-            self._by_site = self._table.tocsc()
-            difficulty = -np.diff(self._table.indptr)
+            stations, sites = np.divmod(table.keys[table.values <= rules.reach], table.n)
+            self._measured = _listed(stations[rules.allowed[sites]], sites[rules.allowed[sites]], table.n)
+            difficulty = -np.bincount(stations)
+        self._all_pairs = self._measured
         self.hardest_first: Ints = np.argsort(-difficulty, kind="stable")
 
     def sites_for(self, station: int) -> Ints:
-        near = self._near(station, self._table)
-        return near[self._problem.constraints.allowed[near]]
+        if (pairs := self._measured) is not None:
+            return pairs.sites[pairs.station_starts[station] : pairs.station_starts[station + 1]]
+        near = self.stations_for(station)  # A radius is the same both ways.
+        return near[self.problem.constraints.allowed[near]]
 
     def stations_for(self, site: int) -> Ints:
-        return self._near(site, None if self._table is None else self._by_site)
+        if (pairs := self._measured) is not None:
+            return pairs.stations[pairs.site_starts[site] : pairs.site_starts[site + 1]]
+        return np.array(self._tree.query_ball_point(self._points[site], self._chord), dtype=np.int64)
 
     def missed_by(self, sites: Ints) -> Ints:
         """The stations that none of these sites can serve, hardest first."""
-        missed = np.ones(self._problem.n, dtype=np.bool_)
+        missed = np.ones(self.problem.n, dtype=np.bool_)
         for site in sites:
             missed[self.stations_for(site)] = False
         return self.hardest_first[missed[self.hardest_first]]
@@ -51,29 +67,56 @@ class Links:
 
     def matrix(self, most: int, run: Run) -> sparse.csr_array | None:
         """A row per station, with a 1 at each allowed site in reach. None past about `most` pairs, or if time ends."""
-        n = self._problem.n
+        n = self.problem.n
         if n * self.sites_each() > most:
             return None
         rows = [self.sites_for(station) for station in range(n) if not run.over]
         return row_matrix(rows, n) if len(rows) == n else None
 
-    def _near(self, row: int, table: sparse.csr_array | sparse.csc_array | None) -> Ints:
-        if table is None:
-            return np.array(self._tree.query_ball_point(self._points[row], self._chord), dtype=np.int64)
-        return table.indices[table.indptr[row] : table.indptr[row + 1]].astype(np.int64)
+    def pairs(self, hosts: Ints, run: Run) -> Pairs:
+        """Every link; or, where they are too many, those to `hosts` and to sites spread on a grid."""
+        if self._all_pairs is not None:
+            return self._all_pairs
+        # Just inside the reach, so that rounding cannot give a link that the verification would refuse.
+        points, radius = self._points, chord_km(self.problem.constraints.reach * (1 - TOLERANCE / 4))
+        allowed = sites = np.flatnonzero(self.problem.constraints.allowed)
+        budget, sample = min(MAX_PAIRS, PAIRS_PER_SECOND * run.remaining), points[:: 1 + len(points) // SAMPLE]
+        for cell in radius * np.array([1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2]):
+            if (
+                KDTree(points[sites]).query_ball_point(sample, radius, return_length=True).mean() * len(points)
+                <= budget
+            ):
+                break
+            sites = allowed[np.unique(points[allowed] // cell, axis=0, return_index=True)[1]]
+        stranded = KDTree(points[sites]).query(points)[0] > radius
+        sites = np.unique(np.concatenate([sites, allowed[KDTree(points[allowed]).query(points[stranded])[1]], hosts]))
+        found = self._tree.sparse_distance_matrix(KDTree(points[sites]), radius, output_type="ndarray")
+        pairs = _listed(found["i"].astype(np.int64), sites[found["j"]], len(points))
+        if len(sites) == len(allowed):
+            self._all_pairs = pairs
+        return pairs
 
     def nearest(self, sites: Ints) -> Ints:
-        if self._table is None:
+        """Each station's nearest among these sites."""
+        if self._measured is None:
             server_of = sites[KDTree(self._points[sites]).query(self._points)[1]]
         else:
-            server_of, shortest = np.full(self._problem.n, sites[0]), np.full(self._problem.n, np.inf)
+            server_of, shortest = np.full(self.problem.n, sites[0]), np.full(self.problem.n, np.inf)
             for site in sites:
                 served = self.stations_for(site)
-                distances = self._problem.distance(served, np.asarray(site))
+                distances = self.problem.distance(served, np.asarray(site))
                 server_of[served[distances < shortest[served]]] = site
                 shortest[served] = np.minimum(shortest[served], distances)
         server_of[sites] = sites
         return server_of
+
+
+def _listed(stations: Ints, sites: Ints, n: int) -> Pairs:
+    small, bounds = np.min_scalar_type(n), np.arange(n + 1)  # Small integers sort in linear time.
+    order = np.argsort(stations.astype(small), kind="stable")
+    stations, sites = stations[order], sites[order]
+    order = np.argsort(sites.astype(small), kind="stable")
+    return Pairs(np.searchsorted(sites[order], bounds), stations[order], np.searchsorted(stations, bounds), sites)
 
 
 def row_matrix(rows: list[Ints], columns: int) -> sparse.csr_array:

@@ -23,20 +23,20 @@ LINEAR_SECONDS = 5.0
 SHARE_UNITS = 2**30  # Shares are rounded down to whole units, so that the bound is checked in exact arithmetic.
 
 
-def fractional_bound(links: Links, constraints: Constraints, run: Run) -> int:
+def fractional_bound(links: Links, run: Run) -> int:
     """No cover is smaller, by the dual of its linear program. HiGHS only proposes the values, which are checked.
 
     Give each station that no required site reaches a share, so that no site reaches more than 1 in all. Then it takes
     at least the sum of the shares in further sites to reach them.
     """
-    required = np.flatnonzero(constraints.required)
+    required = np.flatnonzero(links.problem.constraints.required)
     most = min(MAX_LINEAR_ROWS, int(MAX_LINEAR_ENTRIES / links.sites_each()) + 1)
     stations = spaced(links.missed_by(required), most)
     with run.within(LINEAR_SECONDS):
         rows = [links.sites_for(station) for station in stations if not run.over]
         if run.over or not rows:
             return len(required)
-        matrix = row_matrix(rows, len(constraints.allowed)).tocsc()
+        matrix = row_matrix(rows, links.problem.n).tocsc()
         useful = _undominated(matrix)
         reached = matrix[:, np.flatnonzero(np.diff(matrix.indptr)) if useful is None else useful]
         model = pulp.LpProblem("shares", pulp.LpMinimize)
@@ -61,10 +61,8 @@ def cover_rows(rows: list[Ints], constraints: Constraints, run: Run) -> tuple[in
     matrix = row_matrix(rows, len(constraints.allowed)).tocsc()
     if (useful := _undominated(matrix)) is None:
         return None
-    earlier, to_keep = (
-        constraints.earlier_site & ~constraints.required,
-        constraints.min_kept - (constraints.earlier_site & constraints.required).sum(),
-    )
+    earlier = constraints.earlier_site & ~constraints.required
+    to_keep = constraints.min_kept - (constraints.earlier_site & constraints.required).sum()
     if to_keep > 0:
         useful = np.union1d(useful, np.flatnonzero(earlier))
     model = pulp.LpProblem("cover", pulp.LpMinimize)
@@ -81,9 +79,7 @@ def cover_rows(rows: list[Ints], constraints: Constraints, run: Run) -> tuple[in
     return math.ceil(max(0.0, outcome.bound) - 1e-3), useful[is_open]
 
 
-def _sums(
-    variables: list[pulp.LpVariable], table: sparse.csr_array | sparse.csc_array
-) -> list[pulp.LpAffineExpression]:
+def _sums(variables: list[pulp.LpVariable], table: sparse.sparray) -> list[pulp.LpAffineExpression]:
     """The sum of the variables that each compressed row or column names."""
     groups = np.split(table.indices, table.indptr[1:-1])
     return [pulp.LpAffineExpression([(variables[place], 1) for place in places]) for places in groups]

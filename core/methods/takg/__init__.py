@@ -1,5 +1,7 @@
 """TAKG: tabu search with a K-means start and genetic operators. docs/takg.md explains it."""
 
+from contextlib import closing
+
 import numpy as np
 
 from core.errors import NoPlanError
@@ -38,8 +40,8 @@ def _search(problem: Problem, run: Run, use_all_time: bool, parts: Parts) -> Pla
         return None if violations(only) else only
     if site_conflict(problem) is not None:
         return None
-    with warming_up(run):
-        load_kernels()
     instance = build_instance(problem)
-    with Workers(instance, problem.k, run) as workers:
-        return Search(problem, instance, workers, run, parts).run(Stopping(run, problem.n, use_all_time))
+    with warming_up(run):
+        load_kernels(instance)
+    with closing(Workers(instance, problem.k, run)) as workers:
+        return Search(problem, workers, run, parts).run(Stopping(run, problem.n, use_all_time))

@@ -1,143 +1,141 @@
-"""The allocation optimiser: simulated annealing of a region's assignment and sites, on the smooth loss."""
+"""The allocation optimiser: simulated annealing of a subproblem's assignment and sites, on the smooth loss."""
 
 import math
 
 from core.methods.compiling.decorators import inlined, routine
+from core.methods.compiling.records import NONE, Records
 from core.methods.compiling.rng import below, uniform
+from core.methods.takg import tuning
 from core.methods.takg.exchange import exchange
-from core.methods.takg.loss import enter_stage, load_loss, true_score
-from core.methods.takg.records import NONE, Instance, Records, Region
-from core.methods.takg.region import earlier_kept, host_of, link, rebuild, take_least
-from core.methods.takg.siting import drift, settle
-
-HOST_NEIGHBOURS = 5  # A territory trades with the servers nearest its own,
-PROBES = 3  # and with those nearest a few of its members, which finds the borders of a long territory.
-PROBE_NEIGHBOURS = 2
-SWEEPS_PER_SURVEY = 24  # Neighbours change slowly, and finding them costs several sweeps.
-SWEEPS_PER_WAKING = 4  # A border with nothing to trade is skipped for up to this long.
-SERVERS_PER_FAR_TRADE = 2
+from core.methods.takg.loss import enter_stage, exact_score, load_loss
+from core.methods.takg.records import Instance, Subproblem
+from core.methods.takg.site_moves import optimise_site, step_site
+from core.methods.takg.subproblem import earlier_kept, host_of, link, rebuild, take_least
 
 
 @inlined
-def _paired(region: Region, a: int, b: int) -> bool:
+def _paired(sub: Subproblem, a: int, b: int) -> bool:
     """Whether b is among the neighbours that a has listed."""
-    for slot in range(region.servers[a].first_pair, region.state.pairs):
-        if region.pairs[slot].a != a:
+    for slot in range(sub.servers[a].first_pair, sub.state.pairs):
+        if sub.pairs[slot].a != a:
             break
-        if region.pairs[slot].b == b:
+        if sub.pairs[slot].b == b:
             return True
     return False
 
 
 @inlined
-def _outlying_member(region: Region, index: int) -> int:
+def _outlying_member(sub: Subproblem, index: int) -> int:
     """A random member, most likely one with a long link: that is where another server may do better."""
-    chosen, farthest, member = NONE, -1.0, region.servers[index].first
+    chosen, farthest, member = NONE, -1.0, sub.servers[index].first
     while member != NONE:
-        score = region.stations[member].link * uniform(region.state)
+        score = sub.stations[member].link * uniform(sub.state)
         if score > farthest:
             chosen, farthest = member, score
-        member = region.stations[member].next
+        member = sub.stations[member].next
     return chosen
 
 
 @routine
-def _find_neighbours(instance: Instance, region: Region) -> None:
-    state, servers = region.state, region.servers
+def _find_neighbours(instance: Instance, sub: Subproblem) -> None:
+    state, servers = sub.state, sub.servers
     state.pairs = 0
     for index in range(state.k):
         servers[index].first_pair = state.pairs
-        for probe in range(1 + PROBES):
-            station = region.stations[_outlying_member(region, index) if probe else servers[index].host]
+        for probe in range(1 + tuning.PROBES):
+            station = sub.stations[_outlying_member(sub, index) if probe else servers[index].host]
             for other in range(state.k):
-                servers[other].key = link(instance, station, host_of(region, other))
+                servers[other].key = link(instance, station, host_of(sub, other))
             servers[index].key = math.inf
-            for _ in range(min(PROBE_NEIGHBOURS if probe else HOST_NEIGHBOURS, state.k - 1)):
+            for _ in range(min(tuning.NEAREST_TO_PROBE if probe else tuning.NEAREST_TO_HOST, state.k - 1)):
                 other = take_least(servers, state.k)
-                if not _paired(region, index, other) and not (other < index and _paired(region, other, index)):
-                    pair = region.pairs[state.pairs]
-                    pair.a, pair.b, pair.live = index, other, True
+                if not _paired(sub, index, other) and not (other < index and _paired(sub, other, index)):
+                    pair = sub.pairs[state.pairs]
+                    pair.a, pair.b, pair.active = index, other, True
                     state.pairs += 1
 
 
 @inlined
-def _strained_server(region: Region) -> int:
+def _costliest_server(sub: Subproblem) -> int:
     """The server whose loads cost most, among a few drawn at random."""
     chosen, worst = 0, -1.0
     for _ in range(3):
-        index = below(region.state, region.state.k)
-        server = region.servers[index]
-        loss = load_loss(region, server, server.memory, server.queries)
+        index = below(sub.state, sub.state.k)
+        server = sub.servers[index]
+        loss = load_loss(sub.state, server.size, server.load)
         if loss > worst:
             chosen, worst = index, loss
     return chosen
 
 
 @inlined
-def _sweep(instance: Instance, region: Region, temperature: float, wake: bool) -> None:
-    """Trade across each border once, and between some distant territories; then let each server drift."""
-    state = region.state
-    far_trades = state.k // SERVERS_PER_FAR_TRADE if state.k > HOST_NEIGHBOURS + 1 else 0
+def _sweep(instance: Instance, sub: Subproblem, temperature: float, all_pairs: bool) -> None:
+    """Trade across each border once, and between some distant territories; then let each server take a step.
+
+    Unless `all_pairs` is set, a border that had nothing to trade last time is skipped.
+    """
+    state = sub.state
+    far_trades = state.k // 2 if state.k > tuning.NEAREST_TO_HOST + 1 else 0
     for turn in range(state.pairs + far_trades):
         if turn >= state.pairs:
-            first = _strained_server(region)
+            first = _costliest_server(sub)
             second = (first + 1 + below(state, state.k - 1)) % state.k
-        elif wake or region.pairs[turn].live:
-            first, second = region.pairs[turn].a, region.pairs[turn].b
+        elif all_pairs or sub.pairs[turn].active:
+            first, second = sub.pairs[turn].a, sub.pairs[turn].b
         else:
             continue
-        live = exchange(instance, region, first, second, temperature)
+        active = exchange(instance, sub, first, second, temperature)
         if turn < state.pairs:
-            region.pairs[turn].live = live
+            sub.pairs[turn].active = active
     for index in range(state.k):
-        drift(instance, region, index, temperature)
+        step_site(instance, sub, index, temperature)
 
 
 @routine
-def _keep_if_best(instance: Instance, region: Region) -> None:
-    state, score = region.state, true_score(instance, region)
+def _keep_if_best(instance: Instance, sub: Subproblem) -> None:
+    state, score = sub.state, exact_score(instance, sub)
     if score < state.best_score:
         state.best_score = score
         for place in range(state.n):
-            region.stations[place].best_server = region.stations[place].server
+            sub.stations[place].best_server = sub.stations[place].server
         for index in range(state.k):
-            region.servers[index].best_host = region.servers[index].host
+            sub.servers[index].best_host = sub.servers[index].host
 
 
 @routine
-def _return_to_best(instance: Instance, region: Region) -> None:
-    state = region.state
-    state.spare_moves -= earlier_kept(instance, region)
+def _return_to_best(instance: Instance, sub: Subproblem) -> None:
+    state = sub.state
+    state.spare_moves -= earlier_kept(instance, sub)
     for place in range(state.n):
-        region.stations[place].server = region.stations[place].best_server
+        sub.stations[place].server = sub.stations[place].best_server
     for index in range(state.k):
-        region.servers[index].host = region.servers[index].best_host
-    state.spare_moves += earlier_kept(instance, region)
+        sub.servers[index].host = sub.servers[index].best_host
+    state.spare_moves += earlier_kept(instance, sub)
 
 
 @routine
-def anneal(instance: Instance, region: Region, stages: Records, walls: Records) -> None:
-    """Cool the region through the stages. `walls` has a row per stage, for a region that is not the whole plan.
+def anneal(instance: Instance, sub: Subproblem, stages: Records) -> None:
+    """Cool the subproblem through the stages. If it is not the whole plan, their soft maxima must be fitted.
 
-    A whole plan ends as the best that it was, by the true score, in any stage marked `keep_best`.
+    A whole plan ends as the best that it was, by the exact score, in any stage marked `keep_best`.
     """
-    state, sweeps = region.state, 0
+    state, sweeps = sub.state, 0
     state.best_score = math.inf
     for step in range(len(stages)):
         stage = stages[step]
         for turn in range(stage.sweeps):
-            if instance.halt.raised:
+            if instance.stop.raised:
                 break
-            if sweeps % SWEEPS_PER_SURVEY == 0:
-                _find_neighbours(instance, region)
-            enter_stage(region, stage, walls[step])
-            _sweep(instance, region, stage.temperature, sweeps % SWEEPS_PER_WAKING == 0)
+            if sweeps % 24 == 0:  # Neighbours change slowly, and finding them costs several sweeps.
+                _find_neighbours(instance, sub)
+            enter_stage(sub, stage)
+            _sweep(instance, sub, stage.temperature, sweeps % 4 == 0)
             sweeps += 1
             if stage.temperature == 0 and turn == 0:
                 for index in range(state.k):
-                    settle(instance, region, index)
+                    optimise_site(instance, sub, index)
             if stage.keep_best and state.whole:
-                _keep_if_best(instance, region)
+                _keep_if_best(instance, sub)
     if state.best_score < math.inf:
-        _return_to_best(instance, region)
-    rebuild(instance, region)  # Also sheds the rounding that running sums have gathered.
+        _return_to_best(instance, sub)
+    rebuild(instance, sub)  # Also sheds the rounding that running sums have gathered.

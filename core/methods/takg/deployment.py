@@ -1,49 +1,32 @@
 """The deployment step: breed candidates that change where servers stand, and take the best that are not tabu."""
 
-from functools import partial
-
 import numpy as np
 
+from core.methods.compiling.records import Records
 from core.methods.takg import kernels
-from core.methods.takg.allocation import survey
-from core.methods.takg.records import MAX_BRED, Brood, Instance, Layout, Records, Region, new_brood
+from core.methods.takg.records import MAX_CHANGED, Solution, new_offspring
 from core.methods.takg.tabu import Table
-from core.methods.takg.workers import Desk, Workers
+from core.methods.takg.workers import Workers
 from core.model.arrays import Floats
-
-MIN_BATCH = 8
-TERRITORIES_PER_CANDIDATE = 6  # A batch any denser wastes its successes, which would overlap.
-TOLERANCE = 0.5  # With no candidate that helps, the best is taken if it costs less than this many typical links.
-
-
-def batch_size(k: int) -> int:
-    return max(MIN_BATCH, k // TERRITORIES_PER_CANDIDATE)
 
 
 class Breeder:
     """Breeds batches of candidates from a plan, side by side, and applies the winners to it."""
 
-    def __init__(self, instance: Instance, workers: Workers, whole: Region, table: Table, odds: Floats) -> None:
-        self._instance, self._workers, self._whole, self._table = instance, workers, whole, table
-        self._odds = odds / odds.sum()
+    def __init__(self, workers: Workers, table: Table, odds: Floats, rng: np.random.Generator) -> None:
+        self._workers, self._table, self._odds, self._rng = workers, table, odds / odds.sum(), rng
 
-    def improve(
-        self, layout: Layout, mate: Layout, stages: Records, typical_link: float, size: int, rng: np.random.Generator
-    ) -> None:
-        instance, whole = self._instance, self._whole
-        walls = survey(instance, layout, whole, stages)[1]
-        brood = new_brood(size, int(np.sort(whole.servers["count"])[-MAX_BRED:].sum()))
-        brood.candidates["operator"] = rng.choice(len(self._odds), size, p=self._odds)
-        task = partial(self._breed, mate, stages, walls, int(rng.integers(2**62)), brood)
-        self._workers.map(task, range(min(size, self._workers.count)))
-        ranking = np.argsort(brood.candidates["change"], kind="stable")
-        tolerance = TOLERANCE * typical_link * instance.distance_price
-        kernels.adopt(whole, brood, ranking, tolerance, self._table, layout)
-
-    def _breed(
-        self, mate: Layout, stages: Records, walls: Records, seed: int, brood: Brood, first: int, desk: Desk
-    ) -> None:
-        step = self._workers.count
-        kernels.breed(
-            self._instance, self._whole, mate, stages, walls, self._table, seed, first, step, desk.part, brood
+    def improve(self, solution: Solution, mate: Solution, stages: Records, size: int, tolerance: float) -> None:
+        """One batch. If no candidate helps, the best is still taken if it costs less than `tolerance`."""
+        space, table, threads = self._workers.space, self._table, self._workers.count
+        instance, whole = space.instance, space.whole
+        kernels.evaluate(instance, solution, whole, stages)
+        offspring = new_offspring(size, int(np.sort(whole.servers["count"])[-MAX_CHANGED:].sum()))
+        offspring.candidates["operator"] = self._rng.choice(len(self._odds), size, p=self._odds)
+        seed = int(self._rng.integers(2**62))
+        self._workers.map(
+            lambda slots: kernels.breed(instance, whole, mate, stages, table, seed, slots, space.part, offspring),
+            (np.arange(first, size, threads) for first in range(min(size, threads))),
         )
+        ranking = np.argsort(offspring.candidates["change"], kind="stable")
+        kernels.accept(whole, offspring, ranking, tolerance, table, solution)

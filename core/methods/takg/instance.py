@@ -5,39 +5,38 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
-from core.methods.takg.records import MEASURED, SIGNAL, SITE, STATION, Instance, Records
+from core.methods.compiling.records import Records, record
+from core.methods.takg import tuning
+from core.methods.takg.records import MEASURED, SITE, STATION, Instance
+from core.model.arrays import Floats
 from core.model.problem import Problem
 from core.model.rules import TOLERANCE
 from core.model.sphere import chord_km
 
-TIE_BREAK = 1e-8  # The least share of the score that distance has, so that it decides between equal plans.
-REASSIGNMENT = 0.03  # A station leaves its earlier server only for a gain above this share of a typical link.
-
 
 def build_instance(problem: Problem) -> Instance:
     """Prices are scaled so that spreads of one mean load each, and links of a typical length, would score 1."""
-    n, k, constraints, prices = problem.n, problem.k, problem.constraints, problem.prices
-    memory_unit, query_unit = (float(load.demand.mean()) or 1.0 for load in constraints.loads)
-    memory_price = prices.memory * memory_unit * constraints.memory.demand.any()
-    query_price = prices.queries * query_unit * constraints.queries.demand.any()
+    n, k, loads = problem.n, problem.k, problem.constraints.loads
+    means = np.array([load.demand.mean() for load in loads])
+    load_prices, units = problem.load_prices * means, np.where(means > 0, means, 1.0)
     longest_link = _longest_link(problem) or 1.0
     typical_link = longest_link / (20 * math.sqrt(k))  # Only its order of magnitude matters here.
-    total = (memory_price + query_price) * n / k + prices.distance * n * typical_link or 1.0
-    distance_price = max(prices.distance / total, TIE_BREAK / (n * typical_link))
-    fault_price = 10.0 * (k * max(load.factor.max() for load in constraints.loads) + longest_link / typical_link)
+    total = load_prices.sum() * n / k + problem.prices.distance * n * typical_link or 1.0
+    # Distance always has a tiny share of the score, so that it decides between equal plans.
+    distance_price = max(problem.prices.distance / total, 1e-8 / (n * typical_link))
+    infeasible_score = 10.0 * (k * max(load.factor.max() for load in loads) + longest_link / typical_link)
     return Instance(
-        stations=_stations(problem, memory_unit, query_unit),
-        sites=_sites(problem, memory_unit, query_unit),
+        stations=_stations(problem, units),
+        sites=_sites(problem, units),
         measured=_measured(problem),
         reach=_reach(problem),
-        broken_link=float(fault_price / distance_price),
-        reassignment=REASSIGNMENT * _earlier_link(problem),
-        min_kept=constraints.min_kept,
-        memory_price=float(memory_price / total),
-        query_price=float(query_price / total),
+        link_penalty=float(infeasible_score / distance_price),
+        reassignment=tuning.REASSIGNMENT * _earlier_link(problem),
+        min_kept=problem.constraints.min_kept,
+        load_prices=tuple((load_prices / total).tolist()),
         distance_price=float(distance_price),
-        fault_price=float(fault_price),
-        halt=np.zeros(1, SIGNAL)[0],
+        infeasible_score=float(infeasible_score),
+        stop=np.zeros(1, record(flags="raised"))[0],
     )
 
 
@@ -48,29 +47,25 @@ def _earlier_link(problem: Problem) -> float:
     return float(links[np.isfinite(links)].sum() / max(1, len(links)))
 
 
-def _stations(problem: Problem, memory_unit: float, query_unit: float) -> Records:
-    stations, records = problem.stations, np.zeros(problem.n, STATION)
-    records["x"], records["y"], records["z"] = stations.points.T
-    records["memory"], records["queries"] = stations.memory_gb / memory_unit, stations.queries / query_unit
+def _stations(problem: Problem, units: Floats) -> Records:
+    records = np.zeros(problem.n, STATION)
+    records["x"], records["y"], records["z"] = problem.stations.points.T
+    records["load"] = np.transpose([load.demand for load in problem.constraints.loads]) / units
     records["row"], records["earlier_server"] = np.arange(problem.n), problem.constraints.earlier_server
     return records
 
 
-def _sites(problem: Problem, memory_unit: float, query_unit: float) -> Records:
+def _sites(problem: Problem, units: Floats) -> Records:
     constraints, records = problem.constraints, np.zeros(problem.n, SITE)
-    records["allowed"], records["required"], records["earlier"] = (
-        constraints.allowed,
-        constraints.required,
-        constraints.earlier_site,
-    )
-    records["memory_factor"], records["query_factor"] = constraints.memory.factor, constraints.queries.factor
+    records["allowed"], records["required"] = constraints.allowed, constraints.required
+    records["earlier"] = constraints.earlier_site
+    records["size"]["factor"] = np.transpose([load.factor for load in constraints.loads])
     # Half the verification's tolerance, so that rounding here cannot pass a plan that it would refuse.
-    records["memory_limit"] = constraints.memory.capacity * (1 + TOLERANCE / 2) / memory_unit
-    records["query_limit"] = constraints.queries.capacity * (1 + TOLERANCE / 2) / query_unit
-    records["stand_in"] = np.arange(problem.n)
+    records["size"]["limit"] = np.transpose([load.capacity for load in constraints.loads]) * (1 + TOLERANCE / 2) / units
+    records["nearest_free"] = np.arange(problem.n)
     free, points = constraints.allowed & ~constraints.required, problem.stations.points
     if free.any() and not free.all():
-        records["stand_in"][~free] = np.flatnonzero(free)[KDTree(points[free]).query(points[~free])[1]]
+        records["nearest_free"][~free] = np.flatnonzero(free)[KDTree(points[free]).query(points[~free])[1]]
     if problem.link_table is not None:
         links = np.bincount(problem.link_table.keys % problem.n)
         records["end_link"] = np.cumsum(links)

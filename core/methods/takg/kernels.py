@@ -3,134 +3,120 @@
 import numpy as np
 
 from core.methods.compiling.decorators import lean_kernel, routine
+from core.methods.compiling.records import Record, Records
 from core.methods.compiling.rng import scramble
 from core.methods.takg.anneal import anneal
-from core.methods.takg.cuts import cut_afresh
-from core.methods.takg.loss import enter_stage, fit_walls, smooth_loss, true_score
-from core.methods.takg.operators import REASSIGN, vary
-from core.methods.takg.records import Brood, Instance, Layout, Records, Region
-from core.methods.takg.region import host_of, load_part, load_whole, store
-from core.methods.takg.tabu import Table, deployment_hash, enter, is_tabu, site_hash
+from core.methods.takg.loss import enter_stage, exact_score, fit_soft_maxima, smooth_loss
+from core.methods.takg.operators import REASSIGN, apply_operator
+from core.methods.takg.partition import repartition
+from core.methods.takg.records import Instance, Offspring, Solution, Subproblem
+from core.methods.takg.subproblem import copy_part, copy_whole, host_of, store
+from core.methods.takg.tabu import Table, deployment_hash, is_tabu, make_tabu, site_hash
 from core.model.arrays import Ints
 
-ROUNDING = 1e-12
-
 
 @lean_kernel
-def survey(instance: Instance, layout: Layout, whole: Region, stages: Records, walls: Records) -> float:
-    """Load the plan into `whole`, fit a row of `walls` to it for each stage, and return its true score."""
-    load_whole(instance, layout, whole)
+def evaluate(instance: Instance, solution: Solution, whole: Subproblem, stages: Records) -> float:
+    """Copy the plan into `whole`, fit each stage's soft maxima to it, and return its exact score."""
+    copy_whole(instance, solution, whole)
     for step in range(len(stages)):
-        fit_walls(whole, stages[step], walls[step])
-    return true_score(instance, whole)
+        fit_soft_maxima(whole, stages[step], stages[step].soft_max)
+    return exact_score(instance, whole)
 
 
 @lean_kernel
-def cut_plan(instance: Instance, whole: Region, seed: int, layout: Layout) -> None:
-    """Cut a plan afresh into territories of equal load, ignoring the rules on sites."""
-    load_whole(instance, layout, whole)
-    whole.state.random = seed
-    cut_afresh(instance, whole, whole.state.k)
-    store(whole, layout)
+def partition(instance: Instance, whole: Subproblem, solution: Solution) -> None:
+    """Split the plan in `whole` afresh into territories of equal load, ignoring the rules on sites."""
+    repartition(instance, whole, whole.state.k)
+    store(whole, solution)
 
 
 @lean_kernel
 def allocate(
-    instance: Instance,
-    whole: Region,
-    territories: Ints,
-    spare_moves: int,
-    stages: Records,
-    walls: Records,
-    seed: int,
-    region: Region,
-    layout: Layout,
+    instance: Instance, whole: Subproblem, territories: Ints, stages: Records, sub: Subproblem, solution: Solution
 ) -> None:
-    """Anneal these territories of the plan in `whole`, and write them to `layout`."""
-    load_part(instance, whole, territories, region)
-    region.state.random, region.state.spare_moves = seed, spare_moves
-    anneal(instance, region, stages, walls)
-    store(region, layout)
+    """Anneal these territories of the plan in `whole`, with `sub`'s seed and spare moves, into `solution`."""
+    copy_part(instance, whole, territories, sub)
+    anneal(instance, sub, stages)
+    store(sub, solution)
 
 
 @routine
-def _judge(instance: Instance, region: Region, stages: Records, walls: Records) -> float:
-    last = len(stages) - 1
-    if region.state.whole and stages[last].keep_best:
-        return true_score(instance, region)
-    enter_stage(region, stages[last], walls[last])
-    return smooth_loss(region)
+def _score(instance: Instance, sub: Subproblem, stage: Record) -> float:
+    if sub.state.whole and stage.keep_best:
+        return exact_score(instance, sub)
+    enter_stage(sub, stage)
+    return smooth_loss(sub)
 
 
 @routine
-def _record(region: Region, brood: Brood, slot: int) -> None:
-    state, candidate = region.state, brood.candidates[slot]
+def _record(sub: Subproblem, offspring: Offspring, slot: int) -> None:
+    state, candidate = sub.state, offspring.candidates[slot]
     candidate.k, candidate.n = state.k, state.n
     for index in range(state.k):
-        brood.hosts[slot, index] = host_of(region, index).row
+        candidate.hosts[index] = host_of(sub, index).row
     for place in range(state.n):
-        station = region.stations[place]
-        brood.rows[slot, place], brood.assigned[slot, place] = station.row, region.servers[station.server].territory
+        offspring.rows[slot, place] = sub.stations[place].row
+        offspring.assigned[slot, place] = sub.servers[sub.stations[place].server].territory
 
 
 @lean_kernel
 def breed(
     instance: Instance,
-    whole: Region,
-    mate: Layout,
+    whole: Subproblem,
+    mate: Solution,
     stages: Records,
-    walls: Records,
     table: Table,
     seed: int,
-    first: int,
-    step: int,
-    region: Region,
-    brood: Brood,
+    slots: Ints,
+    sub: Subproblem,
+    offspring: Offspring,
 ) -> None:
-    """Make every `step`-th candidate from `first`: a deployment step by its operator, then an allocation step."""
-    state, deployment = region.state, deployment_hash(whole)
-    for slot in range(first, len(brood.candidates), step):
-        candidate, territories = brood.candidates[slot], brood.territories[slot]
-        state.random = scramble(np.uint64(seed + slot))
-        if instance.halt.raised or not vary(instance, whole, mate, candidate.operator, territories, region):
+    """Make the candidates in these slots: a deployment step by each one's operator, then an allocation step."""
+    state, deployment = sub.state, deployment_hash(whole)
+    for slot in slots:
+        candidate = offspring.candidates[slot]
+        state.random, territories = scramble(np.uint64(seed + slot)), candidate.territories
+        if instance.stop.raised or not apply_operator(instance, whole, mate, candidate.operator, territories, sub):
             continue
         untouched = deployment
         for index in range(state.k):
             untouched ^= site_hash(host_of(whole, territories[index]))
-        if candidate.operator != REASSIGN and is_tabu(table, untouched ^ deployment_hash(region)):
+        if candidate.operator != REASSIGN and is_tabu(table, untouched ^ deployment_hash(sub)):
             continue
-        anneal(instance, region, stages, walls)
-        _record(region, brood, slot)
-        visited = untouched ^ deployment_hash(region)
+        anneal(instance, sub, stages)
+        _record(sub, offspring, slot)
+        visited = untouched ^ deployment_hash(sub)
         candidate.deployment, candidate.moves = visited ^ deployment, whole.state.spare_moves - state.spare_moves
-        candidate.change = _judge(instance, region, stages, walls)
-        load_part(instance, whole, territories[: candidate.k], region)
-        candidate.change -= _judge(instance, region, stages, walls)
-        # A visited deployment is allowed after all if its assignment is now better.
-        candidate.usable = candidate.change < -ROUNDING or not is_tabu(table, visited)
+        candidate.change = _score(instance, sub, stages[-1])
+        copy_part(instance, whole, territories[: candidate.k], sub)
+        candidate.change -= _score(instance, sub, stages[-1])
+        # Aspiration: a visited deployment is allowed after all if its assignment is now better, by more than rounding.
+        candidate.usable = candidate.change < -1e-12 or not is_tabu(table, visited)
 
 
 @lean_kernel
-def adopt(whole: Region, brood: Brood, ranking: Ints, tolerance: float, table: Table, layout: Layout) -> None:
+def accept(
+    whole: Subproblem, offspring: Offspring, ranking: Ints, tolerance: float, table: Table, solution: Solution
+) -> None:
     """Apply the best candidate, and each later one that helps and shares no territory with those taken.
 
-    A best candidate that does not help is still taken, within `tolerance`. Those passed over become unusable.
+    A best candidate that does not help is still taken, within `tolerance`.
     """
     deployment, spare_moves = deployment_hash(whole), whole.state.spare_moves
-    enter(table, deployment)
+    make_tabu(table, deployment)
     for index in range(whole.state.k):
-        whole.servers[index].parts = 0
+        whole.servers[index].mark = 0
     for slot in ranking:
-        candidate = brood.candidates[slot]
-        candidate.usable = candidate.usable and candidate.change < tolerance and candidate.moves <= spare_moves
-        for index in range(candidate.k if candidate.usable else 0):
-            candidate.usable = candidate.usable and whole.servers[brood.territories[slot, index]].parts == 0
-        if not candidate.usable:
+        candidate, overlap = offspring.candidates[slot], 0
+        for index in range(candidate.k):
+            overlap += whole.servers[candidate.territories[index]].mark
+        if overlap or not (candidate.usable and candidate.change < tolerance and candidate.moves <= spare_moves):
             continue
         for index in range(candidate.k):
-            whole.servers[brood.territories[slot, index]].parts = 1
-            layout.host[brood.territories[slot, index]] = brood.hosts[slot, index]
+            whole.servers[candidate.territories[index]].mark = 1
+            solution.host[candidate.territories[index]] = candidate.hosts[index]
         for place in range(candidate.n):
-            layout.territory[brood.rows[slot, place]] = brood.assigned[slot, place]
+            solution.territory[offspring.rows[slot, place]] = offspring.assigned[slot, place]
         deployment, spare_moves, tolerance = deployment ^ candidate.deployment, spare_moves - candidate.moves, 0.0
-        enter(table, deployment)
+        make_tabu(table, deployment)

@@ -1,129 +1,129 @@
-"""The true score of a plan, and the smooth loss that guides the search.
+"""The exact score of a plan, and the smooth loss that guides the search.
 
 A spread changes only with the fullest or emptiest server, which tells a search almost nothing. So each extreme is
-replaced by a wall, and every server pays for pressing on it: height × max(0, 1 + overshoot × steepness)^8, which is
-close to an exponential, and straight beyond the wall. A wall stands where the pressure on it equals its price.
-As the walls harden, the loss tends to the objective. With the walls held still, it is a sum over servers, so that
-regions can be optimised apart.
+replaced by a soft maximum in its variational form: the least, over a level, of price × level plus a penalty for each
+server. The penalty is height × max(0, 1 + (load − level) × steepness)^8, which is close to the exponential of
+log-sum-exp, and straight beyond the level. As the smoothing falls, the loss tends to the objective. With the levels
+held still it is a sum over servers, so that subproblems can be optimised apart.
 """
 
 import math
 
 from core.methods.compiling.decorators import inlined, routine
-from core.methods.takg.records import Instance, Record, Records, Region
+from core.methods.compiling.records import Record, Records
+from core.methods.takg.records import LOADS, Instance, Subproblem
+from core.model.arrays import Floats
 
 POWER = 8
-NEWTON_STEPS = 3  # The equation for a wall's position is nearly linear.
 
 
 @inlined
-def _press(wall: Record, load: float) -> float:
-    depth = max(0.0, 1 + (load - wall.position) * wall.steepness)
+def _penalty(soft_max: Record, load: float) -> float:
+    depth = max(0.0, 1 + (load - soft_max.level) * soft_max.steepness)
     inside = min(depth, 1.0)
-    return wall.height * (inside**POWER + POWER * (depth - inside))
+    return soft_max.height * (inside**POWER + POWER * (depth - inside))
 
 
 @inlined
-def _slope(wall: Record, load: float) -> float:
-    inside = min(1.0, max(0.0, 1 + (load - wall.position) * wall.steepness))
-    return wall.height * POWER * wall.steepness * inside ** (POWER - 1)
+def _slope(soft_max: Record, load: float) -> float:
+    inside = min(1.0, max(0.0, 1 + (load - soft_max.level) * soft_max.steepness))
+    return soft_max.height * POWER * soft_max.steepness * inside ** (POWER - 1)
 
 
 @inlined
-def _overload(size: Record, memory: float, queries: float) -> float:
-    return max(0.0, memory - size.memory_limit) + max(0.0, queries - size.query_limit)
+def _overload(size: Record, load: Floats) -> float:
+    overload = 0.0
+    for kind in range(LOADS):
+        overload += max(0.0, load[kind] - size.limit[kind])
+    return overload
 
 
 @inlined
-def load_loss(region: Region, size: Record, memory: float, queries: float) -> float:
-    """What a server pays for these loads. `size` is the server, or a site where it might stand."""
-    walls, scaled_memory, scaled_queries = region.walls, memory * size.memory_factor, queries * size.query_factor
-    loss = _press(walls[0], scaled_memory) + _press(walls[1], scaled_memory)
-    loss += _press(walls[2], scaled_queries) + _press(walls[3], scaled_queries)
-    return loss + region.state.overload_price * _overload(size, memory, queries)
+def load_loss(state: Record, size: Record, load: Floats) -> float:
+    """What a server of this size pays for these loads."""
+    loss = 0.0
+    for kind in range(LOADS):
+        scaled = load[kind] * size.factor[kind]
+        loss += _penalty(state.soft_max[kind, 0], scaled) + _penalty(state.soft_max[kind, 1], scaled)
+    return loss + state.overload_penalty * _overload(size, load)
 
 
 @inlined
-def load_slopes(region: Region, server: Record) -> tuple[float, float]:
-    """What a little more memory, and a few more queries, would cost this server per unit."""
-    walls, price = region.walls, region.state.overload_price
-    memory, queries = server.memory * server.memory_factor, server.queries * server.query_factor
-    return (
-        (_slope(walls[0], memory) + _slope(walls[1], memory)) * server.memory_factor
-        + price * (server.memory > server.memory_limit),
-        (_slope(walls[2], queries) + _slope(walls[3], queries)) * server.query_factor
-        + price * (server.queries > server.query_limit),
-    )
+def load_slope(state: Record, server: Record, kind: int) -> float:
+    """What a little more of one load would cost this server per unit."""
+    load, factor = server.load[kind], server.size.factor[kind]
+    slope = _slope(state.soft_max[kind, 0], load * factor) + _slope(state.soft_max[kind, 1], load * factor)
+    return slope * factor + state.overload_penalty * (load > server.size.limit[kind])
 
 
 @inlined
-def _scaled_load(server: Record, side: int) -> float:
-    """The load that a wall sees, negated for a bottom wall. Sides are memory top and bottom, then query."""
-    load = server.memory * server.memory_factor if side < 2 else server.queries * server.query_factor
-    return -load if side % 2 else load
+def _signed_load(server: Record, kind: int, sign: int) -> float:
+    return sign * (server.load[kind] * server.size.factor[kind])
 
 
 @inlined
-def _extreme(region: Region, side: int) -> float:
-    extreme = -math.inf
-    for index in range(region.state.k):
-        extreme = max(extreme, _scaled_load(region.servers[index], side))
-    return extreme
+def _maximum(sub: Subproblem, kind: int, sign: int) -> float:
+    """The largest load of a kind or, with a sign of -1, the negative of the smallest."""
+    maximum = -math.inf
+    for index in range(sub.state.k):
+        maximum = max(maximum, _signed_load(sub.servers[index], kind, sign))
+    return maximum
 
 
 @routine
-def fit_walls(region: Region, stage: Record, walls: Records) -> None:
-    """Stand each wall where the pressure of the region's servers equals its price."""
-    prices = (stage.memory_top, stage.memory_bottom, stage.query_top, stage.query_bottom)
-    for side in range(4):
-        softness = stage.memory_softness if side < 2 else stage.query_softness
-        steepness, position = 1 / (POWER * softness), _extreme(region, side)
-        for _ in range(NEWTON_STEPS if prices[side] > 0 else 0):
-            pressure = stiffness = 0.0
-            for index in range(region.state.k):
-                depth = max(0.0, 1 + (_scaled_load(region.servers[index], side) - position) * steepness)
-                stiffness += depth ** (POWER - 2)
-                pressure += depth ** (POWER - 1)
-            # Newton's step on pressure^(1/7) = 1.
-            position += pressure * (1 - pressure ** (-1 / (POWER - 1))) / (stiffness * steepness)
-        sign, wall = -1 if side % 2 else 1, walls[side]
-        wall.position, wall.steepness, wall.height = sign * position, sign * steepness, prices[side] * softness
+def fit_soft_maxima(sub: Subproblem, stage: Record, fitted: Records) -> None:
+    """Set each level where the slopes of the servers' penalties add up to its price."""
+    for extreme in range(2 * LOADS):
+        kind, side = extreme // 2, extreme % 2
+        sign, price, smoothing = 1 - 2 * side, stage.price[kind, side], stage.smoothing[kind]
+        steepness, level = 1 / (POWER * smoothing), _maximum(sub, kind, sign)
+        for _ in range(3 if price > 0 else 0):  # Newton's steps on slope^(1/7) = 1, which is nearly linear.
+            slope = curvature = 0.0
+            for index in range(sub.state.k):
+                depth = max(0.0, 1 + (_signed_load(sub.servers[index], kind, sign) - level) * steepness)
+                curvature += depth ** (POWER - 2)
+                slope += depth ** (POWER - 1)
+            level += slope * (1 - slope ** (-1 / (POWER - 1))) / (curvature * steepness)
+        soft_max = fitted[kind, side]
+        soft_max.level, soft_max.steepness, soft_max.height = sign * level, sign * steepness, price * smoothing
 
 
 @routine
-def enter_stage(region: Region, stage: Record, fixed_walls: Records) -> None:
-    """Take the stage's prices. A part of a plan takes the whole plan's walls, since it cannot place them alone."""
-    state = region.state
-    state.distance_price, state.overload_price = stage.distance_price, stage.overload_price
+def enter_stage(sub: Subproblem, stage: Record) -> None:
+    """Take the stage's prices. A part of a plan takes the whole plan's levels, since it cannot set them alone."""
+    state = sub.state
+    state.distance_price, state.overload_penalty = stage.distance_price, stage.overload_penalty
     if state.whole:
-        fit_walls(region, stage, region.walls)
-    else:
-        for side in range(4):
-            region.walls[side] = fixed_walls[side]
+        fit_soft_maxima(sub, stage, state.soft_max)
+        return
+    for kind in range(LOADS):
+        for side in range(2):
+            ours, given = state.soft_max[kind, side], stage.soft_max[kind, side]
+            ours.level, ours.steepness, ours.height = given.level, given.steepness, given.height
 
 
 @routine
-def smooth_loss(region: Region) -> float:
-    """The region's loss at the current stage. Only differences mean anything."""
-    state, loss = region.state, 0.0
+def smooth_loss(sub: Subproblem) -> float:
+    """The subproblem's loss at the current stage. Only differences mean anything."""
+    state, loss = sub.state, 0.0
     for index in range(state.k):
-        server = region.servers[index]
-        loss += state.distance_price * server.links + load_loss(region, server, server.memory, server.queries)
-    for side in range(4 if state.whole else 0):
-        wall = region.walls[side]
-        loss += wall.height * POWER * wall.steepness * wall.position
+        server = sub.servers[index]
+        loss += state.distance_price * server.links + load_loss(state, server.size, server.load)
+    for extreme in range(2 * LOADS if state.whole else 0):
+        soft_max = state.soft_max[extreme // 2, extreme % 2]
+        loss += soft_max.height * POWER * soft_max.steepness * soft_max.level
     return loss
 
 
 @routine
-def true_score(instance: Instance, region: Region) -> float:
-    """The objective of a whole plan, in the search's units. It is at least `fault_price` if a rule is broken."""
+def exact_score(instance: Instance, sub: Subproblem) -> float:
+    """The objective of a whole plan, in the search's units. It is at least `infeasible_score` if a rule is broken."""
     links = overload = 0.0
-    for index in range(region.state.k):
-        server = region.servers[index]
+    for index in range(sub.state.k):
+        server = sub.servers[index]
         links += server.links
-        overload += _overload(server, server.memory, server.queries)
-    score = instance.distance_price * links + instance.fault_price * (overload + (overload > 0))
-    for side in range(4):
-        score += (instance.memory_price if side < 2 else instance.query_price) * _extreme(region, side)
+        overload += _overload(server.size, server.load)
+    score = instance.distance_price * links + instance.infeasible_score * (overload + (overload > 0))
+    for extreme in range(2 * LOADS):
+        score += instance.load_prices[extreme // 2] * _maximum(sub, extreme // 2, 1 - 2 * (extreme % 2))
     return score

@@ -4,53 +4,61 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.methods.takg.records import Layout
-from core.methods.takg.schedule import Gauge, Traits
-
-SIZE = 6
-PROMISE = 0.015  # A new line tends to improve by about this share as it is worked on, so it is ranked as if it had.
-FATIGUE = 0.002  # A line loses this much rank for each iteration in a row that does not improve it.
+from core.methods.takg import tuning
+from core.methods.takg.records import Solution
+from core.methods.takg.schedule import Magnitudes, Strategy
+from core.methods.takg.workers import Workspace
 
 
 @dataclass(frozen=True, eq=False)
-class Member:
-    """A scored plan. `age` counts the iterations spent on its line, and `idle` the latest ones that gained nothing."""
+class Individual:
+    """A scored plan. `age` counts the iterations spent on its lineage, and `idle` the last ones that gained nothing."""
 
-    layout: Layout
+    solution: Solution
     score: float
     valid: bool
-    gauge: Gauge
-    traits: Traits
+    magnitudes: Magnitudes
+    strategy: Strategy
     age: int = 0
     idle: int = 0
 
     @property
-    def prospect(self) -> float:
-        return self.score * (1 - PROMISE / (1 + self.age) + FATIGUE * self.idle)
+    def adjusted_score(self) -> float:
+        return self.score * (1 - tuning.YOUTH_BONUS / (1 + self.age) + tuning.STAGNATION_PENALTY * self.idle)
+
+
+def scored(space: Workspace, solution: Solution, strategy: Strategy) -> Individual:
+    score, links, servers = space.evaluate(solution), space.whole.stations["link"], space.whole.servers
+    links = np.sort(links[(links > 0) & (links < space.instance.link_penalty)])
+    # A few remote stations should not set the temperature for all the others.
+    typical = float(np.minimum(links, links[int(0.95 * (len(links) - 1))]).mean()) if len(links) else 1.0
+    spreads = np.ptp(servers["load"] * servers["size"]["factor"], axis=0)
+    return Individual(solution, score, score < space.instance.infeasible_score, Magnitudes(typical, spreads), strategy)
 
 
 class Population:
-    def __init__(self, first: Member) -> None:
-        self.members = [first]
-        self.best = first
+    """The latest plan of each lineage."""
 
-    def select(self, rng: np.random.Generator) -> tuple[Member, Member]:
+    def __init__(self, first: Individual) -> None:
+        self._plans, self.best = [first], first
+
+    def select(self, rng: np.random.Generator) -> tuple[Individual, Individual]:
         """The most promising plan, and a mate for it: the better of two others."""
-        parent = min(self.members, key=lambda member: member.prospect)
-        others = [member for member in self.members if member is not parent] or [parent]
-        return parent, min((others[index] for index in rng.integers(len(others), size=2)), key=lambda m: m.score)
+        parent = min(self._plans, key=lambda plan: plan.adjusted_score)
+        others = [plan for plan in self._plans if plan is not parent] or [parent]
+        return parent, min((others[index] for index in rng.integers(len(others), size=2)), key=lambda plan: plan.score)
 
-    def admit(self, *newcomers: Member) -> None:
-        """Start new lines. The least promising lines end, but never the one that holds the best plan."""
-        self.best = min([self.best, *newcomers], key=lambda plan: plan.score)
-        self.members += newcomers
-        while len(self.members) > SIZE:
-            mortal = (plan for plan in self.members if plan.layout is not self.best.layout)
-            self.members.remove(max(mortal, key=lambda plan: plan.prospect))
+    def add(self, *plans: Individual) -> None:
+        """Start new lineages. The least promising ones end, but never the one that holds the best plan."""
+        self.best = min([self.best, *plans], key=lambda plan: plan.score)
+        self._plans += plans
+        while len(self._plans) > tuning.LINEAGES:
+            others = (plan for plan in self._plans if plan.solution is not self.best.solution)
+            self._plans.remove(max(others, key=lambda plan: plan.adjusted_score))
 
-    def succeed(self, parent: Member, child: Member) -> None:
-        """Continue the parent's line, with the child if it is better."""
+    def advance(self, parent: Individual, child: Individual) -> None:
+        """Continue the parent's lineage, with the child if it is better."""
         gained = child.score < parent.score * (1 - 1e-4)
-        heir = child if child.score < parent.score else replace(parent, traits=child.traits)
-        self.members.remove(parent)
-        self.admit(replace(heir, age=parent.age + 1, idle=0 if gained else parent.idle + 1))
+        survivor = child if child.score < parent.score else replace(parent, strategy=child.strategy)
+        self._plans.remove(parent)
+        self.add(replace(survivor, age=parent.age + 1, idle=0 if gained else parent.idle + 1))

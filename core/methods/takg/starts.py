@@ -1,51 +1,48 @@
-"""First plans: K-means, cuts of equal load, and an earlier plan. Each is made to keep the rules on sites."""
-
-from collections.abc import Sequence
+"""First plans: K-means, partitions of equal load, and an earlier plan. Each is made to keep the rules on sites."""
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from core.methods.takg import kernels
-from core.methods.takg.records import Instance, Layout, Region, new_layout
+from core.methods.takg.records import LOADS, Instance, Solution
+from core.methods.takg.workers import Workspace
 from core.model.arrays import Flags, Floats, Ints
 from core.model.kmeans import kmeans_assignment
 from core.model.problem import Problem
 
 
-def kmeans_start(problem: Problem, seed: int) -> Layout:
-    hosts, territory = np.unique(kmeans_assignment(problem.stations.points, problem.k, seed), return_inverse=True)
-    return _on_legal_sites(problem, territory, hosts)
+def from_kmeans(problem: Problem, seed: int) -> Solution:
+    return _on_legal_sites(problem, *Solution.from_servers(kmeans_assignment(problem.stations.points, problem.k, seed)))
 
 
-def cut_start(problem: Problem, instance: Instance, whole: Region, seed: int, weights: Floats) -> Layout:
-    """Territories of equal weight."""
-    stations, layout = instance.stations.copy(), new_layout(problem.n, problem.k)
-    stations["memory"] = weights / weights.mean()
-    layout.host[:] = np.arange(problem.k)
-    kernels.cut_plan(instance._replace(stations=stations, memory_price=1.0, query_price=0.0), whole, seed, layout)
-    return _on_legal_sites(problem, layout.territory, layout.host)
+def from_partition(problem: Problem, space: Workspace, seed: int, weights: Floats) -> Solution:
+    """Territories of equal weight. The weights take the place of the first load, and the others have no price."""
+    solution, whole = Solution(np.zeros(problem.n, np.int64), np.arange(problem.k)), space.whole
+    space.evaluate(solution)
+    whole.stations["load"][:, 0], whole.state["random"] = weights / weights.mean(), seed
+    kernels.partition(space.instance._replace(load_prices=(1.0,) + (0.0,) * (LOADS - 1)), whole, solution)
+    return _on_legal_sites(problem, *solution)
 
 
-def load_weights(instance: Instance, tilt: Sequence[float]) -> Floats:
-    """Weights for a cut into equal loads, the two blended by their tilted prices."""
-    memory, queries = instance.memory_price * sum(tilt[:2]), instance.query_price * sum(tilt[2:])
-    blend: Floats = memory * instance.stations["memory"] + queries * instance.stations["queries"]
+def load_weights(instance: Instance, perturbation: Floats) -> Floats:
+    """Weights for a partition into equal loads, which are blended by their perturbed prices."""
+    blend: Floats = (instance.load_prices * perturbation.sum(axis=1) * instance.stations["load"]).sum(axis=1)
     return blend if blend.any() else np.ones(len(blend))
 
 
-def inherited_weights(problem: Problem, parent: Layout, lean: float) -> Floats:
-    """Weights for a cut that has about as many servers in each area as the parent.
+def inherited_weights(problem: Problem, parent: Solution, bias: float) -> Floats:
+    """Weights for a partition that has about as many servers in each area as the parent.
 
-    Annealing cannot carry a server from one city to the next. So a `lean` above 0 puts more of them where links are
+    Annealing cannot carry a server from one city to the next. So a `bias` above 0 puts more of them where links are
     long, and one below 0 puts more where they are short.
     """
     points, counts = problem.stations.points, np.bincount(parent.territory)
     lengths = np.linalg.norm(points - points[parent.host[parent.territory]], axis=1)
     radii = np.bincount(parent.territory, lengths) / counts
-    return ((radii + 0.1 * radii.mean() + 1e-12) ** lean / counts)[parent.territory]
+    return ((radii + 0.1 * radii.mean() + 1e-12) ** bias / counts)[parent.territory]
 
 
-def earlier_start(problem: Problem, fallback: Layout) -> Layout:
+def from_earlier_plan(problem: Problem, fallback: Solution) -> Solution:
     """The earlier plan, less its smallest territories if K is lower, or with some of `fallback`'s sites if higher."""
     points, earlier = problem.stations.points, problem.constraints.earlier_server
     hosts = np.flatnonzero(problem.constraints.earlier_site)
@@ -61,9 +58,9 @@ def earlier_start(problem: Problem, fallback: Layout) -> Layout:
     return _on_legal_sites(problem, territory, hosts)
 
 
-def _on_legal_sites(problem: Problem, territory: Ints, hosts: Ints) -> Layout:
-    """Move as few servers as the rules demand, each by as little as it can."""
-    constraints, points, hosts = problem.constraints, problem.stations.points, hosts.copy()
+def _on_legal_sites(problem: Problem, territory: Ints, hosts: Ints) -> Solution:
+    """Move as few servers as the rules demand, each by as little as it can. The arrays are changed in place."""
+    constraints, points = problem.constraints, problem.stations.points
 
     def nearest(row: int, among: Ints, eligible: Flags) -> int:
         places = np.flatnonzero(eligible)
@@ -79,6 +76,5 @@ def _on_legal_sites(problem: Problem, territory: Ints, hosts: Ints) -> Layout:
     for index in np.flatnonzero(~constraints.allowed[hosts]):
         place = nearest(hosts[index], allowed, vacant)
         hosts[index], vacant[place] = allowed[place], False
-    territory = territory
     territory[hosts] = np.arange(problem.k)
-    return Layout(territory, hosts)
+    return Solution(territory, hosts)

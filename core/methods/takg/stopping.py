@@ -2,20 +2,15 @@
 
 import math
 
-from core.methods.takg.population import Member
+from core.methods.takg import tuning
+from core.methods.takg.population import Individual
 from core.run import Run
-
-PATIENCE = 2  # Iterations with no new best, from `LARGE` stations up.
-LARGE = 1500
-MOST_PATIENCE = 30  # Smaller problems get more, since iterations are quick and single stations matter.
-ITERATIONS_PER_PATIENCE = 2  # The default limit, so that the wait for a large plan varies little with the seed.
-NEW_BEST = 0.016  # Divided by the patience, the least gain that counts, as a share of the score.
-PERSISTENCE = 40  # The least patience while no plan meets the rules.
 
 
 def default_patience(n: int) -> int:
     """It falls again for a handful of stations, which have few plans to try."""
-    return max(PATIENCE, min(round(PATIENCE * (LARGE / n) ** 0.7), MOST_PATIENCE, n))
+    by_size = round(tuning.PATIENCE * (tuning.PATIENCE_STATIONS / n) ** 0.7)
+    return max(tuning.PATIENCE, min(by_size, tuning.MOST_PATIENCE, n))
 
 
 class Stopping:
@@ -25,7 +20,7 @@ class Stopping:
         self._run, self._use_all_time = run, use_all_time
         self._patience = run.takg.patience or (math.inf if use_all_time else default_patience(n))
         chosen = run.takg.patience is not None or run.takg.max_iterations is not None
-        self._default_limit = math.inf if chosen else ITERATIONS_PER_PATIENCE * self._patience
+        self._default_limit = math.inf if chosen else 2 * self._patience  # So that the wait varies little by seed.
         self._iterations = self._valid_iterations = self._idle = 0
         self._record = math.inf
 
@@ -35,15 +30,15 @@ class Stopping:
             return None
         return self._run.seconds / (self._run.seconds + self._run.remaining)
 
-    def reached(self, best: Member) -> bool:
+    def reached(self, best: Individual) -> bool:
         """Call once before each iteration."""
         self._idle += 1
-        if best.score < self._record * (1 - NEW_BEST / self._patience):
+        if best.score < self._record * (1 - tuning.LEAST_GAIN / self._patience):
             self._record, self._idle = best.score, 0
         self._iterations += 1
         self._valid_iterations += best.valid
         return (
-            self._idle >= (self._patience if best.valid else max(self._patience, PERSISTENCE))
+            self._idle >= (self._patience if best.valid else max(self._patience, tuning.INFEASIBLE_PATIENCE))
             or self._valid_iterations > self._default_limit
             or self._iterations > (self._run.takg.max_iterations or math.inf)
         )

@@ -4,17 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.methods.compiling.decorators import inlined, routine
+from core.methods.compiling.records import Record
 from core.methods.compiling.rng import scramble
-from core.methods.takg.records import Record, Region
-from core.methods.takg.region import host_of
+from core.methods.takg.records import Subproblem
+from core.methods.takg.subproblem import host_of
 
 Table = NDArray[np.uint64]
 
 SLOTS = 1 << 14  # A newer deployment takes the slot of an older one, so the oldest are forgotten first, on average.
-
-
-def new_table() -> Table:
-    return np.zeros(SLOTS, np.uint64)
 
 
 @inlined
@@ -23,11 +20,11 @@ def site_hash(host: Record) -> np.uint64:
 
 
 @routine
-def deployment_hash(region: Region) -> np.uint64:
-    """An XOR over sites, so that a region's share can be taken out of a plan's hash and another put in."""
+def deployment_hash(sub: Subproblem) -> np.uint64:
+    """An XOR over sites, so that a subproblem's share can be taken out of a plan's hash and another put in."""
     value = np.uint64(0)
-    for index in range(region.state.k):
-        value ^= site_hash(host_of(region, index))
+    for index in range(sub.state.k):
+        value ^= site_hash(host_of(sub, index))
     return value
 
 
@@ -37,6 +34,6 @@ def is_tabu(table: Table, deployment: np.uint64) -> bool:
 
 
 @inlined
-def enter(table: Table, deployment: np.uint64) -> None:
+def make_tabu(table: Table, deployment: np.uint64) -> None:
     if len(table):
         table[deployment % np.uint64(len(table))] = deployment

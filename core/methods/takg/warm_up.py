@@ -2,20 +2,17 @@
 
 import numpy as np
 
-from core.methods.takg import kernels, tabu
-from core.methods.takg.instance import build_instance
-from core.methods.takg.records import STAGE, WALL, new_brood, new_layout, new_region
-from core.model.problem import Problem
-from core.model.stations import Stations
+from core.methods.takg import kernels
+from core.methods.takg.records import STAGE, Instance, Solution, new_offspring, new_subproblem
 
 
-def load_kernels() -> None:
-    """Call each kernel on one station."""
-    instance = build_instance(Problem(Stations(["a"], 0.0, 0.0), 1, distance_scale=1.0))
-    layout, whole, part = new_layout(1, 1), new_region(1, 1), new_region(1, 1)
-    stages, walls, table, brood = np.zeros(0, STAGE), np.zeros((0, 4), WALL), tabu.new_table(), new_brood(0, 1)
-    kernels.cut_plan(instance, whole, 0, layout)
-    kernels.survey(instance, layout, whole, stages, walls)
-    kernels.allocate(instance, whole, np.zeros(1, np.int64), 0, stages, walls, 0, part, layout)
-    kernels.breed(instance, whole, layout, stages, walls, table, 0, 0, 1, part, brood)
-    kernels.adopt(whole, brood, np.zeros(0, np.int64), 0.0, table, layout)
+def load_kernels(instance: Instance) -> None:
+    """Call each kernel on the first station alone."""
+    one, none, stages = np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(0, STAGE)
+    solution, whole, part = Solution(one, one).copy(), new_subproblem(1, 1), new_subproblem(1, 1)
+    table, offspring = np.zeros(0, np.uint64), new_offspring(0, 1)
+    kernels.evaluate(instance, solution, whole, stages)
+    kernels.partition(instance, whole, solution)
+    kernels.allocate(instance, whole, one, stages, part, solution)
+    kernels.breed(instance, whole, solution, stages, table, 0, none, part, offspring)
+    kernels.accept(whole, offspring, none, 0.0, table, solution)

@@ -3,53 +3,45 @@
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
-from types import TracebackType
-from typing import NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import joblib
+import numpy as np
 
-from core.methods.takg.records import Instance, Region, new_region
+from core.methods.takg import kernels
+from core.methods.takg.records import STAGE, Instance, Solution, new_subproblem
 from core.run import Run
 
-Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-POLL_SECONDS = 0.01
 
+class Workspace(threading.local):
+    """The instance, with room for a whole plan and for a part of one. Each thread sees room of its own."""
 
-class Desk(NamedTuple):
-    """One thread's working space."""
+    def __init__(self, instance: Instance, k: int) -> None:
+        self.instance, n = instance, len(instance.stations)
+        self.whole, self.part = new_subproblem(n, k), new_subproblem(n, k)
 
-    whole: Region
-    part: Region
+    def evaluate(self, solution: Solution) -> float:
+        """Copy a plan into `whole`, and return its exact score."""
+        return kernels.evaluate(self.instance, solution, self.whole, np.zeros(0, STAGE))
 
 
 class Workers:
-    """Runs tasks on every core, and halts their kernels when the run is over."""
+    """Runs tasks on every core, and stops their kernels when the run is over."""
 
     def __init__(self, instance: Instance, k: int, run: Run) -> None:
-        self.count = run.cores or joblib.cpu_count()
-        self._instance, self._k, self._run = instance, k, run
+        self.count, self.space, self._run = run.cores or joblib.cpu_count(), Workspace(instance, k), run
         self._pool = ThreadPoolExecutor(self.count, thread_name_prefix="takg")
-        self._local = threading.local()
 
-    def __enter__(self) -> "Workers":
-        return self
-
-    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        self._instance.halt["raised"] = True
+    def close(self) -> None:
+        self.space.instance.stop["raised"] = True
         self._pool.shutdown(cancel_futures=True)
 
-    def map(self, task: Callable[[Item, Desk], Answer], items: Iterable[Item]) -> list[Answer]:
-        futures = [self._pool.submit(lambda item: task(item, self._desk()), item) for item in items]
+    def map(self, task: Callable[[Any], Answer], items: Iterable[Any]) -> list[Answer]:
+        futures = [self._pool.submit(task, item) for item in items]
         while True:
             if self._run.over:
-                self._instance.halt["raised"] = True
-            if not wait(futures, POLL_SECONDS).not_done:
+                self.space.instance.stop["raised"] = True
+            if not wait(futures, timeout=0.01).not_done:
                 return [future.result() for future in futures]
-
-    def _desk(self) -> Desk:
-        if not hasattr(self._local, "desk"):
-            n = len(self._instance.stations)
-            self._local.desk = Desk(new_region(n, self._k), new_region(n, self._k))
-        return self._local.desk

@@ -1,45 +1,46 @@
-"""Choosing the part of a plan that a candidate changes."""
+"""Choosing a candidate's neighbourhood: the territories that it changes, and the sites that it tries."""
 
 import math
 
 from core.methods.compiling.decorators import inlined, routine
+from core.methods.compiling.records import NONE, Record
 from core.methods.compiling.rng import below, uniform
-from core.methods.takg.records import MAX_BRED, NONE, Instance, Record, Region
-from core.methods.takg.region import host_of, link, take_least
+from core.methods.takg.records import MAX_CHANGED, Instance, Subproblem
+from core.methods.takg.subproblem import host_of, link, nearest_server, take_least
 from core.model.arrays import Ints
 
-SCATTER = 0.5  # Noise on distances, so that one spot does not always give the same region.
 MAX_DRAWS = 64  # Of stations, in looking for a site. Where good ones are rarer, a later candidate tries again.
-MAX_SERVER_DRAWS = 16  # Each costs a pass over all servers.
 
 
 @routine
-def gather(instance: Instance, whole: Region, region: Region, spot: int, chosen: Ints, count: int, more: int) -> int:
-    """Add to `chosen[:count]` the territory of the station `spot`, and those nearest it. Returns the new count."""
-    k, ranked, station = whole.state.k, region.servers, whole.stations[spot]
-    for index in range(k):
-        ranked[index].key = link(instance, station, host_of(whole, index)) * (1 + SCATTER * uniform(region.state))
+def add_nearest(
+    instance: Instance, whole: Subproblem, sub: Subproblem, centre: int, chosen: Ints, count: int, more: int
+) -> int:
+    """Add to `chosen[:count]` the territory of the station `centre`, and those nearest it. Returns the new count."""
+    k, ranked, station = whole.state.k, sub.servers, whole.stations[centre]
+    for index in range(k):  # With noise, so that one centre does not always give the same subproblem.
+        ranked[index].key = link(instance, station, host_of(whole, index)) * (1 + 0.5 * uniform(sub.state))
     ranked[station.server].key = -1.0
     for slot in range(count):
         ranked[chosen[slot]].key = math.inf
-    total = min(count + more, k, MAX_BRED)
+    total = min(count + more, k, MAX_CHANGED)
     for slot in range(count, total):
         chosen[slot] = take_least(ranked, k)
     return total
 
 
 @inlined
-def _draws(state: Record, most: int) -> int:
-    """The size of a tournament, from 1 to `most` and as likely small as large: greed helps, but so does chance."""
+def _tournament_size(state: Record, most: int) -> int:
+    """The size of a tournament, from 1 to `most` and as likely small as large: greed helps, but so does luck."""
     return int(most ** uniform(state) + 0.5)
 
 
 @routine
-def promising_site(instance: Instance, whole: Region, state: Record) -> int:
+def promising_site(instance: Instance, whole: Subproblem, state: Record) -> int:
     """Of some sites drawn, the one where a new server would shorten the links of its territory most."""
     chosen, most = NONE, -1.0
-    for _ in range(_draws(state, min(whole.state.k, MAX_DRAWS))):
-        site = whole.stations[instance.sites[below(state, whole.state.n)].stand_in]
+    for _ in range(_tournament_size(state, min(whole.state.k, MAX_DRAWS))):
+        site = whole.stations[instance.sites[below(state, whole.state.n)].nearest_free]
         saving, member = 0.0, whole.servers[site.server].first
         while member != NONE:
             station = whole.stations[member]
@@ -50,18 +51,14 @@ def promising_site(instance: Instance, whole: Region, state: Record) -> int:
 
 
 @routine
-def spare_server(instance: Instance, whole: Region, state: Record) -> int:
+def least_missed_server(instance: Instance, whole: Subproblem, state: Record) -> int:
     """Of some servers drawn, the one whose stations would lose least by going to the next server."""
     chosen, least = 0, math.inf
-    for _ in range(_draws(state, min(whole.state.k, MAX_SERVER_DRAWS))):
+    for _ in range(_tournament_size(state, min(whole.state.k, 16))):  # Each costs a pass over all servers.
         index = below(state, whole.state.k)
-        host, neighbour, nearest = host_of(whole, index), index, math.inf
-        if instance.sites[host.row].required:
+        if instance.sites[host_of(whole, index).row].required:
             continue
-        for other in range(whole.state.k):
-            cost = link(instance, host, host_of(whole, other))
-            if other != index and cost < nearest:
-                neighbour, nearest = other, cost
+        neighbour = nearest_server(instance, whole, host_of(whole, index), index)
         loss, member = -whole.servers[index].links, whole.servers[index].first
         while member != NONE:
             station = whole.stations[member]
@@ -72,7 +69,7 @@ def spare_server(instance: Instance, whole: Region, state: Record) -> int:
 
 
 @inlined
-def closed_earlier_site(instance: Instance, whole: Region, state: Record) -> int:
+def closed_earlier_site(instance: Instance, whole: Subproblem, state: Record) -> int:
     """A site of the earlier plan that has no server now, or NONE."""
     for _ in range(MAX_DRAWS):
         row = whole.stations[below(state, whole.state.n)].earlier_server
@@ -82,7 +79,7 @@ def closed_earlier_site(instance: Instance, whole: Region, state: Record) -> int
 
 
 @inlined
-def movable_first(instance: Instance, whole: Region, chosen: Ints, count: int) -> int:
+def movable_first(instance: Instance, whole: Subproblem, chosen: Ints, count: int) -> int:
     """Put the territories whose servers may move at the front of `chosen[:count]`. Returns how many there are."""
     movable = 0
     for slot in range(count):

@@ -1,0 +1,67 @@
+"""Moving a server to a better site within its own territory."""
+
+import math
+
+from core.methods.compiling.decorators import routine
+from core.methods.compiling.records import NONE
+from core.methods.compiling.rng import EXPONENTIAL, below
+from core.methods.takg.loss import load_loss
+from core.methods.takg.records import Instance, Subproblem
+from core.methods.takg.subproblem import host_of, link, same_size, take_size
+
+MAX_TRIED = 48  # Trying every member of a larger territory would be quadratic in its size.
+
+
+@routine
+def _try_site(instance: Instance, sub: Subproblem, index: int, place: int, allowance: float) -> None:
+    """Move the server to this member, if the rules permit and the loss rises by less than `allowance`."""
+    state, server, host = sub.state, sub.servers[index], sub.stations[place]
+    old, site = instance.sites[host_of(sub, index).row], instance.sites[host.row]
+    spare_moves = state.spare_moves + int(site.earlier) - int(old.earlier)
+    if place == server.host or not site.allowed or old.required or spare_moves < 0:
+        return
+    if not same_size(site.size, server.size):
+        allowance += load_loss(state, server.size, server.load)
+        allowance -= load_loss(state, site.size, server.load)
+    links, member = 0.0, server.first
+    while member != NONE:
+        sub.stations[member].key = link(instance, sub.stations[member], host)
+        links += sub.stations[member].key
+        member = sub.stations[member].next
+    if state.distance_price * (links - server.links) >= allowance:
+        return
+    state.spare_moves, server.host, server.links, member = spare_moves, place, links, server.first
+    take_size(server, site)
+    while member != NONE:
+        sub.stations[member].link = sub.stations[member].key
+        member = sub.stations[member].next
+
+
+@routine
+def step_site(instance: Instance, sub: Subproblem, index: int, temperature: float) -> None:
+    """One Metropolis step for a server's site: to the nearest of a random share of its members."""
+    state, server = sub.state, sub.servers[index]
+    odds = 1 + below(
+        state, min(server.count, 4 << below(state, 4))
+    )  # So it is one of the nearest 4, or less often of 32.
+    nearest, chosen, member = math.inf, server.host, server.first
+    while member != NONE:
+        station = sub.stations[member]
+        if station.link < nearest and member != server.host and below(state, odds) == 0:
+            nearest, chosen = station.link, member
+        member = station.next
+    _try_site(instance, sub, index, chosen, temperature * EXPONENTIAL[below(state, len(EXPONENTIAL))])
+
+
+@routine
+def optimise_site(instance: Instance, sub: Subproblem, index: int) -> None:
+    """Move a server to the best of its members, or of a sample of them, favouring those near it."""
+    server = sub.servers[index]
+    if server.count > MAX_TRIED:
+        for _ in range(MAX_TRIED):
+            step_site(instance, sub, index, 0.0)
+        return
+    member = server.first
+    while member != NONE:
+        _try_site(instance, sub, index, member, 0.0)
+        member = sub.stations[member].next

@@ -1,0 +1,204 @@
+"""A subproblem's links and territories, and copying them from and to a plan."""
+
+import math
+
+from core.methods.compiling.decorators import inlined, routine
+from core.methods.compiling.records import NONE, Record, Records
+from core.methods.compiling.rng import below
+from core.methods.takg.records import LOADS, Instance, Solution, Subproblem
+from core.model.arrays import Ints
+from core.model.sphere import EARTH_RADIUS_KM
+
+SHORT_CHORD_KM = 500.0  # Below this, two terms of the arc's series are exact to 2 parts in 10 million.
+
+
+@inlined
+def chord(a: Record, b: Record) -> float:
+    return math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2)
+
+
+@inlined
+def _measured(instance: Instance, station: int, site: Record) -> float:
+    links, low, high = instance.measured, site.first_link, site.end_link
+    if high - low == len(instance.stations):
+        return links[low + station].value
+    while low < high:
+        middle = (low + high) >> 1
+        if links[middle].station < station:
+            low = middle + 1
+        else:
+            high = middle
+    return links[low].value if low < site.end_link and links[low].station == station else math.inf
+
+
+@inlined
+def link(instance: Instance, station: Record, host: Record) -> float:
+    """The cost of serving the station from this host, in distance units. Among broken links, shorter is cheaper."""
+    if len(instance.measured):
+        length = cost = _measured(instance, station.row, instance.sites[host.row])
+        if length == math.inf:
+            return instance.link_penalty * 2 + chord(station, host)
+    else:
+        length = chord(station, host)
+        if length < SHORT_CHORD_KM:
+            cost = length + length**3 * (1 / (24 * EARTH_RADIUS_KM**2))
+        else:
+            cost = 2 * EARTH_RADIUS_KM * math.asin(min(1.0, length / (2 * EARTH_RADIUS_KM)))
+    if length > instance.reach:
+        cost += instance.link_penalty * (2 - instance.reach / length)
+    if station.earlier_server != NONE and station.earlier_server != host.row:
+        cost += instance.reassignment
+    return cost
+
+
+@inlined
+def host_of(sub: Subproblem, server: int) -> Record:
+    return sub.stations[sub.servers[server].host]
+
+
+@routine
+def nearest_server(instance: Instance, sub: Subproblem, station: Record, skipped: int) -> int:
+    nearest, least = 0, math.inf
+    for index in range(sub.state.k):
+        cost = link(instance, station, host_of(sub, index))
+        if cost < least and index != skipped:
+            nearest, least = index, cost
+    return nearest
+
+
+@inlined
+def _join(sub: Subproblem, place: int, server: int) -> None:
+    station, owner = sub.stations[place], sub.servers[server]
+    station.server, station.previous, station.next = server, NONE, owner.first
+    if owner.first != NONE:
+        sub.stations[owner.first].previous = place
+    owner.first = place
+    owner.count += 1
+    for kind in range(LOADS):
+        owner.load[kind] += station.load[kind]
+    owner.links += station.link
+
+
+@inlined
+def move(sub: Subproblem, place: int, server: int, new_link: float) -> None:
+    """Give a station to another server."""
+    station = sub.stations[place]
+    owner = sub.servers[station.server]
+    if station.previous == NONE:
+        owner.first = station.next
+    else:
+        sub.stations[station.previous].next = station.next
+    if station.next != NONE:
+        sub.stations[station.next].previous = station.previous
+    owner.count -= 1
+    for kind in range(LOADS):
+        owner.load[kind] -= station.load[kind]
+    owner.links -= station.link
+    station.link = new_link
+    _join(sub, place, server)
+
+
+@inlined
+def take_size(server: Record, site: Record) -> None:
+    for kind in range(LOADS):
+        server.size.factor[kind], server.size.limit[kind] = site.size.factor[kind], site.size.limit[kind]
+
+
+@inlined
+def same_size(a: Record, b: Record) -> bool:
+    same = True
+    for kind in range(LOADS):
+        same &= a.limit[kind] == b.limit[kind]
+    return same
+
+
+@routine
+def rebuild(instance: Instance, sub: Subproblem) -> None:
+    """Derive everything else from each station's `server` and each server's `host`."""
+    state = sub.state
+    for index in range(state.k):
+        server = sub.servers[index]
+        server.first, server.count, server.links = NONE, 0, 0.0
+        for kind in range(LOADS):
+            server.load[kind] = 0.0
+        host_of(sub, index).server = index
+        take_size(server, instance.sites[host_of(sub, index).row])
+    for place in range(state.n - 1, -1, -1):
+        station = sub.stations[place]
+        station.link = link(instance, station, host_of(sub, station.server))
+        _join(sub, place, station.server)
+
+
+@routine
+def earlier_kept(instance: Instance, sub: Subproblem) -> int:
+    kept = 0
+    for index in range(sub.state.k):
+        kept += instance.sites[host_of(sub, index).row].earlier
+    return kept
+
+
+@inlined
+def member_at(sub: Subproblem, server: int, position: int) -> int:
+    place = sub.servers[server].first
+    for _ in range(position):
+        place = sub.stations[place].next
+    return place
+
+
+@inlined
+def random_member(sub: Subproblem, server: int) -> int:
+    return member_at(sub, server, below(sub.state, sub.servers[server].count))
+
+
+@inlined
+def take_least(servers: Records, count: int) -> int:
+    """The one with the least key among the first `count` servers. Its key becomes infinite."""
+    chosen, least = 0, math.inf
+    for index in range(count):
+        if servers[index].key < least:
+            chosen, least = index, servers[index].key
+    servers[chosen].key = math.inf
+    return chosen
+
+
+@routine
+def copy_whole(instance: Instance, solution: Solution, sub: Subproblem) -> None:
+    """Make the subproblem a copy of the entire plan, in which a station's place is its row."""
+    state = sub.state
+    state.n, state.k, state.whole = len(solution.territory), len(solution.host), True
+    for row in range(state.n):
+        sub.stations[row] = instance.stations[row]
+        sub.stations[row].server = solution.territory[row]
+    for index in range(state.k):
+        sub.servers[index].host, sub.servers[index].territory = solution.host[index], index
+    rebuild(instance, sub)
+    state.spare_moves = earlier_kept(instance, sub) - instance.min_kept
+
+
+@routine
+def copy_part(instance: Instance, whole: Subproblem, territories: Ints, sub: Subproblem) -> None:
+    """Make the subproblem a copy of these territories of the whole plan."""
+    state, n = sub.state, 0
+    for index in range(len(territories)):
+        source, server = whole.servers[territories[index]], sub.servers[index]
+        server.territory = territories[index]
+        row = source.first
+        while row != NONE:
+            sub.stations[n] = whole.stations[row]
+            sub.stations[n].server = index
+            if row == source.host:
+                server.host = n
+            row = whole.stations[row].next
+            n += 1
+    state.n, state.k, state.whole = n, len(territories), len(territories) == whole.state.k
+    rebuild(instance, sub)
+
+
+@routine
+def store(sub: Subproblem, solution: Solution) -> None:
+    """Write the subproblem's territories into the plan."""
+    for place in range(sub.state.n):
+        station = sub.stations[place]
+        solution.territory[station.row] = sub.servers[station.server].territory
+    for index in range(sub.state.k):
+        solution.host[sub.servers[index].territory] = host_of(sub, index).row

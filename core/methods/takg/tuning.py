@@ -1,0 +1,69 @@
+"""TAKG's tuning constants. docs/takg.md says how to measure a change. A dict has an entry for each load, by its term."""
+
+from typing import NamedTuple
+
+Range = tuple[float, float]  # A value runs geometrically from the first, hot, to the second, cold.
+
+
+class Cooling(NamedTuple):
+    """A cooling schedule, relative to the plan's own links and loads, so that one set of numbers serves all problems.
+
+    A load's smoothing is the larger of two: its own, in mean station loads, and `spread_smoothing` times its spread.
+    The second lets the extremes of a wide spread travel, which they do by about the smoothing in each sweep.
+    """
+
+    sweeps: float
+    steps: int
+    temperature: Range  # In costs of a typical link.
+    smoothing: dict[str, Range]
+    spread_smoothing: Range
+
+
+# Annealing. A fresh start is hot enough for servers to wander, and a reheat keeps their arrangement.
+FRESH = Cooling(150, 16, (1.5, 0.12), {"memory": (0.5, 0.07), "queries": (4.0, 0.5)}, (0.35, 0.04))
+REHEAT = Cooling(70, 10, (0.3, 0.06), {"memory": (0.15, 0.07), "queries": (1.0, 0.3)}, (0.1, 0.02))
+# For a candidate, many short trials beat a few long ones. Where loads do not count, one cold sweep is enough.
+CANDIDATE = Cooling(16, 4, (0.3, 0.04), {"memory": (0.4, 0.1), "queries": (2.0, 0.4)}, (0.08, 0.04))
+DESCENT = CANDIDATE._replace(sweeps=1, steps=1, temperature=(0.01, 0.01))
+# Smoothing and temperature, as shares of the cold end's, in the last stages, which take the loss to the objective.
+SHARPENING = ((0.5, 0.7), (0.25, 0.5), (0.12, 0.3), (0.06, 0.15), (0.02, 0.0))
+OVERLOAD_PENALTY = (0.5, 30.0)  # In typical links per mean station load: cheap while hot, so that stations can pass.
+GUIDING_DISTANCE = (0.1, 0.01)  # Distance's least price, relative to the loads'. It guides even with no weight.
+NEAREST_TO_HOST = 5  # A territory trades with the servers nearest its own,
+PROBES, NEAREST_TO_PROBE = 3, 2  # and with those nearest a few of its members, which finds a long territory's borders.
+MAX_UPHILL = 3.0  # In temperatures. A trade that costs more is accepted too seldom to be worth trying.
+REASSIGNMENT = 0.03  # Of a typical link: the cost of leaving an earlier server, so that no station leaves it for noise.
+
+# Large plans are annealed in blocks of territories, side by side.
+MAX_WHOLE = 320  # The most territories that are annealed as one. Finding neighbours is quadratic in this.
+BLOCK_STATIONS = 3000  # About what a core's cache holds.
+BLOCK_TERRITORIES = (32, 128)  # Fewer would leave too many borders out; more would slow the search for neighbours.
+
+# Candidates.
+OPERATOR_ODDS = (0.35, 0.35, 0.2, 0.1)  # Repartition, relocate, crossover, reassign: mostly, servers should move.
+CANDIDATES_PER_SERVER = 6  # At an effort of 1. An iteration then spends as long on candidates as on whole plans.
+DESCENT_MULTIPLE = 4  # Times as many where loads do not count: they are cheap, and annealing adds little.
+MOST_RECOMBINED = 7  # Territories that are repartitioned or crossed at once. More seldom anneal to a better plan.
+RING = 4  # Territories around a change, which absorb the load that it displaces.
+SMALL_PLAN = 15  # Up to this many territories, a candidate often takes them all, and is judged by the exact score.
+MAX_WORSENING = 0.5  # In typical links. With no candidate that helps, the best is taken if it costs less than this.
+
+# The population.
+LINEAGES = 6  # Room for the first population.
+YOUTH_BONUS = (
+    0.015  # A new lineage tends to improve by about this share as it is worked on, and is ranked as if it had.
+)
+STAGNATION_PENALTY = 0.002  # For each iteration in a row that does not improve a lineage, so that others get a turn.
+PERTURBATION_SD = {"memory": 0.7, "queries": 0.35}  # Of a price's logarithm. Memory spreads stick most, in whole steps.
+FIRST_PERTURBATIONS = ({"memory": 2.5}, {"memory": 1.0}, {"memory": 5.0})  # A start for each. Other prices are true.
+
+# Effort multiplies the sweeps and the candidates. People wait longer for a large plan, but not in proportion.
+EFFORT_STATIONS, EFFORT_EXPONENT = 200, 0.3  # It starts at 1 up to this size, and beyond it falls by this power.
+EFFORT_GROWTH = 0.2  # Its square rises by this share with each iteration, as the quick gains run out.
+MOST_EFFORT = 3.0  # Past this, more iterations are worth more than longer ones.
+
+# The default stop favours a quick answer.
+PATIENCE, PATIENCE_STATIONS = 2, 1500  # Iterations with no new best, from this size up.
+MOST_PATIENCE = 30  # Smaller problems get more, since iterations are quick and single stations matter.
+INFEASIBLE_PATIENCE = 40  # The least while no plan meets the rules, since stopping then leaves nothing.
+LEAST_GAIN = 0.016  # Divided by the patience, the share of the score that a new best must gain.
