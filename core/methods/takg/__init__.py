@@ -9,9 +9,9 @@ from core.methods.compiling.decorators import warming_up
 from core.methods.feasibility.advice import most_servers
 from core.methods.feasibility.proofs import site_conflict
 from core.methods.takg.instance import build_instance
+from core.methods.takg.kernels import warm_up
 from core.methods.takg.search import Parts, Search
 from core.methods.takg.stopping import Stopping
-from core.methods.takg.warm_up import load_kernels
 from core.methods.takg.workers import Workers
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -42,6 +42,6 @@ def _search(problem: Problem, run: Run, use_all_time: bool, parts: Parts) -> Pla
         return None
     instance = build_instance(problem)
     with warming_up(run):
-        load_kernels(instance)
+        warm_up(instance)
     with closing(Workers(instance, problem.k, run)) as workers:
         return Search(problem, workers, run, parts).run(Stopping(run, problem.n, use_all_time))

@@ -10,7 +10,7 @@ from core.methods.takg.exchange import exchange
 from core.methods.takg.loss import enter_stage, exact_score, load_loss
 from core.methods.takg.records import Instance, Subproblem
 from core.methods.takg.site_moves import optimise_site, step_site
-from core.methods.takg.subproblem import earlier_kept, host_of, link, rebuild, take_least
+from core.methods.takg.subproblem import host_of, link, rebuild, take_least
 
 
 @inlined
@@ -103,14 +103,11 @@ def _keep_if_best(instance: Instance, sub: Subproblem) -> None:
 
 
 @routine
-def _return_to_best(instance: Instance, sub: Subproblem) -> None:
-    state = sub.state
-    state.spare_moves -= earlier_kept(instance, sub)
-    for place in range(state.n):
+def _return_to_best(sub: Subproblem) -> None:
+    for place in range(sub.state.n):
         sub.stations[place].server = sub.stations[place].best_server
-    for index in range(state.k):
+    for index in range(sub.state.k):
         sub.servers[index].host = sub.servers[index].best_host
-    state.spare_moves += earlier_kept(instance, sub)
 
 
 @routine
@@ -121,8 +118,7 @@ def anneal(instance: Instance, sub: Subproblem, stages: Records) -> None:
     """
     state, sweeps = sub.state, 0
     state.best_score = math.inf
-    for step in range(len(stages)):
-        stage = stages[step]
+    for stage in stages:
         for turn in range(stage.sweeps):
             if instance.stop.raised:
                 break
@@ -137,5 +133,5 @@ def anneal(instance: Instance, sub: Subproblem, stages: Records) -> None:
             if stage.keep_best and state.whole:
                 _keep_if_best(instance, sub)
     if state.best_score < math.inf:
-        _return_to_best(instance, sub)
+        _return_to_best(sub)
     rebuild(instance, sub)  # Also sheds the rounding that running sums have gathered.

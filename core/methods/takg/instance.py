@@ -16,7 +16,7 @@ from core.model.sphere import chord_km
 
 def build_instance(problem: Problem) -> Instance:
     """Prices are scaled so that spreads of one mean load each, and links of a typical length, would score 1."""
-    n, k, loads = problem.n, problem.k, problem.constraints.loads
+    n, k, loads, reach = problem.n, problem.k, problem.constraints.loads, problem.constraints.reach
     means = np.array([load.demand.mean() for load in loads])
     load_prices, units = problem.load_prices * means, np.where(means > 0, means, 1.0)
     longest_link = _longest_link(problem) or 1.0
@@ -29,7 +29,7 @@ def build_instance(problem: Problem) -> Instance:
         stations=_stations(problem, units),
         sites=_sites(problem, units),
         measured=_measured(problem),
-        reach=_reach(problem),
+        reach=reach if problem.link_table is not None else chord_km(reach * (1 - TOLERANCE / 4)),
         link_penalty=float(infeasible_score / distance_price),
         reassignment=tuning.REASSIGNMENT * _earlier_link(problem),
         min_kept=problem.constraints.min_kept,
@@ -83,11 +83,6 @@ def _measured(problem: Problem) -> Records:
     records = np.empty(len(order), MEASURED)
     records["station"], records["value"] = stations[order], table.values[order]
     return records
-
-
-def _reach(problem: Problem) -> float:
-    reach = problem.constraints.reach
-    return reach if problem.link_table is not None else chord_km(reach * (1 - TOLERANCE / 4))
 
 
 def _longest_link(problem: Problem) -> float:

@@ -9,7 +9,7 @@ from core.methods.takg.anneal import anneal
 from core.methods.takg.loss import enter_stage, exact_score, fit_soft_maxima, smooth_loss
 from core.methods.takg.operators import REASSIGN, apply_operator
 from core.methods.takg.partition import repartition
-from core.methods.takg.records import Instance, Offspring, Solution, Subproblem
+from core.methods.takg.records import STAGE, Instance, Offspring, Solution, Subproblem, new_offspring, new_subproblem
 from core.methods.takg.subproblem import copy_part, copy_whole, host_of, store
 from core.methods.takg.tabu import Table, deployment_hash, is_tabu, make_tabu, site_hash
 from core.model.arrays import Ints
@@ -19,8 +19,8 @@ from core.model.arrays import Ints
 def evaluate(instance: Instance, solution: Solution, whole: Subproblem, stages: Records) -> float:
     """Copy the plan into `whole`, fit each stage's soft maxima to it, and return its exact score."""
     copy_whole(instance, solution, whole)
-    for step in range(len(stages)):
-        fit_soft_maxima(whole, stages[step], stages[step].soft_max)
+    for stage in stages:
+        fit_soft_maxima(whole, stage, stage.soft_max)
     return exact_score(instance, whole)
 
 
@@ -120,3 +120,15 @@ def accept(
             solution.territory[offspring.rows[slot, place]] = offspring.assigned[slot, place]
         deployment, spare_moves, tolerance = deployment ^ candidate.deployment, spare_moves - candidate.moves, 0.0
         make_tabu(table, deployment)
+
+
+def warm_up(instance: Instance) -> None:
+    """Compile each kernel, or load it from the disk cache, by calling it on the first station alone."""
+    one, none, stages = np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(0, STAGE)
+    solution, whole, part = Solution(one, one).copy(), new_subproblem(1, 1), new_subproblem(1, 1)
+    table, offspring = np.zeros(0, np.uint64), new_offspring(0, 1)
+    evaluate(instance, solution, whole, stages)
+    partition(instance, whole, solution)
+    allocate(instance, whole, one, stages, part, solution)
+    breed(instance, whole, solution, stages, table, 0, none, part, offspring)
+    accept(whole, offspring, none, 0.0, table, solution)

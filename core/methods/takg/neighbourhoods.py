@@ -6,7 +6,7 @@ from core.methods.compiling.decorators import inlined, routine
 from core.methods.compiling.records import NONE, Record
 from core.methods.compiling.rng import below, uniform
 from core.methods.takg.records import MAX_CHANGED, Instance, Subproblem
-from core.methods.takg.subproblem import host_of, link, nearest_server, take_least
+from core.methods.takg.subproblem import host_of, link, nearest_server, random_member, take_least
 from core.model.arrays import Ints
 
 MAX_DRAWS = 64  # Of stations, in looking for a site. Where good ones are rarer, a later candidate tries again.
@@ -36,8 +36,13 @@ def _tournament_size(state: Record, most: int) -> int:
 
 
 @routine
-def promising_site(instance: Instance, whole: Subproblem, state: Record) -> int:
-    """Of some sites drawn, the one where a new server would shorten the links of its territory most."""
+def destination(instance: Instance, whole: Subproblem, state: Record, neighbours: Ints) -> int:
+    """Where a relocated server goes: half the time into a neighbouring territory, at random.
+
+    Otherwise it is the site, of some drawn anywhere, where it would shorten the links of that territory most.
+    """
+    if not below(state, 2):
+        return instance.sites[random_member(whole, neighbours[below(state, len(neighbours))], state)].nearest_free
     chosen, most = NONE, -1.0
     for _ in range(_tournament_size(state, min(whole.state.k, MAX_DRAWS))):
         site = whole.stations[instance.sites[below(state, whole.state.n)].nearest_free]
@@ -51,7 +56,7 @@ def promising_site(instance: Instance, whole: Subproblem, state: Record) -> int:
 
 
 @routine
-def least_missed_server(instance: Instance, whole: Subproblem, state: Record) -> int:
+def least_missed(instance: Instance, whole: Subproblem, state: Record) -> int:
     """Of some servers drawn, the one whose stations would lose least by going to the next server."""
     chosen, least = 0, math.inf
     for _ in range(_tournament_size(state, min(whole.state.k, 16))):  # Each costs a pass over all servers.

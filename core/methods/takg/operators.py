@@ -1,18 +1,12 @@
 """Mutation and crossover: each takes some territories of a plan and changes where their servers stand."""
 
 from core.methods.compiling.decorators import inlined, routine
-from core.methods.compiling.records import NONE, ZERO, Record
+from core.methods.compiling.records import NONE, ZERO
 from core.methods.compiling.rng import below
-from core.methods.takg.neighbourhoods import (
-    add_nearest,
-    closed_earlier_site,
-    least_missed_server,
-    movable_first,
-    promising_site,
-)
+from core.methods.takg.neighbourhoods import add_nearest, closed_earlier_site, destination, least_missed, movable_first
 from core.methods.takg.partition import repartition
 from core.methods.takg.records import Instance, Solution, Subproblem
-from core.methods.takg.subproblem import copy_part, earlier_kept, host_of, link, member_at, nearest_server, rebuild
+from core.methods.takg.subproblem import copy_part, host_of, link, nearest_server, rebuild
 from core.methods.takg.tuning import MOST_RECOMBINED, RING, SMALL_PLAN
 from core.model.arrays import Ints
 
@@ -80,24 +74,13 @@ def _crossover(instance: Instance, sub: Subproblem, mate: Solution, count: int) 
 @inlined
 def _sites_are_legal(instance: Instance, whole: Subproblem, sub: Subproblem) -> bool:
     """Whether the hosts are distinct and allowed, every required site is open, and few enough servers have moved."""
-    state, required = sub.state, 0
-    state.spare_moves = whole.state.spare_moves + earlier_kept(instance, sub)
-    for index in range(state.k):
-        host, before = host_of(sub, index), instance.sites[host_of(whole, sub.servers[index].territory).row]
+    required = 0
+    for index in range(sub.state.k):
+        host, before = host_of(sub, index), host_of(whole, sub.servers[index].territory)
         if host.server != index or not instance.sites[host.row].allowed:
             return False
-        required += instance.sites[host.row].required - before.required
-        state.spare_moves -= before.earlier
-    return required == 0 and state.spare_moves >= 0
-
-
-@inlined
-def _destination(instance: Instance, whole: Subproblem, state: Record, neighbours: Ints) -> int:
-    """Where a relocated server goes: half the time into a neighbouring territory, otherwise anywhere."""
-    if below(state, 2):
-        return promising_site(instance, whole, state)
-    territory = neighbours[below(state, len(neighbours))]
-    return instance.sites[member_at(whole, territory, below(state, whole.servers[territory].count))].nearest_free
+        required += instance.sites[host.row].required - instance.sites[before.row].required
+    return required == 0 and sub.state.spare_moves >= 0
 
 
 @inlined
@@ -106,18 +89,19 @@ def apply_operator(
 ) -> bool:
     """Copy a part of the plan into `sub` and apply the operator. Returns whether the new sites keep the rules."""
     state, k = sub.state, whole.state.k
+    state.spare_moves = whole.state.spare_moves
     ring = k if k <= SMALL_PLAN and below(state, 2) else RING
     centre, changed, target = below(state, whole.state.n), 2 + below(state, MOST_RECOMBINED - 1), NONE
     if operator == RELOCATE:
-        centre, changed = whole.servers[least_missed_server(instance, whole, state)].host, 1
+        centre, changed = whole.servers[least_missed(instance, whole, state)].host, 1
     count = add_nearest(instance, whole, sub, centre, chosen, ZERO, changed + ring)
     if operator == RELOCATE:
-        target = _destination(instance, whole, state, chosen[: min(count, 1 + RING)])
+        target = destination(instance, whole, state, chosen[: min(count, 1 + RING)])
         count = add_nearest(instance, whole, sub, target, chosen, count, ZERO + RING)
     else:
         changed = movable_first(instance, whole, chosen, min(changed, count))
     # With no move to spare, one server must go back to an earlier site before another can leave its own.
-    stuck = instance.min_kept > 0 and whole.state.spare_moves == 0
+    stuck = instance.min_kept > 0 and state.spare_moves == 0
     reopened = closed_earlier_site(instance, whole, state) if stuck else NONE
     if reopened != NONE:
         count = add_nearest(instance, whole, sub, reopened, chosen, count, ZERO + RING)

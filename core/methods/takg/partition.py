@@ -22,9 +22,10 @@ def _weight(instance: Instance, station: Record) -> float:
 @routine
 def _project(sub: Subproblem, index: int) -> tuple[float, float]:
     """Set each member's key to its position along a random direction. Returns the range of the keys."""
-    start = end = sub.stations[random_member(sub, index)]
+    rng = sub.state
+    start = end = sub.stations[random_member(sub, index, rng)]
     for _ in range(2):  # The longest of a few random spans: mostly the long axis, but not always.
-        a, b = sub.stations[random_member(sub, index)], sub.stations[random_member(sub, index)]
+        a, b = sub.stations[random_member(sub, index, rng)], sub.stations[random_member(sub, index, rng)]
         if chord(a, b) > chord(start, end):
             start, end = a, b
     jitter = 1e-3 * chord(start, end) ** 2 + 1e-12  # Separates stations that share a position.
@@ -32,7 +33,7 @@ def _project(sub: Subproblem, index: int) -> tuple[float, float]:
     while member != NONE:
         at = sub.stations[member]
         key = (at.x - start.x) * (end.x - start.x) + (at.y - start.y) * (end.y - start.y)
-        key += (at.z - start.z) * (end.z - start.z) + jitter * uniform(sub.state)
+        key += (at.z - start.z) * (end.z - start.z) + jitter * uniform(rng)
         at.key, low, high, member = key, min(low, key), max(high, key), at.next
     return low, high
 

@@ -18,7 +18,7 @@ PER_LOAD = ("f8", LOADS)  # In the order of `Constraints.loads`. Loads are in un
 MAX_CHANGED = 24  # The most territories that one candidate changes.
 
 # `link` is the cost of the link to `server`, in distance units. `next` and `previous` chain a territory's members.
-# Here and in a server, `key` is scratch space.
+# `key`, here and in a server, is scratch space, and so is a server's `mark`.
 STATION = record("x y z link key", "row earlier_server server next previous best_server", load=PER_LOAD)
 # The spread is taken over load × `factor`, and `limit` is the capacity.
 SIZE = record(factor=PER_LOAD, limit=PER_LOAD)
@@ -27,8 +27,10 @@ SIZE = record(factor=PER_LOAD, limit=PER_LOAD)
 SITE = record(ints="nearest_free first_link end_link", flags="allowed required earlier", size=SIZE)
 MEASURED = record("value", "station")
 # `host` and `first` are places in the subproblem's stations, and `territory` is this server's place in the whole plan.
-# `parts` is how many territories this one is yet to be split into, and `mark` is scratch space.
-SERVER = record("links key", "host first count territory parts mark first_pair best_host", load=PER_LOAD, size=SIZE)
+# `parts` is how many territories this one is yet to be split into. `earlier` and `size` are its site's.
+SERVER = record(
+    "links key", "host first count territory parts mark first_pair best_host", "earlier", load=PER_LOAD, size=SIZE
+)
 # For each load, a soft maximum of the servers' loads, and one of their negatives for the minimum. See loss.py.
 SOFT_MAXIMA = (record("level steepness height"), (LOADS, 2))
 # One step of the cooling schedule, with a price for each soft maximum. `soft_max` is fitted to the whole plan.

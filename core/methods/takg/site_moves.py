@@ -7,7 +7,7 @@ from core.methods.compiling.records import NONE
 from core.methods.compiling.rng import EXPONENTIAL, below
 from core.methods.takg.loss import load_loss
 from core.methods.takg.records import Instance, Subproblem
-from core.methods.takg.subproblem import host_of, link, same_size, take_size
+from core.methods.takg.subproblem import host_of, link, same_size, take_site
 
 MAX_TRIED = 48  # Trying every member of a larger territory would be quadratic in its size.
 
@@ -17,8 +17,8 @@ def _try_site(instance: Instance, sub: Subproblem, index: int, place: int, allow
     """Move the server to this member, if the rules permit and the loss rises by less than `allowance`."""
     state, server, host = sub.state, sub.servers[index], sub.stations[place]
     old, site = instance.sites[host_of(sub, index).row], instance.sites[host.row]
-    spare_moves = state.spare_moves + int(site.earlier) - int(old.earlier)
-    if place == server.host or not site.allowed or old.required or spare_moves < 0:
+    one_move_too_many = old.earlier and not site.earlier and state.spare_moves <= 0
+    if place == server.host or not site.allowed or old.required or one_move_too_many:
         return
     if not same_size(site.size, server.size):
         allowance += load_loss(state, server.size, server.load)
@@ -30,8 +30,8 @@ def _try_site(instance: Instance, sub: Subproblem, index: int, place: int, allow
         member = sub.stations[member].next
     if state.distance_price * (links - server.links) >= allowance:
         return
-    state.spare_moves, server.host, server.links, member = spare_moves, place, links, server.first
-    take_size(server, site)
+    server.host, server.links, member = place, links, server.first
+    take_site(state, server, site)
     while member != NONE:
         sub.stations[member].link = sub.stations[member].key
         member = sub.stations[member].next
@@ -41,9 +41,7 @@ def _try_site(instance: Instance, sub: Subproblem, index: int, place: int, allow
 def step_site(instance: Instance, sub: Subproblem, index: int, temperature: float) -> None:
     """One Metropolis step for a server's site: to the nearest of a random share of its members."""
     state, server = sub.state, sub.servers[index]
-    odds = 1 + below(
-        state, min(server.count, 4 << below(state, 4))
-    )  # So it is one of the nearest 4, or less often of 32.
+    odds = 1 + below(state, min(server.count, 4 << below(state, 4)))  # Mostly among the nearest 4, at most about 32.
     nearest, chosen, member = math.inf, server.host, server.first
     while member != NONE:
         station = sub.stations[member]

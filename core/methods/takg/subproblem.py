@@ -67,16 +67,21 @@ def nearest_server(instance: Instance, sub: Subproblem, station: Record, skipped
 
 
 @inlined
+def _tally(owner: Record, station: Record, sign: float) -> None:
+    owner.count += int(sign)
+    owner.links += sign * station.link
+    for kind in range(LOADS):
+        owner.load[kind] += sign * station.load[kind]
+
+
+@inlined
 def _join(sub: Subproblem, place: int, server: int) -> None:
     station, owner = sub.stations[place], sub.servers[server]
     station.server, station.previous, station.next = server, NONE, owner.first
     if owner.first != NONE:
         sub.stations[owner.first].previous = place
     owner.first = place
-    owner.count += 1
-    for kind in range(LOADS):
-        owner.load[kind] += station.load[kind]
-    owner.links += station.link
+    _tally(owner, station, 1.0)
 
 
 @inlined
@@ -90,16 +95,16 @@ def move(sub: Subproblem, place: int, server: int, new_link: float) -> None:
         sub.stations[station.previous].next = station.next
     if station.next != NONE:
         sub.stations[station.next].previous = station.previous
-    owner.count -= 1
-    for kind in range(LOADS):
-        owner.load[kind] -= station.load[kind]
-    owner.links -= station.link
+    _tally(owner, station, -1.0)
     station.link = new_link
     _join(sub, place, server)
 
 
 @inlined
-def take_size(server: Record, site: Record) -> None:
+def take_site(state: Record, server: Record, site: Record) -> None:
+    """Give the server the site's size, and count a move from or to an earlier site."""
+    state.spare_moves += int(site.earlier) - int(server.earlier)
+    server.earlier = site.earlier
     for kind in range(LOADS):
         server.size.factor[kind], server.size.limit[kind] = site.size.factor[kind], site.size.limit[kind]
 
@@ -122,32 +127,19 @@ def rebuild(instance: Instance, sub: Subproblem) -> None:
         for kind in range(LOADS):
             server.load[kind] = 0.0
         host_of(sub, index).server = index
-        take_size(server, instance.sites[host_of(sub, index).row])
+        take_site(state, server, instance.sites[host_of(sub, index).row])
     for place in range(state.n - 1, -1, -1):
         station = sub.stations[place]
         station.link = link(instance, station, host_of(sub, station.server))
         _join(sub, place, station.server)
 
 
-@routine
-def earlier_kept(instance: Instance, sub: Subproblem) -> int:
-    kept = 0
-    for index in range(sub.state.k):
-        kept += instance.sites[host_of(sub, index).row].earlier
-    return kept
-
-
 @inlined
-def member_at(sub: Subproblem, server: int, position: int) -> int:
+def random_member(sub: Subproblem, server: int, rng: Record) -> int:
     place = sub.servers[server].first
-    for _ in range(position):
+    for _ in range(below(rng, sub.servers[server].count)):
         place = sub.stations[place].next
     return place
-
-
-@inlined
-def random_member(sub: Subproblem, server: int) -> int:
-    return member_at(sub, server, below(sub.state, sub.servers[server].count))
 
 
 @inlined
@@ -166,23 +158,23 @@ def copy_whole(instance: Instance, solution: Solution, sub: Subproblem) -> None:
     """Make the subproblem a copy of the entire plan, in which a station's place is its row."""
     state = sub.state
     state.n, state.k, state.whole = len(solution.territory), len(solution.host), True
+    state.spare_moves = -instance.min_kept
     for row in range(state.n):
         sub.stations[row] = instance.stations[row]
         sub.stations[row].server = solution.territory[row]
     for index in range(state.k):
-        sub.servers[index].host, sub.servers[index].territory = solution.host[index], index
+        server = sub.servers[index]
+        server.host, server.territory, server.earlier = solution.host[index], index, False
     rebuild(instance, sub)
-    state.spare_moves = earlier_kept(instance, sub) - instance.min_kept
 
 
 @routine
 def copy_part(instance: Instance, whole: Subproblem, territories: Ints, sub: Subproblem) -> None:
-    """Make the subproblem a copy of these territories of the whole plan."""
+    """Make the subproblem a copy of these territories of the whole plan. Its spare moves stay as they were."""
     state, n = sub.state, 0
     for index in range(len(territories)):
         source, server = whole.servers[territories[index]], sub.servers[index]
-        server.territory = territories[index]
-        row = source.first
+        server.territory, server.earlier, row = territories[index], source.earlier, source.first
         while row != NONE:
             sub.stations[n] = whole.stations[row]
             sub.stations[n].server = index

@@ -1,4 +1,4 @@
-"""TAKG's tuning constants. docs/takg.md says how to measure a change. A dict has an entry for each load, by its term."""
+"""TAKG's tuning constants. docs/takg.md says how to measure a change. Dicts are keyed by a load's term."""
 
 from typing import NamedTuple
 
