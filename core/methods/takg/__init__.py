@@ -1,5 +1,7 @@
 """TAKG: tabu search with a K-means start and genetic operators. docs/takg.md explains it."""
 
+from contextlib import closing
+
 import numpy as np
 
 from core.errors import NoPlanError
@@ -7,9 +9,9 @@ from core.methods.compiling.decorators import warming_up
 from core.methods.feasibility.advice import most_servers
 from core.methods.feasibility.proofs import site_conflict
 from core.methods.takg.instance import build_instance
+from core.methods.takg.kernels import warm_up
 from core.methods.takg.search import Parts, Search
 from core.methods.takg.stopping import Stopping
-from core.methods.takg.warm_up import load_kernels
 from core.methods.takg.workers import Workers
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -38,8 +40,8 @@ def _search(problem: Problem, run: Run, use_all_time: bool, parts: Parts) -> Pla
         return None if violations(only) else only
     if site_conflict(problem) is not None:
         return None
-    with warming_up(run):
-        load_kernels()
     instance = build_instance(problem)
-    with Workers(instance, problem.k, run) as workers:
-        return Search(problem, instance, workers, run, parts).run(Stopping(run, problem.n, use_all_time))
+    with warming_up(run):
+        warm_up(instance)
+    with closing(Workers(instance, problem.k, run)) as workers:
+        return Search(problem, workers, run, parts).run(Stopping(run, problem.n, use_all_time))
