@@ -7,7 +7,7 @@ import numpy as np
 import core
 from benchmarks.common import cases, load_table, print_table
 from core.methods.qip import limits
-from core.methods.qip.direct import search_links
+from core.methods.qip.direct_model import solve_direct
 from core.methods.qip.incumbent import Incumbent
 from core.run import Run
 
@@ -50,7 +50,7 @@ def small_cases() -> None:
 
 def direct_gap(start: core.Plan) -> float:
     best = Incumbent(start.problem, Run("qip", time_limit=DIRECT_SECONDS), start)
-    search_links(best)
+    solve_direct(best)
     return 1 - best.bound / best.objective
 
 

@@ -19,6 +19,7 @@ from core.model.problem import Problem
 from core.model.result import Result
 from core.model.takg_settings import TakgSettings
 from core.run import Progress, Run
+from core.wording import first_few
 
 # Each module has `plan(problem, run) -> Plan`. They are imported on first use, since that takes a second or two.
 _MODULES = {
@@ -79,8 +80,7 @@ def solve(
         InputError: A setting is out of range, or the method cannot take this problem.
         NoPlanError: No plan that meets the rules was found.
     """
-    if method not in METHODS:
-        raise InputError(f'There is no method "{method}". Choose from {", ".join(METHODS)}.')
+    check_methods([method])
     problem.require_solvable()
     run = Run(method, seed, time_limit, stop, on_progress, cores, takg)
     result = solve_in(problem, run)
@@ -109,6 +109,13 @@ def add_bound(
     raise_lower_bound(result.plan, run)
     notes = (*result.notes, *(note for note in run.notes if note not in result.notes))
     return replace(result, lower_bound=min(run.lower_bound or 0.0, result.objective), notes=notes)
+
+
+def check_methods(methods: list[str]) -> None:
+    """Raise InputError unless there is at least one, and each is one of `METHODS`."""
+    if (unknown := [method for method in methods if method not in METHODS]) or not methods:
+        fault = f"There is no method {first_few(unknown)}" if unknown else "No method was chosen"
+        raise InputError(f"{fault}. Choose from {', '.join(METHODS)}.")
 
 
 def solve_in(problem: Problem, run: Run) -> Result:

@@ -9,13 +9,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.model.measured_distances import Distances
-from core.model.problem import Problem, Weights
-from core.model.rules import Rules
-from core.model.stations import Stations
+from core import Distances, Problem, Rules, Stations, TakgSettings, Weights
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public data in ../shared is absent")
+BRIEF = TakgSettings(max_iterations=1)  # For claims that do not rest on how good TAKG's plan is.
 
 
 def benchmark_stations(table="los-angeles.csv", rows=None):
@@ -100,12 +98,11 @@ def brute_force(problem):
     table = _distance_table(problem)
     if rules.max_distance is not None:
         table[table > rules.max_distance] = math.inf
-    loads = [
-        (stations.memory_gb, np.nan_to_num(stations.memory_capacity_gb, nan=rules.memory_capacity or 1e300)),
-        (stations.queries, np.nan_to_num(stations.query_capacity, nan=rules.query_capacity or 1e300)),
-    ]
     weights = np.array([problem.weights.memory, problem.weights.queries, problem.weights.distance])
-    prices = weights / weights.sum() / np.array(problem.scales)
+    memory_price, query_price, distance_price = weights / weights.sum() / np.array(problem.scales)
+    memory_capacity = np.nan_to_num(stations.memory_capacity_gb, nan=rules.memory_capacity or 1e300)
+    query_capacity = np.nan_to_num(stations.query_capacity, nan=rules.query_capacity or 1e300)
+    loads = [(memory_price, stations.memory_gb, memory_capacity), (query_price, stations.queries, query_capacity)]
     choices = np.array(list(itertools.product(range(k), repeat=n - k)), dtype=int)
     best = math.inf
     for sites in map(list, itertools.combinations(allowed, k)):
@@ -117,8 +114,8 @@ def brute_force(problem):
         slots[:, [row for row in range(n) if row not in sites]] = choices
         distance = table[np.arange(n), np.array(sites)[slots]].mean(axis=1)
         valid = np.isfinite(distance)
-        objective = prices[2] * np.where(valid, distance, 0)
-        for price, (demand, capacity) in zip(prices, loads, strict=False):
+        objective = distance_price * np.where(valid, distance, 0)
+        for price, demand, capacity in loads:
             load = np.stack([(slots == slot) @ demand for slot in range(k)], axis=1)
             valid &= (load <= capacity[sites] * (1 + 1e-9)).all(axis=1)
             objective += price * np.ptp(load * (capacity[allowed].mean() / capacity[sites]), axis=1)

@@ -8,11 +8,10 @@ import numpy as np
 import pytest
 
 import core
-from core.methods.spread_floors import spread_floors
-from tests.support import awkward_problem, brute_force, changed
+from core.methods.load_bands import Balances
+from tests.support import BRIEF, awkward_problem, brute_force, changed
 
 CASES = int(os.environ.get("EDGEPLACE_CASES", 60))
-BRIEF = core.TakgSettings(max_iterations=1)
 
 NUMBER = r"([\d,]+(?:\.\d+)?)"
 OFFERS = {
@@ -107,9 +106,9 @@ def check_solves(problem, best):
         assert refusal(problem, "qip").proved
         check_advice(problem, refusal(problem))
         return
-    exact = core.solve(problem, "qip", cores=1)
+    exact = core.solve(problem, "qip", takg=BRIEF, cores=1)
     assert exact.status == "optimal"
-    assert exact.objective == pytest.approx(best, rel=1e-4, abs=1e-9)
+    assert exact.objective == close(best)
     try:
         searched = core.solve(problem, "takg", bound=True, takg=BRIEF, cores=1)
     except core.NoPlanError as error:
@@ -119,7 +118,8 @@ def check_solves(problem, best):
         assert min(result.lower_bound, best) == close(result.lower_bound)
         assert max(result.objective, best) == close(result.objective)
     assert searched.lower_bound == pytest.approx(best, rel=1e-4, abs=2e-9)
-    for floor, weights in zip(spread_floors(problem), (core.Weights(1, 0, 0), core.Weights(0, 1, 0)), strict=True):
+    for balance, weights in zip(Balances(problem), (core.Weights(1, 0, 0), core.Weights(0, 1, 0)), strict=True):
+        floor = balance.widest.least_spread * balance.unit
         assert floor <= brute_force(replace(problem, weights=weights, raw_units=True)) + 1e-9
 
 

@@ -3,17 +3,15 @@
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from core.analysis.study import Study
 from core.errors import InputError, NoPlanError
-from core.methods.variants import InnerStop
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.result import Result
-from core.model.takg_settings import TakgSettings, whole_number
+from core.model.takg_settings import whole_number
 from core.run import Progress
 from core.solver import solve
 
@@ -29,27 +27,24 @@ class Task(NamedTuple):
     method: str
 
 
-@dataclass(frozen=True)
-class Options:
-    """The arguments of `solve` that all tasks share. They pickle, for back ends in other processes."""
+class InnerStop(threading.Event):
+    """Counts as set once it or the caller's signal is. Setting it leaves the caller's alone."""
 
-    seed: int
-    time_limit: float | None
-    bound: bool
-    cores: int | None
-    takg: TakgSettings | None
+    def __init__(self, outer: threading.Event | None) -> None:
+        super().__init__()
+        self._outer = outer
+
+    def is_set(self) -> bool:
+        return super().is_set() or (self._outer is not None and self._outer.is_set())
 
 
 class Batch:
-    """Call `in_turn` or `in_parallel`, once."""
+    """Call `in_turn` or `in_parallel`, once. `keywords` go to each `solve`, and must pickle for other processes."""
 
     def __init__(
-        self, tasks: Sequence[Task], options: Options, stop: threading.Event | None, on_progress: OnProgress | None
+        self, tasks: Sequence[Task], stop: threading.Event | None, on_progress: OnProgress | None, **keywords: Any
     ) -> None:
-        self._tasks = tasks
-        self._options = options
-        self._stop = InnerStop(stop)
-        self._on_progress = on_progress
+        self._tasks, self._stop, self._on_progress, self._keywords = tasks, InnerStop(stop), on_progress, keywords
         self._outcomes: dict[int, Outcome] = {}
         self._started = time.perf_counter()
         self._reporting = threading.Lock()
@@ -57,7 +52,7 @@ class Batch:
     def in_turn(self) -> Study:
         """One solve at a time, each with all the cores, so that their times can be compared."""
         for place in range(len(self._tasks)):
-            self._keep(*self._here(place, self._options))
+            self._keep(*self._here(place))
         return self._study()
 
     def in_parallel(self) -> Study:
@@ -65,12 +60,12 @@ class Batch:
         import joblib  # Slow to import, and `import core` reaches this module.
         from joblib.parallel import get_active_backend
 
-        given = self._options.cores
+        given = self._keywords["cores"]
         wanted = (get_active_backend()[1] or -1) if given is None else whole_number(given, "The number of cores", 1)
         backend = get_active_backend(prefer="threads")[0]
         cores = backend.effective_n_jobs(wanted)
         shares_memory = getattr(backend, "supports_sharedmem", False)
-        options = replace(self._options, cores=max(1, cores // len(self._tasks)) if shares_memory else 1)
+        self._keywords["cores"] = max(1, cores // len(self._tasks)) if shares_memory else 1
 
         def calls() -> Iterator[object]:
             # Another process cannot see the stop signal, so there a solve that has begun runs to its end.
@@ -78,9 +73,9 @@ class Batch:
                 if self._stop.is_set():
                     return
                 if shares_memory:
-                    yield joblib.delayed(self._here)(place, options)
+                    yield joblib.delayed(self._here)(place)
                 else:
-                    yield joblib.delayed(_attempt)(place, task, options)
+                    yield joblib.delayed(_attempt)(place, task, **self._keywords)
 
         jobs = min(cores, len(self._tasks))
         return_as = "generator_unordered" if backend.supports_return_generator else "list"
@@ -94,15 +89,16 @@ class Batch:
             raise
         return self._study()
 
-    def _here(self, place: int, options: Options) -> tuple[int, Outcome]:
+    def _here(self, place: int) -> tuple[int, Outcome]:
         if self._stop.is_set():
             return place, None
         task = self._tasks[place]
-        self._report(task.label)
-        return _attempt(place, task, options, self._stop, partial(self._forward, task.label))
 
-    def _forward(self, label: str, progress: Progress) -> None:
-        self._report(f"{label}: {progress.stage}")
+        def forward(progress: Progress) -> None:
+            self._report(f"{task.label}: {progress.stage}")
+
+        self._report(task.label)
+        return _attempt(place, task, self._stop, on_progress=forward, **self._keywords)
 
     def _keep(self, place: int, outcome: Outcome) -> None:
         if outcome is None:
@@ -133,11 +129,9 @@ class Batch:
         return Study(results, tuple(skipped), stopped)
 
 
-def _attempt(
-    place: int, task: Task, options: Options, stop: threading.Event | None = None, on_progress: OnProgress | None = None
-) -> tuple[int, Outcome]:
+def _attempt(place: int, task: Task, stop: threading.Event | None = None, **keywords: Any) -> tuple[int, Outcome]:
     try:
-        result = solve(task.problem, task.method, **vars(options), stop=stop, on_progress=on_progress)
+        result = solve(task.problem, task.method, stop=stop, **keywords)
     except (InputError, NoPlanError) as error:
         return place, None if stop is not None and stop.is_set() else error
     # A plan that was cut short would stand in the table as if it were the method's best.

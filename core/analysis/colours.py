@@ -40,9 +40,14 @@ TOUCHING = 1.0  # The least closeness of territories that touch; the others toge
 
 
 def territory_colours(plan: Plan, previous: tuple[Plan, Colours] | None = None) -> Colours:
-    """An RGB row for each of `plan.servers`.
+    """Colour the territories so that neighbours differ, in a palette that is safe for colour blindness.
 
-    Given a plan that was shown before and its colours, as many stations as possible keep the colour that they had.
+    Args:
+        plan: The plan to colour.
+        previous: A plan that was shown before, and its colours. As many stations as possible keep theirs.
+
+    Returns:
+        A row of red, green and blue, from 0 to 255, for each of `plan.servers`.
     """
     if previous is not None and _same_plan(plan, previous[0]):
         return previous[1]

@@ -6,19 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.analysis.batch import Batch, OnProgress, Options, Task
+from core.analysis.batch import Batch, OnProgress, Task
 from core.analysis.study import Study, mean_distance
-from core.errors import InputError
 from core.model.arrays import Floats
 from core.model.problem import Problem
 from core.model.result import Result
 from core.model.takg_settings import TakgSettings
-from core.solver import METHODS
-from core.wording import first_few
+from core.solver import METHODS, check_methods, with_run_keywords
 
 ROUNDING = 1e-12  # A deviation below this share of the mean load comes from the order of a sum, and counts as 0.
 
 
+@with_run_keywords
 def compare(
     problem: Problem,
     methods: Iterable[str] | None = None,
@@ -31,13 +30,26 @@ def compare(
     cores: int | None = None,
     takg: TakgSettings | None = None,
 ) -> Study:
-    """Solve by each method in turn, or by all. The table adds the paper's `comprehensive` metric; lower is better.
+    """Solve by several methods, in turn, so that their times can be compared.
 
-    A method that does not fit the problem is listed in `skipped`. If none gives a plan, the reason is raised.
+    Args:
+        problem: What each method solves.
+        methods: Names from `METHODS`; all six by default.
+        {run_keywords}
+
+    Returns:
+        A study whose table adds `comprehensive`, the paper's combined metric; lower is better.
+
+    Raises:
+        InputError: A method is unknown, a setting is out of range, or no method can take this problem.
+        NoPlanError: No method found a plan. If only some fail, they are listed in `skipped`.
     """
-    tasks = [Task(method, problem, method) for method in _chosen(methods)]
+    methods = [method for method in METHODS if method != "auto"] if methods is None else methods
+    check_methods(chosen := [methods] if isinstance(methods, str) else list(dict.fromkeys(methods)))
+    tasks = [Task(method, problem, method) for method in chosen]
     _ = problem.scales  # Worked out here, so that the first method does not pay for all.
-    study = Batch(tasks, Options(seed, time_limit, bound, cores, takg), stop, on_progress).in_turn()
+    batch = Batch(tasks, stop, on_progress, seed=seed, time_limit=time_limit, bound=bound, cores=cores, takg=takg)
+    study = batch.in_turn()
     return replace(study, _marks={"comprehensive": comprehensive(study.results)})
 
 
@@ -52,14 +64,3 @@ def _paper_metrics(result: Result) -> list[float]:
     plan, metrics = result.plan, result.metrics
     deviations = ((metrics.memory_std, plan.memory_loads), (metrics.query_std, plan.query_loads))
     return [mean_distance(result), *(std if std > ROUNDING * loads.mean() else 0.0 for std, loads in deviations)]
-
-
-def _chosen(methods: Iterable[str] | None) -> list[str]:
-    if methods is None:
-        return [method for method in METHODS if method != "auto"]
-    chosen = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
-    unknown = [method for method in chosen if method not in METHODS]
-    if unknown or not chosen:
-        fault = f"There is no method {first_few(unknown)}" if unknown else "No method was chosen"
-        raise InputError(f"{fault}. Choose from {', '.join(METHODS)}.")
-    return chosen

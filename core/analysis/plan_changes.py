@@ -10,7 +10,15 @@ from core.model.result import Result
 
 @dataclass(frozen=True)
 class Changes:
-    """IDs of the servers `opened` and `closed`, and of the stations `reassigned`, `added` and `removed`."""
+    """What differs from an earlier plan, as IDs.
+
+    Attributes:
+        opened: Servers that only this plan has.
+        closed: Servers that only the earlier plan has.
+        reassigned: Stations in both plans whose server changed.
+        added: Stations that only this plan has.
+        removed: Stations that only the earlier plan has.
+    """
 
     opened: tuple[str, ...]
     closed: tuple[str, ...]
@@ -20,8 +28,23 @@ class Changes:
 
 
 def changes(result: Result, previous: Result | Plan | Mapping[str, str] | None = None) -> Changes:
-    """The changes since `previous`, matched by ID. By default that is the plan that the result was re-planned from."""
-    before = _assignment(result.problem.rules.previous if previous is None else previous)
+    """Compare a plan with an earlier one.
+
+    Args:
+        result: The later plan.
+        previous: The earlier plan, or its `assignment`. By default, the one that `result` was re-planned from.
+
+    Returns:
+        The servers and the stations that differ, matched by ID.
+
+    Raises:
+        InputError: There is no earlier plan.
+    """
+    previous = result.problem.rules.previous if previous is None else previous
+    if previous is None:
+        raise InputError("This result was not re-planned from an earlier plan. Give the plan to compare it with.")
+    previous = previous.plan if isinstance(previous, Result) else previous
+    before = previous.assignment if isinstance(previous, Plan) else previous
     after = result.plan.assignment
     servers_before, servers_after = dict.fromkeys(before.values()), dict.fromkeys(result.plan.server_ids)
     return Changes(
@@ -31,11 +54,3 @@ def changes(result: Result, previous: Result | Plan | Mapping[str, str] | None =
         added=tuple(station for station in after if station not in before),
         removed=tuple(station for station in before if station not in after),
     )
-
-
-def _assignment(previous: Result | Plan | Mapping[str, str] | None) -> Mapping[str, str]:
-    if previous is None:
-        raise InputError("This result was not re-planned from an earlier plan. Give the plan to compare it with.")
-    if isinstance(previous, Result):
-        previous = previous.plan
-    return previous.assignment if isinstance(previous, Plan) else previous

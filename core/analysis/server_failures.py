@@ -16,22 +16,27 @@ from core.wording import count, first_few
 
 
 def failures(result: Result) -> pd.DataFrame:
-    """A row for the loss of each server, worst first: by stations stranded, rules broken, peak load, added distance.
+    """Work out the loss of each server in turn: its stations move to their backups.
 
-    Peaks are of the servers left, and `peak_ratio` is the larger of the two over its mean before the loss.
-    Distances are over all stations but the stranded ones, which have no backup.
+    Args:
+        result: The plan.
+
+    Returns:
+        A row for each server, worst first: by stations `stranded` with no backup, `rules_broken`, `peak_ratio` and
+        `added_mean_distance_km`. Peaks are of the servers left, and `peak_ratio` is the worst over its mean before
+        the loss. Distances are over all stations but the stranded ones.
     """
     plan, constraints = result.plan, result.problem.constraints
     moves = _moves(plan)
     lost, k = plan.territory_of[moves.rows], len(plan.servers)
     stranded = plan.station_counts - np.bincount(lost, minlength=k)
     broken = {"reach": _any_of(k, lost, plan.problem.distance(moves.rows, moves.backups) > constraints.reach)}
-    peaks, ratios = [], []
+    peaks, ratios = {}, []
     for load in constraints.loads:
         before, factor = plan.per_server(load.demand), load.factor[plan.servers]
         after = before[moves.taker] + np.bincount(moves.pair, load.demand[moves.rows], len(moves.taker))
         broken[f"{load.name} capacity"] = _any_of(k, moves.lost, after > load.limit[plan.servers[moves.taker]])
-        peaks.append(_largest(before, moves.lost, after))
+        peaks[load.term] = _largest(before, moves.lost, after)
         if before.any():
             ratios.append(_largest(before * factor, moves.lost, after * factor[moves.taker]) / (before * factor).mean())
     points = plan.problem.stations.points
@@ -43,8 +48,8 @@ def failures(result: Result) -> pd.DataFrame:
             "server_id": plan.server_ids,
             "stations": plan.station_counts,
             "stranded": stranded,
-            "peak_memory_gb": peaks[0],
-            "peak_queries": peaks[1],
+            "peak_memory_gb": peaks["memory"],
+            "peak_queries": peaks["queries"],
             "peak_ratio": np.max(ratios, axis=0) if ratios else 1.0,
             "added_mean_distance_km": added / np.maximum(1, plan.problem.n - stranded),
             "max_distance_km": _largest(longest, lost, distances),
@@ -56,7 +61,19 @@ def failures(result: Result) -> pd.DataFrame:
 
 
 def after_failure(result: Result, server_id: str) -> Plan:
-    """The plan with one server fewer. It may break the rules; if a station has no backup, NoPlanError is raised."""
+    """Move the stations of one server to their backups.
+
+    Args:
+        result: The plan.
+        server_id: The server that is lost.
+
+    Returns:
+        The plan with one server fewer. It may break the rules.
+
+    Raises:
+        InputError: The plan has no such server.
+        NoPlanError: One of its stations has no backup.
+    """
     plan, stations = result.plan, result.problem.stations
     if str(server_id) not in plan.server_ids:
         raise InputError(f'The plan has no server "{server_id}". Its servers are {first_few(plan.server_ids)}.')

@@ -21,7 +21,13 @@ _COLUMNS = {
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """What `compare`, `sweep` and `frontier` return. `skipped` holds (label, reason) for each solve with no plan."""
+    """What `compare`, `sweep` and `frontier` return.
+
+    Attributes:
+        results: One for each solve that gave a plan.
+        skipped: (label, reason) for each of the others.
+        stopped_early: Whether `stop` was set before every solve had finished.
+    """
 
     results: tuple[Result, ...]
     skipped: tuple[tuple[str, str], ...] = ()

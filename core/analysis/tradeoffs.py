@@ -8,13 +8,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from core.analysis.batch import Batch, OnProgress, Options, Task
+from core.analysis.batch import Batch, OnProgress, Task
 from core.analysis.study import Study, mean_distance
 from core.errors import InputError
 from core.methods.variants import varied
 from core.model.arrays import Flags, Floats
 from core.model.problem import Problem, Weights
 from core.model.takg_settings import TakgSettings
+from core.solver import with_run_keywords
 
 Value = TypeVar("Value")
 
@@ -33,6 +34,7 @@ FRONTIER_WEIGHTS = (
 )
 
 
+@with_run_keywords
 def sweep(
     problem: Problem,
     ks: Iterable[int],
@@ -46,17 +48,30 @@ def sweep(
     cores: int | None = None,
     takg: TakgSettings | None = None,
 ) -> Study:
-    """Solve at each K, in ascending order. The table's `knee` marks the K past which more servers stop paying.
+    """Solve at each of several K, in parallel, to see what more servers buy.
 
-    A K with no plan is listed in `skipped`. If none has one, the reason is raised. `time_limit` is for each solve.
+    Args:
+        problem: Its own K is ignored.
+        ks: Up to 1,000 numbers of servers, and fewer past 25,000 stations.
+        method: As for `solve`.
+        {run_keywords}
+
+    Returns:
+        A study in ascending K, whose table adds `knee`: true at the K past which more servers stop paying.
+
+    Raises:
+        InputError: A K or a setting is out of range, or the method can take none of the problems.
+        NoPlanError: No K gave a plan. If only some fail, they are listed in `skipped`.
     """
     variants = [varied(problem, k=k) for k in dict.fromkeys(_within_limit(ks, problem, "values of K"))]
     tasks = [Task(f"K={variant.k}", variant, method) for variant in sorted(variants, key=lambda variant: variant.k)]
-    study = Batch(tasks, Options(seed, time_limit, bound, cores, takg), stop, on_progress).in_parallel()
+    batch = Batch(tasks, stop, on_progress, seed=seed, time_limit=time_limit, bound=bound, cores=cores, takg=takg)
+    study = batch.in_parallel()
     marks = knee([result.problem.k for result in study.results], [mean_distance(result) for result in study.results])
     return replace(study, _marks={"knee": marks})
 
 
+@with_run_keywords
 def frontier(
     problem: Problem,
     method: str = "auto",
@@ -70,9 +85,20 @@ def frontier(
     cores: int | None = None,
     takg: TakgSettings | None = None,
 ) -> Study:
-    """Solve with each of `weights`: by default the problem's own, and twenty from distance alone to even loads.
+    """Solve with each of several weights, in parallel, to see what balance costs in distance.
 
-    The table's `on_frontier` marks the plans that no other beats on both spreads and the mean distance.
+    Args:
+        problem: The stations, K and the rules.
+        method: As for `solve`.
+        weights: By default the problem's own, and twenty from distance alone to even loads.
+        {run_keywords}
+
+    Returns:
+        A study whose table adds `on_frontier`: true where no other plan wins on both spreads and mean distance.
+
+    Raises:
+        InputError: There are no weights or too many, a setting is out of range, or the method cannot take the problem.
+        NoPlanError: No solve gave a plan. If only some fail, they are listed in `skipped`.
     """
     chosen = (problem.weights, *FRONTIER_WEIGHTS) if weights is None else weights
     variants: dict[tuple[float, ...], Problem] = {}
@@ -80,7 +106,8 @@ def frontier(
         variant = varied(problem, weights=one)
         variants.setdefault(tuple(np.round(one.shares, 12)), variant)
     tasks = [Task(_label(variant.weights), variant, method) for variant in variants.values()]
-    study = Batch(tasks, Options(seed, time_limit, bound, cores, takg), stop, on_progress).in_parallel()
+    batch = Batch(tasks, stop, on_progress, seed=seed, time_limit=time_limit, bound=bound, cores=cores, takg=takg)
+    study = batch.in_parallel()
     terms = [
         np.array([result.metrics.memory_spread_gb, result.metrics.query_spread, mean_distance(result)]) / result.scales
         for result in study.results

@@ -1,7 +1,5 @@
 """The integer program that QIP's direct model and two baselines share: who serves whom, under every rule."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
@@ -78,13 +76,13 @@ class AssignmentModel:
         return pulp.lpSum(self.total(site, costs[:, place]) for place, site in enumerate(self.in_time(self.links)))
 
     def solve(
-        self, start: Plan | None, on_news: Callable[[Plan | None, float], object], max_nodes: int | None = None
+        self, start: Plan | None, on_update: Callable[[Plan | None, float], object], max_nodes: int | None = None
     ) -> bool:
-        """Whether the search ran to its end. `on_news` gets the best valid plan, if any, and the bound."""
+        """Whether the search ran to its end. `on_update` gets the best valid plan, if any, and the bound."""
 
         def show(outcome: Outcome) -> None:
             plan = self._plan(outcome)
-            on_news(None if plan is None or violations(plan) else plan, outcome.bound)
+            on_update(None if plan is None or violations(plan) else plan, outcome.bound)
 
         values = {}
         if start is not None:

@@ -4,8 +4,6 @@ HiGHS fixes its number of threads on first use in each thread, and then fails an
 So it never runs on the caller's thread.
 """
 
-from __future__ import annotations
-
 import math
 import threading
 from collections.abc import Callable, Mapping

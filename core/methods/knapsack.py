@@ -1,7 +1,9 @@
 """The continuous knapsack with two loads, which QIP and the bound solve for every site at every step.
 
-Take a share from 0 to 1 of each item, so that the loads come to a target at the least cost. Its dual has one price per
-load, and any two prices give a valid bound, so a search that stalls costs only sharpness.
+Take a share from 0 to 1 of each item, so that the loads come to a target at the least cost. There is a dual value for
+each load, and any two values give a valid bound, so a search that stalls costs only sharpness.
+
+It searches a plane, so it needs exactly two loads. So do its callers, `qip/pricing.py` and `bound/subproblem.py`.
 """
 
 from typing import NamedTuple, cast
@@ -11,11 +13,12 @@ import numpy as np
 from core.methods.compiling.decorators import inlined, routine
 from core.model.arrays import Floats, Ints
 
-MAX_EDGES = 12  # From the prices of the step before, three or four reach the optimum.
+MAX_EDGES = 12  # From the duals of the step before, three or four reach the optimum.
 NO_STEP = 1e-11
 ZERO = cast(int, np.int64(0))  # Numba compiles a routine twice if a counter that it is given starts as a plain 0.
 
-Pair = tuple[float, float]  # Memory, queries.
+LOADS = 2
+Pair = tuple[float, float]  # A value for each load.
 
 
 class Items(NamedTuple):
@@ -31,52 +34,74 @@ class Items(NamedTuple):
 
 
 def room_for(count: int) -> Items:
-    def floats() -> Floats:
-        return np.zeros(count)
-
-    return Items(floats(), floats(), floats(), np.zeros(count, np.int64), floats(), floats(), np.zeros(count, np.int64))
+    (cost, memory, queries, steps, weights), (station, owners) = np.zeros((5, count)), np.zeros((2, count), np.int64)
+    return Items(cost, memory, queries, station, steps, weights, owners)
 
 
 @inlined
-def put(items: Items, place: int, cost: float, memory: float, queries: float) -> None:
-    items.cost[place], items.memory[place], items.queries[place] = cost, memory, queries
+def put(items: Items, place: int, cost: float, demand: Pair, station: int) -> None:
+    items.cost[place], items.station[place] = cost, station
+    items.memory[place], items.queries[place] = demand
 
 
 @inlined
-def net_cost(items: Items, item: int, prices: Pair) -> float:
-    return items.cost[item] + prices[0] * items.memory[item] + prices[1] * items.queries[item]
+def reduced_cost(items: Items, item: int, duals: Pair) -> float:
+    return items.cost[item] + duals[0] * items.memory[item] + duals[1] * items.queries[item]
+
+
+@inlined
+def dual_value(items: Items, count: int, target: Pair, duals: Pair) -> float:
+    value = -duals[0] * target[0] - duals[1] * target[1]
+    for item in range(count):
+        value += min(0.0, reduced_cost(items, item, duals))
+    return value
+
+
+@inlined
+def take(items: Items, count: int, target: Pair, duals: Pair, first: int, second: int) -> None:
+    """From what `best_duals` returns, leave in `items.weights` how much of each item the knapsack takes."""
+    memory, queries = target
+    for item in range(count):
+        items.weights[item] = reduced_cost(items, item, duals) < 0 and item != first and item != second
+        memory -= items.weights[item] * items.memory[item]
+        queries -= items.weights[item] * items.queries[item]
+    if second >= 0:
+        area = items.memory[first] * items.queries[second] - items.memory[second] * items.queries[first]
+        of_first = (memory * items.queries[second] - queries * items.memory[second]) / area
+        of_second = (queries * items.memory[first] - memory * items.queries[first]) / area
+        items.weights[first], items.weights[second] = min(1.0, max(0.0, of_first)), min(1.0, max(0.0, of_second))
 
 
 @routine
-def best_prices(items: Items, count: int, target: Pair, prices: Pair) -> tuple[Pair, int, int]:
-    """Climb from `prices` along the edges of the dual. Also returns the two items that are taken in part, or -1."""
+def best_duals(items: Items, count: int, target: Pair, duals: Pair) -> tuple[Pair, int, int]:
+    """Ascend from `duals` along the dual's edges. Also returns the two items that are taken in part, or -1."""
     tight, before, direction = -1, -1, (1.0, 0.0)
     for edge in range(MAX_EDGES):
-        step, item = _line_search(items, count, target, prices, direction)
+        step, item = _line_search(items, count, target, duals, direction)
         if item < 0:
             break
-        prices = (prices[0] + step * direction[0], prices[1] + step * direction[1])
+        duals = (duals[0] + step * direction[0], duals[1] + step * direction[1])
         tight, before = item, tight
         if edge > 1 and abs(step) < NO_STEP:
             break
         size = items.memory[item] + items.queries[item]
         direction = (items.queries[item] / size, -items.memory[item] / size)
-    return prices, tight, before
+    return duals, tight, before
 
 
 @inlined
-def _line_search(items: Items, count: int, target: Pair, prices: Pair, direction: Pair) -> tuple[float, int]:
-    """The step to the top of the dual along a line, and the item whose net cost is 0 there."""
+def _line_search(items: Items, count: int, target: Pair, duals: Pair, direction: Pair) -> tuple[float, int]:
+    """The step to the maximum of the dual along a line, and the item whose reduced cost is 0 there."""
     slope = -direction[0] * target[0] - direction[1] * target[1]
     for item in range(count):
         rate = direction[0] * items.memory[item] + direction[1] * items.queries[item]
-        slope += rate if net_cost(items, item, prices) < 0 else 0.0
+        slope += rate if reduced_cost(items, item, duals) < 0 else 0.0
     sign, ahead = 1.0 if slope >= 0 else -1.0, ZERO
     for item in range(count):
         rate = sign * (direction[0] * items.memory[item] + direction[1] * items.queries[item])
-        net = net_cost(items, item, prices)
-        items.steps[ahead], items.weights[ahead], items.owners[ahead] = -net / rate, abs(rate), item
-        ahead += ((net < 0) == (rate > 0)) & (abs(rate) > NO_STEP * (items.memory[item] + items.queries[item]))
+        reduced = reduced_cost(items, item, duals)
+        items.steps[ahead], items.weights[ahead], items.owners[ahead] = -reduced / rate, abs(rate), item
+        ahead += ((reduced < 0) == (rate > 0)) & (abs(rate) > NO_STEP * (items.memory[item] + items.queries[item]))
     step, item = _weighted_quantile(items, ahead, abs(slope))
     return sign * step, item
 

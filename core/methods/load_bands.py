@@ -1,11 +1,7 @@
 """What can be said about the largest and the smallest server load without a plan. QIP and the bound branch on it."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -31,75 +27,34 @@ class Band(NamedTuple):
         return max(0.0, self.high - self.low)
 
 
-Box = tuple[Band, ...]  # A band for memory and one for queries.
+Box = tuple[Band, ...]  # A band for each load.
 
 
-@dataclass(frozen=True, eq=False)
 class Balance:
-    """One kind of load, counted in `unit`s so that its magnitude does not matter.
+    """One kind of load, counted in `unit`s so that its magnitude does not matter. Bands hold load × factor."""
 
-    Bands hold load × factor. If `whole`, that is always a whole number.
-    """
-
-    k: int
-    unit: float
-    whole: bool
-    one_size: bool
-    price: float  # Of one unit of spread.
-    demand: Floats
-    limit: Floats
-    factor: Floats
-    sizes: Floats  # 1 ÷ factor at the allowed sites, in ascending order.
-
-    @classmethod
-    def of(cls, problem: Problem, load: Load, price: float) -> Balance:
+    def __init__(self, problem: Problem, load: Load, price: float = 0.0) -> None:
         step = common_step(load.demand)
-        unit = step or float(load.demand.mean()) or 1.0
+        self.k, self.load, self.factor, self.one_size = problem.k, load, load.factor, load.one_size
+        self.unit = step or float(load.demand.mean()) or 1.0
+        self.price = price * self.unit  # Of one unit of spread.
+        self.whole = step > 0 and load.one_size  # Whether load × factor is always a whole number.
         with np.errstate(over="ignore"):
-            demand, limit = load.demand / unit, load.limit / unit
+            demand, limit = load.demand / self.unit, load.limit / self.unit
         if step:
             demand, limit = demand.round(), np.floor(limit * (1 + ROUNDING))
-        return cls(
-            k=problem.k,
-            unit=unit,
-            whole=step > 0 and load.one_size,
-            one_size=load.one_size,
-            price=price * unit,
-            demand=demand,
-            limit=np.minimum(limit, demand.sum()) * (1 if step else 1 + ROUNDING),
-            factor=load.factor,
-            sizes=np.sort(1 / load.factor[problem.constraints.allowed]) if not load.one_size else np.ones(problem.k),
-        )
-
-    @cached_property
-    def total(self) -> float:
-        return float(self.demand.sum())
-
-    @cached_property
-    def slack(self) -> float:
-        """The most by which rounding can move a load × factor."""
-        return ROUNDING * self.total / float(self.sizes[0])
-
-    @cached_property
-    def widest(self) -> Band:
-        """A band that holds every plan."""
-        k, sizes = min(self.k, len(self.sizes)), self.sizes
-        running = np.concatenate([[0.0], np.cumsum(np.sort(self.demand)[::-1])])
-        high = max(crowded_load(self.demand, k) / sizes[-1], self.total / sizes[-k:].sum())
-        # At least K - h servers have none of the h busiest stations, and some server has at most N // K stations.
-        shared_out = ((self.total - running[:k]) / np.cumsum(sizes[:k])[::-1]).min()
-        low = min(shared_out, running[len(self.demand) // k] / sizes[0])
-        top, slack = float((self.limit * self.factor).max()), self.slack
-        return self._snapped(Band(0.0, float(low + slack), float(high - slack), top + slack))
+        self.demand, self.total = demand, float(demand.sum())
+        self.limit = np.minimum(limit, self.total) * (1 if step else 1 + ROUNDING)
+        sizes = np.ones(problem.k) if load.one_size else np.sort(1 / load.factor[problem.constraints.allowed])
+        self.slack = ROUNDING * self.total / float(sizes[0])  # The most by which rounding can move a load × factor.
+        self.widest = self._widest(sizes)
 
     def load_range(self, band: Band) -> tuple[Floats, Floats]:
         """The least and the most load that a server at each site can have in the band."""
         slack = 0.0 if self.whole else self.slack
-        return np.maximum(0.0, band.bottom - slack) / self.factor, np.minimum(
-            self.limit, (band.top + slack) / self.factor
-        )
+        return max(0.0, band.bottom - slack) / self.factor, np.minimum(self.limit, (band.top + slack) / self.factor)
 
-    def narrowed(self, band: Band, most_spread: float = math.inf) -> Band | None:
+    def narrowed(self, band: Band, most_spread: float) -> Band | None:
         """The band without the parts that no plan of at most this spread can be in; None if nothing is left."""
         bottom, low, high, top = band
         others, slack = self.k - 1, self.slack
@@ -113,15 +68,15 @@ class Balance:
             bottom, low, high, top = self._snapped(Band(bottom, min(low, top), max(high, bottom), top))
         return Band(bottom, low, high, top) if bottom <= low and high <= top else None
 
-    def split_largest(self, band: Band, at: float) -> tuple[Band, Band]:
-        """The plans whose largest load is at most `at`, and the others."""
-        at = math.floor(at) if self.whole else at
-        return band._replace(top=at), band._replace(high=at + self.whole)
-
-    def split_smallest(self, band: Band, at: float) -> tuple[Band, Band]:
-        """The plans whose smallest load is at least `at`, and the others."""
-        at = math.ceil(at) if self.whole else at
-        return band._replace(bottom=at), band._replace(low=at - self.whole)
+    def _widest(self, sizes: Floats) -> Band:
+        """A band that holds every plan. `sizes` are 1 ÷ factor at the allowed sites, in ascending order."""
+        k, running = min(self.k, len(sizes)), np.concatenate([[0.0], np.cumsum(np.sort(self.demand)[::-1])])
+        high = max(crowded_load(self.demand, k) / sizes[-1], self.total / sizes[-k:].sum())
+        # At least K - h servers have none of the h busiest stations, and some server has at most N // K stations.
+        shared_out = ((self.total - running[:k]) / np.cumsum(sizes[:k])[::-1]).min()
+        low = min(shared_out, running[len(self.demand) // k] / sizes[0])
+        top, slack = float((self.limit * self.factor).max()), self.slack
+        return self._snapped(Band(0.0, float(low + slack), float(high - slack), top + slack))
 
     def _snapped(self, band: Band) -> Band:
         if not self.whole:
@@ -129,44 +84,47 @@ class Balance:
         return Band(*map(float, (np.ceil(band.bottom), np.floor(band.low), np.ceil(band.high), np.floor(band.top))))
 
 
-def balances_of(problem: Problem) -> tuple[Balance, ...]:
-    """Memory and queries, at the objective's prices."""
-    pairs = zip(problem.constraints.loads, problem.prices, strict=False)
-    return tuple(Balance.of(problem, load, price) for load, price in pairs)
+class Balances:
+    """A `Balance` for each of the problem's loads, at the objective's prices. The box `widest` holds every plan."""
 
+    def __init__(self, problem: Problem) -> None:
+        priced = zip(problem.constraints.loads, problem.load_prices, strict=True)
+        self._each = [Balance(problem, load, price) for load, price in priced]
+        self.widest = tuple(balance.widest for balance in self)
 
-def spread_cost(balances: tuple[Balance, ...], box: Box) -> float:
-    """The least that a plan in the box pays for its spreads."""
-    return sum(balance.price * band.least_spread for balance, band in zip(balances, box, strict=True))
+    def __iter__(self) -> Iterator[Balance]:
+        return iter(self._each)
 
+    def spread_cost(self, box: Box) -> float:
+        """The least that a plan in the box pays for its spreads."""
+        return sum(balance.price * band.least_spread for balance, band in zip(self, box, strict=True))
 
-def narrowed_box(balances: tuple[Balance, ...], box: Box, budget: float) -> Box | None:
-    """The part of the box in which the spreads can cost at most `budget`; None if there is none."""
-    spare = budget - spread_cost(balances, box)
-    if spare < 0:
-        return None
-    bands = [
-        balance.narrowed(band, band.least_spread + spare / balance.price if balance.price else math.inf)
-        for balance, band in zip(balances, box, strict=True)
-    ]
-    return None if None in bands else tuple(band for band in bands if band)
+    def narrowed(self, box: Box, budget: float) -> Box | None:
+        """The part of the box in which the spreads can cost at most `budget`; None if there is none."""
+        if (spare := budget - self.spread_cost(box)) < 0:
+            return None
+        bands = [
+            balance.narrowed(band, band.least_spread + spare / balance.price if balance.price else math.inf)
+            for balance, band in zip(self, box, strict=True)
+        ]
+        return None if None in bands else tuple(band for band in bands if band)
 
+    def split(self, box: Box, extremes: Iterable[tuple[float, float]]) -> tuple[float, list[Box]]:
+        """Halve the end of a band where a relaxed plan with these smallest and largest loads leaves most unpaid.
 
-def widest_split(
-    balances: tuple[Balance, ...], box: Box, extremes: Iterable[tuple[float, float]]
-) -> tuple[float, list[Box]]:
-    """Halve the end of a band where a relaxed plan with these smallest and largest loads leaves most unpaid.
-
-    Returns what is unpaid there, and the halves; none if everything is paid for.
-    """
-    most, halves = 0.0, list[Box]()
-    for place, (balance, band, (smallest, largest)) in enumerate(zip(balances, box, extremes, strict=True)):
-        smallest, largest = max(smallest, band.bottom), min(largest, band.top)
-        ends = (
-            (largest - band.high, balance.split_largest(band, (band.high + largest) / 2)),
-            (band.low - smallest, balance.split_smallest(band, (band.low + smallest) / 2)),
-        )
-        for excess, bands in ends:
-            if balance.price * excess > most and excess > 4 * balance.slack:
-                most, halves = balance.price * excess, [(*box[:place], half, *box[place + 1 :]) for half in bands]
-    return most, halves
+        Returns what is unpaid there, and the halves; none if everything is paid for.
+        """
+        most, halves = 0.0, list[Box]()
+        for place, (balance, band, (smallest, largest)) in enumerate(zip(self, box, extremes, strict=True)):
+            smallest, largest = max(smallest, band.bottom), min(largest, band.top)
+            lower, upper = (band.low + smallest) / 2, (band.high + largest) / 2
+            if balance.whole:
+                lower, upper = math.ceil(lower), math.floor(upper)
+            ends = (
+                (largest - band.high, (band._replace(top=upper), band._replace(high=upper + balance.whole))),
+                (band.low - smallest, (band._replace(bottom=lower), band._replace(low=lower - balance.whole))),
+            )
+            for excess, bands in ends:
+                if balance.price * excess > most and excess > 4 * balance.slack:
+                    most, halves = balance.price * excess, [(*box[:place], half, *box[place + 1 :]) for half in bands]
+        return most, halves

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.model.arrays import Ints
 from core.model.plan import Plan
 
 MAX_PAIRED = 100  # With more changes than this, trying them two at a time would take too long.
@@ -18,7 +17,7 @@ def undo_idle_changes(plan: Plan) -> Plan:
         return plan
     draft = _Draft(plan)
     while True:
-        changed = draft.changed().tolist()
+        changed = np.flatnonzero(draft.territory != draft.home).tolist()
         if not sum(draft.undo([row]) for row in changed):
             pairs = itertools.combinations(changed if len(changed) <= MAX_PAIRED else [], 2)
             if not any(draft.undo(pair) for pair in pairs):
@@ -26,7 +25,7 @@ def undo_idle_changes(plan: Plan) -> Plan:
 
 
 class _Draft:
-    """A plan whose changes can be undone one by one. Arrays of loads have a row for memory and one for queries."""
+    """A plan whose changes can be undone one by one. Arrays of loads have a row for each load."""
 
     def __init__(self, plan: Plan) -> None:
         problem, servers, rows = plan.problem, plan.servers, np.arange(plan.problem.n)
@@ -35,32 +34,29 @@ class _Draft:
         home = np.where(can_return, earlier, plan.server_of)
         detour = problem.link_cost(rows, home) - plan.distances
         self.territory = plan.territory_of.copy()
-        self._home = np.where(np.isfinite(detour), np.searchsorted(servers, home), self.territory)
+        self.home = np.where(np.isfinite(detour), np.searchsorted(servers, home), self.territory)
         self._cost = problem.prices.distance * np.nan_to_num(detour, posinf=0.0)
-        self._prices = np.array(problem.prices[:2])
+        self._prices = np.array(problem.load_prices)
         self._demand = np.stack([load.demand for load in loads])
         self._limit = np.stack([load.limit[servers] for load in loads])
         self._factor = np.stack([load.factor[servers] for load in loads])
         self._loads = np.stack([plan.per_server(load.demand) for load in loads])
         self._note_extremes()
 
-    def changed(self) -> Ints:
-        return np.flatnonzero(self.territory != self._home)
-
     def undo(self, rows: Sequence[int]) -> bool:
         """Send these stations back, if the plan is then valid and no worse."""
         cost = sum(self._cost[row] for row in rows)
-        at_an_extreme = any(self._extreme[self.territory[row]] or self._extreme[self._home[row]] for row in rows)
+        at_an_extreme = any(self._extreme[self.territory[row]] or self._extreme[self.home[row]] for row in rows)
         if cost > ROUNDING and not at_an_extreme:  # Then no spread can shrink to pay for it.
             return False
         loads = self._loads.copy()
         for row in rows:
             loads[:, self.territory[row]] -= self._demand[:, row]
-            loads[:, self._home[row]] += self._demand[:, row]
+            loads[:, self.home[row]] += self._demand[:, row]
         widening = self._prices @ (np.ptp(loads * self._factor, axis=1) - self._spreads)
         if cost + widening > ROUNDING or (loads > self._limit).any():
             return False
-        self._loads, self.territory[list(rows)] = loads, self._home[list(rows)]
+        self._loads, self.territory[list(rows)] = loads, self.home[list(rows)]
         self._note_extremes()
         return True
 

@@ -11,30 +11,18 @@ from core.wording import at_most, count, number
 NOTICEABLE = 1e-3
 
 
-def spread_floors(problem: Problem) -> tuple[float, float]:
-    """No plan has a memory spread below the first, or a query spread below the second."""
-    memory, queries = (_floor(Balance.of(problem, load, 0.0)) for load in problem.constraints.loads)
-    return memory, queries
-
-
 def explain_floors(problem: Problem) -> list[str]:
     """A sentence for each weighted load that cannot be even, naming the cause."""
     sentences = []
-    for load, share in zip(problem.constraints.loads, problem.weights.shares, strict=False):
-        balance = Balance.of(problem, load, 0.0)
-        floor = _floor(balance)
-        if share > 0 and floor > NOTICEABLE * load.demand.sum() / problem.k:
+    for load in problem.constraints.loads:
+        balance = Balance(problem, load)
+        floor = balance.widest.least_spread * balance.unit if problem.k > 1 else 0.0
+        if getattr(problem.weights.shares, load.term) > 0 and floor > NOTICEABLE * load.demand.sum() / problem.k:
             sentences.append(
                 f"{load.name.capitalize()} loads cannot be even: {_cause(problem, load, balance)}. "
                 f"Every plan has a {load.name} spread of at least {_amount(at_most(floor), load)}."
             )
     return sentences
-
-
-def _floor(balance: Balance) -> float:
-    if balance.k == 1 or not len(balance.sizes):
-        return 0.0
-    return balance.widest.least_spread * balance.unit
 
 
 def _cause(problem: Problem, load: Load, balance: Balance) -> str:

@@ -1,6 +1,5 @@
-"""What a solve inside a larger piece of work needs: a variant of the problem, and a stop signal of its own."""
+"""Variants of a problem, for the solves inside a larger piece of work."""
 
-import threading
 from dataclasses import replace
 from typing import Any
 
@@ -14,14 +13,3 @@ def varied(problem: Problem, **changes: Any) -> Problem:
     if variant.k == problem.k and "reference_assignment" in vars(problem):
         vars(variant)["reference_assignment"] = problem.reference_assignment
     return variant
-
-
-class InnerStop(threading.Event):
-    """Counts as set once it or the caller's signal is. Setting it leaves the caller's alone."""
-
-    def __init__(self, outer: threading.Event | None) -> None:
-        super().__init__()
-        self._outer = outer
-
-    def is_set(self) -> bool:
-        return super().is_set() or (self._outer is not None and self._outer.is_set())

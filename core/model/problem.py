@@ -138,3 +138,8 @@ class Problem(Immutable):
         return Terms(
             shares.memory / scales.memory, shares.queries / scales.queries, shares.distance / scales.distance / self.n
         )
+
+    @property
+    def load_prices(self) -> tuple[float, ...]:
+        """The price of each of `constraints.loads`, in their order."""
+        return tuple(getattr(self.prices, load.term) for load in self.constraints.loads)

@@ -69,6 +69,7 @@ def positive(value: float, what: str) -> float:
 class Load(Immutable):
     """One kind of load, memory or queries, with an array element per station."""
 
+    term: str  # Its name in the weights, the scales and the prices.
     name: str
     unit: str
     demand: Floats
@@ -127,8 +128,8 @@ def resolve(rules: Rules, stations: Stations, k: int) -> Constraints:
     return Constraints(
         allowed=allowed,
         required=required,
-        memory=Load("memory", "GB", stations.memory_gb, *memory),
-        queries=Load("query", "queries", stations.queries, *queries),
+        memory=Load("memory", "memory", "GB", stations.memory_gb, *memory),
+        queries=Load("queries", "query", "queries", stations.queries, *queries),
         reach=math.inf if rules.max_distance is None else rules.max_distance * (1 + TOLERANCE) + TOLERANCE,
         earlier_server=earlier_server,
         earlier_site=earlier_site,

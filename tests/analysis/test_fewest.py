@@ -1,5 +1,6 @@
 import threading
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -11,7 +12,9 @@ from core.methods.cover import smallest_cover
 from core.methods.qip.proof import prove
 from core.model.verification import violations
 from core.run import Run
-from tests.support import brute_force, on_a_line, random_problem, scattered
+from tests.support import BRIEF, brute_force, on_a_line, random_problem, scattered
+
+fewest_servers = partial(core.fewest_servers, takg=BRIEF)  # That shortens only the last solve, once K is settled.
 
 
 def with_rules(stations, **rules):
@@ -25,17 +28,17 @@ def test_the_fewest_servers_are_those_of_brute_force(seed):
     possible = [k for k, objective in objectives.items() if objective is not None]
     if not possible:
         with pytest.raises(core.NoPlanError) as refusal:
-            core.fewest_servers(problem)
+            fewest_servers(problem)
         assert refusal.value.proved
         return
-    result = core.fewest_servers(problem)
+    result = fewest_servers(problem)
     assert result.problem.k == result.k_lower_bound == possible[0]
-    assert result.objective == pytest.approx(objectives[possible[0]], rel=1e-4, abs=1e-9)
+    assert result.objective == pytest.approx(objectives[possible[0]], rel=2e-6, abs=1e-9)
     assert result.problem.rules is problem.rules
 
 
 def test_loads_that_fit_in_total_can_still_need_another_server():
-    result = core.fewest_servers(with_rules(on_a_line([6, 6, 6]), query_capacity=9))
+    result = fewest_servers(with_rules(on_a_line([6, 6, 6]), query_capacity=9))
     assert (result.problem.k, result.k_lower_bound) == (3, 3)
     assert "3 servers (proved)" in result.notes[0]
 
@@ -43,7 +46,7 @@ def test_loads_that_fit_in_total_can_still_need_another_server():
 def test_takg_says_when_it_has_no_proof():
     # Two servers hold the total of 20 only if each takes exactly 10, which no set of these does.
     problem = with_rules(on_a_line([7, 7, 2, 2, 2]), query_capacity=10)
-    heuristic, exact = core.fewest_servers(problem, "takg"), core.fewest_servers(problem)
+    heuristic, exact = fewest_servers(problem, "takg"), fewest_servers(problem)
     assert (heuristic.problem.k, heuristic.k_lower_bound) == (3, 2)
     assert "not proved" in heuristic.notes[0]
     assert (exact.problem.k, exact.k_lower_bound) == (3, 3)
@@ -51,7 +54,7 @@ def test_takg_says_when_it_has_no_proof():
 
 def test_a_reach_is_met_by_a_proved_cover_beyond_the_size_of_qip():
     # Stations are 1.112 km apart, so a server reaches two on each side.
-    result = core.fewest_servers(with_rules(on_a_line([1] * 251), max_distance=2.3))
+    result = fewest_servers(with_rules(on_a_line([1] * 251), max_distance=2.3))
     assert result.problem.k == result.k_lower_bound == 51
     assert result.metrics.max_distance_km <= 2.3
     assert result.problem.rules.previous is None
@@ -68,26 +71,26 @@ def test_the_cover_equals_a_set_cover_of_the_whole_table():
 
 
 def test_a_capacity_is_met_at_the_bound_beyond_the_size_of_qip():
-    result = core.fewest_servers(with_rules(scattered(240), memory_capacity=32 * 25))
+    result = fewest_servers(with_rules(scattered(240), memory_capacity=32 * 25))
     assert result.problem.k == result.k_lower_bound == 10
     assert result.plan.memory_loads.max() <= 32 * 25
 
 
 def test_without_limits_one_server_is_enough():
-    result = core.fewest_servers(core.Problem(scattered(10), 5))
+    result = fewest_servers(core.Problem(scattered(10), 5))
     assert result.problem.k == 1
     assert "No capacity or reach is set" in result.notes[0]
 
 
 def test_a_station_too_large_for_any_server_is_named():
     with pytest.raises(core.NoPlanError, match=r'proved impossible.*"1" alone makes 50'):
-        core.fewest_servers(with_rules(on_a_line([1, 50, 1]), query_capacity=10))
+        fewest_servers(with_rules(on_a_line([1, 50, 1]), query_capacity=10))
 
 
 def test_stop_keeps_the_plan_found_so_far():
     stop = threading.Event()
     problem = with_rules(scattered(300), query_capacity=700, max_distance=12)
-    result = core.fewest_servers(problem, stop=stop, on_progress=lambda progress: progress.best and stop.set())
+    result = fewest_servers(problem, stop=stop, on_progress=lambda progress: progress.best and stop.set())
     assert result.stopped_early
     assert result.k_lower_bound <= result.problem.k
     assert not violations(result.plan)
@@ -99,7 +102,7 @@ def test_stop_keeps_the_plan_found_so_far():
 )
 def test_bad_settings_are_refused(options, cause):
     with pytest.raises(core.InputError, match=cause):
-        core.fewest_servers(with_rules(on_a_line([1, 1]), query_capacity=1), **options)
+        fewest_servers(with_rules(on_a_line([1, 1]), query_capacity=1), **options)
 
 
 @pytest.mark.parametrize("capacity", [{"memory_capacity": 32 * 10 + 5}, {"query_capacity": 300}])
@@ -107,7 +110,7 @@ def test_towns_out_of_each_others_reach_cannot_share_their_spare_capacity(capaci
     # Each of 20 towns needs two servers, though the total load would fit on 24.
     rows = np.arange(20 * 12)
     towns = core.Stations(rows.astype(str), 34.0, rows // 12 + rows % 12 / 1000, queries=29 + rows % 2)
-    result = core.fewest_servers(with_rules(towns, max_distance=5, **capacity))
+    result = fewest_servers(with_rules(towns, max_distance=5, **capacity))
     assert result.problem.k == result.k_lower_bound == 40
 
 
@@ -126,7 +129,8 @@ def test_the_bound_for_reach_and_capacity_together_never_passes_an_integer_progr
         constraints.append(LinearConstraint(np.kron(load.demand, each) - load.capacity[:, None] * opened, ub=0))
     usable = np.isfinite(problem.link_cost(rows[:, None], rows)).ravel()
     fewest = round(milp(opened.sum(axis=0), constraints=constraints, integrality=1, bounds=(0, usable)).fun)
-    result = core.fewest_servers(problem, "takg")
+    result = fewest_servers(problem, "takg")
+    print("PROBE", result.k_lower_bound, fewest, result.problem.k)
     assert result.k_lower_bound <= fewest <= result.problem.k <= fewest + 1
 
 
@@ -136,13 +140,14 @@ def test_packing_gives_a_valid_plan_at_once_under_mixed_rules():
     problem = with_rules(stations, max_distance=7, memory_capacity=1000, require=["3", "4"], forbid=["5"])
     server_of = packed(problem, Run("takg"))
     assert not violations(core.Plan(replace(problem, k=len(set(server_of))), server_of))
+    print("PROBE", len(set(server_of)))
     assert len(set(server_of)) < 100
 
 
 def test_the_capacity_advised_is_the_least_that_works_at_any_k():
     stations = core.Stations("abc", 0.0, [0.0, 1.0, 2.0], queries=[50, 40, 2])
     with pytest.raises(core.NoPlanError, match=r"capacity of at least 50\."):
-        core.fewest_servers(core.Problem(stations, 1, rules=core.Rules(query_capacity=3)))
+        fewest_servers(core.Problem(stations, 1, rules=core.Rules(query_capacity=3)))
 
 
 def test_a_proof_for_one_k_is_not_given_as_a_proof_for_all(monkeypatch):
@@ -150,13 +155,13 @@ def test_a_proof_for_one_k_is_not_given_as_a_proof_for_all(monkeypatch):
     stop, problem = threading.Event(), with_rules(on_a_line([7, 7, 2, 2, 2]), query_capacity=10)
     monkeypatch.setattr("core.methods.qip.proof.prove", lambda *given: (prove(*given), stop.set())[0])
     with pytest.raises(core.NoPlanError) as refusal:
-        core.fewest_servers(problem, stop=stop)
+        fewest_servers(problem, stop=stop)
     assert not refusal.value.proved
 
 
 def test_a_plan_above_the_bound_claims_no_proof_even_without_limits():
     shown, problem = [], with_rules(scattered(250), require=[str(row) for row in range(40)])
-    core.fewest_servers(problem, takg=core.TakgSettings(max_iterations=1), on_progress=shown.append)
+    fewest_servers(problem, on_progress=shown.append)
     first = next(progress.best for progress in shown if progress.best)
     assert (first.k_lower_bound, first.problem.k) == (40, 42)
     assert "not proved" in first.notes[0]

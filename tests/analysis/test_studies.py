@@ -1,3 +1,5 @@
+import inspect
+import re
 import threading
 from dataclasses import replace
 
@@ -8,7 +10,7 @@ import pytest
 import core
 from core.analysis import batch
 from core.analysis.tradeoffs import knee, unbeaten
-from tests.support import on_a_line, scattered
+from tests.support import BRIEF, on_a_line, scattered
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +19,7 @@ def problem():
 
 
 def test_the_comprehensive_metric_divides_each_figure_by_its_largest(problem):
-    table = core.compare(problem, ["takg", "kmeans", "dcnopa"]).to_frame()
+    table = core.compare(problem, ["takg", "kmeans", "dcnopa"], takg=BRIEF).to_frame()
     figures = table[["mean_distance_km", "memory_std", "query_std"]]
     assert list(table.method) == ["takg", "kmeans", "dcnopa"]
     assert list(table.comprehensive) == pytest.approx(list((figures / figures.max()).mean(axis=1)))
@@ -30,7 +32,7 @@ def test_zero_over_zero_is_zero_in_the_comprehensive_metric():
 
 
 def test_a_method_that_does_not_fit_is_listed_and_the_others_run(problem):
-    study = core.compare(replace(problem, rules=core.Rules(require=["0"])), ["kmeans", "takg"])
+    study = core.compare(replace(problem, rules=core.Rules(require=["0"])), ["kmeans", "takg"], takg=BRIEF)
     assert [result.method for result in study.results] == ["takg"]
     ((label, reason),) = study.skipped
     assert label == "kmeans"
@@ -39,7 +41,7 @@ def test_a_method_that_does_not_fit_is_listed_and_the_others_run(problem):
 
 
 def test_all_six_methods_are_compared_by_default():
-    study = core.compare(core.Problem(scattered(8), 2))
+    study = core.compare(core.Problem(scattered(8), 2), takg=BRIEF)
     assert sorted(study.to_frame().method) == ["dcnopa", "kmeans", "miqp", "pemb", "qip", "takg"]
 
 
@@ -67,16 +69,15 @@ def test_bad_settings_are_refused(problem, study, cause):
 
 
 def test_a_sweep_gives_the_plans_of_single_solves_in_order_of_k(problem):
-    study = core.sweep(problem, [6, 2, 4, 2], "takg", seed=3)
+    study = core.sweep(problem, [6, 2, 4, 2], "takg", seed=3, takg=BRIEF)
     assert list(study.to_frame().k) == [2, 4, 6]
     for result in study.results:
-        assert (
-            result.plan.assignment == core.solve(replace(problem, k=result.problem.k), "takg", seed=3).plan.assignment
-        )
+        single = core.solve(replace(problem, k=result.problem.k), "takg", seed=3, takg=BRIEF)
+        assert result.plan.assignment == single.plan.assignment
 
 
 def test_a_sweep_skips_the_values_of_k_that_have_no_plan(problem):
-    study = core.sweep(replace(problem, rules=core.Rules(memory_capacity=32 * 20)), [2, 3, 4], "takg")
+    study = core.sweep(replace(problem, rules=core.Rules(memory_capacity=32 * 20)), [2, 3, 4], "takg", takg=BRIEF)
     assert [result.problem.k for result in study.results] == [3, 4]
     assert study.skipped[0][0] == "K=2"
 
@@ -114,7 +115,7 @@ def test_another_back_end_gives_the_same_plans(problem):
 def test_a_stopped_sweep_keeps_what_has_finished(problem):
     stop = threading.Event()
     study = core.sweep(
-        problem, [2, 3, 4, 5], "takg", cores=1, stop=stop, on_progress=lambda now: now.fraction == 0.5 and stop.set()
+        problem, [2, 3, 4, 5], "kmeans", cores=1, stop=stop, on_progress=lambda now: now.fraction == 0.5 and stop.set()
     )
     assert study.stopped_early
     assert list(study.to_frame().k) == [2, 3]
@@ -151,9 +152,19 @@ def test_a_plan_is_beaten_only_by_one_that_is_nowhere_worse():
 
 
 def test_the_frontier_runs_from_short_distances_to_even_loads():
-    table = core.frontier(core.Problem(scattered(24), 3, core.Weights(1, 2, 4)), "takg").to_frame()
+    table = core.frontier(core.Problem(scattered(24), 3, core.Weights(1, 2, 4)), "takg", takg=BRIEF).to_frame()
     assert list(table.loc[0, ["weight_memory", "weight_queries", "weight_distance"]] * 7) == pytest.approx([1, 2, 4])
     best = table[table.on_frontier]
     nearest, evenest = best.loc[best.mean_distance_km.idxmin()], best.loc[best.query_spread.idxmin()]
     assert nearest.mean_distance_km == table.mean_distance_km.min() < evenest.mean_distance_km
     assert evenest.query_spread == table.query_spread.min() < nearest.query_spread
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["compare", "sweep", "frontier", "fewest_servers", "failures", "after_failure", "changes", "territory_colours"],
+)
+def test_help_explains_every_parameter_and_the_result(name):
+    function = getattr(core, name)
+    labels = set(re.findall(r"(?m)^ *(\w+):", function.__doc__))
+    assert labels >= {*inspect.signature(function).parameters, "Returns"}

@@ -5,7 +5,7 @@ import pytest
 
 from core import NoPlanError, Problem, Rules, solve
 from core.methods.feasibility.proofs import check_rules, servers_needed
-from tests.support import brute_force, on_a_line, random_problem, scattered
+from tests.support import BRIEF, brute_force, on_a_line, random_problem, scattered
 
 
 @pytest.mark.parametrize(
@@ -39,7 +39,7 @@ def test_takg_does_not_claim_a_proof_where_auto_finds_one():
     problem = Problem(on_a_line([8, 6, 3, 3]), 2, rules=Rules(query_capacity=10))
     for method, proved in (("takg", False), ("auto", True)):
         with pytest.raises(NoPlanError) as caught:
-            solve(problem, method)
+            solve(problem, method, takg=BRIEF)
         assert caught.value.proved is proved
 
 
@@ -47,7 +47,7 @@ def test_the_capacity_advised_for_equal_stations_is_the_least_that_works():
     problem = Problem(scattered(103), 10, rules=Rules(memory_capacity=200))
     with pytest.raises(NoPlanError, match=r"Use at least 18 servers, or use a memory capacity of at least 352\.$"):
         solve(problem)
-    assert solve(replace(problem, rules=Rules(memory_capacity=11 * 32))).plan.memory_loads.max() == 352
+    assert solve(replace(problem, rules=Rules(memory_capacity=11 * 32)), takg=BRIEF).plan.memory_loads.max() == 352
 
 
 def test_a_capacity_that_may_not_be_enough_comes_with_one_that_is():

@@ -7,7 +7,7 @@ import pytest
 
 import core
 from core.methods.qip.master import Master
-from tests.support import scattered
+from tests.support import BRIEF, brute_force, scattered
 
 THREADS = 37  # No machine's default.
 
@@ -29,25 +29,25 @@ def in_turn(*steps):
 
 
 def test_the_callers_own_model_solves_before_and_after_qip(monkeypatch):
-    solutions, solve = [], Master.solve
+    problem, solutions, solve = core.Problem(scattered(9), 3), [], Master.solve
     monkeypatch.setattr(Master, "solve", lambda *given: solutions.append(solve(*given)) or solutions[-1])
 
     def ours():
         solutions.clear()
-        status = core.solve(core.Problem(scattered(16), 5), "qip").status
-        return status, len(solutions) > 0, None in solutions
+        result = core.solve(problem, "qip", takg=BRIEF)
+        return result.status, result.objective, len(solutions) > 0, None in solutions
 
-    proved, nine = ("optimal", True, False), pytest.approx(9)
+    proved, nine = ("optimal", pytest.approx(brute_force(problem)), True, False), pytest.approx(9)
     assert in_turn(ours, own_optimum, ours, own_optimum) == [proved, nine, proved, nine]
 
 
 @pytest.mark.parametrize(
     "ours",
     [
-        lambda: core.solve(core.Problem(scattered(8), 2), "qip"),
+        lambda: core.solve(core.Problem(scattered(8), 2), "qip", takg=BRIEF),
         lambda: core.solve(core.Problem(scattered(8), 2), "pemb"),
         lambda: core.solve(core.Problem(scattered(8), 2), "miqp"),
-        lambda: core.fewest_servers(core.Problem(scattered(12), 1, rules=core.Rules(max_distance=20))),
+        lambda: core.fewest_servers(core.Problem(scattered(12), 1, rules=core.Rules(max_distance=20)), takg=BRIEF),
     ],
     ids=["qip", "pemb", "miqp", "fewest"],
 )

@@ -25,8 +25,8 @@ def test_undoing_never_costs_anything_or_breaks_a_capacity():
         previous = dict(zip(stations.ids, map(str, before), strict=True))
         rules = Rules(previous=previous, query_capacity=np.bincount(after, stations.queries).max())
         plan = Plan(Problem(stations, 4, Weights(1, 1, 3), rules=rules, distance_scale=10), after)
-        steady = undo_idle_changes(plan)
-        assert not violations(steady)
-        assert measure(steady).objective <= measure(plan).objective + 1e-9
-        undone += (steady.server_of != after).sum()
+        after_undoing = undo_idle_changes(plan)
+        assert not violations(after_undoing)
+        assert measure(after_undoing).objective <= measure(plan).objective + 1e-9
+        undone += (after_undoing.server_of != after).sum()
     assert undone > 100

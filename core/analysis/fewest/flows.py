@@ -36,11 +36,11 @@ def cover_with_capacity(problem: Problem, cover: Cover, run: Run) -> Cover:
     """A higher bound, and the cover with sites added and moved until it has room. Servers may be a little over."""
     if cover.server_of is None or (reach := Links(problem).matrix(MAX_PAIRS, run)) is None:
         return Cover(cover.least, None)
-    network = _Network(problem, reach, run)
+    search = _SiteSearch(problem, reach, run)
     with run.within(SEARCH_SHARE * run.remaining):
-        sites = network.shrunk(network.grown(np.unique(cover.server_of)), cover.least)
-    least = max(cover.least, _bound(problem, reach, list(network.cuts.values()), run))
-    return Cover(least, None if sites is None else network.assignment(sites))
+        sites = search.shrunk(search.grown(np.unique(cover.server_of)), cover.least)
+    least = max(cover.least, _bound(problem, reach, list(search.cuts.values()), run))
+    return Cover(least, None if sites is None else search.assignment(sites))
 
 
 class _Shortage(NamedTuple):
@@ -56,7 +56,7 @@ class _Shortage(NamedTuple):
         return int(self.unmet.sum())
 
 
-class _Network:
+class _SiteSearch:
     def __init__(self, problem: Problem, reach: sparse.csr_array, run: Run) -> None:
         self.cuts: dict[bytes, Ints] = {}
         self._problem, self._reach, self._by_site, self._run = problem, reach, reach.T.tocsr(), run

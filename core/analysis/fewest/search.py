@@ -6,16 +6,17 @@ for every smaller K, and the smallest can be found by bisection.
 
 import math
 import threading
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from core.analysis.batch import OnProgress
+from core.analysis.batch import InnerStop, OnProgress
 from core.errors import InputError, NoPlanError
 from core.methods.feasibility.advice import most_servers
 from core.methods.feasibility.proofs import check_rules, obstacle_at_any_k, servers_needed
 from core.methods.qip.limits import MAX_STATIONS, fits
-from core.methods.variants import InnerStop, varied
+from core.methods.variants import varied
 from core.model.plan import Plan
 from core.model.problem import Problem, Weights
 from core.model.result import Result
@@ -24,7 +25,7 @@ from core.model.stations import Stations
 from core.model.takg_settings import TakgSettings
 from core.model.verification import violations
 from core.run import Progress, Run
-from core.solver import add_bound, solve, solve_in
+from core.solver import add_bound, solve, solve_in, with_run_keywords
 from core.wording import count
 
 PROOF_SECONDS = 10.0  # For QIP to settle one K.
@@ -37,6 +38,7 @@ RESOLUTION = 200  # Bisection ends within 1/200 of K, since each step costs a so
 HEADROOM = 1.05  # A first plan is quick to find with this many more servers than the bound.
 
 
+@with_run_keywords
 def fewest_servers(
     problem: Problem,
     method: str = "auto",
@@ -49,9 +51,19 @@ def fewest_servers(
     cores: int | None = None,
     takg: TakgSettings | None = None,
 ) -> Result:
-    """The best plan at the smallest K found to have one. The problem's own K is ignored.
+    """Find the smallest K that meets the rules, and the best plan at that K. `time_limit` is for all of it.
 
-    K is proved smallest where it equals the result's `k_lower_bound`. `time_limit` is for the whole search.
+    Args:
+        problem: Its own K is ignored.
+        method: "auto", "takg" or "qip".
+        {run_keywords}
+
+    Returns:
+        The plan. Its K is proved smallest where it equals `k_lower_bound`.
+
+    Raises:
+        InputError: A setting is out of range, or the method is another one, or QIP with too many stations.
+        NoPlanError: No K gave a plan.
     """
     if method not in ("auto", "takg", "qip"):
         raise InputError(f'The search for the fewest servers takes the method auto, takg or qip, not "{method}".')
@@ -130,13 +142,9 @@ class _Search:
 
         if not run.over:
             started = problem if problem.rules.previous is not None else self._with_start(problem)
-            try:
+            with suppress(NoPlanError):
                 found = self._solve(started, self._method, 1.0, run.takg, run.stop, show)
-            except NoPlanError:
-                pass
-            else:
-                plan = min(found, first, key=lambda result: result.objective).plan
-                best = replace(found, plan=plan)
+                best = replace(found, plan=min(found, first, key=lambda result: result.objective).plan)
         return self._result(problem, best)
 
     @property
@@ -158,9 +166,9 @@ class _Search:
 
     def _try(self, k: int, share: float) -> None:
         """Look for any plan at this K. The weights are those that help to meet the rules, not the caller's."""
-        problem, constraints, found = varied(self._problem, k=k), self._problem.constraints, list[Result]()
+        problem, found = varied(self._problem, k=k), list[Result]()
         exact = self._method != "takg" and fits(problem)
-        weights = Weights(0, 0, 1) if exact else Weights(constraints.memory.capped, constraints.queries.capped, 1)
+        weights = Weights(**{load.term: load.capped and not exact for load in problem.constraints.loads}, distance=1)
         started = problem if problem.rules.max_moves is not None else self._with_start(problem)
         trial = varied(started, weights=weights, distance_scale=None, raw_units=False)
         effort = TakgSettings(max_iterations=int(np.clip(TRIAL_WORK // problem.n, *TRIAL_ITERATIONS)))

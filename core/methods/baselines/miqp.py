@@ -3,7 +3,6 @@
 import numpy as np
 
 from core.errors import InputError, NoPlanError
-from core.methods.assignment_model import no_plan
 from core.methods.baselines.kmeans import best_of_starts
 from core.methods.baselines.refusals import CAPACITIES, MEASURED, REACH, refuse_rules
 from core.methods.baselines.squares import DEFAULT_SECONDS, Squares, in_mean_loads, minimise_squares
@@ -30,9 +29,9 @@ def plan(problem: Problem, run: Run) -> Plan:
         variance = max(float(start.per_server(demand).var()), (k / n / 2) ** 2)
         links = problem.link_cost(np.arange(n)[:, None], start.servers)
         squares = Squares(problem, start.servers, links / distance / n, demand, 1 / variance / k)
-        found, finished = minimise_squares(squares, start, run)
-    if found is None and finished:
-        raise NoPlanError("No assignment to the miqp baseline's K-means sites meets the rules. Use takg or qip.", False)
-    if found is None:
-        raise no_plan(finished=False)
-    return found
+        try:
+            return minimise_squares(squares, start, run)
+        except NoPlanError as error:
+            # A proof holds only for these sites.
+            reason = "No assignment to the miqp baseline's K-means sites meets the rules. Use takg or qip."
+            raise NoPlanError(reason if error.proved else error.reason, proved=False) from None

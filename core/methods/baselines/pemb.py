@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from core.errors import InputError
-from core.methods.assignment_model import no_plan
 from core.methods.baselines.kmeans import best_of_starts
 from core.methods.baselines.squares import DEFAULT_SECONDS, Squares, in_mean_loads, minimise_squares
 from core.model.plan import Plan
@@ -30,7 +29,4 @@ def plan(problem: Problem, run: Run) -> Plan:
         shares = np.maximum(demand / problem.k, 1e-5 / problem.n)
         # Over all queries, the mean of load ÷ mean load is 1 + Σ (load − 1)² ÷ K.
         squares = Squares(problem, sites, links * shares[:, None] / scale, demand, 1 / problem.k)
-        found, finished = minimise_squares(squares, best_of_starts(problem, run), run)
-    if found is None:
-        raise no_plan(finished)
-    return found
+        return minimise_squares(squares, best_of_starts(problem, run), run)

@@ -1,14 +1,12 @@
 """What PEMB and MIQP share: minimising the cost of links plus the squares of the server loads."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 import pulp
 
-from core.methods.assignment_model import AssignmentModel, OutOfTimeError
+from core.methods.assignment_model import AssignmentModel, OutOfTimeError, no_plan
 from core.methods.feasibility.capacity import common_step
 from core.model.arrays import Floats, Ints
 from core.model.plan import Plan
@@ -44,8 +42,8 @@ def in_mean_loads(demand: Floats, k: int) -> Floats:
     return demand / demand.sum() * k if demand.any() else np.full(len(demand), k / len(demand))
 
 
-def minimise_squares(squares: Squares, start: Plan, run: Run) -> tuple[Plan | None, bool]:
-    """The best valid plan found, if any, and whether the search ran to its end. `start` may break the rules."""
+def minimise_squares(squares: Squares, start: Plan, run: Run) -> Plan:
+    """The best valid plan found, or NoPlanError. `start` may break the rules."""
     best = None if violations(start) else _descended(squares, start, run)
 
     def keep(plan: Plan | None, _bound: float) -> None:
@@ -58,9 +56,11 @@ def minimise_squares(squares: Squares, start: Plan, run: Run) -> tuple[Plan | No
     with suppress(OutOfTimeError):
         run.report("Building the integer program")
         finished = _model(squares, run).solve(best, keep)
+    if best is None:
+        raise no_plan(finished)
     if not finished:
         run.notes.append(f"The {run.method} baseline was cut short, so this may not be its own best plan.")
-    return best, finished
+    return best
 
 
 def _model(squares: Squares, run: Run) -> AssignmentModel:

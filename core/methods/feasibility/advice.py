@@ -14,6 +14,8 @@ from core.model.verification import violations
 from core.wording import at_least
 
 UNSURE = " (which may not be enough)"
+# By load: its capacity's field in `Rules`, and in `Stations`.
+CAPACITY_FIELDS = {"memory": ("memory_capacity", "memory_capacity_gb"), "queries": ("query_capacity", "query_capacity")}
 
 
 def most_servers(problem: Problem) -> int:
@@ -28,7 +30,7 @@ def most_servers(problem: Problem) -> int:
 
 def unless_enough(problem: Problem) -> str:
     """The caveat for advice that would lead to this problem; none if it plainly has a plan."""
-    load = problem.constraints.memory if problem.constraints.memory.capped else problem.constraints.queries
+    load = next((load for load in problem.constraints.loads if load.capped), problem.constraints.queries)
     return UNSURE if violations(even_plan(problem, load)) else ""
 
 
@@ -44,12 +46,12 @@ def more_capacity(problem: Problem, load: Load) -> str:
     """The least capacity that can hold the load on K servers; and one that does, if a plan shows it."""
     stations, constraints = problem.stations, problem.constraints
     least = at_least(least_peak(load.demand, min(problem.k, int(constraints.allowed.sum()))))
-    flag, column = ("memory_capacity", "memory_capacity_gb") if load is constraints.memory else ("query_capacity",) * 2
+    rule, column = CAPACITY_FIELDS[load.term]
     if not np.isnan(getattr(stations, column)[constraints.allowed]).all():  # The rule's value only fills blank cells.
         return f'a {load.name} capacity of at least {least} for every site in the column "{column}"{UNSURE}'
     plan = even_plan(problem, load)
     peak = float(plan.per_server(load.demand).max())
-    raised: dict[str, Any] = {flag: peak}
+    raised: dict[str, Any] = {rule: peak}
     caveat = UNSURE
     if not violations(Plan(varied(problem, rules=replace(problem.rules, **raised)), plan.server_of)):
         caveat = "" if at_least(peak) == least else f" (which may not be enough, but {at_least(peak)} is)"

@@ -1,8 +1,9 @@
 """Quick proofs that no plan exists, each with the numbers that show it and a way out."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from core.errors import NoPlanError
 from core.methods.feasibility.advice import UNSURE, more_capacity, more_servers, most_servers, unless_enough
 from core.methods.feasibility.capacity import packing, room, servers_for_total
 from core.methods.variants import varied
-from core.model.arrays import Floats, Ints
+from core.model.arrays import Floats
+from core.model.measured_distances import LinkTable
 from core.model.problem import Problem
 from core.model.rules import TOLERANCE, Load
 from core.model.sphere import arc_km, chord_km
@@ -193,31 +195,28 @@ def _isolated(problem: Problem, most: int) -> list[int]:
     """Up to `most` stations of which no two can share a server, chosen greedily, hardest to serve first."""
     if not problem.limits_links:
         return []
-    return _isolated_by_radius(problem, most) if problem.link_table is None else _isolated_by_table(problem, most)
+    table = problem.link_table
+    return list(islice(_isolated_by_radius(problem) if table is None else _isolated_by_table(problem, table), most))
 
 
-def _isolated_by_table(problem: Problem, most: int) -> list[int]:
-    assert problem.link_table is not None
-    stations, sites = np.divmod(problem.link_table.keys, problem.n)
-    usable = problem.constraints.allowed[sites] & (problem.link_table.values <= problem.constraints.reach)
+def _isolated_by_table(problem: Problem, table: LinkTable) -> Iterator[int]:
+    stations, sites = np.divmod(table.keys, problem.n)
+    usable = problem.constraints.allowed[sites] & (table.values <= problem.constraints.reach)
     starts, sites = np.searchsorted(stations[usable], np.arange(problem.n + 1)), sites[usable]
-    claimed, chosen = np.zeros(problem.n, dtype=np.bool_), list[int]()
+    claimed = np.zeros(problem.n, dtype=np.bool_)
     for row in np.argsort(np.diff(starts), kind="stable").tolist():
-        own: Ints = sites[starts[row] : starts[row + 1]]
-        if len(chosen) < most and not claimed[own].any():
+        if not claimed[own := sites[starts[row] : starts[row + 1]]].any():
             claimed[own] = True
-            chosen.append(row)
-    return chosen
+            yield row
 
 
-def _isolated_by_radius(problem: Problem, most: int) -> list[int]:
-    """Stations more than twice the reach apart, taken from the edge of the network inward."""
+def _isolated_by_radius(problem: Problem) -> Iterator[int]:
+    """Stations more than twice the reach apart, taken from the edge of the map inward."""
     from scipy.spatial import KDTree
 
     points, radius = problem.stations.points, chord_km(2 * problem.constraints.reach * (1 + TOLERANCE))
-    tree, blocked, chosen = KDTree(points), np.zeros(problem.n, dtype=np.bool_), list[int]()
+    tree, blocked = KDTree(points), np.zeros(problem.n, dtype=np.bool_)
     for row in np.argsort(-np.linalg.norm(points - points.mean(axis=0), axis=1), kind="stable").tolist():
-        if len(chosen) < most and not blocked[row]:
+        if not blocked[row]:
             blocked[tree.query_ball_point(points[row], radius)] = True
-            chosen.append(row)
-    return chosen
+            yield row

@@ -3,14 +3,11 @@
 from dataclasses import replace
 
 from core.errors import Advice, InputError, Remedy
+from core.methods.qip import tuning
 from core.methods.qip.limits import MAX_STATIONS, fits, proves_quickly
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.run import Run
-
-DEFAULT_SECONDS = 60.0
-START_SHARE = 0.3  # Of the time limit, at most, goes to TAKG's starting plan.
-QUICK_PATIENCE = 2  # Where the proof is quick, polishing that plan would take longer than the proof.
 
 
 def plan(problem: Problem, run: Run) -> Plan:
@@ -25,9 +22,9 @@ def plan(problem: Problem, run: Run) -> Plan:
         from core.methods.takg import start_plan
 
     if proves_quickly(problem) and run.takg.patience is None:
-        run.takg = replace(run.takg, patience=QUICK_PATIENCE)
-    with run.within(run.time_limit or DEFAULT_SECONDS):
-        with run.within(START_SHARE * run.remaining):
+        run.takg = replace(run.takg, patience=tuning.QUICK_PATIENCE)
+    with run.within(run.time_limit or tuning.DEFAULT_SECONDS):
+        with run.within(tuning.START_SHARE * run.remaining):
             start = start_plan(problem, run)
         found, finished = prove(problem, run, start)
     if found is None:

@@ -1,12 +1,10 @@
 """The best plan and the best bound of an exact search, and the costs by which plans are compared."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
 
-from core.methods.load_bands import balances_of, spread_cost
+from core.methods.load_bands import Balances
 from core.model.arrays import Floats
 from core.model.metrics import measure
 from core.model.plan import Plan
@@ -26,9 +24,7 @@ class Incumbent:
     """
 
     def __init__(self, problem: Problem, run: Run, start: Plan | None, shows_plans: bool = True) -> None:
-        self.problem = problem
-        self.run = run
-        self.balances = balances_of(problem)
+        self.problem, self.run, self.balances = problem, run, Balances(problem)
         self.plan: Plan | None = None
         self.objective = self.cost = math.inf
         self.bound = 0.0
@@ -46,7 +42,7 @@ class Incumbent:
         self.most_for_ties = TIE_SHARE * self.magnitude if self.tie_costs.any() else 0.0
         self.link_costs = self.distance_costs + self.most_for_ties * self.tie_costs
         self.offer(start)
-        self.raise_bound(spread_cost(self.balances, tuple(balance.widest for balance in self.balances)))
+        self.raise_bound(self.balances.spread_cost(self.balances.widest))
 
     @property
     def proved(self) -> bool:

@@ -1,6 +1,6 @@
 """Which problems QIP accepts, and which it proves in seconds. `python -m benchmarks exact` measures both."""
 
-from core.methods.load_bands import balances_of
+from core.methods.load_bands import Balances
 from core.model.problem import Problem
 
 MAX_STATIONS = 200
@@ -25,8 +25,9 @@ def proves_quickly(problem: Problem) -> bool:
     """Whether `auto` should choose QIP."""
     if problem.n > QUICK_IF_NEITHER:
         return False
-    weights, (memory, queries) = problem.weights, balances_of(problem)
-    equal = memory.whole and memory.demand.max() <= 1 and queries.one_size
-    heaviest = max(weights.memory, weights.queries)
+    weights, loads = problem.weights, problem.constraints.loads
+    memory = next(balance for balance in Balances(problem) if balance.load is problem.constraints.memory)
+    equal = memory.whole and memory.demand.max() <= 1 and all(load.one_size for load in loads)
+    heaviest = max(getattr(weights, load.term) for load in loads)
     hindrances = (not equal) + sum(weights.distance < share * heaviest for share in (FAIR, SLIGHT))
     return problem.n <= (QUICK_IF_NEITHER, QUICK_IF_ONE, QUICK_ALWAYS)[min(hindrances, 2)]

@@ -1,6 +1,4 @@
-"""The linear program over the territories found so far, on HiGHS."""
-
-from __future__ import annotations
+"""The restricted master problem: the linear program over the columns found so far, on HiGHS."""
 
 from typing import NamedTuple
 
@@ -9,31 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.methods.highs import own_thread
-from core.model.arrays import Flags, Floats, Ints
+from core.methods.qip.pricing import Columns
+from core.model.arrays import Floats
 from core.model.problem import Problem
 
-MAX_COST = 1e9  # Dearer columns would upset HiGHS. Its prices are only proposals, so the bound stays valid.
-
-
-class Columns(NamedTuple):
-    """Territories: a site, and a row that flags its stations."""
-
-    site: Ints
-    members: Flags
-
-    def take(self, which: Ints | Flags) -> Columns:
-        return Columns(self.site[which], self.members[which])
-
-    def join(self, other: Columns) -> Columns:
-        return Columns(np.concatenate([self.site, other.site]), np.concatenate([self.members, other.members]))
-
-    def costs(self, link_costs: Floats) -> Floats:
-        """From a table by site and then station."""
-        return np.where(self.members, link_costs[self.site], 0.0).sum(axis=1)
+MAX_COST = 1e9  # Dearer columns would upset HiGHS. Its duals are only proposals, so the bound stays valid.
 
 
 class Solution(NamedTuple):
-    """`duals` has a prize for each station, one for opening a server, and one for keeping an earlier server."""
+    """`duals` has a value for each station, one for opening K servers, and one for keeping earlier servers."""
 
     duals: Floats
     shares: Floats
@@ -44,29 +26,29 @@ class Solution(NamedTuple):
 class Master:
     """Serve each station once, with K servers, enough of them at earlier sites.
 
-    Two artificial columns per row confine the duals to a box. That stops them from swinging, which otherwise takes
+    Two artificial columns per row stabilise the duals in a box. That stops them from swinging, which otherwise takes
     hundreds of rounds, and it keeps the program feasible.
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.sides = np.concatenate([np.ones(problem.n), [problem.k, problem.constraints.min_kept]])
+        self.rhs = np.concatenate([np.ones(problem.n), [problem.k, problem.constraints.min_kept]])
         self._earlier = problem.constraints.earlier_site
         self._highs, self._thread = highspy.Highs(), own_thread()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("simplex_strategy", 4)  # Primal, since new columns leave the basis feasible.
-        self._artificial = np.arange(2 * len(self.sides), dtype=np.int32)
+        self._artificial = np.arange(2 * len(self.rhs), dtype=np.int32)
         self._seen: set[tuple[int, bytes]] = set()
         self.columns = self._none = Columns(np.zeros(0, np.int64), np.zeros((0, problem.n), np.bool_))
 
     def restart(self) -> None:
-        """Drop every territory."""
-        rows, count = len(self.sides), len(self._artificial)
+        """Drop every column."""
+        rows, count = len(self.rhs), len(self._artificial)
         self.columns, self._seen = self._none, set()
         self._highs.clearModel()
         nothing = np.zeros(0, np.int32)
-        self._highs.addRows(rows, self.sides, np.append(self.sides[:-1], np.inf), 0, nothing, nothing, np.zeros(0))
+        self._highs.addRows(rows, self.rhs, np.append(self.rhs[:-1], np.inf), 0, nothing, nothing, np.zeros(0))
         self._add(np.zeros(count), self._artificial, self._artificial % rows, np.repeat([1.0, -1.0], rows))
 
     def add(self, columns: Columns, link_costs: Floats) -> int:
@@ -78,14 +60,15 @@ class Master:
             self.columns = self.columns.join(new)
             which, rows = np.nonzero(np.column_stack([new.members, np.ones(count, np.bool_), self._earlier[new.site]]))
             costs = np.minimum(new.costs(link_costs), MAX_COST)
-            self._add(costs, np.searchsorted(which, np.arange(count)), rows, np.ones(len(rows)))
+            starts = np.searchsorted(which, np.arange(count))
+            self._add(costs, starts.astype(np.int32), rows.astype(np.int32), np.ones(len(rows)))
         return count
 
     def solve(self, centre: Floats, width: float, seconds: float) -> Solution | None:
         """The optimum with the duals within `width` of `centre`. None if HiGHS did not reach it."""
         highs, count = self._highs, len(self._artificial)
         widths = np.full(len(centre), width)
-        widths[-2:] *= (len(centre) - 2) / self.sides[-2]  # A server's prize is on the scale of a whole territory.
+        widths[-2:] *= (len(centre) - 2) / self.rhs[-2]  # A server's dual is on the scale of a whole territory.
         highs.changeColsCost(count, self._artificial, np.concatenate([centre + widths, widths - centre]))
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         self._thread.submit(highs.run).result()
@@ -93,12 +76,10 @@ class Master:
             return None
         solution = highs.getSolution()
         duals, shares = np.array(solution.row_dual), np.array(solution.col_value)
-        duals[-1] = max(0.0, duals[-1]) if self.sides[-1] else 0.0
+        duals[-1] = max(0.0, duals[-1]) if self.rhs[-1] else 0.0
         return Solution(duals, shares[count:], highs.getObjectiveValue(), bool(shares[:count].max() > 1e-7))
 
-    def _add(self, costs: Floats, starts: NDArray[np.integer], rows: NDArray[np.integer], values: Floats) -> None:
+    def _add(self, costs: Floats, starts: NDArray[np.int32], rows: NDArray[np.int32], values: Floats) -> None:
         count = len(costs)
         lower, upper = np.zeros(count), np.full(count, np.inf)
-        self._highs.addCols(
-            count, costs, lower, upper, len(rows), starts.astype(np.int32), rows.astype(np.int32), values
-        )
+        self._highs.addCols(count, costs, lower, upper, len(rows), starts, rows, values)

@@ -1,4 +1,6 @@
-"""Finding the territories of each site whose cost, less the prizes of their stations, is below a threshold."""
+"""The pricing problem: the columns of each site whose cost, less their stations' duals, is below a threshold."""
+
+from __future__ import annotations
 
 import math
 from typing import NamedTuple
@@ -6,15 +8,32 @@ from typing import NamedTuple
 import numpy as np
 
 from core.methods.compiling.decorators import inlined, lean_kernel
-from core.methods.knapsack import ZERO, Items, Pair, best_prices, net_cost, put, room_for
+from core.methods.knapsack import LOADS, ZERO, Items, Pair, best_duals, put, reduced_cost, room_for
+from core.methods.qip.tuning import COLUMNS_PER_SITE, MAX_ENUMERATED
 from core.model.arrays import Flags, Floats, Ints
 
-KEPT_PER_SITE = 3  # While pricing, the last few improvements of each site become columns.
 MANY = 1e4  # More stations than any problem has.
 
 
+class Columns(NamedTuple):
+    """Territories: a site, and a row that flags its stations."""
+
+    site: Ints
+    members: Flags
+
+    def take(self, which: Ints | Flags | slice) -> Columns:
+        return Columns(self.site[which], self.members[which])
+
+    def join(self, other: Columns) -> Columns:
+        return Columns(np.concatenate([self.site, other.site]), np.concatenate([self.members, other.members]))
+
+    def costs(self, link_costs: Floats) -> Floats:
+        """From a table by site and then station."""
+        return np.where(self.members, link_costs[self.site], 0.0).sum(axis=1)
+
+
 class Limits(NamedTuple):
-    """What a node allows. Arrays of loads have a row for memory and one for queries, and a column per station."""
+    """What a node allows. Arrays of loads have a row for each load and a column for each station."""
 
     costs: Floats  # By site and then station; infinite for a link that cannot be used.
     demand: Floats
@@ -22,73 +41,73 @@ class Limits(NamedTuple):
     most: Floats
 
 
-class Found(NamedTuple):
-    """Room for territories. No territory of a site has a value below both its threshold and its `floor`."""
+class Workspace(NamedTuple):
+    """What the depth-first searches have found, and the state of the one in hand."""
 
-    site: Ints
-    members: Flags
-    floor: Floats
-
-
-class Walk(NamedTuple):
-    """A depth-first search: items by ascending net cost, and then what has been taken at each depth."""
-
-    order: Ints
-    running: Floats  # The sum of the net costs before each place in `order`.
-    place: Ints
-    net: Floats
+    found: Columns
+    bounds: Floats  # By site: no column has a value below both this and the site's threshold.
+    order: Ints  # Items, by ascending reduced cost.
+    place: Ints  # By depth: the next item to try, as a place in `order`.
+    running: Floats  # The sum of the reduced costs before each place in `order`.
+    reduced: Floats  # By depth, as are the loads: the sum over the items taken.
     memory: Floats
     queries: Floats
 
 
-class Pricer:
-    """Holds the kernel's memory from one call to the next."""
+class Subproblem(NamedTuple):
+    """One site's search. `least` and `most` leave out the site's own station."""
 
-    def __init__(self, n: int, most_listed: int) -> None:
-        room = max(most_listed, KEPT_PER_SITE * n)
-        self._found = Found(np.zeros(room, np.int64), np.zeros((room, n), np.bool_), np.zeros(n))
-        self._items = room_for(n + 2)
-        self._walk = Walk(
-            np.zeros(n, np.int64), np.zeros(n + 1), np.zeros(n + 1, np.int64), *np.zeros((3, n + 1), np.float64)
-        )
+    site: int
+    size: int
+    load_duals: Pair
+    least: Pair
+    most: Pair
+    own: float  # The value of the site's own station.
+    base: float  # A column's value is at least this plus the reduced costs of its items.
+    threshold: float
 
-    def best(self, limits: Limits, prizes: Floats, thresholds: Floats, steps: int) -> Found:
-        """The best few territories of each site that are below its threshold, within `steps` per site."""
-        count = _search_sites(limits, prizes, thresholds, True, steps, self._items, self._walk, self._found)
-        return self._first(count)
 
-    def every(self, limits: Limits, prizes: Floats, thresholds: Floats, steps: int) -> Found | None:
-        """All the territories below the thresholds, or None if they take more room or more steps than there are."""
-        count = _search_sites(limits, prizes, thresholds, False, steps, self._items, self._walk, self._found)
-        return None if count < 0 else self._first(count)
+def price(limits: Limits, duals: Floats, thresholds: Floats, steps: int) -> tuple[Columns, Floats]:
+    """The best few columns of each site that are below its threshold, within `steps` each; and `Workspace.bounds`."""
+    work = _workspace(len(duals), COLUMNS_PER_SITE * len(duals))
+    count = _search_sites(limits, duals, thresholds, True, steps, room_for(len(duals) + LOADS), work)
+    return work.found.take(slice(count)), work.bounds
 
-    def _first(self, count: int) -> Found:
-        return Found(self._found.site[:count].copy(), self._found.members[:count].copy(), self._found.floor.copy())
+
+def enumerate_columns(limits: Limits, duals: Floats, thresholds: Floats, steps: int) -> Columns | None:
+    """All the columns below the thresholds, or None if they take more room or more steps than there are."""
+    work = _workspace(len(duals), MAX_ENUMERATED)
+    count = _search_sites(limits, duals, thresholds, False, steps, room_for(len(duals) + LOADS), work)
+    return None if count < 0 else work.found.take(slice(count))
+
+
+def _workspace(n: int, room: int) -> Workspace:
+    found = Columns(np.empty(room, np.int64), np.empty((room, n), np.bool_))
+    return Workspace(found, np.full(n, math.inf), *np.zeros((2, n + 1), np.int64), *np.zeros((4, n + 1)))
 
 
 @lean_kernel
 def _search_sites(
-    limits: Limits, prizes: Floats, thresholds: Floats, best: bool, steps: int, items: Items, walk: Walk, found: Found
+    limits: Limits, duals: Floats, thresholds: Floats, best: bool, steps: int, items: Items, work: Workspace
 ) -> int:
     count = ZERO
-    for site in range(len(prizes)):
-        found.floor[site] = math.inf
+    for site in range(len(duals)):
         least = (limits.least[0, site] - limits.demand[0, site], limits.least[1, site] - limits.demand[1, site])
         most = (limits.most[0, site] - limits.demand[0, site], limits.most[1, site] - limits.demand[1, site])
         if limits.costs[site, site] == math.inf or most[0] < max(0, least[0]) or most[1] < max(0, least[1]):
             continue
-        size = _gather(limits, prizes, site, most, items)
-        put(items, size, 0.0, most[0] - least[0], 0.0)
-        put(items, size + 1, 0.0, 0.0, most[1] - least[1])
-        prices = best_prices(items, size + 2, most, (0.0, 0.0))[0]
-        # With these prices, a territory's value is at least `base` plus the net costs of its stations.
-        own = limits.costs[site, site] - prizes[site]
-        base = own - max(prices[0] * least[0], prices[0] * most[0]) - max(prices[1] * least[1], prices[1] * most[1])
-        size, gain = _sort_useful(items, size, prices, thresholds[site] - base, walk)
-        found.floor[site] = base + gain
+        size = _gather(limits, duals, site, most, items)
+        put(items, size, 0.0, (most[0] - least[0], 0.0), site)
+        put(items, size + 1, 0.0, (0.0, most[1] - least[1]), site)
+        load_duals = best_duals(items, size + LOADS, most, (0.0, 0.0))[0]
+        base = own = limits.costs[site, site] - duals[site]
+        for load in range(LOADS):
+            base -= max(load_duals[load] * least[load], load_duals[load] * most[load])
+        size, gain = _sort_useful(items, size, load_duals, thresholds[site] - base, work)
+        work.bounds[site] = base + gain
         if base + gain < thresholds[site]:
-            task = Task(site, size, prices, least, most, own, base, thresholds[site])
-            count, left = _walk_subsets(task, best, steps, items, walk, found, count)
+            sub = Subproblem(site, size, load_duals, least, most, own, base, thresholds[site])
+            count, left = _search_subsets(sub, best, steps, items, work, count)
             if not best:
                 steps = left
                 if left <= 0:
@@ -96,88 +115,74 @@ def _search_sites(
     return count
 
 
-class Task(NamedTuple):
-    """One site's search. `least` and `most` leave out the site's own station."""
-
-    site: int
-    size: int
-    prices: Pair
-    least: Pair
-    most: Pair
-    own: float
-    base: float
-    threshold: float
-
-
 @inlined
-def _gather(limits: Limits, prizes: Floats, site: int, most: Pair, items: Items) -> int:
+def _gather(limits: Limits, duals: Floats, site: int, most: Pair, items: Items) -> int:
     size = ZERO
-    for station in range(len(prizes)):
+    for station in range(len(duals)):
         cost, memory, queries = limits.costs[site, station], limits.demand[0, station], limits.demand[1, station]
         if station != site and cost < math.inf and memory <= most[0] and queries <= most[1]:
-            put(items, size, cost - prizes[station], memory, queries)
-            items.station[size] = station
+            put(items, size, cost - duals[station], (memory, queries), station)
             size += 1
     return size
 
 
 @inlined
-def _sort_useful(items: Items, count: int, prices: Pair, allowance: float, walk: Walk) -> tuple[int, float]:
-    """Order the items that can be in a set of net cost below the allowance. Returns how many, and the least sum."""
+def _sort_useful(items: Items, count: int, load_duals: Pair, allowance: float, work: Workspace) -> tuple[int, float]:
+    """Sort the items that can be in a set of reduced cost below the allowance. Returns their count and least sum."""
     gain, size = 0.0, 0
     for item in range(count):
-        items.steps[item] = net_cost(items, item, prices)
+        items.steps[item] = reduced_cost(items, item, load_duals)
         gain += min(0.0, items.steps[item])
     for item in range(count):
         if gain + max(0.0, items.steps[item]) < allowance:
             place = size
-            while place > 0 and items.steps[walk.order[place - 1]] > items.steps[item]:
-                walk.order[place] = walk.order[place - 1]
+            while place > 0 and items.steps[work.order[place - 1]] > items.steps[item]:
+                work.order[place] = work.order[place - 1]
                 place -= 1
-            walk.order[place] = item
+            work.order[place] = item
             size += 1
     for place in range(size):
-        walk.running[place + 1] = walk.running[place] + items.steps[walk.order[place]]
+        work.running[place + 1] = work.running[place] + items.steps[work.order[place]]
     return size, gain
 
 
 @inlined
-def _walk_subsets(
-    task: Task, best: bool, steps: int, items: Items, walk: Walk, found: Found, first: int
+def _search_subsets(
+    sub: Subproblem, best: bool, steps: int, items: Items, work: Workspace, first: int
 ) -> tuple[int, int]:
-    """Record territories from row `first` on. Returns the next free row, and the steps left (none if it gave up)."""
-    gainful, lightest, heaviest = _survey(items, walk, task.size)
-    threshold, recorded, depth, arrived = task.threshold, 0, ZERO, True
-    walk.place[0] = 0
+    """Record columns from row `first` on. Returns the next free row, and the steps left (none if it gave up)."""
+    negative, lightest, heaviest = _item_ranges(items, work, sub.size)
+    threshold, recorded, depth, arrived = sub.threshold, 0, ZERO, True
+    work.place[0] = 0
     while depth >= 0 and steps > 0:
         steps -= 1
-        place, memory, queries = walk.place[depth], walk.memory[depth], walk.queries[depth]
-        if arrived and memory >= task.least[0] and queries >= task.least[1]:
-            value = task.own + walk.net[depth] - task.prices[0] * memory - task.prices[1] * queries
+        place, memory, queries = work.place[depth], work.memory[depth], work.queries[depth]
+        if arrived and memory >= sub.least[0] and queries >= sub.least[1]:
+            value = sub.own + work.reduced[depth] - sub.load_duals[0] * memory - sub.load_duals[1] * queries
             if value < threshold:
-                row = first + (recorded % KEPT_PER_SITE if best else recorded)
-                if row == len(found.site):
+                row = first + (recorded % COLUMNS_PER_SITE if best else recorded)
+                if row == len(work.found.site):
                     return row, 0
-                _record(task.site, depth, items, walk, found, row)
+                _record(sub.site, depth, items, work, row)
                 recorded, threshold = recorded + 1, value if best else threshold
         # The cheapest way on takes the next items in order, as many as gain something and the loads allow.
-        needed = max(1, _to_fill(task.least[0] - memory, heaviest[0]), _to_fill(task.least[1] - queries, heaviest[1]))
-        allowed = min(_to_fit(task.most[0] - memory, lightest[0]), _to_fit(task.most[1] - queries, lightest[1]))
-        allowed = min(allowed, task.size - place)
-        end = place + max(needed, min(allowed, gainful - place))
+        needed = max(1, _to_fill(sub.least[0] - memory, heaviest[0]), _to_fill(sub.least[1] - queries, heaviest[1]))
+        allowed = min(_to_fit(sub.most[0] - memory, lightest[0]), _to_fit(sub.most[1] - queries, lightest[1]))
+        allowed = min(allowed, sub.size - place)
+        end = place + max(needed, min(allowed, negative - place))
         arrived = False
-        if needed > allowed or task.base + walk.net[depth] + walk.running[end] - walk.running[place] >= threshold:
+        if needed > allowed or sub.base + work.reduced[depth] + work.running[end] - work.running[place] >= threshold:
             depth -= 1
             continue
-        item, walk.place[depth] = walk.order[place], place + 1
+        item, work.place[depth] = work.order[place], place + 1
         memory, queries = memory + items.memory[item], queries + items.queries[item]
-        if memory <= task.most[0] and queries <= task.most[1]:
+        if memory <= sub.most[0] and queries <= sub.most[1]:
             depth, arrived = depth + 1, True
-            walk.place[depth], walk.net[depth] = place + 1, walk.net[depth - 1] + items.steps[item]
-            walk.memory[depth], walk.queries[depth] = memory, queries
+            work.place[depth], work.reduced[depth] = place + 1, work.reduced[depth - 1] + items.steps[item]
+            work.memory[depth], work.queries[depth] = memory, queries
     if depth < 0:
-        found.floor[task.site] = threshold
-    return first + (min(recorded, KEPT_PER_SITE) if best else recorded), steps
+        work.bounds[sub.site] = threshold
+    return first + (min(recorded, COLUMNS_PER_SITE) if best else recorded), steps
 
 
 @inlined
@@ -191,21 +196,21 @@ def _to_fit(room: float, each: float) -> int:
 
 
 @inlined
-def _survey(items: Items, walk: Walk, size: int) -> tuple[int, Pair, Pair]:
-    """How many items gain something, and the loads of the lightest and of the heaviest."""
-    gainful, light, heavy = 0, (math.inf, math.inf), (0.0, 0.0)
+def _item_ranges(items: Items, work: Workspace, size: int) -> tuple[int, Pair, Pair]:
+    """How many items have a negative reduced cost, and the loads of the lightest and of the heaviest."""
+    negative, light, heavy = 0, (math.inf, math.inf), (0.0, 0.0)
     for place in range(size):
-        item = walk.order[place]
-        gainful += items.steps[item] < 0
+        item = work.order[place]
+        negative += items.steps[item] < 0
         light = (min(light[0], items.memory[item]), min(light[1], items.queries[item]))
         heavy = (max(heavy[0], items.memory[item]), max(heavy[1], items.queries[item]))
-    return gainful, light, heavy
+    return negative, light, heavy
 
 
 @inlined
-def _record(site: int, depth: int, items: Items, walk: Walk, found: Found, row: int) -> None:
-    found.site[row] = site
-    for station in range(found.members.shape[1]):
-        found.members[row, station] = station == site
+def _record(site: int, depth: int, items: Items, work: Workspace, row: int) -> None:
+    work.found.site[row] = site
+    for station in range(work.found.members.shape[1]):
+        work.found.members[row, station] = station == site
     for level in range(depth):
-        found.members[row, items.station[walk.order[walk.place[level] - 1]]] = True
+        work.found.members[row, items.station[work.order[work.place[level] - 1]]] = True

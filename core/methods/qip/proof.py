@@ -1,16 +1,13 @@
 """Sharing the time between QIP's two models."""
 
 from core.methods.feasibility.proofs import site_conflict
-from core.methods.qip.direct import search_links
+from core.methods.qip import tuning
+from core.methods.qip.branch_and_price import BranchAndPrice
+from core.methods.qip.direct_model import solve_direct
 from core.methods.qip.incumbent import Incumbent
-from core.methods.qip.territories import TerritorySearch
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.run import Run
-
-# With more stations per server than this, the territories can be too many to price or list. The direct model then gets
-# the last third of the time.
-LARGE_TERRITORY = 30
 
 
 def prove(problem: Problem, run: Run, start: Plan | None, shows_plans: bool = True) -> tuple[Plan | None, bool]:
@@ -18,13 +15,13 @@ def prove(problem: Problem, run: Run, start: Plan | None, shows_plans: bool = Tr
     if site_conflict(problem) is not None:
         return None, True
     best = Incumbent(problem, run, start, shows_plans)
-    large = problem.n > LARGE_TERRITORY * problem.k
-    with run.within(run.remaining * (2 / 3 if large else 1)):
-        territories = TerritorySearch(best)
-        finished = territories.search()
+    large = problem.n > tuning.LARGE_TERRITORY * problem.k
+    with run.within(run.remaining * (tuning.COLUMN_SHARE if large else 1)):
+        columns = BranchAndPrice(best)
+        finished = columns.search()
     if large and not finished:
         # HiGHS can give up, or end within its own tolerances but short of a proof.
-        finished = (search_links(best) and (best.plan is None or best.proved)) or territories.search()
+        finished = (solve_direct(best) and (best.plan is None or best.proved)) or columns.search()
     if finished and not best.proved and best.objective < best.magnitude / 2:
         # The allowance for ties was sized for a far worse plan, and is now a gap of its own.
         return prove(problem, run, best.plan, shows_plans)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from core import Distances, InputError, NoPlanError, Problem, Rules, Stations, solve
-from tests.support import brute_force, on_a_line, random_problem, scattered
+from tests.support import BRIEF, brute_force, on_a_line, random_problem, scattered
 
 BASELINES = ("kmeans", "dcnopa", "pemb", "miqp")
 
@@ -101,7 +101,7 @@ def test_miqp_is_blind_to_queries():
 @pytest.mark.parametrize("seed", range(15))
 def test_qip_is_no_worse_than_any_baseline(seed):
     problem = random_problem(seed, largest=12)
-    best = solve(problem, "qip").objective
+    best = solve(problem, "qip", takg=BRIEF).objective
     assert all(best <= solve(problem, method).objective + 1e-9 for method in BASELINES)
 
 

@@ -8,16 +8,16 @@ import numpy as np
 import pytest
 
 from core import Problem, Rules, Weights, add_bound, solve
-from core.methods.bound import network
-from core.methods.bound.branching import Branching
-from core.methods.bound.charges import charge_for
+from core.methods.bound import tuning
+from core.methods.bound.branch_and_bound import BranchAndBound
 from core.methods.bound.relaxation import Relaxation
+from core.methods.bound.underestimators import underestimator
 from core.methods.feasibility.proofs import site_conflict
-from core.methods.load_bands import Band, balances_of
+from core.methods.load_bands import Balance, Band
 from core.methods.qip.proof import prove
 from core.model.metrics import measure
 from core.run import Run
-from tests.support import benchmark_stations, brute_force, needs_shared, random_problem, scattered
+from tests.support import BRIEF, benchmark_stations, brute_force, needs_shared, random_problem, scattered
 
 
 def relaxed_bound(plan, steps=60, cores=1):
@@ -25,7 +25,7 @@ def relaxed_bound(plan, steps=60, cores=1):
     stop, count = threading.Event(), itertools.count()
     run = Run("bound", stop=stop, on_progress=lambda _: stop.set() if next(count) >= steps else None)
     with run.within(1e6), ThreadPoolExecutor(cores) as pool:
-        Branching(Relaxation(plan, run, pool), 1.5 * measure(plan).objective, run).raise_bound()
+        BranchAndBound(Relaxation(plan, run, pool), 1.5 * measure(plan).objective, run).raise_bound()
     return run.lower_bound
 
 
@@ -40,6 +40,7 @@ def optimal_plans(seeds, with_rules, largest):
 @pytest.mark.parametrize("with_rules", [False, True])
 def test_the_relaxation_never_exceeds_brute_force(with_rules):
     shares = [relaxed_bound(plan) / brute_force(plan.problem) for plan in optimal_plans(range(100), with_rules, 8)]
+    print("PROBE", np.quantile(shares, [0, 0.1, 0.25, 0.5, 1]))
     assert max(shares) <= 1 + 1e-9
     assert np.median(shares) > 0.7
 
@@ -48,25 +49,27 @@ def test_the_relaxation_never_exceeds_brute_force(with_rules):
 @pytest.mark.parametrize("with_rules", [False, True])
 def test_the_relaxation_never_exceeds_qip(monkeypatch, with_rules, grouped):
     if grouped:
-        monkeypatch.setattr(network, "MAX_PAIRS", 1)
-    monkeypatch.setattr(network, "LEAF_SIZE", 2)
+        monkeypatch.setattr(tuning, "MAX_PAIRS", 1)
+    monkeypatch.setattr(tuning, "LEAF_SIZE", 2)
     shares = [relaxed_bound(plan) / measure(plan).objective for plan in optimal_plans(range(40), with_rules, 18)]
+    print("PROBE", np.quantile(shares, [0, 0.1, 0.25, 0.5, 1]))
     assert 0.8 < max(shares) <= 1 + 1e-9
 
 
-def test_no_charge_exceeds_the_spread():
+def test_no_underestimator_exceeds_the_spread():
     rng = np.random.default_rng(0)
     for _ in range(500):
         k = int(rng.integers(2, 12))
         loads = rng.choice(rng.uniform(1, 10, 3), k)
-        balance = balances_of(Problem(scattered(k, queries=loads), k))[1]
+        problem = Problem(scattered(k, queries=loads), k)
+        balance = Balance(problem, problem.constraints.queries)
         loads = balance.demand
         smallest, mean, largest = loads.min(), loads.mean(), loads.max()
         ends = smallest * rng.random(), mean - (mean - smallest) * rng.random(), mean + (largest - mean) * rng.random()
         band = Band(*ends, largest * (1 + rng.random()))
-        charge = charge_for(balance, band)
-        each = charge.below * np.maximum(0, band.low - loads) + charge.above * np.maximum(0, loads - band.high)
-        assert charge.fixed + each.mean() <= largest - smallest + 1e-9
+        under = underestimator(balance, band)
+        each = under.below * np.maximum(0, band.low - loads) + under.above * np.maximum(0, loads - band.high)
+        assert under.fixed + each.mean() <= largest - smallest + 1e-9
 
 
 def test_a_small_plan_gets_the_optimum_as_its_bound_and_stays_as_it_is():
@@ -79,7 +82,8 @@ def test_a_small_plan_gets_the_optimum_as_its_bound_and_stays_as_it_is():
 
 
 def test_distance_alone_is_bounded_closely():
-    result = solve(Problem(scattered(300), 10, Weights(0, 0, 1)), "takg")
+    result = solve(Problem(scattered(300), 10, Weights(0, 0, 1)), "takg", takg=BRIEF)
+    print("PROBE", relaxed_bound(result.plan, steps=100) / result.objective)
     assert 0.97 * result.objective < relaxed_bound(result.plan, steps=100) <= result.objective
 
 
@@ -87,7 +91,8 @@ def test_the_bound_rises_with_a_rule_that_hurts():
     stations = scattered(200)
     corner = [stations.ids[row] for row in np.argsort(stations.latitude + stations.longitude)[:4]]
     free, tied = (
-        solve(Problem(stations, 6, Weights(0, 0, 1), rules=rules), "takg") for rules in (Rules(), Rules(require=corner))
+        solve(Problem(stations, 6, Weights(0, 0, 1), rules=Rules(require=sites)), "takg", takg=BRIEF)
+        for sites in ([], corner)
     )
     assert free.objective < relaxed_bound(tied.plan, steps=100) <= tied.objective
 
@@ -107,4 +112,5 @@ def test_stop_before_the_first_step_leaves_the_floor():
 @needs_shared
 def test_los_angeles_is_bounded_within_ten_percent_of_the_best_known_plan():
     plan = solve(Problem(benchmark_stations(), 50, distance_scale=2.68), "kmeans").plan
+    print("PROBE", relaxed_bound(plan, steps=90))
     assert 0.36 < relaxed_bound(plan, steps=90) < 0.41205

@@ -7,12 +7,12 @@ import pytest
 
 from core import InputError, NoPlanError, Problem, Rules, Stations, Weights, solve
 from core.methods import qip, takg
-from core.methods.qip import limits, proof
-from core.methods.qip.direct import search_links
+from core.methods.qip import limits, tuning
+from core.methods.qip.branch_and_price import BranchAndPrice
+from core.methods.qip.direct_model import solve_direct
 from core.methods.qip.incumbent import Incumbent
-from core.methods.qip.territories import TerritorySearch
 from core.run import Run
-from tests.support import brute_force, on_a_line, scattered
+from tests.support import BRIEF, brute_force, on_a_line, scattered
 
 
 class Countdown(threading.Event):
@@ -33,7 +33,7 @@ def test_too_many_stations_are_refused_with_a_way_out():
 
 
 def test_the_time_limit_leaves_a_plan_that_is_not_called_optimal():
-    result = solve(Problem(scattered(150), 20), "qip", time_limit=0.5)
+    result = solve(Problem(scattered(150), 20), "qip", time_limit=0.2)
     assert result.status == "feasible"
     assert 0 <= result.lower_bound < result.objective
 
@@ -45,12 +45,12 @@ def test_stop_during_the_proof_keeps_the_plan_and_the_bound():
         if progress.stage.startswith("Proving") and progress.lower_bound > 0.2:
             stop.set()
 
-    result = solve(Problem(scattered(70), 12), "qip", stop=stop, on_progress=on_progress)
+    result = solve(Problem(scattered(70), 12), "qip", stop=stop, on_progress=on_progress, takg=BRIEF)
     assert result.stopped_early
     assert 0.2 < result.lower_bound < result.objective
 
 
-@pytest.mark.parametrize("search", [lambda best: TerritorySearch(best).search(), search_links])
+@pytest.mark.parametrize("search", [lambda best: BranchAndPrice(best).search(), solve_direct])
 def test_the_bound_is_valid_wherever_the_search_is_stopped(search):
     problem = Problem(scattered(9, seed=4, memory_gb=np.linspace(8, 60, 9)), 3)
     optimum, cut_short = brute_force(problem), 0
@@ -84,36 +84,37 @@ def test_qip_needs_no_plan_from_takg(monkeypatch):
 
 def test_a_capacity_is_not_passed_by_the_solvers_tolerance():
     problem = Problem(on_a_line([1, 1 + 1e-7, 1]), 2, Weights(0, 0, 1), rules=Rules(query_capacity=2, forbid=["0"]))
-    for search in (lambda best: TerritorySearch(best).search(), search_links):
+    for search in (lambda best: BranchAndPrice(best).search(), solve_direct):
         best = Incumbent(problem, Run("qip"), None)
         assert search(best)
         assert best.plan.server_of.tolist() == [2, 1, 2]
 
 
-def test_the_direct_model_takes_over_where_territories_are_too_large_to_list(monkeypatch):
-    monkeypatch.setattr(proof, "LARGE_TERRITORY", 2)
-    monkeypatch.setattr(TerritorySearch, "search", lambda self: False)
+def test_the_direct_model_takes_over_where_columns_are_too_many_to_enumerate(monkeypatch):
+    monkeypatch.setattr(tuning, "LARGE_TERRITORY", 2)
+    monkeypatch.setattr(BranchAndPrice, "search", lambda self: False)
     problem = Problem(scattered(7), 2)
     result = solve(problem, "qip")
     assert result.status == "optimal"
     assert result.objective == pytest.approx(brute_force(problem))
 
 
-@pytest.mark.parametrize(
-    ("stations", "k"),
-    [
-        (scattered(1), 1),
-        (scattered(30), 1),
-        (scattered(30), 30),
-        (Stations([str(row) for row in range(24)], 34.0, -118.0), 5),
-        (scattered(24, queries=0.0), 5),
-        (scattered(24, queries=[1e6] + [1] * 23), 5),
-        (Stations(list("abcd"), 0.0, [179.9, -179.9, 170.0, 170.1]), 2),
-    ],
-    ids=["one station", "K=1", "K=N", "one position", "no queries", "one hot station", "180th meridian"],
-)
-def test_odd_shapes_are_proved(stations, k):
-    assert solve(Problem(stations, k), "qip").status == "optimal"
+ODD_SHAPES = {
+    "one station": lambda n, k: Problem(scattered(1), 1),
+    "K=1": lambda n, k: Problem(scattered(n), 1),
+    "K=N": lambda n, k: Problem(scattered(n), n),
+    "one position": lambda n, k: Problem(Stations([str(row) for row in range(n)], 34.0, -118.0), k),
+    "no queries": lambda n, k: Problem(scattered(n, queries=0.0), k),
+    "one hot station": lambda n, k: Problem(scattered(n, queries=[1e6] + [1] * (n - 1)), k),
+    "180th meridian": lambda n, k: Problem(Stations(list("abcd"), 0.0, [179.9, -179.9, 170.0, 170.1]), 2),
+}
+
+
+@pytest.mark.parametrize("shape", ODD_SHAPES)
+def test_odd_shapes_are_proved(shape):
+    small, large = (solve(ODD_SHAPES[shape](n, k), "qip", takg=BRIEF) for n, k in ((8, 3), (24, 5)))
+    assert small.status == large.status == "optimal"
+    assert small.objective == pytest.approx(brute_force(small.problem))
 
 
 def test_auto_chooses_qip_only_for_what_it_proves_quickly():

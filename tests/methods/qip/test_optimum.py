@@ -8,17 +8,18 @@ import pytest
 from benchmarks.common import cases
 from core import Distances, NoPlanError, Plan, Problem, Rules, Stations, Weights, solve
 from core.methods.feasibility.proofs import site_conflict
-from core.methods.qip import territories
-from core.methods.qip.direct import search_links
+from core.methods.qip import tuning
+from core.methods.qip.branch_and_price import BranchAndPrice
+from core.methods.qip.direct_model import solve_direct
 from core.methods.qip.incumbent import Incumbent
 from core.methods.qip.proof import prove
 from core.model.metrics import measure
 from core.run import Run
-from tests.support import brute_force, needs_shared, on_a_line, random_problem, scattered
+from tests.support import BRIEF, brute_force, needs_shared, on_a_line, random_problem, scattered
 
 
-def by_territories(best):
-    return territories.TerritorySearch(best).search()
+def by_columns(best):
+    return BranchAndPrice(best).search()
 
 
 def searched(problem, search):
@@ -40,7 +41,7 @@ def assert_is_optimum(result, expected):
 
 def solved(problem):
     try:
-        return solve(problem, "qip")
+        return solve(problem, "qip", takg=BRIEF)
     except NoPlanError as error:
         assert error.proved
         return None
@@ -53,7 +54,7 @@ def test_qip_equals_brute_force(seed, with_rules):
     assert_is_optimum(solved(problem), brute_force(problem))
 
 
-@pytest.mark.parametrize(("search", "count"), [(by_territories, 300), (search_links, 60)])
+@pytest.mark.parametrize(("search", "count"), [(by_columns, 300), (solve_direct, 60)])
 def test_each_model_equals_brute_force_without_a_start(search, count):
     outcomes = set()
     for seed in range(1000, 1000 + count):
@@ -65,15 +66,15 @@ def test_each_model_equals_brute_force_without_a_start(search, count):
     assert outcomes == {True, False}
 
 
-@pytest.mark.parametrize("starved", [("LISTING_STEPS",), ("LISTING_STEPS", "COVER_STEPS", "PRICING_STEPS")])
+@pytest.mark.parametrize("starved", [("ENUMERATION_STEPS",), ("ENUMERATION_STEPS", "PARTITION_STEPS", "PRICING_STEPS")])
 def test_branching_alone_reaches_the_optimum_when_the_searches_give_up(monkeypatch, starved):
     for name in starved:
-        monkeypatch.setattr(territories, name, 1)
-    monkeypatch.setattr(territories, "NODES_AFTER_PROOF", 20)
+        monkeypatch.setattr(tuning, name, 1)
+    monkeypatch.setattr(tuning, "NODES_AFTER_PROOF", 20)
     for seed in range(30):
         problem = random_problem(seed, with_rules=seed % 2, largest=5)
         if site_conflict(problem) is None:
-            assert_is_optimum(searched(problem, by_territories), brute_force(problem))
+            assert_is_optimum(searched(problem, by_columns), brute_force(problem))
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -81,14 +82,14 @@ def test_the_models_agree_beyond_the_reach_of_brute_force(seed):
     rng = np.random.default_rng(seed)
     sizes = {"query_capacity": rng.choice([400.0, 700.0], 10)} if seed % 2 else {}
     problem = Problem(scattered(10, seed, memory_gb=rng.uniform(8, 64, 10), **sizes), 2 + seed // 2)
-    assert_is_optimum(searched(problem, by_territories), searched(problem, search_links).objective)
+    assert_is_optimum(searched(problem, by_columns), searched(problem, solve_direct).objective)
 
 
 def test_more_than_64_stations_give_the_p_median_optimum():
     problem = Problem(scattered(70), 2, Weights(0, 0, 1), raw_units=True)
     table = problem.distance(np.arange(70)[:, None], np.arange(70))
     expected = np.minimum(table[:, :, None], table[:, None, :]).sum(axis=0).min()
-    assert_is_optimum(searched(problem, by_territories), expected)
+    assert_is_optimum(searched(problem, by_columns), expected)
 
 
 LOPSIDED = np.array([[0, 1, 9, 9, 4], [8, 0, 9, 2, 9], [1, 9, 0, 9, 9], [9, 7, 3, 0, 9], [9, 1, 9, 6, 0]])
@@ -111,7 +112,7 @@ def test_special_rules_equal_brute_force(rules):
     assert_is_optimum(solved(problem), brute_force(problem))
 
 
-@pytest.mark.parametrize("search", [by_territories, search_links])
+@pytest.mark.parametrize("search", [by_columns, solve_direct])
 def test_distance_breaks_ties_when_it_has_no_weight(search):
     for seed in range(12):
         problem = Problem(scattered(7, seed, queries=np.arange(7) % 3), 3, Weights(1, seed % 2, 0))
@@ -124,7 +125,7 @@ def test_distance_breaks_ties_when_it_has_no_weight(search):
 @pytest.mark.parametrize("raw_units", [False, True])
 def test_the_size_of_the_numbers_does_not_matter(size, raw_units):
     problem = Problem(scattered(7, queries=size * np.array([3.3, 1, 4.7, 1, 5.1, 9, 2])), 3, raw_units=raw_units)
-    result = searched(problem, by_territories)
+    result = searched(problem, by_columns)
     assert result.status == "optimal"
     assert result.objective == pytest.approx(brute_force(problem), rel=1e-9)
 
@@ -158,13 +159,13 @@ def test_a_very_poor_start_leaves_no_gap():
     assert (run.result(plan).objective, run.result(plan).status) == (7, "optimal")
 
 
-def test_the_territories_take_over_again_if_the_direct_model_gives_up(monkeypatch):
-    problem, search, calls = Problem(scattered(31), 1), territories.TerritorySearch.search, []
+def test_branch_and_price_takes_over_again_if_the_direct_model_gives_up(monkeypatch):
+    problem, search, calls = Problem(scattered(31), 1), BranchAndPrice.search, []
 
     def out_of_time_at_first(self):
         calls.append(self)
         return len(calls) > 1 and search(self)
 
-    monkeypatch.setattr(territories.TerritorySearch, "search", out_of_time_at_first)
-    monkeypatch.setattr("core.methods.qip.proof.search_links", lambda best: False)
-    assert solve(problem, "qip").status == "optimal"
+    monkeypatch.setattr(BranchAndPrice, "search", out_of_time_at_first)
+    monkeypatch.setattr("core.methods.qip.proof.solve_direct", lambda best: False)
+    assert_is_optimum(solved(problem), brute_force(problem))

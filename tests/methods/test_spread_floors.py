@@ -5,8 +5,13 @@ from dataclasses import replace
 import pytest
 
 from core import Problem, Weights
-from core.methods.spread_floors import explain_floors, spread_floors
+from core.methods.load_bands import Balances
+from core.methods.spread_floors import explain_floors
 from tests.support import brute_force, on_a_line, random_problem
+
+
+def spread_floors(problem):
+    return tuple(balance.widest.least_spread * balance.unit for balance in Balances(problem))
 
 
 @pytest.mark.parametrize("with_rules", [False, True])

@@ -1,6 +1,4 @@
-"""The direct model: a binary for every link, in PuLP on HiGHS."""
-
-from __future__ import annotations
+"""The direct model, or compact formulation: a binary for every link, in PuLP on HiGHS."""
 
 from contextlib import suppress
 
@@ -9,6 +7,7 @@ import pulp
 
 from core.methods.assignment_model import AssignmentModel, OutOfTimeError
 from core.methods.load_bands import Balance
+from core.methods.qip import tuning
 from core.methods.qip.incumbent import Incumbent
 from core.model.plan import Plan
 
@@ -18,10 +17,9 @@ OBJECTIVE_SCALE = 1e3
 MAX_PRICE = 1e9
 BOUND_MARGIN = 1e-7  # The share by which HiGHS's bound is lowered, for those tolerances.
 MAX_WHOLE_LOAD = 1e4  # Up to this total, it pays to tell HiGHS that loads are whole numbers.
-TIE_NODES = 200  # For breaking ties, once the objective is proved.
 
 
-def search_links(best: Incumbent) -> bool:
+def solve_direct(best: Incumbent) -> bool:
     """Improve the plan and the bound until the run is over. Returns whether the search ran to its end."""
     try:
         program = AssignmentModel(best.problem, np.flatnonzero(best.problem.constraints.allowed), best.run)
@@ -32,18 +30,18 @@ def search_links(best: Incumbent) -> bool:
                 objective += _spread_cost(program, balance, scale, number)
         program.model.setObjective(objective)
 
-        def on_news(plan: Plan | None, bound: float) -> None:
+        def on_update(plan: Plan | None, bound: float) -> None:
             best.offer(plan)
             best.raise_bound((bound - BOUND_MARGIN * OBJECTIVE_SCALE) / scale)
 
-        finished = program.solve(best.plan, on_news)
+        finished = program.solve(best.plan, on_update)
     except OutOfTimeError:
         return False
     if best.proved and best.tie_costs.any():
         with suppress(OutOfTimeError):
             program.model += objective <= scale * best.objective
             program.model.setObjective(program.link_total(OBJECTIVE_SCALE * best.tie_costs[:, list(program.links)]))
-            program.solve(best.plan, lambda plan, _: best.offer(plan), TIE_NODES)
+            program.solve(best.plan, lambda plan, _: best.offer(plan), tuning.DIRECT_NODES_AFTER_PROOF)
     return finished
 
 

@@ -1,17 +1,14 @@
-"""A node of the search over territories, and how it is split."""
-
-from __future__ import annotations
+"""A node of branch and price, and how it is branched on: a band, a site or a link."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.methods.load_bands import Balance, Box, widest_split
-from core.methods.qip.master import Columns
+from core.methods.load_bands import Balances, Box
+from core.methods.qip import tuning
+from core.methods.qip.pricing import Columns
 from core.model.arrays import Flags, Floats, Ints
 
-# Bands are split while the spread that a node does not pay for is this share of its gap. After that, links are.
-WORTH_A_SPLIT = 0.15
 USED = 1e-6  # The least share of a column that counts as part of a solution.
 
 
@@ -29,31 +26,30 @@ class Node:
     columns: Columns
 
 
-def scaled_loads(balances: tuple[Balance, ...], columns: Columns) -> Floats:
-    """Load × factor, with a row per territory and a column per load."""
+def scaled_loads(balances: Balances, columns: Columns) -> Floats:
+    """Load × factor, with by territory and then load."""
     return np.column_stack([columns.members @ each.demand * each.factor[columns.site] for each in balances])
 
 
-def children(node: Node, balances: tuple[Balance, ...], used: Columns, shares: Floats, gap: float) -> list[Node]:
+def children(node: Node, balances: Balances, used: Columns, shares: Floats, gap: float) -> list[Node]:
     """Nodes that share out this one's plans, and rule out its fractional solution. The more promising comes last.
 
     There are none if every station has just one link left.
     """
     extremes = [(loads.min(initial=np.inf), loads.max(initial=0.0)) for loads in scaled_loads(balances, used).T]
-    unpaid, boxes = widest_split(balances, node.box, extremes) if len(shares) else (0.0, [])
+    unpaid, boxes = balances.split(node.box, extremes) if len(shares) else (0.0, [])
     halves = [replace(node, box=box) for box in boxes]
-    if unpaid > WORTH_A_SPLIT * gap:
+    if unpaid > tuning.BAND_BRANCH_SHARE * gap:
         return halves
     flow = _flow(used, shares)
-    doubt = np.where(node.usable & (node.usable.sum(axis=0) > 1), np.minimum(flow, 1 - flow), -np.inf)
-    if doubt.max() < USED and unpaid > 0:
+    fractional = np.where(node.usable & (node.usable.sum(axis=0) > 1), np.minimum(flow, 1 - flow), -np.inf)
+    if fractional.max() < USED and unpaid > 0:
         return halves
-    if doubt.max() == -np.inf:
+    if fractional.max() == -np.inf:
         return []
-    # Whether a site opens decides more than any one link.
-    site = station = int(doubt.diagonal().argmax())
-    if doubt[site, site] < max(USED, 0.3 * doubt.max()):
-        site, station = divmod(int(doubt.argmax()), len(doubt))
+    site = station = int(fractional.diagonal().argmax())
+    if fractional[site, site] < max(USED, tuning.SITE_BRANCH_SHARE * fractional.max()):
+        site, station = divmod(int(fractional.argmax()), len(fractional))
     return [replace(node, usable=usable) for usable in _without_and_with(node.usable, site, station)]
 
 

@@ -1,31 +1,26 @@
-"""Balanced binary trees over the stations, laid out as a heap: node t has the children 2t and 2t + 1."""
+"""A balanced k-d tree over the stations, laid out as a heap: node t has the children 2t and 2t + 1."""
 
 import numpy as np
 
 from core.model.arrays import Floats, Ints
 
 
-def halving_order(points: Floats, depth: int) -> Ints:
-    """An order in which the points of each node are a compact run, made by halving along the widest axis."""
-    order = np.arange(len(points))
+def halving_order(points: Floats, leaf_size: int) -> tuple[Ints, Ints]:
+    """An order in which each node's points are a run, and where each leaf begins. Leaves hold up to twice the size."""
+    order, depth = np.arange(len(points)), max(0, int(np.log2(len(points) / leaf_size)))
     for level in range(depth):
-        starts, placed = leaf_starts(len(points), level), points[order]
+        starts, placed = _starts(len(points), level), points[order]
         lowest = np.minimum.reduceat(placed, starts[:-1])
         extent = np.maximum.reduceat(placed, starts[:-1]) - lowest
         run = np.repeat(np.arange(2**level), np.diff(starts))
         axis = extent.argmax(axis=1)[run]
         along = (placed[np.arange(len(points)), axis] - lowest[run, axis]) / (2 * extent[run, axis] + 1e-300)
         order = order[np.argsort(run + along, kind="stable")]
-    return order
+    return order, _starts(len(points), depth)
 
 
-def depth_for(count: int, leaf_size: float) -> int:
-    """The depth at which a leaf holds from `leaf_size` to twice as many points."""
-    return max(0, int(np.log2(count / leaf_size)))
-
-
-def leaf_starts(count: int, depth: int) -> Ints:
-    """Where each leaf begins, and where the last one ends."""
+def _starts(count: int, depth: int) -> Ints:
+    """Where each node at this depth begins, and where the last one ends."""
     return np.arange(2**depth + 1) * count // 2**depth
 
 

@@ -1,0 +1,105 @@
+"""A problem as the subproblems' kernel sees it."""
+
+import bisect
+
+import numpy as np
+
+from core.methods.bound import tuning
+from core.methods.bound.kd_tree import halving_order, per_node
+from core.methods.bound.subproblem import Geometry
+from core.methods.bound.underestimators import underestimator
+from core.methods.load_bands import Balances, Box
+from core.model.arrays import Floats, Ints
+from core.model.measured_distances import LinkTable
+from core.model.problem import Problem
+
+ORDINARY, EARLIER, REQUIRED = range(KINDS := 3)
+
+
+class Instance:
+    """The kernel counts lengths in `unit`s, and each load in mean station loads.
+
+    `order` has the row of each of the kernel's stations. `rows` are the allowed sites, group by group. For each of
+    them, `group_of` says which of the kernel's sites stands for it, and `kind` what kind it is.
+    """
+
+    def __init__(self, problem: Problem, balances: Balances, unit: float) -> None:
+        rules, table = problem.constraints, problem.link_table
+        self._balances, self._means = balances, [balance.total / problem.n or 1.0 for balance in balances]
+        self.unit_cost = problem.prices.distance * unit  # What the objective pays for a link of one unit.
+        points = (problem.stations.points - problem.stations.points.mean(axis=0)) / unit
+        stations = np.column_stack([points, np.column_stack([balance.demand for balance in balances]) / self._means])
+        if table is None:
+            # Loads count as more axes, since a heavy station's multiplier would otherwise draw far sites to its leaf.
+            self.order, starts = halving_order(stations, tuning.LEAF_SIZE)
+            self.rows, bounds = _grouped(problem, self.order)
+        else:
+            self.order, self.rows = np.arange(problem.n), np.flatnonzero(rules.allowed)
+            bounds = np.arange(len(self.rows) + 1)
+        self._firsts, self.group_of = bounds[:-1], np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+        self.kind = np.select([rules.required, rules.earlier_site], [REQUIRED, EARLIER], ORDINARY)[self.rows]
+        own = np.where(np.diff(bounds) == 1, np.argsort(self.order)[self.rows[self._firsts]], -1)
+        kinds, stations = np.add.reduceat(np.eye(KINDS)[self.kind], self._firsts), stations[self.order]
+        if table is None:
+            lowest, highest = (per_node(extreme, stations, starts) for extreme in (np.minimum, np.maximum))
+            sites, linked, lengths = self._enclosing_balls(points[self.rows]), np.zeros(0, np.int64), np.zeros(0)
+        else:
+            lowest = highest = sites = np.zeros((0, 0))
+            starts, linked, lengths = _links_by_site(table, self.rows)
+        reach, measured = rules.reach / unit, table is not None
+        self.geometry = Geometry(
+            stations, lowest, highest, starts, sites, own, kinds, reach, measured, linked, lengths / unit
+        )
+
+    def node_maxima(self, multipliers: Floats) -> Floats:
+        return multipliers if self.geometry.measured else per_node(np.maximum, multipliers, self.geometry.starts)
+
+    def load_costs(self, box: Box) -> tuple[float, Floats]:
+        """The fixed cost of the spreads in a box, and `Costs.bands`. A group gets the loosest terms of its sites."""
+        loosest = (np.minimum, np.minimum, np.maximum, np.maximum, np.minimum, np.minimum)
+        fixed, bands = 0.0, np.empty((len(self._firsts), len(box), len(loosest)))
+        for load, (balance, band, mean) in enumerate(zip(self._balances, box, self._means, strict=True)):
+            spread, factor = underestimator(balance, band), balance.factor[self.rows]
+            fixed += balance.price * spread.fixed
+            least, most = (end[self.rows] / mean for end in balance.load_range(band))
+            low, high = (end / factor / mean for end in (band.low, max(band.low, band.high)))
+            rate = balance.price * mean * factor / balance.k / self.unit_cost
+            for column, terms in enumerate((least, low, high, most, spread.below * rate, spread.above * rate)):
+                bands[:, load, column] = loosest[column].reduceat(terms, self._firsts)
+        return fixed, bands
+
+    def scaled_loads(self, loads: Floats) -> Floats:
+        """The kernel's loads as load × factor, with a row for each of `rows`."""
+        factors = np.column_stack([balance.factor[self.rows] for balance in self._balances]) * self._means
+        return loads[self.group_of] * factors
+
+    def _enclosing_balls(self, points: Floats) -> Floats:
+        """A centre and a radius for each group, from the points of `rows`."""
+        centres = (np.minimum.reduceat(points, self._firsts) + np.maximum.reduceat(points, self._firsts)) / 2
+        radii = np.maximum.reduceat(np.linalg.norm(points - centres[self.group_of], axis=1), self._firsts)
+        return np.column_stack([centres, radii])
+
+
+def _grouped(problem: Problem, order: Ints) -> tuple[Ints, Ints]:
+    """The allowed sites with each group together, and where each group begins. Groups are the cells of a grid."""
+    rows, most = order[problem.constraints.allowed[order]], max(8, tuning.MAX_PAIRS * problem.k // problem.n)
+    if len(rows) <= most:
+        return rows, np.arange(len(rows) + 1)
+    points = problem.stations.points[rows] - problem.stations.points[rows].min(axis=0)
+    points /= 1.001 * points.max() or 1.0
+
+    def cell_of(across: int) -> Ints:
+        return (points * across).astype(np.int64) @ [1, across, across**2]
+
+    grids = np.unique(np.geomspace(2, 1e6, 128).astype(np.int64)).tolist()
+    cells = cell_of(grids[bisect.bisect(grids, most, lo=1, key=lambda across: len(np.unique(cell_of(across)))) - 1])
+    by_cell = np.argsort(cells, kind="stable")
+    return rows[by_cell], np.flatnonzero(np.diff(cells[by_cell], prepend=-1, append=-1))
+
+
+def _links_by_site(table: LinkTable, rows: Ints) -> tuple[Ints, Ints, Floats]:
+    """Where the links of each of these sites begin, and the station and the length of each link."""
+    stations, sites = np.divmod(table.keys, table.n)
+    links = np.flatnonzero(np.isin(sites, rows))
+    links = links[np.argsort(sites[links], kind="stable")]
+    return np.searchsorted(sites[links], np.append(rows, table.n)), stations[links], table.values[links]

@@ -1,0 +1,168 @@
+"""The Lagrangian subproblem of one site: which stations it takes, whole or in part, at distance less multiplier."""
+
+import math
+from typing import NamedTuple
+
+from core.methods.bound.tuning import LEAST_SHARE, TRUST_RADIUS
+from core.methods.compiling.decorators import inlined, lean_kernel
+from core.methods.knapsack import LOADS, ZERO, Items, Pair, best_duals, dual_value, put, reduced_cost, take
+from core.model.arrays import Floats, Ints
+
+BOTTOM, LOW, HIGH, TOP, BELOW, ABOVE = range(6)  # A band, and the cost per unit below LOW and per unit above HIGH.
+AXES = 3  # Columns of position, which come first.
+SLACK_ITEMS = 4 * LOADS
+
+
+class Geometry(NamedTuple):
+    """Stations in the order of a k-d tree, and the sites. Lengths are in units of cost.
+
+    With measured distances there is no tree, and `starts` says where each site's `linked` stations begin.
+    """
+
+    stations: Floats  # Columns: x, y, z, and each load.
+    lowest: Floats  # The same columns, for each node of the tree.
+    highest: Floats
+    starts: Ints  # Of each leaf.
+    sites: Floats  # Columns: x, y, z, and the radius that holds every site of the group.
+    own: Ints  # A site's own station, or -1 for a group of sites.
+    kinds: Floats  # How many sites of the group are ordinary, earlier and required ones.
+    reach: float
+    measured: bool
+    linked: Ints
+    link_costs: Floats
+
+
+class Costs(NamedTuple):
+    """What the subproblems of one step minimise, and how their values turn into shares of a server."""
+
+    multipliers: Floats
+    node_maxima: Floats  # The largest multiplier in each node of the tree.
+    bands: Floats  # By site and load, with the columns BOTTOM to ABOVE.
+    thresholds: Floats  # By kind of site: the value at which half a server opens.
+    smoothing: float  # How gradually that share falls as the value rises.
+
+
+class Solutions(NamedTuple):
+    """By site. `load_duals` are also the warm start of the next call."""
+
+    values: Floats
+    load_duals: Floats
+    loads: Floats
+
+
+@lean_kernel
+def solve_sites(geometry: Geometry, costs: Costs, sites: Ints, items: Items, out: Solutions, served: Floats) -> None:
+    """Bound each site's value from below, and add to `served` the stations that its share of a server takes."""
+    bands = costs.bands
+    for site in sites:
+        own, own_multiplier, own_load = geometry.own[site], 0.0, (0.0, 0.0)
+        if own >= 0:
+            own_multiplier, own_load = costs.multipliers[own], _demand(geometry, own)
+        target = (bands[site, 0, TOP] - own_load[0], bands[site, 1, TOP] - own_load[1])
+        is_empty = bands[site, 0, BOTTOM] > bands[site, 0, TOP] or bands[site, 1, BOTTOM] > bands[site, 1, TOP]
+        if is_empty or min(target) < 0:
+            out.values[site] = math.inf
+            continue
+        duals, radius = (out.load_duals[site, 0], out.load_duals[site, 1]), TRUST_RADIUS
+        for _ in range(4):  # Gather again, more widely, while the duals fall to the edge of the trust region.
+            least = (duals[0] - radius, duals[1] - radius)
+            size = _gather(geometry, costs, site, least, items)
+            fixed, count = _add_slack(bands, site, least, items, size) - own_multiplier, size + SLACK_ITEMS
+            value, first, second = fixed + dual_value(items, count, target, duals), ZERO - 1, ZERO - 1
+            if _share(geometry, costs, site, value) < LEAST_SHARE:
+                break
+            duals, first, second = best_duals(items, count, target, duals)
+            value = fixed + dual_value(items, count, target, duals)
+            if min(duals[0] - least[0], duals[1] - least[1]) > 1e-6 * radius:
+                break
+            radius *= 3
+        out.values[site], out.load_duals[site, 0], out.load_duals[site, 1] = value, duals[0], duals[1]
+        share = _share(geometry, costs, site, value)
+        if share >= LEAST_SHARE:
+            take(items, count, target, duals, first, second)
+            memory, queries = own_load
+            for item in range(size):
+                served[items.station[item]] += share * items.weights[item]
+                memory += items.weights[item] * items.memory[item]
+                queries += items.weights[item] * items.queries[item]
+            out.loads[site, 0], out.loads[site, 1] = memory, queries
+            if own >= 0:
+                served[own] += share
+
+
+@inlined
+def _demand(geometry: Geometry, station: int) -> Pair:
+    return geometry.stations[station, AXES], geometry.stations[station, AXES + 1]
+
+
+@inlined
+def _share(geometry: Geometry, costs: Costs, site: int, value: float) -> float:
+    share = 0.0
+    for kind in range(len(costs.thresholds)):
+        if geometry.kinds[site, kind]:
+            share += geometry.kinds[site, kind] / (1 + math.exp((value - costs.thresholds[kind]) / costs.smoothing))
+    return share
+
+
+@inlined
+def _gather(geometry: Geometry, costs: Costs, site: int, least: Pair, items: Items) -> int:
+    """Fill the knapsack with the stations whose reduced cost is negative at the least duals. Returns how many."""
+    size, node, leaves = ZERO, ZERO + 1, len(geometry.starts) - 1
+    if geometry.measured:
+        for link in range(geometry.starts[site], geometry.starts[site + 1]):
+            size += _offer(geometry, costs, site, least, geometry.linked[link], geometry.link_costs[link], items, size)
+        return size
+    while node:
+        if _may_gain(geometry, costs, site, least, node):
+            if node < leaves:
+                node *= 2
+                continue
+            for station in range(geometry.starts[node - leaves], geometry.starts[node - leaves + 1]):
+                squared = 0.0
+                for axis in range(AXES):
+                    squared += (geometry.stations[station, axis] - geometry.sites[site, axis]) ** 2
+                length = max(0.0, math.sqrt(squared) - geometry.sites[site, AXES])
+                size += _offer(geometry, costs, site, least, station, length, items, size)
+        while node & 1:
+            node >>= 1
+        node += node > 0
+    return size
+
+
+@inlined
+def _may_gain(geometry: Geometry, costs: Costs, site: int, least: Pair, node: int) -> bool:
+    squared, gain, lowest, highest = 0.0, costs.node_maxima[node], geometry.lowest, geometry.highest
+    for axis in range(AXES):
+        at = geometry.sites[site, axis]
+        squared += max(0.0, lowest[node, axis] - at, at - highest[node, axis]) ** 2
+    for load in range(LOADS):
+        gain -= min(least[load] * lowest[node, AXES + load], least[load] * highest[node, AXES + load])
+    return gain > 0 and squared <= (min(gain, geometry.reach) + geometry.sites[site, AXES]) ** 2
+
+
+@inlined
+def _offer(
+    geometry: Geometry, costs: Costs, site: int, least: Pair, station: int, length: float, items: Items, place: int
+) -> bool:
+    """Put the station at `place`, and say whether it should stay there."""
+    put(items, place, length - costs.multipliers[station], _demand(geometry, station), station)
+    return (reduced_cost(items, place, least) < 0) & (length <= geometry.reach) & (station != geometry.own[site])
+
+
+@inlined
+def _add_slack(bands: Floats, site: int, least: Pair, items: Items, first: int) -> float:
+    """Add the three linear pieces by which each load can fall short of its top, and return the cost at the tops.
+
+    A fourth item stands in for the stations that were not gathered: it is no dearer than any of them.
+    """
+    at_top = 0.0
+    for load in range(LOADS):
+        bottom, low, high = bands[site, load, BOTTOM], bands[site, load, LOW], bands[site, load, HIGH]
+        top, below, above = bands[site, load, TOP], bands[site, load, BELOW], bands[site, load, ABOVE]
+        at_top += above * max(0.0, top - high) + below * max(0.0, low - top)
+        low, high = min(max(low, bottom), top), min(max(high, bottom), top)
+        amounts, rates = (top - high, high - low, low - bottom, top), (-above, 0.0, below, -least[load])
+        for piece in range(4):
+            demand = (amounts[piece] * (1 - load), amounts[piece] * load)
+            put(items, first + 4 * load + piece, amounts[piece] * rates[piece], demand, ZERO - 1)
+    return at_top

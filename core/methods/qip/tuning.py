@@ -1,0 +1,29 @@
+"""The constants that decide how fast QIP proves. None of them can make a proof false. `limits.py` has the sizes."""
+
+DEFAULT_SECONDS = 60.0
+START_SHARE = 0.3  # Of the time limit, at most, goes to TAKG's starting plan.
+QUICK_PATIENCE = 2  # Where the proof is quick, polishing that plan would take longer than the proof.
+LARGE_TERRITORY = 30  # With more stations per server, columns can be too many to price or enumerate.
+COLUMN_SHARE = 2 / 3  # Of the time then goes to branch and price, and the rest to the direct model.
+
+# Effort is counted in steps and not in seconds, so that a proof is the same on every machine. Each of these takes a
+# few hundredths of a second at most, which is how soon Stop is heard.
+PRICING_STEPS = 2_000_000  # For all sites together.
+ENUMERATION_STEPS = 1_000_000
+PARTITION_STEPS = 3_000_000
+MAX_ENUMERATED = 6_000  # Columns. With more, set partitioning seldom ends within its steps.
+
+# Column generation.
+FIRST_WIDTH = 0.2  # Of the box that stabilises the duals, in typical links. It widens while they press against it.
+MAX_ROUNDS = 200  # Past this, branching gains more than pricing.
+TAILING_OFF = 0.03  # A node is priced until its bound could rise by no more than this share of its gap.
+COLUMNS_PER_SITE = 3  # The last improvements of a site's pricing. They come free, and save rounds.
+INHERITED_PER_STATION = 4  # Columns that a node hands to its children, so that their master starts warm and small.
+
+# Branching.
+BAND_BRANCH_SHARE = 0.15  # Bands are branched on while the spread that a node leaves unpaid is this share of its gap.
+SITE_BRANCH_SHARE = 0.3  # Opening a site decides more than a link, so it wins at this share of a link's fractionality.
+
+# Once the objective is proved, these close the last of the gap and break ties.
+NODES_AFTER_PROOF = 150
+DIRECT_NODES_AFTER_PROOF = 200
