@@ -1,10 +1,13 @@
 """The one way from a problem to a verified result."""
 
 import importlib
+import re
+import textwrap
 import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 from core.errors import InputError, NoPlanError
 from core.methods.feasibility.proofs import check_rules
@@ -16,6 +19,7 @@ from core.model.problem import Problem
 from core.model.result import Result
 from core.model.takg_settings import TakgSettings
 from core.run import Progress, Run
+from core.wording import first_few
 
 # Each module has `plan(problem, run) -> Plan`. They are imported on first use, since that takes a second or two.
 _MODULES = {
@@ -28,7 +32,28 @@ _MODULES = {
 }
 METHODS = ("auto", *_MODULES)
 
+RUN_KEYWORDS = """\
+seed: With no time limit, the same seed gives the same plan.
+time_limit: Seconds for each plan. By default TAKG stops by its own rule, and QIP after 60 s.
+bound: Spend up to 30 s more on a lower bound for each plan.
+stop: Set it, from any thread, to get the best so far.
+on_progress: Called with a `Progress` as the work goes on.
+cores: The most threads to use; all by default. With no time limit, it does not change the plan.
+takg: TAKG's three published parameters."""
 
+_Function = TypeVar("_Function", bound=Callable[..., object])
+
+
+def with_run_keywords(function: _Function) -> _Function:
+    """Put `RUN_KEYWORDS` in place of the line `{run_keywords}` in the function's docstring, indented as it is."""
+    if function.__doc__:
+        function.__doc__ = re.sub(
+            r"(?m)^( *)\{run_keywords\}$", lambda line: textwrap.indent(RUN_KEYWORDS, line[1]), function.__doc__
+        )
+    return function
+
+
+@with_run_keywords
 def solve(
     problem: Problem,
     method: str = "auto",
@@ -41,13 +66,21 @@ def solve(
     cores: int | None = None,
     takg: TakgSettings | None = None,
 ) -> Result:
-    """Find a plan that meets every rule, or raise NoPlanError.
+    """Find a plan that meets every rule.
 
-    Setting `stop` returns the best plan so far. `bound` spends up to 30 s more on a lower bound. `cores` limits
-    the threads; with no time limit, it does not change the plan.
+    Args:
+        problem: The stations, K, the objective and the rules.
+        method: One of `METHODS`. "auto" is QIP where that proves the optimum quickly, and otherwise TAKG.
+        {run_keywords}
+
+    Returns:
+        The best plan found, verified and measured.
+
+    Raises:
+        InputError: A setting is out of range, or the method cannot take this problem.
+        NoPlanError: No plan that meets the rules was found.
     """
-    if method not in METHODS:
-        raise InputError(f'There is no method "{method}". Choose from {", ".join(METHODS)}.')
+    check_methods([method])
     problem.require_solvable()
     run = Run(method, seed, time_limit, stop, on_progress, cores, takg)
     result = solve_in(problem, run)
@@ -76,6 +109,13 @@ def add_bound(
     raise_lower_bound(result.plan, run)
     notes = (*result.notes, *(note for note in run.notes if note not in result.notes))
     return replace(result, lower_bound=min(run.lower_bound or 0.0, result.objective), notes=notes)
+
+
+def check_methods(methods: list[str]) -> None:
+    """Raise InputError unless there is at least one, and each is one of `METHODS`."""
+    if (unknown := [method for method in methods if method not in METHODS]) or not methods:
+        fault = f"There is no method {first_few(unknown)}" if unknown else "No method was chosen"
+        raise InputError(f"{fault}. Choose from {', '.join(METHODS)}.")
 
 
 def solve_in(problem: Problem, run: Run) -> Result:
