@@ -1,10 +1,13 @@
 """The one way from a problem to a verified result."""
 
 import importlib
+import re
+import textwrap
 import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 from core.errors import InputError, NoPlanError
 from core.methods.feasibility.proofs import check_rules
@@ -28,7 +31,28 @@ _MODULES = {
 }
 METHODS = ("auto", *_MODULES)
 
+RUN_KEYWORDS = """\
+seed: With no time limit, the same seed gives the same plan.
+time_limit: Seconds for each plan. By default TAKG stops by its own rule, and QIP after 60 s.
+bound: Spend up to 30 s more on a lower bound for each plan.
+stop: Set it, from any thread, to get the best so far.
+on_progress: Called with a `Progress` as the work goes on.
+cores: The most threads to use; all by default. With no time limit, it does not change the plan.
+takg: TAKG's three published parameters."""
 
+_Function = TypeVar("_Function", bound=Callable[..., object])
+
+
+def with_run_keywords(function: _Function) -> _Function:
+    """Put `RUN_KEYWORDS` in place of the line `{run_keywords}` in the function's docstring, indented as it is."""
+    if function.__doc__:
+        function.__doc__ = re.sub(
+            r"(?m)^( *)\{run_keywords\}$", lambda line: textwrap.indent(RUN_KEYWORDS, line[1]), function.__doc__
+        )
+    return function
+
+
+@with_run_keywords
 def solve(
     problem: Problem,
     method: str = "auto",
@@ -41,10 +65,19 @@ def solve(
     cores: int | None = None,
     takg: TakgSettings | None = None,
 ) -> Result:
-    """Find a plan that meets every rule, or raise NoPlanError.
+    """Find a plan that meets every rule.
 
-    Setting `stop` returns the best plan so far. `bound` spends up to 30 s more on a lower bound. `cores` limits
-    the threads; with no time limit, it does not change the plan.
+    Args:
+        problem: The stations, K, the objective and the rules.
+        method: One of `METHODS`. "auto" is QIP where that proves the optimum quickly, and otherwise TAKG.
+        {run_keywords}
+
+    Returns:
+        The best plan found, verified and measured.
+
+    Raises:
+        InputError: A setting is out of range, or the method cannot take this problem.
+        NoPlanError: No plan that meets the rules was found.
     """
     if method not in METHODS:
         raise InputError(f'There is no method "{method}". Choose from {", ".join(METHODS)}.')
