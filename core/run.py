@@ -10,10 +10,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from core.model.metrics import measure
+from core.model.options import positive, whole_number
 from core.model.plan import Plan
 from core.model.result import Result
-from core.model.rules import positive
-from core.model.takg_settings import TakgSettings, whole_number
+from core.model.takg_settings import TakgSettings
 from core.model.verification import violations
 
 

@@ -3,14 +3,16 @@
 import itertools
 import shlex
 from collections.abc import Iterator
+from typing import Any
 
+import core
 from dashboard.workspace.inputs import File, Inputs
-from dashboard.workspace.settings import Case, Settings
+from dashboard.workspace.settings import PLAN_OPTIONS, Case, Settings
 
 
 def command(case: Case) -> str:
     """`edgeplace solve` for this case, quoted for a POSIX shell. Uploads are named as they were uploaded."""
-    words = ["edgeplace", "solve", *_inputs(case.dataset.inputs), *_problem(case.settings), *_rules(case.settings)]
+    words = ["edgeplace", "solve", *_inputs(case.dataset.inputs), *_settings(case.settings)]
     names = (f"plan{'' if number == 1 else f'-{number}'}.geojson" for number in itertools.count(1))
     return shlex.join([*words, "-o", next(name for name in names if name not in words)])  # Never over an input.
 
@@ -25,34 +27,30 @@ def _inputs(inputs: Inputs) -> Iterator[str]:
     for column, values in inputs.where.items():
         for value in values:
             yield from _flag("--where", f"{column}={value}")
-    yield from _flag("--crs", inputs.crs)
+    for name in core.OPTIONS:
+        if name not in PLAN_OPTIONS:
+            yield from _option(name, getattr(inputs, name))
 
 
-def _problem(settings: Settings) -> Iterator[str]:
+def _settings(settings: Settings) -> Iterator[str]:
     weights = settings.weights
     yield from _flag("-k", "min" if settings.fewest else settings.k)
     yield from ("--weights", *map(_exact, (weights.memory, weights.queries, weights.distance)))
     yield from _flag("--method", settings.method)
     yield from _flag("--seed", settings.seed)
     yield from _flag("--time-limit", settings.time_limit)
-    yield from _flag("--distance-scale", settings.distance_scale)
-    if settings.raw_units:
-        yield "--raw-units"
+    for name in PLAN_OPTIONS:
+        if name != "previous":
+            yield from _option(name, settings.option(name))
+        elif settings.rules.previous is not None:
+            yield from _flag("--from", settings.earlier_name)
 
 
-def _rules(settings: Settings) -> Iterator[str]:
-    rules = settings.rules
-    for flag, ids in (("--require", rules.require), ("--forbid", rules.forbid)):
-        for station in ids:
-            yield from _flag(flag, station)
-    yield from _flag("--memory-capacity", rules.memory_capacity)
-    yield from _flag("--query-capacity", rules.query_capacity)
-    yield from _flag("--max-distance", rules.max_distance)
-    if rules.distances is not None:
-        yield from _flag("--distances", rules.distances.source)
-    if rules.previous is not None:
-        yield from _flag("--from", settings.earlier_name)
-    yield from _flag("--max-moves", rules.max_moves)
+def _option(name: str, value: Any) -> Iterator[str]:
+    option = core.OPTIONS[name]
+    if value != option.default:
+        for item in value if option.kind is list else [option.as_json(value)]:
+            yield from [f"--{option.flag}"] if option.kind is bool else _flag(f"--{option.flag}", item)
 
 
 def _flag(name: str, value: str | float | None) -> tuple[str, ...]:

@@ -19,17 +19,14 @@ ROLE_NAMES = {
     "count_id": "Station ID, in the counts",
 }
 NO_COLUMN = "(no column)"
+_PLACES = {"read_stations": "on the Data page", "Problem": "under Method and seed", "Rules": "under Rules"}
 # The label of the control for each option that a remedy can name, and where it is.
 CONTROLS = {
     "queries": ("Query counts", "in the sidebar"),
-    "crs": ("Coordinate system (CRS)", "on the Data page"),
     "where": ("Filter rows by", "on the Data page"),
     "method": ("Method", "under Method and seed"),
     "bound": ("Compute bound", "above the map"),
-    "distances": ("Measured distances or latency", "under Rules"),
-    "from": ("Earlier plan to start from", "under Rules"),
-    "memory-capacity": ("Memory capacity of a server (GB)", "under Rules"),
-    "query-capacity": ("Query capacity of a server", "under Rules"),
+    **{option.flag: (option.label, _PLACES[option.of]) for option in core.OPTIONS.values()},
 }
 
 # A word that Markdown leaves alone: letters and digits, joined and ended by harmless punctuation.

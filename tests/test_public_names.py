@@ -61,7 +61,7 @@ VALUES = {
     "Stations": "ids latitude longitude memory_gb queries names site_roles reading to_frame",
     "Study": "results skipped stopped_early to_frame",
 }
-OTHERS = {"METHODS", "InputError", "ColumnError", "Remedy"}
+OTHERS = {"METHODS", "OPTIONS", "InputError", "ColumnError", "Remedy"}
 
 _INPUT = "--queries --column --where --crs"
 _PLANNING = (

@@ -13,7 +13,9 @@ from core.cli.inputs import check_outputs, load_problem, load_stations
 from core.cli.interrupts import Watch
 from core.cli.summary import summary
 from core.errors import InputError
-from core.io import check_plan_path, check_table_path, read_plan, table_csv, write_plan, write_table
+from core.io.exports.plan_exports import PLAN_FORMATS, write_plan
+from core.io.exports.table_exports import TABLE_FORMATS, table_csv, write_table
+from core.io.plan_file.reader import read_plan
 from core.methods.compiling import cache as compile_cache
 from core.model.problem import Problem
 from core.model.takg_settings import TakgSettings
@@ -26,7 +28,7 @@ def _read(options: Namespace, watch: Watch) -> None:
 
 
 def _solve(options: Namespace, watch: Watch) -> None:
-    check_outputs(options, check_plan_path)
+    check_outputs(options, PLAN_FORMATS)
     settings, fewest = _settings(options, watch), options.k == FEWEST
     problem = load_problem(options, watch, 1 if fewest else options.k)
     find = analysis.fewest_servers if fewest else solve
@@ -41,13 +43,13 @@ def _solve(options: Namespace, watch: Watch) -> None:
 
 
 def _compare(options: Namespace, watch: Watch) -> None:
-    check_outputs(options, check_table_path)
+    check_outputs(options, TABLE_FORMATS)
     settings, problem = _settings(options, watch), _problem_at(options.k, options, watch)
     _study(options, watch, lambda: analysis.compare(problem, options.methods, **settings), tables.COMPARE)
 
 
 def _sweep(options: Namespace, watch: Watch) -> None:
-    check_outputs(options, check_table_path)
+    check_outputs(options, TABLE_FORMATS)
     settings, ks = _settings(options, watch), options.k
     if options.frontier:
         if ks != FEWEST and len(ks) > 1:
@@ -64,7 +66,7 @@ def _sweep(options: Namespace, watch: Watch) -> None:
 
 
 def _failures(options: Namespace, watch: Watch) -> None:
-    check_outputs(options, check_table_path)
+    check_outputs(options, TABLE_FORMATS)
     table = watch.read(lambda: analysis.failures(read_plan(options.plan)))
     with watch.catching_ctrl_c():
         _save(options, lambda path: write_table(table, path))

@@ -6,8 +6,11 @@ from collections.abc import Callable, Sequence
 from importlib import metadata
 from typing import Any, NoReturn
 
-from core.cli import flag_values, streams
-from core.io import ROLES
+from core.cli import streams
+from core.cli.flag_values import amount, names, number, pair, server_count, server_counts, whole
+from core.io.columns.usual_names import ROLES
+from core.io.options import OPTIONS
+from core.model.options import Option
 from core.solver import METHODS
 
 _EXIT_STATUS = "Exit status: 0 for a result, 2 for bad input, 3 where no plan meets the rules, 130 after Ctrl-C."
@@ -31,10 +34,10 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     options = parser.parse_args(argv)
     if "stations" in options:
         if options.stations is None:
-            if not (groups := [names for names in options.queries if len(names) > 1]):
+            if not (groups := [group for group in options.queries if len(group) > 1]):
                 parser.error("the following arguments are required: STATIONS")
             options.stations = groups[-1].pop()
-        options.queries = [name for names in options.queries for name in names]
+        options.queries = [name for group in options.queries for name in group]
     return options
 
 
@@ -50,19 +53,17 @@ def build_parser() -> argparse.ArgumentParser:
     _add_input(read)
 
     solve = command("solve", "Find a plan.", "STATIONS -k K [options] -o plan.geojson")
-    _add_k(solve, flag_values.server_count, 'the number of servers, or "min" for the fewest that meet the rules')
+    _add_k(solve, server_count, 'the number of servers, or "min" for the fewest that meet the rules')
     _add_output(solve, "the plan, as .geojson, .csv, .xlsx, .gpkg or .html")
     _add_method(solve)
 
     compare = command("compare", "Run several methods on one problem.", "STATIONS -k K [options] -o table.csv")
-    _add_k(compare, flag_values.server_count, 'the number of servers, or "min" for the fewest that meet the rules')
+    _add_k(compare, server_count, 'the number of servers, or "min" for the fewest that meet the rules')
     _add_output(compare)
-    compare.add_argument(
-        "--methods", "--method", type=flag_values.names, action="extend", metavar="M,M", help="default: all six"
-    )
+    compare.add_argument("--methods", "--method", type=names, action="extend", metavar="M,M", help="default: all six")
 
     sweep = command("sweep", "Solve at several K or weights.", "STATIONS -k FIRST:LAST:STEP [options] -o table.csv")
-    _add_k(sweep, flag_values.server_counts, "FIRST:LAST:STEP or a list such as 5,10,20; one K with --frontier")
+    _add_k(sweep, server_counts, "FIRST:LAST:STEP or a list such as 5,10,20; one K with --frontier")
     sweep.add_argument("--frontier", action="store_true", help="vary the weights, and mark the plans that none beats")
     _add_output(sweep)
     _add_method(sweep)
@@ -70,7 +71,7 @@ def build_parser() -> argparse.ArgumentParser:
     for planning in (solve, compare, sweep):
         _add_input(planning)
         _add_objective(planning)
-        _add_rules(planning)
+        _add_options(planning.add_argument_group("rules").add_argument, "Rules")
         _add_search(planning)
 
     failures = command("failures", "Show what the loss of each server does, worst first.", "PLAN [-o table.csv]")
@@ -99,62 +100,43 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     formats = "text, PeMS metadata, xlsx, Parquet, GeoJSON, GeoPackage or shapefile zip"
     add("stations", metavar="STATIONS", help=formats).required = False  # `parse` may find it after --queries.
     add("--queries", **repeated, nargs="+", metavar="FILE", help="counts, joined by ID; repeatable, or a pattern")
-    add(
-        "--column",
-        **repeated,
-        type=flag_values.pair,
-        metavar="ROLE=NAME",
-        help=f"roles: {', '.join(ROLES)}; repeatable",
-    )
-    add("--where", **repeated, type=flag_values.pair, metavar="COLUMN=VALUE", help="keep only these rows; repeatable")
-    add("--crs", metavar="EPSG:N", help="the coordinate system of projected positions")
+    add("--column", **repeated, type=pair, metavar="ROLE=NAME", help=f"roles: {', '.join(ROLES)}; repeatable")
+    add("--where", **repeated, type=pair, metavar="COLUMN=VALUE", help="keep only these rows; repeatable")
+    _add_options(add, "read_stations")
 
 
 def _add_objective(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("objective").add_argument
     terms = ("MEMORY", "QUERIES", "DISTANCE")
-    add(
-        "--weights",
-        nargs=3,
-        type=flag_values.number,
-        default=(),
-        metavar=terms,
-        help="only ratios count; default: 1 1 1",
-    )
-    add("--distance-scale", type=flag_values.number, metavar="X", help="default: the mean distance of a K-means plan")
-    add("--raw-units", action="store_true", help="the published objective: unscaled GB + queries + total km")
+    add("--weights", nargs=3, type=number, default=(), metavar=terms, help="only ratios count; default: 1 1 1")
+    _add_options(add, "Problem")
 
 
-def _add_rules(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("rules").add_argument
-    ids: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "ID"}
-    add("--require", **ids, help="sites that must have a server")
-    add("--forbid", **ids, help="sites that must not")
-    add("--memory-capacity", type=flag_values.amount, metavar="GB", help="the most data that a server holds")
-    add("--query-capacity", type=flag_values.amount, metavar="N", help="the most queries that a server takes")
-    add(
-        "--max-distance",
-        type=flag_values.number,
-        metavar="X",
-        help="the longest link, in km or the unit of --distances",
-    )
-    add("--distances", metavar="FILE", help="measured distances: rows of from,to,value, or a square table")
-    add("--from", dest="earlier", metavar="PLAN", help="start from this saved plan, and report what changes")
-    add("--max-moves", type=flag_values.whole, metavar="R", help="close at most R of its servers")
+def _add_options(add: Callable[..., object], of: str) -> None:
+    for option in OPTIONS.values():
+        if option.of == of:
+            clauses = filter(None, [option.help.removesuffix("."), option.unset])
+            text = "; default: ".join(clause[0].lower() + clause[1:] for clause in clauses).replace("%", "%%")
+            add(f"--{option.flag}", dest=option.name, help=text, **{"default": option.default} | _syntax(option))
+
+
+def _syntax(option: Option) -> dict[str, Any]:
+    if option.kind is bool:
+        return {"action": "store_true"}
+    if option.kind is list:
+        return {"action": "extend", "nargs": "+", "default": [], "metavar": "ID"}
+    if option.choices:
+        return {"choices": option.choices}
+    parsers: dict[type, Callable[[str], object]] = {int: whole, float: amount if option.grouped else number}
+    return {"type": parsers.get(option.kind, str), "metavar": option.unit}
 
 
 def _add_search(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("search").add_argument
-    whole: dict[str, Any] = {"type": flag_values.whole, "metavar": "N"}
-    add("--seed", **whole, default=0, help="default: 0")
-    add(
-        "--time-limit",
-        type=flag_values.number,
-        metavar="S",
-        help="seconds for each plan; default: the method's own rule",
-    )
+    add("--seed", type=whole, metavar="N", default=0, help="default: 0")
+    add("--time-limit", type=number, metavar="S", help="seconds for each plan; default: the method's own rule")
     add("--bound", action="store_true", help="spend up to 30 s more to prove how close to the best a plan is")
-    add("--cores", **whole, help="default: all")
-    add("--candidates", **whole, help="takg: candidates bred in each iteration")
-    add("--patience", **whole, help="takg: stop after this many iterations with no new best plan")
-    add("--max-iterations", **whole, help="takg: stop after this many iterations")
+    add("--cores", type=whole, metavar="N", help="default: all")
+    add("--candidates", type=whole, metavar="N", help="takg: candidates bred in each iteration")
+    add("--patience", type=whole, metavar="N", help="takg: stop after this many iterations with no new best plan")
+    add("--max-iterations", type=whole, metavar="N", help="takg: stop after this many iterations")

@@ -3,13 +3,16 @@
 import glob
 import os
 from argparse import Namespace
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Collection
+from typing import Any
 
 from core.cli import streams
 from core.cli.interrupts import Watch
 from core.errors import InputError
-from core.io import read_distances, read_plan, read_stations
+from core.io.exports.safe_saving import check_destination
+from core.io.formats.files import expanded
+from core.io.options import OPTIONS
+from core.io.station_tables import read_stations
 from core.model.problem import Problem, Weights
 from core.model.rules import Rules
 from core.model.stations import Stations
@@ -24,10 +27,9 @@ def load_stations(options: Namespace, watch: Watch) -> Stations:
     where: dict[str, list[str]] = {}
     for column, value in options.where:
         where.setdefault(column, []).append(value)
-    counts = _count_files(options) or None
-    stations = watch.read(
-        lambda: read_stations(options.stations, queries=counts, columns=columns, where=where, crs=options.crs)
-    )
+    keywords = _keywords(options, "read_stations")
+    keywords.update(queries=_count_files(options), columns=columns, where=where)
+    stations = watch.read(lambda: read_stations(options.stations, **keywords))
     for notice in stations.reading.notices if stations.reading else ():
         streams.notice(f"Notice: {notice}")
     return stations
@@ -36,53 +38,41 @@ def load_stations(options: Namespace, watch: Watch) -> Stations:
 def load_problem(options: Namespace, watch: Watch, k: int) -> Problem:
     weights = Weights(*options.weights)
     stations = load_stations(options, watch)
-    rules = watch.read(lambda: _rules(options))
-    return Problem(
-        stations, k, weights, rules=rules, distance_scale=options.distance_scale, raw_units=options.raw_units
-    )
+    rules, keywords = watch.read(lambda: (Rules(**_keywords(options, "Rules")), _keywords(options, "Problem")))
+    return Problem(stations, k, weights, rules=rules, **keywords)
 
 
-def check_outputs(options: Namespace, check: Callable[[str], None]) -> None:
+def check_outputs(options: Namespace, extensions: Collection[str]) -> None:
     """Refuse now a path that could not be written after the work, or that would replace an input.
 
     The plan of --from may be replaced: that is how a plan is kept up to date, and the new one records it.
     """
-    named = (getattr(options, name, None) for name in ("stations", "distances", "plan"))
+    files = [name for name, option in OPTIONS.items() if option.read and name != "previous"]
+    named = (getattr(options, name, None) for name in ("stations", *files, "plan"))
     inputs = [path for path in (*named, *_count_files(options)) if path is not None]
     for output in options.output:
-        check(output)
+        check_destination(output, extensions)
         if clash := [path for path in inputs if _same_file(path, output)]:
             raise InputError(f"Cannot write {output}: that would replace the input {clash[0]}. Choose another name.")
 
 
-def _rules(options: Namespace) -> Rules:
-    return Rules(
-        require=options.require,
-        forbid=options.forbid,
-        memory_capacity=options.memory_capacity,
-        query_capacity=options.query_capacity,
-        max_distance=options.max_distance,
-        distances=None if options.distances is None else read_distances(options.distances),
-        previous=None if options.earlier is None else read_plan(options.earlier).plan.assignment,
-        max_moves=options.max_moves,
-    )
+def _keywords(options: Namespace, of: str) -> dict[str, Any]:
+    """The options that `read_stations`, `Problem` or `Rules` takes, with their files read."""
+    given = [(option, getattr(options, name)) for name, option in OPTIONS.items() if option.of == of]
+    return {option.name: option.read(value) if option.read else value for option, value in given if value is not None}
 
 
 def _count_files(options: Namespace) -> list[str]:
     """A name that is no file may be a pattern. One that matches nothing is left for the reader to refuse."""
     files = []
     for name in getattr(options, "queries", ()):
-        matches = [] if os.path.lexists(name) else sorted(glob.glob(_at_home(name)))  # noqa: PTH207
+        matches = [] if os.path.lexists(name) else sorted(glob.glob(os.path.expanduser(name)))  # noqa: PTH111, PTH207
         files += matches or [name]
     return files
 
 
 def _same_file(first: str, second: str) -> bool:
     try:
-        return Path(_at_home(first)).samefile(_at_home(second))
+        return expanded(first).samefile(expanded(second))
     except OSError:
         return False
-
-
-def _at_home(name: str) -> str:
-    return os.path.expanduser(name)  # noqa: PTH111 - Path.expanduser fails on "~name.csv".

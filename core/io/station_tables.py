@@ -20,11 +20,24 @@ from core.io.formats.table import GEOMETRY_X, Hints, Table, empty_file
 from core.io.reading import Reading
 from core.io.totals_and_repeats import repeats, totals_rows, unnumbered_repeats
 from core.model.arrays import Flags
+from core.model.options import Option
 from core.model.stations import DEFAULT_MEMORY_GB, Stations
 from core.wording import count, first_few
 
 Counts: TypeAlias = Source | Iterable[Source] | Mapping[str, float] | pd.Series
 
+# The keywords of `read_stations` that take one plain value.
+READING_OPTIONS = (
+    Option(
+        None,
+        "Coordinate system (CRS)",
+        "The coordinate system of positions that are not in degrees, such as EPSG:3310.",
+        name="crs",
+        flag="crs",
+        kind=str,
+        unit="EPSG:N",
+    ),
+)
 PREVIEW_ROWS = 100
 _PART_KEYS = ("sheet", "layer", "file")
 # For each role that holds an amount: the value of a blank cell, and how a message puts that.

@@ -30,10 +30,9 @@ class Metrics:
     max_measured_distance: float | None = None
 
 
-def measure(plan: Plan, scales: Terms | None = None) -> Metrics:
-    """The figures of a plan. A reopened plan passes the `scales` that it was saved with."""
+def measure(plan: Plan) -> Metrics:
     problem = plan.problem
-    shares, scales = problem.weights.shares, scales or problem.scales
+    shares, scales = problem.weights.shares, problem.scales
     memory_spread = float(np.ptp(plan.memory_loads * problem.constraints.memory.factor[plan.servers]))
     query_spread = float(np.ptp(plan.query_loads * problem.constraints.queries.factor[plan.servers]))
     mean_distance = float(plan.distances.mean())

@@ -13,7 +13,8 @@ from core.errors import Advice, InputError, Remedy
 from core.model.arrays import Floats, Ints
 from core.model.immutable import Immutable, frozen_property
 from core.model.measured_distances import LinkTable
-from core.model.rules import Constraints, Rules, positive, resolve
+from core.model.options import check_options, option, with_options
+from core.model.rules import Constraints, Rules, resolve
 from core.model.sphere import great_circle_km
 from core.model.stations import MAX_LOAD, Stations
 
@@ -49,17 +50,35 @@ class Weights:
         return Terms(*(part / sum(parts) for part in parts))
 
 
+@with_options
 @dataclass(frozen=True, eq=False)
 class Problem(Immutable):
-    """Open a server at exactly `k` of the stations, and assign every station to one."""
+    """Open a server at exactly `k` of the stations, and assign every station to one.
+
+    Args:
+        stations: As `read_stations` gives them.
+        k: The number of servers.
+        weights: How much each term of the objective matters.
+        rules: What every plan must meet.
+        {options}
+
+    Raises:
+        InputError: A value is out of range, or the rules do not fit the stations.
+    """
 
     stations: Stations
     k: int
     weights: Weights = field(default_factory=Weights)
     _: KW_ONLY
     rules: Rules = field(default_factory=Rules)
-    distance_scale: float | None = None
-    raw_units: bool = False
+    distance_scale: float | None = option(
+        None,
+        "Distance scale (km)",
+        "The mean distance that counts as much as a spread of one whole mean load.",
+        unit="X",
+        unset="That of a K-means plan",
+    )
+    raw_units: bool = option(False, "Raw units", "Add up GB, queries and total km unscaled, as the paper does.")
     constraints: Constraints = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -71,8 +90,8 @@ class Problem(Immutable):
             raise InputError("Give the rules as Rules(...).")
         if not isinstance(self.k, Integral) or not 1 <= self.k <= self.n:
             raise InputError(f"K must be a whole number from 1 to the number of stations ({self.n:,}), not {self.k}.")
+        check_options(self, has_earlier_plan=self.rules.previous is not None)
         if self.distance_scale is not None:
-            vars(self)["distance_scale"] = positive(self.distance_scale, "The distance scale")
             if not 1 / MAX_LOAD <= self.distance_scale <= MAX_LOAD:
                 raise InputError(f"The distance scale must be between {1 / MAX_LOAD:g} and {MAX_LOAD:g}.")
             if self.raw_units:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from numbers import Integral, Real
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,56 +12,74 @@ from core.errors import Advice, InputError, Remedy
 from core.model.arrays import Flags, Floats, Ints
 from core.model.immutable import FrozenDict, Immutable
 from core.model.measured_distances import Distances
+from core.model.options import check_options, option, with_options
 from core.model.stations import Stations
 from core.wording import first_few
 
 # A limit is met up to this relative error, so that 0.1 + 0.2 fits in 0.3.
 TOLERANCE = 1e-9
+_OWN = ", unless its site has a capacity in the station file."
 
 
+@with_options
 @dataclass(frozen=True, kw_only=True)
 class Rules(Immutable):
-    """Optional rules, named as the flags. `previous` maps each station ID of an earlier plan to its server's ID."""
+    """Optional rules. `distances` comes from `read_distances`, and `previous` is an earlier `plan.assignment`.
 
-    require: Sequence[str] = ()
-    forbid: Sequence[str] = ()
-    memory_capacity: float | None = None
-    query_capacity: float | None = None
-    max_distance: float | None = None
-    distances: Distances | None = None
-    previous: Mapping[str, str] | None = field(default=None, hash=False, repr=False)
-    max_moves: int | None = None
+    Args:
+        {options}
+
+    Raises:
+        InputError: A value is out of range, or a limit on change has no earlier plan.
+    """
+
+    require: Sequence[str] = option((), "Required sites", "Sites that must have a server; each counts toward K.")
+    forbid: Sequence[str] = option((), "Forbidden sites", "Sites that must not have a server; each is still served.")
+    memory_capacity: float | None = option(
+        None, "Memory capacity of a server (GB)", f"The most data that a server holds{_OWN}", unit="GB", grouped=True
+    )
+    query_capacity: float | None = option(
+        None, "Query capacity of a server", f"The most queries that a server takes{_OWN}", grouped=True
+    )
+    max_distance: float | None = option(
+        None,
+        "Reach",
+        "The longest link from a station to its server, in km or the unit of the measured distances.",
+        unit="X",
+        called="maximum distance",
+        may_be_zero=True,
+    )
+    distances: Distances | None = option(
+        None,
+        "Measured distances or latency",
+        "Measured distances, in place of km: rows of from,to,value, or a square table with IDs on both edges.",
+        unit="FILE",
+    )
+    previous: Mapping[str, str] | None = option(
+        None,
+        "Earlier plan to start from",
+        "A saved plan to start from; its stations are matched by ID, and keep their server unless changing helps.",
+        unit="PLAN",
+        flag="from",
+        bulky=True,
+    )
+    max_moves: int | None = option(
+        None,
+        "Most servers that may close",
+        "The most servers of the earlier plan that may close, besides those that a lower K or a forbidden site forces.",
+        unit="R",
+        called="limit on moves",
+        needs_earlier_plan=True,
+    )
 
     def __post_init__(self) -> None:
-        for name in ("require", "forbid"):
-            ids = getattr(self, name)
-            vars(self)[name] = (str(ids),) if isinstance(ids, str | Integral) else tuple(dict.fromkeys(map(str, ids)))
-        for name in ("memory_capacity", "query_capacity"):
-            if getattr(self, name) is not None:
-                vars(self)[name] = positive(getattr(self, name), f"The {name.replace('_', ' ')}")
-        if self.max_distance is not None and self.max_distance != 0:
-            vars(self)["max_distance"] = positive(self.max_distance, "The maximum distance")
+        check_options(self, has_earlier_plan=self.previous is not None)
         if self.distances is not None and not isinstance(self.distances, Distances):
             raise InputError("Pass a file of measured distances through read_distances first.")
         if self.previous is not None:
             if not hasattr(self.previous, "items"):
                 raise InputError("Give the earlier plan as station ID to server ID, such as result.plan.assignment.")
-            vars(self)["previous"] = FrozenDict(
-                (str(station), str(server)) for station, server in self.previous.items()
-            )
-        if self.max_moves is not None:
-            if self.previous is None:
-                raise InputError(Advice("A limit on moves needs an earlier plan. Give one with ", Remedy("from"), "."))
-            if not isinstance(self.max_moves, Integral) or self.max_moves < 0:
-                raise InputError(f"The limit on moves must be a whole number, 0 or more, not {self.max_moves}.")
-            vars(self)["max_moves"] = int(self.max_moves)
-
-
-def positive(value: float, what: str) -> float:
-    """The value as a float, or an InputError that calls it `what`."""
-    if not isinstance(value, Real) or not math.isfinite(value) or value <= 0:
-        raise InputError(f"{what} must be a positive, finite number, not {value}.")
-    return float(value)
+            vars(self)["previous"] = FrozenDict((str(key), str(value)) for key, value in self.previous.items())
 
 
 @dataclass(frozen=True, eq=False)

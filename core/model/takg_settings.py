@@ -1,9 +1,8 @@
 """TAKG's three published parameters."""
 
 from dataclasses import dataclass
-from numbers import Integral
 
-from core.errors import InputError
+from core.model.options import whole_number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,10 +18,3 @@ class TakgSettings:
         for name, value in vars(self).items():
             if value is not None:
                 whole_number(value, f'"{name}"', least=1)
-
-
-def whole_number(value: int, what: str, least: int) -> int:
-    """The value as an int, or an InputError that calls it `what`."""
-    if not isinstance(value, Integral) or value < least:
-        raise InputError(f"{what} must be a whole number, {least} or more, not {value}.")
-    return int(value)

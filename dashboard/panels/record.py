@@ -31,7 +31,7 @@ def draw_convergence(scenario: Scenario) -> None:
 
 
 def draw_command(scenario: Scenario) -> None:
-    result, earlier = scenario.result, scenario.case.settings.earlier_file
+    result, earlier = scenario.result, scenario.case.settings.files.get("previous")
     st.subheader("Repeat this plan", anchor=False)
     st.code(command(scenario.case), language="bash", wrap_lines=True)
     if result.stopped_early or scenario.interim:

@@ -118,7 +118,7 @@ def _parts(workspace: Workspace) -> Iterator[tuple[object, int]]:
     inputs += [] if workspace.refusal is None else [workspace.refusal.inputs]
     settings = [workspace.settings, *(case.settings for case in cases)]
     files = [file for one in inputs for file in (one.stations, *one.counts)]
-    files += [file for one in settings for file in (one.distances_file, one.earlier_file)]
+    files += [file for one in settings for file in one.files.values()]
     yield from ((file.data, len(file.data)) for file in files if file is not None)
     yield from ((case.dataset.stations, BYTES_PER_STATION * len(case.dataset.stations)) for case in cases)
     yield from ((plan.result, BYTES_PER_PLANNED_STATION * len(plan.stations)) for plan in plans)

@@ -16,7 +16,7 @@ from dashboard.wording import ROLE_NAMES
 from dashboard.workspace.carry_over import fit_settings
 from dashboard.workspace.inputs import Dataset, File, Inputs, read
 from dashboard.workspace.scenario import Scenario, coloured
-from dashboard.workspace.settings import Case, Settings
+from dashboard.workspace.settings import PLAN_OPTIONS, Case, Settings
 from dashboard.workspace.state import MAX_PINS, Workspace
 
 FORMAT = 1
@@ -25,22 +25,11 @@ MANIFEST = "edgeplace-project.json"
 Json = dict[str, Any]
 Kind = TypeVar("Kind")
 
-_NUMBER = (int, float)
-_OPTIONS: Mapping[str, Any] = {
-    "k": int,
-    "fewest": bool,
-    "method": str,
-    "seed": int,
-    "time_limit": _NUMBER,
-    "distance_scale": _NUMBER,
-    "raw_units": bool,
-}
-_LIMITS: Mapping[str, Any] = {
-    "memory_capacity": _NUMBER,
-    "query_capacity": _NUMBER,
-    "max_distance": _NUMBER,
-    "max_moves": int,
-}
+_SEARCH = {"k": int, "fewest": bool, "method": str, "seed": int, "time_limit": float}
+_READING = {name: option for name, option in core.OPTIONS.items() if name not in PLAN_OPTIONS}
+# The manifest holds the value of each option that JSON can hold, and the file of each that was read from one.
+_VALUES = {name: option for name, option in PLAN_OPTIONS.items() if option.kind is not object}
+_FILE_KEYS = {name: f"{name}_file" for name in PLAN_OPTIONS if PLAN_OPTIONS[name].read} | {"previous": "earlier_file"}
 
 
 def project_bytes(workspace: Workspace) -> bytes:
@@ -100,7 +89,6 @@ class _Writer:
         return {**self.case(scenario.case.dataset.inputs, scenario.case.settings), "plan": path}
 
     def case(self, inputs: Inputs, settings: Settings) -> Json:
-        rules = settings.rules
         return {
             "inputs": {
                 "stations": self._file(inputs.stations),
@@ -108,15 +96,13 @@ class _Writer:
                 "columns": dict(inputs.columns),
                 "count_columns": dict(inputs.count_columns),
                 "where": dict(inputs.where),
-                "crs": inputs.crs,
+                **{name: getattr(inputs, name) for name in _READING},
             },
             "settings": {
-                **{name: getattr(settings, name) for name in _OPTIONS},
+                **{name: getattr(settings, name) for name in _SEARCH},
                 "weights": asdict(settings.weights),
-                **{name: getattr(rules, name) for name in ("require", "forbid", *_LIMITS)},
-                "previous": None if rules.previous is None else dict(rules.previous),
-                "earlier_file": self._file(settings.earlier_file),
-                "distances_file": self._file(settings.distances_file),
+                **{name: option.as_json(settings.option(name)) for name, option in _VALUES.items()},
+                **{key: self._file(settings.files.get(name)) for name, key in _FILE_KEYS.items()},
             },
         }
 
@@ -139,7 +125,7 @@ class _Reader:
     def __init__(self, members: Mapping[str, bytes]) -> None:
         self._members = members
         self._datasets: list[Dataset] = []
-        self._distances = cache(_distances_in)
+        self._value_in = cache(_value_in)
         self._notices: list[str] = []
 
     def workspace(self, manifest: Json) -> Workspace:
@@ -199,42 +185,46 @@ class _Reader:
             columns,
             count_columns,
             {column: tuple(_items(where, column, str)) for column in where},
-            _field(saved, "crs", str, optional=True),
+            **{name: _option(saved, name) for name in _READING},
         )
 
     def _settings(self, holder: Json) -> Settings:
         saved = _field(holder, "settings", dict)
         weights = _field(saved, "weights", dict)
-        files = {name: _field(saved, name, dict, optional=True) for name in ("distances_file", "earlier_file")}
-        table, earlier = (None if entry is None else self._file(entry) for entry in files.values())
-        rules = core.Rules(
-            require=_items(saved, "require", str),
-            forbid=_items(saved, "forbid", str),
-            distances=None if table is None else self._distances(table),
-            previous=None if saved.get("previous") is None else _texts(saved, "previous"),
-            **{name: _field(saved, name, kind, optional=True) for name, kind in _LIMITS.items()},
-        )
+        entries = {name: _field(saved, key, dict, optional=True) for name, key in _FILE_KEYS.items()}
+        files = {name: self._file(entry) for name, entry in entries.items() if entry is not None}
+        values = {name: _option(saved, name) for name in _VALUES}
+        values |= {name: self._value_in(file, name) for name, file in files.items() if name not in values}
         return Settings(
-            weights=core.Weights(*(float(_field(weights, term, _NUMBER)) for term in asdict(core.Weights()))),
-            rules=rules,
-            distances_file=table,
-            earlier_file=earlier,
-            **{name: _field(saved, name, kind, optional=kind is _NUMBER) for name, kind in _OPTIONS.items()},
-        )
+            weights=core.Weights(*(float(_field(weights, term, float)) for term in asdict(core.Weights()))),
+            **{name: _field(saved, name, kind, optional=kind is float) for name, kind in _SEARCH.items()},
+        ).with_options(values, files)
 
     def _file(self, entry: Json) -> File:
         data = _member(self._members, _field(entry, "path", str))
         return File(_field(entry, "name", str), data, generated=_field(entry, "generated", bool))
 
 
-def _distances_in(file: File) -> core.Distances | None:
-    return core.read_plan(file).problem.rules.distances if core.is_plan_file(file) else core.read_distances(file)
+def _option(saved: Json, name: str) -> Any:
+    """A file from before an option existed takes its default."""
+    option = core.OPTIONS[name]
+    if _field(saved, name, option.kind, optional=True) is None:
+        return option.default
+    if option.kind is list:
+        return _items(saved, name, str)
+    return _texts(saved, name) if option.kind is dict else saved[name]
+
+
+def _value_in(file: File, name: str) -> Any:
+    option = PLAN_OPTIONS[name]
+    assert option.read is not None
+    return option.value_in(core.read_plan(file).problem) if core.is_plan_file(file) else option.read(file)
 
 
 def _same_question(stated: core.Problem, saved: core.Problem) -> bool:
-    def plain(problem: core.Problem) -> tuple[object, ...]:
-        rules = replace(problem.rules, distances=None)
-        return problem.k, problem.distance_scale, problem.raw_units, rules, problem.rules.distances is None
+    def plain(problem: core.Problem) -> list[object]:
+        values = {name: option.value_in(problem) for name, option in PLAN_OPTIONS.items()}
+        return [problem.k, *(value if name in _VALUES else value is None for name, value in values.items())]
 
     return plain(stated) == plain(saved) and np.allclose(stated.weights.shares, saved.weights.shares, atol=1e-8)
 
@@ -245,9 +235,9 @@ def _member(members: Mapping[str, bytes], path: str) -> bytes:
     return members[path]
 
 
-def _field(holder: object, key: str, kind: Any, optional: bool = False) -> Any:
+def _field(holder: object, key: str, kind: type, optional: bool = False) -> Any:
     value = holder.get(key) if isinstance(holder, dict) else None
-    if type(value) in (kind if isinstance(kind, tuple) else (kind,)) or (optional and value is None):
+    if type(value) is kind or (kind is float and type(value) is int) or (optional and value is None):
         return value
     raise core.InputError(f'In its manifest, "{key[:40]}" is missing or is of the wrong kind.')
 

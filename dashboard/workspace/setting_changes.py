@@ -11,6 +11,8 @@ from dashboard.workspace.state import NO_PIN, Workspace
 
 
 def set_option(workspace: Workspace, name: str, value: Any) -> Workspace:
+    if name in core.OPTIONS:
+        return set_rule(workspace, name, value)
     return workspace.with_settings(replace(workspace.settings, **{name: value}))
 
 
@@ -40,7 +42,7 @@ def use_distances(workspace: Workspace, file: File) -> Workspace:
     distances = core.read_distances(file)
     if workspace.dataset is not None:
         distances.for_stations(workspace.dataset.stations)  # Refuses a table for other stations.
-    return workspace.with_settings(replace(workspace.settings.with_rules(distances=distances), distances_file=file))
+    return workspace.with_settings(workspace.settings.with_options({"distances": distances}, {"distances": file}))
 
 
 def start_from_file(workspace: Workspace, file: File) -> Workspace:
@@ -56,5 +58,5 @@ def start_from_plan(workspace: Workspace, pin: str = NO_PIN) -> Workspace:
 
 
 def _start_from(workspace: Workspace, earlier: core.Result, file: File) -> Workspace:
-    settings = replace(workspace.settings.with_rules(previous=earlier.plan.assignment), earlier_file=file)
+    settings = workspace.settings.with_options({"previous": earlier.plan.assignment}, {"previous": file})
     return replace(workspace.with_settings(settings), changes_since=NO_PIN)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import astuple, dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -15,11 +15,12 @@ OnProgress = Callable[[core.Progress], None]
 
 SLIDER_TOP = 10.0
 EARLIER_PLAN_FILE = "earlier-plan.geojson"  # What an earlier plan is called where it came from no file.
+PLAN_OPTIONS = {name: option for name, option in core.OPTIONS.items() if option.of in ("Problem", "Rules")}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """With `fewest`, K is worked out and `k` waits. The two files are those that the rules were read from."""
+    """With `fewest`, K is worked out and `k` waits. `option` and `with_options` reach those of `core.OPTIONS`."""
 
     k: int = 50
     fewest: bool = False
@@ -27,11 +28,9 @@ class Settings:
     method: str = "auto"
     seed: int = 0
     time_limit: float | None = None
-    distance_scale: float | None = None
-    raw_units: bool = False
+    problem_options: frozenset[tuple[str, Any]] = frozenset()  # By name, those that are not at their default.
     rules: core.Rules = field(default_factory=core.Rules)
-    distances_file: File | None = field(default=None, compare=False)
-    earlier_file: File | None = field(default=None, compare=False)
+    files: Mapping[str, File] = field(default_factory=dict, compare=False)  # What each option was read from.
 
     def __post_init__(self) -> None:
         """Refuse what `core.Problem` does not see, and would come to light only in a solve."""
@@ -48,37 +47,45 @@ class Settings:
     def of_saved(cls, result: core.Result, file: File) -> Settings:
         """The settings that a saved plan was made with."""
         problem = result.problem
-        return cls(
+        settings = cls(
             k=problem.k,
             fewest=result.k_lower_bound is not None,
             weights=on_sliders(problem.weights),
             method=result.method if result.method in core.METHODS else "auto",
             seed=result.seed,
             time_limit=result.time_limit,
-            distance_scale=problem.distance_scale,
-            raw_units=problem.raw_units,
-            rules=problem.rules,
-            distances_file=None if problem.rules.distances is None else file,
         )
+        values = {name: option.value_in(problem) for name, option in PLAN_OPTIONS.items()}
+        return settings.with_options(values, {name: file for name in values if PLAN_OPTIONS[name].kind is object})
 
     @property
     def earlier_name(self) -> str:
-        return EARLIER_PLAN_FILE if self.earlier_file is None else self.earlier_file.name
+        return self.files["previous"].name if "previous" in self.files else EARLIER_PLAN_FILE
 
-    def with_rules(self, **rules: Any) -> Settings:
-        """What depends on a rule goes with it: its file, and an earlier plan's limit on moves."""
-        if rules.get("previous", self.rules.previous) is None:
-            rules["max_moves"] = None
-        changed = replace(self.rules, **rules)
+    def option(self, name: str) -> Any:
+        option = PLAN_OPTIONS[name]
+        return option.value_in(self) if option.of == "Rules" else dict(self.problem_options).get(name, option.default)
+
+    def with_options(self, values: Mapping[str, Any], files: Mapping[str, File] | None = None) -> Settings:
+        """What depends on an option goes with it: its file, and an earlier plan's limits on change."""
+        wanted = {name: self.option(name) for name in PLAN_OPTIONS} | dict(values)
+        if wanted["previous"] is None:
+            wanted |= {name: option.default for name, option in PLAN_OPTIONS.items() if option.needs_earlier_plan}
+        given = {name: value for name, value in wanted.items() if value != PLAN_OPTIONS[name].default}
+        rules = {name: value for name, value in given.items() if PLAN_OPTIONS[name].of == "Rules"}
         return replace(
             self,
-            rules=changed,
-            distances_file=None if changed.distances is None else self.distances_file,
-            earlier_file=None if changed.previous is None else self.earlier_file,
+            problem_options=frozenset((name, value) for name, value in given.items() if name not in rules),
+            rules=core.Rules(**rules),
+            files={name: file for name, file in {**self.files, **(files or {})}.items() if name in given},
         )
 
+    def with_rules(self, **rules: Any) -> Settings:
+        return self.with_options(rules)
+
     def without_rules(self) -> Settings:
-        return replace(self, fewest=False, rules=core.Rules(), distances_file=None, earlier_file=None)
+        defaults = {name: option.default for name, option in PLAN_OPTIONS.items() if option.of == "Rules"}
+        return replace(self.with_options(defaults), fewest=False)
 
 
 class Case(NamedTuple):
@@ -92,15 +99,8 @@ class Case(NamedTuple):
 
     def problem(self, k: int | None = None) -> core.Problem:
         """Raises InputError if the settings do not suit the stations."""
-        settings = self.settings
-        return core.Problem(
-            self.dataset.stations,
-            k or settings.k,
-            settings.weights,
-            rules=settings.rules,
-            distance_scale=settings.distance_scale,
-            raw_units=settings.raw_units,
-        )
+        settings, options = self.settings, dict(self.settings.problem_options)
+        return core.Problem(self.dataset.stations, k or settings.k, settings.weights, rules=settings.rules, **options)
 
     def run_options(self, stop: threading.Event, on_progress: OnProgress) -> dict[str, Any]:
         """The keyword arguments that `core.solve` and the studies share."""

@@ -7,8 +7,8 @@ import zipfile
 import pytest
 import xlsxwriter
 
+from core import Upload, read_stations
 from core.errors import InputError
-from core.io import Upload, read_stations
 
 THREE = "id,lat,lon\nA,34.1,-118.1\nB,34.2,-118.2\nC,34.3,-118.3\n"
 

@@ -3,7 +3,8 @@ import gzip
 import pandas as pd
 import pytest
 
-from core.io import limits, read_stations
+from core import read_stations
+from core.io import limits
 from tests.io.files import THREE, noticed, read, refusal, says, upload, xlsx, zipped
 
 NUMBERED = "id,lat,lon\n400001,34.1,-118.1\n400002,34.2,-118.2\n"

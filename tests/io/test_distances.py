@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import core
+from core import read_distances
 from core.errors import InputError
-from core.io import read_distances
 from tests.io.files import says, upload, xlsx
 
 PAIRS = {("A", "B"): 1.5, ("B", "A"): 2.5, ("A", "C"): 7}

@@ -10,9 +10,12 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from core import export_plan, read_stations, write_plan
 from core.errors import InputError
-from core.io import check_plan_path, export_plan, read_stations, table_csv, write_plan, write_table
 from core.io.exports.html_report import drawing
+from core.io.exports.plan_exports import PLAN_FORMATS
+from core.io.exports.safe_saving import check_destination
+from core.io.exports.table_exports import table_csv, write_table
 from core.model.stations import Stations
 from tests.io.plans import AWKWARD, awkward_result, result_of, result_with_every_rule
 from tests.support import on_a_line, scattered
@@ -137,7 +140,7 @@ def test_writing_keeps_a_link_and_the_files_permissions(tmp_path):
 @pytest.mark.parametrize(("name", "cause"), [("plan.pdf", ".geojson"), ("absent/plan.csv", "does not exist")])
 def test_a_bad_destination_is_refused_beforehand(tmp_path, name, cause):
     with pytest.raises(InputError, match=cause):
-        check_plan_path(tmp_path / name)
+        check_destination(tmp_path / name, PLAN_FORMATS)
 
 
 @pytest.mark.parametrize(

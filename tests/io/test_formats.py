@@ -12,8 +12,9 @@ import pytest
 import shapely
 from pyarrow import parquet
 
+from core import read_stations
 from core.errors import InputError
-from core.io import limits, read_stations
+from core.io import limits
 from tests.io.files import THREE, feature, geojson, noticed, read, refusal, says, zipped
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from core import export_plan, is_plan_file, read_plan, read_stations
 from core.errors import InputError
-from core.io import export_plan, is_plan_file, read_plan, read_stations
 from core.model.problem import Weights
 from core.model.stations import Stations
 from core.solver import solve

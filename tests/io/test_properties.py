@@ -10,8 +10,8 @@ import geopandas
 import pandas as pd
 import pytest
 
+from core import read_distances, read_plan, read_stations
 from core.errors import InputError
-from core.io import read_distances, read_plan, read_stations
 from tests.io.files import THREE, feature, geojson, read, upload, xlsx, zipped
 
 SEEDS = int(os.environ.get("EDGEPLACE_TEST_SEEDS", "100"))

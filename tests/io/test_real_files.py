@@ -3,8 +3,8 @@ import shlex
 
 import pytest
 
+from core import read_stations
 from core.errors import InputError
-from core.io import read_stations
 from tests.support import SHARED, needs_shared
 
 DATA = SHARED / "data"

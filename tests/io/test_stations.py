@@ -3,8 +3,8 @@ import pickle
 import pandas as pd
 import pytest
 
+from core import ColumnError, read_stations
 from core.errors import InputError
-from core.io import ColumnError, read_stations
 from tests.io.files import THREE, noticed, read, refusal, says, upload
 
 

@@ -18,8 +18,8 @@ import shapely
 import xlsxwriter
 from pyarrow import parquet
 
+from core import read_stations
 from core.errors import InputError
-from core.io import read_stations
 from tests.io.files import THREE, noticed, read, refusal, says, zipped
 
 

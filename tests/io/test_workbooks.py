@@ -7,7 +7,8 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from core.io import limits, read_stations
+from core import read_stations
+from core.io import limits
 from tests.io.files import THREE, noticed, read, refusal, says, xlsx, zipped
 
 ROWS = [["id", "lat", "lon", "queries"], ["007", 34.1, -118.1, 1.25], [400001, 34.2, -118.2, "1,250"]]

@@ -58,12 +58,12 @@ def _geopackage(result: Result) -> bytes:
 
 
 def _html(result: Result) -> bytes:
-    from core.io.exports.html_report import report_html
+    from core.io.exports.html_report.page import report_html
 
     return report_html(result).encode(errors="replace")
 
 
-_FORMATS: dict[str, Callable[[Result], bytes]] = {
+PLAN_FORMATS: dict[str, Callable[[Result], bytes]] = {
     "geojson": plan_geojson,
     "json": plan_geojson,
     "csv": lambda result: table_csv(result.to_frame()),
@@ -75,17 +75,12 @@ _FORMATS: dict[str, Callable[[Result], bytes]] = {
 
 def export_plan(result: Result, fmt: str = "geojson") -> bytes:
     """The plan as the bytes of a geojson, csv, xlsx, gpkg or html file."""
-    export = _FORMATS.get(fmt.lower().removeprefix("."))
+    export = PLAN_FORMATS.get(fmt.lower().removeprefix("."))
     if export is None:
-        raise InputError(f'There is no export format "{fmt}". Choose from {", ".join(_FORMATS)}.')
+        raise InputError(f'There is no export format "{fmt}". Choose from {", ".join(PLAN_FORMATS)}.')
     return export(result)
-
-
-def check_plan_path(path: Destination) -> None:
-    """Raise InputError now if `write_plan` would refuse this path later."""
-    check_destination(path, _FORMATS)
 
 
 def write_plan(result: Result, path: Destination) -> None:
     """Write the plan in the format of the path's extension. If that fails, an existing file stays as it was."""
-    save(export_plan(result, check_destination(path, _FORMATS)), path)
+    save(export_plan(result, check_destination(path, PLAN_FORMATS)), path)

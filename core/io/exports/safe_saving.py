@@ -7,6 +7,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from core.errors import InputError
+from core.io.formats.files import expanded
 
 Destination = str | os.PathLike[str]
 
@@ -55,4 +56,4 @@ def save(data: bytes, destination: Destination) -> None:
 
 def _target(path: Path) -> Path:
     """The file itself, so that a link to it stays a link."""
-    return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111 - Path.expanduser fails on "~name.csv".
+    return Path(os.path.realpath(expanded(path)))

@@ -58,21 +58,16 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     return stream.getvalue()
 
 
-_TABLE_FORMATS: dict[str, Callable[[pd.DataFrame], bytes]] = {
+TABLE_FORMATS: dict[str, Callable[[pd.DataFrame], bytes]] = {
     "csv": table_csv,
     "xlsx": lambda frame: workbook({"table": frame}),
     "json": lambda frame: frame.to_json(orient="records", double_precision=15, force_ascii=False).encode(),
 }
 
 
-def check_table_path(path: Destination) -> None:
-    """Raise InputError now if `write_table` would refuse this path later."""
-    check_destination(path, _TABLE_FORMATS)
-
-
 def write_table(frame: pd.DataFrame, path: Destination) -> None:
     """Write a table in the format of the path's extension: .csv, .xlsx or .json."""
-    save(_TABLE_FORMATS[check_destination(path, _TABLE_FORMATS)](frame), path)
+    save(TABLE_FORMATS[check_destination(path, TABLE_FORMATS)](frame), path)
 
 
 def _values(column: pd.Series) -> list[object]:

@@ -90,7 +90,7 @@ def open_file(source: FileSource) -> File:
         if not hasattr(source, "read"):
             raise InputError(f"Expected a path, an open file, an Upload or a DataFrame, not {type(source).__name__}.")
         return _read_once(Path(str(getattr(source, "name", "file"))).name, source)
-    path = Path(os.path.expanduser(source))  # noqa: PTH111 - Path.expanduser fails on a name such as "~$book.xlsx".
+    path = expanded(source)
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
@@ -103,6 +103,10 @@ def open_file(source: FileSource) -> File:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from error
     return _decompressed(File(path.name, lambda: path.open("rb"), size, size, partial(_beside, path)))
+
+
+def expanded(path: str | os.PathLike[str]) -> Path:
+    return Path(os.path.expanduser(path))  # noqa: PTH111 - Path.expanduser fails on a name such as "~$book.xlsx".
 
 
 def _beside(path: Path, ending: str) -> File | None:

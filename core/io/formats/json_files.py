@@ -18,7 +18,7 @@ from core.io.formats.data_frames import inner_points, with_geometry
 from core.io.formats.encodings import decoded, first_characters
 from core.io.formats.files import File
 from core.io.formats.table import Table, column_names, empty_file, no_table
-from core.io.plan_file.writer import FORMAT
+from core.io.plan_file.writer import NEWEST_FORMAT
 
 
 def is_json(file: File) -> bool:
@@ -50,13 +50,14 @@ def load_json(file: File, notices: list[str] | None = None) -> Any:
 def check_format(name: str, plan: dict[str, Any]) -> None:
     """Refuse a saved plan of a format that this version does not know."""
     stated = plan["edgeplace"].get("format")
-    if is_number(stated) and stated > FORMAT:
+    if is_number(stated) and stated > NEWEST_FORMAT:
         raise InputError(
             f"{name} is a plan in format {stated}, which is newer than this version of edgeplace can read "
-            f"(format {FORMAT}). Upgrade edgeplace to open it."
+            f"(format {NEWEST_FORMAT}). Upgrade edgeplace to open it."
         )
-    if not is_number(stated) or stated != FORMAT:
-        raise InputError(f'{name} is not a valid plan: its "format" is {str(stated)[:40]}, and must be {FORMAT}.')
+    if not is_number(stated) or stated not in (1, NEWEST_FORMAT):
+        known = " or ".join(map(str, range(1, NEWEST_FORMAT + 1)))
+        raise InputError(f'{name} is not a valid plan: its "format" is {str(stated)[:40]}, and must be {known}.')
 
 
 def json_chunks(file: File) -> Iterator[Table]:

@@ -16,14 +16,14 @@ from core.io.plan_file.writer import Json
 from core.model.arrays import Floats
 from core.model.measured_distances import Distances
 from core.model.metrics import Metrics, measure
+from core.model.options import declared, positive
 from core.model.plan import Plan
 from core.model.problem import Problem, Terms, Weights
 from core.model.result import Result
-from core.model.rules import Rules, positive
+from core.model.rules import Rules
 from core.model.stations import Stations
 from core.model.verification import violations
 
-_NUMBER = (int, float)
 _KIND_NAMES = {str: "text", int: "a whole number", bool: "true or false", list: "a list", dict: "an object"}
 _REQUIRED = object()
 # Other tools may round the figures when they save the file again.
@@ -64,32 +64,27 @@ def _result(document: Json) -> Result:
     header, features = document["edgeplace"], _by_role(document)
     stations = _stations(features["station"])
     raw = _field(header, "weights_as_given", dict, None) or _field(header, "weights", dict)
-    problem = Problem(
-        stations,
-        _field(header, "k", int),
-        Weights(*_terms(raw)),
-        rules=_rules(_field(header, "rules", dict, {}), stations, features["station"]),
-        distance_scale=_field(header, "distance_scale", _NUMBER, None),
-        raw_units=_field(header, "raw_units", bool, False),
-    )
+    rules = Rules(**_options(Rules, _field(header, "rules", dict, {}), stations, features))
+    options = _options(Problem, header, stations, features)
+    problem = Problem(stations, _field(header, "k", int), Weights(*_terms(raw)), rules=rules, **options)
     scales = Terms(*(positive(scale, "A scale") for scale in _terms(_field(header, "scales", dict))))
     vars(problem)["scales"] = scales  # They cannot be worked out again without the whole table of distances.
     plan = Plan(problem, np.array([_row(stations, _field(own, "server_id", str)) for own in features["station"]]))
     if faults := violations(plan):
         raise InputError(" ".join(faults))
-    metrics = measure(plan, scales)
+    metrics = measure(plan)
     _check_features(plan, features)
     _check_figures(header, problem, metrics)
-    lower_bound = _field(header, "lower_bound", _NUMBER, None)
+    lower_bound = _field(header, "lower_bound", float, None)
     return Result(
         plan=plan,
         metrics=metrics,
         scales=scales,
         method=_field(header, "method", str),
         seed=_field(header, "seed", int),
-        seconds=_field(header, "seconds", _NUMBER),
+        seconds=_field(header, "seconds", float),
         lower_bound=None if lower_bound is None else min(lower_bound, metrics.objective),
-        time_limit=_field(header, "time_limit", _NUMBER, None),
+        time_limit=_field(header, "time_limit", float, None),
         k_lower_bound=_field(header, "k_lower_bound", int, None),
         stopped_early=_field(header, "stopped_early", bool, False),
         notes=tuple(_items(header, "notes", str)),
@@ -97,7 +92,7 @@ def _result(document: Json) -> Result:
     )
 
 
-def _field(holder: Json, key: str, kind: Any, default: Any = _REQUIRED) -> Any:
+def _field(holder: Json, key: str, kind: type, default: Any = _REQUIRED) -> Any:
     value = holder.get(key)
     if value is None:
         if default is _REQUIRED:
@@ -106,24 +101,24 @@ def _field(holder: Json, key: str, kind: Any, default: Any = _REQUIRED) -> Any:
     return _checked(value, key, kind)
 
 
-def _checked(value: Any, key: str, kind: Any) -> Any:
-    if not (type(value) is kind or (kind is _NUMBER and type(value) in _NUMBER and math.isfinite(value))):
+def _checked(value: Any, key: str, kind: type) -> Any:
+    if not (type(value) in (int, float) and math.isfinite(value) if kind is float else type(value) is kind):
         raise InputError(f'"{key}" must hold {_KIND_NAMES.get(kind, "a number")}, not {str(value)[:40]}.')
     return value
 
 
-def _items(holder: Json, key: str, kind: Any) -> list[Any]:
+def _items(holder: Json, key: str, kind: type) -> list[Any]:
     return [_checked(item, key, kind) for item in _field(holder, key, list, [])]
 
 
 def _pair(values: list[Any], key: str) -> tuple[float, float]:
     if len(values) < 2:
         raise InputError(f'"{key}" must hold two numbers.')
-    return _checked(values[0], key, _NUMBER), _checked(values[1], key, _NUMBER)
+    return _checked(values[0], key, float), _checked(values[1], key, float)
 
 
 def _terms(holder: Json) -> list[float]:
-    return [_field(holder, term, _NUMBER) for term in Terms._fields]
+    return [_field(holder, term, float) for term in Terms._fields]
 
 
 def _row(stations: Stations, server_id: str) -> int:
@@ -147,49 +142,45 @@ def _positions(features: list[Json]) -> Floats:
     return np.array([_pair(point, "coordinates") for point in points], dtype=np.float64).reshape(-1, 2)
 
 
-def _stations(features: list[Json]) -> Stations:
-    def column(key: str, kind: Any, default: Any = _REQUIRED) -> list[Any]:
-        return [_field(own, key, kind, default) for own in features]
+def _column(features: list[Json], key: str, kind: type = float, default: Any = _REQUIRED) -> list[Any]:
+    return [_field(own, key, kind, default) for own in features]
 
+
+def _stations(features: list[Json]) -> Stations:
     longitude, latitude = _positions(features).T
     return Stations(
-        column("station_id", str),
+        _column(features, "station_id", str),
         latitude,
         longitude,
-        memory_gb=column("memory_gb", _NUMBER),
-        queries=column("queries", _NUMBER),
-        names=column("name", str, ""),
-        site_roles=column("site_role", str, ""),
-        memory_capacity_gb=column("memory_capacity_gb", _NUMBER, math.nan),
-        query_capacity=column("query_capacity", _NUMBER, math.nan),
+        memory_gb=_column(features, "memory_gb"),
+        queries=_column(features, "queries"),
+        names=_column(features, "name", str, ""),
+        site_roles=_column(features, "site_role", str, ""),
+        memory_capacity_gb=_column(features, "memory_capacity_gb", float, math.nan),
+        query_capacity=_column(features, "query_capacity", float, math.nan),
     )
 
 
-def _rules(saved: Json, stations: Stations, features: list[Json]) -> Rules:
-    previous = _field(saved, "from", dict, None)
-    for server_id in (previous or {}).values():
-        _checked(server_id, "from", str)
-    source = _field(saved, "distances", str, None)
-    return Rules(
-        require=_items(saved, "require", str),
-        forbid=_items(saved, "forbid", str),
-        memory_capacity=_field(saved, "memory_capacity", _NUMBER, None),
-        query_capacity=_field(saved, "query_capacity", _NUMBER, None),
-        max_distance=_field(saved, "max_distance", _NUMBER, None),
-        distances=None if source is None else _known_distances(source, stations, features),
-        previous=previous,
-        max_moves=_field(saved, "max_moves", int, None),
-    )
+def _options(owner: type, saved: Json, stations: Stations, features: dict[str, list[Json]]) -> dict[str, Any]:
+    """The keywords of `Problem` or of `Rules`. An option that the file lacks keeps its default."""
+    rebuilders = {"distances": _known_distances}  # Of an option that was a file, the header has only its name.
+    given = {}
+    for option in declared(owner):
+        if (value := _field(saved, option.key, str if option.kind is object else option.kind, None)) is not None:
+            for item in value.values() if option.kind is dict else value if option.kind is list else ():
+                _checked(item, option.key, str)
+            given[option.name] = rebuilders[option.name](value, stations, features) if option.kind is object else value
+    return given
 
 
-def _known_distances(source: str, stations: Stations, features: list[Json]) -> Distances:
+def _known_distances(source: str, stations: Stations, features: dict[str, list[Json]]) -> Distances:
     pairs = []
-    for row, own in enumerate(features):
-        pairs.append((row, _row(stations, _field(own, "server_id", str)), _field(own, "measured_distance", _NUMBER)))
-        if (there := _field(own, "measured_to_backup", _NUMBER, None)) is not None:
+    for row, own in enumerate(features["station"]):
+        pairs.append((row, _row(stations, _field(own, "server_id", str)), _field(own, "measured_distance", float)))
+        if (there := _field(own, "measured_to_backup", float, None)) is not None:
             backup = _row(stations, _field(own, "backup_server_id", str))
             pairs.append((row, backup, there))
-            if (back := _field(own, "measured_from_backup", _NUMBER, None)) is not None:
+            if (back := _field(own, "measured_from_backup", float, None)) is not None:
                 pairs.append((backup, row, back))
     origins, destinations, values = map(np.array, zip(*pairs, strict=True))
     return Distances(stations.ids, origins, destinations, values, source, partial=True)
@@ -202,17 +193,13 @@ def _check_features(plan: Plan, features: dict[str, list[Json]]) -> None:
     if len(features["server"]) != len(plan.servers) or set(stated) != set(plan.server_ids):
         raise InputError("Its servers are not those that its stations use.")
     servers = [stated[name] for name in plan.server_ids]
-    loads: dict[str, Any] = {
-        "stations": plan.station_counts,
-        "memory_gb": plan.memory_loads,
-        "queries": plan.query_loads,
-    }
+    loads = {"stations": plan.station_counts, "memory_gb": plan.memory_loads, "queries": plan.query_loads}
     for key, actual in loads.items():
-        _agree([f'"{key}" of server "{name}"' for name in plan.server_ids], _numbers(servers, key), actual)
+        _agree([f'"{key}" of server "{name}"' for name in plan.server_ids], _column(servers, key), actual)
     if not np.array_equal(_positions(servers), np.column_stack([stations.longitude, stations.latitude])[plan.servers]):
         raise InputError("A server is not at the position of its station.")
     labels = [f'"distance_km" of station "{name}"' for name in stations.ids]
-    _agree(labels, _numbers(features["station"], "distance_km"), plan.distances_km, _KM_TOLERANCE)
+    _agree(labels, _column(features["station"], "distance_km"), plan.distances_km, _KM_TOLERANCE)
     links = {_field(own, "station_id", str): own.get("server_id") for own in features["link"]}
     if links != {station: server for station, server in plan.assignment.items() if station != server}:
         raise InputError("Its links do not join its stations to their servers.")
@@ -220,17 +207,13 @@ def _check_features(plan: Plan, features: dict[str, list[Json]]) -> None:
 
 def _check_figures(header: Json, problem: Problem, metrics: Metrics) -> None:
     _agree(["A weight"] * 3, _terms(_field(header, "weights", dict)), problem.weights.shares)
-    _agree(["The objective"], [_field(header, "objective", _NUMBER)], [metrics.objective])
+    _agree(["The objective"], [_field(header, "objective", float)], [metrics.objective])
     stated = _field(header, "metrics", dict, {})
     for name, actual in asdict(metrics).items():
         if actual is not None:
-            _agree([f'"{name}"'], [_field(stated, name, _NUMBER, actual)], [actual])
-    if _field(header, "lower_bound", _NUMBER, 0) > metrics.objective * (1 + _RELATIVE_TOLERANCE) + 1e-9:
+            _agree([f'"{name}"'], [_field(stated, name, float, actual)], [actual])
+    if _field(header, "lower_bound", float, 0) > metrics.objective * (1 + _RELATIVE_TOLERANCE) + 1e-9:
         raise InputError("Its lower bound is above its objective.")
-
-
-def _numbers(features: list[Json], key: str) -> list[float]:
-    return [_field(own, key, _NUMBER) for own in features]
 
 
 def _agree(labels: Sequence[str], stated: Sequence[float], actual: Any, tolerance: float = 1e-6) -> None:

@@ -9,11 +9,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core.model.options import declared
 from core.model.plan import Plan
+from core.model.problem import Problem
 from core.model.result import Result
 from core.model.rules import Rules
 
-FORMAT = 1
+# The options that format 1 can hold, in its order. Never add to them: a plan that uses any other is of format 2.
+_FORMAT_1 = (
+    *("distance_scale", "raw_units"),
+    *("require", "forbid", "memory_capacity", "query_capacity", "max_distance", "distances", "max_moves", "previous"),
+)
+_BY_NAME = {option.name: option for option in (*declared(Problem), *declared(Rules))}
+_FIRST = [_BY_NAME[name] for name in _FORMAT_1]
+_LATER = [option for name, option in _BY_NAME.items() if name not in _FORMAT_1]
+NEWEST_FORMAT = 2 if _LATER else 1
+
 Position = list[float]
 Json = dict[str, Any]
 
@@ -30,16 +41,17 @@ def plan_geojson(result: Result) -> bytes:
 def header(result: Result) -> Json:
     """The member `edgeplace`: the settings and the figures."""
     problem = result.problem
+    uses_later = any(option.value_in(problem) not in (option.default, *option.choices[:1]) for option in _LATER)
+    values = [(option, option.value_in(problem)) for option in (_FIRST + _LATER if uses_later else _FIRST)]
     return {
-        "format": FORMAT,
+        "format": 2 if uses_later else 1,
         "method": result.method,
         "k": problem.k,
         "seed": result.seed,
         "weights": problem.weights.shares._asdict(),
         "weights_as_given": {term: float(weight) for term, weight in asdict(problem.weights).items()},
         "scales": result.scales._asdict(),
-        "distance_scale": problem.distance_scale,
-        "raw_units": bool(problem.raw_units),
+        **{one.key: one.as_json(value) for one, value in values if one.of == "Problem"},
         "time_limit": result.time_limit,
         "objective": result.objective,
         "status": result.status,
@@ -48,24 +60,10 @@ def header(result: Result) -> Json:
         "seconds": result.seconds,
         "stopped_early": result.stopped_early,
         "metrics": {name: value for name, value in asdict(result.metrics).items() if value is not None},
-        "rules": _rules(problem.rules),
+        "rules": {one.key: one.as_json(value) for one, value in values if one.of == "Rules" and value != one.default},
         "notes": result.notes,
         "history": result.history,
     }
-
-
-def _rules(rules: Rules) -> Json:
-    flags = {
-        "require": list(rules.require) or None,
-        "forbid": list(rules.forbid) or None,
-        "memory_capacity": rules.memory_capacity,
-        "query_capacity": rules.query_capacity,
-        "max_distance": None if rules.max_distance is None else float(rules.max_distance),
-        "distances": None if rules.distances is None else rules.distances.source,
-        "max_moves": rules.max_moves,
-        "from": rules.previous,
-    }
-    return {flag: value for flag, value in flags.items() if value is not None}
 
 
 def links(plan: Plan) -> tuple[pd.DataFrame, list[list[list[Position]]]]:

@@ -1,0 +1,24 @@
+"""Every option in one table, for the command line and the dashboard to loop over."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from core.io.distance_tables import read_distances
+from core.io.plan_file.reader import read_plan
+from core.io.station_tables import READING_OPTIONS
+from core.model.immutable import FrozenDict
+from core.model.options import Option, declared
+from core.model.problem import Problem
+from core.model.rules import Rules
+
+# For each option that is given as a file.
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "distances": read_distances,
+    "previous": lambda source: read_plan(source).plan.assignment,
+}
+
+OPTIONS: Mapping[str, Option] = FrozenDict(
+    (option.name, replace(option, read=_READERS.get(option.name)))
+    for option in (*READING_OPTIONS, *declared(Problem), *declared(Rules))
+)

@@ -1,0 +1,100 @@
+"""Whatever option is declared reaches every front end and every file. Only one that is a file needs a line here."""
+
+import json
+import shlex
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pytest
+
+import core
+from core.cli import main
+from core.io.plan_file import writer
+from core.model.options import check_options, declared, option
+from dashboard.command import command
+from dashboard.wording import message
+from dashboard.workspace.file_changes import choose
+from dashboard.workspace.project_file import project_bytes
+from dashboard.workspace.setting_changes import set_option, start_from_plan, use_distances
+from tests.dashboard.workspace.support import opened, solved
+from tests.dashboard.workspace.test_project_file import LINKS, edited, reopened
+from tests.io.plans import awkward_result
+
+GIVEN_FILES = {
+    "distances": lambda workspace: use_distances(workspace, LINKS),
+    "previous": lambda workspace: start_from_plan(solved(workspace)),
+}
+SAMPLES = {bool: True, int: 7, float: 1234.5, list: ("s1", "s2"), str: "EPSG:4326"}
+
+
+def using(one):
+    """A solved workspace in which this option is not at its default."""
+    workspace = GIVEN_FILES["previous"](opened()) if one.needs_earlier_plan else opened()
+    if one.read:
+        return solved(GIVEN_FILES[one.name](workspace))
+    value = one.choices[-1] if one.choices else SAMPLES[one.kind]
+    if one.of == "read_stations":
+        return solved(choose(workspace, lambda inputs: replace(inputs, **{one.name: value})))
+    return solved(set_option(workspace, one.name, value))
+
+
+@pytest.mark.parametrize("name", core.OPTIONS)
+def test_an_option_survives_the_project_file_the_repeat_command_its_flag_and_the_plan_file(name, tmp_path, monkeypatch):
+    one = core.OPTIONS[name]
+    workspace = using(one)
+    words = shlex.split(command(workspace.case))
+    assert f"--{one.flag}" in words
+
+    project = reopened(project_bytes(workspace))
+    assert project.settled and shlex.split(command(project.case)) == words
+
+    monkeypatch.chdir(tmp_path)
+    for file in (project.inputs.stations, *project.settings.files.values()):
+        Path(file.name).write_bytes(file.data)
+    assert main(words[1:]) == 0
+    repeated, shown = core.read_plan("plan.geojson"), workspace.shown.result
+    assert repeated.plan.assignment == shown.plan.assignment
+    if one.of != "read_stations":
+        assert one.value_in(shown.problem) != one.default
+        assert one.as_json(one.value_in(repeated.problem)) == one.as_json(one.value_in(shown.problem))
+
+
+@pytest.mark.parametrize("name", core.OPTIONS)
+def test_a_remedy_names_the_options_widget(name):
+    one = core.OPTIONS[name]
+    assert one.label in message(core.Advice(core.Remedy(one.flag)))
+
+
+def test_files_from_before_an_option_take_its_default():
+    def without_options(manifest, _):
+        for case in (manifest, manifest["shown"]):
+            for part in ("inputs", "settings"):
+                case[part] = {key: value for key, value in case[part].items() if key not in core.OPTIONS}
+
+    workspace = solved(opened())
+    assert reopened(edited(project_bytes(workspace), without_options)).case == workspace.case
+
+    document = json.loads(core.export_plan(workspace.shown.result))
+    keys = {"rules", *(one.key for one in core.OPTIONS.values())}
+    document["edgeplace"] = {key: value for key, value in document["edgeplace"].items() if key not in keys}
+    problem = core.read_plan(core.Upload("plan.geojson", json.dumps(document).encode())).problem
+    assert [one.name for one in (*declared(core.Problem), *declared(core.Rules)) if one.value_in(problem)] == []
+
+
+@dataclass
+class Later:
+    shape: "str | None" = option(None, "Shape", "The shape.", choices=("round", "square"))
+
+
+@pytest.mark.parametrize(("value", "expected"), [(None, 1), ("round", 1), ("square", 2)])
+def test_a_plan_is_format_1_unless_it_needs_a_later_option(value, expected, monkeypatch):
+    monkeypatch.setattr(writer, "_LATER", [replace(declared(Later)[0], of="Problem")])
+    result = awkward_result()
+    vars(result.problem)["shape"] = value
+    header = writer.header(result)
+    assert (header["format"], header.get("shape", "absent")) == (expected, value if expected == 2 else "absent")
+
+
+def test_a_choice_that_does_not_exist_is_refused_with_those_that_do():
+    with pytest.raises(core.InputError, match='The shape must be round or square, not "oval"'):
+        check_options(Later("oval"), has_earlier_plan=False)
