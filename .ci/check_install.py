@@ -33,10 +33,17 @@ def main() -> None:
             run(tools / "pip", "install", "--disable-pip-version-check", source)
             samples = Path(run(tools / "python", "-c", "import sample_data; print(sample_data.__path__[0])").strip())
             require(samples.is_relative_to(folder), f"the samples come from {samples}")
+            check_library(tools / "python", samples.parent)
             check_command_line(tools / "edgeplace", samples)
             check_dashboard(tools / "edgeplace-dashboard")
             run(tools / "pip", "uninstall", "--yes", "edgeplace")
             print("Both commands work.", flush=True)
+
+
+def check_library(python: Path, packages: Path) -> None:
+    run(python, "-c", "from edgeplace import solve")
+    for name in ("core/py.typed", "edgeplace/py.typed", "dashboard/.streamlit/config.toml"):
+        require((packages / name).is_file(), f"it lacks {name}")
 
 
 def check_command_line(command: Path, samples: Path) -> None:

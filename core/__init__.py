@@ -1,11 +1,4 @@
-"""Place K edge servers among N stations, with short distances and even loads.
-
-    stations = core.read_stations("stations.txt", queries="counts.csv")
-    result = core.solve(core.Problem(stations, k=50))
-    core.write_plan(result, "plan.geojson")
-
-The names in `__all__` are the public API, and are kept for good. docs/reference.md describes them.
-"""
+"""The library. The names in `__all__` are its public API, and are kept for good; `edgeplace` gives them too."""
 
 from core.analysis import Changes, Study, after_failure, changes, compare, failures, fewest_servers, frontier, sweep
 from core.analysis.colours import territory_colours

@@ -18,8 +18,10 @@ _PLACEHOLDERS = {
 class Remedy(NamedTuple):
     """A setting that puts a fault right. As text it is a flag; a front end with controls names its own.
 
-    `option` is the flag's name, such as "crs". `key` is the role for "column", and the column for "where".
-    `value` is None where the user has to choose it.
+    Attributes:
+        option: The flag's name, such as "crs".
+        key: The role for "column", and the column for "where".
+        value: None where the user has to choose it.
     """
 
     option: str
@@ -34,7 +36,11 @@ class Remedy(NamedTuple):
 
 
 class Advice(str):
-    """A message or a notice, joined from text and remedies. Each remedy follows the word "with"."""
+    """A message or a notice, as a string that knows its `remedies`.
+
+    Args:
+        *parts: Text and remedies, to be joined. Each remedy follows the word "with".
+    """
 
     parts: tuple[str | Remedy, ...]
 
@@ -62,7 +68,12 @@ class InputError(ValueError):
 
 
 class NoPlanError(Exception):
-    """No plan that meets the rules was found. `proved` says whether it is certain that none exists."""
+    """No plan that meets the rules was found.
+
+    Attributes:
+        reason: The cause and the way out.
+        proved: Whether it is certain that none exists.
+    """
 
     def __init__(self, reason: str, proved: bool) -> None:
         super().__init__(reason, proved)

@@ -19,7 +19,15 @@ from core.model.verification import violations
 
 @dataclass(frozen=True)
 class Progress:
-    """What a solve is doing. `fraction` is None where the end cannot be foreseen; `best` is a verified plan."""
+    """What a solve is doing.
+
+    Attributes:
+        stage: The present step, in words.
+        seconds: Since the call, less one-off loading and compiling.
+        fraction: The share that is done, or None where the end cannot be foreseen.
+        best: The best verified plan so far.
+        lower_bound: The best bound proved so far.
+    """
 
     stage: str
     seconds: float

@@ -97,7 +97,16 @@ def add_bound(
     on_progress: Callable[[Progress], None] | None = None,
     cores: int | None = None,
 ) -> Result:
-    """The same plan, with the best `lower_bound` that can be proved in the time. It is valid even after `stop`."""
+    """Return the same plan, with the best `lower_bound` that can be proved in the time.
+
+    Args:
+        result: The plan to bound.
+        time_limit: In seconds.
+        stop, on_progress, cores: As for `solve`. The bound is valid even after `stop`.
+
+    Raises:
+        InputError: A setting is out of range, or the plan was reopened without its measured distances.
+    """
     run = Run(result.method, result.seed, time_limit, stop, on_progress, cores)
     if result.status == "optimal":
         return result

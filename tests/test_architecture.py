@@ -93,8 +93,8 @@ def test_the_dashboard_uses_only_public_names():
     assert used - set(core.__all__) == set()
 
 
-def test_importing_core_loads_no_solver():
-    code = "import sys, core; print(*sys.modules)"
+def test_importing_edgeplace_loads_nothing_and_its_names_load_no_solver():
+    code = "import sys, edgeplace; assert 'core' not in sys.modules; edgeplace.solve; print(*sys.modules)"
     loaded = set(subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True).stdout.split())
     assert "core.solver" in loaded
     assert not loaded & {"sklearn", "scipy", "numba", "geopandas", "pulp", "joblib", "streamlit"}

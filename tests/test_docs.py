@@ -73,6 +73,12 @@ def test_links_lead_to_a_file_and_a_heading():
     assert not broken, "\n".join(broken)
 
 
+def test_the_source_files_that_are_named_exist():
+    named = re.findall(r"`((?:core|dashboard|edgeplace|tests)/[\w/.]*)`", " ".join(map(text_of, PAGES)))
+    assert named
+    assert [path for path in named if not (ROOT / path).exists()] == []
+
+
 def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text_of(PAGES[0])] == []
 

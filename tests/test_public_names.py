@@ -3,6 +3,8 @@
 import argparse
 import functools
 import inspect
+import pydoc
+import re
 import tomllib
 from dataclasses import fields
 from pathlib import Path
@@ -10,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import core
+import edgeplace
 from core.cli.flags import build_parser
 from dashboard import launch
 
@@ -53,7 +56,8 @@ VALUES = {
     "Metrics": "objective memory_term query_term distance_term memory_spread_gb query_spread mean_distance_km "
     "p95_distance_km max_distance_km memory_std query_std memory_peak_ratio query_peak_ratio "
     "mean_measured_distance max_measured_distance",
-    "Plan": "problem assignment server_ids server_of distances_km servers station_counts memory_loads query_loads",
+    "Plan": "problem assignment server_ids server_of distances_km servers station_counts memory_loads query_loads "
+    "backup_of",
     "Progress": "stage seconds fraction best lower_bound",
     "Reading": "source columns mapping notices preview left_out",
     "Result": "plan problem metrics scales objective status lower_bound gap k_lower_bound method seed seconds "
@@ -102,6 +106,27 @@ def test_each_call_keeps_its_arguments(name):
 def test_each_value_keeps_its_attributes(name):
     kind = getattr(core, name)
     assert set(VALUES[name].split()) <= {*dir(kind), *(field.name for field in fields(kind))}
+
+
+@pytest.mark.parametrize("name", [name for name in core.__all__ if callable(getattr(core, name))])
+def test_help_explains_each_parameter_and_the_result(name):
+    public = getattr(core, name)
+    text = inspect.getdoc(public)
+    assert not re.search(r"\{\w+\}", text)
+    entries = re.findall(r"(?m)^    \*?([\w, ]+): \S", text)
+    parameters = () if public is core.InputError else inspect.signature(public).parameters
+    assert set(parameters) <= set(", ".join(entries).split(", "))
+    assert inspect.isclass(public) or "Return" in text or inspect.signature(public).return_annotation is None
+
+
+def test_edgeplace_gives_every_public_name():
+    starred = {}
+    exec("from edgeplace import *", starred)
+    del starred["__builtins__"]
+    assert starred == {name: getattr(core, name) for name in core.__all__}
+    assert set(core.__all__) <= set(dir(edgeplace))
+    assert "read_stations(source" in pydoc.render_doc(edgeplace, renderer=pydoc.plaintext)
+    assert not hasattr(edgeplace, "solver")
 
 
 def test_the_commands_and_their_flags_are_the_listed_ones():

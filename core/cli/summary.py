@@ -26,10 +26,8 @@ def _figures(result: Result) -> Iterator[tuple[str, str]]:
     mean, most, longest = map(figure, (metrics.mean_distance_km, metrics.p95_distance_km, metrics.max_distance_km))
     yield "Distance", f"mean {mean} km, 95% within {most} km, longest {longest} km"
     if metrics.mean_measured_distance is not None and metrics.max_measured_distance is not None:
-        yield (
-            "Measured",
-            f"mean {figure(metrics.mean_measured_distance)}, longest {figure(metrics.max_measured_distance)}",
-        )
+        mean, longest = map(figure, (metrics.mean_measured_distance, metrics.max_measured_distance))
+        yield "Measured", f"mean {mean}, longest {longest}"
     yield "Memory", _load(plan.memory_loads, " GB", metrics.memory_peak_ratio)
     yield "Queries", _load(plan.query_loads, "", metrics.query_peak_ratio)
     memory, queries, distance = map(score, (metrics.memory_term, metrics.query_term, metrics.distance_term))

@@ -26,7 +26,14 @@ _SHAPES = "Give rows of from,to,value, or a square table with station IDs along 
 
 
 def read_distances(source: Source) -> Distances:
-    """A table of measured values between station IDs. An empty value is not given; an infinite one bans the link."""
+    """Return measured values between station IDs. An empty value is not given; an infinite one bans the link.
+
+    Args:
+        source: A path, an open file, an `Upload` or a DataFrame: rows of from, to and value, or a square table.
+
+    Raises:
+        InputError: It has neither shape, or a value is negative, not a number, or given twice differently.
+    """
     if isinstance(source, pd.DataFrame) and source.index.name is None and _is_labelled_matrix(source):
         source = source.rename_axis("station")
     failures = []
@@ -50,8 +57,7 @@ def _read(table: Table) -> Distances:
         table = _with_header(_without_empty_columns(table))
     if len(table.columns) < 2 or not len(table.frame):
         raise _NotDistancesError(table.name)
-    read = _square if _is_square(table) else _long
-    return read(table)
+    return _square(table) if _is_square(table) else _long(table)
 
 
 def _is_labelled_matrix(frame: pd.DataFrame) -> bool:

@@ -64,10 +64,7 @@ def choices(table: Table) -> dict[str, tuple[str, ...]]:
     """The values of each column that has few enough to choose from."""
     found = {}
     for column in table.columns[:SAMPLE_ROWS]:
-        cells = table.frame[column]
-        if (
-            as_text(cells.iloc[: 10 * MAX_CHOICES]).nunique() <= MAX_CHOICES
-            and table.text(column).nunique() <= MAX_CHOICES
-        ):
+        first_cells = as_text(table.frame[column].iloc[: 10 * MAX_CHOICES])
+        if first_cells.nunique() <= MAX_CHOICES and table.text(column).nunique() <= MAX_CHOICES:
             found[column] = tuple(values_in(table, column))
     return found

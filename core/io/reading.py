@@ -13,8 +13,14 @@ from core.io.exports.table_exports import table_csv
 class Reading:
     """What the reader saw and decided. An InputError carries the part that was known by then, as `error.reading`.
 
-    `mapping` gives the column of each role that was found, and `count_mapping` does so for the first file of counts.
-    `choices` lists the values of each column that has few enough to filter by.
+    Attributes:
+        source: The name of the table of stations.
+        columns, mapping: Its columns, and the column of each role that was found.
+        count_columns, count_mapping: The same for the first file of counts.
+        notices: What was assumed, converted or left out, as sentences.
+        preview: The first rows, as text.
+        left_out: The rows that gave no station, each with the reason.
+        choices: The values of each column that has few enough to filter by.
     """
 
     source: str
@@ -33,7 +39,13 @@ class Reading:
 
 
 class ColumnError(InputError):
-    """The column for `role` is missing, or `candidates` are equally likely. `columns` are all that the file has."""
+    """The column for a role is missing, or several are equally likely.
+
+    Args:
+        message: The cause and the way out.
+        role: Such as "latitude".
+        columns, candidates: All that the file has, and those that could have the role.
+    """
 
     def __init__(
         self, message: str, role: str = "", columns: Sequence[str] = (), candidates: Sequence[str] = ()

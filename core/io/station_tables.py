@@ -57,10 +57,18 @@ def read_stations(
     where: Where | None = None,
     crs: Any = None,
 ) -> Stations:
-    """Stations from a file, an Upload, a DataFrame or a GeoDataFrame. Their `reading` says how it was understood.
+    """Return the stations in a table of any format. Their `reading` says how it was understood.
 
-    `queries` is one table of counts by station ID, several, or a mapping. `columns` names the column for a role,
-    `where` keeps the rows with given values, and `crs` is that of projected coordinates, such as "EPSG:32611".
+    Args:
+        source: A path, an open file, an `Upload`, a DataFrame or a GeoDataFrame.
+        queries: Counts by station ID: one such source, several to be summed, or a mapping.
+        columns: The column for a role, as in {"id": "Station"}. None says that no column has the role.
+        where: Keep only the rows with these values, as in {"Fwy": ["5", "405"]}.
+        crs: The coordinate system of projected positions, such as "EPSG:32611".
+
+    Raises:
+        ColumnError: The column for a role is missing, or several are equally likely.
+        InputError: Anything else cannot be read. The message names the place.
     """
     chosen, wanted = by_role(columns), wanted_values(where)
     notices: list[str] = []

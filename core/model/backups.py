@@ -1,10 +1,16 @@
 """Each station's backup: the nearest other server at a different position from its own."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from core.model.arrays import Ints
 from core.model.measured_distances import LinkTable
-from core.model.plan import Plan
+
+if TYPE_CHECKING:
+    from core.model.plan import Plan
 
 
 def backup_of(plan: Plan) -> Ints:

@@ -32,10 +32,17 @@ class LinkTable(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Distances(Immutable):
-    """`values[p]` is measured from `ids[origins[p]]` to `ids[destinations[p]]`.
+    """Measured distances or latencies, from `read_distances` or `from_matrix`.
 
-    An infinite value bans that direction. A reopened plan knows only the pairs that it uses: its table is `partial`,
-    and cannot be solved again.
+    Args:
+        ids: The stations that are named.
+        origins, destinations: For each value, the places in `ids` of the station and of the site.
+        values: In any unit. An infinite one bans that direction.
+        source: The name of the file.
+        partial: True for a reopened plan, which knows only the pairs that it uses, and cannot be solved again.
+
+    Raises:
+        InputError: A value is negative or NaN, or the arrays differ in length.
     """
 
     ids: tuple[str, ...]
@@ -64,7 +71,7 @@ class Distances(Immutable):
 
     @classmethod
     def from_matrix(cls, ids: tuple[str, ...], matrix: ArrayLike) -> Distances:
-        """From a square array whose rows are stations and columns are sites.
+        """From a square `matrix` whose rows are stations and columns are sites, both in the order of `ids`.
 
         NaN marks a pair that is not given, which takes the value of the way back. Infinity bans that direction.
         """

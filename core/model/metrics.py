@@ -11,7 +11,17 @@ from core.model.problem import Terms
 
 @dataclass(frozen=True)
 class Metrics:
-    """The names are the columns of `compare`, and the keys of `metrics` in a plan file."""
+    """A plan's figures. The names are the columns of `compare`, and the keys of `metrics` in a plan file.
+
+    Attributes:
+        objective: The sum of the three terms. Lower is better.
+        memory_term, query_term, distance_term: A spread or the mean distance, times its weight, over its scale.
+        memory_spread_gb, query_spread: The largest server load minus the smallest, as for servers of one size.
+        mean_distance_km, p95_distance_km, max_distance_km: From the stations to their servers, on the globe.
+        memory_std, query_std: The standard deviation of the servers' loads.
+        memory_peak_ratio, query_peak_ratio: The busiest server's load over the mean.
+        mean_measured_distance, max_measured_distance: None without measured distances.
+    """
 
     objective: float
     memory_term: float
@@ -24,7 +34,7 @@ class Metrics:
     max_distance_km: float
     memory_std: float
     query_std: float
-    memory_peak_ratio: float  # The busiest server's load over the mean.
+    memory_peak_ratio: float
     query_peak_ratio: float
     mean_measured_distance: float | None = None
     max_measured_distance: float | None = None

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from core.model.arrays import Floats, Ints, frozen
+from core.model.backups import backup_of
 from core.model.immutable import Immutable, frozen_property
 from core.model.problem import Problem
 from core.model.sphere import great_circle_km
@@ -14,9 +15,11 @@ from core.model.sphere import great_circle_km
 
 @dataclass(frozen=True, eq=False)
 class Plan(Immutable):
-    """`server_of[i]` is the row of the station that hosts the server of the station in row i.
+    """Which server each station uses. Arrays with an element per server follow the order of `servers`.
 
-    Arrays with an element per server follow the order of `servers`.
+    Args:
+        problem: What it is a plan for. The plan is not checked against it.
+        server_of: For each station's row, the row of the station that hosts its server.
     """
 
     problem: Problem = field(repr=False)
@@ -44,6 +47,11 @@ class Plan(Immutable):
         """Each station's server, by ID. This is what `Rules.previous` takes."""
         ids = self.problem.stations.ids
         return {station: ids[row] for station, row in zip(ids, self.server_of.tolist(), strict=True)}
+
+    @frozen_property
+    def backup_of(self) -> Ints:
+        """The row of each station's backup server, or -1 where it has none."""
+        return backup_of(self)
 
     def per_server(self, values: Floats) -> Floats:
         """The sum of a value over each server's stations."""

@@ -29,7 +29,15 @@ class Terms(NamedTuple):
 
 @dataclass(frozen=True)
 class Weights:
-    """How much each term matters. Only their ratios count."""
+    """How much each term of the objective matters. Only their ratios count.
+
+    Args:
+        memory, queries: On an even load of each.
+        distance: On a short mean distance.
+
+    Raises:
+        InputError: One is negative or not finite, or all are zero.
+    """
 
     memory: float = 1.0
     queries: float = 1.0

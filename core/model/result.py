@@ -24,7 +24,19 @@ def proves_optimal(lower_bound: float, objective: float) -> bool:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """What `solve` returns. `history` holds (seconds, objective) for each improvement."""
+    """A verified plan, with its figures and how it was found.
+
+    Attributes:
+        plan, metrics: Which server each station uses, and the figures of that.
+        scales: What the memory spread, the query spread and the mean distance were divided by.
+        method, seed, time_limit: As it was solved. For "auto", the method is the one that was chosen.
+        seconds: The time that it took, less one-off loading and compiling.
+        lower_bound: No plan has a lower objective. None if none was proved.
+        k_lower_bound: Set by `fewest_servers`: no plan has fewer servers.
+        stopped_early: Whether `stop` ended the search.
+        notes: Sentences that the planner should read.
+        history: (seconds, objective) for each improvement.
+    """
 
     plan: Plan = field(repr=False)
     metrics: Metrics
@@ -34,7 +46,7 @@ class Result:
     seconds: float
     lower_bound: float | None = None
     time_limit: float | None = None
-    k_lower_bound: int | None = None  # Set by `fewest_servers`: no plan has fewer servers than this.
+    k_lower_bound: int | None = None
     stopped_early: bool = False
     notes: tuple[str, ...] = ()
     history: tuple[tuple[float, float], ...] = field(default=(), repr=False)
@@ -63,15 +75,13 @@ class Result:
 
     def to_frame(self) -> pd.DataFrame:
         """A row per station: its data, its server, its backup and its distance."""
-        from core.model.backups import backup_of
-
         plan, frame = self.plan, self.problem.stations.to_frame()
         ids = self.problem.stations.ids
         frame.insert(1, "server_id", [ids[row] for row in plan.server_of.tolist()])
         frame["distance_km"] = plan.distances_km
         if self.problem.link_table is not None:
             frame["measured_distance"] = plan.distances
-        frame["backup_server_id"] = [ids[row] if row >= 0 else None for row in backup_of(plan).tolist()]
+        frame["backup_server_id"] = [ids[row] if row >= 0 else None for row in plan.backup_of.tolist()]
         return frame
 
     def servers_frame(self) -> pd.DataFrame:

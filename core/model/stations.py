@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,7 +30,17 @@ MAX_LOAD = 1e100  # Far above any real load, and low enough that sums of squares
 class Stations(Immutable):
     """N stations, one array element each. A single number stands for every station.
 
-    A blank name or site role is "", and a blank capacity is NaN. `reading` says how a file was understood.
+    Args:
+        ids: All different.
+        latitude, longitude: In degrees.
+        memory_gb, queries: The loads that a station brings to its server.
+        names: For display; "" is blank.
+        site_roles: "required", "forbidden" or "".
+        memory_capacity_gb, query_capacity: Of a server at this site; NaN is blank.
+        reading: How a file was understood, if they came from one.
+
+    Raises:
+        InputError: An ID repeats, or a column has the wrong length or a value out of range.
     """
 
     ids: tuple[str, ...]
@@ -42,7 +52,7 @@ class Stations(Immutable):
     site_roles: tuple[str, ...]
     memory_capacity_gb: Floats
     query_capacity: Floats
-    reading: Reading | None = field(default=None)
+    reading: Reading | None = None
 
     def __init__(
         self,
@@ -123,17 +133,10 @@ class Stations(Immutable):
     def take(self, rows: ArrayLike) -> Stations:
         """The stations in these rows, in this order."""
         chosen = np.arange(len(self))[np.asarray(rows)]
-        return Stations(
-            [self.ids[row] for row in chosen],
-            self.latitude[chosen],
-            self.longitude[chosen],
-            memory_gb=self.memory_gb[chosen],
-            queries=self.queries[chosen],
-            names=[self.names[row] for row in chosen],
-            site_roles=[self.site_roles[row] for row in chosen],
-            memory_capacity_gb=self.memory_capacity_gb[chosen],
-            query_capacity=self.query_capacity[chosen],
-        )
+        columns: dict[str, Any] = {own.name: getattr(self, own.name) for own in fields(self) if own.name != "reading"}
+        for name, column in columns.items():
+            columns[name] = [column[row] for row in chosen] if isinstance(column, tuple) else column[chosen]
+        return Stations(**columns)
 
     def to_frame(self) -> pd.DataFrame:
         """A row per station. Names, roles and capacities appear only where some station has one."""

@@ -7,8 +7,16 @@ from core.model.options import whole_number
 
 @dataclass(frozen=True, kw_only=True)
 class TakgSettings:
-    """`candidates` are bred in each iteration. With no time limit, the search stops after `patience` iterations
-    with no new best plan, or at `max_iterations`. None leaves the choice to the search."""
+    """TAKG's three published parameters. None leaves the choice to the search.
+
+    Args:
+        candidates: How many are bred in each iteration.
+        patience: With no time limit, stop after this many iterations with no new best plan.
+        max_iterations: With no time limit, stop after this many iterations.
+
+    Raises:
+        InputError: One is not a whole number, 1 or more.
+    """
 
     candidates: int | None = None
     patience: int | None = None

@@ -78,7 +78,7 @@ def with_failure(scenario: Scenario, server: int) -> Scene:
     """The stations of the server in this row, linked to their backups."""
     plan = scenario.plan
     orphaned = plan.server_of == server
-    linked_to = np.where(orphaned, scenario.backup_of, plan.server_of)
+    linked_to = np.where(orphaned, plan.backup_of, plan.server_of)
     stranded = np.flatnonzero(linked_to < 0)
     scene = Scene(plan, scenario.colours, linked_to, orphaned, "Unaffected")
     return scene.with_badge(STRANDED, stranded[stranded != server]).with_badge(FAILED, [server])

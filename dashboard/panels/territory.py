@@ -79,7 +79,7 @@ def draw(session: Session, scenario: Scenario, row: int, height: int) -> None:
         st.markdown(f"**{'Server' if server == row else 'Station'}** {literal(station_label(stations, row))}")
         st.button("Close", key="deselect", type="tertiary", on_click=partial(setattr, session.look, "selected", None))
     link = "" if server == row else f", {figure(plan.distances_km[row])} km from its server"
-    backup = scenario.backup_of[row]
+    backup = plan.backup_of[row]
     st.caption(
         f"Makes {figure(stations.queries[row])} queries and {figure(stations.memory_gb[row])} GB{link}. "
         + ("It has no backup." if backup < 0 else f"Backup: {literal(stations.ids[backup])}")

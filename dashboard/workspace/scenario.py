@@ -40,12 +40,6 @@ class Scenario:
     def failures(self) -> pd.DataFrame:
         return core.failures(self.result)
 
-    @cached_property
-    def backup_of(self) -> NDArray[np.int64]:
-        """The row of each station's backup server, or -1."""
-        row_of = self.stations.row_of
-        return np.array([row_of.get(backup, -1) for backup in self.result.to_frame()["backup_server_id"]])
-
 
 def coloured(case: Case, result: core.Result, like: Scenario | None, interim: bool = False) -> Scenario:
     """A scenario whose stations keep, where they can, the colours that they have in `like`."""

@@ -26,11 +26,12 @@ def test_the_command_gives_the_plan_of_the_library(edgeplace):
 
 def test_the_summary_gives_figures_with_their_units(edgeplace):
     write_stations([("a", 0, 2, 10), ("b", 0, 2.01, 20), ("c", 0, 1, 30), ("d", 0, 1.01, 40)])
-    out = edgeplace(f"{SOLVE} -k 2 --weights 0 0 1").out
+    out = edgeplace(f"{SOLVE} -k 2 --weights 0 0 1 --distance-scale 1").out
     assert "mean 0.556 km" in out
     assert "64 GB on each server" in out
     assert "30 to 70 a server; the busiest is 40.0% above the mean" in out
     assert "proved optimal" in out
+    assert "Objective   0.5560" in out  # Two of the four stations are 0.01° from a server, which is 1.112 km.
 
 
 def test_the_gap_is_shown_only_with_a_bound_and_is_never_understated(edgeplace):

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import os
+import re
 from functools import partial
 from html.parser import HTMLParser
 
@@ -10,7 +11,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from core import export_plan, read_stations, write_plan
+from core import Upload, export_plan, read_stations, write_plan
 from core.errors import InputError
 from core.io.exports.html_report import drawing
 from core.io.exports.plan_exports import PLAN_FORMATS
@@ -32,9 +33,15 @@ def test_an_export_reads_back_as_the_same_stations(fmt, tmp_path):
 
 @pytest.mark.parametrize("fmt", FORMATS)
 @pytest.mark.parametrize("server_of", [[0], [0, 1], [0, 0]])
-def test_the_smallest_plans_export(fmt, server_of):
+def test_the_smallest_plans_export_and_read_back(fmt, server_of):
     stations = Stations(["first", "second"][: len(server_of)], 90.0, 180.0, queries=0, memory_gb=0)
-    assert len(export_plan(result_of(stations, server_of), fmt)) > 100
+    result = result_of(stations, server_of)
+    if fmt == "html":
+        assert re.search(f"{result.problem.k} servers? for {len(server_of)} station", Page(result).text)
+        return
+    again = read_stations(Upload(f"plan.{fmt}", export_plan(result, fmt)))
+    assert again.fingerprint == stations.fingerprint
+    assert again.reading.preview.server_id.tolist() == [stations.ids[row] for row in server_of]
 
 
 def test_csv_puts_an_apostrophe_before_formulas_and_nothing_else():

@@ -74,7 +74,15 @@ PLAN_FORMATS: dict[str, Callable[[Result], bytes]] = {
 
 
 def export_plan(result: Result, fmt: str = "geojson") -> bytes:
-    """The plan as the bytes of a geojson, csv, xlsx, gpkg or html file."""
+    """Return a plan as the bytes of a file.
+
+    Args:
+        result: The plan.
+        fmt: "geojson", "csv", "xlsx", "gpkg" or "html". Only GeoJSON reopens as a plan.
+
+    Raises:
+        InputError: There is no such format, or the plan is too large for a sheet.
+    """
     export = PLAN_FORMATS.get(fmt.lower().removeprefix("."))
     if export is None:
         raise InputError(f'There is no export format "{fmt}". Choose from {", ".join(PLAN_FORMATS)}.')
@@ -82,5 +90,13 @@ def export_plan(result: Result, fmt: str = "geojson") -> bytes:
 
 
 def write_plan(result: Result, path: Destination) -> None:
-    """Write the plan in the format of the path's extension. If that fails, an existing file stays as it was."""
+    """Save a plan.
+
+    Args:
+        result: The plan.
+        path: Its extension chooses one of the formats of `export_plan`.
+
+    Raises:
+        InputError: The file cannot be written. An existing one stays as it was.
+    """
     save(export_plan(result, check_destination(path, PLAN_FORMATS)), path)

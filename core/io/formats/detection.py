@@ -42,7 +42,8 @@ _OTHER_FORMATS = {
 def parts_of(source: Source, hints: Hints) -> list[list[Part]]:
     """For each file in the source, which is one unless it is an archive, the tables that the file holds."""
     if isinstance(source, pd.DataFrame):
-        return [[Part.of(frame_table(source, "DataFrame"))]]
+        table = frame_table(source, "DataFrame")
+        return [[Part("", lambda: iter([table]))]]
     file = open_file(source)
     if claims_project(file):
         raise InputError(f"{file.name} is a project, not a table. Open it as the stations of edgeplace-dashboard.")

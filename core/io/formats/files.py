@@ -30,7 +30,12 @@ _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
 
 @dataclass(frozen=True)
 class Upload:
-    """A file that is held in memory. Its name appears in messages, and is never opened."""
+    """A file that is held in memory.
+
+    Attributes:
+        name: It appears in messages, and is never opened.
+        data: The file's bytes.
+    """
 
     name: str
     data: bytes = field(repr=False)

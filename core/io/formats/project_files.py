@@ -12,7 +12,11 @@ _FIRST_NAME_AT = 30  # In a zip archive. The manifest comes first, so that even 
 
 
 def is_project_file(source: FileSource) -> bool:
-    """Whether the file claims to be a dashboard project, of any format, by its name or by its content."""
+    """Return whether the file claims to be a dashboard project, of any format, by its name or by its content.
+
+    Args:
+        source: A path, an open file or an `Upload`. One that cannot be read is no project.
+    """
     with suppress(InputError):
         return claims_project(open_file(source))
     return False
@@ -27,7 +31,14 @@ def claims_project(file: File) -> bool:
 
 
 def read_archive(source: FileSource) -> dict[str, bytes]:
-    """The files of a zip archive, by path. Raises InputError if it is damaged, or past the reader's limits."""
+    """Return the bytes of each file in a zip archive, by its path.
+
+    Args:
+        source: A path, an open file or an `Upload`.
+
+    Raises:
+        InputError: It is damaged, or past the reader's limits.
+    """
     file = open_file(source)
     members = zip_members(file)
     contents, size = {}, 0

@@ -68,10 +68,6 @@ class Part(NamedTuple):
     title: str
     chunks: Callable[[], Iterator[Table]]
 
-    @classmethod
-    def of(cls, table: Table) -> Part:
-        return cls("", lambda: iter([table]))
-
     def whole(self, max_rows: int = limits.MAX_STATION_ROWS) -> Table:
         tables, rows, size = [], 0, 0
         for table in self.chunks():

@@ -32,7 +32,11 @@ _KM_TOLERANCE = 1e-3
 
 
 def is_plan_file(source: FileSource) -> bool:
-    """Whether the file claims to be a saved plan, of any format."""
+    """Return whether the file claims to be a saved plan, of any format.
+
+    Args:
+        source: A path, an open file or an `Upload`. One that cannot be read is no plan.
+    """
     try:
         file = open_file(source)
         blocks = file.blocks(limits.MAX_JSON_BYTES)
@@ -42,7 +46,14 @@ def is_plan_file(source: FileSource) -> bool:
 
 
 def read_plan(source: FileSource) -> Result:
-    """A saved plan with its stations, settings and rules, without solving."""
+    """Return a saved plan with its stations, settings and rules, verified but not solved again.
+
+    Args:
+        source: A path, an open file or an `Upload`.
+
+    Raises:
+        InputError: It is no plan, is of a newer format, or has been edited so that it no longer adds up.
+    """
     file = open_file(source)
     document = load_json(file) if is_json(file) else None
     if not isinstance(document, dict) or not isinstance(document.get("edgeplace"), dict):

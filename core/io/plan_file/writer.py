@@ -93,7 +93,7 @@ def _line_parts(start: Position, end: Position) -> list[list[Position]]:
 def _features(result: Result) -> Iterator[Json]:
     stations = result.to_frame()
     if result.problem.link_table is not None:
-        stations = stations.assign(**_backup_measurements(result.plan, stations["backup_server_id"]))
+        stations = stations.assign(**_backup_measurements(result.plan))
     for role, frame in (("server", result.servers_frame()), ("station", stations)):
         for properties in _records(frame):
             point = {"type": "Point", "coordinates": [properties.pop("longitude"), properties.pop("latitude")]}
@@ -106,13 +106,12 @@ def _features(result: Result) -> Iterator[Json]:
         yield _feature("link", properties, {"type": kind, "coordinates": coordinates})
 
 
-def _backup_measurements(plan: Plan, backup_ids: pd.Series) -> dict[str, Any]:
+def _backup_measurements(plan: Plan) -> dict[str, Any]:
     """The measured values that let a reopened plan find the same backups.
 
     Between two servers the way back is kept too, unless it is banned.
     """
-    problem, rows = plan.problem, np.arange(plan.problem.n)
-    backup = np.array([problem.stations.row_of.get(name, -1) for name in backup_ids])
+    problem, rows, backup = plan.problem, np.arange(plan.problem.n), plan.backup_of
     has_one, back = backup >= 0, problem.distance(backup, rows)
     return {
         "measured_to_backup": np.where(has_one, problem.distance(rows, backup), np.nan),

@@ -65,19 +65,10 @@ def _figures(result: Result) -> list[tuple[str, float, str, str]]:
 
 
 def _settings(result: Result) -> dict[str, str]:
-    problem, metrics, rules, constraints = (
-        result.problem,
-        result.metrics,
-        result.problem.rules,
-        result.problem.constraints,
-    )
+    problem, metrics = result.problem, result.metrics
+    rules, constraints = problem.rules, problem.constraints
     shares, scales, ids = problem.weights.shares, result.scales, np.array(problem.stations.ids, dtype=object)
-    terms = ", ".join(
-        f"{name} {term:.4g}"
-        for name, term in zip(
-            shares._fields, (metrics.memory_term, metrics.query_term, metrics.distance_term), strict=True
-        )
-    )
+    terms = f"memory {metrics.memory_term:.4g}, queries {metrics.query_term:.4g}, distance {metrics.distance_term:.4g}"
     unit = " km" if rules.distances is None else ""
     settings = {
         "Servers (K)": f"{problem.k:,}",
