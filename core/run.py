@@ -10,16 +10,24 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from core.model.metrics import measure
+from core.model.options import positive, whole_number
 from core.model.plan import Plan
 from core.model.result import Result
-from core.model.rules import positive
-from core.model.takg_settings import TakgSettings, whole_number
+from core.model.takg_settings import TakgSettings
 from core.model.verification import violations
 
 
 @dataclass(frozen=True)
 class Progress:
-    """What a solve is doing. `fraction` is None where the end cannot be foreseen; `best` is a verified plan."""
+    """What a solve is doing.
+
+    Attributes:
+        stage: The present step, in words.
+        seconds: Since the call, less one-off loading and compiling.
+        fraction: The share that is done, or None where the end cannot be foreseen.
+        best: The best verified plan so far.
+        lower_bound: The best bound proved so far.
+    """
 
     stage: str
     seconds: float

@@ -20,11 +20,24 @@ from core.io.formats.table import GEOMETRY_X, Hints, Table, empty_file
 from core.io.reading import Reading
 from core.io.totals_and_repeats import repeats, totals_rows, unnumbered_repeats
 from core.model.arrays import Flags
+from core.model.options import Option
 from core.model.stations import DEFAULT_MEMORY_GB, Stations
 from core.wording import count, first_few
 
 Counts: TypeAlias = Source | Iterable[Source] | Mapping[str, float] | pd.Series
 
+# The keywords of `read_stations` that take one plain value.
+READING_OPTIONS = (
+    Option(
+        None,
+        "Coordinate system (CRS)",
+        "The coordinate system of positions that are not in degrees, such as EPSG:3310.",
+        name="crs",
+        flag="crs",
+        kind=str,
+        unit="EPSG:N",
+    ),
+)
 PREVIEW_ROWS = 100
 _PART_KEYS = ("sheet", "layer", "file")
 # For each role that holds an amount: the value of a blank cell, and how a message puts that.
@@ -44,10 +57,18 @@ def read_stations(
     where: Where | None = None,
     crs: Any = None,
 ) -> Stations:
-    """Stations from a file, an Upload, a DataFrame or a GeoDataFrame. Their `reading` says how it was understood.
+    """Return the stations in a table of any format. Their `reading` says how it was understood.
 
-    `queries` is one table of counts by station ID, several, or a mapping. `columns` names the column for a role,
-    `where` keeps the rows with given values, and `crs` is that of projected coordinates, such as "EPSG:32611".
+    Args:
+        source: A path, an open file, an `Upload`, a DataFrame or a GeoDataFrame.
+        queries: Counts by station ID: one such source, several to be summed, or a mapping.
+        columns: The column for a role, as in {"id": "Station"}. None says that no column has the role.
+        where: Keep only the rows with these values, as in {"Fwy": ["5", "405"]}.
+        crs: The coordinate system of projected positions, such as "EPSG:32611".
+
+    Raises:
+        ColumnError: The column for a role is missing, or several are equally likely.
+        InputError: Anything else cannot be read. The message names the place.
     """
     chosen, wanted = by_role(columns), wanted_values(where)
     notices: list[str] = []

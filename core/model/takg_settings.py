@@ -1,15 +1,22 @@
 """TAKG's three published parameters."""
 
 from dataclasses import dataclass
-from numbers import Integral
 
-from core.errors import InputError
+from core.model.options import whole_number
 
 
 @dataclass(frozen=True, kw_only=True)
 class TakgSettings:
-    """`candidates` are bred in each iteration. With no time limit, the search stops after `patience` iterations
-    with no new best plan, or at `max_iterations`. None leaves the choice to the search."""
+    """TAKG's three published parameters. None leaves the choice to the search.
+
+    Args:
+        candidates: How many are bred in each iteration.
+        patience: With no time limit, stop after this many iterations with no new best plan.
+        max_iterations: With no time limit, stop after this many iterations.
+
+    Raises:
+        InputError: One is not a whole number, 1 or more.
+    """
 
     candidates: int | None = None
     patience: int | None = None
@@ -19,10 +26,3 @@ class TakgSettings:
         for name, value in vars(self).items():
             if value is not None:
                 whole_number(value, f'"{name}"', least=1)
-
-
-def whole_number(value: int, what: str, least: int) -> int:
-    """The value as an int, or an InputError that calls it `what`."""
-    if not isinstance(value, Integral) or value < least:
-        raise InputError(f"{what} must be a whole number, {least} or more, not {value}.")
-    return int(value)

@@ -58,12 +58,12 @@ def _geopackage(result: Result) -> bytes:
 
 
 def _html(result: Result) -> bytes:
-    from core.io.exports.html_report import report_html
+    from core.io.exports.html_report.page import report_html
 
     return report_html(result).encode(errors="replace")
 
 
-_FORMATS: dict[str, Callable[[Result], bytes]] = {
+PLAN_FORMATS: dict[str, Callable[[Result], bytes]] = {
     "geojson": plan_geojson,
     "json": plan_geojson,
     "csv": lambda result: table_csv(result.to_frame()),
@@ -74,18 +74,29 @@ _FORMATS: dict[str, Callable[[Result], bytes]] = {
 
 
 def export_plan(result: Result, fmt: str = "geojson") -> bytes:
-    """The plan as the bytes of a geojson, csv, xlsx, gpkg or html file."""
-    export = _FORMATS.get(fmt.lower().removeprefix("."))
+    """Return a plan as the bytes of a file.
+
+    Args:
+        result: The plan.
+        fmt: "geojson", "csv", "xlsx", "gpkg" or "html". Only GeoJSON reopens as a plan.
+
+    Raises:
+        InputError: There is no such format, or the plan is too large for a sheet.
+    """
+    export = PLAN_FORMATS.get(fmt.lower().removeprefix("."))
     if export is None:
-        raise InputError(f'There is no export format "{fmt}". Choose from {", ".join(_FORMATS)}.')
+        raise InputError(f'There is no export format "{fmt}". Choose from {", ".join(PLAN_FORMATS)}.')
     return export(result)
 
 
-def check_plan_path(path: Destination) -> None:
-    """Raise InputError now if `write_plan` would refuse this path later."""
-    check_destination(path, _FORMATS)
-
-
 def write_plan(result: Result, path: Destination) -> None:
-    """Write the plan in the format of the path's extension. If that fails, an existing file stays as it was."""
-    save(export_plan(result, check_destination(path, _FORMATS)), path)
+    """Save a plan.
+
+    Args:
+        result: The plan.
+        path: Its extension chooses one of the formats of `export_plan`.
+
+    Raises:
+        InputError: The file cannot be written. An existing one stays as it was.
+    """
+    save(export_plan(result, check_destination(path, PLAN_FORMATS)), path)
