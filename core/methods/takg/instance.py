@@ -18,7 +18,7 @@ def build_instance(problem: Problem) -> Instance:
     """Prices are scaled so that spreads of one mean load each, and links of a typical length, would score 1."""
     n, k, loads, reach = problem.n, problem.k, problem.constraints.loads, problem.constraints.reach
     means = np.array([load.demand.mean() for load in loads])
-    load_prices, units = problem.load_prices * means, np.where(means > 0, means, 1.0)
+    load_prices, units = means * problem.load_prices, np.where(means > 0, means, 1.0)
     longest_link = _longest_link(problem) or 1.0
     typical_link = longest_link / (20 * math.sqrt(k))  # Only its order of magnitude matters here.
     total = load_prices.sum() * n / k + problem.prices.distance * n * typical_link or 1.0
