@@ -1,7 +1,5 @@
 """One solve in progress: its clock, its stop signal, and the best that it has to show."""
 
-from __future__ import annotations
-
 import math
 import threading
 import time
@@ -63,7 +61,6 @@ class Run:
         self._deadline = self.time_limit or math.inf
         self._stage = "Starting"
         self._best: Result | None = None
-        self._history: list[tuple[float, float]] = []
 
     @property
     def seconds(self) -> float:
@@ -109,7 +106,6 @@ class Run:
         result = self.result(plan)
         if self._best is None or result.objective < self._best.objective:
             self._best = result
-            self._history = list(result.history)
 
     def raise_bound(self, bound: float) -> None:
         """Record that no valid plan has an objective below this."""
@@ -131,5 +127,5 @@ class Run:
             time_limit=self.time_limit,
             stopped_early=self.stop.is_set(),
             notes=tuple(self.notes),
-            history=(*self._history, (self.seconds, metrics.objective)),
+            history=(*(self._best.history if self._best else ()), (self.seconds, metrics.objective)),
         )

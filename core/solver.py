@@ -1,19 +1,17 @@
 """The one way from a problem to a verified result."""
 
 import importlib
-import re
-import textwrap
 import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
 
 from core.errors import InputError, NoPlanError
 from core.methods.feasibility.proofs import check_rules
 from core.methods.needless_moves import undo_idle_changes
 from core.methods.qip import limits
 from core.methods.spread_floors import explain_floors
+from core.model.options import documenting
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.result import Result
@@ -32,25 +30,18 @@ _MODULES = {
 }
 METHODS = ("auto", *_MODULES)
 
-RUN_KEYWORDS = """\
+# The keywords that every function which solves takes.
+with_run_keywords = documenting(
+    "run_keywords",
+    """\
 seed: With no time limit, the same seed gives the same plan.
 time_limit: Seconds for each plan. By default TAKG stops by its own rule, and QIP after 60 s.
 bound: Spend up to 30 s more on a lower bound for each plan.
 stop: Set it, from any thread, to get the best so far.
 on_progress: Called with a `Progress` as the work goes on.
 cores: The most threads to use; all by default. With no time limit, it does not change the plan.
-takg: TAKG's three published parameters."""
-
-_Function = TypeVar("_Function", bound=Callable[..., object])
-
-
-def with_run_keywords(function: _Function) -> _Function:
-    """Put `RUN_KEYWORDS` in place of the line `{run_keywords}` in the function's docstring, indented as it is."""
-    if function.__doc__:
-        function.__doc__ = re.sub(
-            r"(?m)^( *)\{run_keywords\}$", lambda line: textwrap.indent(RUN_KEYWORDS, line[1]), function.__doc__
-        )
-    return function
+takg: TAKG's three published parameters.""",
+)
 
 
 @with_run_keywords

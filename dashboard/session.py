@@ -1,7 +1,5 @@
 """One browser tab: which workspace it shows, how it looks at it, and the changes that it asks for."""
 
-from __future__ import annotations
-
 import threading
 import uuid
 from collections import deque
@@ -131,10 +129,8 @@ class Session:
 
     def refresh(self) -> None:
         keeper = self.keeper
-        self._drawn, self.workspace = (
-            (self.token, keeper.version),
-            keeper.workspace,
-        )  # In this order, no news is missed.
+        self._drawn = self.token, keeper.version  # Before the workspace is taken, so that no news is missed.
+        self.workspace = keeper.workspace
 
     def has_news(self) -> bool:
         """Whether a job or another tab has changed anything since the page was drawn."""

@@ -51,11 +51,9 @@ class Window(NamedTuple):
 
 def window() -> Window:
     size = st.session_state.get("window", {}).get("size")
-    return (
-        Window(dark=st.context.theme.type == "dark")
-        if size is None
-        else Window(int(size[0]), int(size[1]), bool(size[2]), True)
-    )
+    if size is None:
+        return Window(dark=st.context.theme.type == "dark")
+    return Window(int(size[0]), int(size[1]), bool(size[2]), True)
 
 
 def measure() -> None:

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from core.analysis.study import Study
 from core.errors import InputError, NoPlanError
+from core.model.options import whole_number
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.result import Result
-from core.model.takg_settings import whole_number
 from core.run import Progress
 from core.solver import solve
 

@@ -8,7 +8,6 @@ import pandas as pd
 from core.errors import InputError, NoPlanError
 from core.methods.variants import varied
 from core.model.arrays import Flags, Floats, Ints
-from core.model.backups import backup_of
 from core.model.plan import Plan
 from core.model.result import Result
 from core.model.sphere import great_circle_km
@@ -77,7 +76,7 @@ def after_failure(result: Result, server_id: str) -> Plan:
     plan, stations = result.plan, result.problem.stations
     if str(server_id) not in plan.server_ids:
         raise InputError(f'The plan has no server "{server_id}". Its servers are {first_few(plan.server_ids)}.')
-    server_of = np.where(plan.server_of == stations.row_of[str(server_id)], backup_of(plan), plan.server_of)
+    server_of = np.where(plan.server_of == stations.row_of[str(server_id)], plan.backup_of, plan.server_of)
     if stranded := [stations.ids[row] for row in np.flatnonzero(server_of < 0)]:
         reason = f'Losing "{server_id}" leaves {count(len(stranded), "station")} with no backup: {first_few(stranded)}.'
         raise NoPlanError(reason, proved=True)
@@ -95,7 +94,7 @@ class _Moves(NamedTuple):
 
 
 def _moves(plan: Plan) -> _Moves:
-    backup, k = backup_of(plan), len(plan.servers)
+    backup, k = plan.backup_of, len(plan.servers)
     rows = np.flatnonzero(backup >= 0)
     pairs, pair = np.unique(plan.territory_of[rows] * k + plan.territory_of[backup[rows]], return_inverse=True)
     return _Moves(rows, backup[rows], pair, pairs // k, pairs % k)

@@ -21,12 +21,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         options = parse(argv)
         commands.BY_NAME[options.command](options, watch)
         status = 0
-    except InputError as error:
+    except (InputError, NoPlanError) as error:
         streams.notice(f"edgeplace: {error}")
-        status = BAD_INPUT
-    except NoPlanError as error:
-        streams.notice(f"edgeplace: {error}")
-        status = NO_PLAN
+        status = NO_PLAN if isinstance(error, NoPlanError) else BAD_INPUT
     except MemoryError:
         streams.notice("edgeplace: There is not enough memory. Use fewer stations (--where) or fewer --cores.")
         status = BAD_INPUT

@@ -42,23 +42,17 @@ class Metrics:
 
 def measure(plan: Plan) -> Metrics:
     problem = plan.problem
-    shares, scales = problem.weights.shares, problem.scales
-    memory_spread = float(np.ptp(plan.memory_loads * problem.constraints.memory.factor[plan.servers]))
-    query_spread = float(np.ptp(plan.query_loads * problem.constraints.queries.factor[plan.servers]))
-    mean_distance = float(plan.distances.mean())
-    terms = Terms(
-        shares.memory * memory_spread / scales.memory,
-        shares.queries * query_spread / scales.queries,
-        shares.distance * mean_distance / scales.distance,
-    )
+    spreads = (np.ptp(plan.per_server(load.demand) * load.factor[plan.servers]) for load in problem.constraints.loads)
+    raw = Terms(*map(float, (*spreads, plan.distances.mean())))
+    terms = Terms(*(np.multiply(problem.weights.shares, raw) / problem.scales).tolist())
     measured = problem.link_table is not None
     return Metrics(
         objective=sum(terms),
         memory_term=terms.memory,
         query_term=terms.queries,
         distance_term=terms.distance,
-        memory_spread_gb=memory_spread,
-        query_spread=query_spread,
+        memory_spread_gb=raw.memory,
+        query_spread=raw.queries,
         mean_distance_km=float(plan.distances_km.mean()),
         p95_distance_km=float(np.percentile(plan.distances_km, 95)),
         max_distance_km=float(plan.distances_km.max()),
@@ -66,7 +60,7 @@ def measure(plan: Plan) -> Metrics:
         query_std=float(plan.query_loads.std()),
         memory_peak_ratio=_peak_ratio(plan.memory_loads),
         query_peak_ratio=_peak_ratio(plan.query_loads),
-        mean_measured_distance=mean_distance if measured else None,
+        mean_measured_distance=raw.distance if measured else None,
         max_measured_distance=float(plan.distances.max()) if measured else None,
     )
 

@@ -2,16 +2,17 @@
 
 import math
 import re
-import textwrap
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cache
 from numbers import Integral, Real
+from textwrap import indent
 from typing import Any, TypeVar
 
 from core.errors import Advice, InputError, Remedy
 
 _KINDS = {"bool": bool, "int": int, "float": float, "str": str, "Sequence[str]": list, "Mapping[str, str]": dict}
+_Documented = TypeVar("_Documented")
 _Class = TypeVar("_Class", bound=type)
 
 
@@ -85,11 +86,18 @@ def declared(owner: type) -> list[Option]:
     ]
 
 
+def documenting(name: str, entries: str) -> Callable[[_Documented], _Documented]:
+    """A decorator that puts the entries in place of the line `{name}` in a docstring, indented as it is."""
+
+    def fill(owner: _Documented) -> _Documented:
+        owner.__doc__ = re.sub(rf"(?m)^( *){{{name}}}$", lambda at: indent(entries, at[1]), owner.__doc__ or "")
+        return owner
+
+    return fill
+
+
 def with_options(owner: _Class) -> _Class:
-    """Put an entry for each option in place of the line `{options}` in the class's docstring."""
-    entries = "\n".join(f"{one.name}: {one.help}" for one in declared(owner))
-    owner.__doc__ = re.sub(r"(?m)^( *)\{options\}$", lambda at: textwrap.indent(entries, at[1]), owner.__doc__ or "")
-    return owner
+    return documenting("options", "\n".join(f"{one.name}: {one.help}" for one in declared(owner)))(owner)
 
 
 def check_options(holder: Any, has_earlier_plan: bool) -> None:

@@ -1,13 +1,10 @@
 """A plan: which server each station uses."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from core.model.arrays import Floats, Ints, frozen
-from core.model.backups import backup_of
 from core.model.immutable import Immutable, frozen_property
 from core.model.problem import Problem
 from core.model.sphere import great_circle_km
@@ -50,8 +47,25 @@ class Plan(Immutable):
 
     @frozen_property
     def backup_of(self) -> Ints:
-        """The row of each station's backup server, or -1 where it has none."""
-        return backup_of(self)
+        """The row of each station's backup, or -1: the nearest server that does not stand where its own does.
+
+        A server at the same position would share its fate. With measured distances, a missing pair is no backup.
+        """
+        points, table = self.problem.stations.points, self.problem.link_table
+        places, first, place_of = np.unique(points[self.servers], axis=0, return_index=True, return_inverse=True)
+        own_place, backup = place_of[self.territory_of], np.full(self.problem.n, -1)
+        if table is not None:
+            stations, sites = np.divmod(table.keys, table.n)
+            usable = np.flatnonzero((self.server_of[sites] == sites) & (own_place[sites] != own_place[stations]))
+            usable = usable[np.lexsort((table.values[usable], stations[usable]))]
+            covered, nearest = np.unique(stations[usable], return_index=True)
+            backup[covered] = sites[usable[nearest]]
+        elif len(places) > 1:
+            from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
+
+            nearest, second = KDTree(places).query(points, k=2)[1].T
+            backup = self.servers[first[np.where(nearest == own_place, second, nearest)]]
+        return backup
 
     def per_server(self, values: Floats) -> Floats:
         """The sum of a value over each server's stations."""

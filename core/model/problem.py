@@ -161,10 +161,8 @@ class Problem(Immutable):
     @frozen_property
     def prices(self) -> Terms:
         """What the objective pays per unit of memory spread, of query spread, and of one station's distance."""
-        shares, scales = self.weights.shares, self.scales
-        return Terms(
-            shares.memory / scales.memory, shares.queries / scales.queries, shares.distance / scales.distance / self.n
-        )
+        prices = Terms(*(share / scale for share, scale in zip(self.weights.shares, self.scales, strict=True)))
+        return prices._replace(distance=prices.distance / self.n)
 
     @property
     def load_prices(self) -> tuple[float, ...]:

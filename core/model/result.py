@@ -108,6 +108,5 @@ class Result:
         import geopandas
 
         frame = self.to_frame()
-        return geopandas.GeoDataFrame(
-            frame, geometry=geopandas.points_from_xy(frame.longitude, frame.latitude), crs=4326
-        )
+        points = geopandas.points_from_xy(frame.longitude, frame.latitude)
+        return geopandas.GeoDataFrame(frame, geometry=points, crs=4326)

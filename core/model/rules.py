@@ -113,21 +113,16 @@ class Constraints(Immutable):
 
     allowed: Flags
     required: Flags
-    memory: Load
-    queries: Load
+    loads: tuple[Load, ...]
     reach: float  # The longest link that passes verification.
     earlier_server: Ints  # The row of each station's server in the earlier plan, or -1.
     earlier_site: Flags  # Sites of the earlier plan that may still host a server.
     min_kept: int  # How many of those must stay open.
 
     @property
-    def loads(self) -> tuple[Load, Load]:
-        return self.memory, self.queries
-
-    @property
     def capped(self) -> bool:
-        """Whether either load has a capacity."""
-        return self.memory.capped or self.queries.capped
+        """Whether any load has a capacity."""
+        return any(load.capped for load in self.loads)
 
 
 def resolve(rules: Rules, stations: Stations, k: int) -> Constraints:
@@ -145,8 +140,10 @@ def resolve(rules: Rules, stations: Stations, k: int) -> Constraints:
     return Constraints(
         allowed=allowed,
         required=required,
-        memory=Load("memory", "memory", "GB", stations.memory_gb, *memory),
-        queries=Load("queries", "query", "queries", stations.queries, *queries),
+        loads=(
+            Load("memory", "memory", "GB", stations.memory_gb, *memory),
+            Load("queries", "query", "queries", stations.queries, *queries),
+        ),
         reach=math.inf if rules.max_distance is None else rules.max_distance * (1 + TOLERANCE) + TOLERANCE,
         earlier_server=earlier_server,
         earlier_site=earlier_site,

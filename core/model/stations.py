@@ -72,14 +72,8 @@ class Stations(Immutable):
         if n == 0:
             raise InputError("There are no stations.")
         texts = {"ids": ids, "names": names, "site_roles": site_roles}
-        numbers = {
-            "latitude": latitude,
-            "longitude": longitude,
-            "memory_gb": memory_gb,
-            "queries": queries,
-            "memory_capacity_gb": memory_capacity_gb,
-            "query_capacity": query_capacity,
-        }
+        numbers = {"latitude": latitude, "longitude": longitude, "memory_gb": memory_gb, "queries": queries}
+        numbers |= {"memory_capacity_gb": memory_capacity_gb, "query_capacity": query_capacity}
         vars(self).update({name: _text_column(name, values, n) for name, values in texts.items()})
         vars(self).update({name: _number_column(name, values, n) for name, values in numbers.items()})
         vars(self).update(reading=reading)
@@ -140,13 +134,8 @@ class Stations(Immutable):
 
     def to_frame(self) -> pd.DataFrame:
         """A row per station. Names, roles and capacities appear only where some station has one."""
-        columns: dict[str, Any] = {
-            "station_id": self.ids,
-            "latitude": self.latitude,
-            "longitude": self.longitude,
-            "memory_gb": self.memory_gb,
-            "queries": self.queries,
-        }
+        columns: dict[str, Any] = {"station_id": self.ids}
+        columns |= {name: getattr(self, name) for name in ("latitude", "longitude", "memory_gb", "queries")}
         texts = {"name": self.names, "site_role": self.site_roles}
         limits = {"memory_capacity_gb": self.memory_capacity_gb, "query_capacity": self.query_capacity}
         columns |= {name: values for name, values in texts.items() if any(values)}

@@ -50,10 +50,8 @@ class Scene:
 
 def territories(scenario: Scenario) -> Scene:
     plan, constraints = scenario.plan, scenario.result.problem.constraints
-    scene = Scene(plan, scenario.colours, plan.server_of)
-    return scene.with_badge(REQUIRED, np.flatnonzero(constraints.required)).with_badge(
-        FORBIDDEN, np.flatnonzero(~constraints.allowed)
-    )
+    scene = Scene(plan, scenario.colours, plan.server_of).with_badge(REQUIRED, np.flatnonzero(constraints.required))
+    return scene.with_badge(FORBIDDEN, np.flatnonzero(~constraints.allowed))
 
 
 def by_load(scenario: Scenario, loads: NDArray[np.float64]) -> Scene:

@@ -6,7 +6,6 @@ its plan is on the map, and an unseen button then hands it over.
 """
 
 import time
-from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -122,13 +121,9 @@ def contents(workspace: Workspace, extension: str) -> bytes:
 def _button(session: Session, extension: str, **look: Any) -> None:
     """Its own file is fetched only by a click that comes before the page's script has loaded."""
     label, mime = FORMATS[extension]
-    data = partial(_contents_now, session, extension)
     key, icon = f"download_{extension}", ":material/save:" if extension == PROJECT else ":material/download:"
-    st.download_button(label, data, _file_name(extension), mime, key=key, on_click="ignore", icon=icon, **look)
-
-
-def _contents_now(session: Session, extension: str) -> bytes:
-    return contents(session.workspace, extension)
+    look |= {"key": key, "on_click": "ignore", "icon": icon}
+    st.download_button(label, lambda: contents(session.workspace, extension), _file_name(extension), mime, **look)
 
 
 def _file_name(extension: str) -> str:

@@ -40,11 +40,10 @@ def _refusal(session: Session, refusal: Refusal, with_editor: bool) -> None:
         with st.expander("Choose the columns, a filter or a CRS", refusal.role is not None):
             reading.draw_editor(session, refusal.reading)
     notes = [] if in_use.stations is None else [f"Nothing has changed. Still in use: {in_use.title}."]
+    own = [file.name for file in refused.counts if file not in in_use.counts]
     if is_mismatch(refusal.reason):
         notes.append("If the counts are for other stations, upload those now and the counts will go with them.")
-    elif refused.stations != in_use.stations and (
-        own := [file.name for file in refused.counts if file not in in_use.counts]
-    ):
+    elif own and refused.stations != in_use.stations:
         notes.append(f"Waiting with {refused.title}: {listed(own)}.")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
         st.caption(literal(" ".join(notes)))

@@ -29,14 +29,9 @@ def draw_charts(session: Session, scenario: Scenario, height: int) -> None:
 def draw_table(session: Session, scenario: Scenario) -> None:
     plan, servers = scenario.plan, scenario.plan.server_ids
     frame = scenario.servers
-    for name, load, used in zip(
-        ("memory_used", "queries_used"),
-        plan.problem.constraints.loads,
-        (plan.memory_loads, plan.query_loads),
-        strict=True,
-    ):
+    for load in plan.problem.constraints.loads:
         if np.isfinite(capacity := load.capacity[plan.servers]).all():
-            frame = frame.assign(**{name: used / capacity})
+            frame = frame.assign(**{f"{load.term}_used": plan.per_server(load.demand) / capacity})
     position = ["latitude", "longitude"]
     st.subheader("Servers", anchor=False, help="Click a row to see its territory on the map.")
     table(

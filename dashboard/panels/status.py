@@ -55,9 +55,8 @@ def _outcome(session: Session) -> None:
         return
     result = scenario.result
     how = "Stopped early: best of" if result.stopped_early else "Solved by"
-    summary = (
-        f"{how} {literal(method_name(result.method))} in {result.seconds:.1f} s · objective {figure(result.objective)}"
-    )
+    method = literal(method_name(result.method))
+    summary = f"{how} {method} in {result.seconds:.1f} s · objective {figure(result.objective)}"
     proof = quality(result)
     st.caption(summary if proof is None else f"{summary} · **{proof}**", width="content")
     if result.stopped_early:

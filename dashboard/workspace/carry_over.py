@@ -82,16 +82,15 @@ def fit_settings(settings: Settings, stations: core.Stations, same_ids: bool = T
             if dropped:
                 notices.append(f"Dropped {count(len(dropped), f'{role} site')} that {why}: {listed(dropped, 5)}.")
         gone = {*absent, *overruled}
-        settings = settings.with_rules(**{rule: [site for site in sites if site not in gone]})
-    if (distances := rules.distances) is not None and (
-        distances.partial or not (same_ids and _apply(distances, stations))
-    ):
-        settings = settings.with_rules(distances=None)
+        settings = settings.with_options({rule: [site for site in sites if site not in gone]})
+    distances = rules.distances
+    if distances is not None and (distances.partial or not (same_ids and _apply(distances, stations))):
+        settings = settings.with_options({"distances": None})
         why = "a saved plan holds only those that it uses" if distances.partial else "they are for other stations"
         notices.append(f"Dropped the measured distances of {distances.source}, since {why}.")
     if rules.previous is not None and not any(station in known for station in rules.previous):
         notices.append(f"Dropped the earlier plan {settings.earlier_name}, since it is for other stations.")
-        settings = settings.with_rules(previous=None)
+        settings = settings.with_options({"previous": None})
     return settings, notices
 
 

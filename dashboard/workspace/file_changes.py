@@ -111,11 +111,8 @@ def _with_counts(workspace: Workspace, change: Callable[[Inputs], Inputs]) -> Wo
     """Change the counts in use, and those of a station file that still waits for its columns."""
     before, waiting = workspace.inputs, workspace.refusal
     changed = _use(workspace, change(before), replace(before, columns={}, crs=None))
-    if (
-        waiting is None
-        or waiting.reading is None
-        or waiting.inputs.stations in (before.stations, *change(before).counts)
-    ):
+    in_use = (before.stations, *change(before).counts)
+    if waiting is None or waiting.reading is None or waiting.inputs.stations in in_use:
         return changed
     return replace(changed, refusal=waiting._replace(inputs=change(waiting.inputs)))
 
@@ -126,9 +123,7 @@ def _use(workspace: Workspace, inputs: Inputs, inherited: Inputs) -> Workspace:
         return _noting(replace(workspace, waiting=inputs), workspace, [])
     old, before = workspace.dataset, workspace.inputs
     new_file = inputs.stations != before.stations
-    spare_counts = new_file or set(inputs.counts) < set(
-        before.counts
-    )  # The one file that fitted may have been removed.
+    spare_counts = new_file or set(inputs.counts) < set(before.counts)  # The one that fitted may be gone.
     dataset = read_fitting(inputs, inherited, spare_counts)
     if isinstance(dataset, Refusal):
         return replace(workspace, refusal=dataset)

@@ -1,7 +1,5 @@
 """Work in the background. Nothing here calls Streamlit, whose commands belong to the script's own thread."""
 
-from __future__ import annotations
-
 import logging
 import os
 import threading
@@ -88,14 +86,10 @@ class Lane(Generic[Outcome]):
         self.job = Job()
         threading.Thread(target=self.job.run, args=(work, self._gate), name="edgeplace-job", daemon=True).start()
 
-    def stop(self) -> None:
-        """Ask a running job to end with the best that it has."""
-        if (job := self.job) is not None:
-            job.stop.set()
-
     def clear(self) -> None:
         """End a running job, and forget it."""
-        self.stop()
+        if (job := self.job) is not None:
+            job.stop.set()
         self.job = None
 
     def take_finished(self) -> Job[Outcome] | None:

@@ -5,10 +5,8 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
 
 import core
-from dashboard.workspace.jobs import Lane
 from dashboard.workspace.planner import Planner
 from dashboard.workspace.state import Workspace
 from dashboard.workspace.studies import StudyRunner
@@ -34,12 +32,9 @@ class Keeper:
         self.planner = Planner()
         self.yardstick = Yardstick()
         self.comparison, self.sweep, self.frontier = self.studies = StudyRunner(), StudyRunner(), StudyRunner()
+        self.lanes = [owner.lane for owner in (self.planner, self.yardstick, *self.studies)]
         self._make_room = make_room
         self._lock = threading.RLock()
-
-    @property
-    def lanes(self) -> list[Lane[Any]]:
-        return [owner.lane for owner in (self.planner, self.yardstick, *self.studies)]
 
     def apply(self, change: Change) -> None:
         """Make a change whole, or raise InputError and leave the workspace as it was."""

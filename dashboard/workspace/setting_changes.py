@@ -12,16 +12,12 @@ from dashboard.workspace.state import NO_PIN, Workspace
 
 def set_option(workspace: Workspace, name: str, value: Any) -> Workspace:
     if name in core.OPTIONS:
-        return set_rule(workspace, name, value)
+        return workspace.with_settings(workspace.settings.with_options({name: value}))
     return workspace.with_settings(replace(workspace.settings, **{name: value}))
 
 
 def set_weight(workspace: Workspace, term: str, value: float) -> Workspace:
     return set_option(workspace, "weights", replace(workspace.settings.weights, **{term: value}))
-
-
-def set_rule(workspace: Workspace, name: str, value: Any) -> Workspace:
-    return workspace.with_settings(workspace.settings.with_rules(**{name: value}))
 
 
 def set_role(workspace: Workspace, rule: str, added: Collection[str], removed: Collection[str] = ()) -> Workspace:
@@ -31,7 +27,7 @@ def set_role(workspace: Workspace, rule: str, added: Collection[str], removed: C
         rule: [*(site for site in getattr(rules, rule) if site not in removed), *added],
         other: [site for site in getattr(rules, other) if site not in added],
     }
-    return workspace.with_settings(workspace.settings.with_rules(**sites))
+    return workspace.with_settings(workspace.settings.with_options(sites))
 
 
 def clear_rules(workspace: Workspace) -> Workspace:

@@ -80,9 +80,6 @@ class Settings:
             files={name: file for name, file in {**self.files, **(files or {})}.items() if name in given},
         )
 
-    def with_rules(self, **rules: Any) -> Settings:
-        return self.with_options(rules)
-
     def without_rules(self) -> Settings:
         defaults = {name: option.default for name, option in PLAN_OPTIONS.items() if option.of == "Rules"}
         return replace(self.with_options(defaults), fewest=False)

@@ -35,9 +35,6 @@ class Store:
         self._lock = threading.RLock()
         self._freed = False
 
-    def __len__(self) -> int:
-        return len(self._keepers)
-
     def add(self, workspace: Workspace, tab: str) -> str:
         """Keep a new workspace for this tab, and return its token. Raises InputError if there is no room."""
         with self._lock:

@@ -63,9 +63,8 @@ WAYS = {
 def test_nothing_in_a_result_can_be_written_to(result, way):
     list(held(result))  # Fills the caches, so that they are copied too.
     parts = dict(held(WAYS[way](result)))
-    assert {"result.plan.servers", "result.problem.link_table[1]", "result.problem.constraints.queries.factor"} <= set(
-        parts
-    )
+    assert {"result.plan.servers", "result.problem.link_table[1]"} <= set(parts)
+    assert "result.problem.constraints.loads[1].factor" in parts
     assert [path for path, part in parts.items() if can_be_written(part)] == []
 
 

@@ -17,6 +17,7 @@ from core.methods.feasibility.advice import most_servers
 from core.methods.feasibility.proofs import check_rules, obstacle_at_any_k, servers_needed
 from core.methods.qip.limits import MAX_STATIONS, fits
 from core.methods.variants import varied
+from core.model.arrays import Ints
 from core.model.plan import Plan
 from core.model.problem import Problem, Weights
 from core.model.result import Result
@@ -32,6 +33,7 @@ PROOF_SECONDS = 10.0  # For QIP to settle one K.
 # Shares of the time left, under a time limit.
 SEARCH_SHARE = 0.7
 TRIAL_SHARE = 0.3
+FLOW_SHARE = 0.4
 TRIAL_WORK = 12_000  # Iterations × stations after which TAKG gives up on one K, within the next limits.
 TRIAL_ITERATIONS = (2, 30)
 RESOLUTION = 200  # Bisection ends within 1/200 of K, since each step costs a solve.
@@ -90,7 +92,7 @@ def _warm_up(run: Run, problem: Problem) -> None:
             cores=run.cores,
             takg=TakgSettings(max_iterations=1),
         )
-        import core.analysis.fewest.starts  # noqa: F401
+        import core.analysis.fewest.flows  # noqa: F401
 
 
 class _Search:
@@ -152,13 +154,24 @@ class _Search:
         return max(self._least, self._failed + 1)
 
     def _take_starts(self) -> None:
-        from core.analysis.fewest.starts import covers
+        """Bounds and first plans where links are limited, the quick ones first."""
+        from core.analysis.fewest import flows, packing  # These need SciPy and numba, which are slow to import.
+        from core.methods.cover import smallest_cover
 
-        for cover in covers(self._problem, self._least, self._run):
-            self._least = max(self._least, cover.least)
-            if cover.server_of is None:
-                continue
-            plan = Plan(varied(self._problem, k=len(np.unique(cover.server_of))), cover.server_of)
+        problem, run = self._problem, self._run
+        if problem.constraints.capped:
+            self._take(self._least, packing.packed(problem, run))
+        # How many earlier servers must stay depends on K, so the cover leaves that to the search.
+        cover = smallest_cover(varied(problem, rules=replace(problem.rules, max_moves=None)), self._least, run)
+        if problem.constraints.capped:
+            with run.within(FLOW_SHARE * run.remaining):
+                cover = flows.cover_with_capacity(problem, cover, run)
+        self._take(*cover)
+
+    def _take(self, least: int, server_of: Ints | None) -> None:
+        self._least = max(self._least, least)
+        if server_of is not None:
+            plan = Plan(varied(self._problem, k=len(np.unique(server_of))), server_of)
             if self._best is None or plan.problem.k < self._best.problem.k:
                 self._start = plan
                 if not violations(plan):

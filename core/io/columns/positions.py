@@ -35,11 +35,10 @@ def read_positions(table: Table, y_column: str, x_column: str, crs: Any, notices
     own = table.crs if {y_column, x_column} == {GEOMETRY_X, GEOMETRY_Y} else None
     system = _system(table.name, own or (stated_crs(cells_y) if y_column == x_column else None), crs, notices)
     in_degrees = system is None or system.is_geographic
-    y, x, mark = (
-        parse_positions(cells_y, in_degrees)
-        if y_column == x_column
-        else parse_coordinates(cells_y, cells_x, in_degrees)
-    )
+    if y_column == x_column:
+        y, x, mark = parse_positions(cells_y, in_degrees)
+    else:
+        y, x, mark = parse_coordinates(cells_y, cells_x, in_degrees)
     if y_column == x_column and in_degrees:
         y, x = _in_likely_order(table, y_column, y, x, notices)
     unread = np.isnan(y) | np.isnan(x)

@@ -23,9 +23,7 @@ from core.io.plan_file.writer import NEWEST_FORMAT
 
 def is_json(file: File) -> bool:
     """It may come after a comment, or in the code fence that it was copied with."""
-    return (
-        re.match(r'(?:(?://|```).*\s*)*+(?:\{\s*(?:["}]|\Z)|\[\s*(?:[{\[\]]|\Z))', first_characters(file)) is not None
-    )
+    return bool(re.match(r'(?:(?://|```).*\s*)*+(?:\{\s*(?:["}]|\Z)|\[\s*(?:[{\[\]]|\Z))', first_characters(file)))
 
 
 def load_json(file: File, notices: list[str] | None = None) -> Any:

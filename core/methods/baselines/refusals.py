@@ -15,7 +15,7 @@ def refuse_rules(problem: Problem, method: str, honoured: tuple[str, ...] = ()) 
     constraints, rules = problem.constraints, problem.rules
     in_force = {
         SITE_ROLES: constraints.required.any() or not constraints.allowed.all(),
-        CAPACITIES: constraints.memory.capped or constraints.queries.capped,
+        CAPACITIES: constraints.capped,
         REACH: rules.max_distance is not None,
         MEASURED: rules.distances is not None,
         REPLANNING: rules.previous is not None,

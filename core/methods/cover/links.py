@@ -82,10 +82,8 @@ class Links:
         allowed = sites = np.flatnonzero(self.problem.constraints.allowed)
         budget, sample = min(MAX_PAIRS, PAIRS_PER_SECOND * run.remaining), points[:: 1 + len(points) // SAMPLE]
         for cell in radius * np.array([1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2]):
-            if (
-                KDTree(points[sites]).query_ball_point(sample, radius, return_length=True).mean() * len(points)
-                <= budget
-            ):
+            sites_each = KDTree(points[sites]).query_ball_point(sample, radius, return_length=True).mean()
+            if sites_each * len(points) <= budget:
                 break
             sites = allowed[np.unique(points[allowed] // cell, axis=0, return_index=True)[1]]
         stranded = KDTree(points[sites]).query(points)[0] > radius

@@ -30,7 +30,7 @@ def most_servers(problem: Problem) -> int:
 
 def unless_enough(problem: Problem) -> str:
     """The caveat for advice that would lead to this problem; none if it plainly has a plan."""
-    load = next((load for load in problem.constraints.loads if load.capped), problem.constraints.queries)
+    load = next((load for load in problem.constraints.loads if load.capped), problem.constraints.loads[-1])
     return UNSURE if violations(even_plan(problem, load)) else ""
 
 

@@ -26,7 +26,7 @@ def proves_quickly(problem: Problem) -> bool:
     if problem.n > QUICK_IF_NEITHER:
         return False
     weights, loads = problem.weights, problem.constraints.loads
-    memory = next(balance for balance in Balances(problem) if balance.load is problem.constraints.memory)
+    memory = next(balance for balance in Balances(problem) if balance.load.term == "memory")
     equal = memory.whole and memory.demand.max() <= 1 and all(load.one_size for load in loads)
     heaviest = max(getattr(weights, load.term) for load in loads)
     hindrances = (not equal) + sum(weights.distance < share * heaviest for share in (FAIR, SLIGHT))

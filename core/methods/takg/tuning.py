@@ -50,9 +50,7 @@ MAX_WORSENING = 0.5  # In typical links. With no candidate that helps, the best 
 
 # The population.
 LINEAGES = 6  # Room for the first population.
-YOUTH_BONUS = (
-    0.015  # A new lineage tends to improve by about this share as it is worked on, and is ranked as if it had.
-)
+YOUTH_BONUS = 0.015  # A new lineage tends to improve by about this share, and is ranked as if it had.
 STAGNATION_PENALTY = 0.002  # For each iteration in a row that does not improve a lineage, so that others get a turn.
 PERTURBATION_SD = {"memory": 0.7, "queries": 0.35}  # Of a price's logarithm. Memory spreads stick most, in whole steps.
 FIRST_PERTURBATIONS = ({"memory": 2.5}, {"memory": 1.0}, {"memory": 5.0})  # A start for each. Other prices are true.

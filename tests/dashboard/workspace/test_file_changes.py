@@ -8,7 +8,7 @@ import pytest
 import core
 from dashboard.workspace import file_changes as files
 from dashboard.workspace.inputs import File, large_sample, small_sample
-from dashboard.workspace.setting_changes import set_option, set_role, set_rule, start_from_plan, use_distances
+from dashboard.workspace.setting_changes import set_option, set_role, start_from_plan, use_distances
 from dashboard.workspace.state import Workspace
 from tests.dashboard.workspace.support import counts, opened, queries, solved, table, told, with_column, with_filter
 
@@ -50,8 +50,8 @@ def test_only_what_does_not_fit_is_dropped_and_it_is_named(worked_on, file, drop
 
 
 def test_rules_that_name_other_stations_are_dropped_and_the_others_stay():
-    workspace = set_rule(set_role(use_distances(opened(), LINKS), "forbid", ["s2"]), "memory_capacity", 900)
-    workspace = set_rule(start_from_plan(solved(workspace)), "max_moves", 1)
+    workspace = set_option(set_role(use_distances(opened(), LINKS), "forbid", ["s2"]), "memory_capacity", 900)
+    workspace = set_option(start_from_plan(solved(workspace)), "max_moves", 1)
     assert files.open_file(workspace, table("same.csv", n=7)).settings.rules == workspace.settings.rules
     for other in (table("other.csv", prefix="x"), table("far.csv", north=48.0)):
         after = files.open_file(workspace, other)

@@ -25,13 +25,13 @@ def test_jobs_past_the_limit_wait_their_turn_and_can_be_stopped_while_waiting():
     try:
         for lane in (cancelled, patient):
             lane.start(lambda *_: "ran")
-        cancelled.stop()
+        cancelled.job.stop.set()
         assert cancelled.job.done.wait(PATIENCE)
         assert cancelled.job.outcome is None
         assert not patient.job.done.wait(0.2)
         assert patient.job.progress.stage == jobs.WAITING
     finally:
         for lane in busy:
-            lane.stop()
+            lane.job.stop.set()
     assert patient.job.done.wait(PATIENCE)
     assert patient.job.outcome == "ran"

@@ -15,7 +15,7 @@ from dashboard.workspace import project_file, state
 from dashboard.workspace.file_changes import open_file, remove_stations
 from dashboard.workspace.inputs import File
 from dashboard.workspace.project_file import MANIFEST, project_bytes
-from dashboard.workspace.setting_changes import set_option, set_role, set_rule, start_from_plan, use_distances
+from dashboard.workspace.setting_changes import set_option, set_role, start_from_plan, use_distances
 from dashboard.workspace.state import Workspace
 from tests.dashboard.workspace.support import counts, opened, queries, solved, table, told, with_column, with_filter
 
@@ -32,7 +32,7 @@ def workspace():
     workspace = with_filter(with_column(opened(table(), packed), "queries", "evening"), "district", "4", "7")
     workspace = use_distances(set_role(replace(workspace, pins=other.pins), "require", ["s5"]), LINKS)
     workspace = start_from_plan(solved(workspace).pinned("Two"))
-    return solved(set_option(set_option(set_rule(workspace, "max_moves", 0), "k", 3), "seed", 4))
+    return solved(set_option(set_option(set_option(workspace, "max_moves", 0), "k", 3), "seed", 4))
 
 
 @pytest.fixture(scope="module")

@@ -79,8 +79,9 @@ def test_a_full_server_gives_up_unchanged_and_old_workspaces_and_otherwise_refus
     with pytest.raises(core.InputError, match="no room"):
         store.add(opened(), "one too many")
     clock.now += 3 * HOUR
-    store.add(opened(), "later")
-    assert (store.join(work, "tab"), len(store)) == (None, 2)
+    later = store.add(opened(), "later")
+    assert store.join(work, "tab") is None
+    assert store.join(later, "later") is not None
     assert store.join(newcomer, "new") is not None
 
 

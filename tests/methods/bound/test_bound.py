@@ -62,7 +62,7 @@ def test_no_underestimator_exceeds_the_spread():
         k = int(rng.integers(2, 12))
         loads = rng.choice(rng.uniform(1, 10, 3), k)
         problem = Problem(scattered(k, queries=loads), k)
-        balance = Balance(problem, problem.constraints.queries)
+        balance = Balance(problem, problem.constraints.loads[1])
         loads = balance.demand
         smallest, mean, largest = loads.min(), loads.mean(), loads.max()
         ends = smallest * rng.random(), mean - (mean - smallest) * rng.random(), mean + (largest - mean) * rng.random()
