@@ -6,6 +6,8 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 	$$name $(NEW_ENOUGH) 2>/dev/null && echo $$name && break; done)
 BIN = .venv/bin
 LOWEST = .venv-lowest
+# Each worker may start a browser and a server, so more than four gain little.
+PARALLEL = --numprocesses auto --maxprocesses 4 --dist worksteal
 
 .PHONY: run test test-lowest lint bench
 
@@ -13,14 +15,14 @@ run: .venv/installed-run
 	$(BIN)/edgeplace-dashboard $(ARGS)
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest $(PARALLEL) $(ARGS)
 
 # The tools for testing have no floors, so they are added afterwards, at their latest versions.
 test-lowest: .venv/installed-dev
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip install --python $(LOWEST) --resolution lowest-direct --editable .
 	$(BIN)/uv pip install --python $(LOWEST) --editable '.[dev]'
-	$(LOWEST)/bin/python -m pytest $(ARGS)
+	$(LOWEST)/bin/python -m pytest $(PARALLEL) $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

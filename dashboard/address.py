@@ -7,11 +7,13 @@ import streamlit as st
 TOKEN, BASEMAP = "workspace", "basemap"
 
 # Streamlit leaves the parameters out of its links, and the entry of the history that a visit began with lacks them.
+# Back can come before this script has loaded, so the address is also watched.
 _REMINDER = """
 export default function ({ data }) {
   window.removeEventListener("popstate", window.keepAddress, true)
   window.keepAddress = () => history.replaceState(history.state, "", `${location.pathname}?${data}`)
   window.addEventListener("popstate", window.keepAddress, true)
+  window.watchAddress ??= setInterval(() => location.search.includes("workspace=") || window.keepAddress(), 200)
   window.onpointerdown = ({ target }) => {
     const link = target.closest?.("a[href]")
     if (link?.origin === location.origin && !link.hasAttribute("download")) link.search = data

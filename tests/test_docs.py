@@ -11,6 +11,7 @@ import pytest
 import core
 import sample_data
 from core.cli import main
+from core.methods.takg import tuning
 from tests.test_public_names import FLAGS
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -32,6 +33,7 @@ def test_the_examples_work(page, tmp_path, monkeypatch, capsys):
     shutil.copy(sample_data.LARGE_STATIONS, "stations.txt")
     shutil.copy(sample_data.LARGE_COUNTS, "counts.csv")
     shutil.copy(sample_data.SMALL_STATIONS, "small.csv")
+    monkeypatch.setattr(tuning, "MOST_PATIENCE", tuning.PATIENCE)  # The sweeps make dozens of small plans.
     names = {}
     for language, attributes, body in BLOCK.findall(text_of(page)):
         if title := re.search(r'title="(.+)"', attributes):

@@ -115,7 +115,7 @@ def test_help_explains_each_parameter_and_the_result(name):
     assert not re.search(r"\{\w+\}", text)
     entries = re.findall(r"(?m)^    \*?([\w, ]+): \S", text)
     parameters = () if public is core.InputError else inspect.signature(public).parameters
-    assert set(parameters) <= set(", ".join(entries).split(", "))
+    assert {name for name in parameters if name[0] != "_"} <= set(", ".join(entries).split(", "))
     assert inspect.isclass(public) or "Return" in text or inspect.signature(public).return_annotation is None
 
 

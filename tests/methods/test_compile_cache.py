@@ -14,10 +14,10 @@ from tests.support import scattered
 
 ROOT = Path(core.__file__).parents[1]
 KERNEL = """
-from core.methods.compiling.decorators import kernel
+from core.methods.compiling.decorators import lean_kernel
 from tiny.numbers import FACTOR
 
-@kernel
+@lean_kernel
 def scaled(x):
     return FACTOR * x
 """

@@ -62,9 +62,9 @@ def test_the_fractional_bound_is_that_of_the_linear_program_and_distrusts_the_so
 
     problem = core.Problem(scattered(150), 1, rules=core.Rules(max_distance=7, require=["3"], forbid=["4", "5"]))
     expected = cover_size(problem, whole=0)
-    assert programs.fractional_bound(Links(problem), problem.constraints, Run("takg")) == expected
+    assert programs.fractional_bound(Links(problem), Run("takg")) == expected
     monkeypatch.setattr(programs, "minimise", lambda *given: minimise(*given)._replace(values=np.ones(problem.n)))
-    assert programs.fractional_bound(Links(problem), problem.constraints, Run("takg")) <= expected
+    assert programs.fractional_bound(Links(problem), Run("takg")) <= expected
 
 
 def test_stop_ends_the_search_for_a_cover_with_no_claim():
@@ -110,9 +110,8 @@ def test_takg_finds_a_plan_at_the_fewest_servers(rules):
 
 @pytest.mark.parametrize("spare", [0, 2])
 def test_takg_starts_from_the_exact_cover_where_swaps_find_none(spare, monkeypatch):
-    from core.methods.cover.pairs import Swapper
-
-    monkeypatch.setattr(Swapper, "covering", lambda *_: None)
+    for module in ("core.methods.cover", "core.methods.takg.repair"):
+        monkeypatch.setattr(f"{module}.swapped_cover", lambda *_, **__: None)
     rules = core.Rules(max_distance=9, require=["1"], forbid=["2"])
     k = cover_size(core.Problem(scattered(150), 1, rules=rules), whole=1) + spare
     assert core.solve(core.Problem(scattered(150), k, rules=rules), "takg", takg=BRIEF).metrics.max_distance_km <= 9

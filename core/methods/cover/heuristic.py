@@ -49,11 +49,8 @@ def swapped_cover(links: Links, hosts: Ints, seed: int, run: Run, steps_each: in
     nodes, tally, uncovered = np.zeros(n, NODE), np.zeros(1, TALLY)[0], np.arange(n)
     nodes["weight"], nodes["slot"], nodes["score"] = 1, np.arange(n), np.diff(pairs.site_starts)
     nodes["required"], nodes["earlier"] = rules.required, rules.earlier_site
-    tally["uncovered"], tally["random"], tally["spare_moves"] = (
-        n,
-        seed,
-        rules.earlier_site[hosts].sum() - rules.min_kept,
-    )
+    tally["uncovered"], tally["random"] = n, seed
+    tally["spare_moves"] = rules.earlier_site[hosts].sum() - rules.min_kept
     with warming_up(run):
         _swap(pairs, nodes, uncovered, tally, hosts[:0], 0, 0)
     for done in range(0, steps, STEPS_PER_CALL):

@@ -5,7 +5,7 @@ import pytest
 
 from core import NoPlanError, Problem, Stations, TakgSettings, Weights, solve
 from core.methods import takg
-from core.methods.takg import allocation, kernels
+from core.methods.takg import kernels, tuning
 from core.methods.takg.search import Parts
 from core.run import Run
 from tests.support import benchmark_stations, brute_force, needs_shared, on_a_line, random_problem, scattered
@@ -23,25 +23,23 @@ def test_distance_breaks_ties_when_it_has_no_weight():
     assert plan.server_of.tolist() == [1, 1, 1, 4, 4, 4]
 
 
-def test_small_plans_are_nearly_always_optimal_and_never_below_it():
-    problems = [random_problem(seed) for seed in range(40)]
-    excess = np.array([solve(problem, "takg").objective - brute_force(problem) for problem in problems])
-    assert excess.min() > -1e-9
-    assert (excess < 1e-7).sum() >= 38
+def test_small_plans_are_optimal():
+    for problem in map(random_problem, range(40)):
+        assert solve(problem, "takg").objective == pytest.approx(brute_force(problem), abs=1e-7)
 
 
 @pytest.mark.parametrize("seed", range(120))
-def test_a_valid_plan_is_found_whenever_one_exists(seed):
+def test_the_best_valid_plan_is_found_whenever_one_exists(seed):
     problem = random_problem(seed, with_rules=True)
     optimum = brute_force(problem)
     if optimum is None:
         with pytest.raises(NoPlanError):
             solve(problem, "takg")
     else:
-        assert solve(problem, "takg").objective >= optimum - 1e-9
+        assert solve(problem, "takg").objective == pytest.approx(optimum, abs=1e-7)
 
 
-@pytest.mark.parametrize(("n", "k"), [(400, 12), (4000, 80)], ids=["whole", "in blocks"])
+@pytest.mark.parametrize(("n", "k"), [(400, 12), (3100, 70)], ids=["whole", "in blocks"])
 def test_the_number_of_cores_does_not_change_the_plan(n, k):
     problem = Problem(scattered(n), k)
     one, two, five = (solve(problem, "takg", seed=3, cores=cores, takg=BRIEF).plan.server_of for cores in (1, 2, 5))
@@ -54,15 +52,15 @@ def test_seeds_give_different_plans():
 
 
 @needs_shared
-def test_los_angeles_scores_far_below_kmeans():
-    assert solve(Problem(benchmark_stations(), 50, distance_scale=2.68)).objective <= 0.45
+def test_los_angeles_comes_within_three_percent_of_the_best_plan_known():
+    assert solve(Problem(benchmark_stations(), 50, distance_scale=2.68)).objective <= 1.03 * 0.39954
 
 
 def test_annealing_in_blocks_is_about_as_good_as_annealing_whole(monkeypatch):
     problem = Problem(scattered(1500), 70)
     whole = solve(problem, "takg", takg=BRIEF).objective
-    monkeypatch.setattr(allocation, "BLOCK_STATIONS", 500)
-    assert solve(problem, "takg", takg=BRIEF).objective < 1.15 * whole
+    monkeypatch.setattr(tuning, "BLOCK_STATIONS", 500)
+    assert solve(problem, "takg", takg=BRIEF).objective < 1.03 * whole
 
 
 def test_a_stop_before_the_start_still_gives_a_plan():
