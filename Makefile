@@ -7,7 +7,7 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 BIN = .venv/bin
 LOWEST = .venv-lowest
 # Each worker may start a browser and a server, so more than four gain little.
-PARALLEL = --numprocesses auto --maxprocesses 4 --dist worksteal
+PARALLEL = --numprocesses logical --maxprocesses 4 --dist worksteal
 
 .PHONY: run test test-lowest lint bench
 
