@@ -3,13 +3,13 @@
 from core.analysis import Changes, Study, after_failure, changes, compare, failures, fewest_servers, frontier, sweep
 from core.analysis.colours import territory_colours
 from core.errors import Advice, InputError, NoPlanError, Remedy
+from core.io.all_options import OPTIONS
 from core.io.distance_tables import read_distances
 from core.io.exports.plan_exports import export_plan, write_plan
 from core.io.formats.files import Upload
 from core.io.formats.project_files import is_project_file, read_archive
-from core.io.options import OPTIONS
 from core.io.plan_file.reader import is_plan_file, read_plan
-from core.io.reading import ColumnError, Reading
+from core.io.reading_report import ColumnError, Reading
 from core.io.station_tables import read_stations
 from core.model.measured_distances import Distances
 from core.model.metrics import Metrics

@@ -13,7 +13,9 @@ export default function ({ data }) {
   window.removeEventListener("popstate", window.keepAddress, true)
   window.keepAddress = () => history.replaceState(history.state, "", `${location.pathname}?${data}`)
   window.addEventListener("popstate", window.keepAddress, true)
-  window.watchAddress ??= setInterval(() => location.search.includes("workspace=") || window.keepAddress(), 200)
+  window.watchAddress ??= setInterval(() => {
+    if (!location.search.includes("workspace=")) dispatchEvent(new PopStateEvent("popstate"))
+  }, 200)
   window.onpointerdown = ({ target }) => {
     const link = target.closest?.("a[href]")
     if (link?.origin === location.origin && !link.hasAttribute("download")) link.search = data
@@ -29,6 +31,8 @@ def read() -> tuple[str | None, bool]:
 
 def write(token: str | None, basemap: bool) -> None:
     """Only a widget's parameter outlasts a change of page, so two unseen ones stand for these."""
+    if TOKEN not in st.session_state:  # A widget does not put its first value in the address.
+        st.query_params[TOKEN] = token or ""
     for name, value in ((TOKEN, token), (BASEMAP, basemap)):
         if st.session_state.get(name) != value:
             st.session_state[name] = value

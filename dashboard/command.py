@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import core
-from dashboard.workspace.inputs import File, Inputs
+from dashboard.workspace.inputs import READING_OPTIONS, File, Inputs
 from dashboard.workspace.settings import PLAN_OPTIONS, Case, Settings
 
 
@@ -27,9 +27,8 @@ def _inputs(inputs: Inputs) -> Iterator[str]:
     for column, values in inputs.where.items():
         for value in values:
             yield from _flag("--where", f"{column}={value}")
-    for name in core.OPTIONS:
-        if name not in PLAN_OPTIONS:
-            yield from _option(name, getattr(inputs, name))
+    for name in READING_OPTIONS:
+        yield from _option(name, getattr(inputs, name))
 
 
 def _settings(settings: Settings) -> Iterator[str]:

@@ -8,8 +8,8 @@ from typing import Any, NoReturn
 
 from core.cli import streams
 from core.cli.flag_values import amount, names, number, pair, server_count, server_counts, whole
+from core.io.all_options import OPTIONS
 from core.io.columns.usual_names import ROLES
-from core.io.options import OPTIONS
 from core.model.options import Option
 from core.solver import METHODS
 

@@ -9,9 +9,9 @@ from typing import Any
 from core.cli import streams
 from core.cli.interrupts import Watch
 from core.errors import InputError
+from core.io.all_options import OPTIONS
 from core.io.exports.safe_saving import check_destination
 from core.io.formats.files import expanded
-from core.io.options import OPTIONS
 from core.io.station_tables import read_stations
 from core.model.problem import Problem, Weights
 from core.model.rules import Rules

@@ -23,7 +23,7 @@ from core.io.formats.cells import as_label
 from core.io.formats.detection import Source, best_part, parts_of
 from core.io.formats.numbers import evident_mark, marked_cells
 from core.io.formats.table import SAMPLE_ROWS, Hints, Part, Table, empty_file
-from core.io.reading import ColumnError, Reading
+from core.io.reading_report import ColumnError, Reading
 from core.model.arrays import Flags, Floats, Ints
 from core.model.id_matching import UNKNOWN, find_rows, with_plain_ids
 from core.wording import count, first_few

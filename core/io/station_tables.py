@@ -17,7 +17,7 @@ from core.io.formats.cells import TEXT, as_ids, as_label, as_text, flags
 from core.io.formats.detection import Source, best_part, parts_of
 from core.io.formats.numbers import evident_mark
 from core.io.formats.table import GEOMETRY_X, Hints, Table, empty_file
-from core.io.reading import Reading
+from core.io.reading_report import Reading
 from core.io.totals_and_repeats import repeats, totals_rows, unnumbered_repeats
 from core.model.arrays import Flags
 from core.model.options import Option

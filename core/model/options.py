@@ -32,7 +32,7 @@ class Option:
     may_be_zero: bool = False  # Other floats must be positive.
     grouped: bool = False  # Whether the flag takes 42,692. In a distance, that comma could be a decimal mark.
     needs_earlier_plan: bool = False
-    read: Callable[[Any], Any] | None = None  # From a file to the value. core/io/options.py adds it.
+    read: Callable[[Any], Any] | None = None  # From a file to the value. core/io/all_options.py adds it.
     # `declared` fills these in from the field.
     name: str = ""
     kind: type = object  # As JSON holds it. An `object` is read from a file, and has that file's name as `source`.

@@ -19,7 +19,7 @@ from core.model.sphere import to_points
 from core.wording import first_few
 
 if TYPE_CHECKING:
-    from core.io.reading import Reading
+    from core.io.reading_report import Reading
 
 DEFAULT_MEMORY_GB = 32.0  # One day of 720p video.
 SITE_ROLES = ("", "required", "forbidden")

@@ -34,17 +34,11 @@ def draw(session: Session) -> None:
 
 def in_force(settings: Settings) -> list[str]:
     rules = settings.rules
-    named = {
-        count(len(rules.require), "required site"): rules.require or None,
-        count(len(rules.forbid), "forbidden site"): rules.forbid or None,
-        "memory capacity": rules.memory_capacity,
-        "query capacity": rules.query_capacity,
-        "reach": rules.max_distance,
-        "fewest servers": settings.fewest or None,
-        "measured distances": rules.distances,
-        "an earlier plan": rules.previous,
-    }
-    return [name for name, value in named.items() if value is not None]
+    called = {"max_distance": "reach", "distances": "measured distances", "previous": "an earlier plan"}
+    called |= {"require": count(len(rules.require), "required site")}
+    called |= {"forbid": count(len(rules.forbid), "forbidden site")}
+    used = [one for one in core.OPTIONS.values() if one.of == "Rules" and one.value_in(settings) != one.default]
+    return [called.get(one.name, one.called) for one in used] + ["fewest servers"] * settings.fewest
 
 
 def replan(session: Session, change: Callable[..., Workspace], *arguments: object) -> None:

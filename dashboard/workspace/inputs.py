@@ -12,6 +12,7 @@ from pathlib import Path
 import core
 import sample_data
 
+READING_OPTIONS = [name for name, option in core.OPTIONS.items() if option.of == "read_stations"]
 COUNT_ROLES = ("count_id", "queries")
 MOST_BYTES_READ = 1_100_000_000  # More than the reader takes of a station file, so that it gives its own refusal.
 
@@ -114,5 +115,6 @@ def read(inputs: Inputs) -> Dataset:
     if not (inputs.counts or inputs.columns or inputs.where) and core.is_plan_file(inputs.stations):
         return Dataset.of(core.read_plan(inputs.stations).problem.stations, inputs)
     columns, counts = inputs.columns_in_force, inputs.counts or None
-    stations = core.read_stations(inputs.stations, queries=counts, columns=columns, where=inputs.where, crs=inputs.crs)
+    options = {name: getattr(inputs, name) for name in READING_OPTIONS}
+    stations = core.read_stations(inputs.stations, queries=counts, columns=columns, where=inputs.where, **options)
     return Dataset.of(stations, inputs)

@@ -14,7 +14,7 @@ import numpy as np
 import core
 from dashboard.wording import ROLE_NAMES
 from dashboard.workspace.carry_over import fit_settings
-from dashboard.workspace.inputs import Dataset, File, Inputs, read
+from dashboard.workspace.inputs import READING_OPTIONS, Dataset, File, Inputs, read
 from dashboard.workspace.scenario import Scenario, coloured
 from dashboard.workspace.settings import PLAN_OPTIONS, Case, Settings
 from dashboard.workspace.state import MAX_PINS, Workspace
@@ -26,7 +26,6 @@ Json = dict[str, Any]
 Kind = TypeVar("Kind")
 
 _SEARCH = {"k": int, "fewest": bool, "method": str, "seed": int, "time_limit": float}
-_READING = {name: option for name, option in core.OPTIONS.items() if name not in PLAN_OPTIONS}
 # The manifest holds the value of each option that JSON can hold, and the file of each that was read from one.
 _VALUES = {name: option for name, option in PLAN_OPTIONS.items() if option.kind is not object}
 _FILE_KEYS = {name: f"{name}_file" for name in PLAN_OPTIONS if PLAN_OPTIONS[name].read} | {"previous": "earlier_file"}
@@ -96,7 +95,7 @@ class _Writer:
                 "columns": dict(inputs.columns),
                 "count_columns": dict(inputs.count_columns),
                 "where": dict(inputs.where),
-                **{name: getattr(inputs, name) for name in _READING},
+                **{name: getattr(inputs, name) for name in READING_OPTIONS},
             },
             "settings": {
                 **{name: getattr(settings, name) for name in _SEARCH},
@@ -185,7 +184,7 @@ class _Reader:
             columns,
             count_columns,
             {column: tuple(_items(where, column, str)) for column in where},
-            **{name: _option(saved, name) for name in _READING},
+            **{name: _option(saved, name) for name in READING_OPTIONS},
         )
 
     def _settings(self, holder: Json) -> Settings:

@@ -12,7 +12,7 @@ from core.io.columns.usual_names import ROLES, is_usual, ranked, words
 from core.io.formats.cells import UNCALCULATED, as_text, flags, is_blank
 from core.io.formats.numbers import parse_numbers
 from core.io.formats.table import GEOMETRY_X, GEOMETRY_Y, SAMPLE_ROWS, Table
-from core.io.reading import ColumnError
+from core.io.reading_report import ColumnError
 from core.model.stations import SITE_ROLES
 from core.wording import first_few
 
