@@ -171,6 +171,7 @@ class Tab:
         fields.nth(field).set_input_files(file)
 
     def go_to(self, page: str) -> None:
+        self.loaded()  # In Streamlit 1.68, the window's first report can cancel a change of page.
         self.page.get_by_role("link", name=page).first.click()
         expect(self.page).to_have_title(f"{page} · edgeplace")
         self.idle()
