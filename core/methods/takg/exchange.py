@@ -81,27 +81,31 @@ def _keep_promising(sub: Subproblem, a: Record, b: Record, count: int, gain: flo
 @inlined
 def _reverse(transfer: Record) -> None:
     """Note that the station has changed sides, so that the record now describes its way back."""
-    transfer.cost, transfer.outward, transfer.made = -transfer.cost, not transfer.outward, not transfer.made
+    transfer.cost, transfer.tangent = -transfer.cost, -transfer.tangent
+    transfer.outward, transfer.made = not transfer.outward, not transfer.made
     for kind in range(LOADS):
         transfer.load[kind] = -transfer.load[kind]
 
 
 @inlined
-def _trade(sub: Subproblem, a: Record, b: Record, count: int, loss: float, temperature: float) -> None:
+def _trade(sub: Subproblem, a: Record, b: Record, count: int, loss: float, least: float, temperature: float) -> None:
     """Metropolis steps: two listed stations swap if they are on opposite sides; otherwise the first moves alone."""
-    state, moved, proposed = sub.state, sub.state.moved, sub.state.proposed
+    state, moved, proposed, above_tangent = sub.state, sub.state.moved, sub.state.proposed, 0.0
     for kind in range(LOADS):
         moved[kind] = 0.0
     for _ in range(count * min(4, (count + 1) // 2)):  # There are more pairs to try, but other borders are waiting.
         draw = bits(state)
         first = sub.transfers[((draw & 0xFFFFFF) * count) >> 24]
         second = sub.transfers[(((draw >> 24) & 0xFFFFFF) * count) >> 24]
-        swap = first.outward != second.outward
+        swap, allowance = first.outward != second.outward, temperature * EXPONENTIAL[draw >> 55]
+        cost, tangent = first.cost + swap * second.cost, first.tangent + swap * second.tangent
+        if max(cost + least - loss, tangent - above_tangent) > allowance + 1e-12:
+            continue  # The load loss can fall below neither its `least` nor its tangent, so the step would fail.
         for kind in range(LOADS):
             proposed[kind] = moved[kind] + first.load[kind] + swap * second.load[kind]
         new_loss = _loss_after(state, a, -1.0, proposed) + _loss_after(state, b, 1.0, proposed)
-        if first.cost + swap * second.cost + new_loss - loss < temperature * EXPONENTIAL[draw >> 55]:
-            loss = new_loss
+        if cost + new_loss - loss < allowance:
+            loss, above_tangent = new_loss, above_tangent + cost + new_loss - loss - tangent
             for kind in range(LOADS):
                 moved[kind] = proposed[kind]
             _reverse(first)
@@ -116,8 +120,9 @@ def exchange(instance: Instance, sub: Subproblem, first: int, second: int, tempe
     count = _list_side(instance, sub, first, second, 1.0, ZERO)
     count = _list_side(instance, sub, second, first, -1.0, count)
     loss = load_loss(state, a.size, a.load) + load_loss(state, b.size, b.load)
-    count = _keep_promising(sub, a, b, count, _greatest_gain(state, a, b, loss), tuning.MAX_UPHILL * temperature)
-    _trade(sub, a, b, count, loss, temperature)
+    gain = _greatest_gain(state, a, b, loss)
+    count = _keep_promising(sub, a, b, count, gain, tuning.MAX_UPHILL * temperature)
+    _trade(sub, a, b, count, loss, loss - gain, temperature)
     for index in range(count):
         transfer = sub.transfers[index]
         if transfer.made:
