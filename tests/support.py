@@ -102,7 +102,9 @@ def brute_force(problem):
     memory_price, query_price, distance_price = weights / weights.sum() / np.array(problem.scales)
     memory_capacity = np.nan_to_num(stations.memory_capacity_gb, nan=rules.memory_capacity or 1e300)
     query_capacity = np.nan_to_num(stations.query_capacity, nan=rules.query_capacity or 1e300)
-    loads = [(memory_price, stations.memory_gb, memory_capacity), (query_price, stations.queries, query_capacity)]
+    queries = stations.queries_by_period if stations.periods else stations.queries[:, None]
+    loads = [(memory_price, stations.memory_gb[:, None], memory_capacity), (query_price, queries, query_capacity)]
+    before = [(rules.previous or {}).get(name) for name in stations.ids]
     choices = np.array(list(itertools.product(range(k), repeat=n - k)), dtype=int)
     best = math.inf
     for sites in map(list, itertools.combinations(allowed, k)):
@@ -114,11 +116,19 @@ def brute_force(problem):
         slots[:, [row for row in range(n) if row not in sites]] = choices
         distance = table[np.arange(n), np.array(sites)[slots]].mean(axis=1)
         valid = np.isfinite(distance)
+        if rules.max_reassigned is not None:
+            moved = np.array([[was not in (None, stations.ids[site]) for site in sites] for was in before])
+            valid &= moved[np.arange(n), slots].sum(axis=1) <= rules.max_reassigned
         objective = distance_price * np.where(valid, distance, 0)
         for price, demand, capacity in loads:
             load = np.stack([(slots == slot) @ demand for slot in range(k)], axis=1)
-            valid &= (load <= capacity[sites] * (1 + 1e-9)).all(axis=1)
-            objective += price * np.ptp(load * (capacity[allowed].mean() / capacity[sites]), axis=1)
+            valid &= (load <= capacity[sites, None] * (1 + 1e-9)).all(axis=(1, 2))
+            load = load * (capacity[allowed].mean() / capacity[sites, None])
+            if problem.balance == "peak":
+                even = demand.sum(axis=0).max() * (capacity[allowed].mean() / np.sort(capacity[allowed])[-k:].sum())
+                objective += price * np.maximum(0, load.max(axis=(1, 2)) - even)
+            else:
+                objective += price * np.ptp(load.sum(axis=2), axis=1)
         best = min(best, objective[valid].min(initial=math.inf))
     return None if math.isinf(best) else float(best)
 
@@ -146,6 +156,40 @@ def awkward_problem(seed, largest=7):
     )
 
 
+def with_periods(problem, seed):
+    """The problem under either balance, mostly with its queries split into periods, and capacities that still bind."""
+    rng, stations, rules = np.random.default_rng([seed, 2]), problem.stations, problem.rules
+    if rng.random() < 0.2:
+        return replace(problem, balance="peak")
+    count = int(rng.integers(1, 6))
+    table = stations.queries[:, None] * rng.dirichlet(np.full(count, 0.7), problem.n)
+    table = table.round() if rng.random() < 0.5 else table
+    share = max(table.sum(axis=0).max() / max(stations.queries.sum(), 1), table.max() / max(stations.queries.max(), 1))
+    share = share * rng.uniform(1, 1.25) or 1.0
+    if rules.query_capacity is not None:
+        rules = replace(rules, query_capacity=rules.query_capacity * share)
+    stations = changed(
+        stations,
+        queries=None,
+        queries_by_period=table,
+        periods=[f"{hour:02}" for hour in range(count)],
+        query_capacity=stations.query_capacity * share,
+    )
+    return replace(problem, stations=stations, rules=rules, balance="peak" if rng.random() < 0.75 else "spread")
+
+
+def with_few_reassignments(problem, seed):
+    """The problem with an earlier plan, which it may have had already, and a limit on reassignments."""
+    rng, ids = np.random.default_rng([seed, 3]), problem.stations.ids
+    earlier = rng.choice(ids, np.clip(problem.k + rng.choice([-1, 0, 0, 0, 1]), 1, problem.n), replace=False).tolist()
+    previous = {name: str(rng.choice(earlier)) for name in ids} | {name: name for name in earlier}
+    limit = int(rng.integers(0, problem.n))
+    return replace(
+        problem, rules=replace(problem.rules, previous=problem.rules.previous or previous, max_reassigned=limit)
+    )
+
+
 def changed(stations, **columns):
     names = ("latitude", "longitude", "memory_gb", "queries", "memory_capacity_gb", "query_capacity")
+    names += ("queries_by_period", "periods")
     return Stations(stations.ids, **{name: getattr(stations, name) for name in names} | columns)

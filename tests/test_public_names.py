@@ -24,9 +24,11 @@ CALLS = {
     "Distances.from_matrix": "ids matrix",
     "NoPlanError": "reason proved",
     "Plan": "problem server_of",
-    "Problem": "stations k weights * rules distance_scale raw_units",
-    "Rules": "* require forbid memory_capacity query_capacity max_distance distances previous max_moves",
-    "Stations": "ids latitude longitude * memory_gb queries names site_roles memory_capacity_gb query_capacity",
+    "Problem": "stations k weights * rules balance distance_scale raw_units",
+    "Rules": "* require forbid memory_capacity query_capacity max_distance distances previous max_moves "
+    "max_reassigned steady",
+    "Stations": "ids latitude longitude * memory_gb queries names site_roles memory_capacity_gb query_capacity "
+    "queries_by_period periods",
     "Stations.take": "self rows",
     "TakgSettings": "* candidates patience max_iterations",
     "Upload": "name data",
@@ -55,14 +57,14 @@ VALUES = {
     "Changes": "opened closed reassigned added removed",
     "Metrics": "objective memory_term query_term distance_term memory_spread_gb query_spread mean_distance_km "
     "p95_distance_km max_distance_km memory_std query_std memory_peak_ratio query_peak_ratio "
-    "mean_measured_distance max_measured_distance",
+    "mean_measured_distance max_measured_distance peak_period",
     "Plan": "problem assignment server_ids server_of distances_km servers station_counts memory_loads query_loads "
-    "backup_of",
+    "backup_of query_loads_by_period",
     "Progress": "stage seconds fraction best lower_bound",
     "Reading": "source columns mapping notices preview left_out",
     "Result": "plan problem metrics scales objective status lower_bound gap k_lower_bound method seed seconds "
-    "stopped_early notes history to_frame servers_frame to_geodataframe",
-    "Stations": "ids latitude longitude memory_gb queries names site_roles reading to_frame",
+    "stopped_early notes history to_frame servers_frame to_geodataframe broken_rules",
+    "Stations": "ids latitude longitude memory_gb queries names site_roles reading to_frame queries_by_period periods",
     "Study": "results skipped stopped_early to_frame",
 }
 OTHERS = {"METHODS", "OPTIONS", "InputError", "ColumnError", "Remedy"}
@@ -71,7 +73,7 @@ _INPUT = "--queries --column --where --crs"
 _PLANNING = (
     f"{_INPUT} -k -o --output --method --weights --distance-scale --raw-units --require --forbid --memory-capacity "
     "--query-capacity --max-distance --distances --from --max-moves --seed --time-limit --bound --cores "
-    "--candidates --patience --max-iterations"
+    "--candidates --patience --max-iterations --balance --max-reassigned --steady"
 )
 FLAGS = {
     "edgeplace": "--version",

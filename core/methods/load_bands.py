@@ -8,8 +8,8 @@ import numpy as np
 
 from core.methods.feasibility.capacity import common_step, crowded_load
 from core.model.arrays import Floats
+from core.model.loads import Load
 from core.model.problem import Problem
-from core.model.rules import Load
 
 ROUNDING = 1e-12  # The relative error allowed for a sum of loads. Limits give way by this much.
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from core.methods.load_bands import Balance
+from core.model.loads import Load
 from core.model.problem import Problem
-from core.model.rules import Load
 from core.wording import at_most, count, number
 
 # A remainder is worth a sentence only if the spread that it forces is this share of the mean load or more.

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.model.arrays import Floats
+from core.model.loads import Load
 from core.model.plan import Plan
 from core.model.problem import Terms
+
+ROUNDING = 1e-13  # The relative error of a sum of loads.
 
 
 @dataclass(frozen=True)
@@ -15,12 +18,14 @@ class Metrics:
 
     Attributes:
         objective: The sum of the three terms. Lower is better.
-        memory_term, query_term, distance_term: A spread or the mean distance, times its weight, over its scale.
+        memory_term, query_term, distance_term: An imbalance or the mean distance, times its weight, over its scale.
         memory_spread_gb, query_spread: The largest server load minus the smallest, as for servers of one size.
         mean_distance_km, p95_distance_km, max_distance_km: From the stations to their servers, on the globe.
         memory_std, query_std: The standard deviation of the servers' loads.
-        memory_peak_ratio, query_peak_ratio: The busiest server's load over the mean.
+        memory_peak_ratio, query_peak_ratio: The busiest server's load over the mean. With periods, the latter is the
+            largest load of any server in any period, over an even share of the busiest period.
         mean_measured_distance, max_measured_distance: None without measured distances.
+        peak_period: The period of that largest load, the first in a tie. None without periods.
     """
 
     objective: float
@@ -38,12 +43,15 @@ class Metrics:
     query_peak_ratio: float
     mean_measured_distance: float | None = None
     max_measured_distance: float | None = None
+    peak_period: str | None = None
 
 
 def measure(plan: Plan) -> Metrics:
     problem = plan.problem
-    spreads = (np.ptp(plan.per_server(load.demand) * load.factor[plan.servers]) for load in problem.constraints.loads)
-    raw = Terms(*map(float, (*spreads, plan.distances.mean())))
+    memory, queries = problem.constraints.loads
+    imbalance = _excess if problem.by_peak else _spread
+    raw = Terms(imbalance(plan, memory), imbalance(plan, queries), float(plan.distances.mean()))
+    query_peak_ratio, peak_period = _peak(plan, queries) if queries.periods else (_peak_ratio(plan.query_loads), None)
     terms = Terms(*(np.multiply(problem.weights.shares, raw) / problem.scales).tolist())
     measured = problem.link_table is not None
     return Metrics(
@@ -51,18 +59,36 @@ def measure(plan: Plan) -> Metrics:
         memory_term=terms.memory,
         query_term=terms.queries,
         distance_term=terms.distance,
-        memory_spread_gb=raw.memory,
-        query_spread=raw.queries,
+        memory_spread_gb=_spread(plan, memory),
+        query_spread=_spread(plan, queries),
         mean_distance_km=float(plan.distances_km.mean()),
         p95_distance_km=float(np.percentile(plan.distances_km, 95)),
         max_distance_km=float(plan.distances_km.max()),
         memory_std=float(plan.memory_loads.std()),
         query_std=float(plan.query_loads.std()),
         memory_peak_ratio=_peak_ratio(plan.memory_loads),
-        query_peak_ratio=_peak_ratio(plan.query_loads),
+        query_peak_ratio=query_peak_ratio,
         mean_measured_distance=raw.distance if measured else None,
         max_measured_distance=float(plan.distances.max()) if measured else None,
+        peak_period=peak_period,
     )
+
+
+def _spread(plan: Plan, load: Load) -> float:
+    return float(np.ptp(plan.per_server(load.demand) * load.factor[plan.servers]))
+
+
+def _excess(plan: Plan, load: Load) -> float:
+    """How far the peak is above the even share. Within rounding, that is 0."""
+    excess = float(plan.scaled_loads(load).max()) - load.even_share
+    return excess if excess > ROUNDING * load.even_share else 0.0
+
+
+def _peak(plan: Plan, load: Load) -> tuple[float, str]:
+    """The peak over the even share, and its period."""
+    peaks = plan.scaled_loads(load).max(axis=0)
+    first = int(np.argmax(peaks >= peaks.max() * (1 - ROUNDING)))
+    return float(peaks.max() / load.even_share) if load.even_share else 1.0, load.periods[first]
 
 
 def _peak_ratio(loads: Floats) -> float:

@@ -16,6 +16,10 @@ _Documented = TypeVar("_Documented")
 _Class = TypeVar("_Class", bound=type)
 
 
+class Implied(str):
+    """A choice that was left open, and has been worked out. `dataclasses.replace` has it worked out again."""
+
+
 @dataclass(frozen=True)
 class Option:
     """One optional setting, with what a front end needs to offer it."""
@@ -44,6 +48,11 @@ class Option:
         return self.flag.replace("-", "_")
 
     def value_in(self, problem: Any) -> Any:
+        """The value that was given."""
+        value = self.value_in_force(problem)
+        return self.default if isinstance(value, Implied) else value
+
+    def value_in_force(self, problem: Any) -> Any:
         return getattr(problem.rules if self.of == "Rules" else problem, self.name)
 
     def as_json(self, value: Any) -> Any:
@@ -52,7 +61,7 @@ class Option:
     def checked(self, value: Any) -> Any:
         """The value in its usual type. Raises InputError if it is out of range."""
         what = f"The {self.called}"
-        if value is None and self.default is None:
+        if (value is None or isinstance(value, Implied)) and self.default is None:
             return None
         if self.choices and value not in self.choices:
             raise InputError(f'{what} must be {" or ".join(self.choices)}, not "{value}".')

@@ -6,6 +6,7 @@ import numpy as np
 
 from core.model.arrays import Floats, Ints, frozen
 from core.model.immutable import Immutable, frozen_property
+from core.model.loads import Load
 from core.model.problem import Problem
 from core.model.sphere import great_circle_km
 
@@ -68,7 +69,9 @@ class Plan(Immutable):
         return backup
 
     def per_server(self, values: Floats) -> Floats:
-        """The sum of a value over each server's stations."""
+        """The sum of a value over each server's stations. A table gives a row for each server."""
+        if values.ndim == 2:
+            return np.column_stack([self.per_server(column) for column in values.T])
         return np.bincount(self.territory_of, weights=values).astype(np.float64)
 
     @frozen_property
@@ -82,6 +85,16 @@ class Plan(Immutable):
     @frozen_property
     def query_loads(self) -> Floats:
         return self.per_server(self.problem.stations.queries)
+
+    @frozen_property
+    def query_loads_by_period(self) -> Floats | None:
+        """A row for each server and a column for each period. None without periods."""
+        table = self.problem.stations.queries_by_period
+        return None if table is None else self.per_server(table)
+
+    def scaled_loads(self, load: Load) -> Floats:
+        """Each server's load in each period, as on a server of mean size."""
+        return self.per_server(load.by_period) * load.factor[self.servers, None]
 
     @frozen_property
     def distances_km(self) -> Floats:

@@ -13,7 +13,7 @@ from core.errors import Advice, InputError, Remedy
 from core.model.arrays import Floats, Ints
 from core.model.immutable import Immutable, frozen_property
 from core.model.measured_distances import LinkTable
-from core.model.options import check_options, option, with_options
+from core.model.options import Implied, check_options, option, with_options
 from core.model.rules import Constraints, Rules, resolve
 from core.model.sphere import great_circle_km
 from core.model.stations import MAX_LOAD, Stations
@@ -58,6 +58,10 @@ class Weights:
         return Terms(*(part / sum(parts) for part in parts))
 
 
+def usual_balance(stations: Stations) -> Implied:
+    return Implied("peak" if stations.periods else "spread")
+
+
 @with_options
 @dataclass(frozen=True, eq=False)
 class Problem(Immutable):
@@ -79,6 +83,13 @@ class Problem(Immutable):
     weights: Weights = field(default_factory=Weights)
     _: KW_ONLY
     rules: Rules = field(default_factory=Rules)
+    balance: str | None = option(
+        None,
+        "Balance",
+        "Even out all servers (spread), as the paper does, or relieve the busiest one in its busiest period (peak).",
+        unset="Peak with periods, and otherwise spread",
+        choices=("spread", "peak"),
+    )
     distance_scale: float | None = option(
         None,
         "Distance scale (km)",
@@ -104,11 +115,17 @@ class Problem(Immutable):
                 raise InputError(f"The distance scale must be between {1 / MAX_LOAD:g} and {MAX_LOAD:g}.")
             if self.raw_units:
                 raise InputError("Raw units use no scales. Give either a distance scale or raw units, not both.")
+        vars(self)["balance"] = self.balance or usual_balance(self.stations)
         vars(self).update(k=int(self.k), constraints=resolve(self.rules, self.stations, int(self.k)))
 
     @property
     def n(self) -> int:
         return len(self.stations)
+
+    @property
+    def by_peak(self) -> bool:
+        """Whether a load's imbalance is its peak less the even share. Otherwise it is the spread of its sums."""
+        return self.balance == "peak"
 
     def require_solvable(self) -> None:
         """Refuse the problem of a reopened plan whose measured distances are not at hand."""
@@ -148,19 +165,20 @@ class Problem(Immutable):
 
     @frozen_property
     def scales(self) -> Terms:
-        """What the memory spread, the query spread and the mean distance are divided by."""
+        """What the imbalance of each load, and the mean distance, are divided by."""
         if self.raw_units:
             return Terms(1.0, 1.0, 1 / self.n)
         distance = self.distance_scale
         if distance is None:
             links = self.distance(np.arange(self.n), self.reference_assignment)
             distance = math.fsum(links[np.isfinite(links)]) / int(np.isfinite(links).sum())
-        memory, queries = (math.fsum(load.demand) / self.k for load in self.constraints.loads)
+        loads = self.constraints.loads
+        memory, queries = (load.even_share if self.by_peak else math.fsum(load.demand) / self.k for load in loads)
         return Terms(memory or 1.0, queries or 1.0, distance or 1.0)
 
     @frozen_property
     def prices(self) -> Terms:
-        """What the objective pays per unit of memory spread, of query spread, and of one station's distance."""
+        """What the objective pays per unit of each load's imbalance, and of one station's distance."""
         prices = Terms(*(share / scale for share, scale in zip(self.weights.shares, self.scales, strict=True)))
         return prices._replace(distance=prices.distance / self.n)
 

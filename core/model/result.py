@@ -10,6 +10,7 @@ import pandas as pd
 from core.model.metrics import Metrics
 from core.model.plan import Plan
 from core.model.problem import Problem, Terms
+from core.model.stations import period_columns
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -28,7 +29,7 @@ class Result:
 
     Attributes:
         plan, metrics: Which server each station uses, and the figures of that.
-        scales: What the memory spread, the query spread and the mean distance were divided by.
+        scales: What the imbalance of each load, and the mean distance, were divided by.
         method, seed, time_limit: As it was solved. For "auto", the method is the one that was chosen.
         seconds: The time that it took, less one-off loading and compiling.
         lower_bound: No plan has a lower objective. None if none was proved.
@@ -36,6 +37,7 @@ class Result:
         stopped_early: Whether `stop` ended the search.
         notes: Sentences that the planner should read.
         history: (seconds, objective) for each improvement.
+        broken_rules: A sentence for each rule that the plan breaks. Only a plan from `evaluate` can have any.
     """
 
     plan: Plan = field(repr=False)
@@ -50,6 +52,7 @@ class Result:
     stopped_early: bool = False
     notes: tuple[str, ...] = ()
     history: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    broken_rules: tuple[str, ...] = ()
 
     @property
     def problem(self) -> Problem:
@@ -60,8 +63,10 @@ class Result:
         return self.metrics.objective
 
     @property
-    def status(self) -> Literal["optimal", "feasible"]:
-        """`optimal` only where the lower bound proves it."""
+    def status(self) -> Literal["optimal", "feasible", "infeasible"]:
+        """`optimal` only where the lower bound proves it, and `infeasible` for a given plan that breaks a rule."""
+        if self.broken_rules:
+            return "infeasible"
         proved = self.lower_bound is not None and proves_optimal(self.lower_bound, self.objective)
         return "optimal" if proved else "feasible"
 
@@ -74,7 +79,7 @@ class Result:
         return shortfall / self.objective if shortfall > OPTIMAL_ABSOLUTE_GAP else 0.0
 
     def to_frame(self) -> pd.DataFrame:
-        """A row per station: its data, its server, its backup and its distance."""
+        """A row per station: its data, its server, its backup and its distance. Any periods come last."""
         plan, frame = self.plan, self.problem.stations.to_frame()
         ids = self.problem.stations.ids
         frame.insert(1, "server_id", [ids[row] for row in plan.server_of.tolist()])
@@ -82,10 +87,14 @@ class Result:
         if self.problem.link_table is not None:
             frame["measured_distance"] = plan.distances
         frame["backup_server_id"] = [ids[row] if row >= 0 else None for row in plan.backup_of.tolist()]
-        return frame
+        by_period = list(period_columns(self.problem.stations.periods, self.problem.stations.queries_by_period))
+        return frame[[*frame.columns.drop(by_period), *by_period]]
 
     def servers_frame(self) -> pd.DataFrame:
-        """A row per server, in the order of `plan.servers`: its position, its loads and its distances."""
+        """A row per server, in the order of `plan.servers`: its position, its loads and its distances.
+
+        With periods it also has its `peak_queries`, their `peak_period`, and a column for each, such as `queries_07`.
+        """
         plan, stations = self.plan, self.problem.stations
         frame = pd.DataFrame(
             {
@@ -101,7 +110,10 @@ class Result:
         )
         if any(stations.names):
             frame.insert(1, "name", [stations.names[row] for row in plan.servers])
-        return frame
+        if (loads := plan.query_loads_by_period) is None:
+            return frame
+        peaks = {"peak_queries": loads.max(axis=1), "peak_period": [stations.periods[t] for t in loads.argmax(axis=1)]}
+        return pd.concat([frame, pd.DataFrame(peaks | period_columns(stations.periods, loads))], axis=1)
 
     def to_geodataframe(self) -> GeoDataFrame:
         """`to_frame`, with a point for each station."""

@@ -11,13 +11,12 @@ import numpy as np
 from core.errors import Advice, InputError, Remedy
 from core.model.arrays import Flags, Floats, Ints
 from core.model.immutable import FrozenDict, Immutable
+from core.model.loads import TOLERANCE, Load
 from core.model.measured_distances import Distances
 from core.model.options import check_options, option, with_options
 from core.model.stations import Stations
 from core.wording import first_few
 
-# A limit is met up to this relative error, so that 0.1 + 0.2 fits in 0.3.
-TOLERANCE = 1e-9
 _OWN = ", unless its site has a capacity in the station file."
 
 
@@ -39,7 +38,7 @@ class Rules(Immutable):
         None, "Memory capacity of a server (GB)", f"The most data that a server holds{_OWN}", unit="GB", grouped=True
     )
     query_capacity: float | None = option(
-        None, "Query capacity of a server", f"The most queries that a server takes{_OWN}", grouped=True
+        None, "Query capacity of a server", f"The most queries that a server takes in any period{_OWN}", grouped=True
     )
     max_distance: float | None = option(
         None,
@@ -71,6 +70,20 @@ class Rules(Immutable):
         called="limit on moves",
         needs_earlier_plan=True,
     )
+    max_reassigned: int | None = option(
+        None,
+        "Most stations that may change server",
+        "The most stations of the earlier plan that may change server; all of a server's do when it moves.",
+        called="limit on reassignments",
+        needs_earlier_plan=True,
+    )
+    steady: bool = option(
+        False,
+        "Change little",
+        "Among plans within about 2% of a fresh one, take one that closes few servers and reassigns few stations.",
+        called="steady plan",
+        needs_earlier_plan=True,
+    )
 
     def __post_init__(self) -> None:
         check_options(self, has_earlier_plan=self.previous is not None)
@@ -80,31 +93,6 @@ class Rules(Immutable):
             if not hasattr(self.previous, "items"):
                 raise InputError("Give the earlier plan as station ID to server ID, such as result.plan.assignment.")
             vars(self)["previous"] = FrozenDict((str(key), str(value)) for key, value in self.previous.items())
-
-
-@dataclass(frozen=True, eq=False)
-class Load(Immutable):
-    """One kind of load, memory or queries, with an array element per station."""
-
-    term: str  # Its name in the weights, the scales and the prices.
-    name: str
-    unit: str
-    demand: Floats
-    capacity: Floats  # Of a server at this site; infinite where there is no limit.
-    factor: Floats  # The spread is taken over load × factor, which is 1 unless capacities differ.
-
-    @property
-    def limit(self) -> Floats:
-        """The largest load that passes verification at each site."""
-        return self.capacity * (1 + TOLERANCE)
-
-    @property
-    def capped(self) -> bool:
-        return bool(np.isfinite(self.capacity).any())
-
-    @property
-    def one_size(self) -> bool:
-        return bool((self.factor == 1).all())
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,11 +106,19 @@ class Constraints(Immutable):
     earlier_server: Ints  # The row of each station's server in the earlier plan, or -1.
     earlier_site: Flags  # Sites of the earlier plan that may still host a server.
     min_kept: int  # How many of those must stay open.
+    # How many stations with an `earlier_server` may leave it; None for no limit. Those whose server's station is gone
+    # have been taken off already, so it may be negative.
+    max_leaving: int | None
 
     @property
     def capped(self) -> bool:
         """Whether any load has a capacity."""
         return any(load.capped for load in self.loads)
+
+    @property
+    def period_loads(self) -> tuple[Load, ...]:
+        """Each load in each of its periods: every `demand` that must fit a capacity."""
+        return tuple(one for load in self.loads for one in load.in_each_period)
 
 
 def resolve(rules: Rules, stations: Stations, k: int) -> Constraints:
@@ -135,19 +131,21 @@ def resolve(rules: Rules, stations: Stations, k: int) -> Constraints:
     earlier_server, earlier_site = _earlier_plan(rules.previous, stations)
     earlier_site &= allowed
     min_kept = 0 if rules.max_moves is None else max(0, min(int(earlier_site.sum()), k) - rules.max_moves)
-    memory = _capacities(stations, allowed, "memory_capacity_gb", rules.memory_capacity, "memory-capacity")
-    queries = _capacities(stations, allowed, "query_capacity", rules.query_capacity, "query-capacity")
+    memory = _sizes(stations, allowed, k, "memory_capacity_gb", rules.memory_capacity, "memory-capacity")
+    queries = _sizes(stations, allowed, k, "query_capacity", rules.query_capacity, "query-capacity")
+    by_period = stations.queries[:, None] if stations.queries_by_period is None else stations.queries_by_period
     return Constraints(
         allowed=allowed,
         required=required,
         loads=(
-            Load("memory", "memory", "GB", stations.memory_gb, *memory),
-            Load("queries", "query", "queries", stations.queries, *queries),
+            Load("memory", "memory", "GB", stations.memory_gb, stations.memory_gb[:, None], (), *memory),
+            Load("queries", "query", "queries", stations.queries, by_period, stations.periods, *queries),
         ),
         reach=math.inf if rules.max_distance is None else rules.max_distance * (1 + TOLERANCE) + TOLERANCE,
         earlier_server=earlier_server,
         earlier_site=earlier_site,
         min_kept=min_kept,
+        max_leaving=_max_leaving(rules, stations, earlier_server),
     )
 
 
@@ -162,20 +160,28 @@ def _with_role(stations: Stations, role: str, listed: Sequence[str]) -> Flags:
     return flags
 
 
-def _capacities(
-    stations: Stations, allowed: Flags, column: str, default: float | None, option: str
-) -> tuple[Floats, Floats]:
-    """Each site's capacity, and the factor that turns its load into that of a server of mean size."""
+def _sizes(
+    stations: Stations, allowed: Flags, k: int, column: str, default: float | None, option: str
+) -> tuple[Floats, Floats, float]:
+    """A load's `capacity`, `factor` and `room`. The factor turns a site's load into that of a server of mean size."""
     own: Floats = getattr(stations, column)
     blank = np.isnan(own)
     if default is None and not blank.all() and (missing := np.flatnonzero(blank & allowed)).size:
         cause = f'"{column}" is blank at station {first_few([stations.ids[row] for row in missing])}. '
         raise InputError(Advice(cause, "Fill it in, forbid the site, or give a default with ", Remedy(option), "."))
     capacity = np.where(blank, math.inf if default is None else default, own)
-    factor = np.ones(len(stations))
+    factor, room = np.ones(len(stations)), float(k)
     if len(np.unique(capacity[allowed])) > 1:
         factor[allowed] = capacity[allowed].mean() / capacity[allowed]
-    return capacity, factor
+        room = math.fsum(np.sort(1 / factor[allowed])[-k:])
+    return capacity, factor, room
+
+
+def _max_leaving(rules: Rules, stations: Stations, earlier_server: Ints) -> int | None:
+    if rules.max_reassigned is None or rules.previous is None:
+        return None
+    in_both = sum(name in rules.previous for name in stations.ids)
+    return rules.max_reassigned - (in_both - int((earlier_server >= 0).sum()))
 
 
 def _earlier_plan(previous: Mapping[str, str] | None, stations: Stations) -> tuple[Ints, Flags]:

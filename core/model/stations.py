@@ -16,13 +16,15 @@ from core.errors import InputError
 from core.model.arrays import Flags, Floats, frozen
 from core.model.immutable import Immutable, frozen_property
 from core.model.sphere import to_points
-from core.wording import first_few
+from core.wording import count, first_few
 
 if TYPE_CHECKING:
     from core.io.reading_report import Reading
 
 DEFAULT_MEMORY_GB = 32.0  # One day of 720p video.
 SITE_ROLES = ("", "required", "forbidden")
+MAX_PERIODS = 200
+PERIOD_PREFIX = "queries_"  # Before a period's label, it names that period's column in a table.
 MAX_LOAD = 1e100  # Far above any real load, and low enough that sums of squares stay finite.
 
 
@@ -33,7 +35,9 @@ class Stations(Immutable):
     Args:
         ids: All different.
         latitude, longitude: In degrees.
-        memory_gb, queries: The loads that a station brings to its server.
+        memory_gb, queries: The loads that a station brings to its server. `queries` is 1 by default.
+        queries_by_period: An N×T array, for queries that differ by period. `queries` is then the sum of each row.
+        periods: The labels of its columns: at most 200, all different.
         names: For display; "" is blank.
         site_roles: "required", "forbidden" or "".
         memory_capacity_gb, query_capacity: Of a server at this site; NaN is blank.
@@ -48,6 +52,8 @@ class Stations(Immutable):
     longitude: Floats
     memory_gb: Floats
     queries: Floats
+    queries_by_period: Floats | None
+    periods: tuple[str, ...]
     names: tuple[str, ...]
     site_roles: tuple[str, ...]
     memory_capacity_gb: Floats
@@ -61,7 +67,9 @@ class Stations(Immutable):
         longitude: ArrayLike,
         *,
         memory_gb: ArrayLike = DEFAULT_MEMORY_GB,
-        queries: ArrayLike = 1.0,
+        queries: ArrayLike | None = None,
+        queries_by_period: ArrayLike | None = None,
+        periods: Sequence[str] | None = None,
         names: Sequence[str] | None = None,
         site_roles: Sequence[str] | None = None,
         memory_capacity_gb: ArrayLike = np.nan,
@@ -72,12 +80,24 @@ class Stations(Immutable):
         if n == 0:
             raise InputError("There are no stations.")
         texts = {"ids": ids, "names": names, "site_roles": site_roles}
-        numbers = {"latitude": latitude, "longitude": longitude, "memory_gb": memory_gb, "queries": queries}
+        numbers = {"latitude": latitude, "longitude": longitude, "memory_gb": memory_gb}
+        numbers |= {"queries": 1.0 if queries is None else queries}
         numbers |= {"memory_capacity_gb": memory_capacity_gb, "query_capacity": query_capacity}
         vars(self).update({name: _text_column(name, values, n) for name, values in texts.items()})
         vars(self).update({name: _number_column(name, values, n) for name, values in numbers.items()})
-        vars(self).update(reading=reading)
+        vars(self).update(reading=reading, periods=_labels(periods))
+        vars(self).update(queries_by_period=_period_table(queries_by_period, n, self.periods))
+        if self.queries_by_period is not None:
+            self._sum_periods(self.queries_by_period, stated=queries is not None)
         self._check()
+
+    def _sum_periods(self, table: Floats, stated: bool) -> None:
+        in_range = (table.min(axis=1) >= 0) & (table.max(axis=1) <= MAX_LOAD)
+        self._require(in_range, f"queries_by_period must hold numbers from 0 to {MAX_LOAD:g}")
+        sums = table.sum(axis=1)
+        if stated:
+            self._require(np.isclose(self.queries, sums, rtol=1e-6), "queries must be the sum of queries_by_period")
+        vars(self)["queries"] = frozen(sums, np.float64)
 
     def _check(self) -> None:
         if len(set(self.ids)) < len(self):
@@ -122,6 +142,8 @@ class Stations(Immutable):
             digest.update(column.tobytes())
         for column in (self.memory_capacity_gb, self.query_capacity):
             digest.update(np.nan_to_num(column).tobytes())
+        if self.queries_by_period is not None:
+            digest.update(ascii(self.periods).encode() + self.queries_by_period.tobytes())
         return digest.hexdigest()
 
     def take(self, rows: ArrayLike) -> Stations:
@@ -129,18 +151,53 @@ class Stations(Immutable):
         chosen = np.arange(len(self))[np.asarray(rows)]
         columns: dict[str, Any] = {own.name: getattr(self, own.name) for own in fields(self) if own.name != "reading"}
         for name, column in columns.items():
-            columns[name] = [column[row] for row in chosen] if isinstance(column, tuple) else column[chosen]
+            if name != "periods" and column is not None:
+                columns[name] = [column[row] for row in chosen] if isinstance(column, tuple) else column[chosen]
         return Stations(**columns)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row per station. Names, roles and capacities appear only where some station has one."""
+        """A row per station. Names, roles and capacities appear only where some station has one.
+
+        Each period has a column, such as `queries_07`.
+        """
         columns: dict[str, Any] = {"station_id": self.ids}
         columns |= {name: getattr(self, name) for name in ("latitude", "longitude", "memory_gb", "queries")}
         texts = {"name": self.names, "site_role": self.site_roles}
         limits = {"memory_capacity_gb": self.memory_capacity_gb, "query_capacity": self.query_capacity}
         columns |= {name: values for name, values in texts.items() if any(values)}
         columns |= {name: values for name, values in limits.items() if not np.isnan(values).all()}
-        return pd.DataFrame(columns)
+        return pd.DataFrame(columns | period_columns(self.periods, self.queries_by_period))
+
+
+def period_columns(periods: Sequence[str], table: Floats | None) -> dict[str, Floats]:
+    """A table's columns of queries by period, under their names."""
+    return {} if table is None else {PERIOD_PREFIX + label: table[:, t] for t, label in enumerate(periods)}
+
+
+def _labels(periods: Sequence[str] | None) -> tuple[str, ...]:
+    if isinstance(periods, str):
+        raise InputError(f'Give the periods as a list of labels, such as ["{periods[:40]}"].')
+    labels = () if periods is None else tuple(map(str, periods))
+    if len(labels) > MAX_PERIODS:
+        raise InputError(f"There are {len(labels):,} periods, and the most is {MAX_PERIODS}. Merge some, or drop some.")
+    if repeated := [label for label, times in Counter(labels).items() if times > 1]:
+        raise InputError(f"Each period needs its own label, but these repeat: {first_few(repeated)}.")
+    return labels
+
+
+def _period_table(values: ArrayLike | None, n: int, labels: tuple[str, ...]) -> Floats | None:
+    if values is None and not labels:
+        return None
+    if values is None or not labels:
+        raise InputError("queries_by_period and periods go together: give the counts, and a label for each column.")
+    wanted = f"queries_by_period must be a table of {n:,} stations by {count(len(labels), 'period')}"
+    try:
+        table = frozen(values, np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{wanted}, with a number in each cell.") from error
+    if table.shape != (n, len(labels)):
+        raise InputError(f"{wanted}, but its shape is {table.shape}.")
+    return table
 
 
 def _text_column(name: str, values: Sequence[str] | None, n: int) -> tuple[str, ...]:

@@ -25,7 +25,16 @@ def violations(plan: Plan) -> list[str]:
         found.append(
             f"It keeps {kept:,} of the earlier servers, and the limit on moves needs {constraints.min_kept:,}."
         )
+    if constraints.max_leaving is not None and (extra := leaving(plan) - constraints.max_leaving) > 0:
+        limit = problem.rules.max_reassigned or 0
+        found.append(f"It reassigns {count(limit + extra, 'station')}, and the limit is {limit:,}.")
     return found + service_violations(plan)
+
+
+def leaving(plan: Plan) -> int:
+    """How many stations have left an earlier server whose station still exists."""
+    earlier = plan.problem.constraints.earlier_server
+    return int(((earlier >= 0) & (plan.server_of != earlier)).sum())
 
 
 def service_violations(plan: Plan) -> list[str]:
@@ -36,8 +45,11 @@ def service_violations(plan: Plan) -> list[str]:
     too_far = np.flatnonzero(linked & (plan.distances > problem.constraints.reach))
     found += _naming(plan, too_far, f"A station is beyond the reach of {number(problem.rules.max_distance or 0)}")
     for load in problem.constraints.loads:
-        overloaded = servers[plan.per_server(load.demand) > load.limit[servers]]
-        found += _naming(plan, overloaded, f"A server is over its {load.name} capacity")
+        if load.capped:
+            over = plan.per_server(load.by_period) > load.limit[servers, None]
+            periods = [label for t, label in enumerate(load.periods) if over[:, t].any()]
+            when = f" in {'period' if len(periods) == 1 else 'periods'} {first_few(periods, 3)}" if periods else ""
+            found += _naming(plan, servers[over.any(axis=1)], f"A server is over its {load.name} capacity{when}")
     return found
 
 

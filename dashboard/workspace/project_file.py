@@ -222,7 +222,7 @@ def _value_in(file: File, name: str) -> Any:
 
 def _same_question(stated: core.Problem, saved: core.Problem) -> bool:
     def plain(problem: core.Problem) -> list[object]:
-        values = {name: option.value_in(problem) for name, option in PLAN_OPTIONS.items()}
+        values = {name: option.value_in_force(problem) for name, option in PLAN_OPTIONS.items()}
         return [problem.k, *(value if name in _VALUES else value is None for name, value in values.items())]
 
     return plain(stated) == plain(saved) and np.allclose(stated.weights.shares, saved.weights.shares, atol=1e-8)

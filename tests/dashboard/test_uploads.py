@@ -108,8 +108,8 @@ def test_a_saved_plan_reopens_with_its_settings_without_solving(visitor, monkeyp
 
 
 def test_a_plan_from_a_newer_format_is_refused(visitor):
-    saved = core.export_plan(visitor.result, "geojson").replace(b'"format":1', b'"format":2')
-    assert "format 2" in visitor.upload("plan.geojson", saved.replace(b'"format": 1', b'"format": 2')).text("error")
+    saved = core.export_plan(visitor.result, "geojson").replace(b'"format":1', b'"format":3')
+    assert "format 3" in visitor.upload("plan.geojson", saved.replace(b'"format": 1', b'"format": 3')).text("error")
 
 
 @pytest.mark.parametrize(

@@ -16,8 +16,8 @@ from core.methods.cover import Cover
 from core.methods.cover.links import Links, spaced
 from core.methods.highs import own_thread
 from core.model.arrays import Floats, Ints
+from core.model.loads import Load
 from core.model.problem import Problem
-from core.model.rules import Load
 from core.run import Run
 
 FILL = 0.99  # Of a capacity. The rest is room to give each station wholly to one server.

@@ -18,11 +18,12 @@ from core.model.measured_distances import Distances
 from core.model.metrics import Metrics, measure
 from core.model.options import declared, positive
 from core.model.plan import Plan
-from core.model.problem import Problem, Terms, Weights
+from core.model.problem import Problem, Terms, Weights, usual_balance
 from core.model.result import Result
 from core.model.rules import Rules
 from core.model.stations import Stations
 from core.model.verification import violations
+from core.wording import count
 
 _KIND_NAMES = {str: "text", int: "a whole number", bool: "true or false", list: "a list", dict: "an object"}
 _REQUIRED = object()
@@ -73,10 +74,12 @@ def read_plan(source: FileSource) -> Result:
 
 def _result(document: Json) -> Result:
     header, features = document["edgeplace"], _by_role(document)
-    stations = _stations(features["station"])
+    stations = _stations(features["station"], _items(header, "periods", str))
     raw = _field(header, "weights_as_given", dict, None) or _field(header, "weights", dict)
     rules = Rules(**_options(Rules, _field(header, "rules", dict, {}), stations, features))
     options = _options(Problem, header, stations, features)
+    if options.get("balance") == usual_balance(stations):  # The file states it whether or not it was asked for.
+        del options["balance"]
     problem = Problem(stations, _field(header, "k", int), Weights(*_terms(raw)), rules=rules, **options)
     scales = Terms(*(positive(scale, "A scale") for scale in _terms(_field(header, "scales", dict))))
     vars(problem)["scales"] = scales  # They cannot be worked out again without the whole table of distances.
@@ -157,14 +160,23 @@ def _column(features: list[Json], key: str, kind: type = float, default: Any = _
     return [_field(own, key, kind, default) for own in features]
 
 
-def _stations(features: list[Json]) -> Stations:
+def _by_period(features: list[Json], periods: Sequence[str]) -> Floats:
+    rows = [_items(own, "queries_by_period", float) for own in features]
+    if any(len(row) != len(periods) for row in rows):
+        raise InputError(f'"queries_by_period" must hold a number for each of {count(len(periods), "period")}.')
+    return np.array(rows, dtype=np.float64)
+
+
+def _stations(features: list[Json], periods: list[str]) -> Stations:
     longitude, latitude = _positions(features).T
     return Stations(
         _column(features, "station_id", str),
         latitude,
         longitude,
         memory_gb=_column(features, "memory_gb"),
-        queries=_column(features, "queries"),
+        queries=None if periods else _column(features, "queries"),
+        queries_by_period=_by_period(features, periods) if periods else None,
+        periods=periods,
         names=_column(features, "name", str, ""),
         site_roles=_column(features, "site_role", str, ""),
         memory_capacity_gb=_column(features, "memory_capacity_gb", float, math.nan),
@@ -207,6 +219,11 @@ def _check_features(plan: Plan, features: dict[str, list[Json]]) -> None:
     loads = {"stations": plan.station_counts, "memory_gb": plan.memory_loads, "queries": plan.query_loads}
     for key, actual in loads.items():
         _agree([f'"{key}" of server "{name}"' for name in plan.server_ids], _column(servers, key), actual)
+    if plan.query_loads_by_period is not None:
+        labels = [f'Period "{period}" of server "{name}"' for name in plan.server_ids for period in stations.periods]
+        _agree(labels, _by_period(servers, stations.periods).ravel().tolist(), plan.query_loads_by_period.ravel())
+        labels = [f'"queries" of station "{name}"' for name in stations.ids]
+        _agree(labels, _column(features["station"], "queries"), stations.queries)
     if not np.array_equal(_positions(servers), np.column_stack([stations.longitude, stations.latitude])[plan.servers]):
         raise InputError("A server is not at the position of its station.")
     labels = [f'"distance_km" of station "{name}"' for name in stations.ids]
@@ -221,7 +238,7 @@ def _check_figures(header: Json, problem: Problem, metrics: Metrics) -> None:
     _agree(["The objective"], [_field(header, "objective", float)], [metrics.objective])
     stated = _field(header, "metrics", dict, {})
     for name, actual in asdict(metrics).items():
-        if actual is not None:
+        if isinstance(actual, float):  # Not the peak's period, which rounding can change in a near tie.
             _agree([f'"{name}"'], [_field(stated, name, float, actual)], [actual])
     if _field(header, "lower_bound", float, 0) > metrics.objective * (1 + _RELATIVE_TOLERANCE) + 1e-9:
         raise InputError("Its lower bound is above its objective.")

@@ -14,6 +14,7 @@ from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.result import Result
 from core.model.rules import Rules
+from core.model.stations import period_columns
 
 # The options that format 1 can hold, in its order. Never add to them: a plan that uses any other is of format 2.
 _FORMAT_1 = (
@@ -23,7 +24,7 @@ _FORMAT_1 = (
 _BY_NAME = {option.name: option for option in (*declared(Problem), *declared(Rules))}
 _FIRST = [_BY_NAME[name] for name in _FORMAT_1]
 _LATER = [option for name, option in _BY_NAME.items() if name not in _FORMAT_1]
-NEWEST_FORMAT = 2 if _LATER else 1
+NEWEST_FORMAT = 2
 
 Position = list[float]
 Json = dict[str, Any]
@@ -41,8 +42,8 @@ def plan_geojson(result: Result) -> bytes:
 def header(result: Result) -> Json:
     """The member `edgeplace`: the settings and the figures."""
     problem = result.problem
-    uses_later = any(option.value_in(problem) not in (option.default, *option.choices[:1]) for option in _LATER)
-    values = [(option, option.value_in(problem)) for option in (_FIRST + _LATER if uses_later else _FIRST)]
+    uses_later = _needs_format_2(result)
+    values = [(option, option.value_in_force(problem)) for option in (_FIRST + _LATER if uses_later else _FIRST)]
     return {
         "format": 2 if uses_later else 1,
         "method": result.method,
@@ -52,6 +53,8 @@ def header(result: Result) -> Json:
         "weights_as_given": {term: float(weight) for term, weight in asdict(problem.weights).items()},
         "scales": result.scales._asdict(),
         **{one.key: one.as_json(value) for one, value in values if one.of == "Problem"},
+        **({"distance_per": "station"} if uses_later else {}),
+        **({"periods": problem.stations.periods} if problem.stations.periods else {}),
         "time_limit": result.time_limit,
         "objective": result.objective,
         "status": result.status,
@@ -64,6 +67,12 @@ def header(result: Result) -> Json:
         "notes": result.notes,
         "history": result.history,
     }
+
+
+def _needs_format_2(result: Result) -> bool:
+    problem = result.problem
+    later = (option.value_in_force(problem) not in (option.default, *option.choices[:1]) for option in _LATER)
+    return any(later) or bool(problem.stations.periods)
 
 
 def links(plan: Plan) -> tuple[pd.DataFrame, list[list[list[Position]]]]:
@@ -91,10 +100,17 @@ def _line_parts(start: Position, end: Position) -> list[list[Position]]:
 
 
 def _features(result: Result) -> Iterator[Json]:
-    stations = result.to_frame()
+    stations, given = result.to_frame(), result.problem.stations
     if result.problem.link_table is not None:
         stations = stations.assign(**_backup_measurements(result.plan))
-    for role, frame in (("server", result.servers_frame()), ("station", stations)):
+    tables = (
+        ("server", result.servers_frame(), result.plan.query_loads_by_period),
+        ("station", stations, given.queries_by_period),
+    )
+    for role, frame, by_period in tables:
+        if by_period is not None:
+            frame = frame.drop(columns=list(period_columns(given.periods, by_period)))
+            frame["queries_by_period"] = by_period.tolist()
         for properties in _records(frame):
             point = {"type": "Point", "coordinates": [properties.pop("longitude"), properties.pop("latitude")]}
             if role == "station":

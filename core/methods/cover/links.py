@@ -7,8 +7,8 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from core.model.arrays import Ints
+from core.model.loads import TOLERANCE
 from core.model.problem import Problem
-from core.model.rules import TOLERANCE
 from core.model.sphere import chord_km
 from core.run import Run
 

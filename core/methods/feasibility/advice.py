@@ -7,9 +7,9 @@ import numpy as np
 
 from core.methods.feasibility.capacity import even_plan, least_peak
 from core.methods.variants import varied
+from core.model.loads import Load
 from core.model.plan import Plan
 from core.model.problem import Problem
-from core.model.rules import Load
 from core.model.verification import violations
 from core.wording import at_least
 

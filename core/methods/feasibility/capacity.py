@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from core.model.arrays import Floats
+from core.model.loads import Load
 from core.model.plan import Plan
 from core.model.problem import Problem
-from core.model.rules import Load
 
 
 class Packing(NamedTuple):

@@ -12,9 +12,9 @@ from core.methods.feasibility.advice import UNSURE, more_capacity, more_servers,
 from core.methods.feasibility.capacity import packing, room, servers_for_total
 from core.methods.variants import varied
 from core.model.arrays import Floats
+from core.model.loads import TOLERANCE, Load
 from core.model.measured_distances import LinkTable
 from core.model.problem import Problem
-from core.model.rules import TOLERANCE, Load
 from core.model.sphere import arc_km, chord_km
 from core.wording import at_least, count, first_few, number
 

@@ -9,8 +9,8 @@ from core.methods.compiling.records import Records, record
 from core.methods.takg import tuning
 from core.methods.takg.records import MEASURED, SITE, STATION, Instance
 from core.model.arrays import Floats
+from core.model.loads import TOLERANCE
 from core.model.problem import Problem
-from core.model.rules import TOLERANCE
 from core.model.sphere import chord_km
 
 
