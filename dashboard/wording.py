@@ -17,6 +17,7 @@ ROLE_NAMES = {
     "memory_capacity": "Memory capacity",
     "query_capacity": "Query capacity",
     "count_id": "Station ID, in the counts",
+    "period": "Time or period",
 }
 NO_COLUMN = "(no column)"
 _PLACES = {"read_stations": "on the Data page", "Problem": "under Method and seed", "Rules": "under Rules"}

@@ -16,7 +16,7 @@ from dashboard.wording import message
 from dashboard.workspace.file_changes import choose
 from dashboard.workspace.project_file import project_bytes
 from dashboard.workspace.setting_changes import set_option, start_from_plan, use_distances
-from tests.dashboard.workspace.support import opened, solved
+from tests.dashboard.workspace.support import opened, solved, table
 from tests.dashboard.workspace.test_project_file import LINKS, edited, reopened
 from tests.io.plans import awkward_result
 
@@ -29,7 +29,9 @@ SAMPLES = {bool: True, int: 7, float: 1234.5, list: ("s1", "s2"), str: "EPSG:432
 
 def using(one):
     """A solved workspace in which this option is not at its default."""
-    workspace = GIVEN_FILES["previous"](opened()) if one.needs_earlier_plan else opened()
+    workspace = opened(table(without=["queries"], h07=range(8), h17=5) if one.name == "period" else None)
+    if one.needs_earlier_plan:
+        workspace = GIVEN_FILES["previous"](workspace)
     if one.read:
         return solved(GIVEN_FILES[one.name](workspace))
     value = one.choices[-1] if one.choices else SAMPLES[one.kind]

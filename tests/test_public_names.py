@@ -46,7 +46,7 @@ CALLS = {
     "read_archive": "source",
     "read_distances": "source",
     "read_plan": "source",
-    "read_stations": "source * queries columns where crs",
+    "read_stations": "source * queries columns where crs period date_order",
     "solve": f"problem method * {_RUN}",
     "sweep": f"problem ks method * {_RUN}",
     "territory_colours": "plan previous",
@@ -69,7 +69,7 @@ VALUES = {
 }
 OTHERS = {"METHODS", "OPTIONS", "InputError", "ColumnError", "Remedy"}
 
-_INPUT = "--queries --column --where --crs"
+_INPUT = "--queries --column --where --crs --period --date-order"
 _PLANNING = (
     f"{_INPUT} -k -o --output --method --weights --distance-scale --raw-units --require --forbid --memory-capacity "
     "--query-capacity --max-distance --distances --from --max-moves --seed --time-limit --bound --cores "

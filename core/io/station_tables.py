@@ -1,6 +1,8 @@
 """The one reader of stations, for the library, the command line and the dashboard."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -37,6 +39,28 @@ READING_OPTIONS = (
         kind=str,
         unit="EPSG:N",
     ),
+    Option(
+        None,
+        "Periods",
+        "Keep queries apart by the hour of the day, by the hour of the week, or by each value of the period column.",
+        name="period",
+        flag="period",
+        called="period",
+        kind=str,
+        choices=("hour", "hour-of-week", "each"),
+        unset="All times are summed",
+    ),
+    Option(
+        None,
+        "Order of dates",
+        "How to read dates such as 01/03/24, where the hour of the week depends on it.",
+        name="date_order",
+        flag="date-order",
+        called="order of dates",
+        kind=str,
+        choices=("day-first", "month-first", "year-first"),
+        unset="As the dates show",
+    ),
 )
 PREVIEW_ROWS = 100
 _PART_KEYS = ("sheet", "layer", "file")
@@ -56,6 +80,8 @@ def read_stations(
     columns: Mapping[str, str | None] | None = None,
     where: Where | None = None,
     crs: Any = None,
+    period: str | None = None,
+    date_order: str | None = None,
 ) -> Stations:
     """Return the stations in a table of any format. Their `reading` says how it was understood.
 
@@ -65,11 +91,15 @@ def read_stations(
         columns: The column for a role, as in {"id": "Station"}. None says that no column has the role.
         where: Keep only the rows with these values, as in {"Fwy": ["5", "405"]}.
         crs: The coordinate system of projected positions, such as "EPSG:32611".
+        period: "hour", "hour-of-week" or "each", to keep queries apart by period. By default, all times are summed.
+        date_order: "day-first", "month-first" or "year-first", for dates such as 01/03/24.
 
     Raises:
         ColumnError: The column for a role is missing, or several are equally likely.
         InputError: Anything else cannot be read. The message names the place.
     """
+    for option, value in zip(READING_OPTIONS[1:], (period, date_order), strict=True):
+        option.checked(value)
     chosen, wanted = by_role(columns), wanted_values(where)
     notices: list[str] = []
     table, titles = _load(source, chosen, wanted, notices)
@@ -78,7 +108,7 @@ def read_stations(
         reading.choices.setdefault(_PART_KEYS[0], titles)
     reading.preview = _as_shown(table.frame.iloc[:PREVIEW_ROWS])
     try:
-        return _stations(table, reading, _listed(queries), chosen, wanted, crs)
+        return _stations(table, reading, _listed(queries), chosen, wanted, crs, period)
     except InputError as error:
         vars(error)["reading"] = reading
         raise
@@ -127,6 +157,7 @@ def _stations(
     chosen: Mapping[str, str],
     wanted: Mapping[str, list[str]],
     crs: Any,
+    period: str | None,
 ) -> Stations:
     mapping, notices = reading.mapping, reading.notices
     own_choices = {role: name for role, name in chosen.items() if role != "count_id"}
@@ -145,7 +176,21 @@ def _stations(
         notices.append(f"{table.name}: the filter keeps {kept.sum():,} of {count(len(kept), 'row')}.")
     values, mark = _values(table.only(kept), every_id[kept], reading, crs, chosen)
     ids = values["id"].tolist()
-    if count_sources:
+    hours = [] if count_sources else [name for name in table.columns if re.fullmatch(r"(?:h|queries_)\d\d", name)]
+    by_period = None
+    if period and not hours:
+        raise InputError(
+            f"{table.name} has no times. Add a column for each hour, such as h07, or leave out the period."
+        )
+    if hours:
+        rows = replace(table, frame=table.frame.loc[values.index])
+        by_period = np.nan_to_num(np.column_stack([read_amounts(rows, name, mark, "for 0") for name in hours]))
+        if not period:
+            summed = f"{table.name} has queries by the hour, which were summed. Plan for the busiest hour with "
+            notices.append(Advice(summed, Remedy("period", value="hour"), "."))
+        if period or "queries" not in mapping:
+            values["queries"] = by_period.sum(axis=1)
+    elif count_sources:
         if own := ranked("queries", table.columns):
             notices.append(f'{table.name}: its column "{own[0][0]}" is not used, since counts are given separately.')
         index = IdIndex(ids, every_id.tolist() if len(ids) < len(every_id) else [])
@@ -160,6 +205,8 @@ def _stations(
         values["longitude"],
         memory_gb=values.get("memory", DEFAULT_MEMORY_GB),
         queries=values.get("queries", 1.0),
+        queries_by_period=by_period if period else None,
+        periods=[name[-2:] for name in hours] if period else None,
         names=values["name"].tolist() if "name" in values else None,
         site_roles=values["site_role"].tolist() if "site_role" in values else None,
         memory_capacity_gb=values.get("memory_capacity", np.nan),

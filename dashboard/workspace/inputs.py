@@ -53,6 +53,8 @@ class Inputs:
     count_columns: Mapping[str, str] = field(default_factory=dict)
     where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     crs: str | None = None
+    period: str | None = None
+    date_order: str | None = None
 
     @property
     def generated(self) -> bool:

@@ -16,6 +16,7 @@ ROLES = (
     "memory_capacity",
     "query_capacity",
     "count_id",
+    "period",
 )
 
 _THING = "station|stn|site|sensor|detector|vds|node|camera|tower|cell|base ?station|bs|stop|device|rsu|location|ap"
