@@ -42,6 +42,7 @@ class Look:
     camera: Camera = field(default_factory=Camera)
     selected: str | None = None  # A station's ID.
     failed: str | None = None  # The ID of the server whose loss is drawn.
+    period: tuple[str, int] | None = None  # The stations' fingerprint, and which of their periods. None is the peak.
     clicks: int = 0
     search: str = ""
     pin_name: str = ""

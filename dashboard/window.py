@@ -6,7 +6,7 @@ import streamlit as st
 
 SIDEBAR_PIXELS = 320
 MAP_SHARE = 0.68  # Of the page's width; the panel beside the map has the rest.
-ABOVE_AND_BELOW_MAP = 305  # The navigation, the status, the figures, the toolbar and the legend.
+ABOVE_AND_BELOW_MAP = 355  # The navigation, the status, the figures and their two lines, the toolbar and the legend.
 PAGE_MARGINS = 50
 LEAST_MAP = (300, 340)
 

@@ -22,7 +22,7 @@ def draw_convergence(scenario: Scenario) -> None:
     st.subheader(
         "The search",
         anchor=False,
-        help="The objective adds the two spreads and the mean distance, each scaled and weighted by its slider.",
+        help="The objective adds the imbalance of each load and the mean distance, each weighted by its slider.",
     )
     if scenario.result.history:
         st.altair_chart(charts.convergence(scenario.result), height=240, key="convergence", alt="The search converging")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -52,8 +53,10 @@ def outcome(case: Case, runner: StudyRunner, outdated: Callable[[Case], bool], i
 
 def _same_stations(first: core.Stations, second: core.Stations) -> bool:
     """Their roles and capacities aside, which a comparison may leave out."""
-    columns = ("latitude", "longitude", "memory_gb", "queries")
-    return first.ids == second.ids and all((getattr(first, name) == getattr(second, name)).all() for name in columns)
+    columns = ("latitude", "longitude", "memory_gb", "queries", "queries_by_period")
+    if (first.ids, first.periods) != (second.ids, second.periods):
+        return False
+    return all(np.array_equal(getattr(first, name), getattr(second, name)) for name in columns)
 
 
 def frame_of(study: core.Study) -> pd.DataFrame:

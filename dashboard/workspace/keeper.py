@@ -116,6 +116,8 @@ def _parts(workspace: Workspace) -> Iterator[tuple[object, int]]:
     files += [file for one in settings for file in one.files.values()]
     yield from ((file.data, len(file.data)) for file in files if file is not None)
     yield from ((case.dataset.stations, BYTES_PER_STATION * len(case.dataset.stations)) for case in cases)
+    by_period = (case.dataset.stations.queries_by_period for case in cases)
+    yield from ((counts, counts.nbytes) for counts in by_period if counts is not None)
     yield from ((plan.result, BYTES_PER_PLANNED_STATION * len(plan.stations)) for plan in plans)
     for one in settings:
         if (table := one.rules.distances) is not None:
