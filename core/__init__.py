@@ -2,8 +2,11 @@
 
 from core.analysis import Changes, Study, after_failure, changes, compare, failures, fewest_servers, frontier, sweep
 from core.analysis.colours import territory_colours
+from core.analysis.gains import gains_and_costs
 from core.errors import Advice, InputError, NoPlanError, Remedy
+from core.given_plans import evaluate
 from core.io.all_options import OPTIONS
+from core.io.assignments.reader import read_assignment
 from core.io.distance_tables import read_distances
 from core.io.exports.plan_exports import export_plan, write_plan
 from core.io.formats.files import Upload
@@ -48,13 +51,16 @@ __all__ = [
     "after_failure",
     "changes",
     "compare",
+    "evaluate",
     "export_plan",
     "failures",
     "fewest_servers",
     "frontier",
+    "gains_and_costs",
     "is_plan_file",
     "is_project_file",
     "read_archive",
+    "read_assignment",
     "read_distances",
     "read_plan",
     "read_stations",

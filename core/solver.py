@@ -91,7 +91,7 @@ def add_bound(
     """Return the same plan, with the best `lower_bound` that can be proved in the time.
 
     Args:
-        result: The plan to bound.
+        result: The plan to bound. One with `broken_rules` gets a note, and no bound.
         time_limit: In seconds.
         stop, on_progress, cores: As for `solve`. The bound is valid even after `stop`.
 
@@ -101,6 +101,9 @@ def add_bound(
     run = Run(result.method, result.seed, time_limit, stop, on_progress, cores)
     if result.status == "optimal":
         return result
+    if result.broken_rules:
+        note = "There is no bound for a plan that breaks a rule: it may score better than any plan that meets them."
+        return replace(result, notes=tuple(dict.fromkeys((*result.notes, note))))
     result.problem.require_solvable()
     with run.off_the_clock():
         from core.methods.bound import raise_lower_bound

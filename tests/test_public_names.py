@@ -37,20 +37,23 @@ CALLS = {
     "after_failure": "result server_id",
     "changes": "result previous",
     "compare": f"problem methods * {_RUN}",
-    "export_plan": "result fmt",
+    "evaluate": "problem assignment",
+    "export_plan": "result fmt * baseline baseline_name",
     "failures": "result",
     "fewest_servers": f"problem method * {_RUN}",
     "frontier": f"problem method * weights {_RUN}",
+    "gains_and_costs": "result baseline baseline_name",
     "is_plan_file": "source",
     "is_project_file": "source",
     "read_archive": "source",
+    "read_assignment": "source",
     "read_distances": "source",
     "read_plan": "source",
     "read_stations": "source * queries columns where crs period date_order",
     "solve": f"problem method * {_RUN}",
     "sweep": f"problem ks method * {_RUN}",
     "territory_colours": "plan previous",
-    "write_plan": "result path",
+    "write_plan": "result path * baseline baseline_name",
 }
 # What is returned, with its attributes.
 VALUES = {
@@ -70,10 +73,13 @@ VALUES = {
 OTHERS = {"METHODS", "OPTIONS", "InputError", "ColumnError", "Remedy"}
 
 _INPUT = "--queries --column --where --crs --period --date-order"
+_PROBLEM = (
+    "--weights --balance --distance-scale --raw-units --require --forbid --memory-capacity --query-capacity "
+    "--max-distance --distances --from --max-moves --max-reassigned --steady"
+)
 _PLANNING = (
-    f"{_INPUT} -k -o --output --method --weights --distance-scale --raw-units --require --forbid --memory-capacity "
-    "--query-capacity --max-distance --distances --from --max-moves --seed --time-limit --bound --cores "
-    "--candidates --patience --max-iterations --balance --max-reassigned --steady"
+    f"{_INPUT} {_PROBLEM} -k -o --output --method --seed --time-limit --bound --cores --candidates --patience "
+    "--max-iterations"
 )
 FLAGS = {
     "edgeplace": "--version",
@@ -81,6 +87,7 @@ FLAGS = {
     "solve": _PLANNING,
     "compare": f"{_PLANNING} --methods",
     "sweep": f"{_PLANNING} --frontier",
+    "evaluate": f"{_INPUT} {_PROBLEM} --servers -o --output",
     "failures": "-o --output",
     "edgeplace-dashboard": "--port --host --no-browser --basemap --allowed-host",
 }

@@ -9,10 +9,12 @@ import pandas as pd
 from core import analysis
 from core.cli import streams, tables
 from core.cli.flag_values import FEWEST
-from core.cli.inputs import check_outputs, load_problem, load_stations
+from core.cli.inputs import check_outputs, listed_servers, load_problem, load_stations
 from core.cli.interrupts import Watch
 from core.cli.summary import summary
 from core.errors import InputError
+from core.given_plans import evaluate
+from core.io.assignments.reader import read_assignment
 from core.io.exports.plan_exports import PLAN_FORMATS, write_plan
 from core.io.exports.table_exports import TABLE_FORMATS, table_csv, write_table
 from core.io.plan_file.reader import read_plan
@@ -39,6 +41,22 @@ def _solve(options: Namespace, watch: Watch) -> None:
         result = watch.solve(lambda: find(problem, options.method, **settings))
         _save(options, lambda path: write_plan(result, path))
     _tell_of_the_cache(result.notes)
+    streams.show(summary(result))
+
+
+def _evaluate(options: Namespace, watch: Watch) -> None:
+    check_outputs(options, PLAN_FORMATS)
+    problem = load_problem(options, watch, 1)
+    given = (
+        listed_servers(options.servers, problem)
+        if options.servers
+        else watch.read(lambda: read_assignment(options.plan))
+    )
+    result = watch.read(lambda: evaluate(problem, given))
+    if options.limit_on_change is not None and options.limit_on_change is not False:
+        streams.notice("Notice: Limits on change do not apply to a given plan, and were ignored.")
+    with watch.catching_ctrl_c():
+        _save(options, lambda path: write_plan(result, path))
     streams.show(summary(result))
 
 
@@ -73,7 +91,14 @@ def _failures(options: Namespace, watch: Watch) -> None:
     streams.show(tables.render(table, tables.FAILURES))
 
 
-BY_NAME = {"read": _read, "solve": _solve, "compare": _compare, "sweep": _sweep, "failures": _failures}
+BY_NAME = {
+    "read": _read,
+    "solve": _solve,
+    "evaluate": _evaluate,
+    "compare": _compare,
+    "sweep": _sweep,
+    "failures": _failures,
+}
 
 
 def _settings(options: Namespace, watch: Watch) -> dict[str, Any]:

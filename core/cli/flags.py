@@ -13,6 +13,7 @@ from core.io.columns.usual_names import ROLES
 from core.model.options import Option
 from core.solver import METHODS
 
+_PLAN_FILE = "the plan, as .geojson, .csv, .xlsx, .gpkg or .html"
 _EXIT_STATUS = "Exit status: 0 for a result, 2 for bad input, 3 where no plan meets the rules, 130 after Ctrl-C."
 
 
@@ -54,7 +55,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     solve = command("solve", "Find a plan.", "STATIONS -k K [options] -o plan.geojson")
     _add_k(solve, server_count, 'the number of servers, or "min" for the fewest that meet the rules')
-    _add_output(solve, "the plan, as .geojson, .csv, .xlsx, .gpkg or .html")
+    _add_output(solve, _PLAN_FILE)
     _add_method(solve)
 
     compare = command("compare", "Run several methods on one problem.", "STATIONS -k K [options] -o table.csv")
@@ -74,10 +75,32 @@ def build_parser() -> argparse.ArgumentParser:
         _add_options(planning.add_argument_group("rules").add_argument, "Rules")
         _add_search(planning)
 
+    _add_evaluate(command("evaluate", "Score a given plan.", "STATIONS (--from PLAN | --servers ID...) [options]"))
+
     failures = command("failures", "Show what the loss of each server does, worst first.", "PLAN [-o table.csv]")
     failures.add_argument("plan", metavar="PLAN", help="a saved plan (.geojson)")
     _add_output(failures)
     return parser
+
+
+def _add_evaluate(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_mutually_exclusive_group(required=True).add_argument
+    add(
+        "--from",
+        dest="plan",
+        metavar="PLAN",
+        help="a saved plan, a table of station_id,server_id, or a list of servers",
+    )
+    add("--servers", action="extend", nargs="+", metavar="ID", help="the servers; each station goes to its nearest")
+    _add_output(parser, _PLAN_FILE)
+    _add_input(parser)
+    _add_objective(parser)
+    add_rule = parser.add_argument_group("rules").add_argument
+    for option in OPTIONS.values():
+        if option.needs_earlier_plan:  # Taken and ignored, so that the flags of a solve can be used again.
+            add_rule(f"--{option.flag}", dest="limit_on_change", help=argparse.SUPPRESS, **_syntax(option))
+        elif option.of == "Rules" and option.name != "previous":
+            _add_option(add_rule, option)
 
 
 def _add_k(parser: argparse.ArgumentParser, parse: Callable[[str], object], meaning: str) -> None:
@@ -115,9 +138,13 @@ def _add_objective(parser: argparse.ArgumentParser) -> None:
 def _add_options(add: Callable[..., object], of: str) -> None:
     for option in OPTIONS.values():
         if option.of == of:
-            clauses = filter(None, [option.help.removesuffix("."), option.unset])
-            text = "; default: ".join(clause[0].lower() + clause[1:] for clause in clauses).replace("%", "%%")
-            add(f"--{option.flag}", dest=option.name, help=text, **{"default": option.default} | _syntax(option))
+            _add_option(add, option)
+
+
+def _add_option(add: Callable[..., object], option: Option) -> None:
+    clauses = filter(None, [option.help.removesuffix("."), option.unset])
+    text = "; default: ".join(clause[0].lower() + clause[1:] for clause in clauses).replace("%", "%%")
+    add(f"--{option.flag}", dest=option.name, help=text, **{"default": option.default} | _syntax(option))
 
 
 def _syntax(option: Option) -> dict[str, Any]:

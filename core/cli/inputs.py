@@ -7,6 +7,7 @@ from collections.abc import Collection
 from typing import Any
 
 from core.cli import streams
+from core.cli.flag_values import names
 from core.cli.interrupts import Watch
 from core.errors import InputError
 from core.io.all_options import OPTIONS
@@ -42,6 +43,11 @@ def load_problem(options: Namespace, watch: Watch, k: int) -> Problem:
     return Problem(stations, k, weights, rules=rules, **keywords)
 
 
+def listed_servers(given: list[str], problem: Problem) -> list[str]:
+    """The IDs of --servers, which may also be joined by commas."""
+    return [name for text in given for name in ([text] if text in problem.stations.row_of else names(text))]
+
+
 def check_outputs(options: Namespace, extensions: Collection[str]) -> None:
     """Refuse now a path that could not be written after the work, or that would replace an input.
 
@@ -58,7 +64,7 @@ def check_outputs(options: Namespace, extensions: Collection[str]) -> None:
 
 def _keywords(options: Namespace, of: str) -> dict[str, Any]:
     """The options that `read_stations`, `Problem` or `Rules` takes, with their files read."""
-    given = [(option, getattr(options, name)) for name, option in OPTIONS.items() if option.of == of]
+    given = [(option, getattr(options, name, None)) for name, option in OPTIONS.items() if option.of == of]
     return {option.name: option.read(value) if option.read else value for option, value in given if value is not None}
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from core.analysis import changes
+from core.given_plans import GIVEN
 from core.model.arrays import Floats
 from core.model.result import Result
 from core.wording import count, figure, first_few
@@ -32,7 +33,12 @@ def _figures(result: Result) -> Iterator[tuple[str, str]]:
     yield "Queries", _load(plan.query_loads, "", metrics.query_peak_ratio)
     memory, queries, distance = map(score, (metrics.memory_term, metrics.query_term, metrics.distance_term))
     yield "Objective", f"{score(result.objective)} (memory {memory} + queries {queries} + distance {distance})"
-    yield "Gap", _gap(result)
+    if result.broken_rules:
+        yield from (("Rule broken", sentence) for sentence in result.broken_rules)
+    elif result.method == GIVEN and result.lower_bound is None:
+        yield "Rules", "none is broken"
+    else:
+        yield "Gap", _gap(result)
 
 
 def _load(loads: Floats, unit: str, peak_ratio: float) -> str:

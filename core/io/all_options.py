@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from core.io.assignments.reader import read_assignment
 from core.io.distance_tables import read_distances
-from core.io.plan_file.reader import read_plan
 from core.io.station_tables import READING_OPTIONS
 from core.model.immutable import FrozenDict
 from core.model.options import Option, declared
@@ -15,7 +15,7 @@ from core.model.rules import Rules
 # For each option that is given as a file.
 _READERS: dict[str, Callable[[Any], Any]] = {
     "distances": read_distances,
-    "previous": lambda source: read_plan(source).plan.assignment,
+    "previous": read_assignment,
 }
 
 OPTIONS: Mapping[str, Option] = FrozenDict(

@@ -73,12 +73,17 @@ PLAN_FORMATS: dict[str, Callable[[Result], bytes]] = {
 }
 
 
-def export_plan(result: Result, fmt: str = "geojson") -> bytes:
+def export_plan(
+    result: Result, fmt: str = "geojson", *, baseline: Result | None = None, baseline_name: str | None = None
+) -> bytes:
     """Return a plan as the bytes of a file.
 
     Args:
         result: The plan.
         fmt: "geojson", "csv", "xlsx", "gpkg" or "html". Only GeoJSON reopens as a plan.
+        baseline: The plan that the report and the workbook compare it with, such as today's network. It is measured
+            again on these stations. By default the earlier plan, or else, in the report, K-means.
+        baseline_name: What to call it inside a sentence, such as "today's network".
 
     Raises:
         InputError: There is no such format, or the plan is too large for a sheet.
@@ -89,14 +94,19 @@ def export_plan(result: Result, fmt: str = "geojson") -> bytes:
     return export(result)
 
 
-def write_plan(result: Result, path: Destination) -> None:
+def write_plan(
+    result: Result, path: Destination, *, baseline: Result | None = None, baseline_name: str | None = None
+) -> None:
     """Save a plan.
 
     Args:
         result: The plan.
         path: Its extension chooses one of the formats of `export_plan`.
+        baseline, baseline_name: As for `export_plan`.
 
     Raises:
         InputError: The file cannot be written. An existing one stays as it was.
     """
-    save(export_plan(result, check_destination(path, PLAN_FORMATS)), path)
+    save(
+        export_plan(result, check_destination(path, PLAN_FORMATS), baseline=baseline, baseline_name=baseline_name), path
+    )

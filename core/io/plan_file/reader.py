@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from core.errors import InputError
+from core.given_plans import GIVEN, as_given, broken_rules
 from core.io import limits
 from core.io.formats.files import FileSource, open_file
 from core.io.formats.json_files import check_format, is_json, load_json
@@ -83,18 +84,21 @@ def _result(document: Json) -> Result:
     problem = Problem(stations, _field(header, "k", int), Weights(*_terms(raw)), rules=rules, **options)
     scales = Terms(*(positive(scale, "A scale") for scale in _terms(_field(header, "scales", dict))))
     vars(problem)["scales"] = scales  # They cannot be worked out again without the whole table of distances.
+    method = _field(header, "method", str)
+    problem = as_given(problem, problem.k) if method == GIVEN else problem
     plan = Plan(problem, np.array([_row(stations, _field(own, "server_id", str)) for own in features["station"]]))
-    if faults := violations(plan):
+    broken = broken_rules(plan) if method == GIVEN else ()
+    if method != GIVEN and (faults := violations(plan)):
         raise InputError(" ".join(faults))
     metrics = measure(plan)
     _check_features(plan, features)
     _check_figures(header, problem, metrics)
-    lower_bound = _field(header, "lower_bound", float, None)
+    lower_bound = None if broken else _field(header, "lower_bound", float, None)
     return Result(
         plan=plan,
         metrics=metrics,
         scales=scales,
-        method=_field(header, "method", str),
+        method=method,
         seed=_field(header, "seed", int),
         seconds=_field(header, "seconds", float),
         lower_bound=None if lower_bound is None else min(lower_bound, metrics.objective),
@@ -103,6 +107,7 @@ def _result(document: Json) -> Result:
         stopped_early=_field(header, "stopped_early", bool, False),
         notes=tuple(_items(header, "notes", str)),
         history=tuple(_pair(step, "history") for step in _items(header, "history", list)),
+        broken_rules=broken,
     )
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core.given_plans import GIVEN
 from core.model.options import declared
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -58,6 +59,7 @@ def header(result: Result) -> Json:
         "time_limit": result.time_limit,
         "objective": result.objective,
         "status": result.status,
+        **({"broken_rules": result.broken_rules} if uses_later and result.method == GIVEN else {}),
         "lower_bound": result.lower_bound,
         "k_lower_bound": None if result.k_lower_bound is None else int(result.k_lower_bound),
         "seconds": result.seconds,
@@ -72,7 +74,7 @@ def header(result: Result) -> Json:
 def _needs_format_2(result: Result) -> bool:
     problem = result.problem
     later = (option.value_in_force(problem) not in (option.default, *option.choices[:1]) for option in _LATER)
-    return any(later) or bool(problem.stations.periods)
+    return any(later) or bool(problem.stations.periods or result.broken_rules)
 
 
 def links(plan: Plan) -> tuple[pd.DataFrame, list[list[list[Position]]]]:

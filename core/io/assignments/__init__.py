@@ -1,0 +1,1 @@
+"""A given plan, from a file: which server each station uses."""
