@@ -1,10 +1,12 @@
 """When re-planning, stations keep their server unless changing helps."""
 
 import itertools
-from collections.abc import Sequence
+import math
 
 import numpy as np
 
+from core.model.arrays import Floats
+from core.model.loads import Load
 from core.model.plan import Plan
 
 MAX_PAIRED = 100  # With more changes than this, trying them two at a time would take too long.
@@ -20,12 +22,43 @@ def undo_idle_changes(plan: Plan) -> Plan:
         changed = np.flatnonzero(draft.territory != draft.home).tolist()
         if not sum(draft.undo([row]) for row in changed):
             pairs = itertools.combinations(changed if len(changed) <= MAX_PAIRED else [], 2)
-            if not any(draft.undo(pair) for pair in pairs):
+            if not any(draft.undo(list(pair)) for pair in pairs):
                 return Plan(plan.problem, plan.servers[draft.territory])
 
 
+class _Tally:
+    """One kind of load on a plan's servers, by period."""
+
+    def __init__(self, plan: Plan, load: Load, price: float) -> None:
+        self._demand, self._price, self._by_peak = load.by_period, price, plan.problem.by_peak
+        self._limit, self._factor = load.limit[plan.servers], load.factor[plan.servers]
+        self._loads = plan.per_server(load.by_period)
+        self._levels = self._level(self._loads) * self._factor
+
+    def at_an_extreme(self, servers: list[int]) -> bool:
+        return self._levels.argmax() in servers or (not self._by_peak and self._levels.argmin() in servers)
+
+    def cost(self, rows: list[int], servers: list[int], signs: Floats) -> float:
+        """What the objective gains if each server adds these stations' loads, times its row of `signs`."""
+        loads, levels = self._loads[servers] + signs @ self._demand[rows], self._levels.copy()
+        levels[servers] = self._level(loads) * self._factor[servers]
+        if (loads > self._limit[servers, None]).any():
+            return math.inf
+        return self._price * (self._imbalance(levels) - self._imbalance(self._levels))
+
+    def change(self, rows: list[int], servers: list[int], signs: Floats) -> None:
+        self._loads[servers] += signs @ self._demand[rows]
+        self._levels[servers] = self._level(self._loads[servers]) * self._factor[servers]
+
+    def _level(self, loads: Floats) -> Floats:
+        return loads.max(axis=1) if self._by_peak else loads.sum(axis=1)
+
+    def _imbalance(self, levels: Floats) -> float:
+        return float(levels.max() if self._by_peak else np.ptp(levels))
+
+
 class _Draft:
-    """A plan whose changes can be undone one by one. Arrays of loads have a row for each load."""
+    """A plan whose changes can be undone one by one."""
 
     def __init__(self, plan: Plan) -> None:
         problem, servers, rows = plan.problem, plan.servers, np.arange(plan.problem.n)
@@ -36,32 +69,18 @@ class _Draft:
         self.territory = plan.territory_of.copy()
         self.home = np.where(np.isfinite(detour), np.searchsorted(servers, home), self.territory)
         self._cost = problem.prices.distance * np.nan_to_num(detour, posinf=0.0)
-        self._prices = np.array(problem.load_prices)
-        self._demand = np.stack([load.demand for load in loads])
-        self._limit = np.stack([load.limit[servers] for load in loads])
-        self._factor = np.stack([load.factor[servers] for load in loads])
-        self._loads = np.stack([plan.per_server(load.demand) for load in loads])
-        self._note_extremes()
+        self._tallies = [_Tally(plan, load, price) for load, price in zip(loads, problem.load_prices, strict=True)]
 
-    def undo(self, rows: Sequence[int]) -> bool:
+    def undo(self, rows: list[int]) -> bool:
         """Send these stations back, if the plan is then valid and no worse."""
-        cost = sum(self._cost[row] for row in rows)
-        at_an_extreme = any(self._extreme[self.territory[row]] or self._extreme[self.home[row]] for row in rows)
-        if cost > ROUNDING and not at_an_extreme:  # Then no spread can shrink to pay for it.
+        cost, now, home = self._cost[rows].sum(), self.territory[rows], self.home[rows]
+        servers = list({*now.tolist(), *home.tolist()})
+        if cost > ROUNDING and not any(tally.at_an_extreme(servers) for tally in self._tallies):
+            return False  # No imbalance can shrink to pay for it.
+        signs = 1.0 * np.equal.outer(servers, home) - np.equal.outer(servers, now)
+        if cost + sum(tally.cost(rows, servers, signs) for tally in self._tallies) > ROUNDING:
             return False
-        loads = self._loads.copy()
-        for row in rows:
-            loads[:, self.territory[row]] -= self._demand[:, row]
-            loads[:, self.home[row]] += self._demand[:, row]
-        widening = self._prices @ (np.ptp(loads * self._factor, axis=1) - self._spreads)
-        if cost + widening > ROUNDING or (loads > self._limit).any():
-            return False
-        self._loads, self.territory[list(rows)] = loads, self.home[list(rows)]
-        self._note_extremes()
+        for tally in self._tallies:
+            tally.change(rows, servers, signs)
+        self.territory[rows] = home
         return True
-
-    def _note_extremes(self) -> None:
-        scaled = self._loads * self._factor
-        self._spreads = np.ptp(scaled, axis=1)
-        self._extreme = np.zeros(scaled.shape[1], dtype=np.bool_)
-        self._extreme[[*scaled.argmax(axis=1), *scaled.argmin(axis=1)]] = True

@@ -8,11 +8,11 @@ from core.errors import NoPlanError
 from core.methods.compiling.decorators import warming_up
 from core.methods.feasibility.advice import most_servers
 from core.methods.feasibility.proofs import site_conflict
-from core.methods.takg.instance import build_instance
+from core.methods.takg.instance import build_instance, period_table
 from core.methods.takg.kernels import warm_up
 from core.methods.takg.search import Parts, Search
 from core.methods.takg.stopping import Stopping
-from core.methods.takg.workers import Workers
+from core.methods.takg.workers import Workers, Workspace
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.verification import violations
@@ -43,5 +43,5 @@ def _search(problem: Problem, run: Run, use_all_time: bool, parts: Parts) -> Pla
     instance = build_instance(problem)
     with warming_up(run):
         warm_up(instance)
-    with closing(Workers(instance, problem.k, run)) as workers:
+    with closing(Workers(Workspace(instance, problem.k, period_table(problem)), run)) as workers:
         return Search(problem, workers, run, parts).run(Stopping(run, problem.n, use_all_time))

@@ -7,8 +7,8 @@ from scipy.spatial import KDTree
 
 from core.methods.compiling.records import Records, record
 from core.methods.takg import tuning
-from core.methods.takg.records import MEASURED, SITE, STATION, Instance
-from core.model.arrays import Floats
+from core.methods.takg.records import KINDS, MEASURED, PEAK, QUERIES, SITE, STATION, Instance
+from core.model.arrays import Flags, Floats
 from core.model.loads import TOLERANCE
 from core.model.problem import Problem
 from core.model.sphere import chord_km
@@ -17,27 +17,55 @@ from core.model.sphere import chord_km
 def build_instance(problem: Problem) -> Instance:
     """Prices are scaled so that spreads of one mean load each, and links of a typical length, would score 1."""
     n, k, loads, reach = problem.n, problem.k, problem.constraints.loads, problem.constraints.reach
-    means = np.array([load.demand.mean() for load in loads])
-    load_prices, units = means * problem.load_prices, np.where(means > 0, means, 1.0)
+    units, counted = _units(problem), _counted_extremes(problem)
+    balanced = [kind if counted[kind, 0] else PEAK for kind in range(len(loads))]
+    load_prices = units[balanced] * problem.load_prices * [load.demand.any() for load in loads]
     longest_link = _longest_link(problem) or 1.0
     typical_link = longest_link / (20 * math.sqrt(k))  # Only its order of magnitude matters here.
     total = load_prices.sum() * n / k + problem.prices.distance * n * typical_link or 1.0
     # Distance always has a tiny share of the score, so that it decides between equal plans.
     distance_price = max(problem.prices.distance / total, 1e-8 / (n * typical_link))
     infeasible_score = 10.0 * (k * max(load.factor.max() for load in loads) + longest_link / typical_link)
+    shares = np.array([load.even_share for load in loads])
     return Instance(
         stations=_stations(problem, units),
         sites=_sites(problem, units),
         measured=_measured(problem),
         reach=reach if problem.link_table is not None else chord_km(reach * (1 - TOLERANCE / 4)),
         link_penalty=float(infeasible_score / distance_price),
-        reassignment=tuning.REASSIGNMENT * _earlier_link(problem),
         min_kept=problem.constraints.min_kept,
         load_prices=tuple((load_prices / total).tolist()),
+        extreme_prices=tuple(((load_prices / total)[KINDS, None] * counted).ravel().tolist()),
+        even_score=float(load_prices / total @ (shares / units[balanced])) if problem.by_peak else 0.0,
         distance_price=float(distance_price),
         infeasible_score=float(infeasible_score),
         stop=np.zeros(1, record(flags="raised"))[0],
     )
+
+
+def period_table(problem: Problem) -> Floats:
+    """The stations' queries by period, in the search's units. It has no columns where periods play no part."""
+    table = problem.constraints.loads[QUERIES].by_period
+    return table / _units(problem)[PEAK] if _has_peak(problem) else np.zeros((problem.n, 0))
+
+
+def _has_peak(problem: Problem) -> bool:
+    queries = problem.constraints.loads[QUERIES]
+    return len(queries.periods) > 1 and (queries.capped or (problem.by_peak and problem.weights.queries > 0))
+
+
+def _units(problem: Problem) -> Floats:
+    """For each load of a server, that of the mean station. For the peak, that is in the busiest period."""
+    loads = problem.constraints.loads
+    means = np.array([*(load.demand.mean() for load in loads), loads[QUERIES].by_period.mean(axis=0).max()])
+    return np.where(means > 0, means, 1.0)
+
+
+def _counted_extremes(problem: Problem) -> Flags:
+    """For each load of a server, whether its maximum and its minimum are in the objective."""
+    counted = np.tile([True, not problem.by_peak], (len(KINDS), 1))
+    counted[QUERIES if problem.by_peak and _has_peak(problem) else PEAK] = False
+    return counted
 
 
 def _earlier_link(problem: Problem) -> float:
@@ -50,8 +78,9 @@ def _earlier_link(problem: Problem) -> float:
 def _stations(problem: Problem, units: Floats) -> Records:
     records = np.zeros(problem.n, STATION)
     records["x"], records["y"], records["z"] = problem.stations.points.T
-    records["load"] = np.transpose([load.demand for load in problem.constraints.loads]) / units
+    records["load"] = np.transpose([load.demand for load in problem.constraints.loads]) / units[:PEAK]
     records["row"], records["earlier_server"] = np.arange(problem.n), problem.constraints.earlier_server
+    records["leaving_cost"] = tuning.REASSIGNMENT * _earlier_link(problem)
     return records
 
 
@@ -59,9 +88,12 @@ def _sites(problem: Problem, units: Floats) -> Records:
     constraints, records = problem.constraints, np.zeros(problem.n, SITE)
     records["allowed"], records["required"] = constraints.allowed, constraints.required
     records["earlier"] = constraints.earlier_site
-    records["size"]["factor"] = np.transpose([load.factor for load in constraints.loads])
+    loads = [constraints.loads[kind] for kind in KINDS]
+    records["size"]["factor"] = np.transpose([load.factor for load in loads])
     # Half the verification's tolerance, so that rounding here cannot pass a plan that it would refuse.
-    records["size"]["limit"] = np.transpose([load.capacity for load in constraints.loads]) * (1 + TOLERANCE / 2) / units
+    records["size"]["limit"] = np.transpose([load.capacity for load in loads]) * (1 + TOLERANCE / 2) / units
+    if _has_peak(problem):
+        records["size"]["limit"][:, QUERIES] = math.inf  # It holds in each period, and not for their sum.
     records["nearest_free"] = np.arange(problem.n)
     free, points = constraints.allowed & ~constraints.required, problem.stations.points
     if free.any() and not free.all():

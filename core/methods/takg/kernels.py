@@ -125,7 +125,8 @@ def accept(
 def warm_up(instance: Instance) -> None:
     """Compile each kernel, or load it from the disk cache, by calling it on the first station alone."""
     one, none, stages = np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(0, STAGE)
-    solution, whole, part = Solution(one, one).copy(), new_subproblem(1, 1), new_subproblem(1, 1)
+    timeless = np.zeros((1, 0))
+    solution, whole, part = Solution(one, one).copy(), new_subproblem(1, timeless), new_subproblem(1, timeless)
     table, offspring = np.zeros(0, np.uint64), new_offspring(0, 1)
     evaluate(instance, solution, whole, stages)
     partition(instance, whole, solution)

@@ -11,7 +11,7 @@ import math
 
 from core.methods.compiling.decorators import inlined, routine
 from core.methods.compiling.records import Record, Records
-from core.methods.takg.records import LOADS, Instance, Subproblem
+from core.methods.takg.records import LOADS, PEAK, Instance, Subproblem
 from core.model.arrays import Floats
 
 POWER = 8
@@ -39,13 +39,25 @@ def _overload(size: Record, load: Floats) -> float:
 
 
 @inlined
-def load_loss(state: Record, size: Record, load: Floats) -> float:
-    """What a server of this size pays for these loads."""
+def peak_loss(state: Record, size: Record, peak: float) -> float:
+    overload = max(0.0, peak - size.limit[PEAK])
+    return _penalty(state.soft_max[PEAK, 0], peak * size.factor[PEAK]) + state.overload_penalty * overload
+
+
+@inlined
+def sums_loss(state: Record, size: Record, load: Floats) -> float:
+    """What a server of this size pays for its loads, apart from the peak."""
     loss = 0.0
     for kind in range(LOADS):
         scaled = load[kind] * size.factor[kind]
         loss += _penalty(state.soft_max[kind, 0], scaled) + _penalty(state.soft_max[kind, 1], scaled)
     return loss + state.overload_penalty * _overload(size, load)
+
+
+@inlined
+def load_loss(state: Record, size: Record, load: Floats) -> float:
+    """What a server of this size pays for these loads."""
+    return sums_loss(state, size, load) + (peak_loss(state, size, load[PEAK]) if state.periods else 0.0)
 
 
 @inlined
@@ -70,10 +82,16 @@ def _maximum(sub: Subproblem, kind: int, sign: int) -> float:
     return maximum
 
 
+@inlined
+def _extremes(state: Record) -> int:
+    """How many there are to follow: each load's maximum and then its minimum, and any peak's maximum."""
+    return 2 * LOADS + (state.periods > 0)
+
+
 @routine
 def fit_soft_maxima(sub: Subproblem, stage: Record, fitted: Records) -> None:
     """Set each level where the slopes of the servers' penalties add up to its price."""
-    for extreme in range(2 * LOADS):
+    for extreme in range(_extremes(sub.state)):
         kind, side = extreme // 2, extreme % 2
         sign, price, smoothing = 1 - 2 * side, stage.price[kind, side], stage.smoothing[kind]
         steepness, level = 1 / (POWER * smoothing), _maximum(sub, kind, sign)
@@ -96,10 +114,9 @@ def enter_stage(sub: Subproblem, stage: Record) -> None:
     if state.whole:
         fit_soft_maxima(sub, stage, state.soft_max)
         return
-    for kind in range(LOADS):
-        for side in range(2):
-            ours, given = state.soft_max[kind, side], stage.soft_max[kind, side]
-            ours.level, ours.steepness, ours.height = given.level, given.steepness, given.height
+    for extreme in range(_extremes(state)):
+        ours, given = state.soft_max[extreme // 2, extreme % 2], stage.soft_max[extreme // 2, extreme % 2]
+        ours.level, ours.steepness, ours.height = given.level, given.steepness, given.height
 
 
 @routine
@@ -109,7 +126,7 @@ def smooth_loss(sub: Subproblem) -> float:
     for index in range(state.k):
         server = sub.servers[index]
         loss += state.distance_price * server.links + load_loss(state, server.size, server.load)
-    for extreme in range(2 * LOADS if state.whole else 0):
+    for extreme in range(_extremes(state) if state.whole else 0):
         soft_max = state.soft_max[extreme // 2, extreme % 2]
         loss += soft_max.height * POWER * soft_max.steepness * soft_max.level
     return loss
@@ -122,8 +139,8 @@ def exact_score(instance: Instance, sub: Subproblem) -> float:
     for index in range(sub.state.k):
         server = sub.servers[index]
         links += server.links
-        overload += _overload(server.size, server.load)
+        overload += _overload(server.size, server.load) + max(0.0, server.load[PEAK] - server.size.limit[PEAK])
     score = instance.distance_price * links + instance.infeasible_score * (overload + (overload > 0))
-    for extreme in range(2 * LOADS):
-        score += instance.load_prices[extreme // 2] * _maximum(sub, extreme // 2, 1 - 2 * (extreme % 2))
-    return score
+    for extreme in range(_extremes(sub.state)):
+        score += instance.extreme_prices[extreme] * _maximum(sub, extreme // 2, 1 - 2 * (extreme % 2))
+    return score - instance.even_score

@@ -32,7 +32,12 @@ def scored(space: Workspace, solution: Solution, strategy: Strategy) -> Individu
     links = np.sort(links[(links > 0) & (links < space.instance.link_penalty)])
     # A few remote stations should not set the temperature for all the others.
     typical = float(np.minimum(links, links[int(0.95 * (len(links) - 1))]).mean()) if len(links) else 1.0
-    spreads = np.ptp(servers["load"] * servers["size"]["factor"], axis=0)
+    loads = servers["load"] * servers["size"]["factor"]
+    spreads = (
+        tuning.PEAK_SPREAD * (loads.max(axis=0) - loads.mean(axis=0))
+        if space.instance.even_score
+        else np.ptp(loads, axis=0)
+    )
     return Individual(solution, score, score < space.instance.infeasible_score, Magnitudes(typical, spreads), strategy)
 
 

@@ -10,18 +10,24 @@ import numpy as np
 
 from core.methods.compiling.records import Record, Records, record
 from core.methods.takg import tuning
-from core.model.arrays import Ints
+from core.model.arrays import Floats, Ints
 from core.model.problem import Terms
 
 LOADS = len(Terms._fields) - 1  # Every term but distance. It is a constant so that loops over the loads are unrolled.
 PER_LOAD = ("f8", LOADS)  # In the order of `Constraints.loads`. Loads are in units of the mean station's.
+QUERIES = Terms._fields.index("queries")
+# With periods a server has one more load, its largest queries in any of them. It comes last, and its minimum is unused.
+PEAK = LOADS
+PER_SERVER_LOAD = ("f8", LOADS + 1)
+KINDS = [*range(LOADS), QUERIES]  # For each load of a server, its place in `Constraints.loads`.
 MAX_CHANGED = 24  # The most territories that one candidate changes.
 
 # `link` is the cost of the link to `server`, in distance units. `next` and `previous` chain a territory's members.
-# `key`, here and in a server, is scratch space, and so is a server's `mark`.
-STATION = record("x y z link key", "row earlier_server server next previous best_server", load=PER_LOAD)
+# `key`, here and in a server, is scratch space, and so is a server's `mark`. `leaving_cost` is added to a link to any
+# site but `earlier_server`.
+STATION = record("x y z link key leaving_cost", "row earlier_server server next previous best_server", load=PER_LOAD)
 # The spread is taken over load × `factor`, and `limit` is the capacity.
-SIZE = record(factor=PER_LOAD, limit=PER_LOAD)
+SIZE = record(factor=PER_SERVER_LOAD, limit=PER_SERVER_LOAD)
 # What holds for a server at this station. `nearest_free` is the nearest site, perhaps this one, that is allowed and not
 # required. The measured links to it are `Instance.measured[first_link:end_link]`.
 SITE = record(ints="nearest_free first_link end_link", flags="allowed required earlier", size=SIZE)
@@ -29,30 +35,34 @@ MEASURED = record("value", "station")
 # `host` and `first` are places in the subproblem's stations, and `territory` is this server's place in the whole plan.
 # `parts` is how many territories this one is yet to be split into. `earlier` and `size` are its site's.
 SERVER = record(
-    "links key", "host first count territory parts mark first_pair best_host", "earlier", load=PER_LOAD, size=SIZE
+    "links key",
+    "host first count territory parts mark first_pair best_host peak_period",
+    "earlier",
+    load=PER_SERVER_LOAD,
+    size=SIZE,
 )
 # For each load, a soft maximum of the servers' loads, and one of their negatives for the minimum. See loss.py.
-SOFT_MAXIMA = (record("level steepness height"), (LOADS, 2))
+SOFT_MAXIMA = (record("level steepness height"), (LOADS + 1, 2))
 # One step of the cooling schedule, with a price for each soft maximum. `soft_max` is fitted to the whole plan.
 STAGE = record(
     "temperature distance_price overload_penalty",
     "sweeps",
     "keep_best",
-    smoothing=PER_LOAD,
-    price=("f8", (LOADS, 2)),
+    smoothing=PER_SERVER_LOAD,
+    price=("f8", (LOADS + 1, 2)),
     soft_max=SOFT_MAXIMA,
 )
 # `spare_moves` is how many more earlier servers may close. `whole` says that the subproblem is the entire plan.
 STATE = record(
     "distance_price overload_penalty best_score",
-    "n k pairs spare_moves",
+    "n k periods pairs spare_moves",
     "whole",
     "random",
     soft_max=SOFT_MAXIMA,
-    **dict.fromkeys(("slope", "moved", "proposed", "trial"), PER_LOAD),  # Scratch space for exchange.py.
+    **dict.fromkeys(("slope", "moved", "proposed", "trial"), PER_SERVER_LOAD),  # Scratch space for exchange.py.
 )
 # What changes if this station changes between two territories, signed from the first to the second.
-TRANSFER = record("cost link tangent", "station", "outward made", load=PER_LOAD)
+TRANSFER = record("cost link tangent", "station row", "outward made", load=PER_LOAD)
 PAIR = record(ints="a b", flags="active")
 # `deployment` is the hash of the sites that this candidate changes, and `change` is below 0 if it helps.
 CANDIDATE = record(
@@ -68,9 +78,10 @@ class Instance(NamedTuple):
     measured: Records
     reach: float  # A chord in km, or a measured value.
     link_penalty: float  # Added to a link that breaks a rule.
-    reassignment: float  # Added to a link that differs from the earlier plan's.
     min_kept: int
     load_prices: tuple[float, ...]
+    extreme_prices: tuple[float, ...]  # What the score pays for each server load's maximum, and for its minimum.
+    even_score: float  # What it would pay for them at the even share, which is taken off.
     distance_price: float
     infeasible_score: float  # More than any valid plan scores.
     stop: Record  # Another thread sets `raised` to end every kernel.
@@ -92,13 +103,18 @@ class Solution(NamedTuple):
 
 
 class Subproblem(NamedTuple):
-    """A working copy of some territories, or of all, with scratch space."""
+    """A working copy of some territories, or of all, with scratch space.
+
+    Its tables have a column for each period, or none if periods play no part. `by_period` has the problem's rows.
+    """
 
     state: Record
     stations: Records
     servers: Records
     transfers: Records
     pairs: Records
+    by_period: Floats
+    period_loads: Floats
 
 
 class Offspring(NamedTuple):
@@ -109,9 +125,12 @@ class Offspring(NamedTuple):
     assigned: Ints
 
 
-def new_subproblem(n: int, k: int) -> Subproblem:
+def new_subproblem(k: int, by_period: Floats) -> Subproblem:
+    (n, periods), state = by_period.shape, np.zeros(1, STATE)[0]
+    state["periods"] = periods
     pairs = np.zeros(k * (tuning.NEAREST_TO_HOST + tuning.PROBES * tuning.NEAREST_TO_PROBE), PAIR)
-    return Subproblem(np.zeros(1, STATE)[0], np.zeros(n, STATION), np.zeros(k, SERVER), np.zeros(n, TRANSFER), pairs)
+    stations, servers, transfers = np.zeros(n, STATION), np.zeros(k, SERVER), np.zeros(n, TRANSFER)
+    return Subproblem(state, stations, servers, transfers, pairs, by_period, np.zeros((k, periods)))
 
 
 def new_offspring(size: int, stations_each: int) -> Offspring:

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.methods.compiling.records import Records
 from core.methods.takg import tuning
-from core.methods.takg.records import LOADS, STAGE, Instance
+from core.methods.takg.records import KINDS, LOADS, STAGE, Instance
 from core.model.arrays import Floats
 from core.model.problem import Problem
 
@@ -50,14 +50,15 @@ def stages(
     table["temperature"] = link_cost * cooled(*cooling.temperature, last_temperature)
     table["overload_penalty"] = link_cost[0] * cooled(*tuning.OVERLOAD_PENALTY, 10 / last_smoothing**2)
     table["overload_penalty"] *= strategy.penalty_weight
-    table["price"] = strategy.perturbation ** cooled(1, 1, last_smoothing)[:, None, None]
-    for kind, (load, price) in enumerate(zip(problem.constraints.loads, instance.load_prices, strict=True)):
+    table["price"] = strategy.perturbation[KINDS] ** cooled(1, 1, last_smoothing)[:, None, None]
+    table["price"] *= np.reshape(instance.extreme_prices, (-1, 2))
+    for place, kind in enumerate(KINDS):
+        load, price = problem.constraints.loads[kind], instance.load_prices[kind]
         # A dearer load is smoothed more, or the annealing would freeze at once.
         (hot, cold), dearness = cooling.smoothing[load.term], max(price / (problem.k * link_cost[0]), 0.01) ** 0.5
-        least = np.array(cooling.spread_smoothing) * sizes.spreads[kind]
+        least = np.array(cooling.spread_smoothing) * sizes.spreads[place]
         hot, cold = np.maximum((hot * dearness, cold * min(dearness, 1.0)), least)
-        table["smoothing"][:, kind] = cooled(hot, cold, last_smoothing)
-        table["price"][:, kind] *= price
+        table["smoothing"][:, place] = cooled(hot, cold, last_smoothing)
     table["sweeps"][:steps] = max(1, round(cooling.sweeps / steps))
     table["sweeps"][steps:] = max(1, round(cooling.sweeps / 4 / len(last_smoothing)))
     table["sweeps"][-1] = 2  # One before the servers go to their best sites, and one after.

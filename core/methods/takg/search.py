@@ -10,7 +10,7 @@ from core.methods.takg import mixed_sizes, schedule, starts, tabu, tuning
 from core.methods.takg.allocation import Allocator, Job
 from core.methods.takg.deployment import Breeder
 from core.methods.takg.population import Individual, Population, scored
-from core.methods.takg.records import LOADS, Solution
+from core.methods.takg.records import KINDS, Solution
 from core.methods.takg.repair import Repair
 from core.methods.takg.schedule import Magnitudes, Strategy
 from core.methods.takg.stopping import Stopping
@@ -72,7 +72,7 @@ class Search:
             self._show(population.best, None)
             jobs.append(self._job(earlier, tuning.REHEAT))
         # A short anneal soon gives something to show, and tells how wide the spreads will be. Till then, guess 10%.
-        guess = Magnitudes(first.magnitudes.link, np.full(LOADS, 0.1 * problem.n / problem.k))
+        guess = Magnitudes(first.magnitudes.link, np.full(len(KINDS), 0.1 * problem.n / problem.k))
         (quick,) = self._allocator.anneal([self._fresh_job(first, guess, share=0.3)])
         population.add(quick)
         self._show(population.best, None)

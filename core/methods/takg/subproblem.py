@@ -5,6 +5,7 @@ import math
 from core.methods.compiling.decorators import inlined, routine
 from core.methods.compiling.records import NONE, Record, Records
 from core.methods.compiling.rng import below
+from core.methods.takg.peaks import sum_periods
 from core.methods.takg.records import LOADS, Instance, Solution, Subproblem
 from core.model.arrays import Ints
 from core.model.sphere import EARTH_RADIUS_KM
@@ -47,7 +48,7 @@ def link(instance: Instance, station: Record, host: Record) -> float:
     if length > instance.reach:
         cost += instance.link_penalty * (2 - instance.reach / length)
     if station.earlier_server != NONE and station.earlier_server != host.row:
-        cost += instance.reassignment
+        cost += station.leaving_cost
     return cost
 
 
@@ -105,14 +106,14 @@ def take_site(state: Record, server: Record, site: Record) -> None:
     """Give the server the site's size, and count a move from or to an earlier site."""
     state.spare_moves += int(site.earlier) - int(server.earlier)
     server.earlier = site.earlier
-    for kind in range(LOADS):
+    for kind in range(LOADS + 1):
         server.size.factor[kind], server.size.limit[kind] = site.size.factor[kind], site.size.limit[kind]
 
 
 @inlined
 def same_size(a: Record, b: Record) -> bool:
     same = True
-    for kind in range(LOADS):
+    for kind in range(LOADS + 1):
         same &= a.limit[kind] == b.limit[kind]
     return same
 
@@ -132,6 +133,8 @@ def rebuild(instance: Instance, sub: Subproblem) -> None:
         station = sub.stations[place]
         station.link = link(instance, station, host_of(sub, station.server))
         _join(sub, place, station.server)
+    if state.periods:
+        sum_periods(sub)
 
 
 @inlined

@@ -27,6 +27,7 @@ CANDIDATE = Cooling(16, 4, (0.3, 0.04), {"memory": (0.4, 0.1), "queries": (2.0, 
 DESCENT = CANDIDATE._replace(sweeps=1, steps=1, temperature=(0.01, 0.01))
 # Smoothing and temperature, as shares of the cold end's, in the last stages, which take the loss to the objective.
 SHARPENING = ((0.5, 0.7), (0.25, 0.5), (0.12, 0.3), (0.06, 0.15), (0.02, 0.0))
+PEAK_SPREAD = 1.0
 OVERLOAD_PENALTY = (0.5, 30.0)  # In typical links per mean station load: cheap while hot, so that stations can pass.
 GUIDING_DISTANCE = (0.1, 0.01)  # Distance's least price, relative to the loads'. It guides even with no weight.
 NEAREST_TO_HOST = 5  # A territory trades with the servers nearest its own,

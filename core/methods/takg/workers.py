@@ -10,6 +10,7 @@ import numpy as np
 
 from core.methods.takg import kernels
 from core.methods.takg.records import STAGE, Instance, Solution, new_subproblem
+from core.model.arrays import Floats
 from core.run import Run
 
 Answer = TypeVar("Answer")
@@ -18,9 +19,9 @@ Answer = TypeVar("Answer")
 class Workspace(threading.local):
     """The instance, with room for a whole plan and for a part of one. Each thread sees room of its own."""
 
-    def __init__(self, instance: Instance, k: int) -> None:
-        self.instance, n = instance, len(instance.stations)
-        self.whole, self.part = new_subproblem(n, k), new_subproblem(n, k)
+    def __init__(self, instance: Instance, k: int, by_period: Floats) -> None:
+        self.instance = instance
+        self.whole, self.part = new_subproblem(k, by_period), new_subproblem(k, by_period)
 
     def evaluate(self, solution: Solution) -> float:
         """Copy a plan into `whole`, and return its exact score."""
@@ -30,8 +31,8 @@ class Workspace(threading.local):
 class Workers:
     """Runs tasks on every core, and stops their kernels when the run is over."""
 
-    def __init__(self, instance: Instance, k: int, run: Run) -> None:
-        self.count, self.space, self._run = run.cores or joblib.cpu_count(), Workspace(instance, k), run
+    def __init__(self, space: Workspace, run: Run) -> None:
+        self.count, self.space, self._run = run.cores or joblib.cpu_count(), space, run
         self._pool = ThreadPoolExecutor(self.count, thread_name_prefix="takg")
 
     def close(self) -> None:
