@@ -9,9 +9,9 @@ import pytest
 
 import core
 from core.methods.load_bands import Balances
-from tests.support import BRIEF, awkward_problem, brute_force, changed
+from tests.support import BRIEF, awkward_problem, brute_force, changed, with_few_reassignments, with_periods
 
-CASES = int(os.environ.get("EDGEPLACE_CASES", 60))
+CASES = int(os.environ.get("EDGEPLACE_CASES", 100))
 
 NUMBER = r"([\d,]+(?:\.\d+)?)"
 OFFERS = {
@@ -20,16 +20,25 @@ OFFERS = {
     "query_capacity": rf"query capacity of at least {NUMBER}",
     "max_distance": rf"reach of at least {NUMBER}(?: km)?",
     "max_moves": rf"Allow {NUMBER} moves?",
+    "max_reassigned": rf"Allow {NUMBER} reassignments?",
 }
+WHOLE = ("k", "max_moves", "max_reassigned")
 COLUMNS = {"memory_capacity": "memory_capacity_gb", "query_capacity": "query_capacity"}
 CAUSES = {
     "required": "sites are required",
     "moves": "The limit on moves keeps",
+    "reassignments": "plan reassigns at least",
     "stranded": "from the nearest allowed site",
     "reach": "No site can serve two|Serving every station",
     "memory_capacity": "memory capacity of",
     "query_capacity": "query capacity of",
 }
+
+
+def mixed(problem, seed):
+    """In turn: as it is, with periods, with a limit on reassignments, and with both."""
+    problem = with_periods(problem, seed) if seed % 2 else problem
+    return with_few_reassignments(problem, seed) if seed % 4 > 1 else problem
 
 
 def refusal(problem, method="takg"):
@@ -59,7 +68,7 @@ def following(problem, setting, value):
         return replace(problem, k=int(value))
     if setting in COLUMNS and not np.isnan(own := getattr(problem.stations, COLUMNS[setting])).all():
         return replace(problem, stations=changed(problem.stations, **{COLUMNS[setting]: np.fmax(own, value)}))
-    return replace(problem, rules=replace(problem.rules, **{setting: int(value) if setting == "max_moves" else value}))
+    return replace(problem, rules=replace(problem.rules, **{setting: int(value) if setting in WHOLE else value}))
 
 
 def check_advice(problem, error):
@@ -70,7 +79,7 @@ def check_advice(problem, error):
         assert cause(error) not in (None, cause(refusal(followed))), (error, setting)
         assert not promised or brute_force(followed) is not None, (error, setting)
         least = min(other for name, other, _ in offered if name == setting)
-        less = least - 1 if setting in ("k", "max_moves") else least * 0.998
+        less = least - 1 if setting in WHOLE else least * 0.998
         if followed.stations is problem.stations:
             assert brute_force(following(problem, setting, less)) is None, (error, setting)
     return {setting for setting, _, _ in offered}
@@ -90,8 +99,8 @@ def tightened(problem, rng):
 
 def test_following_advice_removes_the_cause():
     followed = set()
-    for seed in range(max(250, CASES // 2)):
-        problem = tightened(awkward_problem(seed), np.random.default_rng(seed))
+    for seed in range(max(400, CASES // 2)):
+        problem = mixed(tightened(awkward_problem(seed), np.random.default_rng(seed)), seed)
         if brute_force(problem) is None:
             followed |= check_advice(problem, refusal(problem))
     assert followed == set(OFFERS)
@@ -119,7 +128,7 @@ def check_solves(problem, best):
         assert max(result.objective, best) == close(result.objective)
     assert searched.lower_bound == pytest.approx(best, rel=1e-4, abs=2e-9)
     for balance, weights in zip(Balances(problem), (core.Weights(1, 0, 0), core.Weights(0, 1, 0)), strict=True):
-        floor = balance.widest.least_spread * balance.unit
+        floor = balance.widest.least_imbalance * balance.unit
         assert floor <= brute_force(replace(problem, weights=weights, raw_units=True)) + 1e-9
 
 
@@ -140,6 +149,6 @@ def check_fewest(problem, method):
 
 @pytest.mark.parametrize("seed", range(CASES))
 def test_no_claim_is_false(seed):
-    problem = awkward_problem(seed)
+    problem = mixed(awkward_problem(seed), seed)
     check_solves(problem, brute_force(problem))
     check_fewest(problem, "takg" if seed % 3 == 0 else "auto")

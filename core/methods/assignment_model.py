@@ -8,6 +8,7 @@ import pulp
 
 from core.errors import NoPlanError
 from core.methods.highs import Outcome, minimise
+from core.methods.periods import undominated
 from core.model.arrays import Floats, Ints
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -37,6 +38,7 @@ class AssignmentModel:
         # Where the sites are given, each of them is open, and no link needs a row that says so.
         given = len(sites) == problem.k
         hosts = rules.required | (np.isin(np.arange(problem.n), sites) & given)
+        self._capped = [(load, load.by_period.T[undominated(load.by_period)]) for load in rules.loads if load.capped]
         choices: list[list[pulp.LpVariable]] = [[] for _ in range(problem.n)]
         for site in self.in_time(sites.tolist()):
             usable = np.isfinite(problem.link_cost(np.arange(problem.n), np.array(site))) & ~hosts
@@ -56,6 +58,10 @@ class AssignmentModel:
         if rules.min_kept:
             kept = [self.opened(site) for site in self.links if rules.earlier_site[site]]
             self.model += pulp.lpSum(kept) >= rules.min_kept
+        if rules.max_leaving is not None:
+            earlier = rules.earlier_server
+            staying = (self.total(site, (earlier == site).astype(np.float64)) for site in self.in_time(self.links))
+            self.model += pulp.lpSum(staying) >= int((earlier >= 0).sum()) - rules.max_leaving
 
     def in_time(self, items: Iterable[Item]) -> Iterator[Item]:
         """The items, for as long as the run lasts."""
@@ -96,10 +102,10 @@ class AssignmentModel:
                 return outcome.finished
 
     def _add_capacities(self, site: int) -> None:
-        for load in self.problem.constraints.loads:
-            if load.limit[site] < load.demand.sum():
+        for load, periods in self._capped:
+            for demand in self.in_time(periods[periods.sum(axis=1) > load.limit[site]]):
                 # Any share above 1 rules a station out, so larger ones need not strain the solver.
-                shares = np.minimum(load.demand, 2 * load.limit[site]) / load.limit[site]
+                shares = np.minimum(demand, 2 * load.limit[site]) / load.limit[site]
                 self.model += self.total(site, shares) <= self.opened(site)
 
     def _plan(self, outcome: Outcome) -> Plan | None:
@@ -116,7 +122,7 @@ class AssignmentModel:
         overloaded = {
             site
             for load in self.problem.constraints.loads
-            for site in plan.servers[plan.per_server(load.demand) > load.limit[plan.servers]].tolist()
+            for site in plan.servers[plan.per_server(load.by_period).max(axis=1) > load.limit[plan.servers]].tolist()
         }
         for site in sorted(overloaded):
             members = plan.server_of == site

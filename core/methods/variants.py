@@ -13,3 +13,15 @@ def varied(problem: Problem, **changes: Any) -> Problem:
     if variant.k == problem.k and "reference_assignment" in vars(problem):
         vars(variant)["reference_assignment"] = problem.reference_assignment
     return variant
+
+
+def freely_reassigned(problem: Problem) -> Problem:
+    """The problem without its limit on reassignments."""
+    if problem.rules.max_reassigned is None:
+        return problem
+    return varied(problem, rules=replace(problem.rules, max_reassigned=None))
+
+
+def limits_change(problem: Problem) -> bool:
+    """Whether the earlier plan rules out any plan. Otherwise it is only a start."""
+    return problem.rules.max_moves is not None or problem.rules.max_reassigned is not None

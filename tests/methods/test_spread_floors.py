@@ -11,7 +11,7 @@ from tests.support import brute_force, on_a_line, random_problem
 
 
 def spread_floors(problem):
-    return tuple(balance.widest.least_spread * balance.unit for balance in Balances(problem))
+    return tuple(balance.widest.least_imbalance * balance.unit for balance in Balances(problem))
 
 
 @pytest.mark.parametrize("with_rules", [False, True])

@@ -15,8 +15,10 @@ from scipy.sparse import csgraph
 from core.methods.cover import Cover
 from core.methods.cover.links import Links, spaced
 from core.methods.highs import own_thread
+from core.methods.periods import busiest, telling
 from core.model.arrays import Floats, Ints
 from core.model.loads import Load
+from core.model.plan import Plan
 from core.model.problem import Problem
 from core.run import Run
 
@@ -26,6 +28,7 @@ CANDIDATES = 16  # Sites weighed for one new server.
 PATIENCE = 15  # Moves tried for each server, before giving up on one server fewer.
 MAX_PAIRS = 20_000_000  # Of a station and a site in its reach.
 MAX_WORK = 40_000_000  # Edges of all flows together. Unlike a clock, this gives the same plan on every machine.
+MAX_PERIODS = 3  # Each costs a flow. The others are left to the search for a plan.
 MAX_CUTS = 400
 MAX_LP_ENTRIES = 600_000
 LP_SECONDS = 5.0
@@ -36,7 +39,7 @@ def cover_with_capacity(problem: Problem, cover: Cover, run: Run) -> Cover:
     """A higher bound, and the cover with sites added and moved until it has room. Servers may be a little over."""
     if cover.server_of is None or (reach := Links(problem).matrix(MAX_PAIRS, run)) is None:
         return Cover(cover.least, None)
-    search = _SiteSearch(problem, reach, run)
+    search = _SiteSearch(problem, reach, Plan(problem, cover.server_of), run)
     with run.within(SEARCH_SHARE * run.remaining):
         sites = search.shrunk(search.grown(np.unique(cover.server_of)), cover.least)
     least = max(cover.least, _bound(problem, reach, list(search.cuts.values()), run))
@@ -57,10 +60,15 @@ class _Shortage(NamedTuple):
 
 
 class _SiteSearch:
-    def __init__(self, problem: Problem, reach: sparse.csr_array, run: Run) -> None:
+    def __init__(self, problem: Problem, reach: sparse.csr_array, cover: Plan, run: Run) -> None:
         self.cuts: dict[bytes, Ints] = {}
         self._problem, self._reach, self._by_site, self._run = problem, reach, reach.T.tocsr(), run
-        self._loads = [_in_units(load) for load in problem.constraints.loads if load.capped]
+        self._loads = [
+            _in_units(load, period)
+            for load in problem.constraints.loads
+            if load.capped
+            for period in telling(cover.per_server(load.by_period), busiest(load.by_period), MAX_PERIODS)
+        ]
         self._rng = np.random.default_rng(run.seed)
         self._work = 0
 
@@ -156,24 +164,25 @@ class _SiteSearch:
         return _Shortage(demand - flow[:n, n:source].sum(axis=1), crowded, flow[:n, n:source], capacity)
 
 
-def _room(load: Load) -> Floats:
-    """What a server at each site can really take: equal loads fill it in whole steps, and its own must fit."""
-    step, limit = load.demand.max(), np.minimum(load.limit, 2 * load.demand.sum())
-    if step > 0 and step == load.demand.min():
+def _room(load: Load, demand: Floats) -> Floats:
+    """What a server at each site can take of a period: equal loads fill it in whole steps, and its own must fit."""
+    step, limit = demand.max(), np.minimum(load.limit, 2 * demand.sum())
+    if step > 0 and step == demand.min():
         limit = np.floor(limit / step + 1e-9) * step
-    return np.where(load.demand <= load.limit, limit, 0.0)
+    return np.where(demand <= load.limit, limit, 0.0)
 
 
-def _in_units(load: Load) -> tuple[Ints, Ints]:
+def _in_units(load: Load, period: int) -> tuple[Ints, Ints]:
     """Demands and capacities as whole numbers. Every station needs a unit, so that it needs a server."""
-    n = len(load.demand)
-    if np.ptp(load.demand) == 0:  # Whole stations then flow, and no room has to be kept.
+    demand = load.by_period[:, period]
+    n, room = len(demand), _room(load, demand)
+    if np.ptp(demand) == 0:  # Whole stations then flow, and no room has to be kept.
         each = FLOW_UNITS // n
-        stations = np.rint(_room(load) / load.demand[0]) if load.demand[0] else np.full(n, n)
+        stations = np.rint(room / demand[0]) if demand[0] else np.full(n, n)
         return np.full(n, each), stations.astype(np.int64) * each
-    unit = load.demand.sum() / FLOW_UNITS
-    demand = np.maximum(1, load.demand / unit).astype(np.int64)
-    return demand, np.maximum(FILL * _room(load) / unit, np.where(_room(load) > 0, demand, 0)).astype(np.int64)
+    unit = demand.sum() / FLOW_UNITS
+    units = np.maximum(1, demand / unit).astype(np.int64)
+    return units, np.maximum(FILL * room / unit, np.where(room > 0, units, 0)).astype(np.int64)
 
 
 def _bound(problem: Problem, reach: sparse.csr_array, cuts: list[Ints], run: Run) -> int:
@@ -183,9 +192,10 @@ def _bound(problem: Problem, reach: sparse.csr_array, cuts: list[Ints], run: Run
     for cut, load in ((cut, load) for cut in cuts for load in problem.constraints.loads if load.capped):
         if run.over or entries > 2 * MAX_LP_ENTRIES:
             break
-        takes = np.minimum(load.demand[cut] @ reach[cut], _room(load))
+        demand = load.by_period[:, busiest(load.by_period[cut])]
+        takes = np.minimum(demand[cut] @ reach[cut], _room(load, demand))
         if takes.any():
-            servers = load.demand[cut].sum() / takes.max() - 1e-6
+            servers = demand[cut].sum() / takes.max() - 1e-6
             rows += [sparse.csr_array([takes / takes.max()]), sparse.csr_array([(takes > 0).astype(np.float64)])]
             needs += [servers, math.ceil(servers)]
             entries += 2 * rows[-1].nnz

@@ -4,6 +4,7 @@ import numpy as np
 
 from core.methods.cover.links import Links, spaced
 from core.model.arrays import Ints
+from core.model.loads import Load
 from core.model.problem import Problem
 from core.run import Run
 
@@ -21,8 +22,8 @@ def packed(problem: Problem, run: Run) -> Ints | None:
         free = links.stations_for(site)
         free = free[(server_of[free] < 0) & (free != site)]
         free = np.concatenate([[site], free[np.lexsort((free != first, problem.distance(free, np.asarray(first))))]])
-        fits = np.all([np.cumsum(load.demand[free]) <= load.capacity[site] for load in constraints.loads], axis=0)
-        return free[fits], not fits.all()
+        fitting = min(_fitting(load, site, free) for load in constraints.loads)
+        return free[:fitting], fitting < len(free)
 
     for site in np.flatnonzero(constraints.required).tolist():
         server_of[territory(site, site)[0]] = site
@@ -41,3 +42,12 @@ def packed(problem: Problem, run: Run) -> Ints | None:
         best = max(fitting, key=len)
         server_of[best] = best[0]
     return server_of
+
+
+def _fitting(load: Load, site: int, rows: Ints) -> int:
+    """How many of the first rows fit on a server at the site, in every period."""
+    periods = load.by_period.shape[1]
+    rows = rows[np.cumsum(load.demand[rows]) <= periods * load.limit[site]]  # Far fewer to follow through the periods.
+    if not load.capped:
+        return len(rows)
+    return int((np.cumsum(load.by_period[rows], axis=0) <= load.capacity[site]).all(axis=1).sum())

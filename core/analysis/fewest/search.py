@@ -1,7 +1,7 @@
 """The smallest K that meets the capacities and the reach.
 
 A plan at K gives one at K + 1, by letting one more station serve itself. So a proof that K has no plan also holds
-for every smaller K, and the smallest can be found by bisection.
+for every smaller K, and the smallest can be found by bisection. A limit on reassignments can end that at some K.
 """
 
 import math
@@ -12,11 +12,10 @@ from dataclasses import replace
 import numpy as np
 
 from core.analysis.batch import InnerStop, OnProgress
+from core.analysis.fewest.extent import extent
 from core.errors import InputError, NoPlanError
-from core.methods.feasibility.advice import most_servers
-from core.methods.feasibility.proofs import check_rules, obstacle_at_any_k, servers_needed
 from core.methods.qip.limits import MAX_STATIONS, fits
-from core.methods.variants import varied
+from core.methods.variants import limits_change, varied
 from core.model.arrays import Ints
 from core.model.plan import Plan
 from core.model.problem import Problem, Weights
@@ -98,12 +97,8 @@ def _warm_up(run: Run, problem: Problem) -> None:
 class _Search:
     def __init__(self, problem: Problem, method: str, run: Run, on_progress: OnProgress | None) -> None:
         self._problem, self._method, self._run, self._on_progress = problem, method, run, on_progress
-        self._most = max(1, most_servers(problem))
-        # With a server at every allowed site, the advice holds whatever K turns out to be.
-        if reason := obstacle_at_any_k(varied(problem, k=max(1, int(problem.constraints.allowed.sum())))):
-            raise NoPlanError(reason, proved=True)
-        check_rules(varied(problem, k=self._most))
-        self._least = servers_needed(problem)  # Proved.
+        self._exact = method != "takg" and fits(problem)
+        self._least, self._extensible, self._most = extent(problem)
         self._failed = 0  # The largest K at which no plan was found.
         self._failure = NoPlanError("Give the search a longer time limit, or loosen a rule.", proved=False)
         self._start: Plan | None = None  # The best plan, or a smaller one that breaks some rule.
@@ -124,7 +119,9 @@ class _Search:
         while self._best is None:
             if run.over or self._lowest_open > self._most:
                 raise self._failure
-            self._try(min(k, self._most), TRIAL_SHARE * 2 if k < self._most else 1.0)
+            # Where a proof at one K says nothing of fewer servers, QIP takes each K in turn.
+            k = min(k, self._most, max(self._extensible, self._lowest_open) if self._exact else k)
+            self._try(k, TRIAL_SHARE * 2 if k < self._most else 1.0)
             k, step = k + step, 2 * step
         with run.within(SEARCH_SHARE * run.remaining):
             if self._lowest_open <= likely < self._best.problem.k:
@@ -180,10 +177,12 @@ class _Search:
     def _try(self, k: int, share: float) -> None:
         """Look for any plan at this K. The weights are those that help to meet the rules, not the caller's."""
         problem, found = varied(self._problem, k=k), list[Result]()
-        exact = self._method != "takg" and fits(problem)
+        exact = self._exact
         weights = Weights(**{load.term: load.capped and not exact for load in problem.constraints.loads}, distance=1)
-        started = problem if problem.rules.max_moves is not None else self._with_start(problem)
-        trial = varied(started, weights=weights, distance_scale=None, raw_units=False)
+        started = problem if limits_change(problem) else self._with_start(problem)
+        rules = replace(started.rules, steady=False)
+        balance = "peak" if problem.stations.periods else problem.balance  # Even sums do not keep to a capacity.
+        trial = varied(started, weights=weights, rules=rules, balance=balance, distance_scale=None, raw_units=False)
         effort = TakgSettings(max_iterations=int(np.clip(TRIAL_WORK // problem.n, *TRIAL_ITERATIONS)))
         stop = InnerStop(self._run.stop)
 
@@ -198,11 +197,11 @@ class _Search:
                 found.append(self._solve(trial, "qip" if exact else "takg", share, effort, stop, stop_at_a_plan))
         except NoPlanError as error:
             self._failed, self._failure = k, error
-            if error.proved:
+            if error.proved and k <= max(self._extensible, self._least):
                 self._least = k + 1
-            if error.proved and k == self._most:
+            if self._least > self._most:
                 self._failure = NoPlanError("With any number of servers, every plan breaks a rule. Loosen one.", True)
-            elif k < self._most:  # Even a proof says nothing of more servers.
+            elif k < self._most or error.proved:  # A proof for one K is none for every K.
                 reason = f"The search went up to {count(k, 'server')}. Give the search a longer time limit."
                 self._failure = NoPlanError(reason, proved=False)
         else:
@@ -221,7 +220,7 @@ class _Search:
         return solve_in(problem, inner)
 
     def _with_start(self, problem: Problem) -> Problem:
-        """An earlier plan with no limit on moves rules nothing out, and the search starts from it."""
+        """An earlier plan with no limit on change rules nothing out, and the search starts from it."""
         if self._start is None:
             return problem
         return varied(problem, rules=replace(problem.rules, previous=self._start.assignment))

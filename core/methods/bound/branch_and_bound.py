@@ -40,7 +40,7 @@ class BranchAndBound:
             node = heapq.heappop(nodes)
             if (box := self._balances.narrowed(node.box, self._objective)) is None:
                 continue
-            node = replace(node, box=box, bound=max(node.bound, self._balances.spread_cost(box)))
+            node = replace(node, box=box, bound=max(node.bound, self._balances.imbalance_cost(box)))
             successors = [self._ascended(node)] if node.stalled is None else self._refined(node, node.stalled)
             for successor in successors or [node]:
                 heapq.heappush(nodes, successor)

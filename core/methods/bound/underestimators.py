@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from core.methods.bound.tuning import TYPICAL_EXCESS, USED_WIDTH
-from core.methods.load_bands import Balance, Band
+from core.methods.load_bands import Balance, Band, PeakBalance
 
 
 class Underestimator(NamedTuple):
@@ -17,17 +17,19 @@ class Underestimator(NamedTuple):
 
 def underestimator(balance: Balance, band: Band) -> Underestimator:
     """The one that promises most in this band. docs/bound.md derives each."""
+    if isinstance(balance, PeakBalance):
+        return Underestimator(band.least_imbalance, 0.0, float(band.low <= band.high + 2 * balance.slack))
     if band.low > band.high + 2 * balance.slack:
         return Underestimator(0.0, 0.0, 0.0)
     mean = balance.total / balance.k
     if not balance.one_size or not band.bottom < mean < band.top:
-        return Underestimator(band.least_spread, 1.0, 1.0)
+        return Underestimator(band.least_imbalance, 1.0, 1.0)
     # Loads average out, so that only so many of the servers can be at either end.
     under, over = max(0.0, mean - band.low), max(0.0, band.high - mean)
     discount = (math.sqrt(2 * max(under, over)) - math.sqrt(under + over)) ** 2
     choices = (
-        Underestimator(band.least_spread - discount, 2.0, 2.0),
-        Underestimator(band.least_spread, 1 + under / (band.top - mean), 1 + over / (mean - band.bottom)),
+        Underestimator(band.least_imbalance - discount, 2.0, 2.0),
+        Underestimator(band.least_imbalance, 1 + under / (band.top - mean), 1 + over / (mean - band.bottom)),
     )
     short = TYPICAL_EXCESS * min(band.low - band.bottom, USED_WIDTH * mean)
     excess = TYPICAL_EXCESS * min(band.top - band.high, USED_WIDTH * mean)

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from core.methods.feasibility.capacity import even_plan, least_peak
+from core.methods.feasibility.capacity import even_plan, least_peak, usable_sites
+from core.methods.feasibility.reassignments import Leavers, counts_allowed
 from core.methods.variants import varied
 from core.model.loads import Load
 from core.model.plan import Plan
@@ -19,18 +20,20 @@ CAPACITY_FIELDS = {"memory": ("memory_capacity", "memory_capacity_gb"), "queries
 
 
 def most_servers(problem: Problem) -> int:
-    """No plan has more: a server at each site that can hold its own station, as the limit on moves allows."""
+    """No plan has more: a server at each site that can hold its own station, as the limits on change allow."""
     constraints, moves = problem.constraints, problem.rules.max_moves
-    usable = constraints.allowed & np.all([load.demand <= load.limit for load in constraints.loads], axis=0)
+    usable = usable_sites(problem)
     most, kept = int(usable.sum()), int((usable & constraints.earlier_site).sum())
     if moves is not None and kept + moves < constraints.earlier_site.sum():
         most = min(most, kept + moves)
-    return most
+    return min(most, max(counts_allowed(problem), default=0))
 
 
 def unless_enough(problem: Problem) -> str:
     """The caveat for advice that would lead to this problem; none if it plainly has a plan."""
     load = next((load for load in problem.constraints.loads if load.capped), problem.constraints.loads[-1])
+    if problem.rules.max_reassigned is not None and not violations(Leavers(problem).plan()):
+        return ""
     return UNSURE if violations(even_plan(problem, load)) else ""
 
 
@@ -45,12 +48,12 @@ def more_servers(problem: Problem, needed: int, otherwise: str, enough: bool = F
 def more_capacity(problem: Problem, load: Load) -> str:
     """The least capacity that can hold the load on K servers; and one that does, if a plan shows it."""
     stations, constraints = problem.stations, problem.constraints
-    least = at_least(least_peak(load.demand, min(problem.k, int(constraints.allowed.sum()))))
+    least = at_least(least_peak(load, min(problem.k, int(constraints.allowed.sum()))))
     rule, column = CAPACITY_FIELDS[load.term]
     if not np.isnan(getattr(stations, column)[constraints.allowed]).all():  # The rule's value only fills blank cells.
         return f'a {load.name} capacity of at least {least} for every site in the column "{column}"{UNSURE}'
-    plan = even_plan(problem, load)
-    peak = float(plan.per_server(load.demand).max())
+    plan = even_plan(problem, load) if problem.rules.max_reassigned is None else Leavers(problem).plan()
+    peak = float(plan.per_server(load.by_period).max())
     raised: dict[str, Any] = {rule: peak}
     caveat = UNSURE
     if not violations(Plan(varied(problem, rules=replace(problem.rules, **raised)), plan.server_of)):

@@ -1,23 +1,33 @@
 """How many servers, or how much capacity, the loads need wherever the stations are."""
 
+import bisect
 import heapq
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from core.model.arrays import Floats
+from core.model.arrays import Flags, Floats
 from core.model.loads import Load
 from core.model.plan import Plan
 from core.model.problem import Problem
 
+CHOICES = 12  # Servers weighed for each station of an even plan, where there are periods.
+
 
 class Packing(NamedTuple):
-    """No server holds more than `each` of the heaviest `stations`, so they need this many `servers`."""
+    """No server holds more than `each` of the heaviest `stations` in a `period`, so they need this many `servers`."""
 
     servers: int
     stations: int
     each: int
+    period: int = 0
+
+
+def usable_sites(problem: Problem) -> Flags:
+    """The allowed sites that can hold their own station in every period."""
+    fits = [load.by_period.max(axis=1) <= load.limit for load in problem.constraints.loads if load.capped]
+    return np.all([problem.constraints.allowed, *fits], axis=0)
 
 
 def room(problem: Problem, load: Load) -> Floats:
@@ -28,24 +38,38 @@ def room(problem: Problem, load: Load) -> Floats:
 
 
 def servers_for_total(problem: Problem, load: Load) -> int:
-    return int(np.searchsorted(room(problem, load), load.demand.sum() * (1 - 2e-9))) + 1
+    return int(np.searchsorted(room(problem, load), load.by_period.sum(axis=0).max() * (1 - 2e-9))) + 1
 
 
 def packing(problem: Problem, load: Load) -> Packing:
-    """For the set of heaviest stations that needs most servers."""
-    heavy = np.sort(load.demand[load.demand > 0])[::-1]
-    if not load.capped or not len(heavy):
-        return Packing(1, 0, 0)
+    """For the period, and the set of heaviest stations, that need most servers."""
+    worst = Packing(1, 0, 0)
+    if load.capped:
+        limit = load.limit[problem.constraints.allowed].max()
+        totals, heaviest = load.by_period.sum(axis=0), load.by_period.max(axis=0)
+        for period in np.argsort(-totals, kind="stable").tolist():
+            # Filling one server after another leaves less than a station unused on each, so no more are needed.
+            if totals[period] > max(0.0, worst.servers * (limit - heaviest[period])):
+                found = _packing(load.by_period[:, period], limit)._replace(period=period)
+                worst = found if found.servers > worst.servers else worst
+    return worst
+
+
+def _packing(demand: Floats, limit: float) -> Packing:
+    heavy = np.sort(demand[demand > 0])[::-1]
     # Of the h heaviest stations, a server holds most if it takes the lightest of them.
     running, stations = np.concatenate([[0.0], np.cumsum(heavy)]), np.arange(1, len(heavy) + 1)
-    limit = load.limit[problem.constraints.allowed].max() + 1e-9 * running[-1]
-    each = np.maximum(1, stations - np.searchsorted(running, running[1:] - limit))
+    each = np.maximum(1, stations - np.searchsorted(running, running[1:] - (limit + 1e-9 * running[-1])))
     worst = int(np.argmax(-(-stations // each)))
     return Packing(int(-(-stations[worst] // each[worst])), int(stations[worst]), int(each[worst]))
 
 
-def least_peak(demand: Floats, k: int) -> float:
-    """Some server of the K has at least this load. It is exact for equal stations."""
+def least_peak(load: Load, k: int) -> float:
+    """Some server of the K has at least this load in some period. It is exact for equal stations."""
+    return max(_least_peak(demand, k) for demand in np.ascontiguousarray(load.by_period.T))
+
+
+def _least_peak(demand: Floats, k: int) -> float:
     peak, step = max(crowded_load(demand, k), demand.sum() / k), common_step(demand)
     return step * math.ceil(peak / step * (1 - 1e-12)) if step else float(peak)
 
@@ -58,15 +82,22 @@ def crowded_load(demand: Floats, k: int) -> float:
 
 
 def even_plan(problem: Problem, load: Load) -> Plan:
-    """Each station, heaviest first, on the server with least load. It may break a rule."""
-    constraints, demand = problem.constraints, load.demand
+    """Each station, heaviest first, on a server with little load. It may break a rule."""
+    constraints, table, demand = problem.constraints, load.by_period, load.by_period.max(axis=1)
     kept = constraints.earlier_site & (constraints.min_kept > 0)
     hosts = np.lexsort((-demand, ~kept, ~constraints.required, ~constraints.allowed))[: problem.k]
     server_of, servers = np.arange(problem.n), sorted(zip(demand[hosts].tolist(), hosts.tolist(), strict=True))
-    rows = np.setdiff1d(server_of, hosts)
+    rows, held = np.setdiff1d(server_of, hosts), table.copy()
     for row in rows[np.argsort(-demand[rows], kind="stable")].tolist():
-        held, server_of[row] = servers[0]
-        heapq.heapreplace(servers, (held + float(demand[row]), servers[0][1]))
+        if table.shape[1] == 1:
+            peak, server_of[row] = servers[0]
+            heapq.heapreplace(servers, (peak + float(demand[row]), servers[0][1]))
+            continue
+        # The server with the lowest peak may have it just when this station has its own.
+        peaks = (held[[site for _, site in servers[:CHOICES]]] + table[row]).max(axis=1)
+        server_of[row] = site = servers.pop(int(peaks.argmin()))[1]
+        held[site] += table[row]
+        bisect.insort(servers, (float(peaks.min()), site))
     return Plan(problem, server_of)
 
 
@@ -76,8 +107,10 @@ def common_step(demand: Floats) -> float:
     if not len(positive):
         return 1.0
     for step in (float(positive.min()), *(10.0**-digits for digits in range(7))):
-        if positive.sum() < step * 1e11:
-            steps = positive / step
-            if (np.abs(steps - steps.round()) <= 1e-15 * steps).all():
-                return step * float(np.gcd.reduce(steps.round().astype(np.int64)))
+        if positive.sum() < step * 1e11 and _whole(positive[:100] / step) and _whole(steps := positive / step):
+            return step * float(np.gcd.reduce(steps.round().astype(np.int64)))
     return 0.0
+
+
+def _whole(values: Floats) -> bool:
+    return bool((np.abs(values - values.round()) <= 1e-15 * values).all())

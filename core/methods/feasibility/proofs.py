@@ -10,7 +10,9 @@ import numpy as np
 from core.errors import NoPlanError
 from core.methods.feasibility.advice import UNSURE, more_capacity, more_servers, most_servers, unless_enough
 from core.methods.feasibility.capacity import packing, room, servers_for_total
-from core.methods.variants import varied
+from core.methods.feasibility.reassignments import Leavers, counts_allowed
+from core.methods.periods import busiest, when
+from core.methods.variants import freely_reassigned, limits_change, varied
 from core.model.arrays import Floats
 from core.model.loads import TOLERANCE, Load
 from core.model.measured_distances import LinkTable
@@ -29,6 +31,7 @@ Sharpen = Callable[[int], tuple[int, bool]]
 def check_rules(problem: Problem, sharpen: Sharpen = lambda needed: (needed, False)) -> None:
     """Raise NoPlanError if a quick argument shows that no plan exists. Passing does not mean that one does."""
     reason = obstacle_at_any_k(problem) or site_conflict(problem) or _too_small(problem) or _too_far(problem, sharpen)
+    reason = reason or too_many_reassigned(problem)
     if reason is not None:
         raise NoPlanError(reason, proved=True)
 
@@ -51,6 +54,20 @@ def site_conflict(problem: Problem) -> str | None:
             f"makes {k + excess:,}, but K is {k:,}. Allow {count(moves, 'move')}{caveat}."
         )
     return None
+
+
+def too_many_reassigned(problem: Problem, lead: str = "Every plan") -> str | None:
+    """Why no plan is within the limit on reassignments, if that is so."""
+    if (limit := problem.rules.max_reassigned) is None:
+        return None
+    leavers = Leavers(problem)
+    if (least := int(leavers.least_by_k[problem.k])) <= limit:
+        return None
+    caveat = unless_enough(varied(problem, rules=replace(problem.rules, max_reassigned=least)))
+    return (
+        f"{lead} reassigns at least {count(least, 'station')}, and the limit is {limit:,}: "
+        f"{leavers.causes()}. Allow {count(least, 'reassignment')}{caveat}."
+    )
 
 
 def obstacle_at_any_k(problem: Problem) -> str | None:
@@ -113,27 +130,29 @@ def _unreachable(problem: Problem) -> str | None:
 
 
 def _oversized(problem: Problem, load: Load) -> str | None:
-    ids, heaviest = problem.stations.ids, int(np.argmax(load.demand))
-    if load.demand[heaviest] > load.limit[problem.constraints.allowed].max():
+    ids, peaks = problem.stations.ids, load.by_period.max(axis=1)
+    if peaks[heaviest := int(peaks.argmax())] > load.limit[problem.constraints.allowed].max():
+        period = int(load.by_period[heaviest].argmax())
         return (
-            f'Station "{ids[heaviest]}" alone makes {number(load.demand[heaviest])} {load.unit}, and no server holds '
-            f"more than {number(load.capacity[problem.constraints.allowed].max())}. {_totals(problem, load)} "
-            f"Use {more_capacity(problem, load)}."
+            f'Station "{ids[heaviest]}" alone makes {number(peaks[heaviest])} {load.unit}{when(load, period)}, and no '
+            f"server holds more than {number(load.capacity[problem.constraints.allowed].max())}. "
+            f"{_totals(problem, load, busiest(load.by_period))} Use {more_capacity(problem, load)}."
         )
-    for row in np.flatnonzero(problem.constraints.required & (load.demand > load.limit))[:1]:
+    for row in np.flatnonzero(problem.constraints.required & (peaks > load.limit))[:1]:
         return (
             f'The required site "{ids[row]}" holds {number(load.capacity[row])} {load.unit}, but its own station '
-            f"makes {number(load.demand[row])}. Raise its {load.name} capacity, or do not require it."
+            f"makes {number(peaks[row])}{when(load, int(load.by_period[row].argmax()))}. "
+            f"Raise its {load.name} capacity, or do not require it."
         )
     return None
 
 
-def _totals(problem: Problem, load: Load) -> str:
+def _totals(problem: Problem, load: Load, period: int) -> str:
     held = room(problem, load)[: problem.k]
     size = f" of {number(held[0])} {load.unit}" if load.one_size else ""
     return (
         f"{count(len(held), 'server')}{size} can hold {number(held[-1])}{'' if size else f' {load.unit}'}, "
-        f"and the stations make {number(load.demand.sum())}."
+        f"and the stations make {number(load.by_period[:, period].sum())}{when(load, period)}."
     )
 
 
@@ -141,21 +160,21 @@ def _servers_to_hold(problem: Problem) -> int:
     by_load = (
         max(servers_for_total(problem, load), packing(problem, load).servers) for load in problem.constraints.loads
     )
-    return max(int(problem.constraints.required.sum()), *by_load)
+    return max(int(problem.constraints.required.sum()), counts_allowed(problem).start, *by_load)
 
 
 def _too_small(problem: Problem) -> str | None:
     for load in problem.constraints.loads:
-        packed, stations, each = packing(problem, load)
+        packed, stations, each, period = packing(problem, load)
         if servers_for_total(problem, load) > problem.k:
-            cause = ""
+            cause, period = "", busiest(load.by_period)
         elif packed > problem.k:
             cause = f" But a station cannot be split: no server holds more than {each:,} of the {stations:,} heaviest."
         else:
             continue
         advice = more_servers(problem, servers_needed(problem), f"use {more_capacity(problem, load)}")
-        return f"{_totals(problem, load)}{cause} {advice}"
-    if problem.k > (most := most_servers(problem)):
+        return f"{_totals(problem, load, period)}{cause} {advice}"
+    if problem.k > (most := most_servers(freely_reassigned(problem))):
         return (
             "Some sites are too small for their own station's load, so no plan has more than "
             f"{count(most, 'server')}, and K is {problem.k:,}. Raise the capacity of those sites, or use fewer servers."
@@ -186,7 +205,7 @@ def _within(problem: Problem) -> str:
 
 def _more_reach(problem: Problem, needed: int, enough: bool) -> str:
     """`enough` says that some `needed` sites reach every station, which is a plan unless other rules bind."""
-    enough = enough and not problem.constraints.capped and problem.rules.max_moves is None
+    enough = enough and not problem.constraints.capped and not limits_change(problem)
     otherwise = "measure more links" if problem.rules.max_distance is None else "allow longer links"
     return more_servers(problem, max(needed, _servers_to_hold(problem)), otherwise, enough)
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from core.methods.compiling.decorators import warming_up
 from core.methods.qip import tuning
-from core.methods.qip.branching import USED, Node, children, rounded, scaled_loads
+from core.methods.qip.branching import USED, Node, children, period_loads, rounded
 from core.methods.qip.incumbent import Incumbent
-from core.methods.qip.master import Master, Solution
+from core.methods.qip.master import KEEPING, OPENING, STAYING, Master, Solution
 from core.methods.qip.pricing import Columns, Limits, enumerate_columns, price
 from core.methods.qip.set_partitioning import Goal, best_partition, pool_of
 from core.model.arrays import Flags, Floats
@@ -26,7 +26,8 @@ TOLERANCE = 1e-12  # A plan must be better by this share to count as better.
 class Priced(NamedTuple):
     """Duals, and what they prove: the links of a plan cost at least `bound` plus the reduced costs of its columns.
 
-    A column's reduced cost is its cost, less its stations' duals, less its site's dual. None is negative.
+    A column's reduced cost is its cost, less its stations' duals, less its site's dual, plus the dual for each
+    station that it reassigns. None is negative.
     """
 
     duals: Floats
@@ -45,11 +46,12 @@ class BranchAndPrice:
         self._unit = next((float(np.median(part)) for part in positive if len(part)), best.magnitude)
         self._costs = np.ascontiguousarray(costs / self._unit)
         self._demand = np.array([balance.demand for balance in best.balances])
+        self._side_demand = np.ascontiguousarray(np.hstack([balance.side_demand for balance in best.balances]))
         self._master, self._balances = Master(best.problem), best.balances
         self._dearest_links = float(np.where(best.usable, best.link_costs, 0).max(axis=1).sum()) / self._unit + 1
         self._open: list[tuple[float, int, Node]] = []
         self._serial = itertools.count()
-        duals = np.append(np.where(np.isfinite(nearby), nearby, 0).mean(axis=0) / self._unit, [0.0, 0.0])
+        duals = np.append(np.where(np.isfinite(nearby), nearby, 0).mean(axis=0) / self._unit, [0.0, 0.0, 0.0])
         root = Node(best.balances.widest, np.isfinite(self._costs), 0.0, duals, self._master.columns)
         with warming_up(self._run):
             self._partition(
@@ -83,7 +85,7 @@ class BranchAndPrice:
 
     def _push(self, node: Node, diving: bool = True) -> None:
         if (narrowed := self._narrowed(node)) is not None:
-            bound = node.link_bound * self._unit + self._balances.spread_cost(narrowed.box)
+            bound = node.link_bound * self._unit + self._balances.imbalance_cost(narrowed.box)
             (list.append if diving else heapq.heappush)(self._open, (bound, -next(self._serial), narrowed))
 
     def _narrowed(self, node: Node) -> Node | None:
@@ -94,7 +96,7 @@ class BranchAndPrice:
         return replace(node, box=box) if node.link_bound < self._most_for_links(replace(node, box=box)) else None
 
     def _most_for_links(self, node: Node) -> float:
-        return min(self._dearest_links, (self._cutoff - self._balances.spread_cost(node.box)) / self._unit)
+        return min(self._dearest_links, (self._cutoff - self._balances.imbalance_cost(node.box)) / self._unit)
 
     def _explore(self, start: Node) -> list[Node]:
         """What is left of a node after bounding it, and solving it outright if few columns can be of use."""
@@ -110,7 +112,8 @@ class BranchAndPrice:
         if self._run.over:
             return [node]
         thresholds = priced.site_duals + (self._most_for_links(node) - priced.bound)
-        pool = enumerate_columns(self._limits(node), priced.duals[:-2], thresholds, tuning.ENUMERATION_STEPS)
+        limits = self._charged(self._limits(node), priced.duals)
+        pool = enumerate_columns(limits, priced.duals[:OPENING], thresholds, tuning.ENUMERATION_STEPS)
         if pool is not None and self._partition(node, pool, priced, tuning.PARTITION_STEPS):
             return []
         reduced = self._reduced_costs(columns, priced)
@@ -118,7 +121,7 @@ class BranchAndPrice:
         inherited = columns.take(np.argsort(reduced, kind="stable")[: tuning.INHERITED_PER_STATION * self._problem.n])
         self._partition(node, inherited, priced, tuning.PARTITION_STEPS // 10)
         node = replace(node, duals=priced.duals, columns=inherited)
-        gap = self._cutoff - self._balances.spread_cost(node.box) - node.link_bound * self._unit
+        gap = self._cutoff - self._balances.imbalance_cost(node.box) - node.link_bound * self._unit
         if not (nodes := children(node, self._balances, columns.take(used), shares[used], gap)):
             self._best.offer(Plan(self._problem, node.usable.argmax(axis=0)))
         return nodes
@@ -126,7 +129,16 @@ class BranchAndPrice:
     def _limits(self, node: Node) -> Limits:
         ranges = [balance.load_range(band) for balance, band in zip(self._balances, node.box, strict=True)]
         least, most = np.array(ranges).transpose(1, 0, 2).copy()
-        return Limits(np.where(node.usable, self._costs, np.inf), self._demand, least, most)
+        sides = zip(self._balances, node.box, strict=True)
+        side_most = [each.side_limit(band) for each, band in sides for _ in range(each.side_demand.shape[1])]
+        costs = np.where(node.usable, self._costs, np.inf)
+        return Limits(
+            costs, self._demand, least, most, self._side_demand, np.reshape(side_most, (-1, len(costs))).T.copy()
+        )
+
+    def _charged(self, limits: Limits, duals: Floats) -> Limits:
+        """With the dual for a reassignment added to the cost of each link that is one."""
+        return limits._replace(costs=limits.costs + duals[STAYING] * self._master.leaving) if duals[STAYING] else limits
 
     def _generate_columns(self, node: Node) -> tuple[Priced, Solution | None]:
         """The best duals found, and the last solution of the linear program."""
@@ -160,18 +172,19 @@ class BranchAndPrice:
 
     def _price(self, limits: Limits, duals: Floats, steps: int) -> tuple[Priced, Columns]:
         """The Lagrangian bound of any duals, and the columns that they make attractive."""
-        site_duals, k = duals[-2] + duals[-1] * self._problem.constraints.earlier_site, self._problem.k
-        found, bounds = price(limits, duals[:-2], site_duals, steps)
+        site_duals, k = duals[OPENING] + duals[KEEPING] * self._problem.constraints.earlier_site, self._problem.k
+        found, bounds = price(self._charged(limits, duals), duals[:OPENING], site_duals, steps)
         gains = np.minimum(0.0, bounds - site_duals)
         # Make the duals feasible: the dual for opening falls until at most K sites gain, and their own stations pay.
         duals, fall = duals.copy(), np.partition(gains, k - 1)[k - 1]
-        duals[-2] += fall
-        duals[:-2] += np.minimum(0.0, gains - fall)
+        duals[OPENING] += fall
+        duals[:OPENING] += np.minimum(0.0, gains - fall)
         bound = float((duals - ROUNDING * np.abs(duals)) @ self._master.rhs)
         return Priced(duals, bound, site_duals + fall), found
 
     def _reduced_costs(self, columns: Columns, priced: Priced) -> Floats:
-        net = columns.costs(self._costs) - columns.members @ priced.duals[:-2]
+        net = columns.costs(self._costs) - columns.members @ priced.duals[:OPENING]
+        net += priced.duals[STAYING] * self._master.leavers(columns)
         return np.maximum(0.0, net - priced.site_duals[columns.site])
 
     def _partition(self, node: Node, columns: Columns, priced: Priced, steps: int) -> bool:
@@ -180,16 +193,21 @@ class BranchAndPrice:
         reduced = self._reduced_costs(columns, priced)
         order = np.argsort(reduced, kind="stable")
         columns = columns.take(order)
-        loads, kept = scaled_loads(balances, columns), problem.constraints.earlier_site[columns.site]
-        pool = pool_of(columns.members, reduced[order], columns.costs(self._costs), loads, kept)
+        changes = problem.constraints.earlier_site[columns.site], self._master.leavers(columns)
+        parts = [period_loads(balance, columns) for balance in balances]
+        pool = pool_of(columns.members, reduced[order], columns.costs(self._costs), parts, *changes)
+        totals = [each.peak_table.sum(axis=0) * (1.0 if each.one_size else np.nan) for each in balances]
         goal = Goal(
             k=problem.k,
             min_kept=problem.constraints.min_kept,
+            max_leaving=problem.constraints.max_leaving or 0,
+            by_peak=problem.by_peak,
             base=priced.bound,
             cutoff=self._cutoff / self._unit,
             prices=tuple(balance.price / self._unit for balance in balances),
             bands=np.array(node.box) + np.outer([balance.slack for balance in balances], [-1, 0, 0, 1]),
-            totals=np.array([balance.total if balance.one_size else np.nan for balance in balances]),
+            totals=np.concatenate(totals),
+            first_part=np.cumsum([0, *map(len, totals)]),
         )
         chosen, finished = best_partition(pool, goal, problem.n, steps)
         if chosen is None:
@@ -200,4 +218,5 @@ class BranchAndPrice:
 def _fitting(columns: Columns, limits: Limits) -> Flags:
     loads = limits.demand @ columns.members.T
     within = (loads >= limits.least[:, columns.site]) & (loads <= limits.most[:, columns.site])
-    return within.all(axis=0) & np.isfinite(columns.costs(limits.costs))
+    beside = (columns.members @ limits.side_demand <= limits.side_most[columns.site]).all(axis=1)
+    return within.all(axis=0) & beside & np.isfinite(columns.costs(limits.costs))

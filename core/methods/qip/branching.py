@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.methods.load_bands import Balances, Box
+from core.methods.load_bands import Balance, Balances, Box
 from core.methods.qip import tuning
 from core.methods.qip.pricing import Columns
 from core.model.arrays import Flags, Floats, Ints
@@ -26,9 +26,9 @@ class Node:
     columns: Columns
 
 
-def scaled_loads(balances: Balances, columns: Columns) -> Floats:
-    """Load × factor, with by territory and then load."""
-    return np.column_stack([columns.members @ each.demand * each.factor[columns.site] for each in balances])
+def period_loads(balance: Balance, columns: Columns) -> Floats:
+    """Load × factor, by territory and then column of `peak_table`."""
+    return columns.members @ balance.peak_table * balance.factor[columns.site, None]
 
 
 def children(node: Node, balances: Balances, used: Columns, shares: Floats, gap: float) -> list[Node]:
@@ -36,7 +36,8 @@ def children(node: Node, balances: Balances, used: Columns, shares: Floats, gap:
 
     There are none if every station has just one link left.
     """
-    extremes = [(loads.min(initial=np.inf), loads.max(initial=0.0)) for loads in scaled_loads(balances, used).T]
+    peaks = [period_loads(balance, used).max(axis=1) for balance in balances]
+    extremes = [(loads.min(initial=np.inf), loads.max(initial=0.0)) for loads in peaks]
     unpaid, boxes = balances.split(node.box, extremes) if len(shares) else (0.0, [])
     halves = [replace(node, box=box) for box in boxes]
     if unpaid > tuning.BAND_BRANCH_SHARE * gap:

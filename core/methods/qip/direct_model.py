@@ -27,7 +27,7 @@ def solve_direct(best: Incumbent) -> bool:
         objective = program.link_total(np.minimum(MAX_PRICE, scale * best.distance_costs[:, list(program.links)]))
         for number, balance in enumerate(best.balances):
             if balance.price > 0 and balance.total > 0:
-                objective += _spread_cost(program, balance, scale, number)
+                objective += (_peak_cost if best.problem.by_peak else _spread_cost)(program, balance, scale, number)
         program.model.setObjective(objective)
 
         def on_update(plan: Plan | None, bound: float) -> None:
@@ -43,6 +43,25 @@ def solve_direct(best: Incumbent) -> bool:
             program.model.setObjective(program.link_total(OBJECTIVE_SCALE * best.tie_costs[:, list(program.links)]))
             program.solve(best.plan, lambda plan, _: best.offer(plan), tuning.DIRECT_NODES_AFTER_PROOF)
     return finished
+
+
+def _peak_cost(program: AssignmentModel, balance: Balance, scale: float, number: int) -> pulp.LpAffineExpression:
+    """Bound every load in every period by a largest, and price its excess over the even share."""
+    model, whole = program.model, balance.whole and balance.total <= MAX_WHOLE_LOAD
+    unit = 1.0 if whole else balance.total / len(balance.demand)
+    _, even, high, top = (end / unit for end in balance.widest)
+    largest = model.add_variable(
+        f"largest_{number}", high, max(high, top), pulp.LpInteger if whole else pulp.LpContinuous
+    )
+    excess = model.add_variable(f"excess_{number}", 0)  # A variable, since HiGHS's bound would omit a constant.
+    model += excess >= largest - even
+    if whole:
+        program.start_values[largest] = lambda plan: plan.per_server(balance.peak_table).max()
+    for site in program.links:
+        for demand in program.in_time(balance.peak_table.T):
+            load = program.total(site, demand * balance.factor[site] / unit)
+            model += largest >= load + high * (1 - program.opened(site))
+    return min(MAX_PRICE, scale * balance.price * unit) * excess
 
 
 def _spread_cost(program: AssignmentModel, balance: Balance, scale: float, number: int) -> pulp.LpAffineExpression:

@@ -42,7 +42,7 @@ class Incumbent:
         self.most_for_ties = TIE_SHARE * self.magnitude if self.tie_costs.any() else 0.0
         self.link_costs = self.distance_costs + self.most_for_ties * self.tie_costs
         self.offer(start)
-        self.raise_bound(self.balances.spread_cost(self.balances.widest))
+        self.raise_bound(self.balances.imbalance_cost(self.balances.widest))
 
     @property
     def proved(self) -> bool:

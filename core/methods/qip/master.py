@@ -8,14 +8,17 @@ from numpy.typing import NDArray
 
 from core.methods.highs import own_thread
 from core.methods.qip.pricing import Columns
-from core.model.arrays import Floats
+from core.model.arrays import Floats, Ints
 from core.model.problem import Problem
 
 MAX_COST = 1e9  # Dearer columns would upset HiGHS. Its duals are only proposals, so the bound stays valid.
 
+# After a row for each station come these: open K servers, keep earlier servers, and reassign few stations.
+OPENING, KEEPING, STAYING = range(-3, 0)
+
 
 class Solution(NamedTuple):
-    """`duals` has a value for each station, one for opening K servers, and one for keeping earlier servers."""
+    """`duals` has a value for each row. Those for `KEEPING` and `STAYING` are not negative."""
 
     duals: Floats
     shares: Floats
@@ -24,15 +27,18 @@ class Solution(NamedTuple):
 
 
 class Master:
-    """Serve each station once, with K servers, enough of them at earlier sites.
+    """Serve each station once, with K servers, enough of them at earlier sites, and with few stations reassigned.
 
     Two artificial columns per row stabilise the duals in a box. That stops them from swinging, which otherwise takes
     hundreds of rounds, and it keeps the program feasible.
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.rhs = np.concatenate([np.ones(problem.n), [problem.k, problem.constraints.min_kept]])
-        self._earlier = problem.constraints.earlier_site
+        rules, earlier = problem.constraints, problem.constraints.earlier_server
+        self.rhs = np.concatenate([np.ones(problem.n), [problem.k, rules.min_kept, -(rules.max_leaving or 0)]])
+        # By site and then station: the links that count toward a limit on reassignments.
+        self.leaving = (earlier >= 0) & (earlier != np.arange(problem.n)[:, None]) & (rules.max_leaving is not None)
+        self._earlier, self._in_force = rules.earlier_site, np.array([rules.min_kept > 0, self.leaving.any()])
         self._highs, self._thread = highspy.Highs(), own_thread()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)
@@ -48,7 +54,8 @@ class Master:
         self.columns, self._seen = self._none, set()
         self._highs.clearModel()
         nothing = np.zeros(0, np.int32)
-        self._highs.addRows(rows, self.rhs, np.append(self.rhs[:-1], np.inf), 0, nothing, nothing, np.zeros(0))
+        upper = np.append(self.rhs[:KEEPING], [np.inf, np.inf])
+        self._highs.addRows(rows, self.rhs, upper, 0, nothing, nothing, np.zeros(0))
         self._add(np.zeros(count), self._artificial, self._artificial % rows, np.repeat([1.0, -1.0], rows))
 
     def add(self, columns: Columns, link_costs: Floats) -> int:
@@ -58,17 +65,23 @@ class Master:
         self._seen.update(keys)
         if count := len(new.site):
             self.columns = self.columns.join(new)
-            which, rows = np.nonzero(np.column_stack([new.members, np.ones(count, np.bool_), self._earlier[new.site]]))
+            entries = np.column_stack([new.members, np.ones(count), self._earlier[new.site], -self.leavers(new)])
+            which, rows = np.nonzero(entries)
             costs = np.minimum(new.costs(link_costs), MAX_COST)
             starts = np.searchsorted(which, np.arange(count))
-            self._add(costs, starts.astype(np.int32), rows.astype(np.int32), np.ones(len(rows)))
+            self._add(costs, starts.astype(np.int32), rows.astype(np.int32), entries[which, rows])
         return count
+
+    def leavers(self, columns: Columns) -> Ints:
+        """How many stations of each column count toward the limit on reassignments."""
+        return (columns.members & self.leaving[columns.site]).sum(axis=1)
 
     def solve(self, centre: Floats, width: float, seconds: float) -> Solution | None:
         """The optimum with the duals within `width` of `centre`. None if HiGHS did not reach it."""
         highs, count = self._highs, len(self._artificial)
         widths = np.full(len(centre), width)
-        widths[-2:] *= (len(centre) - 2) / self.rhs[-2]  # A server's dual is on the scale of a whole territory.
+        # A server's dual is on the scale of a whole territory.
+        widths[[OPENING, KEEPING]] *= len(self._earlier) / self.rhs[OPENING]
         highs.changeColsCost(count, self._artificial, np.concatenate([centre + widths, widths - centre]))
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         self._thread.submit(highs.run).result()
@@ -76,7 +89,7 @@ class Master:
             return None
         solution = highs.getSolution()
         duals, shares = np.array(solution.row_dual), np.array(solution.col_value)
-        duals[-1] = max(0.0, duals[-1]) if self.rhs[-1] else 0.0
+        duals[KEEPING:] = np.maximum(0.0, duals[KEEPING:]) * self._in_force
         return Solution(duals, shares[count:], highs.getObjectiveValue(), bool(shares[:count].max() > 1e-7))
 
     def _add(self, costs: Floats, starts: NDArray[np.int32], rows: NDArray[np.int32], values: Floats) -> None:

@@ -39,6 +39,8 @@ class Limits(NamedTuple):
     demand: Floats
     least: Floats  # Load of a server at each site.
     most: Floats
+    side_demand: Floats  # By station and then period: more loads, which have only an upper limit.
+    side_most: Floats  # By site and then period.
 
 
 class Workspace(NamedTuple):
@@ -52,6 +54,7 @@ class Workspace(NamedTuple):
     reduced: Floats  # By depth, as are the loads: the sum over the items taken.
     memory: Floats
     queries: Floats
+    side_room: Floats  # By depth and then period: what is left of `side_most`.
 
 
 class Subproblem(NamedTuple):
@@ -69,21 +72,24 @@ class Subproblem(NamedTuple):
 
 def price(limits: Limits, duals: Floats, thresholds: Floats, steps: int) -> tuple[Columns, Floats]:
     """The best few columns of each site that are below its threshold, within `steps` each; and `Workspace.bounds`."""
-    work = _workspace(len(duals), COLUMNS_PER_SITE * len(duals))
+    work = _workspace(limits, COLUMNS_PER_SITE * len(duals))
     count = _search_sites(limits, duals, thresholds, True, steps, room_for(len(duals) + LOADS), work)
     return work.found.take(slice(count)), work.bounds
 
 
 def enumerate_columns(limits: Limits, duals: Floats, thresholds: Floats, steps: int) -> Columns | None:
     """All the columns below the thresholds, or None if they take more room or more steps than there are."""
-    work = _workspace(len(duals), MAX_ENUMERATED)
+    work = _workspace(limits, MAX_ENUMERATED)
     count = _search_sites(limits, duals, thresholds, False, steps, room_for(len(duals) + LOADS), work)
     return None if count < 0 else work.found.take(slice(count))
 
 
-def _workspace(n: int, room: int) -> Workspace:
+def _workspace(limits: Limits, room: int) -> Workspace:
+    n, periods = limits.side_demand.shape
     found = Columns(np.empty(room, np.int64), np.empty((room, n), np.bool_))
-    return Workspace(found, np.full(n, math.inf), *np.zeros((2, n + 1), np.int64), *np.zeros((4, n + 1)))
+    (order, place), (running, reduced, memory, queries) = np.zeros((2, n + 1), np.int64), np.zeros((4, n + 1))
+    side_room = np.zeros((n + 1, periods))
+    return Workspace(found, np.full(n, math.inf), order, place, running, reduced, memory, queries, side_room)
 
 
 @lean_kernel
@@ -96,6 +102,8 @@ def _search_sites(
         most = (limits.most[0, site] - limits.demand[0, site], limits.most[1, site] - limits.demand[1, site])
         if limits.costs[site, site] == math.inf or most[0] < max(0, least[0]) or most[1] < max(0, least[1]):
             continue
+        if not _take_side(limits.side_demand, site, limits.side_most, site, work.side_room, ZERO):
+            continue
         size = _gather(limits, duals, site, most, items)
         put(items, size, 0.0, (most[0] - least[0], 0.0), site)
         put(items, size + 1, 0.0, (0.0, most[1] - least[1]), site)
@@ -107,7 +115,7 @@ def _search_sites(
         work.bounds[site] = base + gain
         if base + gain < thresholds[site]:
             sub = Subproblem(site, size, load_duals, least, most, own, base, thresholds[site])
-            count, left = _search_subsets(sub, best, steps, items, work, count)
+            count, left = _search_subsets(sub, best, steps, limits.side_demand, items, work, count)
             if not best:
                 steps = left
                 if left <= 0:
@@ -148,7 +156,7 @@ def _sort_useful(items: Items, count: int, load_duals: Pair, allowance: float, w
 
 @inlined
 def _search_subsets(
-    sub: Subproblem, best: bool, steps: int, items: Items, work: Workspace, first: int
+    sub: Subproblem, best: bool, steps: int, side_demand: Floats, items: Items, work: Workspace, first: int
 ) -> tuple[int, int]:
     """Record columns from row `first` on. Returns the next free row, and the steps left (none if it gave up)."""
     negative, lightest, heaviest = _item_ranges(items, work, sub.size)
@@ -176,13 +184,25 @@ def _search_subsets(
             continue
         item, work.place[depth] = work.order[place], place + 1
         memory, queries = memory + items.memory[item], queries + items.queries[item]
-        if memory <= sub.most[0] and queries <= sub.most[1]:
+        if memory > sub.most[0] or queries > sub.most[1]:
+            continue
+        if _take_side(side_demand, items.station[item], work.side_room, depth, work.side_room, depth + 1):
             depth, arrived = depth + 1, True
             work.place[depth], work.reduced[depth] = place + 1, work.reduced[depth - 1] + items.steps[item]
             work.memory[depth], work.queries[depth] = memory, queries
     if depth < 0:
         work.bounds[sub.site] = threshold
     return first + (min(recorded, COLUMNS_PER_SITE) if best else recorded), steps
+
+
+@inlined
+def _take_side(side_demand: Floats, station: int, before: Floats, row: int, after: Floats, next_row: int) -> bool:
+    """Whether the station fits in a row of room, in every period. If so, `after` has what it leaves."""
+    for period in range(side_demand.shape[1]):
+        after[next_row, period] = left = before[row, period] - side_demand[station, period]
+        if left < 0:
+            return False
+    return True
 
 
 @inlined

@@ -1,6 +1,6 @@
 """Sharing the time between QIP's two models."""
 
-from core.methods.feasibility.proofs import site_conflict
+from core.methods.feasibility.proofs import site_conflict, too_many_reassigned
 from core.methods.qip import tuning
 from core.methods.qip.branch_and_price import BranchAndPrice
 from core.methods.qip.direct_model import solve_direct
@@ -12,7 +12,7 @@ from core.run import Run
 
 def prove(problem: Problem, run: Run, start: Plan | None, shows_plans: bool = True) -> tuple[Plan | None, bool]:
     """The best plan found, if any, and whether the search ran to its end."""
-    if site_conflict(problem) is not None:
+    if site_conflict(problem) or too_many_reassigned(problem):
         return None, True
     best = Incumbent(problem, run, start, shows_plans)
     large = problem.n > tuning.LARGE_TERRITORY * problem.k

@@ -18,8 +18,10 @@ class Pool(NamedTuple):
     stations: Ints
     reduced: Floats
     cost: Floats
-    loads: Floats  # Load × factor, by column and then load.
+    parts: Floats  # Load × factor, by column and then part: a load in one of the periods that the objective weighs.
+    loads: Floats  # By column and then load: the largest of its parts.
     kept: Ints  # 1 where the server stands at a site of the earlier plan.
+    leavers: Ints  # How many of the stations count toward a limit on reassignments.
 
 
 class Goal(NamedTuple):
@@ -27,11 +29,14 @@ class Goal(NamedTuple):
 
     k: int
     min_kept: int
+    max_leaving: int
+    by_peak: bool  # Then a band's `low` is the even share, and a small load costs nothing.
     base: float
     cutoff: float
-    prices: tuple[float, ...]  # Of each load's spread. A tuple's length is known when compiling.
+    prices: tuple[float, ...]  # Of each load's imbalance. A tuple's length is known when compiling.
     bands: Floats  # Bottom, low, high and top of each load.
-    totals: Floats  # Of each load over the servers; NaN where that depends on their sizes.
+    totals: Floats  # Of each part over the servers; NaN where that depends on their sizes.
+    first_part: Ints  # Of each load, and the end of the last one's.
 
 
 class Stack(NamedTuple):
@@ -43,29 +48,35 @@ class Stack(NamedTuple):
     station: Ints  # The one whose column is being chosen.
     chosen: Ints
     spent: Floats  # Reduced costs so far.
-    band: Floats  # Per load: the smallest and the largest that the plan must pay for, and the total still to serve.
+    leavers: Ints  # So far.
+    band: Floats  # Per load: the smallest and the largest that the plan must pay for.
+    left: Floats  # Per part: the total still to serve.
     share: Floats  # The least reduced cost that each station can bear.
     options: Ints  # How many candidates hold each station.
 
 
-def pool_of(members: Flags, reduced: Floats, cost: Floats, loads: Floats, kept: Flags) -> Pool:
+def pool_of(members: Flags, reduced: Floats, cost: Floats, parts: list[Floats], kept: Flags, leavers: Ints) -> Pool:
+    """`parts` has a table for each load."""
     padded = np.zeros((len(members), -(-members.shape[1] // 64) * 64), np.bool_)
     padded[:, : members.shape[1]] = members
     masks = np.packbits(padded, axis=1, bitorder="little").view("<i8")
     starts = np.concatenate([[0], np.cumsum(members.sum(axis=1))])
     stations = np.flatnonzero(members) % members.shape[1]
-    return Pool(masks, starts, stations, reduced, cost, np.ascontiguousarray(loads), kept.astype(np.int64))
+    joined = np.ascontiguousarray(np.hstack(parts))
+    loads = np.ascontiguousarray(np.column_stack([table.max(axis=1) for table in parts]))
+    return Pool(masks, starts, stations, reduced, cost, joined, loads, kept.astype(np.int64), leavers)
 
 
 def best_partition(pool: Pool, goal: Goal, n: int, steps: int) -> tuple[Ints | None, bool]:
     """The columns of the best plan found below the cutoff, if any, and whether the search ran to its end."""
     depths = goal.k + 1
-    size, cursor, station, chosen = np.zeros((4, depths), np.int64)
-    candidates, band = np.empty((depths, len(pool.cost)), np.int64), np.zeros((depths, len(goal.prices), 3))
+    size, cursor, station, chosen, leavers = np.zeros((5, depths), np.int64)
+    candidates, band = np.empty((depths, len(pool.cost)), np.int64), np.zeros((depths, len(goal.prices), 2))
     spent, share, options = np.zeros(depths), np.zeros((depths, n)), np.zeros(n, np.int64)
-    stack = Stack(candidates, size, cursor, station, chosen, spent, band, share, options)
+    left = np.zeros((depths, len(goal.totals)))
+    stack = Stack(candidates, size, cursor, station, chosen, spent, leavers, band, left, share, options)
     stack.candidates[0], stack.size[0] = np.arange(len(pool.cost)), len(pool.cost)
-    stack.band[0] = np.column_stack([goal.bands[:, 1:3], goal.totals])
+    stack.band[0], stack.left[0] = goal.bands[:, 1:3], goal.totals
     best = np.full(goal.k, -1)
     finished = _search(pool, goal, stack, steps, best)
     return (best if best[0] >= 0 else None), finished
@@ -147,16 +158,18 @@ def _take(pool: Pool, goal: Goal, stack: Stack, depth: int) -> bool:
     """Fill in the next depth's costs and loads. False if the other servers cannot hold what is left."""
     column, others = stack.chosen[depth], goal.k - depth - 1
     stack.spent[depth + 1] = stack.spent[depth] + pool.reduced[column]
+    stack.leavers[depth + 1] = stack.leavers[depth] + pool.leavers[column]
     for load in range(len(goal.prices)):
-        own = pool.loads[column, load]
-        left = stack.band[depth, load, 2] - own
-        mean = left / others if others and not math.isnan(left) else own
-        if mean < goal.bands[load, 0] or mean > goal.bands[load, 3]:
-            return False
-        stack.band[depth + 1, load, 0] = min(stack.band[depth, load, 0], own, mean)
-        stack.band[depth + 1, load, 1] = max(stack.band[depth, load, 1], own, mean)
-        stack.band[depth + 1, load, 2] = left
-    return True
+        low, high = stack.band[depth, load, 0], stack.band[depth, load, 1]
+        for part in range(goal.first_part[load], goal.first_part[load + 1]):
+            own = pool.parts[column, part]
+            stack.left[depth + 1, part] = left = stack.left[depth, part] - own
+            mean = left / others if others and not math.isnan(left) else own
+            if mean > goal.bands[load, 3] or (mean < goal.bands[load, 0] and not goal.by_peak):
+                return False
+            low, high = low if goal.by_peak else min(low, own, mean), max(high, own, mean)
+        stack.band[depth + 1, load, 0], stack.band[depth + 1, load, 1] = low, high
+    return stack.leavers[depth + 1] <= goal.max_leaving
 
 
 @inlined
@@ -177,12 +190,12 @@ def _filter(pool: Pool, goal: Goal, stack: Stack, depth: int, allowance: float) 
         slot += 1
         for word in range(pool.masks.shape[1]):
             overlap |= pool.masks[column, word] & pool.masks[chosen, word]
-        if overlap:
+        if overlap or pool.leavers[column] > goal.max_leaving - stack.leavers[depth + 1]:
             continue
         cost = pool.reduced[column]
         for load in range(len(goal.prices)):
             own, low, high = pool.loads[column, load], stack.band[depth + 1, load, 0], stack.band[depth + 1, load, 1]
-            cost += goal.prices[load] * max(0.0, own - high, low - own)
+            cost += goal.prices[load] * max(0.0, own - high, 0.0 if goal.by_peak else low - own)
         stack.candidates[depth + 1, count] = column
         count += cost < allowance
     stack.size[depth + 1] = count
@@ -203,5 +216,5 @@ def _plan_cost(pool: Pool, goal: Goal, stack: Stack) -> float:
         for level in range(goal.k):
             smallest = min(smallest, pool.loads[stack.chosen[level], load])
             largest = max(largest, pool.loads[stack.chosen[level], load])
-        cost += goal.prices[load] * (largest - smallest)
+        cost += goal.prices[load] * max(0.0, largest - (goal.bands[load, 1] if goal.by_peak else smallest))
     return cost if served == len(stack.options) and kept >= goal.min_kept else math.inf

@@ -1,0 +1,95 @@
+"""How many stations must leave their earlier server, whatever the plan."""
+
+import numpy as np
+
+from core.methods.feasibility.capacity import usable_sites
+from core.model.arrays import Flags, Ints
+from core.model.loads import Load
+from core.model.plan import Plan
+from core.model.problem import Problem
+
+
+class Leavers:
+    """The stations that cannot stay, at any K."""
+
+    def __init__(self, problem: Problem) -> None:
+        constraints, rows = problem.constraints, np.arange(problem.n)
+        earlier = constraints.earlier_server
+        self._problem, self._usable = problem, usable_sites(problem)
+        self._allowance = constraints.max_leaving or 0
+        self._gone = (problem.rules.max_reassigned or 0) - self._allowance
+        self._barred = (earlier >= 0) & ~self._usable[earlier]  # Their server cannot stay open.
+        self._too_far = (earlier >= 0) & ~self._barred & np.isinf(problem.link_cost(rows, np.maximum(earlier, 0)))
+        self._hosts = (earlier >= 0) & ~self._barred & ~self._too_far & constraints.required & (earlier != rows)
+        self._forced = self._barred | self._too_far | self._hosts
+        self._may_stay = (earlier >= 0) & ~self._forced
+        # By site: the most stations that stay if it is open.
+        self._stay = np.min([self._fitting(load) for load in constraints.loads], axis=0)
+        self._crowded_out = int(self._may_stay.sum() - self._stay.sum())
+        self._free = self._usable & (~self._may_stay | (earlier == rows))  # A server there moves no other station.
+
+    @property
+    def least_by_k(self) -> Ints:
+        """For each K from 0 to N: no plan reassigns fewer stations."""
+        required, ks = self._problem.constraints.required, np.arange(self._problem.n + 1)
+        staying = np.cumsum(np.append(self._stay[required].sum(), np.sort(self._stay[~required])[::-1]))
+        by_closing = self._may_stay.sum() - staying[np.maximum(0, ks - required.sum())]
+        return self._gone + self._forced.sum() + np.maximum(by_closing, ks - self._free.sum())
+
+    @property
+    def extensible(self) -> int:
+        """Below this K, a plan stays within the limit when one more station serves itself."""
+        constraints = self._problem.constraints
+        if self._problem.rules.max_moves is not None and (constraints.earlier_site & self._usable & ~self._free).any():
+            return 0
+        # Past the free sites, the next server takes a spare reassignment, or stands at a station that has used one.
+        spare = self._allowance - self._forced.sum() - (self._may_stay & ~self._usable).sum()
+        return int(self._free.sum() + max(0, spare))
+
+    def causes(self) -> str:
+        """Why so many must leave at the problem's K."""
+        k = self._problem.k
+        counts = {
+            "whose server's station is gone": self._gone,
+            "whose server's site is forbidden or too small": self._barred.sum(),
+            "out of their server's reach": self._too_far.sum(),
+            "at a newly required site": self._hosts.sum(),
+            "that their server has no room for": self._crowded_out,
+        }
+        rest = self.least_by_k[k] - sum(counts.values())
+        change = "at the site of a new server" if k > self._free.sum() else "whose server must close"
+        counts[f"{change}, since K is {k:,}"] = rest
+        return "; ".join(f"{amount:,} {cause}" for cause, amount in counts.items() if amount)
+
+    def plan(self) -> Plan:
+        """The sites that keep most stations, with the others on the nearest. It may break a rule."""
+        from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
+
+        problem, constraints, points = self._problem, self._problem.constraints, self._problem.stations.points
+        keys = (~self._free, ~constraints.earlier_site, -self._stay, ~constraints.required, ~self._usable)
+        sites = np.lexsort(keys)[: problem.k]
+        stays = self._may_stay & np.isin(constraints.earlier_server, sites)
+        server_of = np.where(stays, constraints.earlier_server, sites[KDTree(points[sites]).query(points)[1]])
+        server_of[sites] = sites
+        return Plan(problem, server_of)
+
+    def _fitting(self, load: Load) -> Ints:
+        """By site: how many of its earlier stations fit beside its own, if it keeps the lightest in each period."""
+        earlier, rows = self._problem.constraints.earlier_server, np.arange(self._problem.n)
+        counts = np.bincount(earlier[self._may_stay], minlength=len(rows))
+        guests: Flags = self._may_stay & (earlier != rows)
+        if load.capped and guests.any():
+            by_site = rows[guests][np.argsort(earlier[guests], kind="stable")]
+            sites, starts = np.unique(earlier[by_site], return_index=True)
+            for site, members in zip(sites.tolist(), np.split(by_site, starts[1:]), strict=True):
+                held = load.by_period[site] + np.cumsum(np.sort(load.by_period[members], axis=0), axis=0)
+                counts[site] -= (held > load.limit[site] * (1 + 1e-12)).any(axis=1).sum()
+        return counts
+
+
+def counts_allowed(problem: Problem) -> range:
+    """The K that the limit on reassignments may allow. It is empty if there is none."""
+    if problem.rules.max_reassigned is None:
+        return range(1, problem.n + 1)
+    allowed = 1 + np.flatnonzero(Leavers(problem).least_by_k[1:] <= problem.rules.max_reassigned)
+    return range(allowed[0], allowed[-1] + 1) if len(allowed) else range(0)
