@@ -6,4 +6,5 @@ _FOLDER = Path(__file__).parent
 
 LARGE_STATIONS = _FOLDER / "generated_stations.txt"
 LARGE_COUNTS = _FOLDER / "generated_counts.csv"
+HOURLY_COUNTS = _FOLDER / "generated_hours.csv"
 SMALL_STATIONS = _FOLDER / "generated_small.csv"

@@ -7,13 +7,26 @@ import random
 from pathlib import Path
 from typing import NamedTuple
 
-from sample_data import LARGE_COUNTS, LARGE_STATIONS, SMALL_STATIONS
+from sample_data import HOURLY_COUNTS, LARGE_COUNTS, LARGE_STATIONS, SMALL_STATIONS
 from sample_data.routes import ROUTES, Route
 
 SEED = 1907
 LARGE, SMALL = 1907, 30
 DOWNTOWN = (34.05, -118.25)
 MILES_PER_DEGREE = 69.1
+# Business districts, and the miles over which each fades into homes.
+OFFICES = (
+    (DOWNTOWN, 3.5),
+    ((34.05, -118.44), 2.5),
+    ((33.92, -118.38), 2.5),
+    ((34.16, -118.31), 2.0),
+    ((34.15, -118.14), 2.0),
+    ((33.80, -117.89), 2.0),
+    ((33.68, -117.85), 3.5),
+)
+# Each hour's queries from midnight on, as a percentage of the busiest hour's.
+OFFICE_DAY = (4, 3, 3, 3, 4, 8, 18, 42, 72, 92, 100, 97, 84, 90, 93, 86, 72, 52, 30, 17, 11, 8, 6, 5)
+HOME_DAY = (22, 12, 8, 6, 6, 10, 24, 42, 36, 26, 22, 22, 26, 25, 26, 32, 44, 62, 82, 95, 100, 88, 66, 40)
 RAMP_SHARE = 0.25  # Ramp stations share the position of the mainline station before them, as in PeMS.
 PEMS_HEADER = (
     "ID Fwy Dir District County City State_PM Abs_PM Latitude Longitude Length Type Lanes Name "
@@ -45,9 +58,14 @@ def generate() -> dict[Path, bytes]:
     numbered = list(enumerate(stations, start=9_000_001))
     mainline = [entry for entry in numbered if entry[1].kind == "ML"]
     small = [mainline[(2 * step + 1) * len(mainline) // (2 * SMALL)] for step in range(SMALL)]
+    days = [(number, _day(station, rng)) for number, station in numbered]
     files = {
         LARGE_STATIONS: [PEMS_HEADER.replace(" ", "\t"), *(_pems_row(*entry) for entry in numbered)],
         LARGE_COUNTS: ["ID,queries", *(f"{number},{station.queries}" for number, station in numbered)],
+        HOURLY_COUNTS: [
+            ",".join(["ID", *(f"h{hour:02}" for hour in range(24))]),
+            *(",".join(map(str, [number, *day])) for number, day in days),
+        ],
         SMALL_STATIONS: [
             "station_id,name,latitude,longitude,memory_gb,queries",
             *(f"{number},{s.name},{s.latitude:.6f},{s.longitude:.6f},32,{s.queries}" for number, s in small),
@@ -82,6 +100,15 @@ def _along(route: Route, n: int, rng: random.Random) -> list[Station]:
         queries = min(900, 2 + int(rng.lognormvariate(busyness, 0.95)))
         stations.append(Station(route, rng.choice(route.directions), mile, latitude, longitude, "ML", queries))
     return stations
+
+
+def _day(station: Station, rng: random.Random) -> list[int]:
+    """Its queries in each hour. Offices peak in the morning and homes in the evening; many stations see both."""
+    position = station.latitude, station.longitude
+    nearness = max(math.exp(-((_miles(position, centre) / miles) ** 2) / 2) for centre, miles in OFFICES)
+    offices = rng.betavariate(0.3 + 1.2 * nearness, 1.0 - 0.7 * nearness)
+    shape = (offices * office + (1 - offices) * home for office, home in zip(OFFICE_DAY, HOME_DAY, strict=True))
+    return [round(station.queries * percent / 100 * rng.uniform(0.9, 1.1)) for percent in shape]
 
 
 def _pems_row(number: int, station: Station) -> str:

@@ -1,12 +1,12 @@
 import pandas as pd
 
-from sample_data import LARGE_COUNTS, LARGE_STATIONS, SMALL_STATIONS
+from sample_data import HOURLY_COUNTS, LARGE_COUNTS, LARGE_STATIONS, SMALL_STATIONS
 from sample_data.generate import generate
 
 
 def test_the_script_reproduces_the_committed_files():
     files = generate()
-    assert set(files) == {LARGE_STATIONS, LARGE_COUNTS, SMALL_STATIONS}
+    assert set(files) == {LARGE_STATIONS, LARGE_COUNTS, HOURLY_COUNTS, SMALL_STATIONS}
     for path, contents in files.items():
         assert path.read_bytes().splitlines() == contents.splitlines()
 
