@@ -1,5 +1,6 @@
 """The charts, as Altair specifications. Nothing here calls Streamlit's commands."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import altair as alt
@@ -8,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 import core
-from dashboard.tables import LABELS
+from dashboard.tables import EXCESSES, LABELS
 
 # From the map's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, GREY = "#2b86c0", "#e69f00", "#009e73", "#8b939e"
@@ -99,7 +100,9 @@ def by_method(frame: pd.DataFrame, column: str) -> alt.LayerChart:
         tooltip=[alt.Tooltip("method:N", title="Method"), _tip(column)],
     )
     bars = base.mark_bar(cornerRadiusEnd=3).encode(color=alt.condition("datum.best", alt.value(BLUE), alt.value(GREY)))
-    return bars + base.mark_text(align="left", dx=4, color=GREY).encode(text=alt.Text(f"{column}:Q", format=",.3~r"))
+    return bars + base.mark_text(align="left", dx=4, color=GREY).encode(
+        text=alt.Text(f"{column}:Q", format=_format(column, ",.3~r"))
+    )
 
 
 def against_k(frame: pd.DataFrame, column: str) -> alt.LayerChart:
@@ -109,15 +112,15 @@ def against_k(frame: pd.DataFrame, column: str) -> alt.LayerChart:
             "k:Q", title="Servers (K)", scale=alt.Scale(zero=False, nice=False, padding=14), axis={"tickMinStep": 1}
         )
     )
-    figure = base.encode(y=alt.Y(f"{column}:Q", title=None))
+    figure = base.encode(y=_height(column))
     knee = base.transform_filter("datum.knee").mark_rule(color=ORANGE, strokeDash=[5, 3], strokeWidth=2)
     points = _clickable(figure, color=BLUE).encode(tooltip=[_tip("k"), _tip(column)])
     return knee + figure.mark_line(color=BLUE) + points
 
 
-def trade_off(frame: pd.DataFrame, distance: str, column: str) -> alt.Chart:
-    """One spread against mean distance, with a point for each plan."""
-    terms = [distance, "memory_spread_gb", "query_spread"]
+def trade_off(frame: pd.DataFrame, distance: str, column: str, imbalances: Sequence[str]) -> alt.Chart:
+    """One of the imbalances against mean distance, with a point for each plan."""
+    terms = [distance, *imbalances]
     kinds = ["No other plan beats it", "Beaten on all three"]
     data = frame[["row", "weights", *terms]].assign(kind=np.where(frame.on_frontier, *kinds))
     data = data.iloc[np.argsort(frame.on_frontier, kind="stable")]  # The unbeaten are drawn on top.
@@ -129,7 +132,7 @@ def trade_off(frame: pd.DataFrame, distance: str, column: str) -> alt.Chart:
             scale=alt.Scale(zero=False, nice=False, padding=14),
             axis={"tickCount": 6},
         ),
-        y=alt.Y(f"{column}:Q", title=None),
+        y=_height(column),
         color=alt.Color("kind:N", scale=alt.Scale(domain=kinds, range=[BLUE, GREY]), legend=legend),
         shape=alt.Shape("kind:N", scale=alt.Scale(domain=kinds, range=["circle", "cross"]), legend=legend),
         tooltip=[alt.Tooltip("weights:N", title=LABELS["weights"]), *map(_tip, terms)],
@@ -142,4 +145,12 @@ def _clickable(chart: alt.Chart, **style: Any) -> alt.Chart:
 
 
 def _tip(column: str, title: str | None = None) -> alt.Tooltip:
-    return alt.Tooltip(f"{column}:Q", title=title or LABELS[column], format=DIGITS)
+    return alt.Tooltip(f"{column}:Q", title=title or LABELS[column], format=_format(column, DIGITS))
+
+
+def _height(column: str) -> alt.Y:
+    return alt.Y(f"{column}:Q", title=None, axis=alt.Axis(format="~%") if column in EXCESSES else alt.Undefined)
+
+
+def _format(column: str, usual: str) -> str:
+    return ".1%" if column in EXCESSES else usual

@@ -1,6 +1,7 @@
 """Tables in a planner's words. Cells show text as typed."""
 
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -22,7 +23,11 @@ LABELS = {
     "memory_gb": "Memory (GB)",
     "queries": "Queries",
     "memory_used": "Memory used",
-    "queries_used": "Query capacity used",
+    "summed_queries": "Queries in all",
+    "own_peak_queries": "Peak queries",
+    "peak_period": "Peak period",
+    "balance": "Balance",
+    "query_capacity_used": "Query capacity used",
     "distance_km": "Distance (km)",
     "measured_distance": "Measured distance",
     "objective": "Objective",
@@ -35,6 +40,8 @@ LABELS = {
     "memory_std": "Memory deviation (GB)",
     "query_std": "Query deviation (queries)",
     "query_peak_ratio": "Busiest server (of mean)",
+    "query_excess": "Busiest server, over an even share",
+    "memory_excess": "Fullest server, over an even share",
     "seconds": "Time (s)",
     "status": "Status",
     "stranded": "No backup",
@@ -47,7 +54,8 @@ LABELS = {
     "earlier_server_id": "Was with",
 }
 MAX_ROWS = 15_000  # A table is sent again with each improved plan.
-PERCENTAGES = ("query_peak_ratio", "peak_ratio", "memory_used", "queries_used")
+EXCESSES = ("query_excess", "memory_excess")
+PERCENTAGES = ("query_peak_ratio", "peak_ratio", "memory_used", "query_capacity_used", *EXCESSES)
 DECIMALS = {"latitude": 5, "longitude": 5, "seconds": 2, "objective": 4, "comprehensive": 3}
 
 
@@ -73,11 +81,11 @@ def table(
 
 
 def _column(name: str, values: pd.Series) -> Any:
-    label = LABELS.get(name, name)
+    label = LABELS.get(name) or re.sub("^queries_", "Queries, ", name)
     if not pd.api.types.is_numeric_dtype(values):
         return st.column_config.TextColumn(label)
     if name in PERCENTAGES:
-        return st.column_config.NumberColumn(label, format="%,.0f%%")
+        return st.column_config.NumberColumn(label, format="%,.1f%%" if name in EXCESSES else "%,.0f%%")
     return st.column_config.NumberColumn(label, format=f"%,.{DECIMALS.get(name) or _decimals(values)}f")
 
 

@@ -19,6 +19,12 @@ ROLE_NAMES = {
     "count_id": "Station ID, in the counts",
     "period": "Time or period",
 }
+# What the controls call the values of an option, by its flag.
+CHOICES = {
+    "balance": {"spread": "Even out all servers", "peak": "Relieve the busiest"},
+    "period": {"hour": "By the hour", "hour-of-week": "By the hour of the week", "each": "By each value or column"},
+    "date-order": {"day-first": "Day first", "month-first": "Month first", "year-first": "Year first"},
+}
 NO_COLUMN = "(no column)"
 _PLACES = {"read_stations": "on the Data page", "Problem": "under Method and seed", "Rules": "under Rules"}
 # The label of the control for each option that a remedy can name, and where it is.
@@ -28,9 +34,11 @@ CONTROLS = {
     "method": ("Method", "under Method and seed"),
     "bound": ("Compute bound", "above the map"),
     **{option.flag: (option.label, _PLACES[option.of]) for option in core.OPTIONS.values()},
+    "balance": (core.OPTIONS["balance"].label, "in the sidebar"),
 }
 
 # A word that Markdown leaves alone: letters and digits, joined and ended by harmless punctuation.
+_CLOCK = re.compile(r"\(?\d\d:\d\d[.,;:)]?")
 _LETTERS = r"[^\x00-\x2f\x3a-\x40\x5b-\x60\x7b-\x7f]+"
 _PLAIN_WORD = re.compile(rf"""["'(]*-{{0,2}}{_LETTERS}(?:[-_.,/'=]{_LETTERS})*[%"'.,;:)?!]*""")
 
@@ -58,12 +66,13 @@ def _control(remedy: core.Remedy, beside_controls: bool) -> str:
         label = f"Keep where {key} is"
     if option == "method" and value is not None:
         value = method_name(value)
+    value = value and CHOICES.get(option, {}).get(value, value)
     setting = "" if value is None else f' set to "{value or NO_COLUMN}"'
     return f'"{label}"{setting}' + ("" if beside_controls and place == "on the Data page" else f" {place}")
 
 
 def _word(word: str) -> str:
-    if _PLAIN_WORD.fullmatch(word) and "www." not in word.lower():
+    if (_PLAIN_WORD.fullmatch(word) or _CLOCK.fullmatch(word)) and "www." not in word.lower():
         return word
     fence = "`" * (1 + max(map(len, re.findall("`+", word)), default=0))
     return f"{fence} {word} {fence}" if "`" in word else f"{fence}{word}{fence}"

@@ -6,14 +6,14 @@ import pandas as pd
 import streamlit as st
 
 import core
-from dashboard import charts
+from dashboard import charts, peaks
 from dashboard.maps import deck, scenes
 from dashboard.maps.camera import fit, positions
 from dashboard.maps.legend import legend
 from dashboard.panels import study
 from dashboard.panels.map_view import layer_switches
 from dashboard.session import Session, current
-from dashboard.tables import LABELS, table
+from dashboard.tables import EXCESSES, LABELS, table
 from dashboard.window import window
 from dashboard.wording import count, method_name, shares
 from dashboard.workspace.inputs import read
@@ -26,12 +26,16 @@ WHY_WITHOUT_RULES = "The baselines cannot honour most rules."
 RULE_ROLES = ("site_role", "memory_capacity", "query_capacity")
 
 
-def draw_figures(frame: pd.DataFrame) -> None:
-    figures = ["objective", study.distance_column(frame), "memory_std", "query_std", "comprehensive", "seconds"]
+def draw_figures(frame: pd.DataFrame, problem: core.Problem) -> None:
+    busiest = EXCESSES if problem.by_peak or problem.stations.periods else ()
+    deviations = ["memory_std", "query_std", "comprehensive"]
+    figures = ["objective", study.distance_column(frame), *busiest, *deviations, "seconds"]
     table(frame[["method", *figures, "status"]], alt="The methods' figures")
     st.caption(
         "Lower is better throughout. A deviation is the standard deviation of the servers' loads. The comprehensive "
         "metric is the mean of distance and the two deviations, each divided by its largest value among these plans."
+        + " The busiest server is taken in its busiest period, and the deviation over the sums."
+        * bool(problem.stations.periods)
     )
     if len(frame) == 1:
         return
@@ -106,19 +110,21 @@ def compare(session: Session, case: Case) -> None:
     invitation = "Each method solves the problem in the sidebar. One that does not fit it is listed with the reason."
     if (finished := study.outcome(case, runner, outdated, invitation)) is None:
         return
-    frame, used = study.frame_of(finished.study), finished.case
+    frame, used = peaks.with_excesses(study.frame_of(finished.study), finished.study), finished.case
+    problem = finished.study.results[0].problem
     weights = shares(used.settings.weights)
     st.markdown(
         f"**{count(frame.k[0], 'server')}** · weights {weights} on memory, queries and distance"
+        + (", to relieve the busiest server" if problem.by_peak else "")
         + (", **without the rules**" if has_rules(case) and not has_rules(used) else "")
     )
     if len(frame) > 1:
-        draw_figures(frame)
+        draw_figures(frame, problem)
         draw_maps(session, finished, frame)
         return
     way_out = f"{WHY_WITHOUT_RULES} Try **Compare without the rules**." if has_rules(used) and len(chosen) > 1 else ""
     st.info(f"With only one plan, there is nothing to compare. {way_out}", icon=":material/info:")
-    draw_figures(frame)
+    draw_figures(frame, problem)
     st.button("Open this plan", icon=":material/map:", on_click=partial(study.open_plan, session, runner, 0))
 
 

@@ -4,12 +4,14 @@ import numpy as np
 import streamlit as st
 
 import core
-from dashboard import charts
+from dashboard import charts, period_charts
 from dashboard.panels import reading
+from dashboard.periods import Periods
 from dashboard.session import current
 from dashboard.sidebar.files import template_button
 from dashboard.tables import table
 from dashboard.wording import count, figure, literal
+from dashboard.workspace.inputs import Dataset
 
 PREVIEW_ROWS = 1_000
 TABLE_HEIGHT = 260
@@ -39,6 +41,19 @@ def draw_stations(stations: core.Stations) -> None:
     with right:
         st.subheader("Query counts", anchor=False)
         st.altair_chart(charts.histogram(stations.queries), height=TABLE_HEIGHT, alt="Histogram of query counts")
+
+
+def draw_periods(dataset: Dataset) -> None:
+    if (by_period := dataset.stations.queries_by_period) is None:
+        return
+    periods, totals = Periods.of(dataset), by_period.sum(axis=0)
+    title, when = f"Queries by {periods.noun}", literal(periods.when(int(totals.argmax())))
+    st.subheader(title, anchor=False)
+    st.caption(
+        f"All stations together peak {when}, with {figure(totals.max())} queries. "
+        f"The other figures on this page are sums over {count(len(totals), periods.noun)}."
+    )
+    st.altair_chart(period_charts.totals(dataset.stations, periods), height=TABLE_HEIGHT // 2 + 40, alt=title)
 
 
 def draw_source(understood: core.Reading) -> None:
@@ -80,7 +95,8 @@ with st.container():
         with st.container(border=True, gap="xsmall"):
             st.markdown("**Columns**")
             reading.draw_editor(session, understood)
-if stations is not None:
+if stations is not None and workspace.dataset is not None:
+    draw_periods(workspace.dataset)
     draw_stations(stations)
 if understood is not None:
     draw_source(understood)

@@ -8,6 +8,7 @@ from dashboard.panels import (
     downloads,
     failures,
     figures,
+    hours,
     map_view,
     pins,
     reading,
@@ -15,6 +16,7 @@ from dashboard.panels import (
     servers,
     status,
     territory,
+    verdict,
 )
 from dashboard.session import CHANGES, FAILURES, MEMORY_LOAD, QUERY_LOAD, Session, current
 from dashboard.window import MAP_SHARE, window
@@ -38,6 +40,8 @@ def scene_of(session: Session, scenario: Scenario, view: str, selected: int | No
         return failures.scene(session, scenario)
     if view == CHANGES:
         scene = changes.scene(session, scenario)
+    elif view == QUERY_LOAD and scenario.stations.periods:
+        scene = scenes.in_period(scenario, hours.chosen(session, scenario))
     elif view in (QUERY_LOAD, MEMORY_LOAD):
         scene = scenes.by_load(
             scenario, scenario.plan.query_loads if view == QUERY_LOAD else scenario.plan.memory_loads
@@ -63,6 +67,15 @@ def side_panel(session: Session, scenario: Scenario | None, view: str, selected:
         servers.draw_charts(session, scenario, height)
 
 
+def draw_map(session: Session, scenario: Scenario | None, view: str, selected: int | None) -> None:
+    dataset, layers = session.workspace.dataset, map_view.toolbar(session)
+    timed = dataset is not None and bool(dataset.stations.periods)
+    scene = None if scenario is None else scene_of(session, scenario, view, selected)
+    map_view.draw(session, scene, layers, window().map_height - timed * hours.SLIDER_PIXELS)
+    if timed and scenario is not None:
+        hours.draw_slider(session, scenario)
+
+
 def first_screen(session: Session, scenario: Scenario | None) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         with st.container(gap=None, key="headline"):
@@ -73,12 +86,13 @@ def first_screen(session: Session, scenario: Scenario | None) -> None:
         downloads.draw(session)
     with st.container(key="figures"):
         figures.draw(session, scenario)
+    with st.container(key="verdict", gap=None):
+        verdict.draw(session, scenario)
     view, station = session.look.view, session.look.selected
     selected = None if scenario is None or station is None else scenario.stations.row_of.get(station)
     left, right = st.columns([MAP_SHARE, 1 - MAP_SHARE])
     with left, st.container(key="map", gap="xsmall"):
-        layers = map_view.toolbar(session)
-        map_view.draw(session, None if scenario is None else scene_of(session, scenario, view, selected), layers)
+        draw_map(session, scenario, view, selected)
     with right, st.container(key="side", gap="xsmall"):
         side_panel(session, scenario, view, selected)
 

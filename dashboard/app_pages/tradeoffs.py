@@ -4,16 +4,17 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 import altair as alt
+import pandas as pd
 import streamlit as st
 
 import core
-from dashboard import charts
+from dashboard import charts, peaks
 from dashboard.panels import study
 from dashboard.session import Session, current
-from dashboard.tables import LABELS, table
+from dashboard.tables import EXCESSES, LABELS, table
 from dashboard.wording import count
 from dashboard.workspace.settings import Case
-from dashboard.workspace.studies import StudyRunner
+from dashboard.workspace.studies import Finished, StudyRunner
 
 SERVERS, BALANCE = "How many servers?", "What does balance cost?"
 MAX_VALUES_OF_K = 100
@@ -36,6 +37,12 @@ def draw_plans(
             with st.container(gap=None):
                 st.markdown(f"**{LABELS[column]}**")
                 st.altair_chart(plot, height=height, key=key, on_select=partial(clicked, key), alt=LABELS[column])
+
+
+def figures_of(finished: Finished) -> tuple[pd.DataFrame, list[str]]:
+    """A row for each plan, and the columns of the two imbalances that the plans were made to lower."""
+    frame = peaks.with_excesses(study.frame_of(finished.study), finished.study)
+    return frame, list(EXCESSES) if finished.study.results[0].problem.by_peak else SPREADS
 
 
 def values_of_k(case: Case) -> Sequence[int]:
@@ -77,13 +84,13 @@ def sweep_servers(session: Session, case: Case) -> None:
     )
     if finished is None:
         return
-    frame = study.frame_of(finished.study)
+    frame, imbalances = figures_of(finished)
     knees = frame.k[frame.knee]
     verdict = (
         f"**More servers stop paying at about K = {knees.iloc[0]:,}**, the dashed line." if len(knees) else NO_KNEE
     )
     st.markdown(f"{verdict} Click a point or a row to open its plan.")
-    figures = [study.distance_column(frame), "peak_queries", *SPREADS]
+    figures = [study.distance_column(frame), "peak_queries", *imbalances]
     draw_plans(session, runner, {column: charts.against_k(frame, column) for column in figures}, 220)
     opener = partial(study.open_plan, session, runner)
     table(frame[["k", *figures, "max_distance_km", "seconds", "status"]], "sweep_table", opener, alt="Plans by K")
@@ -98,20 +105,22 @@ def sweep_weights(session: Session, case: Case) -> None:
         runner,
         lambda used: used != case.changed(weights=used.settings.weights),
         "This solves the problem in the sidebar under many weightings, and plots the plans that no other plan beats "
-        "on distance and both spreads.",
+        "on distance and the balance of both loads.",
     )
     if finished is None:
         return
-    frame = study.frame_of(finished.study)
+    frame, imbalances = figures_of(finished)
     distance = study.distance_column(frame)
     best = frame[frame.on_frontier].sort_values(distance)
     st.markdown(
         f"**Unbeaten: {len(best):,} of {count(len(frame), 'plan')} with {count(frame.k[0], 'server')}.** "
         "Click a point or a row to open its plan."
     )
-    draw_plans(session, runner, {spread: charts.trade_off(frame, distance, spread) for spread in SPREADS}, 340)
+    plots = {column: charts.trade_off(frame, distance, column, imbalances) for column in imbalances}
+    draw_plans(session, runner, plots, 340)
+    busiest = ["query_peak_ratio"] if imbalances == SPREADS else []
     table(
-        best[["weights", distance, *SPREADS, "query_peak_ratio", "status"]],
+        best[["weights", distance, *imbalances, *busiest, "status"]],
         "frontier_table",
         lambda at: study.open_plan(session, runner, int(best.row.iloc[at])),
         alt="Plans that no other plan beats",

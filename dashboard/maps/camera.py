@@ -44,6 +44,7 @@ class Camera:
         self._corners = np.full((2, 2), np.nan)
         self._pixels = (WORLD_PIXELS, WORLD_PIXELS)
         self._measured = False
+        self._timed = False
         self._moves = 0
 
     def follow(self, stations: core.Stations, pixels: tuple[int, int], measured: bool) -> None:
@@ -51,7 +52,8 @@ class Camera:
         points = positions(stations)
         corners = np.array([points.min(axis=0), points.max(axis=0)])
         refit = not np.array_equal(corners, self._corners) or (measured and not self._measured)
-        self._corners, self._pixels, self._measured = corners, pixels, measured
+        refit |= bool(stations.periods) != self._timed  # Their slider takes part of the map's height.
+        self._corners, self._pixels, self._measured, self._timed = corners, pixels, measured, bool(stations.periods)
         if refit:
             self.show_all()
 

@@ -66,8 +66,9 @@ class Layers:
         plan, shown = self._plan, self.territories
         rows, strong = plan.servers[shown], self._strong_server[shown]
         loads = plan.query_loads if plan.query_loads.any() else plan.station_counts
+        sizes = loads / loads.mean() if self._scene.moment is None else self._scene.moment.shares
         typical = SERVER_RADIUS * np.clip((50 / len(shown)) ** 0.25, 0.45, 1.4)
-        radius = (typical * np.sqrt(loads[shown] / loads.mean()).clip(*SERVER_GROWTH)).round(1)
+        radius = (typical * np.sqrt(sizes[shown]).clip(*SERVER_GROWTH)).round(1)
         radius = np.where(strong, radius, (0.7 * radius).round(1))
         alpha = np.where(strong, 255, 70)
         rims = _records(p=self._at[rows], r=radius, a=alpha)
@@ -125,7 +126,9 @@ class Layers:
 
     def heat(self) -> pdk.Layer:
         """Queries by area. Where stations are thinned, they are summed on a grid, so that all of them count."""
-        frame = pd.DataFrame(self._at, columns=["x", "y"]).assign(w=self._stations.queries)
+        by_period, moment = self._stations.queries_by_period, self._scene.moment
+        queries = self._stations.queries if by_period is None or moment is None else by_period[:, moment.period]
+        frame = pd.DataFrame(self._at, columns=["x", "y"]).assign(w=queries)
         if len(frame) > self._limit:
             cell = max(np.ptp(self._at, axis=0).max() / HEAT_CELLS, 10.0**-DECIMALS)
             cells = [frame.x // cell, frame.y // cell]
@@ -172,17 +175,27 @@ class Layers:
         stations, plan = self._stations, self._plan
         return (
             f"Station {_label(stations, row)}\n"
-            f"{figure(stations.queries[row])} queries, {figure(stations.memory_gb[row])} GB\n"
+            f"{self._queries(stations.queries, stations.queries_by_period, row)}, "
+            f"{figure(stations.memory_gb[row])} GB\n"
             f"{figure(plan.distances_km[row])} km from server {stations.ids[plan.server_of[row]][:LONGEST_LABEL]}"
         )
 
     def _server_tip(self, territory: int) -> str:
-        plan = self._plan
+        plan, moment = self._plan, self._scene.moment
         return (
             f"Server {_label(self._stations, plan.servers[territory])}\n"
             f"{count(plan.station_counts[territory], 'station')}\n"
-            f"{figure(plan.query_loads[territory])} queries, {figure(plan.memory_loads[territory])} GB"
-        )
+            f"{self._queries(plan.query_loads, plan.query_loads_by_period, territory)}, "
+            f"{figure(plan.memory_loads[territory])} GB"
+        ) + ("" if moment is None else f"\n{moment.shares[territory]:.0%} of an even share")
+
+    def _queries(self, sums: NDArray[np.float64], by_period: NDArray[np.float64] | None, row: int) -> str:
+        """Those of the scene's period, or else of this row's own busiest."""
+        periods, moment = self._scene.periods, self._scene.moment
+        if by_period is None or periods is None:
+            return f"{figure(sums[row])} queries"
+        period = int(by_period[row].argmax()) if moment is None else moment.period
+        return f"{'Peak of ' if moment is None else ''}{figure(by_period[row, period])} queries {periods.when(period)}"
 
 
 def _label(stations: core.Stations, row: int) -> str:

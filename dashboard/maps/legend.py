@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from dashboard.maps.deck import HEAT, LINKS, Shown
 from dashboard.maps.layers import GREY, HEAT_RAMP
-from dashboard.maps.scenes import LOAD_RAMP, Scene
+from dashboard.maps.scenes import LOAD_RAMP, SHARE_RAMP, Scene
 
 
 def legend(scene: Scene | None, shown: Shown, thinning: str) -> str:
@@ -19,7 +19,12 @@ def _entries(scene: Scene, shown: Shown) -> list[str]:
     colour = _css(LOAD_RAMP[0])
     size = "queries" if scene.plan.query_loads.any() else "stations"
     entries = [f"{_swatch('server', colour)}Server, sized by its {size}"]
-    if scene.load_range is None:
+    if scene.moment is not None and scene.periods is not None:
+        below, above = _swatch("ramp", _gradient(SHARE_RAMP[:-1])), _swatch("ramp over", _gradient(SHARE_RAMP[-2:]))
+        entries.append(
+            f"0%{below}100%{above}{scene.moment.top:.0%} of an even share of the busiest {scene.periods.noun}"
+        )
+    elif scene.load_range is None:
         entries.append(f"{_swatch('dot', colour)}Station, in its server's colour")
     else:
         entries.append(f"{_swatch('dot', colour)}Station")

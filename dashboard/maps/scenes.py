@@ -2,18 +2,23 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 import core
+from dashboard import peaks
+from dashboard.periods import Periods
 from dashboard.workspace.scenario import Scenario
 
 Rgb = tuple[int, int, int]
 
 LOAD_RAMP: tuple[Rgb, ...] = ((33, 102, 172), (103, 169, 207), (170, 170, 170), (239, 138, 98), (178, 24, 43))
 LEAST_LOAD_RANGE = 0.1  # The ramp spans at least this share of the mean, so that even loads look even.
+# For a period's load: from idle, through an even share of the busiest period at the fourth colour, to overloaded.
+SHARE_RAMP: tuple[Rgb, ...] = ((49, 104, 172), (125, 185, 215), (240, 215, 125), (240, 140, 55), (178, 24, 43))
+LEAST_TOP_SHARE = 1.25  # So that a server just over its share does not look alarming.
 
 
 class Badge(NamedTuple):
@@ -34,6 +39,14 @@ STRANDED = Badge("!", "No backup", (178, 24, 43))
 SELECTED = Badge("▼", "Selected", (30, 30, 30))
 
 
+class Moment(NamedTuple):
+    """The period whose load a scene shows."""
+
+    period: int
+    shares: NDArray[np.float64]  # Each server's load, over an even share of the busiest period.
+    top: float  # The share at the end of the ramp.
+
+
 @dataclass(frozen=True, eq=False)
 class Scene:
     plan: core.Plan
@@ -43,6 +56,8 @@ class Scene:
     rest: str = "Other territories"  # What the legend calls those.
     badges: tuple[tuple[Badge, NDArray[np.int64]], ...] = ()
     load_range: float | None = None  # Where colour shows load: the share of the mean at the ends of the ramp.
+    periods: Periods | None = None
+    moment: Moment | None = None
 
     def with_badge(self, badge: Badge, rows: Sequence[int] | NDArray[np.int64]) -> "Scene":
         return replace(self, badges=(*self.badges, (badge, np.asarray(rows)))) if len(rows) else self
@@ -50,7 +65,7 @@ class Scene:
 
 def territories(scenario: Scenario) -> Scene:
     plan, constraints = scenario.plan, scenario.result.problem.constraints
-    scene = Scene(plan, scenario.colours, plan.server_of).with_badge(REQUIRED, np.flatnonzero(constraints.required))
+    scene = _scene(scenario, plan.server_of).with_badge(REQUIRED, np.flatnonzero(constraints.required))
     return scene.with_badge(FORBIDDEN, np.flatnonzero(~constraints.allowed))
 
 
@@ -58,9 +73,21 @@ def by_load(scenario: Scenario, loads: NDArray[np.float64]) -> Scene:
     """Each territory coloured by how far its server's load is from the mean."""
     excess = loads / loads.mean() - 1 if loads.any() else np.zeros(len(loads))
     reach = max(LEAST_LOAD_RANGE, float(np.abs(excess).max()))
-    stops = np.linspace(-reach, reach, len(LOAD_RAMP))
-    colours = np.stack([np.interp(excess, stops, channel) for channel in np.transpose(LOAD_RAMP)], axis=1)
-    return replace(territories(scenario), colours=colours.round().astype(np.uint8), load_range=reach)
+    colours = _on_ramp(excess, np.linspace(-reach, reach, len(LOAD_RAMP)).tolist(), LOAD_RAMP)
+    return replace(territories(scenario), colours=colours, load_range=reach)
+
+
+def in_period(scenario: Scenario, period: int) -> Scene:
+    """Each territory coloured by its server's queries in one period, on a scale that all periods share."""
+    shares = peaks.shares(scenario.plan)
+    stops = share_stops(shares.max())
+    moment = Moment(period, shares[:, period], stops[-1])
+    return replace(territories(scenario), colours=_on_ramp(moment.shares, stops, SHARE_RAMP), moment=moment)
+
+
+def share_stops(largest: float) -> list[float]:
+    """The share at each colour of SHARE_RAMP."""
+    return [0.0, 1 / 3, 2 / 3, 1.0, max(LEAST_TOP_SHARE, float(largest))]
 
 
 def with_changes(scenario: Scenario, changes: core.Changes) -> Scene:
@@ -68,7 +95,7 @@ def with_changes(scenario: Scenario, changes: core.Changes) -> Scene:
     stations = scenario.stations
     picked = np.zeros(len(stations), dtype=np.bool_)
     picked[_rows(stations, (*changes.reassigned, *changes.added))] = True
-    scene = Scene(scenario.plan, scenario.colours, scenario.plan.server_of, picked, "Unchanged")
+    scene = _scene(scenario, scenario.plan.server_of, picked=picked, rest="Unchanged")
     return scene.with_badge(CLOSED, _rows(stations, changes.closed)).with_badge(OPENED, _rows(stations, changes.opened))
 
 
@@ -78,7 +105,7 @@ def with_failure(scenario: Scenario, server: int) -> Scene:
     orphaned = plan.server_of == server
     linked_to = np.where(orphaned, plan.backup_of, plan.server_of)
     stranded = np.flatnonzero(linked_to < 0)
-    scene = Scene(plan, scenario.colours, linked_to, orphaned, "Unaffected")
+    scene = _scene(scenario, linked_to, picked=orphaned, rest="Unaffected")
     return scene.with_badge(STRANDED, stranded[stranded != server]).with_badge(FAILED, [server])
 
 
@@ -89,6 +116,16 @@ def with_selection(scene: Scene, row: int | None) -> Scene:
     if scene.picked is None:
         scene = replace(scene, picked=scene.plan.server_of == scene.plan.server_of[row])
     return scene.with_badge(SELECTED, [row])
+
+
+def _scene(scenario: Scenario, linked_to: NDArray[np.int64], **rest: Any) -> Scene:
+    periods = Periods.of(scenario.case.dataset) if scenario.stations.periods else None
+    return Scene(scenario.plan, scenario.colours, linked_to, periods=periods, **rest)
+
+
+def _on_ramp(values: NDArray[np.float64], stops: Sequence[float], ramp: Sequence[Rgb]) -> NDArray[np.uint8]:
+    colours = np.stack([np.interp(values, stops, channel) for channel in np.transpose(ramp)], axis=1)
+    return colours.round().astype(np.uint8)
 
 
 def _rows(stations: core.Stations, ids: Iterable[str]) -> list[int]:

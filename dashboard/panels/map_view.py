@@ -39,12 +39,12 @@ def layer_switches(session: Session) -> deck.Shown:
     return deck.Shown([name for name, on in layers.items() if on], tiles if look.basemap else None)
 
 
-def draw(session: Session, scene: Scene | None, layers: deck.Shown) -> None:
+def draw(session: Session, scene: Scene | None, layers: deck.Shown, height: int) -> None:
     """Draw the scene, or without one, the stations that wait for a plan."""
     assert session.workspace.dataset is not None
     stations, look = session.workspace.dataset.stations, session.look
     size = window()
-    look.camera.follow(stations, size.map_pixels, size.measured)
+    look.camera.follow(stations, (size.map_pixels[0], height), size.measured)
     # Streamlit would fade all but the object that was clicked. New layer IDs make the browser forget that click.
     suffix = f"-{look.clicks}" if look.clicks else ""
     if scene is None:
@@ -53,7 +53,7 @@ def draw(session: Session, scene: Scene | None, layers: deck.Shown) -> None:
         chart, thinning = deck.plan_map(scene, look.camera.view, layers, suffix)
     st.pydeck_chart(
         chart,
-        height=size.map_height,
+        height=height,
         key="map_chart",
         on_select=partial(_clicked, look, stations.ids),
         alt="Stations and their servers",

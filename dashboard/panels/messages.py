@@ -12,6 +12,7 @@ from dashboard.workspace import file_changes
 from dashboard.workspace.carry_over import is_mismatch
 from dashboard.workspace.state import Refusal
 
+_TIMES = ("period", "date-order")
 _FIXED_IN_SIDEBAR = ("memory-capacity", "query-capacity")
 
 
@@ -37,7 +38,8 @@ def _refusal(session: Session, refusal: Refusal, with_editor: bool) -> None:
     in_use, refused = session.workspace.inputs, refusal.inputs
     st.error(message(refusal.reason, beside_controls=True), icon=":material/error:", title="The file could not be read")
     if with_editor and refusal.reading is not None and refusal.reading.columns:
-        with st.expander("Choose the columns, a filter or a CRS", refusal.role is not None):
+        about_times = refused.period != in_use.period or any(one.option in _TIMES for one in refusal.reason.remedies)
+        with st.expander("Choose the columns, the periods, a filter or a CRS", refusal.role is not None or about_times):
             reading.draw_editor(session, refusal.reading)
     notes = [] if in_use.stations is None else [f"Nothing has changed. Still in use: {in_use.title}."]
     own = [file.name for file in refused.counts if file not in in_use.counts]

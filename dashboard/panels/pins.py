@@ -8,10 +8,12 @@ import pandas as pd
 import streamlit as st
 
 import core
+from dashboard import peaks
 from dashboard.panels.source import origin
+from dashboard.periods import Periods
 from dashboard.session import Session
 from dashboard.tables import table
-from dashboard.wording import method_name, shares
+from dashboard.wording import CHOICES, method_name, shares
 from dashboard.workspace.file_changes import open_scenario
 from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.state import MAX_PIN_NAME, NO_PIN, Workspace
@@ -51,7 +53,10 @@ def draw_table(session: Session) -> None:
         return workspace.unpinned(look.chosen_pin)
 
     st.subheader("Pinned scenarios", anchor=False)
-    table(pd.DataFrame([_row(name, scenario) for name, scenario in pins.items()]), alt="Pinned scenarios")
+    frame = pd.DataFrame([_row(name, scenario) for name, scenario in pins.items()])
+    unused = [] if frame.peak_period.notna().any() else ["peak_period"]
+    unused += [] if any(pin.result.problem.by_peak for pin in pins.values()) else ["balance"]
+    table(frame.drop(columns=unused), alt="Pinned scenarios")
     names = list(pins)
     look.chosen_pin = look.chosen_pin if look.chosen_pin in pins else names[0]
     with st.container(horizontal=True):
@@ -91,14 +96,16 @@ def choose(
 
 
 def _row(name: str, scenario: Scenario) -> dict[str, object]:
-    result = scenario.result
+    result, dataset = scenario.result, scenario.case.dataset
     metrics = asdict(result.metrics)
     return {
         "scenario": name,
-        "data": origin(scenario.case.dataset),
+        "data": origin(dataset),
         "stations": result.problem.n,
         "k": result.problem.k,
         **{figure: metrics[figure] for figure in FIGURES},
+        "peak_period": Periods.of(dataset).names[peaks.peak(result.plan).period] if dataset.stations.periods else None,
+        "balance": CHOICES["balance"][str(result.problem.balance)],
         "weights": shares(result.problem.weights),
         "method": method_name(result.method),
         "status": "stopped early" if result.stopped_early else result.status,

@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 import core
 from dashboard.session import Session
-from dashboard.wording import CONTROLS, NO_COLUMN, ROLE_NAMES, literal, message
+from dashboard.wording import CHOICES, CONTROLS, NO_COLUMN, ROLE_NAMES, literal, message
 from dashboard.workspace.file_changes import choose
 from dashboard.workspace.inputs import COUNT_ROLES, Inputs
 from dashboard.workspace.state import Workspace
@@ -35,12 +36,16 @@ def draw_editor(session: Session, reading: core.Reading) -> None:
     inputs, _ = being_read(session.workspace)
     with st.grid("auto", min_column_width=170, gap="xsmall"):
         for role, label in ROLE_NAMES.items():
-            if role not in COUNT_ROLES or (role == "queries" and not inputs.counts):
+            if role not in COUNT_ROLES or (role != "count_id" and not inputs.counts):
                 _column_field(session, inputs, role, label, reading.columns, reading.mapping)
         if reading.count_columns:
-            for role, label in zip(COUNT_ROLES, (ROLE_NAMES["count_id"], "Queries, in the counts"), strict=True):
+            for role in COUNT_ROLES:
+                label = ROLE_NAMES[role] if role == "count_id" else f"{ROLE_NAMES[role]}, in the counts"
                 _column_field(session, inputs, role, label, reading.count_columns, reading.count_mapping)
     with st.grid(3, min_column_width=240, gap="xsmall"):
+        _choice_field(session, inputs, "period")
+        if inputs.period == "hour-of-week" or inputs.date_order or _asks_for(session.workspace, "date-order"):
+            _choice_field(session, inputs, "date_order")
         _crs_field(session, inputs)
         _filters(session, inputs, reading)
     if inputs != inputs.without_choices():
@@ -51,7 +56,8 @@ def draw_editor(session: Session, reading: core.Reading) -> None:
 def _column_field(
     session: Session, inputs: Inputs, role: str, label: str, columns: tuple[str, ...], found: dict[str, str]
 ) -> None:
-    options, refusal = list(dict.fromkeys(["", *columns])), session.workspace.refusal
+    # What was found may be several columns, such as a date and an hour.
+    options, refusal = list(dict.fromkeys(["", *columns, found.get(role, "")])), session.workspace.refusal
     column = found.get(role, inputs.columns_in_force.get(role))
     value = None if refusal is not None and refusal.role == role else column if column in options else ""
 
@@ -66,6 +72,22 @@ def _column_field(
         placeholder="Choose a column",
         key=session.field(f"column_{role}", value, chosen),
     )
+
+
+def _choice_field(session: Session, inputs: Inputs, name: str) -> None:
+    option, value = core.OPTIONS[name], getattr(inputs, name) or ""
+    labels = {"": option.unset} | CHOICES[option.flag]
+
+    def chosen(workspace: Workspace, choice: str) -> Workspace:
+        changes: dict[str, Any] = {name: choice or None}
+        return choose(workspace, partial(replace, **changes))
+
+    options, key = list(labels), session.field(name, value, chosen)
+    st.selectbox(option.label, options, options.index(value), labels.__getitem__, key, help=option.help)
+
+
+def _asks_for(workspace: Workspace, flag: str) -> bool:
+    return workspace.refusal is not None and any(remedy.option == flag for remedy in workspace.refusal.reason.remedies)
 
 
 def _crs_field(session: Session, inputs: Inputs) -> None:

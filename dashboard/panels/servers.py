@@ -1,37 +1,71 @@
 """Each server's loads, as charts and as a table."""
 
-import numpy as np
-import streamlit as st
+from collections.abc import Callable
+from functools import partial
 
+import numpy as np
+import pandas as pd
+import streamlit as st
+from numpy.typing import NDArray
+
+import core
 from dashboard import charts
+from dashboard.panels import hours
 from dashboard.panels.figures import reference
 from dashboard.panels.territory import select
-from dashboard.session import Session
-from dashboard.tables import table
-from dashboard.wording import figure, line_key
+from dashboard.periods import Periods
+from dashboard.session import MEMORY_LOAD, Session
+from dashboard.tables import LABELS, table
+from dashboard.wording import figure, line_key, literal
 from dashboard.workspace.scenario import Scenario
 
 CAPTION_PIXELS = 28
+HEAT_MAP_EXTRA = 45  # Pixels that it takes from the chart under it.
+USED = {"memory": "memory_used", "queries": "query_capacity_used"}  # In the server's busiest period.
 
 
 def draw_charts(session: Session, scenario: Scenario, height: int) -> None:
+    """Two charts. With periods, the heat map takes the place of memory, unless the map shows memory."""
     called, other = reference(session, scenario)
-    for column, loads, title, colour in (
-        ("queries", "query_loads", "Queries by server", charts.BLUE),
-        ("memory_gb", "memory_loads", "Memory (GB) by server", charts.GREEN),
-    ):
-        key = line_key(charts.ORANGE, f"mean {figure(scenario.servers[column].mean())}")
+    height = height // 2 - CAPTION_PIXELS
+
+    def bars(title: str, column: str, colour: str, loads_of: Callable[[core.Plan], NDArray[np.float64]]) -> None:
+        frame = pd.DataFrame({"server_id": scenario.plan.server_ids, column: loads_of(scenario.plan)})
+        key = line_key(charts.ORANGE, f"mean {figure(frame[column].mean())}")
         st.markdown(f"**{title}** {key} {'' if other is None else line_key(charts.GREY, called)}", wrap=False)
-        chart = charts.loads(scenario.servers, column, colour, None if other is None else getattr(other.plan, loads))
-        st.altair_chart(chart, height=height // 2 - CAPTION_PIXELS, key=f"loads_{column}", alt=title)
+        chart = charts.loads(frame, column, colour, None if other is None else loads_of(other.plan))
+        st.altair_chart(chart, height=height, key=f"loads_{column}", alt=f"{LABELS[column]} by server")
+
+    with_heat_map = bool(scenario.stations.periods) and session.look.view != MEMORY_LOAD
+    if with_heat_map:
+        hours.draw_heat_map(session, scenario, height + HEAT_MAP_EXTRA)
+        height -= HEAT_MAP_EXTRA
+    if scenario.stations.periods:
+        period = hours.chosen(session, scenario)
+        title = f"Queries {literal(Periods.of(scenario.case.dataset).when(period))}"
+        bars(title, "queries", charts.BLUE, partial(_queries_in, period))
+    else:
+        bars("Queries by server", "queries", charts.BLUE, lambda plan: plan.query_loads)
+    if not with_heat_map:
+        bars("Memory (GB) by server", "memory_gb", charts.GREEN, lambda plan: plan.memory_loads)
+
+
+def _queries_in(period: int, plan: core.Plan) -> NDArray[np.float64]:
+    assert plan.query_loads_by_period is not None
+    return plan.query_loads_by_period[:, period]
 
 
 def draw_table(session: Session, scenario: Scenario) -> None:
     plan, servers = scenario.plan, scenario.plan.server_ids
-    frame = scenario.servers
+    frame, periods = scenario.servers, scenario.stations.periods
+    if periods:  # The heat map has each period, and so do the downloads.
+        frame = frame.drop(columns=[f"queries_{label}" for label in periods])
+        names = dict(zip(periods, Periods.of(scenario.case.dataset).names, strict=True))
+        frame = frame.assign(peak_period=frame.peak_period.map(names))
+        frame = frame.rename(columns={"queries": "summed_queries", "peak_queries": "own_peak_queries"})
     for load in plan.problem.constraints.loads:
         if np.isfinite(capacity := load.capacity[plan.servers]).all():
-            frame = frame.assign(**{f"{load.term}_used": plan.per_server(load.demand) / capacity})
+            frame = frame.assign(**{USED[load.term]: plan.per_server(load.by_period).max(axis=1) / capacity})
     position = ["latitude", "longitude"]
     st.subheader("Servers", anchor=False, help="Click a row to see its territory on the map.")
     table(

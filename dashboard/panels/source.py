@@ -2,10 +2,17 @@
 
 import streamlit as st
 
-from dashboard.session import Session
+from dashboard.periods import Periods
+from dashboard.session import QUERY_LOAD, Session
 from dashboard.sidebar.files import sample_button
 from dashboard.wording import count, filter_text, listed, literal
-from dashboard.workspace.inputs import Dataset
+from dashboard.workspace.file_changes import plan_by
+from dashboard.workspace.inputs import Dataset, offered_period
+
+OFFERS = {
+    "hour": ("**The counts have times.** They are summed, which hides the rush hour.", "Plan by the hour"),
+    "each": ("**The counts have periods.** They are summed, which hides the busiest.", "Plan by period"),
+}
 
 
 def draw(session: Session, on_map: bool) -> None:
@@ -16,12 +23,24 @@ def draw(session: Session, on_map: bool) -> None:
         sample_button(session, "Open the sample", "secondary")
     elif not on_map:
         st.markdown(f"**{count(len(dataset.stations), 'station')}** · {literal(origin(dataset))}")
+    if dataset is not None and (period := offered_period(dataset.stations)):
+        fact, action = OFFERS["each" if period == "each" else "hour"]
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="times_offer"):
+            st.markdown(f":material/schedule: {fact}", width="content")
+            st.button(action, on_click=_take_offer, args=(session, period))
+
+
+def _take_offer(session: Session, period: str) -> None:
+    session.ask(plan_by, period)
+    session.look.view = QUERY_LOAD
 
 
 def origin(dataset: Dataset) -> str:
-    """The file, its filters and its counts."""
+    """The file, its filters, its counts and their periods."""
     inputs = dataset.inputs
     parts = [inputs.title, *(f"only {filter_text(*item)}" for item in inputs.where.items())]
     if counts := [file.name for file in inputs.counts if not file.generated]:
         parts.append(f"counts from {listed(counts, 2)}")
+    if periods := dataset.stations.periods:
+        parts.append(count(len(periods), Periods.of(dataset).noun))
     return " · ".join(parts)

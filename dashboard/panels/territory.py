@@ -8,6 +8,8 @@ import streamlit as st
 
 import core
 from dashboard.maps.camera import positions
+from dashboard.panels import hours
+from dashboard.periods import Periods
 from dashboard.session import FAILURES, TERRITORIES, Session
 from dashboard.tables import table
 from dashboard.wording import count, figure, literal, station_label
@@ -16,6 +18,7 @@ from dashboard.workspace.setting_changes import set_role
 
 MAX_MATCHES = 200
 ABOVE_TABLE = 190  # Pixels that the panel takes before its list of stations.
+CURVE_PIXELS = 130
 ROLES = (("require", "required", "Require"), ("forbid", "forbidden", "Forbid"))
 
 
@@ -81,14 +84,18 @@ def draw(session: Session, scenario: Scenario, row: int, height: int) -> None:
     link = "" if server == row else f", {figure(plan.distances_km[row])} km from its server"
     backup = plan.backup_of[row]
     st.caption(
-        f"Makes {figure(stations.queries[row])} queries and {figure(stations.memory_gb[row])} GB{link}. "
+        f"Makes {figure(stations.queries[row])} queries{' in all' if stations.periods else ''} "
+        f"and {figure(stations.memory_gb[row])} GB{link}. "
         + ("It has no backup." if backup < 0 else f"Backup: {literal(stations.ids[backup])}")
     )
     _role_buttons(session, stations, row)
     st.markdown(
         f"**Territory of** {literal(stations.ids[server])}: {count(plan.station_counts[territory], 'station')}  \n"
-        f"{figure(plan.query_loads[territory])} queries, {figure(plan.memory_loads[territory])} GB"
+        f"{_queries(scenario, territory)}, {figure(plan.memory_loads[territory])} GB"
     )
+    if stations.periods:
+        hours.draw_curve(session, scenario, territory, CURVE_PIXELS)
+        height -= CURVE_PIXELS
     members = np.flatnonzero(plan.server_of == server)
     members = members[np.argsort(plan.distances_km[members], kind="stable")]
     frame = stations.take(members).to_frame().assign(distance_km=plan.distances_km[members])
@@ -100,6 +107,13 @@ def draw(session: Session, scenario: Scenario, row: int, height: int) -> None:
         height=max(140, height - ABOVE_TABLE),
         alt="Stations of the territory",
     )
+
+
+def _queries(scenario: Scenario, territory: int) -> str:
+    if (by_period := scenario.plan.query_loads_by_period) is None:
+        return f"{figure(scenario.plan.query_loads[territory])} queries"
+    when = Periods.of(scenario.case.dataset).when(int(by_period[territory].argmax()))
+    return f"Peak of {figure(by_period[territory].max())} queries {literal(when)}"
 
 
 def _role_buttons(session: Session, stations: core.Stations, row: int) -> None:

@@ -6,8 +6,10 @@ import streamlit as st
 
 import core
 from dashboard.session import Session
+from dashboard.wording import CHOICES
 from dashboard.workspace.setting_changes import set_option, set_weight
 from dashboard.workspace.settings import SLIDER_TOP
+from dashboard.workspace.state import Workspace
 
 K_LABEL = "Number of servers (K)"
 PRESETS = {
@@ -20,6 +22,24 @@ SLIDERS = {
     "queries": ("Even query load", "How much it matters that every server answers the same number of queries."),
     "distance": ("Short distance", "How much it matters that stations are near their servers."),
 }
+PEAK_SLIDERS = {
+    "memory": ("Low memory peak", "How much it matters that the fullest server stores little more than an even share."),
+    "queries": ("Low query peak", "How much it matters that the busiest server gets little more than an even share."),
+}
+WHICH_BALANCE = (
+    "**Even out all servers** narrows the gap between the busiest server and the idlest, as the paper does.\n\n"
+    "**Relieve the busiest** lowers only the largest load, which is what hardware is bought for. "
+    "It leaves idle servers idle, so the longest links are usually shorter."
+)
+WITH_PERIODS = {
+    "spread": " It counts the sum over all periods, so a server can still be overloaded in one.",
+    "peak": " It counts each server in its busiest period.",
+}
+
+
+def set_balance(workspace: Workspace, balance: str) -> Workspace:
+    """The usual balance for these stations is left unsaid, so that it follows them and finds their earlier plans."""
+    return set_option(workspace, "balance", None if balance == _usual_balance(workspace) else balance)
 
 
 def draw(session: Session) -> None:
@@ -45,8 +65,34 @@ def draw(session: Session) -> None:
                 on_click=session.ask,
                 args=(set_option, "weights", weights),
             )
-    for term, (label, explanation) in SLIDERS.items():
+    balance = _balance_switch(session)
+    for term, (label, explanation) in (SLIDERS | PEAK_SLIDERS if balance == "peak" else SLIDERS).items():
+        if term == "queries" and _has_periods(session.workspace):
+            explanation += WITH_PERIODS[balance]
         weight = float(getattr(settings.weights, term))
         key = session.field(f"weight_{term}", weight, set_weight, term)
         label = f"{label}: **{getattr(shares, term):.0%}**"
         st.slider(label, 0.0, SLIDER_TOP, weight, step=0.5, format="%.3g", key=key, help=explanation)
+
+
+def _balance_switch(session: Session) -> str:
+    balance = session.workspace.settings.option("balance") or _usual_balance(session.workspace)
+    st.segmented_control(
+        core.OPTIONS["balance"].label,
+        list(CHOICES["balance"]),
+        default=balance,
+        required=True,
+        format_func=CHOICES["balance"].__getitem__,
+        key=session.field("balance", balance, set_balance),
+        help=WHICH_BALANCE,
+        width="stretch",
+    )
+    return balance
+
+
+def _usual_balance(workspace: Workspace) -> str:
+    return "peak" if _has_periods(workspace) else "spread"
+
+
+def _has_periods(workspace: Workspace) -> bool:
+    return workspace.dataset is not None and bool(workspace.dataset.stations.periods)

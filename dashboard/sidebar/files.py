@@ -7,13 +7,14 @@ from typing import Literal
 import streamlit as st
 
 from dashboard.panels import downloads
-from dashboard.session import Session
+from dashboard.session import QUERY_LOAD, Session
 from dashboard.wording import CONTROLS
 from dashboard.workspace import file_changes
-from dashboard.workspace.inputs import large_sample, small_sample
+from dashboard.workspace.inputs import hourly_sample, large_sample, small_sample
 
 SAMPLES = {
     "1,907 generated stations, with counts": large_sample,
+    "1,907 generated stations, by the hour": hourly_sample,
     "30 generated stations, solved exactly": small_sample,
 }
 TEMPLATE = """\
@@ -49,6 +50,21 @@ def draw(session: Session) -> None:
         for place, file in enumerate(inputs.counts):
             remove = partial(session.ask, file_changes.remove_counts, file.name)
             in_use(file.name, f"counts_{place}_{hash(file.name):x}", remove)
+        if inputs == large_sample():
+            st.button(
+                "Try the rush-hour sample",
+                key="hourly_sample",
+                type="tertiary",
+                icon=":material/schedule:",
+                on_click=_open_hourly_sample,
+                args=(session,),
+                help="The same generated stations by the hour. Offices peak in the morning, and homes in the evening.",
+            )
+
+
+def _open_hourly_sample(session: Session) -> None:
+    session.ask(file_changes.open_sample, hourly_sample())
+    session.look.view = QUERY_LOAD
 
 
 def draw_footer(session: Session) -> None:

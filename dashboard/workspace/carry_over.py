@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import core
-from dashboard.wording import ROLE_NAMES, count, filter_text, listed
-from dashboard.workspace.inputs import COUNT_ROLES, Dataset, Inputs, read
+from dashboard.wording import CHOICES, ROLE_NAMES, count, filter_text, listed
+from dashboard.workspace.inputs import COUNT_ROLES, Dataset, Inputs, offered_period, read
 from dashboard.workspace.settings import Settings
 from dashboard.workspace.state import Refusal
 
@@ -31,9 +31,20 @@ def read_fitting(inputs: Inputs, inherited: Inputs, spare_counts: bool) -> Datas
                 inputs = fewer
             elif spare_counts and inputs.counts and is_mismatch(error.advice):
                 inputs = replace(inputs, counts=())
+            elif inputs.period and inputs.period == inherited.period and (summed := _without_times(inputs)):
+                return summed
             else:
                 kept = replace(inputs, crs=inputs.crs or spare_crs)
                 return Refusal(kept, error.advice, getattr(error, "reading", None), getattr(error, "role", None))
+
+
+def _without_times(inputs: Inputs) -> Dataset | None:
+    """The stations with no periods, if the files have no times. Times that cannot be read are never just summed."""
+    try:
+        dataset = read(replace(inputs, period=None, date_order=None))
+    except core.InputError:
+        return None
+    return None if offered_period(dataset.stations) else dataset
 
 
 def is_mismatch(reason: core.Advice) -> bool:
@@ -62,6 +73,10 @@ def parts_of(inputs: Inputs) -> list[str]:
     for chosen, whose in ((inputs.columns, "the"), (inputs.count_columns, "the counts'")):
         for role, name in chosen.items():
             parts.append(f'{whose} column "{name}" for {ROLE_NAMES[role]}' if name else f"no {ROLE_NAMES[role]} column")
+    if inputs.period and not (inputs.counts and all(file.generated for file in inputs.counts)):
+        parts.append(f"periods {CHOICES['period'][inputs.period].lower()}")
+    if inputs.date_order:
+        parts.append(f"dates with the {CHOICES['date-order'][inputs.date_order].lower()}")
     return parts + ([f"the CRS {inputs.crs}"] if inputs.crs else [])
 
 
@@ -74,6 +89,8 @@ def fit_settings(settings: Settings, stations: core.Stations, same_ids: bool = T
     if settings.k > len(stations):
         settings = replace(settings, k=round(math.sqrt(len(stations))))
         notices.append(f"K was lowered to {settings.k}, since the data has {count(len(stations), 'station')}.")
+    if settings.option("balance") == "spread" and not stations.periods:  # It must not outlast the periods unseen.
+        settings = settings.with_options({"balance": None})
     for rule, role, opposite in _ROLES:
         sites = getattr(rules, rule)
         absent = [site for site in sites if site not in known]

@@ -51,7 +51,8 @@ def add_counts(workspace: Workspace, files: Sequence[File]) -> Workspace:
         kept = [file for file in inputs.counts if not file.generated]
         for file in files:
             kept = [*(old for old in kept if old.name != file.name and old.data != file.data), file]
-        return replace(inputs, counts=tuple(kept))
+        date_order = inputs.date_order if set(kept) & set(inputs.counts) else None  # Other files, other habits.
+        return replace(inputs, counts=tuple(kept), date_order=date_order)
 
     changed = _with_counts(workspace, added)
     if len(summed := changed.inputs.counts) > len(files) and changed.inputs is not workspace.inputs:
@@ -72,6 +73,14 @@ def choose(workspace: Workspace, choice: Callable[[Inputs], Inputs]) -> Workspac
     before, refusal = workspace.inputs, workspace.refusal
     inputs = choice(before if refusal is None or refusal.reading is None else refusal.inputs)
     return _use(workspace, inputs, Inputs() if inputs.stations == before.stations else before)
+
+
+def plan_by(workspace: Workspace, period: str) -> Workspace:
+    """Keep the times of the files in use apart, and plan for the busiest of them."""
+    changed = choose(replace(workspace, refusal=None), lambda inputs: replace(inputs, period=period))
+    if changed.refusal is None and changed.settings.option("balance") == "spread":
+        return changed.with_settings(changed.settings.with_options({"balance": None}))
+    return changed
 
 
 def open_scenario(workspace: Workspace, scenario: Scenario) -> Workspace:
@@ -100,7 +109,9 @@ def undo(workspace: Workspace) -> Workspace:
 def _beside_the_stations(inputs: Inputs) -> Inputs:
     """What may serve the next station file. Nothing of the sample's does."""
     counts = tuple(file for file in inputs.counts if not file.generated)
-    return Inputs(counts=counts) if inputs.generated else replace(inputs, stations=None, counts=counts)
+    if inputs.generated:
+        return Inputs(counts=counts, period=inputs.period, date_order=inputs.date_order) if counts else Inputs()
+    return replace(inputs, stations=None, counts=counts, date_order=inputs.date_order if counts else None)
 
 
 def _own_parts(inputs: Inputs) -> list[str]:

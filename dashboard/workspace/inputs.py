@@ -13,7 +13,7 @@ import core
 import sample_data
 
 READING_OPTIONS = [name for name, option in core.OPTIONS.items() if option.of == "read_stations"]
-COUNT_ROLES = ("count_id", "queries")
+COUNT_ROLES = ("count_id", "queries", "period")
 MOST_BYTES_READ = 1_100_000_000  # More than the reader takes of a station file, so that it gives its own refusal.
 
 
@@ -68,7 +68,7 @@ class Inputs:
 
     @property
     def columns_in_force(self) -> dict[str, str]:
-        """With counts, the stations' own column of queries is not used; without, no column of counts is."""
+        """With counts, the stations' own columns of queries and times are not used; without, no column of counts is."""
         if not self.counts:
             return dict(self.columns)
         return {role: name for role, name in self.columns.items() if role not in COUNT_ROLES} | {**self.count_columns}
@@ -94,6 +94,11 @@ def large_sample() -> Inputs:
 
 
 @cache
+def hourly_sample() -> Inputs:
+    return replace(large_sample(), counts=(File.at(sample_data.HOURLY_COUNTS, True),), period="hour")
+
+
+@cache
 def small_sample() -> Inputs:
     return Inputs(File.at(sample_data.SMALL_STATIONS, True))
 
@@ -111,10 +116,17 @@ class Dataset:
         return cls(stations.fingerprint, stations, inputs)
 
 
+def offered_period(stations: core.Stations) -> str | None:
+    """The value of `period` that the reader offers, where it has summed counts that have times."""
+    notices = [] if stations.reading is None or stations.periods else stations.reading.notices
+    remedies = (remedy for notice in notices if isinstance(notice, core.Advice) for remedy in notice.remedies)
+    return next((remedy.value for remedy in remedies if remedy.option == "period" and remedy.value), None)
+
+
 def read(inputs: Inputs) -> Dataset:
     """Read the files, or raise InputError. A saved plan alone gives its stations exactly as they were saved."""
     assert inputs.stations is not None
-    if not (inputs.counts or inputs.columns or inputs.where) and core.is_plan_file(inputs.stations):
+    if not (inputs.counts or inputs.columns or inputs.where or inputs.period) and core.is_plan_file(inputs.stations):
         return Dataset.of(core.read_plan(inputs.stations).problem.stations, inputs)
     columns, counts = inputs.columns_in_force, inputs.counts or None
     options = {name: getattr(inputs, name) for name in READING_OPTIONS}

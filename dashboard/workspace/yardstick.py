@@ -1,6 +1,7 @@
-"""The K-means plan that the headline figures are set beside."""
+"""The plan that the headline figures are set beside: that of K-means, or a pinned one under the same loads."""
 
 import threading
+from weakref import ReferenceType, ref
 
 import core
 from dashboard.workspace.jobs import Lane
@@ -17,11 +18,23 @@ class Yardstick:
         self.lane: Lane[core.Result] = Lane()
         self._running_for: Key | None = None
         self._made: tuple[Key | None, core.Result | None] = (None, None)
+        self._rescored: tuple[ReferenceType[Scenario] | None, str, core.Result | None] = (None, "", None)
 
     def beside(self, scenario: Scenario) -> core.Result | None:
         """The K-means plan for this plan's stations and K, once there is one."""
         key, result = self._made
         return result if key == _key(scenario) else None
+
+    def on_counts_of(self, scenario: Scenario, pin: Scenario) -> core.Result | None:
+        """The pinned plan under the scenario's loads. None if it has a server where there is now no station."""
+        made_for, fingerprint, result = self._rescored
+        if made_for is None or made_for() is not pin or fingerprint != scenario.case.dataset.fingerprint:
+            try:
+                result = core.evaluate(_plain(scenario.stations, 1), pin.plan.assignment)
+            except core.InputError:
+                result = None
+            self._rescored = ref(pin), scenario.case.dataset.fingerprint, result
+        return result
 
     def follow(self, scenario: Scenario) -> None:
         """Start on the K-means plan for this plan, unless that has been done."""
@@ -29,15 +42,7 @@ class Yardstick:
         _, k, seed = key
 
         def solve(stop: threading.Event, _: OnProgress) -> core.Result:
-            plain = core.Stations(
-                stations.ids,
-                stations.latitude,
-                stations.longitude,
-                memory_gb=stations.memory_gb,
-                queries=stations.queries,
-            )
-            # No figure that is shown depends on the scale, and fixing it saves a second K-means run.
-            return core.solve(core.Problem(plain, k, distance_scale=1.0), "kmeans", seed=seed, stop=stop)
+            return core.solve(_plain(stations, k), "kmeans", seed=seed, stop=stop)
 
         if key != (self._made[0] if self.lane.job is None else self._running_for):
             self._running_for = key
@@ -48,6 +53,14 @@ class Yardstick:
         if (job := self.lane.take_finished()) is not None:
             self._made = (self._running_for, job.outcome)
         return job is not None
+
+
+def _plain(stations: core.Stations, k: int) -> core.Problem:
+    """Without roles or capacities. No figure that is shown depends on the scale, and fixing it saves a K-means run."""
+    loads = {name: getattr(stations, name) for name in ("memory_gb", "queries", "queries_by_period", "periods")}
+    return core.Problem(
+        core.Stations(stations.ids, stations.latitude, stations.longitude, **loads), k, distance_scale=1.0
+    )
 
 
 def _key(scenario: Scenario) -> Key:

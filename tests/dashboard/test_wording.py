@@ -28,7 +28,15 @@ def test_figures_have_three_digits_or_are_whole(value, text):
 
 @pytest.mark.parametrize(
     ("value", "reference", "text"),
-    [(5, 5, ""), (9999, 10000, ""), (6, 4, "+50%"), (1, 1000, "-99.9%"), (0, 4, "-100%"), (3, 0, "+3")],
+    [
+        (5, 5, ""),
+        (9999, 10000, ""),
+        (6, 4, "+50%"),
+        (1, 1000, "-99.9%"),
+        (0, 4, "-100%"),
+        (60, 8, "7.5 times"),
+        (3, 0, "+3"),
+    ],
 )
 def test_a_change_is_a_share_of_its_reference(value, reference, text):
     assert change(value, reference) == text

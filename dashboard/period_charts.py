@@ -1,0 +1,113 @@
+"""Charts of load by period, as Altair specifications. Nothing here calls Streamlit's commands."""
+
+import math
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+import core
+from dashboard import peaks
+from dashboard.charts import BLUE, DIGITS, GREY, ORANGE, PICK
+from dashboard.maps.scenes import SHARE_RAMP, share_stops
+from dashboard.periods import Periods
+
+MAX_CELLS = 10_000
+MAX_ROWS = 100  # More would be thinner than two pixels.
+MAX_NAMED_ROWS = 12
+HOURS_OF_A_DAY = 24
+
+
+def servers_per_row(plan: core.Plan) -> int:
+    rows = min(MAX_ROWS, MAX_CELLS // len(plan.problem.stations.periods))
+    return math.ceil(len(plan.servers) / rows)
+
+
+def heat_map(plan: core.Plan, periods: Periods, marked: int) -> alt.LayerChart:
+    """A row for each server, the busiest first. Where a row stands for several, each cell is the busiest of them.
+
+    A click picks a cell's `territory` and `period`.
+    """
+    shares, loads = peaks.shares(plan), plan.query_loads_by_period
+    assert loads is not None
+    ranked, size = np.argsort(-shares.max(axis=1), kind="stable"), servers_per_row(plan)
+    groups = np.split(ranked, range(size, len(ranked), size))
+    busiest = np.array([group[shares[group].argmax(axis=0)] for group in groups])
+    row, period = (axis.ravel() for axis in np.indices(busiest.shape))
+    territory, named = busiest.ravel(), len(plan.servers) <= MAX_NAMED_ROWS
+    frame = pd.DataFrame({"row": row, "territory": territory, "period": period, "name": np.take(periods.names, period)})
+    frame["server_id"] = pd.Categorical.from_codes(territory, plan.server_ids)
+    frame = frame.assign(queries=loads[territory, period], share=shares[territory, period])
+    ramp = alt.Scale(
+        domain=share_stops(shares.max()), range=[f"rgb{colour}" for colour in SHARE_RAMP], interpolate="rgb"
+    )
+    cells = (
+        alt.Chart()
+        .mark_rect(cursor="pointer", aria=False, strokeWidth=0.5)
+        .encode(
+            x=_period_axis(periods),
+            y=alt.Y("server_id:N", sort=None, title=None, axis={"labelLimit": 70})
+            if named
+            else alt.Y("row:O", axis=None),
+            color=alt.Color("share:Q", scale=ramp, legend=None),
+            stroke=alt.Stroke("share:Q", scale=ramp, legend=None),  # Closes the seams between cells.
+            tooltip=[
+                alt.Tooltip("server_id:N", title="Server"),
+                *_tips(periods),
+                alt.Tooltip("share:Q", title="Of an even share", format=".0%"),
+            ],
+        )
+        .add_params(alt.selection_point(PICK, fields=["territory", "period"], toggle=False))
+    )
+    marker = alt.Chart(pd.DataFrame({"name": [periods.names[marked]]})).encode(x=_period_axis(periods), y=alt.value(-5))
+    pointer = marker.mark_point(shape="triangle-down", filled=True, color=GREY, size=70, opacity=1)
+    return alt.LayerChart(data=frame, layer=[cells, pointer])
+
+
+def even_share(plan: core.Plan, territory: int) -> float:
+    """Of the busiest period's queries, for a server of this one's size."""
+    queries = plan.problem.constraints.loads[1]
+    return float(queries.even_share / queries.factor[plan.servers[territory]])
+
+
+def curve(plan: core.Plan, territory: int, periods: Periods, marked: int) -> alt.LayerChart:
+    """One server's queries in each period, under a line at its even share. Only hours follow one another."""
+    assert plan.query_loads_by_period is not None
+    frame = pd.DataFrame({"name": periods.names, "queries": plan.query_loads_by_period[territory]})
+    frame = frame.assign(marked=frame.index == marked, even=even_share(plan, territory))
+    height = alt.Y("queries:Q", title=None, axis=alt.Axis(tickCount=3))
+    base = alt.Chart().encode(x=_period_axis(periods), y=height, tooltip=_tips(periods))
+    layers = [alt.Chart().mark_rule(color=ORANGE, strokeWidth=2).encode(y="max(even):Q")]
+    if periods.hourly:
+        shade = alt.condition("datum.marked", alt.value(1), alt.value(0))  # Unseen points still have tooltips.
+        layers += [base.mark_line(color=BLUE), base.mark_circle(color=BLUE, size=70).encode(opacity=shade)]
+    else:
+        shade = alt.condition("datum.marked", alt.value(1), alt.value(0.5))
+        layers.insert(0, base.mark_bar(color=BLUE).encode(opacity=shade))
+    return alt.LayerChart(data=frame, layer=layers)
+
+
+def totals(stations: core.Stations, periods: Periods) -> alt.Chart:
+    """All stations' queries in each period."""
+    assert stations.queries_by_period is not None
+    frame = pd.DataFrame({"name": periods.names, "queries": stations.queries_by_period.sum(axis=0)})
+    bars = alt.Chart(frame).mark_bar(color=BLUE)
+    return bars.encode(x=_period_axis(periods), y=alt.Y("queries:Q", title=None), tooltip=_tips(periods))
+
+
+def _period_axis(periods: Periods) -> alt.X:
+    """A few labels, level. In a week they mark the days."""
+    names = list(periods.names)
+    week = periods.hourly and len(names) > HOURS_OF_A_DAY
+    step = HOURS_OF_A_DAY if week else math.ceil(len(names) / 4)
+    axis = alt.Axis(values=names[::step], labelAngle=0, labelLimit=70, labelOverlap="greedy", labelSeparation=4)
+    if week:
+        axis["labelExpr"] = "slice(datum.value, 0, 3)"
+    return alt.X("name:O", title=None, scale=alt.Scale(domain=names), axis=axis)
+
+
+def _tips(periods: Periods) -> list[alt.Tooltip]:
+    return [
+        alt.Tooltip("name:N", title=periods.noun.capitalize()),
+        alt.Tooltip("queries:Q", title="Queries", format=DIGITS),
+    ]
