@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.analysis.peaks import peak
 from core.model.result import Result
 from core.wording import figure
 
@@ -40,20 +41,14 @@ def gains_and_costs(result: Result, baseline: Result, baseline_name: str = "the 
     return f"Against {baseline_name}, {verdict}."
 
 
-def peak_load(result: Result, term: str) -> float:
-    """The largest load of "memory" or "queries" on any server in any period, as on a server of mean size."""
-    (load,) = (load for load in result.problem.constraints.loads if load.term == term)
-    return float(result.plan.scaled_loads(load).max())
-
-
 def _loads(result: Result, baseline: Result) -> Iterator[_Difference]:
     memory, queries = result.problem.constraints.loads
-    now, before = peak_load(result, "queries"), peak_load(baseline, "queries")
+    now, before = peak(result, "queries").scaled, peak(baseline, "queries").scaled
     told = _differs(now, before)
     if told:
         when = (" at its peak" if queries.periods else "") + ("" if queries.one_size else " for its size")
         yield _Difference(now < before, f"the busiest server carries {_by(now, before, 'fewer', 'more')} queries{when}")
-    gained, now, before = told and now < before, peak_load(result, "memory"), peak_load(baseline, "memory")
+    gained, now, before = told and now < before, peak(result, "memory").scaled, peak(baseline, "memory").scaled
     # Where every station holds the same, this is mostly the first gain over again.
     if _differs(now, before) and not (gained and now < before and np.ptp(memory.demand) == 0):
         size = "" if memory.one_size else " for its size"

@@ -7,7 +7,9 @@ import pandas as pd
 
 from core.errors import InputError, NoPlanError
 from core.methods.variants import varied
-from core.model.arrays import Flags, Floats, Ints
+from core.model.arrays import Floats, Ints
+from core.model.loads import Load
+from core.model.metrics import ROUNDING
 from core.model.plan import Plan
 from core.model.result import Result
 from core.model.sphere import great_circle_km
@@ -23,35 +25,41 @@ def failures(result: Result) -> pd.DataFrame:
     Returns:
         A row for each server, worst first: by stations `stranded` with no backup, `rules_broken`, `peak_ratio` and
         `added_mean_distance_km`. Peaks are of the servers left, and `peak_ratio` is the worst over its mean before
-        the loss. Distances are over all stations but the stranded ones.
+        the loss. Distances are over all stations but the stranded ones. With periods, peaks and capacities are of any
+        period, that mean is an even share of the busiest, and `peak_period` names the period of `peak_queries`.
     """
-    plan, constraints = result.plan, result.problem.constraints
+    plan, problem = result.plan, result.problem
     moves = _moves(plan)
     lost, k = plan.territory_of[moves.rows], len(plan.servers)
     stranded = plan.station_counts - np.bincount(lost, minlength=k)
-    broken = {"reach": _any_of(k, lost, plan.problem.distance(moves.rows, moves.backups) > constraints.reach)}
+    # A given plan may break a rule already, and then still does unless the lost server was the cause.
+    reaches = _largest(_longest(plan, plan.distances), lost, problem.distance(moves.rows, moves.backups))
+    broken = {"reach": reaches > problem.constraints.reach}
     peaks, ratios = {}, []
-    for load in constraints.loads:
-        before, factor = plan.per_server(load.demand), load.factor[plan.servers]
-        after = before[moves.taker] + np.bincount(moves.pair, load.demand[moves.rows], len(moves.taker))
-        broken[f"{load.name} capacity"] = _any_of(k, moves.lost, after > load.limit[plan.servers[moves.taker]])
-        peaks[load.term] = _largest(before, moves.lost, after)
-        if before.any():
-            ratios.append(_largest(before * factor, moves.lost, after * factor[moves.taker]) / (before * factor).mean())
-    points = plan.problem.stations.points
+    for load in problem.constraints.loads:
+        peaks[load.term], scaled, excess = _loads_after(plan, moves, load)
+        broken[f"{load.name} capacity"] = (excess > 0).any(axis=0)
+        if load.demand.any():
+            mean = load.even_share if load.periods else plan.scaled_loads(load).mean()
+            ratios.append(scaled.max(axis=0) / mean)
+    points = problem.stations.points
     distances = great_circle_km(points[moves.rows], points[moves.backups])
     added = np.bincount(lost, distances - plan.distances_km[moves.rows], k)
-    longest = pd.Series(plan.distances_km).groupby(plan.territory_of).max().to_numpy()
     frame = pd.DataFrame(
         {
             "server_id": plan.server_ids,
             "stations": plan.station_counts,
             "stranded": stranded,
-            "peak_memory_gb": peaks["memory"],
-            "peak_queries": peaks["queries"],
+            "peak_memory_gb": peaks["memory"].max(axis=0),
+            "peak_queries": peaks["queries"].max(axis=0),
+            **(
+                {"peak_period": _periods(problem.stations.periods, peaks["queries"])}
+                if problem.stations.periods
+                else {}
+            ),
             "peak_ratio": np.max(ratios, axis=0) if ratios else 1.0,
             "added_mean_distance_km": added / np.maximum(1, plan.problem.n - stranded),
-            "max_distance_km": _largest(longest, lost, distances),
+            "max_distance_km": _largest(_longest(plan, plan.distances_km), lost, distances),
             "rules_broken": [", ".join(rule for rule, at in broken.items() if at[server]) for server in range(k)],
         }
     )
@@ -100,8 +108,29 @@ def _moves(plan: Plan) -> _Moves:
     return _Moves(rows, backup[rows], pair, pairs // k, pairs % k)
 
 
-def _any_of(k: int, lost: Ints, holds: Flags) -> Flags:
-    return np.bincount(lost[holds], minlength=k) > 0
+def _loads_after(plan: Plan, moves: _Moves, load: Load) -> Floats:
+    """The largest load, scaled load and excess over a capacity: each by period, and then by the server that is lost."""
+    factor, limit, found = load.factor[plan.servers], load.limit[plan.servers], []
+    for demand in load.by_period.T:
+        before = plan.per_server(demand)
+        after = before[moves.taker] + np.bincount(moves.pair, demand[moves.rows], len(moves.taker))
+        views = (
+            (before, after),
+            (before * factor, after * factor[moves.taker]),
+            (before - limit, after - limit[moves.taker]),
+        )
+        found.append([_largest(old, moves.lost, new) for old, new in views])
+    return np.swapaxes(found, 0, 1)
+
+
+def _periods(labels: tuple[str, ...], peaks: Floats) -> list[str | None]:
+    """The period of each peak, the first in a tie. There is none once the only server is lost."""
+    first = np.argmax(peaks >= peaks.max(axis=0) * (1 - ROUNDING), axis=0)
+    return [labels[t] if len(first) > 1 else None for t in first]
+
+
+def _longest(plan: Plan, distances: Floats) -> Floats:
+    return pd.Series(distances).groupby(plan.territory_of).max().to_numpy()
 
 
 def _largest(before: Floats, lost: Ints, after: Floats) -> Floats:

@@ -13,6 +13,7 @@ _COLUMNS = {
     "method": "str",
     "k": "int64",
     **dict.fromkeys((metric.name for metric in fields(Metrics)), "float64"),
+    "peak_period": "str",
     **dict.fromkeys(("peak_memory_gb", "peak_queries", "seconds"), "float64"),
     "status": "str",
     **dict.fromkeys(("lower_bound", "weight_memory", "weight_queries", "weight_distance"), "float64"),
@@ -35,9 +36,11 @@ class Study:
     _marks: Mapping[str, Flags | Floats] = field(default_factory=dict, repr=False)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each of `results`, in the same order."""
-        frame = pd.DataFrame([_row(result) for result in self.results], columns=list(_COLUMNS))
-        return frame.astype(_COLUMNS).assign(**self._marks)
+        """A row for each of `results`, in the same order. `peak_period` is there only with periods."""
+        has_periods = any(result.problem.stations.periods for result in self.results)
+        columns = {name: kind for name, kind in _COLUMNS.items() if has_periods or name != "peak_period"}
+        frame = pd.DataFrame([_row(result) for result in self.results], columns=list(columns))
+        return frame.astype(columns).assign(**self._marks)
 
 
 def mean_distance(result: Result) -> float:
@@ -47,12 +50,13 @@ def mean_distance(result: Result) -> float:
 
 
 def _row(result: Result) -> dict[str, object]:
+    by_period = result.plan.query_loads_by_period
     return {
         "method": result.method,
         "k": result.problem.k,
         **asdict(result.metrics),
         "peak_memory_gb": result.plan.memory_loads.max(),
-        "peak_queries": result.plan.query_loads.max(),
+        "peak_queries": (result.plan.query_loads if by_period is None else by_period).max(),
         "seconds": result.seconds,
         "status": result.status,
         "lower_bound": result.lower_bound,

@@ -9,11 +9,13 @@ from typing import TypeVar
 import numpy as np
 
 from core.analysis.batch import Batch, OnProgress, Task
+from core.analysis.peaks import peak
 from core.analysis.study import Study, mean_distance
 from core.errors import InputError
 from core.methods.variants import varied
 from core.model.arrays import Flags, Floats
 from core.model.problem import Problem, Weights
+from core.model.result import Result
 from core.model.takg_settings import TakgSettings
 from core.solver import with_run_keywords
 
@@ -94,7 +96,8 @@ def frontier(
         {run_keywords}
 
     Returns:
-        A study whose table adds `on_frontier`: true where no other plan wins on both spreads and mean distance.
+        A study whose table adds `on_frontier`: true where no other plan wins on mean distance and on both loads,
+        which are judged by their spreads or their peaks, as the problem's `balance` says.
 
     Raises:
         InputError: There are no weights or too many, a setting is out of range, or the method cannot take the problem.
@@ -108,11 +111,15 @@ def frontier(
     tasks = [Task(_label(variant.weights), variant, method) for variant in variants.values()]
     batch = Batch(tasks, stop, on_progress, seed=seed, time_limit=time_limit, bound=bound, cores=cores, takg=takg)
     study = batch.in_parallel()
-    terms = [
-        np.array([result.metrics.memory_spread_gb, result.metrics.query_spread, mean_distance(result)]) / result.scales
-        for result in study.results
-    ]
+    terms = [_terms(result) for result in study.results]
     return replace(study, _marks={"on_frontier": unbeaten(np.array(terms).reshape(-1, 3))})
+
+
+def _terms(result: Result) -> Floats:
+    """The terms of the objective before their weights, which may be 0. A peak's even share is the same for all."""
+    spreads = result.metrics.memory_spread_gb, result.metrics.query_spread
+    loads = (peak(result, "memory").scaled, peak(result, "queries").scaled) if result.problem.by_peak else spreads
+    return np.array([*loads, mean_distance(result)]) / result.scales
 
 
 def knee(ks: Sequence[int], distances: Sequence[float]) -> Flags:

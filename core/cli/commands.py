@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -55,9 +56,11 @@ def _evaluate(options: Namespace, watch: Watch) -> None:
     result = watch.read(lambda: evaluate(problem, given))
     if options.limit_on_change is not None and options.limit_on_change is not False:
         streams.notice("Notice: Limits on change do not apply to a given plan, and were ignored.")
+    for note in result.notes:
+        streams.notice(f"Notice: {note}")
     with watch.catching_ctrl_c():
         _save(options, lambda path: write_plan(result, path))
-    streams.show(summary(result))
+    streams.show(summary(replace(result, notes=())))
 
 
 def _compare(options: Namespace, watch: Watch) -> None:
@@ -131,7 +134,7 @@ def _study(
         table = study.to_frame()
         _save(options, lambda path: write_table(table, path))
     _tell_of_the_cache()
-    streams.show(tables.render(table, headings))
+    streams.show(tables.render(table, tables.for_balance(headings, study.results[0].problem)))
     for label, reason in study.skipped:
         streams.show(f"Skipped {label}: {reason}")
     return table

@@ -4,19 +4,23 @@ import glob
 import os
 from argparse import Namespace
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 from core.cli import streams
 from core.cli.flag_values import names
 from core.cli.interrupts import Watch
 from core.errors import InputError
+from core.given_plans import evaluate
 from core.io.all_options import OPTIONS
 from core.io.exports.safe_saving import check_destination
 from core.io.formats.files import expanded
 from core.io.station_tables import read_stations
+from core.model.assignments import respelt
 from core.model.problem import Problem, Weights
 from core.model.rules import Rules
 from core.model.stations import Stations
+from core.wording import count, first_few
 
 
 def load_stations(options: Namespace, watch: Watch) -> Stations:
@@ -40,7 +44,26 @@ def load_problem(options: Namespace, watch: Watch, k: int) -> Problem:
     weights = Weights(*options.weights)
     stations = load_stations(options, watch)
     rules, keywords = watch.read(lambda: (Rules(**_keywords(options, "Rules")), _keywords(options, "Problem")))
-    return Problem(stations, k, weights, rules=rules, **keywords)
+    problem = Problem(stations, k, weights, rules=_with_matched_plan(rules, stations), **keywords)
+    return _with_whole_plan(problem)
+
+
+def _with_matched_plan(rules: Rules, stations: Stations) -> Rules:
+    """IDs of the earlier plan that a spreadsheet has changed are spelt as the stations spell them."""
+    return rules if rules.previous is None else replace(rules, previous=respelt(rules.previous, stations))
+
+
+def _with_whole_plan(problem: Problem) -> Problem:
+    """Where the earlier plan is only a list of servers, each station had the nearest, as `evaluate` takes it."""
+    previous, known = problem.rules.previous, problem.stations.row_of
+    if previous is None or any(station != server for station, server in previous.items()):
+        return problem
+    if unknown := [server for server in previous if server not in known]:
+        streams.notice(f"Notice: No station has the ID of the earlier server {first_few(unknown)}, so it has closed.")
+    whole = evaluate(problem, [server for server in previous if server in known]).plan.assignment
+    if others := len(whole.keys() - previous.keys()):
+        streams.notice(f"Notice: --from lists only servers, so the nearest is taken for {count(others, 'station')}.")
+    return replace(problem, rules=replace(problem.rules, previous=whole | dict(previous)))
 
 
 def listed_servers(given: list[str], problem: Problem) -> list[str]:

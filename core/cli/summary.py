@@ -3,7 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from core.analysis import changes
+from core.analysis import Changes
+from core.analysis.gains import gains_and_costs
+from core.analysis.peaks import load_of, peak
+from core.analysis.yardstick import given_yardstick
 from core.given_plans import GIVEN
 from core.model.arrays import Floats
 from core.model.result import Result
@@ -12,10 +15,13 @@ from core.wording import count, figure, first_few
 
 def summary(result: Result) -> str:
     problem, early = result.problem, ", stopped early" if result.stopped_early else ""
-    how = f"{result.method}, {result.seconds:.1f} s{early}"
+    how = "a given plan" if result.method == GIVEN else f"{result.method}, {result.seconds:.1f} s{early}"
     title = f"{count(problem.k, 'server')} for {count(problem.n, 'station')} ({how})"
-    lines = [*_figures(result), *_changes(result)]
-    return "\n".join([title, *(f"  {label:<11} {text}" for label, text in lines), *result.notes])
+    lines, gains = [*_figures(result), *_standing(result)], []
+    if earlier := given_yardstick(result):
+        lines += _changes(earlier.changes)
+        gains = [gains_and_costs(result, earlier.result, earlier.name)] if earlier.result else []
+    return "\n".join([title, *(f"  {label:<11} {text}" for label, text in lines), *gains, *result.notes])
 
 
 def score(value: float) -> str:
@@ -30,22 +36,39 @@ def _figures(result: Result) -> Iterator[tuple[str, str]]:
         mean, longest = map(figure, (metrics.mean_measured_distance, metrics.max_measured_distance))
         yield "Measured", f"mean {mean}, longest {longest}"
     yield "Memory", _load(plan.memory_loads, " GB", metrics.memory_peak_ratio)
-    yield "Queries", _load(plan.query_loads, "", metrics.query_peak_ratio)
+    if periods := result.problem.stations.periods:
+        yield "Queries", f"{_load(plan.query_loads, '')}, over {count(len(periods), 'period')}"
+    else:
+        yield "Queries", _load(plan.query_loads, "", metrics.query_peak_ratio)
+    if periods or result.problem.by_peak:
+        yield "Busiest", _busiest(result)
     memory, queries, distance = map(score, (metrics.memory_term, metrics.query_term, metrics.distance_term))
     yield "Objective", f"{score(result.objective)} (memory {memory} + queries {queries} + distance {distance})"
+
+
+def _busiest(result: Result) -> str:
+    top, size = peak(result), "" if load_of(result, "queries").one_size else " for its size"
+    when = "" if top.period is None else f' in the peak period, "{top.period}"'
+    over = f"{max(top.ratio - 1, 0):.1%} over an even share{size}"
+    return f'server "{top.server_id}"{when}: {figure(top.load)} queries, {over}'
+
+
+def _standing(result: Result) -> Iterator[tuple[str, str]]:
     if result.broken_rules:
-        yield from (("Rule broken", sentence) for sentence in result.broken_rules)
+        yield "Status", f"infeasible: it breaks {count(len(result.broken_rules), 'rule')}"
+        yield from (("Broken", sentence) for sentence in result.broken_rules)
     elif result.method == GIVEN and result.lower_bound is None:
-        yield "Rules", "none is broken"
+        yield "Status", "feasible: it breaks no rule"
     else:
         yield "Gap", _gap(result)
 
 
-def _load(loads: Floats, unit: str, peak_ratio: float) -> str:
+def _load(loads: Floats, unit: str, peak_ratio: float | None = None) -> str:
     least, most = figure(loads.min()), figure(loads.max())
     if least == most:
         return f"{most}{unit} on each server"
-    return f"{least} to {most}{unit} a server; the busiest is {peak_ratio - 1:.1%} above the mean"
+    busiest = "" if peak_ratio is None else f"; the busiest is {peak_ratio - 1:.1%} above the mean"
+    return f"{least} to {most}{unit} a server{busiest}"
 
 
 def _gap(result: Result) -> str:
@@ -57,10 +80,7 @@ def _gap(result: Result) -> str:
     return f"no plan can be more than {math.ceil(result.gap * 1000) / 10:g}% better (bound {score(result.lower_bound)})"
 
 
-def _changes(result: Result) -> Iterator[tuple[str, str]]:
-    if result.problem.rules.previous is None:
-        return
-    changed = changes(result)
+def _changes(changed: Changes) -> Iterator[tuple[str, str]]:
     yield "Opened", _listed(changed.opened, "server")
     yield "Closed", _listed(changed.closed, "server")
     yield "Reassigned", _listed(changed.reassigned, "station")

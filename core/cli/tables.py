@@ -8,11 +8,13 @@ import pandas as pd
 
 from core.cli import streams
 from core.cli.summary import score
+from core.model.problem import Problem
 from core.wording import figure
 
 _DISTANCE = {"mean_distance_km": "Mean\nkm", "mean_measured_distance": "Mean\nmeasured"}
 _SPREADS = {"memory_spread_gb": "Memory\nspread GB", "query_spread": "Query\nspread"}
-_PEAKS = {"peak_memory_gb": "Busiest\nGB", "peak_queries": "Busiest\nqueries"}
+_PEAKS = {"peak_memory_gb": "Busiest\nGB", "peak_queries": "Busiest\nqueries", "peak_period": "In\nperiod"}
+_RATIOS = {"memory_peak_ratio": "Memory\npeak ÷ even", "query_peak_ratio": "Query\npeak ÷ even"}
 
 COMPARE = {
     "method": "Method",
@@ -45,7 +47,18 @@ FAILURES = {
 }
 
 _FORMATS: dict[str, Callable[[float], str]] = {"objective": score, "lower_bound": score, "seconds": "{:.2f}".format}
+_FORMATS |= dict.fromkeys(_RATIOS, "{:.3f}".format)
 _WIDTH = 10_000  # rich would cut figures short to fit a terminal.
+
+
+def for_balance(headings: dict[str, str], problem: Problem) -> dict[str, str]:
+    """Under the peak objective, peaks take the place of spreads. With it or with periods, every table has them."""
+    if not (problem.by_peak or problem.stations.periods):
+        return headings
+    kept = [pair for pair in headings.items() if not (problem.by_peak and pair[0] in _SPREADS)]
+    at = 1 + max(place for place, (name, _) in enumerate(kept) if "distance_km" in name or name in _DISTANCE)
+    period = [] if "peak_period" in headings else [("peak_period", _PEAKS["peak_period"])]
+    return dict([*kept[:at], *_RATIOS.items(), *period, *kept[at:]])
 
 
 def render(frame: pd.DataFrame, headings: dict[str, str]) -> str:
@@ -53,7 +66,8 @@ def render(frame: pd.DataFrame, headings: dict[str, str]) -> str:
     from rich.console import Console  # Slow to import, and `solve` needs none of it.
     from rich.table import Table
 
-    table, shown = Table(box=None, pad_edge=False), [name for name in headings if frame[name].notna().any()]
+    table = Table(box=None, pad_edge=False)
+    shown = [name for name in headings if name in frame and frame[name].notna().any()]
     for name in shown:
         table.add_column(headings[name], justify="right" if frame[name].dtype.kind in "if" else "left")
     for row in frame[shown].itertuples(index=False):

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from core.given_plans import evaluate
 from core.model.measured_distances import Distances
 from core.model.plan import Plan
 from core.model.problem import Problem, Weights
@@ -49,3 +50,18 @@ def result_with_every_rule():
         max_moves=0,
     )
     return result_of(stations, [0, 0, 2, 2, 4], weights=Weights(1, 2, 5), rules=rules, distance_scale=None)
+
+
+def result_with_periods():
+    """Four stations with a morning and an evening. Against the earlier plan, b has gone from a to c."""
+    table = [[30, 5], [10, 20], [5, 25], [2.5, 0]]
+    stations = Stations(list("abcd"), 0.0, 10 + 0.01 * np.arange(4), queries_by_period=table, periods=["07", "17"])
+    rules = Rules(query_capacity=50, previous={"a": "a", "b": "a", "c": "c", "d": "c"}, max_reassigned=1, steady=True)
+    return result_of(stations, [0, 2, 2, 2], rules=rules)
+
+
+def given_result():
+    """The same stations, in a plan that breaks a role, the reach and a capacity."""
+    rules = Rules(forbid=["a"], query_capacity=45, max_distance=2)
+    problem = Problem(result_with_periods().problem.stations, 2, rules=rules, distance_scale=2.0)
+    return evaluate(problem, ["a"])

@@ -78,10 +78,10 @@ def test_a_geopackage_has_a_layer_for_each_role(tmp_path):
 
 
 class Page(HTMLParser):
-    def __init__(self, result):
+    def __init__(self, result, **baseline):
         super().__init__()
         self.tags, self.addresses, self.text = [], [], ""
-        self.feed(export_plan(result, "html").decode())
+        self.feed(export_plan(result, "html", **baseline).decode())
 
     def handle_starttag(self, tag, attributes):
         self.tags.append(tag)
@@ -94,7 +94,7 @@ class Page(HTMLParser):
 def test_the_report_shows_names_as_typed_and_loads_nothing():
     page = Page(awkward_result())
     assert all(name in page.text for name in AWKWARD)
-    assert "b" not in page.tags and page.tags.count("script") == 1 and page.tags.count("svg") == 4
+    assert "b" not in page.tags and page.tags.count("script") == 1 and page.tags.count("svg") == 5
     assert page.addresses == ["data:,"] and "url(" not in page.text and "http" not in page.text
 
 

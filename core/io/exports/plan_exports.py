@@ -1,24 +1,25 @@
 """A plan in each of the formats that it can be exported to."""
 
-import tempfile
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
 import pandas as pd
 
+from core.analysis.peaks import periods_frame
+from core.analysis.yardstick import given_yardstick, kmeans_yardstick, reassigned_stations, servers_to_change
 from core.errors import InputError
+from core.io.exports.geopackage import geopackage
 from core.io.exports.safe_saving import Destination, check_destination, save
 from core.io.exports.table_exports import table_csv, workbook
-from core.io.plan_file.writer import Json, header, links, plan_geojson
+from core.io.plan_file.writer import Json, header, plan_geojson
 from core.model.result import Result
 
 
-def _settings_frame(result: Result) -> pd.DataFrame:
+def _settings(result: Result) -> Json:
     settings = header(result)
     del settings["history"]
     if "from" in settings["rules"]:
         settings["rules"]["from"] = sorted(set(settings["rules"]["from"].values()))
-    return pd.DataFrame(list(_flattened(settings)), columns=["setting", "value"], dtype=object)
+    return settings
 
 
 def _flattened(settings: Json, prefix: str = "") -> Iterator[tuple[str, object]]:
@@ -32,43 +33,33 @@ def _flattened(settings: Json, prefix: str = "") -> Iterator[tuple[str, object]]
             yield prefix + name, value
 
 
-def _xlsx(result: Result) -> bytes:
-    sheets = {"servers": result.servers_frame(), "stations": result.to_frame(), "settings": _settings_frame(result)}
+def _xlsx(result: Result, baseline: Result | None, baseline_name: str | None) -> bytes:
+    sheets = {"servers": result.servers_frame(), "stations": result.to_frame()}
+    if result.problem.stations.periods:
+        sheets["periods"] = periods_frame(result)
+    settings = _settings(result)
+    if yardstick := given_yardstick(result, baseline, baseline_name):
+        sheets["changes"] = servers_to_change(result, yardstick)
+        sheets["reassigned"] = reassigned_stations(result, yardstick)
+        settings["compared_with"] = yardstick.name
+    sheets["settings"] = pd.DataFrame(list(_flattened(settings)), columns=["setting", "value"], dtype=object)
     return workbook(sheets)
 
 
-def _geopackage(result: Result) -> bytes:
-    import geopandas
-    import shapely
-
-    servers, (link_frame, lines) = result.servers_frame(), links(result.plan)
-    link_frame = link_frame.astype({"station_id": "string", "server_id": "string"})  # Typed even if there are none.
-    layers = {
-        "servers": (servers, shapely.points(servers.longitude, servers.latitude), "Point"),
-        "stations": (stations := result.to_frame(), shapely.points(stations.longitude, stations.latitude), "Point"),
-        "links": (link_frame, [shapely.MultiLineString(parts) for parts in lines], "MultiLineString"),
-    }
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "plan.gpkg"
-        for name, (frame, geometry, kind) in layers.items():
-            layer = geopandas.GeoDataFrame(frame, geometry=geometry, crs=4326)
-            # Version 1.2 opens without a warning in older GIS programs.
-            layer.to_file(path, layer=name, driver="GPKG", geometry_type=kind, dataset_options={"VERSION": "1.2"})
-        return path.read_bytes()
-
-
-def _html(result: Result) -> bytes:
+def _html(result: Result, baseline: Result | None, baseline_name: str | None) -> bytes:
     from core.io.exports.html_report.page import report_html
 
-    return report_html(result).encode(errors="replace")
+    yardstick = given_yardstick(result, baseline, baseline_name) or kmeans_yardstick(result)
+    return report_html(result, yardstick).encode(errors="replace")
 
 
-PLAN_FORMATS: dict[str, Callable[[Result], bytes]] = {
-    "geojson": plan_geojson,
-    "json": plan_geojson,
-    "csv": lambda result: table_csv(result.to_frame()),
+# Each takes the plan, the baseline and its name.
+PLAN_FORMATS: dict[str, Callable[[Result, Result | None, str | None], bytes]] = {
+    "geojson": lambda result, *_: plan_geojson(result),
+    "json": lambda result, *_: plan_geojson(result),
+    "csv": lambda result, *_: table_csv(result.to_frame()),
     "xlsx": _xlsx,
-    "gpkg": _geopackage,
+    "gpkg": lambda result, *_: geopackage(result),
     "html": _html,
 }
 
@@ -91,7 +82,9 @@ def export_plan(
     export = PLAN_FORMATS.get(fmt.lower().removeprefix("."))
     if export is None:
         raise InputError(f'There is no export format "{fmt}". Choose from {", ".join(PLAN_FORMATS)}.')
-    return export(result)
+    if baseline is not None and not isinstance(baseline, Result):
+        raise InputError("Give the baseline as a Result, such as one from evaluate or read_plan.")
+    return export(result, baseline, baseline_name)
 
 
 def write_plan(

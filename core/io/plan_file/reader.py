@@ -75,6 +75,7 @@ def read_plan(source: FileSource) -> Result:
 
 def _result(document: Json) -> Result:
     header, features = document["edgeplace"], _by_role(document)
+    _check_supported(header)
     stations = _stations(features["station"], _items(header, "periods", str))
     raw = _field(header, "weights_as_given", dict, None) or _field(header, "weights", dict)
     rules = Rules(**_options(Rules, _field(header, "rules", dict, {}), stations, features))
@@ -109,6 +110,14 @@ def _result(document: Json) -> Result:
         history=tuple(_pair(step, "history") for step in _items(header, "history", list)),
         broken_rules=broken,
     )
+
+
+def _check_supported(header: Json) -> None:
+    """Format 2 has room for settings that this version cannot honour, and must not pass over."""
+    if _field(header, "distance_per", str, "station") != "station":
+        raise InputError('"distance_per" must be "station" in this version of edgeplace.')
+    if _field(header, "rules", dict, {}).get("network") is not None:
+        raise InputError('This version of edgeplace has no rule "network".')
 
 
 def _field(holder: Json, key: str, kind: type, default: Any = _REQUIRED) -> Any:

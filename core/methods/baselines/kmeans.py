@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from core.methods.baselines.refusals import refuse_rules
+from core.methods.baselines.refusals import REPLANNING, refuse_rules
+from core.methods.baselines.staying import chosen, earlier_plan, towards_nearest
 from core.model.kmeans import centres_of, kmeans_assignment
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -12,8 +13,14 @@ STARTS = 10
 
 
 def plan(problem: Problem, run: Run) -> Plan:
-    refuse_rules(problem, "kmeans")
-    return best_of_starts(problem, run)
+    """Clustering makes no use of an earlier plan, so it takes one only where it is asked to change little."""
+    stays = problem.rules.steady or problem.rules.max_reassigned is not None
+    refuse_rules(problem, "kmeans", honoured=(REPLANNING,) if stays else ())
+    fresh = best_of_starts(problem, run)
+    if not stays:
+        return fresh
+    earlier = earlier_plan(problem)
+    return chosen(fresh, [earlier, towards_nearest(earlier)], "kmeans")
 
 
 def best_of_starts(problem: Problem, run: Run) -> Plan:

@@ -7,6 +7,7 @@ import numpy as np
 from core.errors import InputError
 from core.methods.baselines.kmeans import best_of_starts
 from core.methods.baselines.squares import DEFAULT_SECONDS, Squares, in_mean_loads, minimise_squares
+from core.methods.baselines.staying import chosen, earlier_plan
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.run import Run
@@ -29,4 +30,5 @@ def plan(problem: Problem, run: Run) -> Plan:
         shares = np.maximum(demand / problem.k, 1e-5 / problem.n)
         # Over all queries, the mean of load ÷ mean load is 1 + Σ (load − 1)² ÷ K.
         squares = Squares(problem, sites, links * shares[:, None] / scale, demand, 1 / problem.k)
-        return minimise_squares(squares, best_of_starts(problem, run), run)
+        fresh = minimise_squares(squares, best_of_starts(problem, run), run)
+    return chosen(fresh, [earlier_plan(problem)], "pemb") if problem.rules.steady else fresh

@@ -1,38 +1,40 @@
-// Moves the map and picks out a territory. The page is complete without this.
-const map = document.getElementById("map");
-const scale = document.getElementById("scale");
-const { width, height } = map.viewBox.baseVal;
-const view = { x: 0, y: 0, zoom: 1 };
+// Moves the maps and picks out a territory. The page is complete without this.
 let dragged = 0;
 
-function draw() {
-  document.getElementById("world").setAttribute("transform", `translate(${view.x} ${view.y}) scale(${view.zoom})`);
-  scale.textContent = `${Number((scale.dataset.km / view.zoom).toPrecision(3))} km`;
-}
+for (const frame of document.querySelectorAll(".map")) {
+  const map = frame.querySelector("svg");
+  const scale = map.querySelector("[data-km]");
+  const { width, height } = map.viewBox.baseVal;
+  const view = { x: 0, y: 0, zoom: 1 };
 
-function zoomAbout(x, y, factor) {
-  const zoom = Math.min(Math.max(view.zoom * factor, 1), 256);
-  view.x = zoom === 1 ? 0 : x - ((x - view.x) * zoom) / view.zoom;
-  view.y = zoom === 1 ? 0 : y - ((y - view.y) * zoom) / view.zoom;
-  view.zoom = zoom;
-  draw();
-}
+  const draw = () => {
+    map.querySelector(".world").setAttribute("transform", `translate(${view.x} ${view.y}) scale(${view.zoom})`);
+    scale.textContent = `${Number((scale.dataset.km / view.zoom).toPrecision(3))} km`;
+  };
+  const zoomAbout = (x, y, factor) => {
+    const zoom = Math.min(Math.max(view.zoom * factor, 1), 256);
+    view.x = zoom === 1 ? 0 : x - ((x - view.x) * zoom) / view.zoom;
+    view.y = zoom === 1 ? 0 : y - ((y - view.y) * zoom) / view.zoom;
+    view.zoom = zoom;
+    draw();
+  };
 
-for (const button of document.querySelectorAll("[data-zoom]")) {
-  button.onclick = () => zoomAbout(width / 2, height / 2, Number(button.dataset.zoom));
+  for (const button of frame.querySelectorAll("[data-zoom]")) {
+    button.onclick = () => zoomAbout(width / 2, height / 2, Number(button.dataset.zoom));
+  }
+  map.ondblclick = (event) => {
+    const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(map.getScreenCTM().inverse());
+    zoomAbout(at.x, at.y, 2);
+  };
+  map.onpointermove = (event) => {
+    if (event.buttons !== 1) return;
+    view.x += event.movementX / map.getScreenCTM().a;
+    view.y += event.movementY / map.getScreenCTM().a;
+    dragged += Math.hypot(event.movementX, event.movementY);
+    draw();
+  };
 }
-map.ondblclick = (event) => {
-  const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(map.getScreenCTM().inverse());
-  zoomAbout(at.x, at.y, 2);
-};
 document.onpointerdown = () => (dragged = 0);
-map.onpointermove = (event) => {
-  if (event.buttons !== 1) return;
-  view.x += event.movementX / map.getScreenCTM().a;
-  view.y += event.movementY / map.getScreenCTM().a;
-  dragged += Math.hypot(event.movementX, event.movementY);
-  draw();
-};
 document.onclick = (event) => {
   if (dragged > 4 || event.target.closest("button")) return;
   const clicked = event.target.closest("[data-server]:not(.picked)");

@@ -1,0 +1,109 @@
+"""The report's headline figures and its settings, in words that suit the plan's objective."""
+
+import numpy as np
+
+from core.analysis.peaks import load_of, peak
+from core.given_plans import GIVEN
+from core.model.result import Result
+from core.wording import count, figure, first_few, number
+
+
+def headline_figures(result: Result) -> list[tuple[str, float, str, str]]:
+    """Each headline figure's label, value, unit and meaning."""
+    metrics = result.metrics
+    figures = [
+        ("Mean distance", metrics.mean_distance_km, "km", f"95% are within {figure(metrics.p95_distance_km)} km"),
+        ("Farthest station", metrics.max_distance_km, "km", "The longest link"),
+        *_load_figures(result),
+    ]
+    if metrics.mean_measured_distance is not None:
+        figures.insert(0, ("Mean measured", metrics.mean_measured_distance, "", "In the unit of the table"))
+    return figures
+
+
+def _load_figures(result: Result) -> list[tuple[str, float, str, str]]:
+    metrics, top = result.metrics, peak(result)
+    size = "" if load_of(result, "queries").one_size else ", for its size"
+    where = f"Server {top.server_id}" + ("" if top.period is None else f", in period {top.period}")
+    busiest = ("Busiest server", _percent_over(top.ratio), "% over even", where + size)
+    if result.problem.by_peak:
+        fullest = peak(result, "memory")
+        return [
+            busiest,
+            ("Peak load", top.load, "queries", "On that server" + ("" if top.period is None else ", in that period")),
+            ("Fullest server", _percent_over(fullest.ratio), "% over even", f"It holds {figure(fullest.load)} GB"),
+        ]
+    return [
+        ("Memory spread", metrics.memory_spread_gb, "GB", "Fullest minus emptiest"),
+        ("Query spread", metrics.query_spread, "queries", "Busiest minus idlest"),
+        ("Busiest server", 100 * metrics.query_peak_ratio, "% of mean", "By its queries")
+        if top.period is None
+        else busiest,
+    ]
+
+
+def _percent_over(ratio: float) -> float:
+    return round(100 * max(ratio - 1, 0), 1)
+
+
+def settings_in_words(result: Result) -> dict[str, str]:
+    problem, metrics = result.problem, result.metrics
+    rules, constraints = problem.rules, problem.constraints
+    shares, scales, ids = problem.weights.shares, result.scales, np.array(problem.stations.ids, dtype=object)
+    terms = f"memory {metrics.memory_term:.4g}, queries {metrics.query_term:.4g}, distance {metrics.distance_term:.4g}"
+    unit = " km" if rules.distances is None else ""
+    periods, given = problem.stations.periods, result.method == GIVEN
+    limit = f", of a limit of {number(result.time_limit)} s" if result.time_limit else ""
+    settings = {
+        "Servers (K)": f"{problem.k:,}",
+        "Weights": ", ".join(f"{name} {share:.0%}" for name, share in shares._asdict().items()),
+        "Balance": _balance(result),
+        "Periods": f"{len(periods):,}: {first_few(periods, 6)}" if periods else "",
+        "Method": "given: measured, not searched for" if given else f"{result.method}, seed {result.seed}",
+        "Time": "" if given else f"{result.seconds:.2f} s{limit}{', stopped early' if result.stopped_early else ''}",
+        "Objective": f"{result.objective:.6g} ({terms}); lower is better",
+        "Status": _status(result),
+        "Lower bound": "" if result.gap is None else f"{result.lower_bound:.6g}, a gap of {result.gap:.2%}",
+        "Scales": "raw units"
+        if problem.raw_units
+        else f"memory {number(scales.memory)} GB, queries {number(scales.queries)}, "
+        f"distance {number(scales.distance)}{unit}",
+        "Required sites": first_few(ids[constraints.required].tolist(), 100),
+        "Forbidden sites": first_few(ids[~constraints.allowed].tolist(), 100),
+    }
+    for load in constraints.loads:
+        if load.capped:
+            sizes = load.capacity[constraints.allowed if constraints.allowed.any() else result.plan.servers]
+            extremes = dict.fromkeys(map(number, (sizes.min(), sizes.max())))
+            when = " in any period" if load.periods else ""
+            settings[f"{load.name.capitalize()} capacity"] = f"{' to '.join(extremes)} {load.unit}{when}"
+    if rules.max_distance is not None:
+        settings["Reach"] = f"{number(rules.max_distance)}{unit}"
+    if rules.distances is not None:
+        settings["Measured distances"] = rules.distances.source
+    settings["Earlier plan"] = _earlier_plan(result)
+    return {name: value for name, value in settings.items() if value}
+
+
+def _status(result: Result) -> str:
+    if result.broken_rules:
+        return f"infeasible: it breaks {count(len(result.broken_rules), 'rule')}"
+    return "optimal: no plan is better" if result.status == "optimal" else "feasible: it meets every rule"
+
+
+def _balance(result: Result) -> str:
+    periods = result.problem.stations.periods
+    if result.problem.by_peak:
+        return "peak: relieve the busiest server" + (", in whichever period" if periods else "")
+    return "spread: even out all servers" + (", by their sums over the periods" if periods else "")
+
+
+def _earlier_plan(result: Result) -> str:
+    rules = result.problem.rules
+    if rules.previous is None:
+        return ""
+    earlier, now = set(rules.previous.values()), set(result.plan.server_ids)
+    limits = {"move": rules.max_moves, "reassignment": rules.max_reassigned}
+    parts = [f"{count(len(now - earlier), 'server')} opened, {len(earlier - now):,} closed"]
+    parts += [f"at most {count(limit, noun)}" for noun, limit in limits.items() if limit is not None]
+    return "; ".join(parts + ["kept steady"] * rules.steady)
