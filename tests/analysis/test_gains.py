@@ -24,7 +24,8 @@ def plan(servers, stations=STATIONS, **rules):
         (
             plan("0122"),
             plan("0022"),
-            "the busiest server carries 50% fewer queries and the mean link is 50% shorter; in return it needs 1 more server",
+            "the busiest server carries 50% fewer queries and the mean link is 50% shorter; "
+            "in return it needs 1 more server",
         ),
         (
             plan("0022", forbid=["1"]),

@@ -47,7 +47,7 @@ def test_a_solve_starts_from_a_list_of_servers_as_a_spreadsheet_saved_it(edgepla
 
 
 def test_summaries_and_tables_name_the_peak_period(edgeplace):
-    rows = [("a", 0, 0, 30, 5), ("b", 0, 0.01, 10, 20), ("c", 0, 1, 5, 45)]
+    rows = [("a", 5, 9, 30, 5), ("b", 5, 9.01, 10, 20), ("c", 5, 10, 5, 45)]
     write_stations(rows, header="id,lat,lon,h07,h17")
     ran = edgeplace("evaluate stations.csv --period hour --servers a c -o plan.geojson")
     assert 'server "c" in the peak period, "17": 45 queries, 28.6% over an even share' in ran.out

@@ -59,7 +59,6 @@ def test_a_table_of_stations_and_servers(text):
         "401,404",
         "401, 404, 401,\n",
         "401;404",
-        "401 404",
         "servers\n401,404",
         "servers,401,404",
         "Servers: 401, 404",
@@ -70,6 +69,7 @@ def test_a_table_of_stations_and_servers(text):
         "No,Server\n1,401\n2,404\n",
         "id,name,lat,lon\n401,West,34,-118\n404,East,34,-117\n",
         "server_id,stations,queries\n401,2,30\n404,2,30\n",
+        "id,city\n401,Oakland\n404,Oakland\n",
         "401,West\n404,East\n",
         "401,34.5,-118.5\n404,34.5,-117.5\n",
         "id,is_server\n401,TRUE\n402,FALSE\n403,\n404,TRUE\n",
@@ -90,6 +90,9 @@ def test_a_list_of_servers(text):
         ("North\nHub\nCentral Station\n", ["North", "Hub", "Central Station"]),
         ("Central Station\nNorth\n", ["Central Station", "North"]),
         ("Server 1\nServer 2\n", ["Server 1", "Server 2"]),
+        ("Site 12\nHub 3\n", ["Site 12", "Hub 3"]),
+        ("400 001\n400 002\n", ["400 001", "400 002"]),
+        ("S1 S2 4001", ["S1", "S2", "4001"]),
         ("NA\nnull\n", ["NA", "null"]),
     ],
 )
@@ -120,7 +123,6 @@ def test_the_servers_own_rows_may_be_missing(header):
         ("station,server,server\n" + rows("{0},{1},401"), "which of"),
         (rows("{0},{1},401"), "not clear"),
         ("401,402\n403,404\n", "not clear"),
-        ("id,Rechner\n401,A\n402,A\n403,B\n404,B\n", 'whether "Rechner"'),
         ("%PDF-1.4", "not a table"),
     ],
 )
@@ -154,5 +156,5 @@ def test_the_sheet_with_the_plan_is_found_unless_two_have_one():
     stations, notes = pd.DataFrame({"id": list(PLAN), "lat": 34}), pd.DataFrame({"Notes": ["Saved in May"]})
     assert read(workbook({"About": notes, "Stations": stations, "Today": plan})) == PLAN
     assert read(workbook({"Stations": stations, "Servers": stations.iloc[[0, 3]]})) == SERVERS
-    with pytest.raises(InputError, match="2025.*could be the plan.*2026"):
+    with pytest.raises(InputError, match=r"2025.*could be the plan.*2026"):
         read(workbook({"2025": plan, "2026": plan.assign(Server=401)}))

@@ -80,7 +80,7 @@ def test_the_report_of_a_given_plan_lists_its_broken_rules():
 
 
 def test_the_report_compares_with_the_baseline_or_the_earlier_plan_or_kmeans():
-    stations = on_a_line([1, 1, 1, 1, 1, 7])
+    stations = changed(on_a_line([1, 1, 1, 1, 1, 7]), longitude=[0, 0.01, 0.02, 1, 1.01, 1.02])
     plain = result_of(stations, [2, 2, 2, 2, 2, 5])
     assert missing(plain, "Against K-means, the busiest server carries 22% fewer queries") == []
     replanned = result_of(

@@ -65,7 +65,7 @@ def with_headings(table: Table) -> Table:
     rows = [[cell_text(cell).strip() for cell in row] for row in frame.iloc[:_HEAD_ROWS].to_numpy(dtype=object)]
     if (place := _header_place(rows)) is None:
         return replace(table, frame=frame)
-    if len(frame) == 1 and sum(map(_is_name, rows[0])) == 1 and _is_name(rows[0][0]):  # "servers,a,b,c".
+    if len(frame) == 1 and sum(map(is_heading, rows[0])) == 1 and is_heading(rows[0][0]):  # "servers,a,b,c".
         return replace(table, frame=frame.iloc[:, 1:])
     header, body = rows[place], frame.iloc[place + 1 :]
     again = pd.concat([as_ids(body[name]) == cell for name, cell in zip(body, header, strict=True)], axis=1).all(axis=1)
@@ -73,7 +73,7 @@ def with_headings(table: Table) -> Table:
     return replace(table, frame=body, has_header=True)
 
 
-def _is_name(cell: str) -> bool:
+def is_heading(cell: str) -> bool:
     """An ID with a digit in it, such as "Station (2)" or "7 ID", heads no column."""
     return not _has_digit(cell) and (
         rank_as_server(cell) is not None or is_plural(cell) or (bool(station_columns([cell])) and len(cell) < 30)
@@ -87,12 +87,12 @@ def _has_digit(cell: str) -> bool:
 def _header_place(rows: list[list[str]]) -> int | None:
     if not rows:
         return None
-    named = [place for place, row in enumerate(rows) if any(map(_is_name, row[:200]))]
+    named = [place for place, row in enumerate(rows) if any(map(is_heading, row[:200]))]
     width = max(sum(map(bool, row)) for row in rows)
     # Below the first row, only titles come before a header: an ID such as "Hub" is none.
     named = [place for place in named if all(_is_title(row, width) for row in rows[:place])]
     if named:
-        return max(named, key=lambda place: sum(map(_is_name, rows[place][:200])) + known_names(rows[place][:200]))
+        return max(named, key=lambda place: sum(map(is_heading, rows[place][:200])) + known_names(rows[place][:200]))
     if rows[0] == ["", *map(str, range(len(rows[0]) - 1))] and width > 1:  # As pandas heads columns with no name.
         return 0
     first, below = [cell for cell in rows[0] if cell], [row[0] for row in rows[1:] if row[0]]
@@ -104,4 +104,4 @@ def _header_place(rows: list[list[str]]) -> int | None:
 
 def _is_title(row: list[str], width: int) -> bool:
     cells = [cell for cell in row if cell]
-    return len(cells) < width or (len(cells) == 1 and cells[0].count(" ") > 1) or any(map(_is_name, cells))
+    return len(cells) < width or (len(cells) == 1 and cells[0].count(" ") > 1) or any(map(is_heading, cells))

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from core.errors import InputError
-from core.io.assignments.headings import is_mark, is_plural, rank_as_server, station_columns
-from core.io.columns.usual_names import known_names, ranked
+from core.io.assignments.headings import is_heading, is_mark, is_plural, rank_as_server, station_columns
+from core.io.columns.usual_names import known_names, ranked, words
 from core.io.formats.cells import TEXT, UNCALCULATED, as_ids, flags
 from core.io.formats.table import Table
 from core.wording import first_few
@@ -19,6 +19,9 @@ _MOST_COLUMNS = 12  # That are compared with each other, where no name tells the
 _YES = {"1", "true", "yes", "y", "x", "t", "✓", "server", "edge server", "open", "ja", "oui", "si", "sí", "wahr"}
 _NO = {"", "0", "false", "no", "n", "f", "-", "station", "closed", "nein", "non", "falsch"}
 _NO_SERVER = ["-", "–", "—", "n/a", "#n/a", "na", "nan", "none", "null", "unassigned"]
+_COUNTERS = ("id", "no", "nr", "number", "fid", "objectid", "object id")  # These may only number the rows.
+# Each has a digit, and together they are not one number, such as 400 001.
+_SPACED_IDS = r"(?!\d{1,3}(?: \d{3})+$)(?:[^\s\d]*+\d\S*+\s*+)++"
 _BETWEEN_IDS = r"\s*[,;|\n]\s*"
 
 
@@ -36,6 +39,11 @@ def pairs_in(table: Table) -> Pairs:
     return _by_name(table) if table.has_header else _by_content(table)
 
 
+def holds_a_plan(table: Table) -> bool:
+    """Whether two of its columns are evidently stations and their servers."""
+    return _plan_among(table) is not None
+
+
 def _by_name(table: Table) -> Pairs:
     server = _server_column(table)
     others = [name for name in table.columns if name != server]
@@ -49,7 +57,8 @@ def _by_name(table: Table) -> Pairs:
         stations = _ids(table, station)
         if not _is_plan(stations, servers) and (marked := _marked(table, server)) is not None:
             return _servers_only(stations[marked])
-        if _counts_rows(stations) and _is_list(servers) and not _is_plan(stations, servers):
+        is_counter = words(station) in _COUNTERS and _counts_rows(stations)
+        if is_counter and _is_list(servers) and not _is_plan(stations, servers):
             return _servers_only(servers)
         return _pairs(stations, servers)
     if plural := [name for name in others if is_plural(name)]:
@@ -176,7 +185,14 @@ def _ids(table: Table, column: str) -> pd.Series:
 
 
 def _cells(table: Table) -> pd.Series:
-    return pd.concat([_ids(table, name) for name in table.columns])
+    """Every cell as an ID. As typed, a list may follow a label, or have only spaces between its IDs."""
+    cells = pd.concat([_ids(table, name) for name in table.columns])
+    label, colon, rest = cells.iloc[0].partition(":")
+    if colon and rest.startswith(" ") and is_heading(label):
+        cells.iloc[0] = rest.strip()
+    if len(cells) == 1 and re.fullmatch(_SPACED_IDS, cells.iloc[0][:100_000]):
+        return pd.Series(cells.iloc[0].split(), dtype=TEXT)
+    return cells
 
 
 def _split(cells: pd.Series) -> pd.Series:

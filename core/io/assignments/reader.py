@@ -10,8 +10,8 @@ import pandas as pd
 
 from core.errors import InputError
 from core.io import limits
-from core.io.assignments.headings import rank_as_server, with_headings
-from core.io.assignments.layouts import SHAPES, Pairs, pairs_in
+from core.io.assignments.headings import is_heading, rank_as_server, with_headings
+from core.io.assignments.layouts import SHAPES, Pairs, holds_a_plan, pairs_in
 from core.io.formats.cells import is_number
 from core.io.formats.detection import Source, parts_of
 from core.io.formats.encodings import decoded, first_characters
@@ -37,6 +37,7 @@ def read_assignment(source: Source) -> dict[str, str]:
     Raises:
         InputError: It is none of these, it could be read in two ways, or a station has two servers.
     """
+    start = ""
     if not isinstance(source, pd.DataFrame):
         file = open_file(source)
         source = source if file.beside else Upload(file.name, file.read())  # A stream can be read only once.
@@ -44,7 +45,10 @@ def read_assignment(source: Source) -> dict[str, str]:
             return read_plan(source).plan.assignment
         if (table := _plain_json(file)) is not None:
             return _assignment(table, pairs_in(table))
-    return _best(list(itertools.chain(*parts_of(source, Hints(raw=True)))))
+        start = first_characters(file)
+    # Names that only a plan has tell the separator too.
+    names = tuple(filter(is_heading, (cell.strip(' "') for cell in re.split(r"[\t;|,\r\n]", start)[:200])))
+    return _best(list(itertools.chain(*parts_of(source, Hints(names, raw=True)))), has_tabs="\t" in start)
 
 
 def _plain_json(file: File) -> Table | None:
@@ -62,12 +66,12 @@ def _plain_json(file: File) -> Table | None:
     return Table(file.name, pd.DataFrame(pairs, range(1, len(pairs) + 1), ["station_id", "server_id"], dtype=object))
 
 
-def _best(parts: list[Part]) -> dict[str, str]:
+def _best(parts: list[Part], has_tabs: bool) -> dict[str, str]:
     """The plan among a file's sheets or layers. An export has it in "stations", and parts of it in the others."""
     candidates, failures = [], []
     for part in sorted(parts, key=lambda part: part.title.lower() != "stations"):
         try:
-            table = _whole(part)
+            table = _whole(part, has_tabs or bool(part.title))
             pairs = pairs_in(table)
         except InputError as error:
             failures.append(error)
@@ -92,11 +96,16 @@ def _best(parts: list[Part]) -> dict[str, str]:
     return best.assignment
 
 
-def _whole(part: Part) -> Table:
+def _whole(part: Part, has_tabs: bool) -> Table:
     table = part.whole()
     if not len(table.frame):
         raise empty_file(table.name)
-    return with_headings(replace(table, notices=[]))
+    headed = with_headings(table)
+    if table.separator != "\t" or has_tabs or sum(map(is_heading, headed.columns)) > 1 or holds_a_plan(headed):
+        return headed
+    # It was split at spaces, which are then part of IDs such as "Site 12".
+    cells = [table.text(name) for name in table.columns]
+    return with_headings(replace(table, frame=cells[0].str.cat(cells[1:], sep=" ").to_frame()))
 
 
 def _assignment(table: Table, pairs: Pairs) -> dict[str, str]:
