@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.common import main_cases, percent, print_table
 from core.methods import takg
-from core.methods.takg.search import Parts
+from core.methods.takg.steps import Parts
 from core.model.arrays import Floats
 from core.run import Run
 

@@ -9,7 +9,7 @@ import numpy as np
 from core.methods.compiling.records import Records
 from core.methods.takg import kernels, tuning
 from core.methods.takg.population import Individual, scored
-from core.methods.takg.records import STAGE, Solution, Subproblem
+from core.methods.takg.records import STAGE, Instance, Solution, Subproblem
 from core.methods.takg.schedule import Strategy
 from core.methods.takg.workers import Workers
 from core.model.arrays import Floats, Ints
@@ -20,6 +20,15 @@ class Job(NamedTuple):
     solution: Solution
     stages: Records
     strategy: Strategy
+    seed: int
+
+
+class Block(NamedTuple):
+    """Territories that are annealed as one, with their share of what the limits on change leave."""
+
+    territories: Ints
+    spare_moves: int
+    spare_leavers: int
     seed: int
 
 
@@ -50,28 +59,31 @@ class Allocator:
     def _anneal_whole(self, job: Job) -> Individual:
         solution, whole = job.solution.copy(), self._space.whole
         self._space.evaluate(solution)
-        block = np.arange(len(solution.host)), whole.state["spare_moves"], job.seed
-        self._anneal_block(whole, job.stages, solution, block)
+        block = Block(np.arange(len(solution.host)), whole.state["spare_moves"], whole.state["spare_leavers"], job.seed)
+        self._anneal_block(job.strategy.applied(self._space.instance), whole, job.stages, solution, block)
         return scored(self._space, solution, job.strategy)
 
     def _anneal_in_blocks(self, job: Job, block_size: int) -> Individual:
-        instance, whole = self._space.instance, self._space.whole
+        instance, whole = job.strategy.applied(self._space.instance), self._space.whole
         solution, rng = job.solution.copy(), np.random.default_rng(job.seed)
         for stage in _short_stages(job.stages):
-            if instance.stop["raised"]:
+            if self._run.over:
                 break
             kernels.evaluate(instance, solution, whole, stage)
             hosts = np.stack([instance.stations[axis][solution.host] for axis in "xyz"], axis=1)
             blocks = sorted(_blocks(hosts, np.arange(len(hosts)), block_size, rng), key=len, reverse=True)
-            spare_moves = rng.multinomial(whole.state["spare_moves"], np.full(len(blocks), 1 / len(blocks)))
-            tasks = zip(blocks, spare_moves, rng.integers(2**62, size=len(blocks)), strict=True)
-            self._workers.map(partial(self._anneal_block, whole, stage, solution), tasks)
+            evenly = np.full(len(blocks), 1 / len(blocks))
+            spare = [rng.multinomial(max(0, whole.state[name]), evenly) for name in ("spare_moves", "spare_leavers")]
+            tasks = map(Block, blocks, *spare, rng.integers(2**62, size=len(blocks)))
+            self._workers.map(partial(self._anneal_block, instance, whole, stage, solution), tasks)
         return scored(self._space, solution, job.strategy)
 
-    def _anneal_block(self, whole: Subproblem, stages: Records, result: Solution, block: tuple[Ints, int, int]) -> None:
+    def _anneal_block(
+        self, instance: Instance, whole: Subproblem, stages: Records, result: Solution, block: Block
+    ) -> None:
         part = self._space.part
-        territories, part.state["spare_moves"], part.state["random"] = block
-        kernels.allocate(self._space.instance, whole, territories, stages, part, result)
+        territories, part.state["spare_moves"], part.state["spare_leavers"], part.state["random"] = block
+        kernels.allocate(instance, whole, territories, stages, part, result)
 
 
 def _sweeps(jobs: Sequence[Job]) -> int:

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.methods.compiling.records import Records
 from core.methods.takg import kernels
-from core.methods.takg.records import MAX_CHANGED, Solution, new_offspring
+from core.methods.takg.records import MAX_CHANGED, Instance, Solution, new_offspring
 from core.methods.takg.tabu import Table
 from core.methods.takg.workers import Workers
 from core.model.arrays import Floats
@@ -16,10 +16,12 @@ class Breeder:
     def __init__(self, workers: Workers, table: Table, odds: Floats, rng: np.random.Generator) -> None:
         self._workers, self._table, self._odds, self._rng = workers, table, odds / odds.sum(), rng
 
-    def improve(self, solution: Solution, mate: Solution, stages: Records, size: int, tolerance: float) -> None:
+    def improve(
+        self, instance: Instance, solution: Solution, mate: Solution, stages: Records, size: int, tolerance: float
+    ) -> None:
         """One batch. If no candidate helps, the best is still taken if it costs less than `tolerance`."""
         space, table, threads = self._workers.space, self._table, self._workers.count
-        instance, whole = space.instance, space.whole
+        whole = space.whole
         kernels.evaluate(instance, solution, whole, stages)
         offspring = new_offspring(size, int(np.sort(whole.servers["count"])[-MAX_CHANGED:].sum()))
         offspring.candidates["operator"] = self._rng.choice(len(self._odds), size, p=self._odds)

@@ -8,6 +8,7 @@ from core.methods.compiling.decorators import inlined, routine
 from core.methods.compiling.records import NONE, ZERO, Record
 from core.methods.compiling.rng import EXPONENTIAL, bits
 from core.methods.takg import tuning
+from core.methods.takg.leavers import admit_trade
 from core.methods.takg.loss import load_loss, load_slope, peak_loss, sums_loss
 from core.methods.takg.peaks import make_transfer, note_peak, peaks_after, shared_peak
 from core.methods.takg.records import LOADS, PEAK, Instance, Subproblem
@@ -126,7 +127,7 @@ def _trade(sub: Subproblem, pair: tuple[int, int], count: int, loss: float, leas
         if state.periods and cost + new_loss - loss < allowance:
             peak_a, peak_b = peaks_after(sub, pair[0], pair[1], first, second, swap)
             new_loss += peak_loss(state, a.size, peak_a) + peak_loss(state, b.size, peak_b)
-        if cost + new_loss - loss < allowance:
+        if cost + new_loss - loss < allowance and (not state.limited or admit_trade(sub, a, b, first, second, swap)):
             loss, above_tangent = new_loss, above_tangent + cost + new_loss - loss - tangent
             for kind in range(LOADS):
                 moved[kind] = proposed[kind]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
-from core.methods.compiling.records import Records, record
+from core.methods.compiling.records import NONE, Records, record
 from core.methods.takg import tuning
 from core.methods.takg.records import KINDS, MEASURED, PEAK, QUERIES, SITE, STATION, Instance
 from core.model.arrays import Flags, Floats
@@ -33,7 +33,9 @@ def build_instance(problem: Problem) -> Instance:
         measured=_measured(problem),
         reach=reach if problem.link_table is not None else chord_km(reach * (1 - TOLERANCE / 4)),
         link_penalty=float(infeasible_score / distance_price),
+        leaving_price=0.0 if _prices_changes(problem) else tuning.REASSIGNMENT * _earlier_link(problem),
         min_kept=problem.constraints.min_kept,
+        max_leavers=max_leavers(problem),
         load_prices=tuple((load_prices / total).tolist()),
         extreme_prices=tuple(((load_prices / total)[KINDS, None] * counted).ravel().tolist()),
         even_score=float(load_prices / total @ (shares / units[balanced])) if problem.by_peak else 0.0,
@@ -41,6 +43,17 @@ def build_instance(problem: Problem) -> Instance:
         infeasible_score=float(infeasible_score),
         stop=np.zeros(1, record(flags="raised"))[0],
     )
+
+
+def max_leavers(problem: Problem) -> int:
+    """NONE where there is no limit on reassignments, or none that a plan could break."""
+    limit, earlier = problem.constraints.max_leaving, problem.constraints.earlier_server
+    return int(NONE) if limit is None or limit >= (earlier >= 0).sum() else limit
+
+
+def _prices_changes(problem: Problem) -> bool:
+    """Whether replanning.py sets the price of leaving, which the score must then be free of."""
+    return problem.rules.steady or problem.constraints.max_leaving is not None
 
 
 def period_table(problem: Problem) -> Floats:
@@ -80,7 +93,9 @@ def _stations(problem: Problem, units: Floats) -> Records:
     records["x"], records["y"], records["z"] = problem.stations.points.T
     records["load"] = np.transpose([load.demand for load in problem.constraints.loads]) / units[:PEAK]
     records["row"], records["earlier_server"] = np.arange(problem.n), problem.constraints.earlier_server
-    records["leaving_cost"] = tuning.REASSIGNMENT * _earlier_link(problem)
+    # A server serves its own station, so it has closed if that has left.
+    closing = problem.rules.steady * tuning.CLOSURE * problem.n / problem.k
+    records["attachment"] = 1 + closing * problem.constraints.earlier_site
     return records
 
 

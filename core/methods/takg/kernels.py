@@ -35,7 +35,7 @@ def partition(instance: Instance, whole: Subproblem, solution: Solution) -> None
 def allocate(
     instance: Instance, whole: Subproblem, territories: Ints, stages: Records, sub: Subproblem, solution: Solution
 ) -> None:
-    """Anneal these territories of the plan in `whole`, with `sub`'s seed and spare moves, into `solution`."""
+    """Anneal these territories of the plan in `whole`, with `sub`'s seed and what it has to spare, into `solution`."""
     copy_part(instance, whole, territories, sub)
     anneal(instance, sub, stages)
     store(sub, solution)
@@ -88,7 +88,9 @@ def breed(
         _record(sub, offspring, slot)
         visited = untouched ^ deployment_hash(sub)
         candidate.deployment, candidate.moves = visited ^ deployment, whole.state.spare_moves - state.spare_moves
+        candidate.leavers = whole.state.spare_leavers - state.spare_leavers
         candidate.change = _score(instance, sub, stages[-1])
+        state.spare_leavers = whole.state.spare_leavers
         copy_part(instance, whole, territories[: candidate.k], sub)
         candidate.change -= _score(instance, sub, stages[-1])
         # Aspiration: a visited deployment is allowed after all if its assignment is now better, by more than rounding.
@@ -103,7 +105,7 @@ def accept(
 
     A best candidate that does not help is still taken, within `tolerance`.
     """
-    deployment, spare_moves = deployment_hash(whole), whole.state.spare_moves
+    deployment, spare_moves, spare_leavers = deployment_hash(whole), whole.state.spare_moves, whole.state.spare_leavers
     make_tabu(table, deployment)
     for index in range(whole.state.k):
         whole.servers[index].mark = 0
@@ -111,14 +113,16 @@ def accept(
         candidate, overlap = offspring.candidates[slot], 0
         for index in range(candidate.k):
             overlap += whole.servers[candidate.territories[index]].mark
-        if overlap or not (candidate.usable and candidate.change < tolerance and candidate.moves <= spare_moves):
+        within_limits = candidate.moves <= spare_moves and candidate.leavers <= max(0, spare_leavers)
+        if overlap or not (candidate.usable and candidate.change < tolerance and within_limits):
             continue
         for index in range(candidate.k):
             whole.servers[candidate.territories[index]].mark = 1
             solution.host[candidate.territories[index]] = candidate.hosts[index]
         for place in range(candidate.n):
             solution.territory[offspring.rows[slot, place]] = offspring.assigned[slot, place]
-        deployment, spare_moves, tolerance = deployment ^ candidate.deployment, spare_moves - candidate.moves, 0.0
+        deployment, tolerance = deployment ^ candidate.deployment, 0.0
+        spare_moves, spare_leavers = spare_moves - candidate.moves, spare_leavers - candidate.leavers
         make_tabu(table, deployment)
 
 

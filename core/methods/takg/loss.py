@@ -135,7 +135,7 @@ def smooth_loss(sub: Subproblem) -> float:
 @routine
 def exact_score(instance: Instance, sub: Subproblem) -> float:
     """The objective of a whole plan, in the search's units. It is at least `infeasible_score` if a rule is broken."""
-    links = overload = 0.0
+    links, overload = 0.0, float(max(0, -sub.state.spare_leavers))
     for index in range(sub.state.k):
         server = sub.servers[index]
         links += server.links

@@ -1,7 +1,7 @@
 """Mutation and crossover: each takes some territories of a plan and changes where their servers stand."""
 
 from core.methods.compiling.decorators import inlined, routine
-from core.methods.compiling.records import NONE, ZERO
+from core.methods.compiling.records import NONE, ZERO, Record
 from core.methods.compiling.rng import below
 from core.methods.takg.neighbourhoods import add_nearest, closed_earlier_site, destination, least_missed, movable_first
 from core.methods.takg.partition import repartition
@@ -30,9 +30,9 @@ def _relocate(instance: Instance, sub: Subproblem, index: int, row: int) -> None
 
 
 @inlined
-def _new_server(instance: Instance, sub: Subproblem) -> int:
+def _new_server(instance: Instance, sub: Subproblem, rng: Record) -> int:
     """A server at neither an earlier site nor a required one, from a random start; NONE if there is none."""
-    start = below(sub.state, sub.state.k)
+    start = below(rng, sub.state.k)
     for step in range(sub.state.k):
         index = (start + step) % sub.state.k
         site = instance.sites[host_of(sub, index).row]
@@ -89,14 +89,21 @@ def apply_operator(
 ) -> bool:
     """Copy a part of the plan into `sub` and apply the operator. Returns whether the new sites keep the rules."""
     state, k = sub.state, whole.state.k
-    state.spare_moves = whole.state.spare_moves
+    state.spare_moves, state.spare_leavers = whole.state.spare_moves, whole.state.spare_leavers
     ring = k if k <= SMALL_PLAN and below(state, 2) else RING
     centre, changed, target = below(state, whole.state.n), 2 + below(state, MOST_RECOMBINED - 1), NONE
+    # Where change has a price, a server that has paid it already is the cheapest to move again.
+    focus = _new_server(instance, whole, state) if instance.leaving_price > 0 and below(state, 2) else NONE
     if operator == RELOCATE:
-        centre, changed = whole.servers[least_missed(instance, whole, state)].host, 1
+        focus, changed = least_missed(instance, whole, state) if focus == NONE else focus, 1
+    if focus != NONE:
+        centre = whole.servers[focus].host
     count = add_nearest(instance, whole, sub, centre, chosen, ZERO, changed + ring)
     if operator == RELOCATE:
         target = destination(instance, whole, state, chosen[: min(count, 1 + RING)])
+        if instance.leaving_price > 0 and not below(state, 4):
+            closed = closed_earlier_site(instance, whole, state)
+            target = target if closed == NONE else closed
         count = add_nearest(instance, whole, sub, target, chosen, count, ZERO + RING)
     else:
         changed = movable_first(instance, whole, chosen, min(changed, count))
@@ -106,7 +113,7 @@ def apply_operator(
     if reopened != NONE:
         count = add_nearest(instance, whole, sub, reopened, chosen, count, ZERO + RING)
     copy_part(instance, whole, chosen[:count], sub)
-    returning = _new_server(instance, sub) if reopened != NONE and below(state, 2) else NONE
+    returning = _new_server(instance, sub, state) if reopened != NONE and below(state, 2) else NONE
     if operator == REPARTITION and changed > 1:
         repartition(instance, sub, changed)
     elif operator == CROSSOVER:

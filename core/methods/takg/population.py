@@ -19,6 +19,8 @@ class Individual:
     valid: bool
     magnitudes: Magnitudes
     strategy: Strategy
+    changes: float  # The attachments of the stations that have left their earlier server.
+    spare_leavers: int
     age: int = 0
     idle: int = 0
 
@@ -38,7 +40,12 @@ def scored(space: Workspace, solution: Solution, strategy: Strategy) -> Individu
         if space.instance.even_score
         else np.ptp(loads, axis=0)
     )
-    return Individual(solution, score, score < space.instance.infeasible_score, Magnitudes(typical, spreads), strategy)
+    earlier = space.instance.stations["earlier_server"]
+    changes = space.instance.stations["attachment"][
+        (earlier >= 0) & (earlier != solution.host[solution.territory])
+    ].sum()
+    valid, spare = score < space.instance.infeasible_score, int(space.whole.state["spare_leavers"])
+    return Individual(solution, score, valid, Magnitudes(typical, spreads), strategy, float(changes), spare)
 
 
 class Population:

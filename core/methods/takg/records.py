@@ -23,9 +23,11 @@ KINDS = [*range(LOADS), QUERIES]  # For each load of a server, its place in `Con
 MAX_CHANGED = 24  # The most territories that one candidate changes.
 
 # `link` is the cost of the link to `server`, in distance units. `next` and `previous` chain a territory's members.
-# `key`, here and in a server, is scratch space, and so is a server's `mark`. `leaving_cost` is added to a link to any
-# site but `earlier_server`.
-STATION = record("x y z link key leaving_cost", "row earlier_server server next previous best_server", load=PER_LOAD)
+# `key`, here and in a server, is scratch space, and so is a server's `mark`. `attachment` multiplies the price of leaving
+# `earlier_server`, and `has_left` is kept only under a limit on that.
+STATION = record(
+    "x y z link key attachment", "row earlier_server server next previous best_server", "has_left", load=PER_LOAD
+)
 # The spread is taken over load × `factor`, and `limit` is the capacity.
 SIZE = record(factor=PER_SERVER_LOAD, limit=PER_SERVER_LOAD)
 # What holds for a server at this station. `nearest_free` is the nearest site, perhaps this one, that is allowed and not
@@ -52,11 +54,12 @@ STAGE = record(
     price=("f8", (LOADS + 1, 2)),
     soft_max=SOFT_MAXIMA,
 )
-# `spare_moves` is how many more earlier servers may close. `whole` says that the subproblem is the entire plan.
+# `spare_moves` is how many more earlier servers may close, and `spare_leavers` how many more stations may leave theirs,
+# if that is `limited`. `whole` says that the subproblem is the entire plan.
 STATE = record(
     "distance_price overload_penalty best_score",
-    "n k periods pairs spare_moves",
-    "whole",
+    "n k periods pairs spare_moves spare_leavers",
+    "whole limited",
     "random",
     soft_max=SOFT_MAXIMA,
     **dict.fromkeys(("slope", "moved", "proposed", "trial"), PER_SERVER_LOAD),  # Scratch space for exchange.py.
@@ -66,7 +69,12 @@ TRANSFER = record("cost link tangent", "station row", "outward made", load=PER_L
 PAIR = record(ints="a b", flags="active")
 # `deployment` is the hash of the sites that this candidate changes, and `change` is below 0 if it helps.
 CANDIDATE = record(
-    "change", "operator k n moves", "usable", "deployment", territories=("i8", MAX_CHANGED), hosts=("i8", MAX_CHANGED)
+    "change",
+    "operator k n moves leavers",
+    "usable",
+    "deployment",
+    territories=("i8", MAX_CHANGED),
+    hosts=("i8", MAX_CHANGED),
 )
 
 
@@ -78,7 +86,9 @@ class Instance(NamedTuple):
     measured: Records
     reach: float  # A chord in km, or a measured value.
     link_penalty: float  # Added to a link that breaks a rule.
+    leaving_price: float  # Added to a link that differs from the earlier plan's.
     min_kept: int
+    max_leavers: int  # NONE for no limit.
     load_prices: tuple[float, ...]
     extreme_prices: tuple[float, ...]  # What the score pays for each server load's maximum, and for its minimum.
     even_score: float  # What it would pay for them at the even share, which is taken off.

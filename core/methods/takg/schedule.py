@@ -27,6 +27,10 @@ class Strategy(NamedTuple):
 
     perturbation: Floats = np.ones((LOADS, 2))  # Multiplies the price of each load's maximum and minimum.
     penalty_weight: float = 1.0  # Multiplies the penalty for overload. It grows while the plans are over capacity.
+    leaving_price: float | None = None  # In place of the instance's, while the plan is changed but not as it is scored.
+
+    def applied(self, instance: Instance) -> Instance:
+        return instance if self.leaving_price is None else instance._replace(leaving_price=self.leaving_price)
 
     def after(self, valid: bool) -> "Strategy":
         """The strategy of the next plan in a lineage."""

@@ -5,6 +5,7 @@ import math
 from core.methods.compiling.decorators import routine
 from core.methods.compiling.records import NONE
 from core.methods.compiling.rng import EXPONENTIAL, below
+from core.methods.takg.leavers import admit_site
 from core.methods.takg.loss import load_loss
 from core.methods.takg.records import Instance, Subproblem
 from core.methods.takg.subproblem import host_of, link, same_size, take_site
@@ -29,6 +30,8 @@ def _try_site(instance: Instance, sub: Subproblem, index: int, place: int, allow
         links += sub.stations[member].key
         member = sub.stations[member].next
     if state.distance_price * (links - server.links) >= allowance:
+        return
+    if state.limited and not admit_site(sub, server, host):
         return
     server.host, server.links, member = place, links, server.first
     take_site(state, server, site)

@@ -42,16 +42,43 @@ def inherited_weights(problem: Problem, parent: Solution, bias: float) -> Floats
     return ((radii + 0.1 * radii.mean() + 1e-12) ** bias / counts)[parent.territory]
 
 
-def from_earlier_plan(problem: Problem, fallback: Solution) -> Solution:
-    """The earlier plan, less its smallest territories if K is lower, or with some of `fallback`'s sites if higher."""
+def from_earlier_plan(problem: Problem, spare_sites: Ints) -> Solution:
+    return near_earlier_plan(problem, spare_sites, 1)[0]
+
+
+def near_earlier_plan(problem: Problem, spare_sites: Ints, most: int) -> list[Solution]:
+    """The earlier plan, fitted to K and to the rules on sites. If K differs, up to `most` ways of doing that.
+
+    A lower K drops the smallest territories. A higher one adds those of `spare_sites` that shorten the links most.
+    Each further way passes over one more of the first choices.
+    """
+    constraints, earlier = problem.constraints, problem.constraints.earlier_server
+    sizes = np.bincount(earlier[earlier >= 0], minlength=problem.n)
+    hosts = np.flatnonzero((sizes > 0) | constraints.earlier_site)
+    hosts = hosts[np.lexsort((-sizes[hosts], ~constraints.earlier_site[hosts], ~constraints.required[hosts]))]
+    if len(hosts) >= problem.k:
+        ways = min(most, problem.k + 1) if len(hosts) > problem.k else 1
+        choices = [np.delete(hosts, slice(problem.k - way, len(hosts) - way)) for way in range(ways)]
+    else:
+        required = np.setdiff1d(np.flatnonzero(constraints.required), hosts)[: problem.k - len(hosts)]
+        hosts = np.concatenate([hosts, required])
+        others, wanted = _by_saving(problem, hosts, np.setdiff1d(spare_sites, hosts)), problem.k - len(hosts)
+        ways = min(most, len(others) - wanted + 1) if wanted else 1
+        choices = [np.concatenate([hosts, others[way : way + wanted]]) for way in range(ways)]
+    return [_with_earlier_members(problem, chosen) for chosen in choices]
+
+
+def _by_saving(problem: Problem, hosts: Ints, sites: Ints) -> Ints:
+    """The sites, in the order of what each saves the stations that are nearest to it, over using one of `hosts`."""
+    if not len(hosts) or not len(sites):
+        return sites
+    points = problem.stations.points
+    (before, _), (after, nearest) = (KDTree(points[rows]).query(points) for rows in (hosts, sites))
+    return sites[np.argsort(-np.bincount(nearest, np.maximum(0, before - after), len(sites)), kind="stable")]
+
+
+def _with_earlier_members(problem: Problem, hosts: Ints) -> Solution:
     points, earlier = problem.stations.points, problem.constraints.earlier_server
-    hosts = np.flatnonzero(problem.constraints.earlier_site)
-    sizes = np.bincount(earlier[earlier >= 0], minlength=problem.n)[hosts]
-    hosts = hosts[np.argsort(-sizes, kind="stable")[: problem.k]]
-    others = np.setdiff1d(fallback.host, hosts)
-    if len(hosts):
-        others = others[np.argsort(-KDTree(points[hosts]).query(points[others])[0], kind="stable")]
-    hosts = np.concatenate([hosts, others])[: problem.k]
     slot = np.full(problem.n + 1, -1)  # The extra element answers for stations with no earlier server.
     slot[hosts] = np.arange(problem.k)
     territory = np.where(slot[earlier] >= 0, slot[earlier], KDTree(points[hosts]).query(points)[1])

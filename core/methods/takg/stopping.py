@@ -16,12 +16,13 @@ def default_patience(n: int) -> int:
 class Stopping:
     """The stopping rule. With `use_all_time`, only limits that the caller set apply, besides the run's deadline."""
 
-    def __init__(self, run: Run, n: int, use_all_time: bool) -> None:
+    def __init__(self, run: Run, n: int, use_all_time: bool, share: float = 1.0) -> None:
         self._run, self._use_all_time = run, use_all_time
         self._patience = run.takg.patience or (math.inf if use_all_time else default_patience(n))
         chosen = run.takg.patience is not None or run.takg.max_iterations is not None
-        self._default_limit = math.inf if chosen else 2 * self._patience  # So that the wait varies little by seed.
-        self._iterations = self._valid_iterations = self._idle = 0
+        self._default_limit = math.inf if chosen else max(1, 2 * self._patience * share)  # So that waits vary little.
+        self._scores: list[float] = []
+        self._iterations = self._idle = 0
         self._record = math.inf
 
     @property
@@ -30,15 +31,21 @@ class Stopping:
             return None
         return self._run.seconds / (self._run.seconds + self._run.remaining)
 
+    @property
+    def late_gain(self) -> float:
+        """The share by which the best valid score fell in the second half of the iterations."""
+        halfway = self._scores[(len(self._scores) - 1) // 2] if self._scores else 0.0
+        return 1 - self._scores[-1] / halfway if halfway > 0 else 0.0
+
     def reached(self, best: Individual) -> bool:
         """Call once before each iteration."""
         self._idle += 1
         if best.score < self._record * (1 - tuning.LEAST_GAIN / self._patience):
             self._record, self._idle = best.score, 0
         self._iterations += 1
-        self._valid_iterations += best.valid
+        self._scores += [best.score] * best.valid
         return (
             self._idle >= (self._patience if best.valid else max(self._patience, tuning.INFEASIBLE_PATIENCE))
-            or self._valid_iterations > self._default_limit
+            or len(self._scores) > self._default_limit
             or self._iterations > (self._run.takg.max_iterations or math.inf)
         )

@@ -5,6 +5,7 @@ import math
 from core.methods.compiling.decorators import inlined, routine
 from core.methods.compiling.records import NONE, Record, Records
 from core.methods.compiling.rng import below
+from core.methods.takg.leavers import count_leavers
 from core.methods.takg.peaks import sum_periods
 from core.methods.takg.records import LOADS, Instance, Solution, Subproblem
 from core.model.arrays import Ints
@@ -48,7 +49,7 @@ def link(instance: Instance, station: Record, host: Record) -> float:
     if length > instance.reach:
         cost += instance.link_penalty * (2 - instance.reach / length)
     if station.earlier_server != NONE and station.earlier_server != host.row:
-        cost += station.leaving_cost
+        cost += instance.leaving_price * station.attachment
     return cost
 
 
@@ -135,6 +136,8 @@ def rebuild(instance: Instance, sub: Subproblem) -> None:
         _join(sub, place, station.server)
     if state.periods:
         sum_periods(sub)
+    if state.limited:
+        count_leavers(sub)
 
 
 @inlined
@@ -161,7 +164,8 @@ def copy_whole(instance: Instance, solution: Solution, sub: Subproblem) -> None:
     """Make the subproblem a copy of the entire plan, in which a station's place is its row."""
     state = sub.state
     state.n, state.k, state.whole = len(solution.territory), len(solution.host), True
-    state.spare_moves = -instance.min_kept
+    state.spare_moves, state.limited = -instance.min_kept, instance.max_leavers != NONE
+    state.spare_leavers = max(0, instance.max_leavers)
     for row in range(state.n):
         sub.stations[row] = instance.stations[row]
         sub.stations[row].server = solution.territory[row]
@@ -173,7 +177,7 @@ def copy_whole(instance: Instance, solution: Solution, sub: Subproblem) -> None:
 
 @routine
 def copy_part(instance: Instance, whole: Subproblem, territories: Ints, sub: Subproblem) -> None:
-    """Make the subproblem a copy of these territories of the whole plan. Its spare moves stay as they were."""
+    """Make the subproblem a copy of these territories of the whole plan. What it has to spare stays as it was."""
     state, n = sub.state, 0
     for index in range(len(territories)):
         source, server = whole.servers[territories[index]], sub.servers[index]
@@ -186,6 +190,7 @@ def copy_part(instance: Instance, whole: Subproblem, territories: Ints, sub: Sub
             row = whole.stations[row].next
             n += 1
     state.n, state.k, state.whole = n, len(territories), len(territories) == whole.state.k
+    state.limited = whole.state.limited
     rebuild(instance, sub)
 
 

@@ -35,6 +35,13 @@ PROBES, NEAREST_TO_PROBE = 3, 2  # and with those nearest a few of its members, 
 MAX_UPHILL = 3.0  # In temperatures. A trade that costs more is accepted too seldom to be worth trying.
 REASSIGNMENT = 0.03  # Of a typical link: the cost of leaving an earlier server, so that no station leaves it for noise.
 
+# Re-planning. The price of leaving an earlier server is in typical links.
+FIRST_PRICE, PRICES, PRICE_STEP = 0.3, (0.003, 100.0), 2.5
+CLOSURE = 1.0
+SPARE_SHARE = 0.1
+REPLANNING_STARTS = 4
+STEADY_LOSS = 0.015
+
 # Large plans are annealed in blocks of territories, side by side.
 MAX_WHOLE = 320  # The most territories that are annealed as one. Finding neighbours is quadratic in this.
 BLOCK_STATIONS = 3000  # About what a core's cache holds.

@@ -40,9 +40,10 @@ class Workers:
         self._pool.shutdown(cancel_futures=True)
 
     def map(self, task: Callable[[Any], Answer], items: Iterable[Any]) -> list[Answer]:
+        stop = self.space.instance.stop
+        stop["raised"] = self._run.over  # It falls again where only a step's deadline had passed.
         futures = [self._pool.submit(task, item) for item in items]
         while True:
-            if self._run.over:
-                self.space.instance.stop["raised"] = True
+            stop["raised"] = self._run.over
             if not wait(futures, timeout=0.01).not_done:
                 return [future.result() for future in futures]

@@ -6,7 +6,7 @@ import pytest
 from core import NoPlanError, Problem, Stations, TakgSettings, Weights, solve
 from core.methods import takg
 from core.methods.takg import kernels, tuning
-from core.methods.takg.search import Parts
+from core.methods.takg.steps import Parts
 from core.run import Run
 from tests.support import benchmark_stations, brute_force, needs_shared, on_a_line, random_problem, scattered
 

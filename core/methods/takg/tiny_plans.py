@@ -1,7 +1,7 @@
-"""Annealing a small plan on the exact score, where servers differ in size.
+"""Annealing a small plan on the exact score, where servers differ in size or reassignments are limited.
 
-There a site decides how much load its territory should have, so sites and members must change together. With few
-stations each such change is a leap, which the smooth loss and its small steps cannot make.
+There a site decides how much load its territory should have, or how many of its stations count as reassigned, so sites
+and members must change together. With few stations each such change is a leap, which the smooth loss cannot make.
 """
 
 import numpy as np
@@ -21,7 +21,8 @@ TEMPERATURE = (1.0, 0.01)  # For the logarithm of the score, so that it suits an
 
 
 def applies(problem: Problem) -> bool:
-    return problem.n <= MAX_STATIONS and not all(load.one_size for load in problem.constraints.loads)
+    one_size = all(load.one_size for load in problem.constraints.loads)
+    return problem.n <= MAX_STATIONS and (not one_size or problem.constraints.max_leaving is not None)
 
 
 def improved(space: Workspace, start: Solution, seed: int, run: Run) -> Solution:

@@ -1,0 +1,121 @@
+"""Searching near an earlier plan, for a steady plan or within a limit on reassignments.
+
+Both put a price on each station that leaves its server, in the search alone, and adjust it between iterations.
+"""
+
+import itertools
+import math
+from dataclasses import replace
+
+from core.methods.takg import starts, tuning
+from core.methods.takg.population import Individual
+from core.methods.takg.schedule import Magnitudes, Strategy
+from core.methods.takg.search import Show
+from core.methods.takg.steps import Steps
+from core.methods.takg.stopping import Stopping
+
+DEBUG = False
+
+
+class _Lineage:
+    """One plan, improved on its score plus the price of its changes. The price is in typical links."""
+
+    def __init__(self, steps: Steps, guide: Individual, sizes: Magnitudes | None, price: float) -> None:
+        """New servers are tried at the guide's sites. `sizes` are a finished plan's, if one is known."""
+        self._steps, self._link, self.price = steps, guide.magnitudes.link, price
+        solutions = starts.near_earlier_plan(steps.problem, guide.solution.host, tuning.REPLANNING_STARTS)
+        self.found = [steps.repaired(solution, Strategy()) for solution in solutions]
+        self.plan, self._sizes = min(self.found, key=self._priced_score), sizes
+
+    def settle(self) -> None:
+        """Anneal the starts, and go on from the best."""
+        steps, starts = self._steps, [self._at(start, self.price) for start in self.found]
+        starts += [steps.perturbed(starts[0])] * (len(starts) % 2)
+        self._take(steps.anneal(*(steps.rough_job(start, tuning.REHEAT, self._sizes) for start in starts)))
+
+    def advance(self, mate: Individual) -> None:
+        """A deployment step and two reheats: one at the price, and one below it, which changes more."""
+        steps = self._steps
+        deployed = steps.deploy(self._at(self.plan, self.price), mate)
+        cheaper = steps.perturbed(self._at(deployed, self.price / tuning.PRICE_STEP))
+        self._take([deployed, *steps.anneal(*(steps.job(start, tuning.REHEAT) for start in (deployed, cheaper)))])
+        self.plan = replace(self.plan, strategy=deployed.strategy)
+
+    def _take(self, found: list[Individual]) -> None:
+        self.found, self.plan = found, min(self.plan, *found, key=self._priced_score)
+        if DEBUG:
+            print(
+                "  price",
+                round(self.price, 3),
+                [(round(f.score, 5), f.changes, f.spare_leavers) for f in found],
+                round(self.plan.score, 5),
+            )
+
+    def _at(self, plan: Individual, price: float) -> Individual:
+        return replace(plan, strategy=plan.strategy._replace(leaving_price=price * self._link))
+
+    def _priced_score(self, plan: Individual) -> float:
+        return plan.score + self.price * self._link * self._steps.space.instance.distance_price * plan.changes
+
+
+def within_limit(steps: Steps, stopping: Stopping, show: Show) -> Individual:
+    """The best plan found within the limit on reassignments, which may not be valid.
+
+    The kernels keep to the limit. Without a price they would spend it on the first changes that gain anything.
+    """
+    guide, limit = steps.partitioned(Strategy()), steps.problem.constraints.max_leaving or 0
+    lineage = _Lineage(steps, guide, None, tuning.FIRST_PRICE)
+    best = min(lineage.found, key=lambda plan: plan.score)
+    show(best, None)
+    lineage.settle()
+    for iteration in itertools.count():
+        best = steps.polished(min(best, *lineage.found, key=lambda plan: plan.score))
+        show(best, stopping.fraction)
+        if steps.run.over or stopping.reached(best):
+            break
+        binds = lineage.plan.spare_leavers <= tuning.SPARE_SHARE * limit
+        step = tuning.PRICE_STEP ** steps.rng.uniform(0.3, 1)
+        lineage.price = _bounded(lineage.price * step if binds else lineage.price / step)
+        steps.begin_iteration(iteration)
+        lineage.advance(best)
+    return best
+
+
+def steady(steps: Steps, stopping: Stopping, fresh: Individual, remaining_gain: float) -> Individual:
+    """The plan with the fewest changes found among those that are nearly as good as `fresh`, a valid plan.
+
+    `remaining_gain` is the share by which a full search would be expected to improve on that.
+    """
+    target = fresh.score + abs(fresh.score) * (tuning.STEADY_LOSS - remaining_gain) + 1e-12
+
+    def rank(plan: Individual) -> tuple[float, float]:
+        return plan.changes if plan.valid and plan.score <= target else math.inf, plan.score
+
+    lineage = _Lineage(steps, fresh, fresh.magnitudes, tuning.FIRST_PRICE)
+    best = min(fresh, *lineage.found, key=rank)
+    if DEBUG:
+        print("  target", target, fresh.score, fresh.changes, [f.score for f in lineage.found])
+    if best.changes == 0:
+        return best
+    lineage.settle()
+    for iteration in itertools.count():
+        best = min(best, *lineage.found, key=rank)
+        steps.show(lineage.plan, stopping.fraction)
+        if steps.run.over or stopping.reached(best):
+            break
+        shortfall = (lineage.plan.score - target) / (abs(target) or 1.0)
+        if lineage.plan.valid:
+            lineage.price = _bounded(lineage.price * _price_change(shortfall, iteration))
+        steps.begin_iteration(iteration)
+        lineage.advance(fresh)
+    return best
+
+
+def _price_change(shortfall: float, iteration: int) -> float:
+    if shortfall <= 0:
+        return tuning.PRICE_STEP**0.5
+    return 1 / min(tuning.PRICE_STEP**2, (tuning.PRICE_STEP if iteration else 1) * (1 + shortfall / 0.02))
+
+
+def _bounded(price: float) -> float:
+    return min(max(price, tuning.PRICES[0]), tuning.PRICES[1])

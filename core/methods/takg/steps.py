@@ -1,0 +1,115 @@
+"""The steps that a search is made of: starts, the deployment step and jobs of annealing, at its present effort."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.methods.compiling.records import Records
+from core.methods.takg import schedule, starts, tabu, tiny_plans, tuning
+from core.methods.takg.allocation import Allocator, Job
+from core.methods.takg.deployment import Breeder
+from core.methods.takg.population import Individual, scored
+from core.methods.takg.records import KINDS, Solution
+from core.methods.takg.repair import Repair
+from core.methods.takg.schedule import Magnitudes, Strategy
+from core.methods.takg.tuning import Cooling
+from core.methods.takg.workers import Workers
+from core.model.arrays import Floats
+from core.model.plan import Plan
+from core.model.problem import Problem
+from core.run import Run
+
+
+@dataclass(frozen=True)
+class Parts:
+    """Switches for the ablation benchmark."""
+
+    kmeans_start: bool = True
+    tabu_table: bool = True
+    crossover: bool = True
+    mutation: bool = True
+    allocation_optimiser: bool = True
+
+
+class Steps:
+    def __init__(self, problem: Problem, workers: Workers, run: Run, parts: Parts) -> None:
+        self.problem, self.space, self.run, self.parts = problem, workers.space, run, parts
+        self.rng = np.random.default_rng(run.seed)
+        odds = np.array(tuning.OPERATOR_ODDS) * (parts.mutation, parts.mutation, parts.crossover, True)
+        self._breeder = Breeder(workers, np.zeros(tabu.SLOTS * parts.tabu_table, np.uint64), odds, self.rng)
+        self._allocator, self._repair = Allocator(workers, run), Repair(problem, run)
+        self._shown_score = np.inf
+        self.begin_iteration(0)
+
+    def begin_iteration(self, iteration: int) -> None:
+        first = min(1.0, tuning.EFFORT_STATIONS / self.problem.n) ** tuning.EFFORT_EXPONENT
+        self._effort = min(tuning.MOST_EFFORT, first * (1 + tuning.EFFORT_GROWTH * iteration) ** 0.5)
+
+    def anneal(self, *jobs: Job) -> list[Individual]:
+        return self._allocator.anneal(jobs)
+
+    def deploy(self, parent: Individual, mate: Individual) -> Individual:
+        """The parent after the deployment step: batch upon batch of candidates, each bred from the last's winners."""
+        k, instance, solution = self.problem.k, parent.strategy.applied(self.space.instance), parent.solution.copy()
+        loads_count = self.problem.constraints.capped or any(instance.load_prices)
+        cooling, multiple = (tuning.CANDIDATE, 1) if loads_count else (tuning.DESCENT, tuning.DESCENT_MULTIPLE)
+        stages = self._stages(parent.magnitudes, cooling, parent.strategy, loads_count and k <= tuning.SMALL_PLAN)
+        wanted = self.run.takg.candidates or round(tuning.CANDIDATES_PER_SERVER * multiple * max(k, 10) * self._effort)
+        tolerance = tuning.MAX_WORSENING * parent.magnitudes.link * instance.distance_price
+        reserve = 2 * tuning.REHEAT.sweeps * self._effort * self._allocator.sweep_seconds
+        batch = max(8, k // 6)  # A denser batch wastes its successes, which would overlap.
+        for done in range(0, wanted, batch):
+            if self.run.over or (done and self.run.remaining < reserve):
+                break
+            self._breeder.improve(instance, solution, mate.solution, stages, min(batch, wanted - done), tolerance)
+        return scored(self.space, solution, parent.strategy.after(parent.valid))
+
+    def polished(self, plan: Individual) -> Individual:
+        """The plan, or a better one from annealing it on the exact score, where that is worth trying."""
+        if not tiny_plans.applies(self.problem):
+            return plan
+        solution = tiny_plans.improved(self.space, plan.solution, self._new_seed(), self.run)
+        return min(plan, scored(self.space, solution, plan.strategy), key=lambda one: one.score)
+
+    def per_extreme(self, by_term: dict[str, float]) -> Floats:
+        """Each load's number, or 1 if it has none, for both its maximum and its minimum."""
+        return np.array([[by_term.get(load.term, 1.0)] * 2 for load in self.problem.constraints.loads])
+
+    def perturbed(self, plan: Individual) -> Individual:
+        noise = np.exp(self.rng.normal(0, self.per_extreme(tuning.PERTURBATION_SD)))
+        return replace(plan, strategy=plan.strategy._replace(perturbation=np.sqrt(plan.strategy.perturbation) * noise))
+
+    def job(self, start: Individual, cooling: Cooling, sizes: Magnitudes | None = None, share: float = 1.0) -> Job:
+        cooling = cooling._replace(sweeps=cooling.sweeps * (self._effort * share))
+        stages = self._stages(sizes or start.magnitudes, cooling, start.strategy, sharpen=True)
+        return Job(start.solution, stages, start.strategy, self._new_seed())
+
+    def rough_job(self, start: Individual, cooling: Cooling, sizes: Magnitudes | None, share: float = 1.0) -> Job:
+        """For a start that may be very uneven. `sizes` are those of a finished plan; without, guess spreads of 10%."""
+        guess = Magnitudes(start.magnitudes.link, np.full(len(KINDS), 0.1 * self.problem.n / self.problem.k))
+        job = self.job(start, cooling, sizes or guess, share)
+        return job._replace(stages=schedule.with_lead_in(job.stages, start.magnitudes))
+
+    def partitioned(self, strategy: Strategy, weights: Floats | None = None) -> Individual:
+        weights = starts.load_weights(self.space.instance, strategy.perturbation) if weights is None else weights
+        return self.repaired(starts.from_partition(self.problem, self.space, self._new_seed(), weights), strategy)
+
+    def repaired(self, solution: Solution, strategy: Strategy) -> Individual:
+        return scored(self.space, self._repair.applied(solution, self._new_seed()), strategy)
+
+    def plan(self, individual: Individual) -> Plan:
+        return Plan(self.problem, individual.solution.host[individual.solution.territory])
+
+    def show(self, best: Individual, fraction: float | None) -> None:
+        if best.valid and best.score < self._shown_score:
+            self._shown_score = best.score
+            self.run.improve(self.plan(best))
+        self.run.report("Searching" if best.valid else "Looking for a plan that meets the rules", fraction)
+
+    def _stages(self, sizes: Magnitudes, cooling: Cooling, strategy: Strategy, sharpen: bool) -> Records:
+        table = schedule.stages(self.problem, self.space.instance, sizes, cooling, strategy, sharpen)
+        # Without the optimiser, what is left is plain descent on the objective.
+        return table if self.parts.allocation_optimiser else np.repeat(table[-1:], len(table))
+
+    def _new_seed(self) -> int:
+        return int(self.rng.integers(2**62))
