@@ -1,5 +1,6 @@
 """Charts of load by period, as Altair specifications. Nothing here calls Streamlit's commands."""
 
+import itertools
 import math
 
 import altair as alt
@@ -16,6 +17,7 @@ MAX_CELLS = 10_000
 MAX_ROWS = 100  # More would be thinner than two pixels.
 MAX_NAMED_ROWS = 12
 HOURS_OF_A_DAY = 24
+FEW_PERIODS = 7  # Each of so few has a label, where there is room.
 
 
 def servers_per_row(plan: core.Plan) -> int:
@@ -23,7 +25,7 @@ def servers_per_row(plan: core.Plan) -> int:
     return math.ceil(len(plan.servers) / rows)
 
 
-def heat_map(plan: core.Plan, periods: Periods, marked: int) -> alt.LayerChart:
+def heat_map(plan: core.Plan, periods: Periods, marked: int, with_key: bool = False) -> alt.LayerChart:
     """A row for each server, the busiest first. Where a row stands for several, each cell is the busiest of them.
 
     A click picks a cell's `territory` and `period`.
@@ -38,9 +40,10 @@ def heat_map(plan: core.Plan, periods: Periods, marked: int) -> alt.LayerChart:
     frame = pd.DataFrame({"row": row, "territory": territory, "period": period, "name": np.take(periods.names, period)})
     frame["server_id"] = pd.Categorical.from_codes(territory, plan.server_ids)
     frame = frame.assign(queries=loads[territory, period], share=shares[territory, period])
-    ramp = alt.Scale(
-        domain=share_stops(shares.max()), range=[f"rgb{colour}" for colour in SHARE_RAMP], interpolate="rgb"
-    )
+    stops = share_stops(shares.max())
+    ramp = alt.Scale(domain=stops, range=[f"rgb{colour}" for colour in SHARE_RAMP], interpolate="rgb")
+    words = "datum.value == 1 ? 'Even share' : datum.label"
+    key = alt.Legend(title=None, orient="bottom", offset=4, format=".0%", values=[0, 0.5, *stops[-2:]], labelExpr=words)
     cells = (
         alt.Chart()
         .mark_rect(cursor="pointer", aria=False, strokeWidth=0.5)
@@ -49,7 +52,7 @@ def heat_map(plan: core.Plan, periods: Periods, marked: int) -> alt.LayerChart:
             y=alt.Y("server_id:N", sort=None, title=None, axis={"labelLimit": 70})
             if named
             else alt.Y("row:O", axis=None),
-            color=alt.Color("share:Q", scale=ramp, legend=None),
+            color=alt.Color("share:Q", scale=ramp, legend=key if with_key else None),
             stroke=alt.Stroke("share:Q", scale=ramp, legend=None),  # Closes the seams between cells.
             tooltip=[
                 alt.Tooltip("server_id:N", title="Server"),
@@ -99,8 +102,9 @@ def _period_axis(periods: Periods) -> alt.X:
     """A few labels, level. In a week they mark the days."""
     names = list(periods.names)
     week = periods.hourly and len(names) > HOURS_OF_A_DAY
-    step = HOURS_OF_A_DAY if week else math.ceil(len(names) / 4)
-    axis = alt.Axis(values=names[::step], labelAngle=0, labelLimit=70, labelOverlap="greedy", labelSeparation=4)
+    days = [next(hours) for _, hours in itertools.groupby(names, lambda name: name[:3])]
+    ticks = days if week else names[:: 1 if len(names) <= FEW_PERIODS else math.ceil(len(names) / 4)]
+    axis = alt.Axis(values=ticks, labelAngle=0, labelLimit=70, labelOverlap="greedy", labelSeparation=4)
     if week:
         axis["labelExpr"] = "slice(datum.value, 0, 3)"
     return alt.X("name:O", title=None, scale=alt.Scale(domain=names), axis=axis)

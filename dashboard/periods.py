@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+import pandas as pd
+
 from dashboard.workspace.inputs import Dataset
 
 LONGEST_NAME = 24
@@ -11,6 +13,7 @@ _MONTHS = {f"{month:02}" for month in range(1, 13)}
 
 
 class Periods(NamedTuple):
+    labels: tuple[str, ...]
     names: tuple[str, ...]  # Short, on one line and all different. Unless `hourly`, they are the user's text.
     hourly: bool
 
@@ -18,11 +21,11 @@ class Periods(NamedTuple):
     def of(cls, dataset: Dataset) -> "Periods":
         labels = dataset.stations.periods
         if _are_hours(labels, dataset.inputs.period):
-            return cls(tuple(f"{label}:00" for label in labels), True)
+            return cls(labels, tuple(f"{label}:00" for label in labels), True)
         names = [_short(label) for label in labels]
         if len(set(names)) < len(names):
             names = [f"{name} ({number})" for number, name in enumerate(names, start=1)]
-        return cls(tuple(names), False)
+        return cls(labels, tuple(names), False)
 
     @property
     def noun(self) -> str:
@@ -31,6 +34,10 @@ class Periods(NamedTuple):
     def when(self, period: int) -> str:
         """Such as "at 07:00" or "in Winter"."""
         return f"{'at' if self.hourly else 'in'} {self.names[period]}"
+
+    def named(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The table with names in place of the labels in its `peak_period`."""
+        return frame.assign(peak_period=frame.peak_period.map(dict(zip(self.labels, self.names, strict=True))))
 
 
 def _are_hours(labels: tuple[str, ...], read_as: str | None) -> bool:

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dashboard.maps import scenes
+from dashboard.periods import Periods
 from dashboard.session import Session
 from dashboard.tables import table
 from dashboard.wording import count, figure, literal
@@ -19,19 +20,22 @@ def scene(session: Session, scenario: Scenario) -> scenes.Scene:
 def draw(session: Session, scenario: Scenario, height: int) -> None:
     failures, failed = scenario.failures, _failed(session, scenario)
     [loss] = failures[failures.server_id == failed].itertuples()
+    periods, timed = Periods.of(scenario.case.dataset), "peak_period" in failures
     st.markdown(f"**If server** {literal(failed)} **fails**")
     if loss.stranded == loss.stations:
         effects = [f"Its {count(loss.stations, 'station')} would have no backup to move to."]
     else:
+        when = f" {literal(periods.when(periods.labels.index(loss.peak_period)))}," if timed else ""
         effects = [
             f"Backups take {count(loss.stations - loss.stranded, 'station')}"
             + (f", and {loss.stranded:,} have none." if loss.stranded else "."),
-            f"The peak load is then {figure(loss.peak_queries)} queries and {figure(loss.peak_memory_gb)} GB.",
+            f"The peak load is then {figure(loss.peak_queries)} queries{when} and {figure(loss.peak_memory_gb)} GB.",
             f"Mean distance changes by {loss.added_mean_distance_km:+.3g} km.",
         ]
     effects.append(f"Rules broken: {literal(loss.rules_broken)}." if loss.rules_broken else "No rule is broken.")
     st.markdown(" ".join(effects))
     st.caption("Worst first. Click a row here, or a server on the map.")
+    failures = periods.named(failures) if timed else failures
     table(
         failures[[*COLUMNS, *failures.columns.drop(COLUMNS)]],
         "failures_table",

@@ -66,7 +66,8 @@ def draw_heat_map(session: Session, scenario: Scenario, height: int) -> None:
     size, title = period_charts.servers_per_row(plan), f"Servers by {periods.noun}"
     rows = "busiest at the top" if size == 1 else f"each row is the busiest of {size:,}"
     st.markdown(f"**{title}** &nbsp; :small[{rows}]", wrap=False)
-    chart = period_charts.heat_map(plan, periods, chosen(session, scenario))
+    with_key = session.look.view != QUERY_LOAD  # There the map's legend serves both.
+    chart = period_charts.heat_map(plan, periods, chosen(session, scenario), with_key)
     st.altair_chart(chart, height=height, key="heat_map", on_select=clicked, alt=title)
 
 

@@ -60,8 +60,7 @@ def draw_table(session: Session, scenario: Scenario) -> None:
     frame, periods = scenario.servers, scenario.stations.periods
     if periods:  # The heat map has each period, and so do the downloads.
         frame = frame.drop(columns=[f"queries_{label}" for label in periods])
-        names = dict(zip(periods, Periods.of(scenario.case.dataset).names, strict=True))
-        frame = frame.assign(peak_period=frame.peak_period.map(names))
+        frame = Periods.of(scenario.case.dataset).named(frame)
         frame = frame.rename(columns={"queries": "summed_queries", "peak_queries": "own_peak_queries"})
     for load in plan.problem.constraints.loads:
         if np.isfinite(capacity := load.capacity[plan.servers]).all():

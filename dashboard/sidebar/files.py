@@ -55,7 +55,6 @@ def draw(session: Session) -> None:
                 "Try the rush-hour sample",
                 key="hourly_sample",
                 type="tertiary",
-                icon=":material/schedule:",
                 on_click=_open_hourly_sample,
                 args=(session,),
                 help="The same generated stations by the hour. Offices peak in the morning, and homes in the evening.",
