@@ -61,7 +61,7 @@ def reference(session: Session, scenario: Scenario) -> tuple[str, core.Result | 
     if pinned is None:
         return "K-means", session.keeper.yardstick.beside(scenario)
     if pinned.stations.periods != scenario.stations.periods:  # A day's sums and an hour's peak do not compare.
-        return "Pinned, rescored", session.keeper.yardstick.on_counts_of(scenario, pinned)
+        return "Rescored", session.keeper.yardstick.on_counts_of(scenario, pinned)
     return "Pinned" if pinned.case.dataset == scenario.case.dataset else "Pinned, other data", pinned.result
 
 

@@ -16,6 +16,12 @@ from dashboard.sidebar.aims import set_balance
 from dashboard.wording import figure, literal
 from dashboard.workspace.scenario import Scenario
 
+IN_A_SENTENCE = {
+    "Pinned": "the pinned plan",
+    "Pinned, other data": "the pinned plan on its own data",
+    "Rescored": "the pinned plan on these counts",
+}
+
 
 def draw(session: Session, scenario: Scenario | None) -> None:
     if scenario is None:
@@ -24,8 +30,7 @@ def draw(session: Session, scenario: Scenario | None) -> None:
         _busiest(session, scenario)
     called, other = reference(session, scenario)
     if other is not None:
-        name = "the pinned plan" if called.startswith("Pinned") else called
-        st.markdown(literal(core.gains_and_costs(scenario.result, other, name)))
+        st.markdown(literal(core.gains_and_costs(scenario.result, other, IN_A_SENTENCE.get(called, called))))
     if not scenario.interim and scenario.case == session.workspace.case:
         _long_links(session, scenario)
 

@@ -21,7 +21,10 @@ def open_file(workspace: Workspace, file: File) -> Workspace:
             return _with_project(workspace, read_project(file))
         if core.is_plan_file(file):
             saved = core.read_plan(file)
-            case = Case(Dataset.of(saved.problem.stations, Inputs(file)), Settings.of_saved(saved, file))
+            settings = Settings.of_saved(saved, file)
+            if saved.problem.by_peak and saved.problem.stations.periods:  # That is the default, and goes with them.
+                settings = settings.with_options({"balance": None})
+            case = Case(Dataset.of(saved.problem.stations, Inputs(file)), settings)
             return open_scenario(workspace, coloured(case, saved, workspace.shown))
     except core.InputError as error:
         return replace(workspace, refusal=Refusal(Inputs(file), error.advice))

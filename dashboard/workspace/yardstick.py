@@ -1,12 +1,13 @@
 """The plan that the headline figures are set beside: that of K-means, or a pinned one under the same loads."""
 
 import threading
+from dataclasses import replace
 from weakref import ReferenceType, ref
 
 import core
 from dashboard.workspace.jobs import Lane
 from dashboard.workspace.scenario import Scenario
-from dashboard.workspace.settings import OnProgress
+from dashboard.workspace.settings import Case, OnProgress
 
 Key = tuple[str, int, int]
 
@@ -18,7 +19,7 @@ class Yardstick:
         self.lane: Lane[core.Result] = Lane()
         self._running_for: Key | None = None
         self._made: tuple[Key | None, core.Result | None] = (None, None)
-        self._rescored: tuple[ReferenceType[Scenario] | None, str, core.Result | None] = (None, "", None)
+        self._rescored: tuple[ReferenceType[Scenario] | None, Case | None, core.Result | None] = (None, None, None)
 
     def beside(self, scenario: Scenario) -> core.Result | None:
         """The K-means plan for this plan's stations and K, once there is one."""
@@ -26,14 +27,15 @@ class Yardstick:
         return result if key == _key(scenario) else None
 
     def on_counts_of(self, scenario: Scenario, pin: Scenario) -> core.Result | None:
-        """The pinned plan under the scenario's loads. None if it has a server where there is now no station."""
-        made_for, fingerprint, result = self._rescored
-        if made_for is None or made_for() is not pin or fingerprint != scenario.case.dataset.fingerprint:
+        """The pinned plan under the scenario's loads and sizes of server. None if it is no plan for its stations."""
+        made_for, case, result = self._rescored
+        if made_for is None or made_for() is not pin or case != scenario.case:
+            problem = replace(scenario.result.problem, distance_scale=1.0, raw_units=False)  # As in `_plain`.
             try:
-                result = core.evaluate(_plain(scenario.stations, 1), pin.plan.assignment)
+                result = core.evaluate(problem, pin.plan.assignment)
             except core.InputError:
                 result = None
-            self._rescored = ref(pin), scenario.case.dataset.fingerprint, result
+            self._rescored = ref(pin), scenario.case, result
         return result
 
     def follow(self, scenario: Scenario) -> None:
