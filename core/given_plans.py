@@ -50,6 +50,8 @@ def evaluate(problem: Problem, assignment: Assignment) -> Result:
         notes.append(
             f"The plan gives no server for {count(len(unnamed), 'station')}, so {goes} to its nearest: {names}."
         )
+    if 1 < problem.k == problem.n:
+        notes.append("Every station is a server. If that was not meant, name each one's server, in a column server_id.")
     if problem.rules.distances is not None and not problem.rules.distances.partial:
         notes += problem.rules.distances.mismatches(problem.stations)
     plan = Plan(problem, server_of)

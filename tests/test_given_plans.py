@@ -70,13 +70,14 @@ def test_a_plan_is_taken_in_any_form(given):
 
 
 def test_notes_name_the_stations_that_only_one_side_has():
-    result = evaluate(SIX, {"0": "5", "gone": "1"})
-    assert result.plan.assignment == dict(zip("012345", "511155", strict=True)) | {"3": result.plan.assignment["3"]}
+    result = evaluate(SIX, {"0": "4", "gone": "1"})
+    assert result.plan.assignment == HALVES | {"0": "4"}
     assert result.notes == (
         'The plan names 1 unknown station, left out: "gone".',
-        'The plan gives no server for 3 stations, so each goes to its nearest: "2", "3", "4".',
+        'The plan gives no server for 3 stations, so each goes to its nearest: "2", "3", "5".',
     )
     assert evaluate(SIX, HALVES).notes == ()
+    assert "Every station is a server" in evaluate(SIX, list(HALVES)).notes[0]
 
 
 def test_servers_at_one_position_each_keep_their_own_station():

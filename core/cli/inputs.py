@@ -44,26 +44,26 @@ def load_problem(options: Namespace, watch: Watch, k: int) -> Problem:
     weights = Weights(*options.weights)
     stations = load_stations(options, watch)
     rules, keywords = watch.read(lambda: (Rules(**_keywords(options, "Rules")), _keywords(options, "Problem")))
-    problem = Problem(stations, k, weights, rules=_with_matched_plan(rules, stations), **keywords)
-    return _with_whole_plan(problem)
-
-
-def _with_matched_plan(rules: Rules, stations: Stations) -> Rules:
-    """IDs of the earlier plan that a spreadsheet has changed are spelt as the stations spell them."""
-    return rules if rules.previous is None else replace(rules, previous=respelt(rules.previous, stations))
+    if rules.previous is not None:
+        rules = replace(rules, previous=respelt(rules.previous, stations))
+    return _with_whole_plan(Problem(stations, k, weights, rules=rules, **keywords))
 
 
 def _with_whole_plan(problem: Problem) -> Problem:
-    """Where the earlier plan is only a list of servers, each station had the nearest, as `evaluate` takes it."""
+    """An earlier server had its own station. If only servers are listed, each other station had the nearest."""
     previous, known = problem.rules.previous, problem.stations.row_of
-    if previous is None or any(station != server for station, server in previous.items()):
+    if previous is None:
         return problem
-    if unknown := [server for server in previous if server not in known]:
+    servers = dict.fromkeys(previous.values())
+    if unknown := [server for server in servers if server not in known]:
         streams.notice(f"Notice: No station has the ID of the earlier server {first_few(unknown)}, so it has closed.")
-    whole = evaluate(problem, [server for server in previous if server in known]).plan.assignment
-    if others := len(whole.keys() - previous.keys()):
-        streams.notice(f"Notice: --from lists only servers, so the nearest is taken for {count(others, 'station')}.")
-    return replace(problem, rules=replace(problem.rules, previous=whole | dict(previous)))
+    implied = {server: server for server in servers if server in known}
+    if all(station == server for station, server in previous.items()):
+        implied = evaluate(problem, implied).plan.assignment
+        others = count(len(implied.keys() - previous.keys()), "station")
+        streams.notice(f"Notice: --from lists only {count(len(servers), 'server')}; the nearest is taken for {others}.")
+    added = {station: server for station, server in implied.items() if station not in previous}
+    return replace(problem, rules=replace(problem.rules, previous={**previous, **added})) if added else problem
 
 
 def listed_servers(given: list[str], problem: Problem) -> list[str]:

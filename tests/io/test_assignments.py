@@ -63,6 +63,8 @@ def test_a_table_of_stations_and_servers(text):
         "servers,401,404",
         "Servers: 401, 404",
         "server_id\n401\n404\n",
+        "May report\nserver_id\n401\n404\n",
+        "```csv\nserver_id\n401\n404\n```\n",
         "Station ID\n401\n404\n",
         "Where the servers are\n401\n404\n",
         ",0\n0,401\n1,404\n",

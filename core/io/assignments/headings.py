@@ -60,7 +60,7 @@ def with_headings(table: Table) -> Table:
     """The table without titles, comments and empty columns, under its header if it has one."""
     if table.has_header:
         return table
-    frame = table.frame[~flags(table.text(table.columns[0]).str.match("#[ #]"))]
+    frame = table.frame[~flags(table.text(table.columns[0]).str.match("#[ #]|```"))]
     frame = frame[[name for name in frame if not is_blank(frame[name]).all()]]
     rows = [[cell_text(cell).strip() for cell in row] for row in frame.iloc[:_HEAD_ROWS].to_numpy(dtype=object)]
     if (place := _header_place(rows)) is None:
@@ -90,7 +90,7 @@ def _header_place(rows: list[list[str]]) -> int | None:
     named = [place for place, row in enumerate(rows) if any(map(is_heading, row[:200]))]
     width = max(sum(map(bool, row)) for row in rows)
     # Below the first row, only titles come before a header: an ID such as "Hub" is none.
-    named = [place for place in named if all(_is_title(row, width) for row in rows[:place])]
+    named = [place for place in named if all(_is_title(row, width, rows[place]) for row in rows[:place])]
     if named:
         return max(named, key=lambda place: sum(map(is_heading, rows[place][:200])) + known_names(rows[place][:200]))
     if rows[0] == ["", *map(str, range(len(rows[0]) - 1))] and width > 1:  # As pandas heads columns with no name.
@@ -102,6 +102,8 @@ def _header_place(rows: list[list[str]]) -> int | None:
     return 0 if in_words and tells and not recurs else None
 
 
-def _is_title(row: list[str], width: int) -> bool:
+def _is_title(row: list[str], width: int, header: list[str]) -> bool:
     cells = [cell for cell in row if cell]
-    return len(cells) < width or (len(cells) == 1 and cells[0].count(" ") > 1) or any(map(is_heading, cells))
+    is_certain = any(_TELLING_WORD.search(words(cell)) for cell in header[:200])
+    in_words = len(cells) == 1 and cells[0].count(" ") >= (1 if is_certain else 2)
+    return len(cells) < width or in_words or any(map(is_heading, cells))
