@@ -3,7 +3,7 @@
 import glob
 import os
 from argparse import Namespace
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +15,7 @@ from core.given_plans import evaluate
 from core.io.all_options import OPTIONS
 from core.io.exports.safe_saving import check_destination
 from core.io.formats.files import expanded
+from core.io.plan_file.reader import is_plan_file
 from core.io.station_tables import read_stations
 from core.model.assignments import respelt
 from core.model.problem import Problem, Weights
@@ -46,7 +47,17 @@ def load_problem(options: Namespace, watch: Watch, k: int) -> Problem:
     rules, keywords = watch.read(lambda: (Rules(**_keywords(options, "Rules")), _keywords(options, "Problem")))
     if rules.previous is not None:
         rules = replace(rules, previous=respelt(rules.previous, stations))
+        _refuse_station_file(options.previous, rules.previous or {}, stations)
     return _with_whole_plan(Problem(stations, k, weights, rules=rules, **keywords))
+
+
+def _refuse_station_file(path: str, previous: Mapping[str, str], stations: Stations) -> None:
+    """Given by mistake, it would be read as a list of servers."""
+    if len(stations) > 1 and all(previous.get(name) == name for name in stations.ids) and not is_plan_file(path):
+        raise InputError(
+            f"{path} is not a saved plan, and as a list of servers it would put one at every station. "
+            "Give a plan, a table with the columns station_id and server_id, or a list of only the servers."
+        )
 
 
 def _with_whole_plan(problem: Problem) -> Problem:
