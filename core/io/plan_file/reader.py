@@ -13,6 +13,7 @@ from core.given_plans import GIVEN, as_given, broken_rules
 from core.io import limits
 from core.io.formats.files import FileSource, open_file
 from core.io.formats.json_files import check_format, is_json, load_json
+from core.io.plan_file.fields import REQUIRED, checked, field, items, pair
 from core.io.plan_file.writer import Json
 from core.model.arrays import Floats
 from core.model.measured_distances import Distances
@@ -26,8 +27,6 @@ from core.model.stations import Stations
 from core.model.verification import violations
 from core.wording import count
 
-_KIND_NAMES = {str: "text", int: "a whole number", bool: "true or false", list: "a list", dict: "an object"}
-_REQUIRED = object()
 # Other tools may round the figures when they save the file again.
 _RELATIVE_TOLERANCE = 1e-5
 _KM_TOLERANCE = 1e-3
@@ -76,77 +75,52 @@ def read_plan(source: FileSource) -> Result:
 def _result(document: Json) -> Result:
     header, features = document["edgeplace"], _by_role(document)
     _check_supported(header)
-    stations = _stations(features["station"], _items(header, "periods", str))
-    raw = _field(header, "weights_as_given", dict, None) or _field(header, "weights", dict)
-    rules = Rules(**_options(Rules, _field(header, "rules", dict, {}), stations, features))
+    stations = _stations(features["station"], items(header, "periods", str))
+    raw = field(header, "weights_as_given", dict, None) or field(header, "weights", dict)
+    rules = Rules(**_options(Rules, field(header, "rules", dict, {}), stations, features))
     options = _options(Problem, header, stations, features)
     if options.get("balance") == usual_balance(stations):  # The file states it whether or not it was asked for.
         del options["balance"]
-    problem = Problem(stations, _field(header, "k", int), Weights(*_terms(raw)), rules=rules, **options)
-    scales = Terms(*(positive(scale, "A scale") for scale in _terms(_field(header, "scales", dict))))
+    problem = Problem(stations, field(header, "k", int), Weights(*_terms(raw)), rules=rules, **options)
+    scales = Terms(*(positive(scale, "A scale") for scale in _terms(field(header, "scales", dict))))
     vars(problem)["scales"] = scales  # They cannot be worked out again without the whole table of distances.
-    method = _field(header, "method", str)
+    method = field(header, "method", str)
     problem = as_given(problem, problem.k) if method == GIVEN else problem
-    plan = Plan(problem, np.array([_row(stations, _field(own, "server_id", str)) for own in features["station"]]))
+    plan = Plan(problem, np.array([_row(stations, field(own, "server_id", str)) for own in features["station"]]))
     broken = broken_rules(plan) if method == GIVEN else ()
     if method != GIVEN and (faults := violations(plan)):
         raise InputError(" ".join(faults))
     metrics = measure(plan)
     _check_features(plan, features)
     _check_figures(header, problem, metrics)
-    lower_bound = None if broken else _field(header, "lower_bound", float, None)
+    lower_bound = None if broken else field(header, "lower_bound", float, None)
     return Result(
         plan=plan,
         metrics=metrics,
         scales=scales,
         method=method,
-        seed=_field(header, "seed", int),
-        seconds=_field(header, "seconds", float),
+        seed=field(header, "seed", int),
+        seconds=field(header, "seconds", float),
         lower_bound=None if lower_bound is None else min(lower_bound, metrics.objective),
-        time_limit=_field(header, "time_limit", float, None),
-        k_lower_bound=_field(header, "k_lower_bound", int, None),
-        stopped_early=_field(header, "stopped_early", bool, False),
-        notes=tuple(_items(header, "notes", str)),
-        history=tuple(_pair(step, "history") for step in _items(header, "history", list)),
+        time_limit=field(header, "time_limit", float, None),
+        k_lower_bound=field(header, "k_lower_bound", int, None),
+        stopped_early=field(header, "stopped_early", bool, False),
+        notes=tuple(items(header, "notes", str)),
+        history=tuple(pair(step, "history") for step in items(header, "history", list)),
         broken_rules=broken,
     )
 
 
 def _check_supported(header: Json) -> None:
     """Format 2 has room for settings that this version cannot honour, and must not pass over."""
-    if _field(header, "distance_per", str, "station") != "station":
+    if field(header, "distance_per", str, "station") != "station":
         raise InputError('"distance_per" must be "station" in this version of edgeplace.')
-    if _field(header, "rules", dict, {}).get("network") is not None:
+    if field(header, "rules", dict, {}).get("network") is not None:
         raise InputError('This version of edgeplace has no rule "network".')
 
 
-def _field(holder: Json, key: str, kind: type, default: Any = _REQUIRED) -> Any:
-    value = holder.get(key)
-    if value is None:
-        if default is _REQUIRED:
-            raise InputError(f'"{key}" is missing.')
-        return default
-    return _checked(value, key, kind)
-
-
-def _checked(value: Any, key: str, kind: type) -> Any:
-    if not (type(value) in (int, float) and math.isfinite(value) if kind is float else type(value) is kind):
-        raise InputError(f'"{key}" must hold {_KIND_NAMES.get(kind, "a number")}, not {str(value)[:40]}.')
-    return value
-
-
-def _items(holder: Json, key: str, kind: type) -> list[Any]:
-    return [_checked(item, key, kind) for item in _field(holder, key, list, [])]
-
-
-def _pair(values: list[Any], key: str) -> tuple[float, float]:
-    if len(values) < 2:
-        raise InputError(f'"{key}" must hold two numbers.')
-    return _checked(values[0], key, float), _checked(values[1], key, float)
-
-
 def _terms(holder: Json) -> list[float]:
-    return [_field(holder, term, float) for term in Terms._fields]
+    return [field(holder, term, float) for term in Terms._fields]
 
 
 def _row(stations: Stations, server_id: str) -> int:
@@ -158,24 +132,24 @@ def _row(stations: Stations, server_id: str) -> int:
 def _by_role(document: Json) -> dict[str, list[Json]]:
     """The properties of the features, each with its geometry. Roles that are not known are passed over."""
     found: dict[str, list[Json]] = {"server": [], "station": [], "link": []}
-    for feature in _items(document, "features", dict):
-        properties = _field(feature, "properties", dict, {})
+    for feature in items(document, "features", dict):
+        properties = field(feature, "properties", dict, {})
         properties["geometry"] = feature.get("geometry")
         found.get(str(properties.get("role")), []).append(properties)
     return found
 
 
 def _positions(features: list[Json]) -> Floats:
-    points = [_field(_field(own, "geometry", dict), "coordinates", list) for own in features]
-    return np.array([_pair(point, "coordinates") for point in points], dtype=np.float64).reshape(-1, 2)
+    points = [field(field(own, "geometry", dict), "coordinates", list) for own in features]
+    return np.array([pair(point, "coordinates") for point in points], dtype=np.float64).reshape(-1, 2)
 
 
-def _column(features: list[Json], key: str, kind: type = float, default: Any = _REQUIRED) -> list[Any]:
-    return [_field(own, key, kind, default) for own in features]
+def _column(features: list[Json], key: str, kind: type = float, default: Any = REQUIRED) -> list[Any]:
+    return [field(own, key, kind, default) for own in features]
 
 
 def _by_period(features: list[Json], periods: Sequence[str]) -> Floats:
-    rows = [_items(own, "queries_by_period", float) for own in features]
+    rows = [items(own, "queries_by_period", float) for own in features]
     if any(len(row) != len(periods) for row in rows):
         raise InputError(f'"queries_by_period" must hold a number for each of {count(len(periods), "period")}.')
     return np.array(rows, dtype=np.float64)
@@ -203,9 +177,9 @@ def _options(owner: type, saved: Json, stations: Stations, features: dict[str, l
     rebuilders = {"distances": _known_distances}  # Of an option that was a file, the header has only its name.
     given = {}
     for option in declared(owner):
-        if (value := _field(saved, option.key, str if option.kind is object else option.kind, None)) is not None:
+        if (value := field(saved, option.key, str if option.kind is object else option.kind, None)) is not None:
             for item in value.values() if option.kind is dict else value if option.kind is list else ():
-                _checked(item, option.key, str)
+                checked(item, option.key, str)
             given[option.name] = rebuilders[option.name](value, stations, features) if option.kind is object else value
     return given
 
@@ -213,11 +187,11 @@ def _options(owner: type, saved: Json, stations: Stations, features: dict[str, l
 def _known_distances(source: str, stations: Stations, features: dict[str, list[Json]]) -> Distances:
     pairs = []
     for row, own in enumerate(features["station"]):
-        pairs.append((row, _row(stations, _field(own, "server_id", str)), _field(own, "measured_distance", float)))
-        if (there := _field(own, "measured_to_backup", float, None)) is not None:
-            backup = _row(stations, _field(own, "backup_server_id", str))
+        pairs.append((row, _row(stations, field(own, "server_id", str)), field(own, "measured_distance", float)))
+        if (there := field(own, "measured_to_backup", float, None)) is not None:
+            backup = _row(stations, field(own, "backup_server_id", str))
             pairs.append((row, backup, there))
-            if (back := _field(own, "measured_from_backup", float, None)) is not None:
+            if (back := field(own, "measured_from_backup", float, None)) is not None:
                 pairs.append((backup, row, back))
     origins, destinations, values = map(np.array, zip(*pairs, strict=True))
     return Distances(stations.ids, origins, destinations, values, source, partial=True)
@@ -226,7 +200,7 @@ def _known_distances(source: str, stations: Stations, features: dict[str, list[J
 def _check_features(plan: Plan, features: dict[str, list[Json]]) -> None:
     """The servers, the links and the distances repeat what the stations say, so all must agree."""
     stations = plan.problem.stations
-    stated = {_field(own, "server_id", str): own for own in features["server"]}
+    stated = {field(own, "server_id", str): own for own in features["server"]}
     if len(features["server"]) != len(plan.servers) or set(stated) != set(plan.server_ids):
         raise InputError("Its servers are not those that its stations use.")
     servers = [stated[name] for name in plan.server_ids]
@@ -242,19 +216,19 @@ def _check_features(plan: Plan, features: dict[str, list[Json]]) -> None:
         raise InputError("A server is not at the position of its station.")
     labels = [f'"distance_km" of station "{name}"' for name in stations.ids]
     _agree(labels, _column(features["station"], "distance_km"), plan.distances_km, _KM_TOLERANCE)
-    links = {_field(own, "station_id", str): own.get("server_id") for own in features["link"]}
+    links = {field(own, "station_id", str): own.get("server_id") for own in features["link"]}
     if links != {station: server for station, server in plan.assignment.items() if station != server}:
         raise InputError("Its links do not join its stations to their servers.")
 
 
 def _check_figures(header: Json, problem: Problem, metrics: Metrics) -> None:
-    _agree(["A weight"] * 3, _terms(_field(header, "weights", dict)), problem.weights.shares)
-    _agree(["The objective"], [_field(header, "objective", float)], [metrics.objective])
-    stated = _field(header, "metrics", dict, {})
+    _agree(["A weight"] * 3, _terms(field(header, "weights", dict)), problem.weights.shares)
+    _agree(["The objective"], [field(header, "objective", float)], [metrics.objective])
+    stated = field(header, "metrics", dict, {})
     for name, actual in asdict(metrics).items():
         if isinstance(actual, float):  # Not the peak's period, which rounding can change in a near tie.
-            _agree([f'"{name}"'], [_field(stated, name, float, actual)], [actual])
-    if _field(header, "lower_bound", float, 0) > metrics.objective * (1 + _RELATIVE_TOLERANCE) + 1e-9:
+            _agree([f'"{name}"'], [field(stated, name, float, actual)], [actual])
+    if field(header, "lower_bound", float, 0) > metrics.objective * (1 + _RELATIVE_TOLERANCE) + 1e-9:
         raise InputError("Its lower bound is above its objective.")
 
 
