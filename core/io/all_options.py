@@ -6,7 +6,7 @@ from typing import Any
 
 from core.io.assignments.reader import read_assignment
 from core.io.distance_tables import read_distances
-from core.io.station_tables import READING_OPTIONS
+from core.io.reading_options import READING_OPTIONS
 from core.model.immutable import FrozenDict
 from core.model.options import Option, declared
 from core.model.problem import Problem

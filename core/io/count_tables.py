@@ -1,13 +1,13 @@
 """Query counts from other files, streamed and summed by station ID."""
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from core.errors import Advice, InputError, Remedy
-from core.io.columns.amounts import ambiguity_notice, read_amounts
 from core.io.columns.roles import (
     check_calculated,
     count_column,
@@ -18,34 +18,23 @@ from core.io.columns.roles import (
     undecided,
 )
 from core.io.columns.usual_names import ranked, words
+from core.io.demand import Periods, Queries, demand_for
 from core.io.filters import MAX_CHOICES, matching, nothing_left, unusable_filter, values_in
 from core.io.formats.cells import as_label
 from core.io.formats.detection import Source, best_part, parts_of
 from core.io.formats.numbers import evident_mark, marked_cells
 from core.io.formats.table import SAMPLE_ROWS, Hints, Part, Table, empty_file
+from core.io.id_index import IdIndex
 from core.io.reading_report import ColumnError, Reading
-from core.model.arrays import Flags, Floats, Ints
-from core.model.id_matching import UNKNOWN, find_rows, with_plain_ids
+from core.io.shapes.long_form import Entries, Shape, counts_of, first_ambiguity, long_form, without_totals
+from core.io.shapes.recognition import find_shape, has_period_columns, is_timetable, times_of
+from core.io.shapes.station_columns import station_columns
+from core.io.times.time_columns import TimeColumns
+from core.model.arrays import Flags
+from core.model.id_matching import UNKNOWN
 from core.wording import count, first_few
 
-LEFT_OUT = -2
 _TIME = r"\d{1,4}[/.-]\d\d?[/.-]\d.*|\d\d?:\d\d.*|1\d{9}(?:\d{3}|\.\d+)?"  # A date, a time of day, or Unix time.
-
-
-class IdIndex:
-    """Finds the row of the station that an ID in another file means."""
-
-    def __init__(self, ids: Sequence[str], left_out: Sequence[str]) -> None:
-        self.ids = ids
-        self._rows = with_plain_ids(dict.fromkeys(left_out, LEFT_OUT) | {name: row for row, name in enumerate(ids)})
-
-    def rows(self, cells: pd.Series) -> Ints:
-        codes, distinct = pd.factorize(as_label(cells))
-        return np.array(find_rows(distinct.tolist(), self._rows), dtype=np.int64)[codes]
-
-    def share_known(self, cells: pd.Series) -> float:
-        sample = cells.iloc[:: max(1, len(cells) // 5000)]
-        return float(np.mean(self.rows(sample) != UNKNOWN)) if len(sample) else 0.0
 
 
 class CountReader:
@@ -57,26 +46,27 @@ class CountReader:
         chosen: Mapping[str, str],
         where: Mapping[str, Sequence[str]],
         mark: str,
+        periods: Periods,
         reading: Reading,
     ) -> None:
         self.index, self.chosen, self.where, self.mark, self.reading = index, chosen, where, mark, reading
-        self.id_column = reading.mapping.get("id", "")
-        n = len(index.ids)
-        self._sums, self._rows, self._filled = np.zeros(n), np.zeros(n, dtype=np.int64), np.zeros(n, dtype=np.bool_)
+        self.id_column, self.period = index.column, periods.kind
+        self._demand = demand_for(list(index.ids), periods, reading.notices)
         self._unknown_rows = self._summed_rows = 0
         self._unknown: dict[str, None] = {}
         # The values seen under each filter, until some row passes it.
         self._unmet: dict[str, dict[str, None]] = {column: {} for column in where}
 
-    def total(self, sources: Sequence[Source]) -> Floats:
-        hints = Hints((*self.chosen.values(), *self.where, self.id_column))
+    def total(self, sources: Sequence[Source]) -> Queries:
+        hints = Hints((*self.chosen.values(), *self.where, self.id_column), stations_among=self.index.count_known)
         names = []
         for source in sources:
             advice = "Save each as a file of its own to have them summed."
             files = [best_part(parts, self._merit, self.reading.notices, advice) for parts in parts_of(source, hints)]
             names += [self._add_file(file.chunks()) for file in self._without_station_lists(files)]
-        self._report(names[0] if len(names) == 1 else f"{names[0]} and {count(len(names) - 1, 'other file')}")
-        return self._sums
+        name = names[0] if len(names) == 1 else f"{names[0]} and {count(len(names) - 1, 'other file')}"
+        self._report(name)
+        return self._demand.queries(name)
 
     def _without_station_lists(self, files: list[Part]) -> list[Part]:
         """An archive may hold the stations beside their counts, and they would pass for a log."""
@@ -91,6 +81,7 @@ class CountReader:
 
     def _merit(self, table: Table) -> int:
         has_ids = any(self.index.share_known(table.frame[column]) > 0 for column in table.columns[:SAMPLE_ROWS])
+        has_ids = has_ids or self.index.count_known(table.columns) > 1
         return has_ids * (1 + bool(ranked("queries", table.columns) or ranked("flow", table.columns)))
 
     def _add_file(self, chunks: Iterator[Table]) -> str:
@@ -101,30 +92,40 @@ class CountReader:
         mapping = self.reading.count_mapping if is_first else {}
         if is_first:
             self.reading.count_columns = tuple(first.columns)
-        mapping["count_id"] = id_column = self._id_column(first)
-        if column := self._count_column(first, id_column):
-            mapping["queries"] = column
+        shape, id_column = station_columns(first, self.index, self.chosen, self.period), ""
+        if shape is None:
+            mapping["count_id"] = id_column = self._id_column(first)
+            shape = self._shape(first, id_column)
+        mapping |= shape.roles()
         if is_first and "memory" not in self.reading.mapping and (unused := ranked("memory", first.columns)):
             self.reading.notices.append(
                 f'{first.name}: "{unused[0][0]}" is not used. Put memory in the stations\' file.'
             )
-        mark = None
-        for table in itertools.chain([first], chunks):
-            table = self._filtered(table)
-            check_calculated(table, [id_column])
-            rows = self.index.rows(table.frame[id_column])
-            self._note_unknown(table.frame[id_column], rows == UNKNOWN)
-            table, rows = table.only(rows >= 0), rows[rows >= 0]
-            values = np.ones(len(rows))
-            if column:
-                mark = mark or self._mark(table, column)
-                values = read_amounts(table, column, mark or ".", "for 0")
-                self._summed_rows += len(rows)
-            self._sums += np.bincount(rows, np.nan_to_num(values), len(self._sums))
-            self._rows += np.bincount(rows, minlength=len(self._rows))
-            self._filled[rows[~np.isnan(values)]] = True
+        self._demand.add_file(first, shape, self._entries(itertools.chain([first], chunks), shape, id_column))
         self.reading.notices.extend(first.notices)
         return first.name
+
+    def _shape(self, table: Table, id_column: str) -> Shape:
+        free = [column for column in table.columns if column != id_column]
+        times = times_of(table, free, self.chosen, self.period)
+        return find_shape(table, free, times, self.chosen, self.period, partial(self._count_column, table, id_column))
+
+    def _entries(self, chunks: Iterable[Table], shape: Shape, id_column: str) -> Iterator[Entries]:
+        mark = None
+        for table in chunks:
+            table, rows = self._filtered(table), np.zeros(0, dtype=np.int64)
+            if shape.stations or self.period:
+                table = without_totals(table, shape, self.reading.notices)
+            if id_column:
+                check_calculated(table, [id_column])
+                rows = self.index.rows(table.frame[id_column])
+                self._note_unknown(table.frame[id_column], rows == UNKNOWN)
+                if shape.counts or not self.period:  # In a log, any row shows that its date is covered.
+                    table, rows = table.only(rows >= 0), rows[rows >= 0]
+            if shape.counts:
+                mark = mark or self._mark(table, shape.counts)
+            self._summed_rows += len(rows) * (len(shape.counts) == 1 and not self.period)
+            yield from long_form(table, shape, rows, mark or ".")
 
     def _id_column(self, table: Table) -> str:
         """The column that matches the stations best, among those that are named as IDs if any of them matches."""
@@ -148,9 +149,11 @@ class CountReader:
             raise ColumnError(message, "count_id", table.columns)
         return max([*usual, *others], key=shares.__getitem__)
 
-    def _count_column(self, table: Table, id_column: str) -> str | None:
-        """None for a log, whose rows are counted."""
-        notices, free = self.reading.notices, [column for column in table.columns if column != id_column]
+    def _count_column(
+        self, table: Table, id_column: str, free: Sequence[str], times: TimeColumns, sure: bool
+    ) -> str | None:
+        """None for a log, whose rows are counted, or where one that is named as counts must be `sure` and none is."""
+        notices = self.reading.notices
         if self.chosen.get("queries"):
             return given_column(table, "queries", self.chosen["queries"])
         if "queries" not in self.chosen and (column := count_column(table, free, notices)):
@@ -158,7 +161,10 @@ class CountReader:
         numeric = [column for column in numeric_columns(table, free[:SAMPLE_ROWS]) if _may_be_counts(table, column)]
         ids = table.text(id_column)
         amounts = [column for group in ranked("amount", numeric) for column in group]
+        if sure:
+            return amounts[0] if len(amounts) == 1 and "queries" not in self.chosen else None
         is_log = table.has_header and not amounts and ids[ids != ""].duplicated().any()
+        is_log = is_log and not (numeric and (has_period_columns(table) or is_timetable(table, ids, times)))
         numeric = amounts or numeric
         if "queries" not in self.chosen and numeric and not is_log:
             if len(numeric) > 1:
@@ -187,15 +193,15 @@ class CountReader:
                 self._unmet.pop(name, None)
         return table
 
-    def _mark(self, table: Table, column: str) -> str | None:
+    def _mark(self, table: Table, columns: tuple[str, ...]) -> str | None:
         """The mark that the counts prove, or else the one that goes with the separator or with the stations."""
-        cells = marked_cells(table.frame[column])
+        cells = marked_cells(counts_of(table, columns))
         if not len(cells):
             return None
         evident = evident_mark([cells])
         likely = {",": ".", ";": ","}.get(table.separator, self.mark) if "." in cells.iloc[0] else self.mark
         mark = evident or likely
-        if evident != self.mark and (notice := ambiguity_notice(table, column, mark)):
+        if evident != self.mark and (notice := first_ambiguity(table, columns, mark)):
             self.reading.notices.append(notice)
         return mark
 
@@ -209,7 +215,9 @@ class CountReader:
         for column, present in self._unmet.items():
             raise nothing_left(name, column, self.where[column], list(present))
         unknown = first_few(list(self._unknown)[:5])
-        if not self._rows.any():
+        if not self._demand.rows.any():
+            if "count_id" not in self.reading.count_mapping:
+                raise empty_file(name)
             theirs = f"IDs such as {unknown}" if unknown else "only IDs of stations that were left out"
             cause = (
                 f'No ID in {name} matches a station. Its column "{self.reading.count_mapping["count_id"]}" has '
@@ -222,12 +230,12 @@ class CountReader:
         if self._unknown_rows:
             rows = count(self._unknown_rows, "row")
             notices.append(f"{name}: counts for unknown stations were ignored in {rows}, such as {unknown}.")
-        if self._summed_rows and (several := np.flatnonzero(self._rows > 1)).size:
+        if self._summed_rows and (several := np.flatnonzero(self._demand.rows > 1)).size:
             notices.append(
-                f"{name}: {count(int(self._rows[several].sum()), 'row')} were summed for the "
+                f"{name}: {count(int(self._demand.rows[several].sum()), 'row')} were summed for the "
                 f"{count(len(several), 'station')} with several: {first_few([ids[row] for row in several.tolist()])}."
             )
-        if (none := np.flatnonzero(~self._filled)).size:
+        if (none := np.flatnonzero(~self._demand.filled)).size:
             notices.append(
                 f"{name} has no count, or an empty one, for {count(len(none), 'station')}, "
                 f"given 0 queries: {first_few([ids[row] for row in none.tolist()])}."

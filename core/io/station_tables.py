@@ -1,8 +1,6 @@
 """The one reader of stations, for the library, the command line and the dashboard."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,57 +9,28 @@ import pandas as pd
 from core.errors import Advice, InputError, Remedy
 from core.io.columns.amounts import ambiguity_notice, read_amounts, read_site_roles
 from core.io.columns.positions import read_positions, very_far
-from core.io.columns.roles import by_role, check_calculated, its_columns, map_columns, named
+from core.io.columns.roles import by_role, check_calculated, its_columns, named
 from core.io.columns.usual_names import gb_per_unit, ranked
-from core.io.count_tables import CountReader, IdIndex
+from core.io.count_tables import CountReader
+from core.io.demand import Periods
 from core.io.filters import Where, choices, filtered, unusable_filter, wanted_values
 from core.io.formats.cells import TEXT, as_ids, as_label, as_text, flags
 from core.io.formats.detection import Source, best_part, parts_of
 from core.io.formats.numbers import evident_mark
-from core.io.formats.table import GEOMETRY_X, Hints, Table, empty_file
+from core.io.formats.table import GEOMETRY_X, SAMPLE_ROWS, Hints, Table, empty_file
+from core.io.id_index import IdIndex
+from core.io.own_counts import OwnCounts, own_shape
+from core.io.reading_options import DATE_ORDER, PERIOD
 from core.io.reading_report import Reading
-from core.io.totals_and_repeats import repeats, totals_rows, unnumbered_repeats
+from core.io.shapes.repeated_stations import repeated_ids
+from core.io.times.hour_names import hour_families
+from core.io.totals_and_repeats import totals_rows
 from core.model.arrays import Flags
-from core.model.options import Option
 from core.model.stations import DEFAULT_MEMORY_GB, Stations
 from core.wording import count, first_few
 
 Counts: TypeAlias = Source | Iterable[Source] | Mapping[str, float] | pd.Series
 
-# The keywords of `read_stations` that take one plain value.
-READING_OPTIONS = (
-    Option(
-        None,
-        "Coordinate system (CRS)",
-        "The coordinate system of positions that are not in degrees, such as EPSG:3310.",
-        name="crs",
-        flag="crs",
-        kind=str,
-        unit="EPSG:N",
-    ),
-    Option(
-        None,
-        "Periods",
-        "Keep queries apart by the hour of the day, by the hour of the week, or by each value of the period column.",
-        name="period",
-        flag="period",
-        called="period",
-        kind=str,
-        choices=("hour", "hour-of-week", "each"),
-        unset="All times are summed",
-    ),
-    Option(
-        None,
-        "Order of dates",
-        "How to read dates such as 01/03/24, where the hour of the week depends on it.",
-        name="date_order",
-        flag="date-order",
-        called="order of dates",
-        kind=str,
-        choices=("day-first", "month-first", "year-first"),
-        unset="As the dates show",
-    ),
-)
 PREVIEW_ROWS = 100
 _PART_KEYS = ("sheet", "layer", "file")
 # For each role that holds an amount: the value of a blank cell, and how a message puts that.
@@ -98,8 +67,7 @@ def read_stations(
         ColumnError: The column for a role is missing, or several are equally likely.
         InputError: Anything else cannot be read. The message names the place.
     """
-    for option, value in zip(READING_OPTIONS[1:], (period, date_order), strict=True):
-        option.checked(value)
+    periods = Periods(PERIOD.checked(period), DATE_ORDER.checked(date_order))
     chosen, wanted = by_role(columns), wanted_values(where)
     notices: list[str] = []
     table, titles = _load(source, chosen, wanted, notices)
@@ -108,7 +76,7 @@ def read_stations(
         reading.choices.setdefault(_PART_KEYS[0], titles)
     reading.preview = _as_shown(table.frame.iloc[:PREVIEW_ROWS])
     try:
-        return _stations(table, reading, _listed(queries), chosen, wanted, crs, period)
+        return _stations(table, reading, _listed(queries), chosen, wanted, crs, periods)
     except InputError as error:
         vars(error)["reading"] = reading
         raise
@@ -157,11 +125,12 @@ def _stations(
     chosen: Mapping[str, str],
     wanted: Mapping[str, list[str]],
     crs: Any,
-    period: str | None,
+    periods: Periods,
 ) -> Stations:
     mapping, notices = reading.mapping, reading.notices
-    own_choices = {role: name for role, name in chosen.items() if role != "count_id"}
-    map_columns(table, own_choices | ({"queries": ""} if count_sources else {}), mapping, notices)
+    if table.periods and not (periods.kind or count_sources or chosen.keys() & {"queries", "period"}):
+        periods = Periods("each")
+    shape = own_shape(table, chosen, periods.kind, bool(count_sources), reading)
     own_filters = {column: values for name, values in wanted.items() if (column := named(table, name))}
     count_filters = {name: values for name, values in wanted.items() if not named(table, name)}
     if count_filters and not count_sources:
@@ -170,43 +139,32 @@ def _stations(
         raise unusable_filter(cause, names[0])
 
     check_calculated(table, [column for role, column in mapping.items() if role != "name"])
-    every_id = as_ids(table.frame[mapping["id"]]) if "id" in mapping else _row_numbers(table, notices)
+    again = repeated_ids(table, shape, mapping, chosen, asked=bool(periods.kind))
+    own = OwnCounts(table, shape, periods, again is not None, reading)
+    every_id = again if again is not None else _ids(table, mapping, notices)
     kept = filtered(table, own_filters)
     if own_filters:
         notices.append(f"{table.name}: the filter keeps {kept.sum():,} of {count(len(kept), 'row')}.")
-    values, mark = _values(table.only(kept), every_id[kept], reading, crs, chosen)
+    values, mark = _values(table.only(kept), every_id[kept], reading, crs, chosen, own)
     ids = values["id"].tolist()
-    hours = [] if count_sources else [name for name in table.columns if re.fullmatch(r"(?:h|queries_)\d\d", name)]
-    by_period = None
-    if period and not hours:
-        raise InputError(
-            f"{table.name} has no times. Add a column for each hour, such as h07, or leave out the period."
-        )
-    if hours:
-        rows = replace(table, frame=table.frame.loc[values.index])
-        by_period = np.nan_to_num(np.column_stack([read_amounts(rows, name, mark, "for 0") for name in hours]))
-        if not period:
-            summed = f"{table.name} has queries by the hour, which were summed. Plan for the busiest hour with "
-            notices.append(Advice(summed, Remedy("period", value="hour"), "."))
-        if period or "queries" not in mapping:
-            values["queries"] = by_period.sum(axis=1)
-    elif count_sources:
-        if own := ranked("queries", table.columns):
-            notices.append(f'{table.name}: its column "{own[0][0]}" is not used, since counts are given separately.')
-        index = IdIndex(ids, every_id.tolist() if len(ids) < len(every_id) else [])
-        reader = CountReader(index, chosen, count_filters, mark, reading)
-        values["queries"] = reader.total(count_sources)
-    elif "queries" not in mapping:
-        none = f"{table.name} has no query counts, so each of its {count(len(ids), 'station')} has one query. "
-        notices.append(Advice(none, "Give counts with ", Remedy("queries"), " or ", Remedy("column", "queries"), "."))
+    if count_sources:
+        if unused := ranked("queries", table.columns) or [
+            [family[0].name] for family in hour_families(table.columns, False)
+        ]:
+            notices.append(f'{table.name}: its column "{unused[0][0]}" is not used, since counts are given separately.')
+        cells = table.frame if len(ids) == len(every_id) else table.frame.loc[values.index]
+        index = IdIndex(ids, every_id.tolist() if len(ids) < len(every_id) else [], cells, mapping.get("id", ""))
+        queries = CountReader(index, chosen, count_filters, mark, periods, reading).total(count_sources)
+    else:
+        queries = own.queries(values, mark)
     return Stations(
         ids,
         values["latitude"],
         values["longitude"],
         memory_gb=values.get("memory", DEFAULT_MEMORY_GB),
-        queries=values.get("queries", 1.0),
-        queries_by_period=by_period if period else None,
-        periods=[name[-2:] for name in hours] if period else None,
+        queries=queries.totals,
+        queries_by_period=queries.by_period,
+        periods=queries.periods,
         names=values["name"].tolist() if "name" in values else None,
         site_roles=values["site_role"].tolist() if "site_role" in values else None,
         memory_capacity_gb=values.get("memory_capacity", np.nan),
@@ -215,8 +173,10 @@ def _stations(
     )
 
 
-def _row_numbers(table: Table, notices: list[str]) -> pd.Series:
-    """Titles and empty rows are not counted, so the numbers are the same however the table is saved."""
+def _ids(table: Table, mapping: Mapping[str, str], notices: list[str]) -> pd.Series:
+    """Or else row numbers. Titles and empty rows are not counted, so those are the same however the table is saved."""
+    if "id" in mapping:
+        return as_ids(table.frame[mapping["id"]])
     n = len(table.frame)
     numbered = f"{table.name} has no ID column, so its row numbers, 1 to {n:,}, are the IDs. "
     notices.append(Advice(numbered, "Name one with ", Remedy("column", "id"), "."))
@@ -224,7 +184,7 @@ def _row_numbers(table: Table, notices: list[str]) -> pd.Series:
 
 
 def _values(
-    table: Table, ids: pd.Series, reading: Reading, crs: Any, chosen: Mapping[str, str]
+    table: Table, ids: pd.Series, reading: Reading, crs: Any, chosen: Mapping[str, str], own: OwnCounts
 ) -> tuple[pd.DataFrame, str]:
     """A row for each station and a column for each role, and the file's decimal mark."""
     mapping, notices = reading.mapping, reading.notices
@@ -245,14 +205,15 @@ def _values(
     table = table.only(kept)
     values = pd.DataFrame({"id": _filled_ids(table, ids[kept], notices)})
     values["latitude"], values["longitude"] = latitude[kept], longitude[kept]
-    mark = _add_amounts(values, table, mark, reading)
+    mark = _add_amounts(values, table, mark, reading, own)
     if "name" in mapping:
         values["name"] = as_label(table.frame[mapping["name"]])
     if "site_role" in mapping:
         values["site_role"] = read_site_roles(table, mapping["site_role"])
-    again = repeats(table, mapping, values) if "id" in mapping else unnumbered_repeats(table, mapping, values, notices)
+    again = own.repeats(table, values)
     if again.any():
-        _leave_out(table, values["id"], {"repeat": again}, reading)
+        if not own.comes_again:
+            _leave_out(table, values["id"], {"repeat": again}, reading)
         table, values = table.only(~again), values[~again].copy()
     if (far := very_far(values["latitude"].to_numpy(), values["longitude"].to_numpy())).any():
         notices.append(
@@ -272,13 +233,16 @@ def _filled_ids(table: Table, ids: pd.Series, notices: list[str]) -> pd.Series:
     return ids
 
 
-def _add_amounts(values: pd.DataFrame, table: Table, mark: str | None, reading: Reading) -> str:
+def _add_amounts(values: pd.DataFrame, table: Table, mark: str | None, reading: Reading, own: OwnCounts) -> str:
     """Add the loads and the capacities, and return the decimal mark that they were read with."""
     columns = {role: reading.mapping[role] for role in _BLANKS if role in reading.mapping}
     if mark is None:
-        evident = evident_mark(table.frame[column] for column in columns.values())
+        amounts_in = dict.fromkeys([*columns.values(), *own.shape.counts[:SAMPLE_ROWS]])
+        evident = evident_mark(table.frame[column] for column in amounts_in)
         mark = evident or ("," if table.separator == ";" else ".")
         reading.notices.extend(filter(None, (ambiguity_notice(table, column, mark) for column in columns.values())))
+    if own.is_gathered:
+        columns.pop("queries", None)
     for role, column in columns.items():
         default, meaning = _BLANKS[role]
         scale = gb_per_unit(column) if role.startswith("memory") else 1.0

@@ -10,7 +10,7 @@ from core.io.formats.table import Table
 from core.model.arrays import Flags
 from core.wording import count
 
-_TOTAL = (
+TOTAL = (
     r"(?i)(?:(?:grand|sub)[ -]?)?(?:totals?|totale|totaal|sum|summe|gesamt|gesamtergebnis|insgesamt|suma"
     r"|average|mean|итого|合计|合計)(?: .*|:)?"
 )
@@ -26,7 +26,7 @@ def totals_rows(table: Table, mapping: dict[str, str], ids: pd.Series | None, un
     for own in (table.text(mapping["name"]) if "name" in mapping else None, ids):
         if own is not None:
             labels = own.where(own != "", labels)
-    labelled = flags(labels.str.fullmatch(_TOTAL))
+    labelled = flags(labels.str.fullmatch(TOTAL))
     suspects = labelled if ids is None else labelled | flags(ids == "")
     summed = np.zeros(len(labels), dtype=np.bool_)
     summed[-1] = len(labels) > 1 and labelled[-1] and " " not in labels.iloc[-1].lower().removeprefix("grand ")

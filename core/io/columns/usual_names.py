@@ -85,6 +85,12 @@ _RANKS = {
         "(?:.* )?(?:distance|dist|latency|delay|rtt|ping|cost|ms|km|kilomet(?:er|re)s)(?: .*)?",
         "time|duration|weight",
     ),
+    "period": ("period|periods|period (?:name|label)|season|scenario|forecast|day ?part|day type|shift",),
+    # Numbers that say what a station is, and count nothing.
+    "descriptive": (
+        "(?:.* )?(?:district|fwy|freeway|route|county|city|zip|postcode|lanes?|length|pm|postmile|elevation|altitude"
+        "|height|azimuth|type|speed|occupancy|observed|samples|km|distance|mcc|mnc|lac|code)(?: .*)?",
+    ),
     "time": ("(?:.* )?(?:time|timestamp|ts|date|datetime|year|month|week|day|hour|minute|epoch)(?: .*)?",),
 }
 _PATTERNS = {kind: [re.compile(pattern) for pattern in ranks] for kind, ranks in _RANKS.items()}
@@ -128,7 +134,9 @@ def is_usual(kind: str, column: str) -> bool:
 def known_names(cells: Iterable[str], given: Iterable[str] = ()) -> int:
     """How many different cells are a usual name, or one of those that the user has given."""
     wanted = {words(name) for name in given} - {""}
-    return len({words(cell) for cell in cells if _ranks(cell) or words(cell) in wanted})
+    return len(
+        {words(cell) for cell in cells if _ranks(cell).keys() - {"period", "descriptive"} or words(cell) in wanted}
+    )
 
 
 def gb_per_unit(column: str) -> float:

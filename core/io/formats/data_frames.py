@@ -12,13 +12,15 @@ from core.model.arrays import Floats
 
 
 def frame_table(frame: pd.DataFrame, name: str, first_row: int = 1) -> Table:
-    """An index with a name, or of text, becomes a column, and a geometry becomes two columns of coordinates."""
+    """An index with a name, or of text or times, becomes a column, and a geometry becomes two."""
     geometry = getattr(frame, "active_geometry_name", None)
     shapes = frame[geometry] if geometry in frame.columns else None
     plain = pd.DataFrame(frame if shapes is None else frame.drop(columns=geometry))
     if any(level is not None and level not in plain.columns for level in plain.index.names):
         plain = plain.reset_index(allow_duplicates=True)
-    elif plain.index.dtype.kind not in "iuM" and plain.index.nlevels == 1 and not ranked("id", list(map(str, plain))):
+    elif plain.index.dtype.kind == "M":
+        plain = plain.rename_axis("time").reset_index(allow_duplicates=True)
+    elif plain.index.dtype.kind not in "iu" and plain.index.nlevels == 1 and not ranked("id", list(map(str, plain))):
         plain = plain.rename_axis("id").reset_index()
     has_header = list(plain.columns) != list(range(plain.shape[1])) or shapes is not None
     plain = plain.set_axis(column_names(list(plain.columns) if has_header else None, plain.shape[1]), axis=1)

@@ -120,7 +120,7 @@ def _dialect(head: bytes, hints: Hints) -> tuple[Callable[[bytes], bytes], str]:
     fits = [fit(*option) for option in options]
     named, even = max(fits)
     spaced = (0, 0) if named or (b" " not in head and b"\t" not in head) else fit(_tabbed, "\t")
-    if spaced[1] and (spaced[0] > 2 or not even) and _is_spaced(head, spaced[0]):
+    if spaced[1] >= max(1, even) and (spaced[0] > 2 or not even) and _is_spaced(head, spaced[0]):
         return _tabbed, "\t"
     if named or even:
         return options[fits.index((named, even))]

@@ -19,6 +19,7 @@ from core.io.formats.encodings import decoded, first_characters
 from core.io.formats.files import File
 from core.io.formats.table import Table, column_names, empty_file, no_table
 from core.io.plan_file.writer import NEWEST_FORMAT
+from core.model.stations import PERIOD_PREFIX
 
 
 def is_json(file: File) -> bool:
@@ -74,12 +75,26 @@ def json_chunks(file: File) -> Iterator[Table]:
         items, records = [items[place] for place in kept], [records[place] for place in kept]
         notices.append(f"{file.name} is a saved plan. Only its stations were read, and not its settings or rule flags.")
     table = _records_table(file.name, records)
+    if is_plan and "periods" in document["edgeplace"]:
+        table = _with_periods(table, document["edgeplace"]["periods"])
     own_ids = [item.get("id") for item in items]
     # GIS programs number the features, so a property that is named as an ID comes first.
     if any(own is not None for own in own_ids) and not ranked("id", table.columns):
         table.frame.insert(0, "id", pd.Series(own_ids, index=table.frame.index, dtype=object))
     x, y = np.array([_point(item.get("geometry")) for item in items], dtype=np.float64).reshape(-1, 2).T
     yield replace(with_geometry(table, x, y, _crs(document)), notices=notices)
+
+
+def _with_periods(table: Table, labels: Any) -> Table:
+    """A plan's lists of queries by period, as a column for each period."""
+    lists = table.frame.get("queries_by_period", [None])
+    if not isinstance(labels, list) or not all(isinstance(one, list) and len(one) == len(labels) for one in lists):
+        raise InputError(f'{table.name} is not a valid plan: each station needs a number for each of its "periods".')
+    limits.check_shape(table.name, len(table.frame), len(labels))
+    own = table.frame.drop(columns="queries_by_period")
+    names = column_names([*own.columns, *(f"{PERIOD_PREFIX}{label}" for label in labels)], 0)[own.shape[1] :]
+    frame = own.join(pd.DataFrame(list(lists), index=own.index, columns=names))
+    return replace(table, frame=frame, periods=dict(zip(names, map(str, labels), strict=True)))
 
 
 def _items(name: str, document: Any) -> list[dict[str, Any]]:

@@ -22,6 +22,7 @@ _METADATA_COLUMNS = (
     *("Latitude", "Longitude", "Length", "Type", "Lanes", "Name"),
 )
 _AADT_WIDTH = 14
+_INTERVALS = {16: "day", 42: "hour", 52: "5 minutes"}  # By the number of columns.
 _TIMESTAMP = re.compile(r"\d{1,4}[/.-]\d{1,2}[/.-]\d{1,4}(?:[ T]\d{1,2}:\d\d(?::\d\d)?(?: ?[AP]M)?)?")
 
 
@@ -43,6 +44,12 @@ def known_header(name: str, row: Sequence[str]) -> list[str] | None:
             "Download a Station 5-Minute, Station Hour or Station Day file instead."
         )
     return list(_VOLUME_COLUMNS) if cells[2].isdigit() and not re.search(r"\d", cells[4] + cells[5]) else None
+
+
+def interval(columns: Sequence[str]) -> str | None:
+    """What a row of a Clearinghouse file counts, or "unknown". None for any other table."""
+    is_volume = {"Timestamp", "Station", "Lane Type", "Total Flow"} <= set(columns)
+    return _INTERVALS.get(len(columns), "unknown") if is_volume else None
 
 
 def name_place(columns: Sequence[str]) -> int | None:

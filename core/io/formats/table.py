@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -15,10 +16,13 @@ from core.errors import InputError
 from core.io import limits
 from core.io.columns.usual_names import known_names, ranked
 from core.io.formats.cells import UNCALCULATED, as_text, cell_text, is_blank
+from core.io.times.hour_names import hour_families
+from core.io.times.spellings import is_moment
 from core.model.arrays import Flags
 from core.wording import count, first_few
 
 SAMPLE_ROWS = 200
+_TITLE_ROWS = 30
 GEOMETRY_X, GEOMETRY_Y = "geometry (x)", "geometry (y)"
 _DATA = re.compile(r"[(\[]?\s*[-+−]?[.,]?\d[\d\s.,;:/'’+eETZ°−-]*[)\]]?|(?i:POINT)\s*\(.*")
 
@@ -34,6 +38,7 @@ class Table:
     separator: str = ""
     notices: list[str] = field(default_factory=list)
     size: int = 0  # Unpacked bytes, of a table that is one of several pieces.
+    periods: dict[str, str] = field(default_factory=dict)  # Of a saved plan: the label of each period's column.
 
     @property
     def columns(self) -> list[str]:
@@ -84,6 +89,7 @@ class Hints(NamedTuple):
 
     names: tuple[str, ...] = ()
     raw: bool = False
+    stations_among: Callable[[Sequence[str]], int] | None = None  # Counts the cells that are IDs of stations.
 
 
 class Layout(NamedTuple):
@@ -105,6 +111,8 @@ def find_layout(sample: Sequence[Sequence[str]], hints: Hints) -> Layout:
     usual_width = Counter(len(row) for row in reversed(rows)).most_common(1)[0][0]
     data = [sum(map(looks_like_data, row)) for row in rows]
     known = [known_names(row, hints.names) for row in rows]
+    if (place := _numbered_header(rows, usual_width, hints)) is not None:
+        return Layout(place + 1, list(sample[place]))
     # A header has usual names, and fewer numbers than the row below it.
     below = [*data[1:], 0]
     if headers := [n for n in range(len(rows)) if known[n] >= 2 and (not data[n] or data[n] < below[n])]:
@@ -120,6 +128,37 @@ def find_layout(sample: Sequence[Sequence[str]], hints: Hints) -> Layout:
     if above and first_data is not None and (usual_width > 1 or len(above) == 1):
         return Layout(above[-1] + 1, list(sample[above[-1]]))
     return Layout(wide[0], None)
+
+
+def _numbered_header(rows: Sequence[Sequence[str]], usual_width: int, hints: Hints) -> int | None:
+    """The place of a header that would pass for data, since its headings are hours or the IDs of stations."""
+    for place, (row, below) in enumerate(itertools.pairwise(rows[:_TITLE_ROWS])):
+        if 2 * len(row) > usual_width and any(map(looks_like_data, row)):
+            if _has_hour_headings(row, below, hints) or _has_station_headings(row, below, hints):
+                return place
+            if len(row) >= usual_width:
+                break
+    return None
+
+
+def _has_hour_headings(row: Sequence[str], below: Sequence[str], hints: Hints) -> bool:
+    leading = list(itertools.takewhile(lambda cell: not looks_like_data(cell), row))
+    numbers = [cell for cell in row[len(leading) :] if looks_like_data(cell)]
+    if len(numbers) < 2 or not (hours := hour_families(numbers, asked=True)) or len(hours[0]) < len(set(numbers)):
+        return False
+    steps = np.diff([hour.clock.minute for hour in hours[0]])
+    if len(steps) >= 11:
+        return bool(np.mean(steps == steps[0]) > 0.8 and steps[0] > 0)
+    is_named = known_names(leading, hints.names) > 1 or _names_stations(leading, hints)
+    return bool(is_named and (steps > 0).all() and known_names(below, hints.names) < known_names(leading, hints.names))
+
+
+def _has_station_headings(row: Sequence[str], below: Sequence[str], hints: Hints) -> bool:
+    if hints.stations_among is None or any(map(is_moment, row[:5])):
+        return False
+    leading = list(itertools.takewhile(lambda cell: not looks_like_data(cell), row))
+    is_named = any(ranked(kind, leading) for kind in ("time", "period")) and not known_names(below[: len(leading)])
+    return (is_named or any(map(is_moment, below[:5]))) and hints.stations_among(row) > (not is_named)
 
 
 def _names_stations(row: Sequence[str], hints: Hints) -> bool:

@@ -1,0 +1,198 @@
+"""Telling a table's shape: one column of counts or none, a column for each hour, or a column for each period."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from core.errors import Advice, InputError, Remedy
+from core.io.columns.roles import given_column, numeric_columns, undecided
+from core.io.columns.usual_names import is_usual, ranked, words
+from core.io.formats.table import Table
+from core.io.shapes.long_form import Shape
+from core.io.times.hour_names import HourColumn, hour_families
+from core.io.times.time_columns import UNREADABLE_TIME, TimeColumns, find_times, given_columns, is_called, labels_of
+from core.io.totals_and_repeats import TOTAL
+from core.model.stations import PERIOD_PREFIX
+from core.wording import count, first_few
+
+# Finds the one column of counts among some, or None for a log. `sure` asks for one that is named as counts.
+CountFinder = Callable[[Sequence[str], TimeColumns, bool], str | None]
+
+_TIMETABLE_ROWS = 20_000
+_NO_COUNTS = ("id", "key", "latitude", "longitude", "memory", "memory_capacity", "query_capacity", "descriptive")
+
+
+def has_period_columns(table: Table) -> bool:
+    return bool(hour_families(table.columns, asked=False)) or len(_prefixed(table.columns)) > 1
+
+
+def find_shape(
+    table: Table,
+    free: Sequence[str],
+    times: TimeColumns,
+    chosen: Mapping[str, str],
+    period: str | None,
+    find_count: CountFinder,
+) -> Shape:
+    """The shape of a table with a station in each row. `free` are the columns that have no other role."""
+    free = [column for column in free if column not in times.every]
+    if period == "each":
+        return _by_label(table, free, times, chosen, find_count)
+    hours = _hour_columns(table, free, chosen, period)
+    others = [column for column in free if column not in {hour.name for hour in hours}]
+    if hours and times.clock and not times.all_midnight and len(hours) < 12 and _named_as_counts(others):
+        hours, others = [], list(free)
+    if hours:
+        return _by_hour_column(table, hours, others, times.without_clock(), period, find_count)
+    if period and not times.clock and not times.date:
+        raise no_times(table, free, times, period)
+    labelled = _prefixed(free) if "queries" in free and len(_prefixed(free)) > 1 else []
+    column = find_count([name for name in free if name not in labelled], times, False)
+    offer = "each" if labelled or _label_column(table, free) else ""
+    return Shape((column,) if column else (), times=times, offer=offer_for(times, is_log=not column) or offer)
+
+
+def offer_for(times: TimeColumns, is_log: bool) -> str:
+    return "hour" if times.clock and not times.daily and (is_log or times.length <= 60) else ""
+
+
+def is_timetable(table: Table, ids: pd.Series, times: TimeColumns) -> bool:
+    """Whether stations have one row each for the same round times, as counts do and a log does not."""
+    if not (times.clock or times.date):
+        return False
+    rows = min(len(ids), _TIMETABLE_ROWS)
+    head = replace(table, frame=table.frame.iloc[:rows])
+    if (times.read(head)[0].minute % 5).any():
+        return False
+    when = labels_of(head, times.used)
+    if when.str.contains(r":\d\d:(?:[1-5]|0[1-9])").any():
+        return False
+    pairs = pd.DataFrame({"id": ids.iloc[:rows], "when": when})
+    # An hour may come twice, when clocks go back.
+    is_once = pairs.duplicated().mean() < 0.1
+    return bool(
+        is_once and 2 * rows > pairs["id"].nunique() * when.nunique() and (times.clock or when.duplicated().any())
+    )
+
+
+def times_of(table: Table, free: Sequence[str], chosen: Mapping[str, str], period: str | None) -> TimeColumns:
+    """The columns of times. One that is chosen for `each` may hold anything."""
+    hours = {hour.name for family in hour_families(free, bool(period)) for hour in family}
+    taken = {given_column(table, "queries", chosen["queries"])} if chosen.get("queries") else set()
+    free = [column for column in free if column not in hours | taken and not column.startswith(PERIOD_PREFIX)]
+    return find_times(table, free, chosen.get("period"))
+
+
+def no_times(table: Table, free: Sequence[str], times: TimeColumns, period: str) -> InputError:
+    if times.suspect and period != "each":
+        return table.cell_error(0, times.suspect, UNREADABLE_TIME)
+    if period == "each":
+        cause = f"{table.name} has neither a column of periods nor several columns of counts. "
+        way_out = Advice("Name the column of periods with ", Remedy("column", "period"))
+    else:
+        cause = f"{table.name} has no times: no column of times or hours, and no column for each hour, such as h07. "
+        way_out = Advice("Name the column of times with ", Remedy("column", "period"))
+        if _label_column(table, free) or len(_prefixed(free)) > 1:
+            way_out = Advice(way_out, ", take its own periods with ", Remedy("period", value="each"))
+    return InputError(Advice(cause, way_out, ", give counts that have them, or do without ", Remedy("period"), "."))
+
+
+def _hour_columns(table: Table, free: Sequence[str], chosen: Mapping[str, str], period: str | None) -> list[HourColumn]:
+    """Where there are several sets, as for two directions, choosing one column chooses its set."""
+    if chosen.get("period") == "" and not period:
+        return []
+    families = hour_families(free, bool(period))
+    if chosen.get("queries"):
+        column = given_column(table, "queries", chosen["queries"])
+        if own := [
+            family for family in hour_families(free, True, every=True) if column in [one.name for one in family]
+        ]:
+            return own[0] if period else []
+    if len(families) > 1:
+        if period:
+            raise undecided(table, "queries", [family[0].name for family in families])
+        return []
+    return families[0] if families else []
+
+
+def _by_hour_column(
+    table: Table,
+    hours: Sequence[HourColumn],
+    others: Sequence[str],
+    times: TimeColumns,
+    period: str | None,
+    find_count: CountFinder,
+) -> Shape:
+    if not period and (total := find_count(others, times, True)):
+        return Shape((total,), times=times, offer="hour")
+    names = tuple(hour.name for hour in hours)
+    notice = f'{table.name} has a column for each hour, from "{names[0]}" to "{names[-1]}".'
+    if totals := [column for column in others if _is_total(column)]:
+        notice += f" The counts are taken from those, and not from {first_few(totals)}."
+    return Shape(names, hours=tuple(hours), times=times, offer="hour", notice=notice)
+
+
+def _is_total(column: str) -> bool:
+    return is_usual("queries", column) or any(re.fullmatch(TOTAL, word) for word in words(column).split())
+
+
+def _prefixed(columns: Sequence[str]) -> list[str]:
+    """The columns that are named as this program names periods."""
+    found = [column for column in columns if column.startswith(PERIOD_PREFIX)]
+    return found if "queries" in columns else [column for column in found if not _is_total(column)]
+
+
+def _label_column(table: Table, free: Sequence[str]) -> str:
+    """A column that is named as periods are, and has several."""
+    named = (column for group in ranked("period", free) for column in group)
+    return next((column for column in named if table.text(column).nunique() > 1), "")
+
+
+def label_columns(table: Table, free: Sequence[str], times: TimeColumns, chosen: Mapping[str, str]) -> list[str]:
+    """Those that name each row's period, for `each`."""
+    if "period" in chosen:
+        return given_columns(table, chosen["period"]) if chosen["period"] else []
+    return next(
+        (group[:1] for group in ranked("period", [*free, *times.every])),
+        times.used or [times.suspect] * bool(times.suspect),
+    )
+
+
+def _by_label(
+    table: Table, free: Sequence[str], times: TimeColumns, chosen: Mapping[str, str], find_count: CountFinder
+) -> Shape:
+    labels = label_columns(table, free, times, chosen)
+    free = [column for column in free if column not in labels]
+    hours = tuple(hour.name for hour in _hour_columns(table, free, chosen, "each"))
+    several = tuple(table.periods or _prefixed(free) or hours)
+    if not several and not chosen.get("queries") and not chosen.get("period") and not ranked("period", labels):
+        several = _count_columns(table, free)
+        if len(several) < 2 or (labels and len(_named_as_counts(free)) == 1):
+            several = ()
+    if several and not chosen.get("period"):
+        names = tuple(table.periods.get(column, column.removeprefix(PERIOD_PREFIX)) for column in several)
+        notice = f"{table.name}: {count(len(several), 'column')} of counts became periods: {first_few(several)}."
+        return Shape(several, labels=names, times=times, notice=notice)
+    if not labels and "period" not in chosen:
+        words_only = set(free) - set(numeric_columns(table, free)) - {name for (name, *_) in ranked("name", free)}
+        labels = list(words_only) if len(words_only) == 1 and len(free) <= 2 else []
+    if not labels:
+        raise no_times(table, free, times, "each")
+    column = None if several else find_count([name for name in free if name not in labels], times, False)
+    notice = f"{table.name}: each value of {first_few(labels)} is a period."
+    return Shape(several or ((column,) if column else ()), times=times, label_columns=tuple(labels), notice=notice)
+
+
+def _count_columns(table: Table, free: Sequence[str]) -> tuple[str, ...]:
+    """Those that are named as counts, if several are. Or else all that hold numbers and could be."""
+    parts = [column for column in free if not _is_total(column) and column != "column 1"]
+    parts = [column for column in parts if not any(ranked(kind, [column]) for kind in _NO_COUNTS)]
+    parts = [column for column in parts if not any(is_called(kind, column) for kind in ("year", "month", "day"))]
+    named = _named_as_counts(parts)
+    return tuple(numeric_columns(table, named if len(named) > 1 else parts))
+
+
+def _named_as_counts(columns: Sequence[str]) -> list[str]:
+    return [column for column in columns if any(ranked(kind, [column]) for kind in ("queries", "flow", "amount"))]

@@ -1,0 +1,230 @@
+"""Which columns say when a row was counted, and the time of each row."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from core.io.columns.roles import given_column, named
+from core.io.columns.usual_names import ranked, words
+from core.io.formats import pems
+from core.io.formats.cells import as_ids, as_label, cell_text
+from core.io.formats.table import SAMPLE_ROWS, Table
+from core.io.times.spellings import MINUTES_A_DAY, Day, is_moment, read_day
+from core.io.times.stamps import MISSING, UNREADABLE, Stamps, number_form, read_stamps
+from core.model.arrays import Flags, Ints
+
+_HOUR = "hours?|hr|hh|h|hod|he|hora|heure|stunde|uur|ora|godzina|час|小时|時|시간대?"
+_TIME = (
+    "time|timestamp|ts|datetime|epoch|zeit|uhrzeit|zeitstempel|tijd|horario|время|时间|時刻|interval|period|slot|when"
+)
+_DATE = "date|dt|datum|fecha|data|дата|日期|日付|날짜|일자|yyyymmdd|yymmdd"
+_DETAIL = "local|utc|gmt|unix|ms|of|the|day|start|started|starting|begin|beginning|from|end|ending|and|at|count|event"
+_NAMES = {
+    "year": "year|yr|yyyy|jahr|ano|annee|anno|年",
+    "month": "month|mo|mm|monat|mes|mois|mese|月",
+    "day": "day|dd|mdate|day of (?:the )?month|tag|dia|jour|giorno|日",
+    "weekday": "weekday|day of (?:the )?week|dow|day name|day type|wochentag",
+    "minute": "minutes?|min|minuto",
+    # A name that says nothing but "time".
+    "plain": f"(?:(?:{_DETAIL}|request|query|log) ?){{0,3}}(?:(?:{_HOUR}|{_TIME}|{_DATE}) ?){{1,3}}"
+    f"(?:(?:{_DETAIL}) ?){{0,4}}|start|begin",
+    "timely": f"(?:.* )?(?:{_HOUR}|{_TIME}|{_DATE}|start|begin|from|von|inicio|debut)(?: .*)?",
+    "end": "(?:.* )?(?:end|ended|ending|endtime|stop|stoptime|to|until|bis|ende|fin|he)(?: .*)?",
+    "ending": "he|(?:hour|hr) ?end(?:ing)?|end(?:ing)? hour",
+    "other": "(?:.* )?(?:duration|elapsed|response|travel|dwell|wait|latency|zone|offset|peak|opening|per|mac)(?: .*)?",
+    "upkeep": "(?:.* )?(?:updated?|modified|edited|installed|install|last|imported|exported)(?: .*)?",
+}
+_FIRST_CELLS = 8
+UNREADABLE_TIME = "is not a date or a time that can be read. Write it as 2024-03-01, 07:30 or both, or remove the row."
+
+
+def is_called(kind: str, column: str) -> bool:
+    return re.fullmatch(_NAMES[kind], words(re.sub(r"(?<=\w) ?\(.*?\)", "", column[:100]))) is not None
+
+
+def is_time_name(column: str) -> bool:
+    """Whether a name says that its column holds times, or a part of them, and says nothing else."""
+    return any(is_called(kind, column) for kind in ("plain", "year", "month", "day", "weekday", "minute"))
+
+
+class Times(NamedTuple):
+    """For each row. `day` is a place in `days`."""
+
+    days: Sequence[Day]
+    day: Ints
+    minute: Ints
+    offset: Ints
+
+    def take(self, rows: Flags | Ints) -> "Times":
+        return Times(self.days, self.day[rows], self.minute[rows], self.offset[rows])
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """`date` and `clock` may be one column. `parts` are the year, month and day, or whatever else tells days apart."""
+
+    date: str = ""
+    clock: str = ""
+    minute: str = ""
+    end: str = ""
+    parts: tuple[str, ...] = ()
+    forms: dict[str, str] = field(default_factory=dict)  # The `number_form` of each column of times, used or not.
+    suspect: str = ""  # Named as times, where there are no others, but with none that can be read.
+    length: float = 0  # The minutes that most rows span, where they say.
+    all_midnight: bool = False  # In the first rows.
+    daily: bool = False  # Whether those are a day apart, too.
+
+    @property
+    def used(self) -> list[str]:
+        return list(dict.fromkeys(filter(None, (*self.parts, self.date, self.clock, self.minute))))
+
+    @property
+    def every(self) -> list[str]:
+        return list(dict.fromkeys([*self.used, *self.forms]))
+
+    def without_clock(self) -> "TimeColumns":
+        return replace(self, clock="", minute="", end="", length=0)
+
+    def read(self, table: Table) -> tuple[Times, dict[str, Flags]]:
+        """Each row's time, and for each column the rows in which it cannot be read."""
+        zeros = np.zeros(len(table.frame), dtype=np.int64)
+        stamps = {name: read_stamps(table.frame[name], self.forms[name]) for name in {self.date, self.clock} - {""}}
+        days, day, minute, offset, faults = [Day()], zeros, zeros, zeros, {}
+        if self.date:
+            days, day = stamps[self.date][:2]
+            faults[self.date] = (day < 0) | stamps[self.date].unreadable
+        if self.parts:
+            named, name, more = _days_from_parts(table, self.parts)
+            faults |= more
+            day, pairs = pd.factorize(np.maximum(day, 0) * len(named) + name)
+            both = [(days[pair // len(named)], named[pair % len(named)]) for pair in pairs.tolist()]
+            days = [own._replace(weekday=weekly.weekday) for weekly, own in both]
+        if self.clock:
+            minute, offset = stamps[self.clock][2:4]
+            if self.clock == self.date:  # Many programs write midnight as the date alone.
+                minute = np.maximum(minute, 0)
+            else:
+                faults[self.clock] = minute < 0
+        if self.minute:
+            minutes = pd.to_numeric(table.text(self.minute), errors="coerce").to_numpy(np.float64, na_value=np.nan)
+            faults[self.minute] = ~((minutes >= 0) & (minutes < 60))
+            minute = minute + np.where(faults[self.minute], 0, minutes).astype(np.int64)
+        return Times(days, day, minute, offset), faults
+
+
+def _days_from_parts(table: Table, parts: Sequence[str]) -> tuple[list[Day], Ints, dict[str, Flags]]:
+    cells = [as_ids(table.frame[part]) for part in parts]
+    day, distinct = pd.factorize(cells[0].str.cat(cells[1:], sep=" ") if cells[1:] else cells[0])
+    faults = {part: (cell == "").to_numpy(dtype=np.bool_) for part, cell in zip(parts, cells, strict=True)}
+    if len(parts) < 3 or not all(map(is_called, ("year", "month", "day"), parts)):
+        return [Day(name=text) for text in distinct.tolist()], day, faults
+    found = [read_day(re.sub(r"^(?=\d\d )", "20", text)) for text in distinct.tolist()]
+    faults[parts[2]] = np.array([one is None for one in found], dtype=np.bool_)[day]
+    return [one or Day() for one in found], day, faults
+
+
+def find_times(table: Table, free: Sequence[str], chosen: str | None) -> TimeColumns:
+    """The columns of times among those that are `free`. `chosen` is the user's: one, or two joined by +."""
+    if chosen == "" or not len(table.frame):
+        return TimeColumns()
+    given = given_columns(table, chosen) if chosen else []
+    free = [column for column in free if column not in given][:SAMPLE_ROWS]
+    rows = np.unique(np.linspace(0, len(table.frame) - 1, SAMPLE_ROWS).astype(np.int64))
+    forms, found = {}, {}
+    for column in [*given, *sorted((name for name in free if _may_be_times(table, name)), key=_unlikeliness)]:
+        cells = table.frame[column].iloc[rows]
+        form = number_form(cells)
+        stamps = read_stamps(cells, form)
+        read = (~stamps.unreadable & ((stamps.day >= 0) | (stamps.minute >= 0))).sum()
+        if column in given or (read and 2 * read >= stamps.unreadable.sum() + read):
+            forms[column], found[column] = form, stamps
+    times = _arranged(found, given, free)
+    daily = times.daily or (times.all_midnight and pems.interval(table.columns) == "day")
+    times = replace(times, forms=forms, length=_length(times, found), daily=daily)
+    if times.clock or times.date:
+        return times
+    # A column that is plainly meant for times is remembered, so that its cells can be refused by their row.
+    meant = [*given, *(name for name in free if is_called("plain", name) and not ranked("period", [name]))]
+    meant = [name for name in meant if name not in times.parts]
+    return replace(times, suspect=meant[0]) if meant else times
+
+
+def given_columns(table: Table, chosen: str) -> list[str]:
+    names = [chosen] if named(table, chosen) or "+" not in chosen else chosen.split("+")
+    return [given_column(table, "period", name.strip()) for name in names]
+
+
+def _may_be_times(table: Table, column: str) -> bool:
+    if is_called("other", column):
+        return False
+    if any(is_called(kind, column) for kind in ("plain", "weekday")):
+        return True
+    cells = [cell_text(cell).strip() for cell in table.frame[column].array[:_FIRST_CELLS]]
+    if is_called("timely", column) or is_called("end", column) or is_called("day", column):
+        return any(not re.fullmatch(r"\d?[.,]?\d*", cell) for cell in cells) or not is_called("day", column)
+    is_unix = not table.has_header and all(re.fullmatch(r"1\d{9}(?:\d{3}|\.\d+)?", cell) for cell in cells)
+    return is_unix or any(map(is_moment, cells))
+
+
+def _unlikeliness(column: str) -> tuple[bool, ...]:
+    is_end = is_called("end", column) and not is_called("ending", column)
+    return is_called("upkeep", column), is_end, not is_called("plain", column), not is_called("timely", column)
+
+
+def _arranged(found: dict[str, Stamps], given: Sequence[str], free: Sequence[str]) -> TimeColumns:
+    """The likeliest time of day, and the date that goes with it."""
+    dates = [name for name, stamps in found.items() if (stamps.day >= 0).sum() > (stamps.day == MISSING).sum()]
+    dates.sort(key=lambda name: not any(any(day.ordinals) for day in found[name].days))
+    clocks = [name for name, stamps in found.items() if (stamps.minute >= 0).any() and _is_clock(name, stamps, given)]
+    clocks = clocks or [name for name in given if name not in dates]
+    telling = [name for name in clocks if name not in dates or (found[name].minute > 0).any()]
+    starts = [name for name in telling if name in given or not any(_unlikeliness(name)[:2])]
+    clock = next(iter(starts or [name for name in clocks if name in dates] or clocks), "")
+    date = clock if clock in dates else next(iter(dates), "")
+    called = {kind: next((name for name in (*given, *free) if is_called(kind, name)), "") for kind in list(_NAMES)[:5]}
+    parts = tuple(filter(None, (called[kind] for kind in ("year", "month", "day") if called[kind] not in dates)))
+    if date and any(any(day.ordinals) for day in found[date].days):
+        parts = ()
+    elif len(parts) == 3:
+        date = ""
+    else:
+        others = [name for name in free if re.fullmatch(f"{_DATE}|week", words(name))]
+        parts = tuple(
+            dict.fromkeys(name for name in (*parts, called["weekday"], *others) if name not in ("", clock, date))
+        )
+    is_hour = bool(clock) and clock != date and not (found[clock].minute % 60)[found[clock].minute >= 0].any()
+    end = next((name for name in clocks if name != clock and is_called("end", name)), "")
+    all_midnight = bool(clock) and clock == date and clock not in telling
+    minute = called["minute"] if is_hour else ""
+    daily = all_midnight and len(found[date].days) > 1
+    return TimeColumns(date, clock, minute, end, parts, all_midnight=all_midnight, daily=daily)
+
+
+def _is_clock(column: str, stamps: Stamps, given: Sequence[str]) -> bool:
+    """Small numbers are hours only under a name that says so."""
+    if column in given or (stamps.day >= 0).any() or (stamps.minute[stamps.minute > 0] % 60).any():
+        return True
+    return not re.fullmatch(f"{_DATE}|{_NAMES['day']}|{_NAMES['weekday']}", words(column))
+
+
+def _length(times: TimeColumns, found: dict[str, Stamps]) -> float:
+    if not times.clock:
+        return 0
+    start = found[times.clock]
+    if not times.end:
+        return float(np.median(start.length))
+    end = found[times.end]
+    known = (start.minute != UNREADABLE) & (end.minute != UNREADABLE)
+    lengths = (np.maximum(end.minute, 0) - np.maximum(start.minute, 0))[known] % MINUTES_A_DAY
+    return float(np.median(lengths)) if known.any() else 0
+
+
+def labels_of(table: Table, columns: Sequence[str]) -> pd.Series:
+    """The cells as written, but spaced as a heading would be, so that they read back from one."""
+    cells = [as_label(table.frame[column]) for column in columns]
+    joined = cells[0].str.cat(cells[1:], sep=" ") if cells[1:] else cells[0]
+    return joined.str.replace("[\\s\xa0]+", " ", regex=True).str.strip()
