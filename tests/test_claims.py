@@ -9,7 +9,8 @@ import pytest
 
 import core
 from core.methods.load_bands import Balances
-from tests.support import BRIEF, awkward_problem, brute_force, changed, with_few_reassignments, with_periods
+from tests.methods.cases import mixed
+from tests.support import BRIEF, awkward_problem, brute_force, changed
 
 CASES = int(os.environ.get("EDGEPLACE_CASES", 100))
 
@@ -33,12 +34,6 @@ CAUSES = {
     "memory_capacity": "memory capacity of",
     "query_capacity": "query capacity of",
 }
-
-
-def mixed(problem, seed):
-    """In turn: as it is, with periods, with a limit on reassignments, and with both."""
-    problem = with_periods(problem, seed) if seed % 2 else problem
-    return with_few_reassignments(problem, seed) if seed % 4 > 1 else problem
 
 
 def refusal(problem, method="takg"):

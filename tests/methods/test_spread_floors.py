@@ -1,4 +1,4 @@
-"""Spreads that no plan can avoid."""
+"""Spreads and peaks that no plan can avoid."""
 
 from dataclasses import replace
 
@@ -7,7 +7,8 @@ import pytest
 from core import Problem, Weights
 from core.methods.load_bands import Balances
 from core.methods.spread_floors import explain_floors
-from tests.support import brute_force, on_a_line, random_problem
+from tests.methods.cases import by_hour
+from tests.support import brute_force, on_a_line, random_problem, with_periods
 
 
 def spread_floors(problem):
@@ -25,6 +26,32 @@ def test_no_plan_has_a_spread_below_its_floor(with_rules):
                 assert floor <= least + 1e-9
                 positive += floor > 0
     assert positive > 30
+
+
+def test_no_plan_has_a_peak_below_its_floor():
+    positive = 0
+    for seed in range(100):
+        problem = replace(with_periods(random_problem(seed, seed % 2, largest=7), seed), balance="peak")
+        explain_floors(problem)
+        for floor, weights in zip(spread_floors(problem), (Weights(1, 0, 0), Weights(0, 1, 0)), strict=True):
+            if (least := brute_force(replace(problem, weights=weights, raw_units=True))) is not None:
+                assert floor <= least + 1e-9
+                positive += floor > 0
+    assert positive > 30
+
+
+def test_under_peak_the_busiest_server_and_its_period_are_named():
+    stations = by_hour([[10, 0], [10, 30], [10, 1], [10, 1]])
+    assert explain_floors(Problem(stations, 2)) == [
+        'Query loads cannot be even in period "21": station "1" alone has 30 queries, more than the even share of 20 '
+        "per server. In every plan the busiest server has at least 30 queries, which is 50% over an even share."
+    ]
+
+
+def test_under_peak_a_remainder_of_stations_is_named():
+    [sentence] = explain_floors(Problem(on_a_line([0] * 7), 3, balance="peak"))
+    assert "7 stations cannot be shared equally among 3 servers" in sentence
+    assert "at least 96 GB, which is 28.5% over" in sentence
 
 
 def test_a_hot_station_is_named():

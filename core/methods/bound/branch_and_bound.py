@@ -35,7 +35,8 @@ class BranchAndBound:
 
     def raise_bound(self) -> None:
         """Raise the run's bound until the run is over or nothing more is to be gained."""
-        nodes, most = self._open, max(1, tuning.MAX_STORED // (6 * len(self._relaxation.start.multipliers)))
+        start = self._relaxation.start
+        nodes, most = self._open, max(1, tuning.MAX_STORED // (5 * len(start.multipliers) + start.mixes.size))
         while 0 < len(nodes) <= most and not self._run.over and not proves_optimal(nodes[0].bound, self._objective):
             node = heapq.heappop(nodes)
             if (box := self._balances.narrowed(node.box, self._objective)) is None:
@@ -58,6 +59,7 @@ class BranchAndBound:
         values, ratio = [], node.smoothing / tuning.BRANCH_SMOOTHING
         least_gain = tuning.STALL_GAIN * min(ratio, math.sqrt(ratio))
         window = tuning.SMOOTH_STALL_WINDOW if ratio > tuning.SMOOTHING_DIVISOR else tuning.STALL_WINDOW
+        window *= self._relaxation.patience
         for iterate in self._relaxation.ascend(node.box, node.duals, node.smoothing):
             best = iterate if best is None or iterate.smoothed > best.smoothed else best
             node = replace(node, bound=max(node.bound, iterate.bound), duals=best.duals)

@@ -6,11 +6,14 @@ import numpy as np
 
 from core.methods.bound import tuning
 from core.methods.bound.kd_tree import halving_order, per_node
-from core.methods.bound.subproblem import Geometry
+from core.methods.bound.mixes import first_mixes
+from core.methods.bound.subproblem import QUERIES, Geometry
 from core.methods.bound.underestimators import underestimator
 from core.methods.load_bands import Balances, Box
+from core.methods.periods import busiest, telling
 from core.model.arrays import Floats, Ints
 from core.model.measured_distances import LinkTable
+from core.model.plan import Plan
 from core.model.problem import Problem
 
 ORDINARY, EARLIER, REQUIRED = range(KINDS := 3)
@@ -23,15 +26,20 @@ class Instance:
     them, `group_of` says which of the kernel's sites stands for it, and `kind` what kind it is.
     """
 
-    def __init__(self, problem: Problem, balances: Balances, unit: float) -> None:
+    def __init__(self, plan: Plan, balances: Balances, unit: float) -> None:
+        problem = plan.problem
         rules, table = problem.constraints, problem.link_table
         self._balances, self._means = balances, [balance.total / problem.n or 1.0 for balance in balances]
         self.unit_cost = problem.prices.distance * unit  # What the objective pays for a link of one unit.
         points = (problem.stations.points - problem.stations.points.mean(axis=0)) / unit
-        stations = np.column_stack([points, np.column_stack([balance.demand for balance in balances]) / self._means])
+        memory, queries = balances
+        territories = plan.per_server(queries.table)
+        periods = telling(territories, busiest(queries.table), tuning.MIXED_PERIODS)
+        loads = memory.demand / self._means[0], queries.table[:, periods] / self._means[1]
+        stations, self._mixed = np.column_stack([points, *loads]), (False, len(periods) > 1)
         if table is None:
             # Loads count as more axes, since a heavy station's multiplier would otherwise draw far sites to its leaf.
-            self.order, starts = halving_order(stations, tuning.LEAF_SIZE)
+            self.order, starts = halving_order(stations[:, : QUERIES + 1], tuning.LEAF_SIZE)
             self.rows, bounds = _grouped(problem, self.order)
         else:
             self.order, self.rows = np.arange(problem.n), np.flatnonzero(rules.allowed)
@@ -46,9 +54,16 @@ class Instance:
         else:
             lowest = highest = sites = np.zeros((0, 0))
             starts, linked, lengths = _links_by_site(table, self.rows)
+        self.first_mixes = first_mixes(territories[:, periods])[plan.territory_of[self.rows[self._firsts]]]
+        # The stations that count toward a limit on reassignments unless they stay.
+        self.counted = (rules.earlier_server[self.order] >= 0) & (rules.max_leaving is not None)
+        group_at = np.full(problem.n, -1)
+        group_at[self.rows] = self.group_of
+        home = np.where(self.counted, group_at[rules.earlier_server[self.order]], -1)
+        is_home = np.isin(np.arange(len(own)), home)
         reach, measured = rules.reach / unit, table is not None
         self.geometry = Geometry(
-            stations, lowest, highest, starts, sites, own, kinds, reach, measured, linked, lengths / unit
+            stations, lowest, highest, starts, sites, own, home, is_home, kinds, reach, measured, linked, lengths / unit
         )
 
     def node_maxima(self, multipliers: Floats) -> Floats:
@@ -61,6 +76,8 @@ class Instance:
         for load, (balance, band, mean) in enumerate(zip(self._balances, box, self._means, strict=True)):
             spread, factor = underestimator(balance, band), balance.factor[self.rows]
             fixed += balance.price * spread.fixed
+            if self._mixed[load]:
+                band = band._replace(bottom=0.0)  # It holds only in the busiest period.
             least, most = (end[self.rows] / mean for end in balance.load_range(band))
             low, high = (end / factor / mean for end in (band.low, max(band.low, band.high)))
             rate = balance.price * mean * factor / balance.k / self.unit_cost

@@ -11,6 +11,7 @@ from scipy.special import expit
 from core.methods.bound import tuning
 from core.methods.bound.instance import REQUIRED, Instance
 from core.methods.bound.lbfgs import maximise
+from core.methods.bound.mixes import Mixer
 from core.methods.bound.subproblem import SLACK_ITEMS, Costs, Solutions, solve_sites
 from core.methods.compiling.decorators import warming_up
 from core.methods.knapsack import LOADS, room_for
@@ -23,10 +24,11 @@ ROUNDING = 1e-11
 
 
 class Duals(NamedTuple):
-    """There is a multiplier for each station, one for opening K servers, and one for keeping earlier servers."""
+    """After a multiplier for each station come three: open K servers, keep earlier servers, reassign few stations."""
 
     multipliers: Floats
     load_duals: Floats  # Of each site's knapsack.
+    mixes: Floats  # Of the periods, for each site.
 
 
 class Iterate(NamedTuple):
@@ -45,17 +47,24 @@ class Relaxation:
     def __init__(self, plan: Plan, run: Run, pool: Executor) -> None:
         problem, unit = plan.problem, float(plan.distances.mean())
         self._problem, self._run, self._pool, self.balances = problem, run, pool, Balances(problem)
-        instance = self._instance = Instance(problem, self.balances, unit)
+        instance = self._instance = Instance(plan, self.balances, unit)
         self._kind, self._earlier = instance.kind, problem.constraints.earlier_site[instance.rows]
+        # Mixes, and the multiplier for reassignments, settle slowly. So they get longer where steps are cheap.
+        settling = instance.first_mixes.shape[1] > 1 or instance.counted.any()
+        self.patience = tuning.PATIENCE if settling and problem.n**2 <= tuning.PATIENT_PAIRS * problem.k else 1
+        self._max_leaving = problem.constraints.max_leaving or 0
         size = self._size = problem.n / problem.k
-        scale = self._server_scale = math.sqrt(size / problem.k)  # Gives servers' multipliers the stations' curvature.
+        scale = math.sqrt(size / problem.k)  # Gives servers' multipliers the stations' curvature.
         groups = len(instance.geometry.own)
         self._batches = np.array_split(np.arange(groups), min(groups, math.ceil(groups * size / tuning.PAIRS_PER_CALL)))
         first = _first_multipliers(plan)[instance.order] / unit
-        self._longest = tuning.LONGEST_STEP * np.append(first, [size / scale] * 2)
-        self.start = Duals(np.append(first, [-tuning.FIRST_SURPLUS * size / scale, 0.0]), np.zeros((groups, LOADS)))
+        # What each of the last three multipliers is counted in.
+        self._scales = np.array([scale, scale, tuning.STAYING_SCALE / math.sqrt(problem.n)])
+        self._longest = tuning.LONGEST_STEP * np.append(first, np.array([size, size, 1.0]) / self._scales)
+        multipliers = np.append(first, [-tuning.FIRST_SURPLUS * size / scale, 0.0, 0.0])
+        self.start = Duals(multipliers, np.zeros((groups, LOADS)), instance.first_mixes)
         with warming_up(run):
-            costs = Costs(first, first, np.zeros((0, 0, 0)), first, 1.0)
+            costs = Costs(first, first, 0.0, np.zeros((0, 0, 0)), first, 1.0)
             self._solve(costs, self._batches[0][:0], _solutions(self.start))
 
     def ascend(self, box: Box, start: Duals, smoothing: float) -> Iterator[Iterate]:
@@ -64,13 +73,14 @@ class Relaxation:
         The bound opens exactly the K cheapest sites. The ascent opens shares of them, by a logistic curve that is
         `smoothing` of a territory's cost wide, which makes its gradient continuous.
         """
-        instance, solutions = self._instance, _solutions(start)
+        instance, solutions, mixer = self._instance, _solutions(start), Mixer(start.mixes)
         (fixed, bands), unit_cost = instance.load_costs(box), instance.unit_cost
         lbfgs, point, shifts = None, start.multipliers, 3  # A few shifts first, while far from K servers are open.
         while True:
-            stations, (opening, keeping) = point[:-2], point[-2:] * self._server_scale
-            thresholds = np.array([opening, opening + max(0.0, keeping), math.inf])
-            costs = Costs(stations, instance.node_maxima(stations), bands, thresholds, smoothing * self._size)
+            stations, (opening, keeping, staying) = point[:-3], point[-3:] * self._scales
+            thresholds, charge = np.array([opening, opening + max(0.0, keeping), math.inf]), max(0.0, staying)
+            away = stations - charge * instance.counted
+            costs = Costs(away, instance.node_maxima(away), charge, bands, thresholds, smoothing * self._size)
             if (served := self._solve_all(costs, solutions)) is None:
                 return
             values = solutions.values[instance.group_of]
@@ -78,20 +88,26 @@ class Relaxation:
             if np.isinf(chosen).any():
                 yield Iterate(math.inf, math.inf, start, values, values)
                 return
-            bound = stations.sum() + chosen.sum() - ROUNDING * (np.abs(stations).sum() + np.abs(chosen).sum())
-            smoothed, server_gradient, shares = self._smoothed(costs, values)
-            duals, loads = Duals(point, solutions.load_duals.copy()), instance.scaled_loads(solutions.loads)
+            base = stations.sum() - charge * self._max_leaving
+            bound = (
+                base + chosen.sum() - ROUNDING * (np.abs(stations).sum() + np.abs(chosen).sum() + charge * len(away))
+            )
+            smoothed, server_gradient, shares = self._smoothed(costs, base, values)
+            duals = Duals(point, solutions.load_duals.copy(), solutions.mixes.copy())
+            loads = instance.scaled_loads(solutions.loads)
+            mixer.shift(solutions)
             yield Iterate(fixed + unit_cost * bound, fixed + unit_cost * smoothed, duals, shares, loads)
             if shifts and abs(server_gradient[0]) > 0.3 * self._problem.k:
                 point, shifts = point.copy(), shifts - 1
-                point[-2] += self._shift_for_k(costs, values) / self._server_scale
+                point[-3] += self._shift_for_k(costs, values) / self._scales[0]
                 continue
             if lbfgs is None:
                 lbfgs, shifts = maximise(point, smoothing, self._longest), 0
                 next(lbfgs)
-            if keeping <= 0:
-                server_gradient[1] = max(0.0, server_gradient[1])
-            point = lbfgs.send((smoothed, np.append(1 - served, server_gradient * self._server_scale)))
+            leaving = served[instance.counted].sum() - (shares * solutions.stayers[instance.group_of]).sum()
+            gradient = np.append(server_gradient, leaving - self._max_leaving)
+            gradient[1:] = np.where(point[-2:] > 0, gradient[1:], np.maximum(0.0, gradient[1:]))
+            point = lbfgs.send((smoothed, np.append(1 - served, gradient * self._scales)))
 
     def _solve_all(self, costs: Costs, solutions: Solutions) -> Floats | None:
         """How much of each station is served, or None if the run ended before every subproblem was solved."""
@@ -126,20 +142,28 @@ class Relaxation:
             low, high = (middle, high) if expit(gains + middle).sum() < self._problem.k else (low, middle)
         return float(low * costs.smoothing)
 
-    def _smoothed(self, costs: Costs, values: Floats) -> tuple[float, Floats, Floats]:
+    def _smoothed(self, costs: Costs, base: float, values: Floats) -> tuple[float, Floats, Floats]:
         """The smoothed dual function, its gradient in the two multipliers of servers, and each site's share."""
         required, k, kept = self._kind == REQUIRED, self._problem.k, self._problem.constraints.min_kept
         gains = (costs.thresholds[self._kind] - values) / costs.smoothing
         shares, soft_gain = expit(gains), costs.smoothing * np.logaddexp(0, gains[~required]).sum()
         opening, keeping = costs.thresholds[0], costs.thresholds[1] - costs.thresholds[0]
-        smoothed = costs.multipliers.sum() + values[required].sum() - soft_gain
+        smoothed = base + values[required].sum() - soft_gain
         smoothed += opening * (k - required.sum()) + keeping * (kept - (required & self._earlier).sum())
         gradient = np.array([k - shares.sum(), kept - shares[self._earlier].sum()])
         return float(smoothed), gradient, np.where(shares < tuning.LEAST_SHARE, 0.0, shares)
 
 
 def _solutions(start: Duals) -> Solutions:
-    return Solutions(np.zeros(len(start.load_duals)), start.load_duals.copy(), np.zeros(start.load_duals.shape))
+    values, stayers = np.zeros((2, len(start.load_duals)))
+    return Solutions(
+        values,
+        start.load_duals.copy(),
+        start.mixes.copy(),
+        np.zeros(start.load_duals.shape),
+        np.zeros(start.mixes.shape),
+        stayers,
+    )
 
 
 def _first_multipliers(plan: Plan) -> Floats:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 from core.methods.bound.tuning import LEAST_SHARE, TRUST_RADIUS
 from core.methods.compiling.decorators import inlined, lean_kernel
 from core.methods.knapsack import LOADS, ZERO, Items, Pair, best_duals, dual_value, put, reduced_cost, take
-from core.model.arrays import Floats, Ints
+from core.model.arrays import Flags, Floats, Ints
 
 BOTTOM, LOW, HIGH, TOP, BELOW, ABOVE = range(6)  # A band, and the cost per unit below LOW and per unit above HIGH.
 AXES = 3  # Columns of position, which come first.
+MEMORY, QUERIES = AXES, AXES + 1  # The next columns. From QUERIES on there is one for each period.
 SLACK_ITEMS = 4 * LOADS
 
 
@@ -19,12 +20,14 @@ class Geometry(NamedTuple):
     With measured distances there is no tree, and `starts` says where each site's `linked` stations begin.
     """
 
-    stations: Floats  # Columns: x, y, z, and each load.
+    stations: Floats  # Columns: x, y, z, memory, and the queries of each period.
     lowest: Floats  # The same columns, for each node of the tree.
     highest: Floats
     starts: Ints  # Of each leaf.
     sites: Floats  # Columns: x, y, z, and the radius that holds every site of the group.
     own: Ints  # A site's own station, or -1 for a group of sites.
+    home: Ints  # By station: the site that it must use so as not to count toward a limit on reassignments, or -1.
+    is_home: Flags  # By site.
     kinds: Floats  # How many sites of the group are ordinary, earlier and required ones.
     reach: float
     measured: bool
@@ -37,27 +40,34 @@ class Costs(NamedTuple):
 
     multipliers: Floats
     node_maxima: Floats  # The largest multiplier in each node of the tree.
+    staying: float  # What a station's multiplier is raised by at its `home`.
     bands: Floats  # By site and load, with the columns BOTTOM to ABOVE.
     thresholds: Floats  # By kind of site: the value at which half a server opens.
     smoothing: float  # How gradually that share falls as the value rises.
 
 
 class Solutions(NamedTuple):
-    """By site. `load_duals` are also the warm start of the next call."""
+    """By site. `load_duals` and `mixes` are also the warm start of the next call.
+
+    A server's peak is at least any mix of its periods, so each site is bounded with a mix of its own.
+    """
 
     values: Floats
     load_duals: Floats
-    loads: Floats
+    mixes: Floats  # The weights of the periods, which sum to 1.
+    loads: Floats  # Memory, and the mix of queries.
+    period_loads: Floats
+    stayers: Floats  # How many stations the site takes whose `home` it is.
 
 
 @lean_kernel
 def solve_sites(geometry: Geometry, costs: Costs, sites: Ints, items: Items, out: Solutions, served: Floats) -> None:
     """Bound each site's value from below, and add to `served` the stations that its share of a server takes."""
-    bands = costs.bands
+    bands, mixes = costs.bands, out.mixes
     for site in sites:
         own, own_multiplier, own_load = geometry.own[site], 0.0, (0.0, 0.0)
         if own >= 0:
-            own_multiplier, own_load = costs.multipliers[own], _demand(geometry, own)
+            own_multiplier, own_load = _multiplier(geometry, costs, site, own), _demand(geometry, mixes, site, own)
         target = (bands[site, 0, TOP] - own_load[0], bands[site, 1, TOP] - own_load[1])
         is_empty = bands[site, 0, BOTTOM] > bands[site, 0, TOP] or bands[site, 1, BOTTOM] > bands[site, 1, TOP]
         if is_empty or min(target) < 0:
@@ -66,7 +76,7 @@ def solve_sites(geometry: Geometry, costs: Costs, sites: Ints, items: Items, out
         duals, radius = (out.load_duals[site, 0], out.load_duals[site, 1]), TRUST_RADIUS
         for _ in range(4):  # Gather again, more widely, while the duals fall to the edge of the trust region.
             least = (duals[0] - radius, duals[1] - radius)
-            size = _gather(geometry, costs, site, least, items)
+            size = _gather(geometry, costs, mixes, site, least, items)
             fixed, count = _add_slack(bands, site, least, items, size) - own_multiplier, size + SLACK_ITEMS
             value, first, second = fixed + dual_value(items, count, target, duals), ZERO - 1, ZERO - 1
             if _share(geometry, costs, site, value) < LEAST_SHARE:
@@ -88,11 +98,49 @@ def solve_sites(geometry: Geometry, costs: Costs, sites: Ints, items: Items, out
             out.loads[site, 0], out.loads[site, 1] = memory, queries
             if own >= 0:
                 served[own] += share
+            if geometry.is_home[site]:
+                out.stayers[site] = _stayers(geometry, site, items, size)
+            for period in range(mixes.shape[1] if mixes.shape[1] > 1 else 0):
+                out.period_loads[site, period] = _period_load(geometry, site, period, items, size)
 
 
 @inlined
-def _demand(geometry: Geometry, station: int) -> Pair:
-    return geometry.stations[station, AXES], geometry.stations[station, AXES + 1]
+def _multiplier(geometry: Geometry, costs: Costs, site: int, station: int) -> float:
+    at_home = costs.staying > 0 and geometry.home[station] == site
+    return costs.multipliers[station] + (costs.staying if at_home else 0.0)
+
+
+@inlined
+def _demand(geometry: Geometry, mixes: Floats, site: int, station: int) -> Pair:
+    return geometry.stations[station, MEMORY], _mixed(geometry.stations, station, mixes, site)
+
+
+@inlined
+def _mixed(table: Floats, row: int, mixes: Floats, site: int) -> float:
+    if mixes.shape[1] == 1:
+        return table[row, QUERIES]
+    queries = 0.0
+    for period in range(mixes.shape[1]):
+        queries += mixes[site, period] * table[row, QUERIES + period]
+    return queries
+
+
+@inlined
+def _stayers(geometry: Geometry, site: int, items: Items, size: int) -> float:
+    own = geometry.own[site]
+    stayers = 1.0 if own >= 0 and geometry.home[own] == site else 0.0
+    for item in range(size):
+        stayers += items.weights[item] if geometry.home[items.station[item]] == site else 0.0
+    return stayers
+
+
+@inlined
+def _period_load(geometry: Geometry, site: int, period: int, items: Items, size: int) -> float:
+    own = geometry.own[site]
+    load = geometry.stations[own, QUERIES + period] if own >= 0 else 0.0
+    for item in range(size):
+        load += items.weights[item] * geometry.stations[items.station[item], QUERIES + period]
+    return load
 
 
 @inlined
@@ -105,15 +153,16 @@ def _share(geometry: Geometry, costs: Costs, site: int, value: float) -> float:
 
 
 @inlined
-def _gather(geometry: Geometry, costs: Costs, site: int, least: Pair, items: Items) -> int:
+def _gather(geometry: Geometry, costs: Costs, mixes: Floats, site: int, least: Pair, items: Items) -> int:
     """Fill the knapsack with the stations whose reduced cost is negative at the least duals. Returns how many."""
     size, node, leaves = ZERO, ZERO + 1, len(geometry.starts) - 1
     if geometry.measured:
         for link in range(geometry.starts[site], geometry.starts[site + 1]):
-            size += _offer(geometry, costs, site, least, geometry.linked[link], geometry.link_costs[link], items, size)
+            station, length = geometry.linked[link], geometry.link_costs[link]
+            size += _offer(geometry, costs, mixes, site, least, station, length, items, size)
         return size
     while node:
-        if _may_gain(geometry, costs, site, least, node):
+        if _may_gain(geometry, costs, mixes, site, least, node):
             if node < leaves:
                 node *= 2
                 continue
@@ -122,7 +171,7 @@ def _gather(geometry: Geometry, costs: Costs, site: int, least: Pair, items: Ite
                 for axis in range(AXES):
                     squared += (geometry.stations[station, axis] - geometry.sites[site, axis]) ** 2
                 length = max(0.0, math.sqrt(squared) - geometry.sites[site, AXES])
-                size += _offer(geometry, costs, site, least, station, length, items, size)
+                size += _offer(geometry, costs, mixes, site, least, station, length, items, size)
         while node & 1:
             node >>= 1
         node += node > 0
@@ -130,22 +179,32 @@ def _gather(geometry: Geometry, costs: Costs, site: int, least: Pair, items: Ite
 
 
 @inlined
-def _may_gain(geometry: Geometry, costs: Costs, site: int, least: Pair, node: int) -> bool:
+def _may_gain(geometry: Geometry, costs: Costs, mixes: Floats, site: int, least: Pair, node: int) -> bool:
     squared, gain, lowest, highest = 0.0, costs.node_maxima[node], geometry.lowest, geometry.highest
     for axis in range(AXES):
         at = geometry.sites[site, axis]
         squared += max(0.0, lowest[node, axis] - at, at - highest[node, axis]) ** 2
-    for load in range(LOADS):
-        gain -= min(least[load] * lowest[node, AXES + load], least[load] * highest[node, AXES + load])
+    gain -= min(least[0] * lowest[node, MEMORY], least[0] * highest[node, MEMORY])
+    gain -= least[1] * (_mixed(lowest, node, mixes, site) if least[1] > 0 else _mixed(highest, node, mixes, site))
+    gain += costs.staying if geometry.is_home[site] else 0.0
     return gain > 0 and squared <= (min(gain, geometry.reach) + geometry.sites[site, AXES]) ** 2
 
 
 @inlined
 def _offer(
-    geometry: Geometry, costs: Costs, site: int, least: Pair, station: int, length: float, items: Items, place: int
+    geometry: Geometry,
+    costs: Costs,
+    mixes: Floats,
+    site: int,
+    least: Pair,
+    station: int,
+    length: float,
+    items: Items,
+    place: int,
 ) -> bool:
     """Put the station at `place`, and say whether it should stay there."""
-    put(items, place, length - costs.multipliers[station], _demand(geometry, station), station)
+    cost = length - _multiplier(geometry, costs, site, station)
+    put(items, place, cost, _demand(geometry, mixes, site, station), station)
     return (reduced_cost(items, place, least) < 0) & (length <= geometry.reach) & (station != geometry.own[site])
 
 

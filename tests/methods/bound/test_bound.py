@@ -17,6 +17,7 @@ from core.methods.load_bands import Balance, Band
 from core.methods.qip.proof import prove
 from core.model.metrics import measure
 from core.run import Run
+from tests.methods.cases import homes_and_offices, mixed
 from tests.support import BRIEF, benchmark_stations, brute_force, needs_shared, random_problem, scattered
 
 
@@ -29,9 +30,9 @@ def relaxed_bound(plan, steps=60, cores=1):
     return run.lower_bound
 
 
-def optimal_plans(seeds, with_rules, largest):
+def optimal_plans(seeds, with_rules, largest, vary=lambda problem, seed: problem):
     for seed in seeds:
-        problem = random_problem(seed, with_rules, largest)
+        problem = vary(random_problem(seed, with_rules, largest), seed)
         plan = None if site_conflict(problem) else prove(problem, Run("qip"), None)[0]
         if plan is not None and problem.prices.distance * plan.distances.sum() > 0:
             yield plan
@@ -40,7 +41,6 @@ def optimal_plans(seeds, with_rules, largest):
 @pytest.mark.parametrize("with_rules", [False, True])
 def test_the_relaxation_never_exceeds_brute_force(with_rules):
     shares = [relaxed_bound(plan) / brute_force(plan.problem) for plan in optimal_plans(range(100), with_rules, 8)]
-    print("PROBE", np.quantile(shares, [0, 0.1, 0.25, 0.5, 1]))
     assert max(shares) <= 1 + 1e-9
     assert np.median(shares) > 0.7
 
@@ -52,8 +52,42 @@ def test_the_relaxation_never_exceeds_qip(monkeypatch, with_rules, grouped):
         monkeypatch.setattr(tuning, "MAX_PAIRS", 1)
     monkeypatch.setattr(tuning, "LEAF_SIZE", 2)
     shares = [relaxed_bound(plan) / measure(plan).objective for plan in optimal_plans(range(40), with_rules, 18)]
-    print("PROBE", np.quantile(shares, [0, 0.1, 0.25, 0.5, 1]))
     assert 0.8 < max(shares) <= 1 + 1e-9
+
+
+@pytest.mark.parametrize("with_rules", [False, True])
+def test_with_periods_or_few_reassignments_the_relaxation_never_exceeds_brute_force(with_rules):
+    plans = optimal_plans([seed for seed in range(160) if seed % 4], with_rules, 8, mixed)
+    shares = [relaxed_bound(plan, steps=120) / brute_force(plan.problem) for plan in plans]
+    assert max(shares) <= 1 + 1e-9
+    assert np.median(shares) > 0.7
+
+
+@pytest.mark.parametrize("grouped", [False, True])
+def test_with_periods_or_few_reassignments_the_relaxation_never_exceeds_qip(monkeypatch, grouped):
+    if grouped:
+        monkeypatch.setattr(tuning, "MAX_PAIRS", 1)
+    monkeypatch.setattr(tuning, "LEAF_SIZE", 2)
+    plans = optimal_plans([seed for seed in range(60) if seed % 4], grouped, 18, mixed)
+    assert 0.8 < max(relaxed_bound(plan, steps=120) / measure(plan).objective for plan in plans) <= 1 + 1e-9
+
+
+def test_the_peak_is_bounded_better_than_by_the_busiest_period_alone(monkeypatch):
+    result = solve(Problem(homes_and_offices(200), 6, Weights(0, 3, 1)), "takg", takg=BRIEF)
+    bound = relaxed_bound(result.plan, steps=400)
+    monkeypatch.setattr(tuning, "MIXED_PERIODS", 1)
+    assert 1.1 * relaxed_bound(result.plan, steps=400) < bound
+    assert 0.85 * result.objective < bound <= result.objective
+
+
+def test_the_bound_rises_with_a_limit_on_reassignments():
+    stations = scattered(200)
+    previous = {name: str(int(name) % 5) for name in stations.ids}
+    free, tied = (
+        solve(Problem(stations, 5, Weights(0, 0, 1), rules=rules), "takg", takg=BRIEF)
+        for rules in (Rules(), Rules(previous=previous, max_reassigned=30))
+    )
+    assert 1.5 * free.objective < relaxed_bound(tied.plan, steps=300) <= tied.objective
 
 
 def test_no_underestimator_exceeds_the_spread():
@@ -83,7 +117,6 @@ def test_a_small_plan_gets_the_optimum_as_its_bound_and_stays_as_it_is():
 
 def test_distance_alone_is_bounded_closely():
     result = solve(Problem(scattered(300), 10, Weights(0, 0, 1)), "takg", takg=BRIEF)
-    print("PROBE", relaxed_bound(result.plan, steps=100) / result.objective)
     assert 0.97 * result.objective < relaxed_bound(result.plan, steps=100) <= result.objective
 
 
@@ -112,5 +145,4 @@ def test_stop_before_the_first_step_leaves_the_floor():
 @needs_shared
 def test_los_angeles_is_bounded_within_ten_percent_of_the_best_known_plan():
     plan = solve(Problem(benchmark_stations(), 50, distance_scale=2.68), "kmeans").plan
-    print("PROBE", relaxed_bound(plan, steps=90))
     assert 0.36 < relaxed_bound(plan, steps=90) < 0.41205

@@ -15,6 +15,7 @@ from core.methods.qip.incumbent import Incumbent
 from core.methods.qip.proof import prove
 from core.model.metrics import measure
 from core.run import Run
+from tests.methods.cases import by_hour, homes_and_offices, mixed
 from tests.support import BRIEF, brute_force, needs_shared, on_a_line, random_problem, scattered
 
 
@@ -66,13 +67,43 @@ def test_each_model_equals_brute_force_without_a_start(search, count):
     assert outcomes == {True, False}
 
 
+@pytest.mark.parametrize(("search", "count"), [(by_columns, 400), (solve_direct, 80)])
+def test_each_model_equals_brute_force_with_periods_or_few_reassignments(search, count):
+    outcomes = set()
+    for seed in (seed for seed in range(2000, 2000 + count) if seed % 4):
+        problem = mixed(random_problem(seed, with_rules=seed % 5 > 0), seed)
+        if site_conflict(problem) is None:
+            expected = brute_force(problem)
+            outcomes.add(expected is None)
+            assert_is_optimum(searched(problem, search), expected)
+    assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize("balance", ["peak", "spread"])
+def test_a_capacity_binds_in_a_period_that_is_not_the_busiest(balance):
+    stations = by_hour([[6, 4], [6, 4], [0, 4], [0, 4]])
+    problem = Problem(stations, 2, Weights(0, 0, 1), rules=Rules(query_capacity=10), balance=balance)
+    for search in (by_columns, solve_direct):
+        assert searched(problem, search).plan.query_loads_by_period.tolist() == [[6, 8], [6, 8]]
+
+
+def test_25_stations_by_24_hours_are_proved():
+    assert solve(Problem(homes_and_offices(25), 5, Weights(1, 3, 1)), "qip", takg=BRIEF).status == "optimal"
+
+
+def test_steady_leaves_the_optimum_as_it_is():
+    problem = Problem(homes_and_offices(8), 3)
+    rules = Rules(previous=dict(zip("01234567", "01201201", strict=True)), steady=True)
+    assert_is_optimum(solved(replace(problem, rules=rules)), brute_force(problem))
+
+
 @pytest.mark.parametrize("starved", [("ENUMERATION_STEPS",), ("ENUMERATION_STEPS", "PARTITION_STEPS", "PRICING_STEPS")])
 def test_branching_alone_reaches_the_optimum_when_the_searches_give_up(monkeypatch, starved):
     for name in starved:
         monkeypatch.setattr(tuning, name, 1)
     monkeypatch.setattr(tuning, "NODES_AFTER_PROOF", 20)
-    for seed in range(30):
-        problem = random_problem(seed, with_rules=seed % 2, largest=5)
+    for seed in range(60):
+        problem = mixed(random_problem(seed, with_rules=seed % 3, largest=5), seed)
         if site_conflict(problem) is None:
             assert_is_optimum(searched(problem, by_columns), brute_force(problem))
 
