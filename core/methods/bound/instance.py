@@ -70,7 +70,7 @@ class Instance:
         return multipliers if self.geometry.measured else per_node(np.maximum, multipliers, self.geometry.starts)
 
     def load_costs(self, box: Box) -> tuple[float, Floats]:
-        """The fixed cost of the spreads in a box, and `Costs.bands`. A group gets the loosest terms of its sites."""
+        """The fixed cost of imbalance in a box, and `Costs.bands`. A group gets the loosest terms of its sites."""
         loosest = (np.minimum, np.minimum, np.maximum, np.maximum, np.minimum, np.minimum)
         fixed, bands = 0.0, np.empty((len(self._firsts), len(box), len(loosest)))
         for load, (balance, band, mean) in enumerate(zip(self._balances, box, self._means, strict=True)):

@@ -89,9 +89,8 @@ class Relaxation:
                 yield Iterate(math.inf, math.inf, start, values, values)
                 return
             base = stations.sum() - charge * self._max_leaving
-            bound = (
-                base + chosen.sum() - ROUNDING * (np.abs(stations).sum() + np.abs(chosen).sum() + charge * len(away))
-            )
+            magnitude = np.abs(stations).sum() + np.abs(chosen).sum() + charge * len(away)
+            bound = base + chosen.sum() - ROUNDING * magnitude
             smoothed, server_gradient, shares = self._smoothed(costs, base, values)
             duals = Duals(point, solutions.load_duals.copy(), solutions.mixes.copy())
             loads = instance.scaled_loads(solutions.loads)

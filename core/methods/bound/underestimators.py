@@ -1,4 +1,4 @@
-"""A spread depends on all servers at once. These convex underestimators of it are sums over single servers."""
+"""An imbalance depends on all servers at once. These convex underestimators of it are sums over single servers."""
 
 import math
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from core.methods.load_bands import Balance, Band, PeakBalance
 
 
 class Underestimator(NamedTuple):
-    """In a band, spread ≥ `fixed` + the mean over servers of `below` × (low − load)⁺ + `above` × (load − high)⁺."""
+    """In a band, imbalance ≥ `fixed` + the servers' mean of `below` × (low − load)⁺ + `above` × (load − high)⁺."""
 
     fixed: float
     below: float
