@@ -46,8 +46,11 @@ def main_cases() -> list[Case]:
 
 @cache
 def load_table(table: str, rows: int | None = None) -> core.Stations:
-    """The first rows of a benchmark table."""
+    """The first rows of a benchmark table. Those under hourly/ have periods."""
     frame = pd.read_csv(SHARED / "benchmarks" / table, dtype={"station_id": str}, nrows=rows)
+    if hours := list(frame.filter(regex=r"^h\d\d$")):
+        table, labels = frame[hours].to_numpy(), [hour[1:] for hour in hours]
+        return core.Stations(frame.station_id, frame.latitude, frame.longitude, queries_by_period=table, periods=labels)
     return core.Stations(
         frame.station_id, frame.latitude, frame.longitude, memory_gb=frame.memory_gb, queries=frame.queries
     )
