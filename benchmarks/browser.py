@@ -161,7 +161,7 @@ class Tab:
     def solved(self, command_part: str = "edgeplace") -> None:
         """Wait for the finished plan whose command holds this text, and for the figures beside it."""
         expect(self.page.get_by_test_id("stCode")).to_contain_text(command_part)
-        expect(self.page.locator(".st-key-status")).to_contain_text(re.compile("Solved by|Stopped early"))
+        expect(self.page.locator(".st-key-status")).to_contain_text(re.compile("Solved by|Stopped early|Edited|Today"))
         expect(self.page.get_by_test_id("stMetricDelta").first).to_be_visible()
         self.idle()
 

@@ -43,6 +43,7 @@ COUNTS = {
     "tuesday.csv": {f"s{row}": 1000 * row for row in range(8)},
     "east-counts.csv": {f"e{row}": 7 * row + 1 for row in range(7)},
 }
+NETWORKS = {"servers.txt": ("s0", "s1", "s2", "s3"), "east-servers.txt": ("e0", "e3", "e5")}
 BAD = {
     "empty.csv": b"",
     "colours.csv": b"id,colour\na,red\n",
@@ -92,6 +93,7 @@ class Walk:
         self.taken: Counter[str] = Counter()
         self._contents = {name: contents(name) for name in (*STATIONS, *COUNTS)}
         self._pins: dict[str, Seen] = {}
+        self._plans: list[dict[str, str]] = []  # All that have been on the map.
         self._saved: tuple[bytes, Seen, dict[str, Seen]] | None = None
         walker.upload("north.csv", self._contents["north.csv"])
         self.seen = walker.look()
@@ -99,8 +101,10 @@ class Walk:
     def run(self, steps: int) -> None:
         actions = [self.upload, self.counts, self.remove, self.bad_file, self.filter, self.slider, self.k, self.rule]
         actions += [self.upload, self.pin, self.reopen, self.reload, self.save, self.open]
+        actions += [self.today, self.edit, self.undo, self.afresh]
         while self.taken.total() < steps:
             action, before = self.rng.choice(actions), self.seen
+            self._plans.append(before.assignment)
             if (holds := action()) is None:
                 continue
             self.taken[action.__name__] += 1
@@ -152,9 +156,57 @@ class Walk:
         return lambda seen: set(seen.districts) == set(before.districts) ^ {district}
 
     def slider(self) -> Holds:
-        wanted = self.seen.distance_weight + (0.5 if self.seen.distance_weight < self.rng.choice([4, 5, 6]) else -0.5)
-        self.walker.slide(wanted, wanted > self.seen.distance_weight)
-        return lambda seen: seen.distance_weight == wanted
+        """The plan starts from the one before, unless the settings have had a plan already."""
+        before = self.seen
+        wanted = before.distance_weight + (0.5 if before.distance_weight < self.rng.choice([4, 5, 6]) else -0.5)
+        self.walker.slide(wanted, wanted > before.distance_weight)
+        return lambda seen: (
+            seen.distance_weight == wanted
+            and (seen.assignment in self._plans or seen.header["rules"].get("from") == before.assignment)
+        )
+
+    def today(self) -> Holds:
+        before, name = self.seen, self.rng.choice(list(NETWORKS))
+        if before.today is not None and self.rng.random() < 0.3:
+            self.walker.remove_today(before.today)
+            return lambda seen: seen.today is None and seen.same_as(before)
+        self.walker.upload_today(name, "\n".join(NETWORKS[name]).encode())
+        if not (servers := set(NETWORKS[name]) & set(before.assignment)):
+            return before.same_as
+        return lambda seen: (
+            (seen.today, seen.header["method"], set(seen.assignment.values())) == (name, "given", servers)
+        )
+
+    def edit(self) -> Holds:
+        before = self.seen.assignment
+        servers, others = sorted(set(before.values())), [name for name in before if before[name] != name]
+        if not others:
+            return None
+        station = self.rng.choice(others)
+        server = self.rng.choice([server for server in servers if server != before[station]])
+        if self.rng.random() < 0.5:
+            self.walker.edit(station, server, is_server=False)
+            after = before | {station: server}
+        else:
+            self.walker.edit(server, station, is_server=True)
+            after = {name: station if name == station or own == server else own for name, own in before.items()}
+        return lambda seen: seen.assignment == after and seen.header["status"] != "optimal"
+
+    def undo(self) -> Holds:
+        before = self.seen
+        if before.plan is None or self.rng.choice([self.slider, self.edit, self.rule, self.afresh])() is None:
+            return None
+        check(changed := self.walker.look())
+        self._plans.append(changed.assignment)
+        self.walker.undo()
+        return before.same_as
+
+    def afresh(self) -> Holds:
+        before = self.seen
+        if before.plan is None or ("from" not in before.header["rules"] and before.header["method"] != "given"):
+            return None
+        self.walker.solve_afresh()
+        return lambda seen: seen.question == before.question and "from" not in seen.header["rules"]
 
     def k(self) -> Holds:
         before, k = self.seen, self.rng.choice([2, 3, 4, 5, 99])

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 
 import core
 from benchmarks.browser import Tab
-from dashboard.workspace import file_changes, setting_changes
+from dashboard.workspace import file_changes, plan_changes, setting_changes, today_changes
 from dashboard.workspace.inputs import File
 from dashboard.workspace.project_file import MANIFEST, project_bytes
 from dashboard.workspace.state import Workspace
@@ -32,7 +32,12 @@ class Seen:
     distance_weight: float
     required: tuple[str, ...]
     pins: tuple[str, ...]
+    today: str | None
     plan: bytes | None = field(repr=False)
+
+    @property
+    def header(self) -> dict[str, Any]:
+        return {} if self.plan is None else json.loads(self.plan)["edgeplace"]
 
     @property
     def question(self) -> tuple[object, ...]:
@@ -70,6 +75,7 @@ class Direct:
             settings.weights.distance,
             tuple(settings.rules.require),
             tuple(workspace.pins),
+            None if workspace.today is None else workspace.today.file.name,
             None if workspace.shown is None else core.export_plan(workspace.shown.result),
         )
 
@@ -84,6 +90,22 @@ class Direct:
             self._apply(file_changes.remove_stations)
         else:
             self._apply(file_changes.remove_counts, name)
+
+    def upload_today(self, name: str, data: bytes) -> None:
+        with suppress(core.InputError):
+            self._apply(today_changes.use_network, File(name, data))
+
+    def remove_today(self, name: str) -> None:
+        self._apply(today_changes.remove_network)
+
+    def edit(self, station: str, target: str, is_server: bool) -> None:
+        self._apply(plan_changes.move_server if is_server else plan_changes.give_station, station, target)
+
+    def undo(self) -> None:
+        self._apply(plan_changes.undo)
+
+    def solve_afresh(self) -> None:
+        self._apply(plan_changes.solve_afresh)
 
     def toggle_district(self, district: str) -> None:
         self._apply(lambda workspace: replace(workspace, refusal=None))
@@ -146,17 +168,33 @@ class InBrowser:
             float(self._page.get_by_test_id("stSliderThumbValue").nth(2).inner_text()),
             tuple(str(tag.get_attribute("aria-label")).removeprefix("Remove ") for tag in tags.all()),
             tuple(pin["name"] for pin in manifest["pins"]),
+            next(iter(self._tab.files("today_files")), None),
             self._tab.download() if stations else None,
         )
 
     def upload(self, name: str, data: bytes, counts: bool = False) -> None:
-        with self._page.expect_response(lambda response: response.request.method == "PUT"):
-            box = self._page.get_by_test_id("stFileUploaderDropzoneInput").nth(int(counts))
-            box.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": data})
-        expect(self._page.get_by_test_id("stFileChipIconSpinner")).to_have_count(0)
+        self._upload("count_files" if counts else "station_files", name, data)
+
+    def upload_today(self, name: str, data: bytes) -> None:
+        self._upload("today_files", name, data)
 
     def remove(self, name: str) -> None:
         self._tab.remove(name)
+
+    remove_today = remove
+
+    def edit(self, station: str, target: str, is_server: bool) -> None:
+        self._tab.enter("Find a station", station)
+        self._tab.shows(re.compile(f"^(Server|Station) {station}$"))
+        self._tab.choose("Move this server to" if is_server else "Give to another server", target)
+
+    def undo(self) -> None:
+        if (dismiss := self._page.locator(".st-key-dismiss_notices button")).count():
+            dismiss.click()
+        self._page.locator(".st-key-undo button").filter(visible=True).click()
+
+    def solve_afresh(self) -> None:
+        self._tab.button("Solve afresh").click()
 
     def toggle_district(self, district: str) -> None:
         if (dismiss := self._page.locator(".st-key-dismiss_refusal button")).count():
@@ -211,6 +249,12 @@ class InBrowser:
 
     def save(self) -> bytes:
         return self._tab.download("Save project")
+
+    def _upload(self, box: str, name: str, data: bytes) -> None:
+        with self._page.expect_response(lambda response: response.request.method == "PUT"):
+            field = self._page.locator(f".st-key-{box}").get_by_test_id("stFileUploaderDropzoneInput")
+            field.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": data})
+        expect(self._page.get_by_test_id("stFileChipIconSpinner")).to_have_count(0)
 
     def _open_rules(self) -> None:
         self._tab.loaded()

@@ -9,7 +9,7 @@ import core
 from dashboard import address, navigation, window
 from dashboard.panels import downloads, messages, progress, source
 from dashboard.session import current
-from dashboard.sidebar import aims, files, method, rules
+from dashboard.sidebar import aims, files, method, rules, today
 from dashboard.wording import message
 
 HERE = Path(__file__).parent
@@ -39,6 +39,7 @@ with st.sidebar, st.container(gap="xsmall"):
     files.draw(session)
     aims.draw(session)
     rules.draw(session)
+    today.draw(session)
     method.draw(session)
     files.draw_footer(session)
 

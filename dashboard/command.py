@@ -2,17 +2,47 @@
 
 import itertools
 import shlex
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
 
 import core
+from dashboard.workspace.assignment_file import assignment_json
+from dashboard.workspace.gains import TODAYS_FILE
 from dashboard.workspace.inputs import READING_OPTIONS, File, Inputs
+from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.settings import PLAN_OPTIONS, Case, Settings
+
+
+class Offer(NamedTuple):
+    """A file that the command needs, and that the planner does not have."""
+
+    name: str
+    contents: Callable[[], bytes]
+
+
+def repeat(scenario: Scenario) -> tuple[str, Offer | None]:
+    """The command that gives this plan again, and the plan that it starts from."""
+    case = scenario.case.as_solved(scenario.result)
+    if scenario.given:
+        name = "edited-plan.json" if scenario.edited else TODAYS_FILE if scenario.is_today else "given-plan.json"
+        settings = case.settings.with_options({"previous": None})
+        words = ["evaluate", *_inputs(case.dataset.inputs), "--from", name, *_weights(settings), *_options(settings)]
+        return _line(words), Offer(name, partial(assignment_json, scenario.assignment))
+    earlier, file = case.settings.rules.previous, case.settings.files.get("previous")
+    if file is not None:
+        return command(case), Offer(file.name, lambda: file.data) if file.generated else None
+    offer = None if earlier is None else Offer(case.settings.earlier_name, partial(assignment_json, earlier))
+    return command(case), offer
 
 
 def command(case: Case) -> str:
     """`edgeplace solve` for this case, quoted for a POSIX shell. Uploads are named as they were uploaded."""
-    words = ["edgeplace", "solve", *_inputs(case.dataset.inputs), *_settings(case.settings)]
+    return _line(["solve", *_inputs(case.dataset.inputs), *_search(case.settings), *_options(case.settings)])
+
+
+def _line(arguments: list[str]) -> str:
+    words = ["edgeplace", *arguments]
     names = (f"plan{'' if number == 1 else f'-{number}'}.geojson" for number in itertools.count(1))
     return shlex.join([*words, "-o", next(name for name in names if name not in words)])  # Never over an input.
 
@@ -31,13 +61,20 @@ def _inputs(inputs: Inputs) -> Iterator[str]:
         yield from _option(name, getattr(inputs, name))
 
 
-def _settings(settings: Settings) -> Iterator[str]:
+def _weights(settings: Settings) -> tuple[str, ...]:
     weights = settings.weights
+    return "--weights", *map(_exact, (weights.memory, weights.queries, weights.distance))
+
+
+def _search(settings: Settings) -> Iterator[str]:
     yield from _flag("-k", "min" if settings.fewest else settings.k)
-    yield from ("--weights", *map(_exact, (weights.memory, weights.queries, weights.distance)))
+    yield from _weights(settings)
     yield from _flag("--method", settings.method)
     yield from _flag("--seed", settings.seed)
     yield from _flag("--time-limit", settings.time_limit)
+
+
+def _options(settings: Settings) -> Iterator[str]:
     for name in PLAN_OPTIONS:
         if name != "previous":
             yield from _option(name, settings.option(name))

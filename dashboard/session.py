@@ -26,6 +26,7 @@ TERRITORIES, QUERY_LOAD, MEMORY_LOAD, CHANGES, FAILURES = VIEWS = (
     "Changes",
     "Failures",
 )
+TODAY_VIEW = "Today"  # One more view, while today's network is in use.
 GONE = (
     "The workspace at this address is no longer kept: it has expired, or the server was restarted. "
     "Open your saved project or your station file to go on."
@@ -41,6 +42,7 @@ class Look:
     basemap: bool = True
     camera: Camera = field(default_factory=Camera)
     selected: str | None = None  # A station's ID.
+    placing: str | None = None  # Its ID too, while the next click on the map is to say where it goes.
     failed: str | None = None  # The ID of the server whose loss is drawn.
     period: tuple[str, int] | None = None  # The stations' fingerprint, and which of their periods. None is the peak.
     clicks: int = 0

@@ -16,9 +16,10 @@ from dashboard.panels import (
     servers,
     status,
     territory,
+    today,
     verdict,
 )
-from dashboard.session import CHANGES, FAILURES, MEMORY_LOAD, QUERY_LOAD, Session, current
+from dashboard.session import CHANGES, FAILURES, MEMORY_LOAD, QUERY_LOAD, TODAY_VIEW, Session, current
 from dashboard.window import MAP_SHARE, window
 from dashboard.wording import message
 from dashboard.workspace.scenario import Scenario
@@ -40,6 +41,8 @@ def scene_of(session: Session, scenario: Scenario, view: str, selected: int | No
         return failures.scene(session, scenario)
     if view == CHANGES:
         scene = changes.scene(session, scenario)
+    elif view == TODAY_VIEW and selected is None:
+        scene = today.scene(session, scenario)
     elif view == QUERY_LOAD and scenario.stations.periods:
         scene = scenes.in_period(scenario, hours.chosen(session, scenario))
     elif view in (QUERY_LOAD, MEMORY_LOAD):
@@ -63,6 +66,8 @@ def side_panel(session: Session, scenario: Scenario | None, view: str, selected:
         territory.draw(session, scenario, selected, height)
     elif view == CHANGES:
         changes.draw(session, scenario, height)
+    elif view == TODAY_VIEW:
+        today.draw(session, scenario, height)
     else:
         servers.draw_charts(session, scenario, height)
 
@@ -88,7 +93,8 @@ def first_screen(session: Session, scenario: Scenario | None) -> None:
         figures.draw(session, scenario)
     with st.container(key="verdict", gap=None):
         verdict.draw(session, scenario)
-    view, station = session.look.view, session.look.selected
+        status.draw_broken_rules(scenario)
+    view, station = map_view.chosen_view(session), session.look.selected
     selected = None if scenario is None or station is None else scenario.stations.row_of.get(station)
     left, right = st.columns([MAP_SHARE, 1 - MAP_SHARE])
     with left, st.container(key="map", gap="xsmall"):

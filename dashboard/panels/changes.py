@@ -1,4 +1,4 @@
-"""How the plan differs from an earlier plan or from a pinned scenario."""
+"""How the plan differs from an earlier plan, from today's network or from a pinned scenario."""
 
 from collections.abc import Mapping
 
@@ -12,9 +12,11 @@ from dashboard.session import Session
 from dashboard.sidebar.rules import replan
 from dashboard.tables import table
 from dashboard.wording import count
+from dashboard.workspace.differences import shown_before
 from dashboard.workspace.likeness import overlapping
 from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.setting_changes import start_from_plan
+from dashboard.workspace.state import NO_PIN
 
 ABOVE_TABLE = 160
 
@@ -36,26 +38,25 @@ def summary(changes: core.Changes) -> str:
 
 
 def draw(session: Session, scenario: Scenario, height: int) -> None:
-    replanned = scenario.result.problem.rules.previous is not None
-    offered = pins.alike(session.workspace, scenario, overlapping)
-    if not replanned and not offered:
-        st.info(
-            "Pin a plan of these stations, or give an earlier plan under Rules. This view then shows what has moved."
-        )
+    workspace, unpinned = session.workspace, _unpinned(session, scenario)
+    offered = pins.alike(workspace, scenario, overlapping)
+    if unpinned is None and not offered:
+        st.info("Change a setting, pin a plan, or give today's network. This view then shows what has moved.")
         return
-    pins.choose(session, offered, "Changes since", "changes_since", "The earlier plan" if replanned else None)
-    earlier = _earlier(session, scenario)
+    replanned = scenario.case.settings.rules.previous is not None
+    called = None if unpinned is None else "The earlier plan" if replanned else "The plan before this one"
+    pins.choose(session, offered, "Changes since", "changes_since", called)
+    earlier, pin = _earlier(session, scenario), _chosen_pin(session, scenario)
     assert earlier is not None
     changes, now = core.changes(scenario.result, earlier), scenario.plan.assignment
     st.markdown(f"**{summary(changes)}**")
-    if not replanned:
-        since = session.workspace.changes_since
+    if not replanned and pin in workspace.pins:
         st.button(
             "Re-plan from this pin",
             icon=":material/history:",
             on_click=replan,
-            args=(session, start_from_plan, since if since in offered else next(iter(offered))),
-            help="A fresh solve may move every server. From an earlier plan, Rules can limit how many close.",
+            args=(session, start_from_plan, pin),
+            help="Each solve then starts from it, and Rules can limit how much changes.",
             width="stretch",
         )
     kinds = {
@@ -72,10 +73,23 @@ def draw(session: Session, scenario: Scenario, height: int) -> None:
 
 
 def _earlier(session: Session, scenario: Scenario) -> Mapping[str, str] | None:
-    """The assignment to compare with: the chosen pin's, or else the earlier plan's, or else the first pin's."""
+    """The assignment to compare with."""
+    if (pin := _chosen_pin(session, scenario)) == NO_PIN:
+        return _unpinned(session, scenario)
+    return pins.alike(session.workspace, scenario, overlapping)[pin].assignment
+
+
+def _chosen_pin(session: Session, scenario: Scenario) -> str:
+    """The one that was chosen, or else none if there is an earlier plan, or else the first."""
     offered = pins.alike(session.workspace, scenario, overlapping)
-    pinned = offered.get(session.workspace.changes_since)
-    if pinned is None and (previous := scenario.result.problem.rules.previous) is not None:
-        return previous
-    pinned = pinned or next(iter(offered.values()), None)
-    return None if pinned is None else pinned.plan.assignment
+    if session.workspace.changes_since in offered:
+        return session.workspace.changes_since
+    return NO_PIN if _unpinned(session, scenario) is not None else next(iter(offered), NO_PIN)
+
+
+def _unpinned(session: Session, scenario: Scenario) -> Mapping[str, str] | None:
+    """The earlier plan of the settings, or else the plan that was on the map before this one."""
+    if (named := scenario.case.settings.rules.previous) is not None:
+        return named
+    before = shown_before(session.workspace)
+    return scenario.start if before is None else before.assignment

@@ -13,6 +13,7 @@ import streamlit as st
 import core
 from dashboard.session import Download, Session
 from dashboard.wording import message
+from dashboard.workspace.differences import baseline
 from dashboard.workspace.project_file import project_bytes
 from dashboard.workspace.state import Workspace
 
@@ -25,6 +26,7 @@ FORMATS = {
     "gpkg": ("GeoPackage", "application/geopackage+sqlite3"),
     PROJECT: ("Save project", "application/octet-stream"),
 }
+COMPARING = ("html", "xlsx")
 WATCHED_SECONDS = 3.0
 OFFERED_SECONDS = 30.0  # For the browser to fetch the file.
 
@@ -115,7 +117,8 @@ def contents(workspace: Workspace, extension: str) -> bytes:
         return project_bytes(workspace)
     if workspace.shown is None:
         raise core.InputError("There is no plan on the map to download.")
-    return core.export_plan(workspace.shown.as_final().result, extension)
+    compared = baseline(workspace, workspace.shown) if extension in COMPARING else {}
+    return core.export_plan(workspace.shown.as_final().result, extension, **compared)
 
 
 def _button(session: Session, extension: str, **look: Any) -> None:

@@ -1,4 +1,4 @@
-"""The headline figures, beside those of K-means or of a pinned scenario."""
+"""The headline figures, beside those of K-means, of today's network or of a pinned scenario."""
 
 import math
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ from dashboard.session import Session
 from dashboard.wording import figure, literal
 from dashboard.workspace.likeness import comparable
 from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.state import TODAY
 
 
 class Figure(NamedTuple):
@@ -34,6 +35,7 @@ LOADS = (
 FULLEST = Figure("Fullest server", "memory_excess", "% over", "Its data, against an even share of all data.", 100)
 BUSIEST = Figure("Busiest server", "query_excess", "% over", "Its queries, against an even share of all queries.", 100)
 PEAK_LOAD = Figure("Peak load", "peak_load", " queries", "What the busiest server has to answer.")
+CALLED_TODAY = "Today"
 MANY_TIMES = 3  # From here on, a percentage is harder to read than a multiple.
 
 
@@ -45,7 +47,7 @@ def draw(session: Session, scenario: Scenario | None) -> None:
     offered = pins.alike(session.workspace, scenario, comparable)
     with last:
         explanation = "K-means groups stations by position alone, and ignores loads and rules."
-        if len(offered) < len(session.workspace.pins):
+        if session.workspace.pins.keys() - offered.keys():
             explanation += " Pins of other stations are not offered, since their figures would mislead."
         pins.choose(session, offered, "Compared with", "against", "K-means", explanation)
     called, other = ("", None) if scenario is None else reference(session, scenario)
@@ -60,6 +62,8 @@ def reference(session: Session, scenario: Scenario) -> tuple[str, core.Result | 
     pinned = pins.alike(session.workspace, scenario, comparable).get(session.workspace.against)
     if pinned is None:
         return "K-means", session.keeper.yardstick.beside(scenario)
+    if session.workspace.against == TODAY:
+        return CALLED_TODAY, pinned.result
     if pinned.stations.periods != scenario.stations.periods:  # A day's sums and an hour's peak do not compare.
         return "Rescored", session.keeper.yardstick.on_counts_of(scenario, pinned)
     return "Pinned" if pinned.case.dataset == scenario.case.dataset else "Pinned, other data", pinned.result

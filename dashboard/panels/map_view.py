@@ -7,19 +7,29 @@ import streamlit as st
 from dashboard.maps import basemap, deck
 from dashboard.maps.legend import legend
 from dashboard.maps.scenes import Scene
-from dashboard.session import FAILURES, VIEWS, Look, Session
+from dashboard.panels import editing
+from dashboard.session import FAILURES, TERRITORIES, TODAY_VIEW, VIEWS, Session
 from dashboard.window import window
 from dashboard.wording import literal
+from dashboard.workspace.today_changes import todays_plan
 
 LAYERS = {deck.LINKS: True, deck.OUTLINES: False, deck.HEAT: False}  # And whether each starts on.
 
 
+def views(session: Session) -> tuple[str, ...]:
+    return VIEWS if todays_plan(session.workspace) is None else (*VIEWS, TODAY_VIEW)
+
+
+def chosen_view(session: Session) -> str:
+    return session.look.view if session.look.view in views(session) else TERRITORIES
+
+
 def toolbar(session: Session) -> deck.Shown:
     """Draw the controls, and return the chosen layers."""
-    look = session.look
+    look, offered, view = session.look, views(session), chosen_view(session)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
-        key = session.look_field("view")
-        st.segmented_control("Map view", VIEWS, default=look.view, key=key, required=True, label_visibility="collapsed")
+        key = session.fields.key("view", view, partial(setattr, look, "view"))
+        st.segmented_control("Map view", offered, default=view, key=key, required=True, label_visibility="collapsed")
         st.space("stretch")
         shown = layer_switches(session)
         st.button("Fit", icon=":material/fit_screen:", on_click=look.camera.show_all, help="Show all the stations")
@@ -55,17 +65,18 @@ def draw(session: Session, scene: Scene | None, layers: deck.Shown, height: int)
         chart,
         height=height,
         key="map_chart",
-        on_select=partial(_clicked, look, stations.ids),
+        on_select=partial(_clicked, session, stations.ids),
         alt="Stations and their servers",
     )
     st.html(legend(scene, layers, thinning))
 
 
-def _clicked(look: Look, ids: tuple[str, ...]) -> None:
+def _clicked(session: Session, ids: tuple[str, ...]) -> None:
+    look = session.look
     for objects in st.session_state.map_chart.selection.objects.values():
         if objects and 0 <= (row := objects[0].get("i", -1)) < len(ids):
             look.clicks += 1
             if look.view == FAILURES:
                 look.failed = ids[row]
-            else:
+            elif not editing.place(session, ids[row]):
                 look.selected = ids[row]

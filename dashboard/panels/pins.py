@@ -15,8 +15,10 @@ from dashboard.session import Session
 from dashboard.tables import table
 from dashboard.wording import CHOICES, method_name, shares
 from dashboard.workspace.file_changes import open_scenario
+from dashboard.workspace.network import NAME, given_as
 from dashboard.workspace.scenario import Scenario
-from dashboard.workspace.state import MAX_PIN_NAME, NO_PIN, Workspace
+from dashboard.workspace.state import MAX_PIN_NAME, NO_PIN, TODAY, Workspace
+from dashboard.workspace.today_changes import today_beside
 
 FIGURES = ["mean_distance_km", "max_distance_km", "memory_spread_gb", "query_spread", "query_peak_ratio"]
 
@@ -71,12 +73,13 @@ def draw_table(session: Session) -> None:
 def alike(
     workspace: Workspace, scenario: Scenario | None, test: Callable[[core.Stations, core.Stations], bool]
 ) -> dict[str, Scenario]:
-    """The pins whose stations pass this test of likeness to the plan's."""
+    """Today's network, and the pins whose stations pass this test of likeness to the plan's."""
     if scenario is None:
         return {}
     others = {pin.case.dataset for pin in workspace.pins.values()} - {scenario.case.dataset}
     unlike = {dataset for dataset in others if not test(dataset.stations, scenario.stations)}
-    return {name: pin for name, pin in workspace.pins.items() if pin.case.dataset not in unlike}
+    pins = {name: pin for name, pin in workspace.pins.items() if pin.case.dataset not in unlike}
+    return pins if (today := today_beside(workspace, scenario)) is None else {TODAY: today} | pins
 
 
 def choose(
@@ -88,11 +91,15 @@ def choose(
     explanation: str | None = None,
 ) -> None:
     """A list of pins for the workspace's field `name`, after an entry called `unpinned` whose value is NO_PIN."""
-    labels = ({} if unpinned is None else {NO_PIN: unpinned}) | {pin: f"Pin: {pin}" for pin in pins}
+    labels = ({} if unpinned is None else {NO_PIN: unpinned}) | {pin: _label(pin) for pin in pins}
     options, chosen = list(labels), getattr(session.workspace, name)
     chosen = chosen if chosen in labels else options[0]
     key = session.field(name, chosen, lambda workspace, pin: replace(workspace, **{name: pin}))
     st.selectbox(label, options, options.index(chosen), format_func=labels.__getitem__, key=key, help=explanation)
+
+
+def _label(name: str) -> str:
+    return NAME if name == TODAY else f"Pin: {name}"
 
 
 def _row(name: str, scenario: Scenario) -> dict[str, object]:
@@ -107,6 +114,6 @@ def _row(name: str, scenario: Scenario) -> dict[str, object]:
         "peak_period": Periods.of(dataset).names[peaks.peak(result.plan).period] if dataset.stations.periods else None,
         "balance": CHOICES["balance"][str(result.problem.balance)],
         "weights": shares(result.problem.weights),
-        "method": method_name(result.method),
+        "method": given_as(scenario) if scenario.given else method_name(result.method),
         "status": "stopped early" if result.stopped_early else result.status,
     }

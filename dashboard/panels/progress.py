@@ -15,14 +15,14 @@ BUSY_POLL_SECONDS = 0.25
 IDLE_POLL_SECONDS = 1.0
 
 
-def draw(lane: Lane[Any]) -> None:
+def draw(lane: Lane[Any], key: str = "stop") -> None:
     """Show the lane's job, and run the page again as soon as there is news."""
     if (job := lane.job) is None:
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         with st.container():
             st.fragment(_poll, run_every=BUSY_POLL_SECONDS)(itertools.count(), ref(job))
-        st.button("Stop", key="stop", icon=":material/stop_circle:", on_click=job.stop.set, disabled=job.stop.is_set())
+        st.button("Stop", key=key, icon=":material/stop_circle:", on_click=job.stop.set, disabled=job.stop.is_set())
 
 
 def await_news(session: Session) -> None:

@@ -4,18 +4,19 @@ import streamlit as st
 
 import core
 from dashboard import charts
-from dashboard.command import command
+from dashboard.command import repeat
 from dashboard.panels.changes import summary
 from dashboard.wording import message
-from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.scenario import EDITED, TODAYS, Scenario
 
 
 def draw_notes(scenario: Scenario) -> None:
     result = scenario.result
-    if result.problem.rules.previous is not None:
+    if scenario.case.settings.rules.previous is not None:
         st.info(f"Since the earlier plan: {summary(core.changes(result))}.", icon=":material/history:")
     for note in result.notes:
-        st.info(message(note), icon=":material/lightbulb:")
+        if note not in (EDITED, TODAYS):  # The status line says so.
+            st.info(message(note), icon=":material/lightbulb:")
 
 
 def draw_convergence(scenario: Scenario) -> None:
@@ -24,27 +25,30 @@ def draw_convergence(scenario: Scenario) -> None:
         anchor=False,
         help="The objective adds the imbalance of each load and the mean distance, each weighted by its slider.",
     )
-    if scenario.result.history:
+    if scenario.given:
+        st.caption("This plan was measured as it stands. Nothing was searched for.")
+    elif scenario.result.history:
         st.altair_chart(charts.convergence(scenario.result), height=240, key="convergence", alt="The search converging")
     else:
         st.caption("A saved plan does not keep the course of its search.")
 
 
 def draw_command(scenario: Scenario) -> None:
-    result, earlier = scenario.result, scenario.case.settings.files.get("previous")
+    result, (command, offer) = scenario.result, repeat(scenario)
     st.subheader("Repeat this plan", anchor=False)
-    st.code(command(scenario.case), language="bash", wrap_lines=True)
+    st.code(command, language="bash", wrap_lines=True)
     if result.stopped_early or scenario.interim:
         st.caption("This search has not run to its end, so the command can give a better plan.")
     elif result.time_limit is not None:
         st.caption("With a time limit, the plan depends on the speed of the machine.")
     else:
         st.caption("Run it in the folder that holds your files. The same files and settings give the same plan.")
-    if earlier is not None and earlier.generated:
+    if offer is not None:
         st.download_button(
-            "Download the earlier plan",
-            earlier.data,
-            earlier.name,
+            "Download the plan to measure" if scenario.given else "Download the earlier plan",
+            offer.contents,
+            offer.name,
+            key="start_file",
             on_click="ignore",
             icon=":material/download:",
             help="The command starts from this file.",

@@ -1,25 +1,41 @@
 """What is on the map, and how the search for it stands."""
 
 import math
+from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 import core
 from dashboard.navigation import DATA
 from dashboard.panels import progress, reading
 from dashboard.panels.source import origin
 from dashboard.session import Session
-from dashboard.wording import count, figure, literal, method_name
+from dashboard.wording import count, figure, literal, message, method_name
+from dashboard.workspace.differences import last_change
+from dashboard.workspace.keeper import Change
+from dashboard.workspace.network import NAME, given_as
+from dashboard.workspace.plan_changes import solve_afresh, solve_from_here, undo
+from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.state import Workspace
 
 
 def draw(session: Session) -> None:
     _title(session)
-    with st.container(key="status", horizontal=True, vertical_alignment="center", wrap=False):
+    with st.container(key="status", gap=None, vertical_alignment="center"):
         if session.keeper.planner.lane.job is not None:
-            progress.draw(session.keeper.planner.lane)
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                progress.draw(session.keeper.planner.lane)
+                _undo(session)
         else:
-            _outcome(session)
+            _at_rest(session)
+
+
+def draw_broken_rules(scenario: Scenario | None) -> None:
+    if scenario is not None and (broken := scenario.result.broken_rules):
+        what = NAME if scenario.is_today else "This plan"
+        rules = " ".join(map(message, broken))
+        st.markdown(f":red[:material/warning: **{what} breaks {count(len(broken), 'rule')}.**] {rules}")
 
 
 def quality(result: core.Result) -> str | None:
@@ -47,20 +63,47 @@ def _title(session: Session) -> None:
             st.page_link(DATA, label=f":blue[{count(notices, 'notice')}]")
 
 
+def _at_rest(session: Session) -> None:
+    """The first plan has no line of changes and no Undo, so that a newcomer has nothing more to read."""
+    if (line := last_change(session.workspace)) is not None:
+        with _row("last_change"):
+            st.markdown(f":small[{line}]", width="content")
+            _undo(session)
+    with _row("outcome"):
+        _outcome(session)
+        if line is None:
+            _undo(session)
+
+
 def _outcome(session: Session) -> None:
-    scenario = session.workspace.shown
-    if scenario is None or not session.workspace.settled:
+    workspace, scenario = session.workspace, session.workspace.shown
+    if scenario is None or not workspace.settled:
         st.caption("No plan yet." if scenario is None else "The last plan that was found stays here.", width="content")
-        _solve_again(session)
-        return
-    result = scenario.result
+        _action(session, "Solve again", "replay", Workspace.unsolved)
+        if workspace.start is not None or workspace.settings.rules.previous is not None:
+            _solve_afresh(session)
+    elif scenario.given:
+        _given(session, scenario)
+    else:
+        _solved(session, scenario.result)
+
+
+def _given(session: Session, scenario: Scenario) -> None:
+    st.badge(given_as(scenario), color="orange" if scenario.edited else "blue")
+    st.caption(f"objective {figure(scenario.result.objective)}", width="content")
+    explanation = "Find a plan that meets the rules and is about as good as a fresh one, and change little for that."
+    _action(session, "Solve from here", "play_arrow", solve_from_here, explanation)
+    _solve_afresh(session)
+
+
+def _solved(session: Session, result: core.Result) -> None:
     how = "Stopped early: best of" if result.stopped_early else "Solved by"
     method = literal(method_name(result.method))
     summary = f"{how} {method} in {result.seconds:.1f} s · objective {figure(result.objective)}"
     proof = quality(result)
     st.caption(summary if proof is None else f"{summary} · **{proof}**", width="content")
     if result.stopped_early:
-        _solve_again(session)
+        _action(session, "Solve again", "replay", Workspace.unsolved)
     if proof is None:
         st.button(
             "Compute bound",
@@ -69,9 +112,29 @@ def _outcome(session: Session) -> None:
             on_click=lambda: session.keeper.prove(),
             help="Prove how much better any plan could be. It takes up to 30 s.",
         )
+    if result.problem.rules.previous is not None:
+        _solve_afresh(session)
 
 
-def _solve_again(session: Session) -> None:
-    st.button(
-        "Solve again", type="tertiary", icon=":material/replay:", on_click=session.ask, args=(Workspace.unsolved,)
-    )
+def _solve_afresh(session: Session) -> None:
+    explanation = "Start from no earlier plan. The result may be a little better, and may move every server."
+    _action(session, "Solve afresh", "restart_alt", solve_afresh, explanation)
+
+
+def _can_undo(workspace: Workspace) -> bool:
+    """A notice on the files has an Undo of its own."""
+    return workspace.before is not None and workspace.replaced is None
+
+
+def _undo(session: Session) -> None:
+    if _can_undo(session.workspace):
+        _action(session, "Undo", "undo", undo, "Go back to the plan and the settings from before this change.")
+
+
+def _action(session: Session, label: str, icon: str, change: Change, explanation: str | None = None) -> None:
+    ask = partial(session.ask, change)
+    st.button(label, key=change.__name__, type="tertiary", icon=f":material/{icon}:", on_click=ask, help=explanation)
+
+
+def _row(key: str) -> DeltaGenerator:
+    return st.container(key=key, horizontal=True, vertical_alignment="center")

@@ -8,7 +8,7 @@ import streamlit as st
 
 import core
 from dashboard.maps.camera import positions
-from dashboard.panels import hours
+from dashboard.panels import editing, hours
 from dashboard.periods import Periods
 from dashboard.session import FAILURES, TERRITORIES, Session
 from dashboard.tables import table
@@ -17,7 +17,7 @@ from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.setting_changes import set_role
 
 MAX_MATCHES = 200
-ABOVE_TABLE = 190  # Pixels that the panel takes before its list of stations.
+ABOVE_TABLE = 238  # Pixels that the panel takes before its list of stations.
 CURVE_PIXELS = 130
 ROLES = (("require", "required", "Require"), ("forbid", "forbidden", "Forbid"))
 
@@ -89,6 +89,7 @@ def draw(session: Session, scenario: Scenario, row: int, height: int) -> None:
         + ("It has no backup." if backup < 0 else f"Backup: {literal(stations.ids[backup])}")
     )
     _role_buttons(session, stations, row)
+    editing.draw(session, scenario, row)
     st.markdown(
         f"**Territory of** {literal(stations.ids[server])}: {count(plan.station_counts[territory], 'station')}  \n"
         f"{_queries(scenario, territory)}, {figure(plan.memory_loads[territory])} GB"

@@ -8,18 +8,20 @@ import streamlit as st
 import core
 from dashboard import peaks
 from dashboard.panels import hours
-from dashboard.panels.figures import reference
+from dashboard.panels.figures import CALLED_TODAY, reference
 from dashboard.panels.territory import select
 from dashboard.periods import Periods
 from dashboard.session import Session
 from dashboard.sidebar.aims import set_balance
 from dashboard.wording import figure, literal
+from dashboard.workspace.network import NAME
 from dashboard.workspace.scenario import Scenario
 
 IN_A_SENTENCE = {
     "Pinned": "the pinned plan",
     "Pinned, other data": "the pinned plan on its own data",
     "Rescored": "the pinned plan on these counts",
+    CALLED_TODAY: NAME.lower(),
 }
 
 
@@ -31,7 +33,7 @@ def draw(session: Session, scenario: Scenario | None) -> None:
     called, other = reference(session, scenario)
     if other is not None:
         st.markdown(literal(core.gains_and_costs(scenario.result, other, IN_A_SENTENCE.get(called, called))))
-    if not scenario.interim and scenario.case == session.workspace.case:
+    if not (scenario.interim or scenario.given) and scenario.case == session.workspace.case:
         _long_links(session, scenario)
 
 

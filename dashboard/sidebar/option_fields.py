@@ -17,7 +17,9 @@ def option_field(session: Session, name: str, label: str = "") -> None:
     option, settings = core.OPTIONS[name], session.workspace.settings
     value, label = settings.option(name), label or option.label
     shared: dict[str, Any] = {"help": option.help}
-    shared["disabled"] = option.needs_earlier_plan and settings.rules.previous is None
+    if option.needs_earlier_plan and settings.rules.previous is None:
+        shared["help"] += " The plan on the map then becomes the earlier plan."
+        shared["disabled"] = session.workspace.dataset is None
     if option.kind is bool:
         st.toggle(label, value, key=session.field(name, value, set_option, name), **shared)
     elif option.choices:

@@ -12,8 +12,9 @@ from dashboard.sidebar.option_fields import option_field
 from dashboard.wording import count
 from dashboard.workspace import setting_changes
 from dashboard.workspace.inputs import File
+from dashboard.workspace.plan_changes import set_steady
 from dashboard.workspace.setting_changes import set_option, set_role
-from dashboard.workspace.settings import Settings
+from dashboard.workspace.settings import LIMITS_ON_CHANGE, Settings
 from dashboard.workspace.state import Workspace
 
 
@@ -38,7 +39,9 @@ def in_force(settings: Settings) -> list[str]:
     called |= {"require": count(len(rules.require), "required site")}
     called |= {"forbid": count(len(rules.forbid), "forbidden site")}
     used = [one for one in core.OPTIONS.values() if one.of == "Rules" and one.value_in(settings) != one.default]
-    return [called.get(one.name, one.called) for one in used] + ["fewest servers"] * settings.fewest
+    return [called.get(one.name, one.called) for one in used if one.name != "steady"] + [
+        "fewest servers"
+    ] * settings.fewest
 
 
 def replan(session: Session, change: Callable[..., Workspace], *arguments: object) -> None:
@@ -89,7 +92,12 @@ def _replanning(session: Session) -> None:
     _file(session, "previous", partial(replan, session, setting_changes.start_from_file), earlier)
     from_map = partial(replan, session, setting_changes.start_from_plan)
     st.button("Start from the plan on the map", on_click=from_map, width="stretch")
-    option_field(session, "max_moves")
+    for limit in LIMITS_ON_CHANGE:
+        option_field(session, limit)
+    workspace, option = session.workspace, core.OPTIONS["steady"]
+    steady = workspace.steady if workspace.settings.rules.previous is None else workspace.settings.rules.steady
+    explanation = f"{option.help} With no earlier plan, each change starts from the plan on the map."
+    st.toggle(option.label, steady, key=session.field("steady", steady, set_steady), help=explanation)
 
 
 def _file(session: Session, name: str, take: Callable[[File], object], shown_as: str) -> None:

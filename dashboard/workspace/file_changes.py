@@ -12,6 +12,7 @@ from dashboard.workspace.project_file import read_project
 from dashboard.workspace.scenario import Scenario, coloured
 from dashboard.workspace.settings import Case, Settings
 from dashboard.workspace.state import Refusal, Workspace
+from dashboard.workspace.today_changes import with_waiting_network
 
 
 def open_file(workspace: Workspace, file: File) -> Workspace:
@@ -88,7 +89,7 @@ def plan_by(workspace: Workspace, period: str) -> Workspace:
 
 def open_scenario(workspace: Workspace, scenario: Scenario) -> Workspace:
     """Put a plan on the map, with the files and the settings that it was made from."""
-    return open_case(workspace, scenario.case).with_plan(scenario.as_final())
+    return replace(open_case(workspace, scenario.case), trail=workspace.trail).with_plan(scenario.as_final())
 
 
 def open_case(workspace: Workspace, case: Case) -> Workspace:
@@ -151,7 +152,8 @@ def _use(workspace: Workspace, inputs: Inputs, inherited: Inputs) -> Workspace:
         changed = workspace.asking(dataset, settings)
     except core.InputError as error:  # Such as a capacity that is blank at some sites.
         return replace(workspace, refusal=Refusal(dataset.inputs, error.advice, dataset.stations.reading))
-    return _noting(changed, workspace, [*_account(before, inputs, dataset.inputs), *notices])
+    changed = _noting(changed, workspace, [*_account(before, inputs, dataset.inputs), *notices])
+    return changed if old is not None and old.stations.ids == dataset.stations.ids else with_waiting_network(changed)
 
 
 def _account(before: Inputs, asked: Inputs, used: Inputs) -> Iterator[str]:
@@ -168,8 +170,11 @@ def _account(before: Inputs, asked: Inputs, used: Inputs) -> Iterator[str]:
 
 
 def _with_project(workspace: Workspace, project: Workspace) -> Workspace:
-    """The project's files, settings and plan take over. Pins from before stay, after the project's own."""
-    merged = project
+    """The project's files, settings and plan take over. Pins from before stay, after the project's own.
+
+    So does today's network, unless the project has one.
+    """
+    merged = project if project.today is not None else replace(project, today=workspace.today, gains=workspace.gains)
     for name, pin in workspace.pins.items():
         if not any(_same_plan(pin, other) for called, other in project.pins.items() if called == name):
             merged = merged.pinned(name, pin)

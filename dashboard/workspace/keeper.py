@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import core
+from dashboard.workspace.gain_runner import GainRunner
 from dashboard.workspace.planner import Planner
 from dashboard.workspace.state import Workspace
 from dashboard.workspace.studies import StudyRunner
@@ -17,6 +18,7 @@ Change = Callable[[Workspace], Workspace]
 # Rough sizes in memory, for the store's limit.
 BYTES_PER_STATION = 400
 BYTES_PER_PLANNED_STATION = 200
+BYTES_PER_ASSIGNED_STATION = 100
 BYTES_PER_DISTANCE = 24
 
 
@@ -31,8 +33,9 @@ class Keeper:
         self.left_at = time.monotonic()  # When the last tab closed.
         self.planner = Planner()
         self.yardstick = Yardstick()
+        self.gain_runner = GainRunner()
         self.comparison, self.sweep, self.frontier = self.studies = StudyRunner(), StudyRunner(), StudyRunner()
-        self.lanes = [owner.lane for owner in (self.planner, self.yardstick, *self.studies)]
+        self.lanes = [owner.lane for owner in (self.planner, self.yardstick, self.gain_runner, *self.studies)]
         self._make_room = make_room
         self._lock = threading.RLock()
 
@@ -63,6 +66,8 @@ class Keeper:
             self.collect()
             if self.workspace.shown is not None:
                 self.yardstick.follow(self.workspace.shown)
+            if self.planner.lane.job is None:  # The chart of gains can wait for the map.
+                self.version += self.gain_runner.start(self.workspace)
 
     def prove(self) -> None:
         with self._lock:
@@ -73,8 +78,9 @@ class Keeper:
         """Take over what the jobs have found. It does not wait for a change, which may be reading a large file."""
         if self._lock.acquire(blocking=False):
             try:
-                if (workspace := self.planner.collect(self.workspace)) is not self.workspace:
-                    self._become(workspace)
+                for owner in (self.planner, self.gain_runner):
+                    if (workspace := owner.collect(self.workspace)) is not self.workspace:
+                        self._become(workspace)
                 self.version += self.yardstick.collect() + sum(runner.collect() for runner in self.studies)
             finally:
                 self._lock.release()
@@ -98,6 +104,7 @@ class Keeper:
     def _become(self, workspace: Workspace) -> None:
         self.workspace = workspace
         self.planner.follow(workspace)
+        self.gain_runner.follow(workspace)
         self.version += 1
 
 
@@ -107,10 +114,16 @@ def size_of(workspace: Workspace) -> int:
 
 
 def _parts(workspace: Workspace) -> Iterator[tuple[object, int]]:
-    plans = [*workspace.plans.values(), *workspace.pins.values(), *filter(None, [workspace.shown])]
+    plans = [*workspace.plans.values(), *workspace.pins.values(), *workspace.trail, *filter(None, [workspace.shown])]
+    plans += [] if (gains := workspace.gains) is None else [gains.today, *gains.plans.values()]
     cases = [*(plan.case for plan in plans), *filter(None, [workspace.case, workspace.replaced])]
     inputs = [workspace.waiting, *(case.dataset.inputs for case in cases)]
     inputs += [] if workspace.refusal is None else [workspace.refusal.inputs]
+    if (today := workspace.today) is not None:
+        yield today, len(today.file.data) + (BYTES_PER_ASSIGNED_STATION + BYTES_PER_PLANNED_STATION) * today.size
+        if today.dataset is not None:
+            inputs.append(today.dataset.inputs)
+            yield today.dataset.stations, BYTES_PER_STATION * len(today.dataset.stations)
     settings = [workspace.settings, *(case.settings for case in cases)]
     files = [file for one in inputs for file in (one.stations, *one.counts)]
     files += [file for one in settings for file in one.files.values()]
@@ -125,3 +138,5 @@ def _parts(workspace: Workspace) -> Iterator[tuple[object, int]]:
     for problem in (plan.result.problem for plan in plans):  # Each has its own copy of the table, by row.
         if (table := problem.rules.distances) is not None:
             yield problem, BYTES_PER_DISTANCE * len(table.values)
+        if (earlier := problem.rules.previous) is not None:
+            yield earlier, BYTES_PER_ASSIGNED_STATION * len(earlier)

@@ -1,6 +1,7 @@
 """The solve that a workspace needs, and the way of its plans into the workspace."""
 
 import time
+from collections.abc import Mapping
 from dataclasses import replace
 
 import core
@@ -21,6 +22,7 @@ class Planner:
     def __init__(self) -> None:
         self.lane: Lane[core.Result] = Lane()
         self._case: Case | None = None  # What the job is for.
+        self._start: Mapping[str, str] | None = None
         self._bounded: core.Result | None = None  # The plan that the job bounds, if it is not a solve.
         self._collected: core.Result | None = None
         self._redraw_at = 0.0
@@ -30,8 +32,8 @@ class Planner:
         case = workspace.case
         if case is None or workspace.settled or workspace.error is not None or self.lane.job is not None:
             return None
-        self._case, self._bounded, self._redraw_at = case, None, 0.0
-        self.lane.start(case.solve)
+        self._case, self._start, self._bounded, self._redraw_at = case, workspace.start, None, 0.0
+        self.lane.start(case.steady_from(self._start).solve)
         return self.lane.job
 
     def prove(self, workspace: Workspace) -> None:
@@ -44,9 +46,10 @@ class Planner:
     def follow(self, workspace: Workspace) -> None:
         """End the job if the workspace no longer needs it."""
         finished = workspace.shown.result if workspace.shown is not None and workspace.settled else None
-        if workspace.case != self._case or finished is not self._bounded:
+        outdated = workspace.case != self._case or finished is not self._bounded
+        if outdated or (finished is None and workspace.start is not self._start):
             self.lane.clear()
-            self._case = self._bounded = self._collected = None
+            self._case = self._start = self._bounded = self._collected = None
 
     def collect(self, workspace: Workspace) -> Workspace:
         """The workspace with what the job has found, or the same one if there is no news."""

@@ -1,34 +1,25 @@
 """A workspace as one file: a zip archive of a JSON manifest, the input files as they came, and the plans as GeoJSON."""
 
 import io
+import itertools
 import json
 import re
 import zipfile
 from collections.abc import Mapping
-from dataclasses import asdict, replace
-from functools import cache
-from typing import Any, TypeVar
-
-import numpy as np
+from dataclasses import asdict
 
 import core
-from dashboard.wording import ROLE_NAMES
-from dashboard.workspace.carry_over import fit_settings
-from dashboard.workspace.inputs import READING_OPTIONS, Dataset, File, Inputs, read
-from dashboard.workspace.scenario import Scenario, coloured
-from dashboard.workspace.settings import PLAN_OPTIONS, Case, Settings
-from dashboard.workspace.state import MAX_PINS, Workspace
+from dashboard.workspace.gains import Gains
+from dashboard.workspace.inputs import READING_OPTIONS, File, Inputs
+from dashboard.workspace.manifest import FILE_KEYS, MAX_SAVED_STEPS, SEARCH, VALUES, Json, field, member
+from dashboard.workspace.network import Network
+from dashboard.workspace.project_reader import Reader
+from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.settings import Settings
+from dashboard.workspace.state import Workspace
 
 FORMAT = 1
 MANIFEST = "edgeplace-project.json"
-
-Json = dict[str, Any]
-Kind = TypeVar("Kind")
-
-_SEARCH = {"k": int, "fewest": bool, "method": str, "seed": int, "time_limit": float}
-# The manifest holds the value of each option that JSON can hold, and the file of each that was read from one.
-_VALUES = {name: option for name, option in PLAN_OPTIONS.items() if option.kind is not object}
-_FILE_KEYS = {name: f"{name}_file" for name in PLAN_OPTIONS if PLAN_OPTIONS[name].read} | {"previous": "earlier_file"}
 
 
 def project_bytes(workspace: Workspace) -> bytes:
@@ -41,6 +32,10 @@ def project_bytes(workspace: Workspace) -> bytes:
         "pins": [{"name": name, **writer.scenario(pin)} for name, pin in workspace.pins.items()],
         "against": workspace.against,
         "changes_since": workspace.changes_since,
+        "steady": workspace.steady,
+        "steps": [writer.scenario(step) for step in _steps(workspace)],
+        "today": None if workspace.today is None else writer.network(workspace.today),
+        "gains": None if workspace.gains is None else writer.gains(workspace.gains),
     }
     members = {MANIFEST: json.dumps(manifest, indent=1).encode(), **writer.members}
     try:
@@ -53,12 +48,12 @@ def read_project(file: File) -> Workspace:
     """The workspace that was saved, without solving. Raises InputError if the file is damaged or newer."""
     members = core.read_archive(file)
     try:
-        manifest = json.loads(_member(members, MANIFEST))
-        version = _field(manifest, "format", int)
+        manifest = json.loads(member(members, MANIFEST))
+        version = field(manifest, "format", int)
         if version < 1:
             raise core.InputError(f"There is no format {version}.")
         if version <= FORMAT:
-            return _Reader(members).workspace(manifest)
+            return Reader(members).workspace(manifest)
     except (ValueError, RecursionError, OverflowError) as error:  # An InputError is a ValueError, as bad JSON is.
         cause = error.advice if isinstance(error, core.InputError) else "Its manifest cannot be read."
         way_out = " Use the file as it was saved, or save the project again."
@@ -67,6 +62,13 @@ def read_project(file: File) -> Workspace:
         f"{file.name} is a project of format {version}, from a newer edgeplace. This one reads up to format {FORMAT}. "
         "Upgrade edgeplace to open it."
     )
+
+
+def _steps(workspace: Workspace) -> list[Scenario]:
+    """The plans before the one on the map. Those of a station file that has been replaced are not passed on."""
+    earlier, file = workspace.earlier_steps, workspace.inputs.stations
+    own = itertools.takewhile(lambda step: step.case.dataset.inputs.stations == file, reversed(earlier))
+    return list(itertools.islice(own, MAX_SAVED_STEPS))[::-1]
 
 
 def _zipped(members: Mapping[str, bytes], compression: int) -> bytes:
@@ -87,21 +89,35 @@ class _Writer:
         path = self._store("plans", "plan.geojson", core.export_plan(scenario.result))
         return {**self.case(scenario.case.dataset.inputs, scenario.case.settings), "plan": path}
 
+    def network(self, network: Network) -> Json:
+        made_for = None if network.dataset is None else self._inputs(network.dataset.inputs)
+        return {"file": self._file(network.file), "inputs": made_for, "matched": network.matched}
+
+    def gains(self, gains: Gains) -> Json:
+        outcomes = {
+            limit: outcome if isinstance(outcome, str) else self.scenario(outcome)
+            for limit, outcome in gains.outcomes.items()
+        }
+        return {"today": self.scenario(gains.today), "outcomes": outcomes, "stopped": gains.stopped}
+
+    def _inputs(self, inputs: Inputs) -> Json:
+        return {
+            "stations": self._file(inputs.stations),
+            "counts": [self._file(file) for file in inputs.counts],
+            "columns": dict(inputs.columns),
+            "count_columns": dict(inputs.count_columns),
+            "where": dict(inputs.where),
+            **{name: getattr(inputs, name) for name in READING_OPTIONS},
+        }
+
     def case(self, inputs: Inputs, settings: Settings) -> Json:
         return {
-            "inputs": {
-                "stations": self._file(inputs.stations),
-                "counts": [self._file(file) for file in inputs.counts],
-                "columns": dict(inputs.columns),
-                "count_columns": dict(inputs.count_columns),
-                "where": dict(inputs.where),
-                **{name: getattr(inputs, name) for name in READING_OPTIONS},
-            },
+            "inputs": self._inputs(inputs),
             "settings": {
-                **{name: getattr(settings, name) for name in _SEARCH},
+                **{name: getattr(settings, name) for name in SEARCH},
                 "weights": asdict(settings.weights),
-                **{name: option.as_json(settings.option(name)) for name, option in _VALUES.items()},
-                **{key: self._file(settings.files.get(name)) for name, key in _FILE_KEYS.items()},
+                **{name: option.as_json(settings.option(name)) for name, option in VALUES.items()},
+                **{key: self._file(settings.files.get(name)) for name, key in FILE_KEYS.items()},
             },
         }
 
@@ -116,135 +132,3 @@ class _Writer:
         path = self._paths.setdefault(data, f"{folder}/{len(self._paths) + 1}-{safe}")
         self.members[path] = data
         return path
-
-
-class _Reader:
-    """Nothing in the archive is trusted: each file is read, and each plan verified, as if it had been uploaded."""
-
-    def __init__(self, members: Mapping[str, bytes]) -> None:
-        self._members = members
-        self._datasets: list[Dataset] = []
-        self._value_in = cache(_value_in)
-        self._notices: list[str] = []
-
-    def workspace(self, manifest: Json) -> Workspace:
-        entries = _items(manifest, "pins", dict)
-        if len(entries) > MAX_PINS:
-            raise core.InputError(f"It has {len(entries):,} pins, and the limit is {MAX_PINS}.")
-        inputs, settings = self._inputs(manifest), self._settings(manifest)
-        workspace = Workspace(waiting=inputs, settings=settings)
-        for entry in entries:
-            workspace = workspace.pinned(_field(entry, "name", str), self._scenario(entry))
-        if inputs.stations is not None:
-            dataset = self._dataset(inputs)
-            if (entry := _field(manifest, "shown", dict, optional=True)) is not None:
-                shown = self._scenario(entry)
-                if shown.case.dataset == dataset:
-                    workspace = workspace.asking(*shown.case).with_plan(shown)
-                elif len(entries) < MAX_PINS:
-                    workspace = workspace.pinned("Saved plan", shown)
-            if self._notices:
-                settings, changes = fit_settings(settings, dataset.stations)
-                self._notices += changes
-            workspace = workspace.asking(dataset, settings)
-        chosen = {name: _field(manifest, name, str) for name in ("against", "changes_since")}
-        return replace(workspace, notices=tuple(dict.fromkeys(self._notices)), **chosen)
-
-    def _scenario(self, entry: Json) -> Scenario:
-        path = _field(entry, "plan", str)
-        file = File(path.rpartition("/")[2], _member(self._members, path))
-        result, inputs, settings = core.read_plan(file), self._inputs(entry), self._settings(entry)
-        dataset, saved = self._dataset(inputs), result.problem
-        if dataset.fingerprint != saved.stations.fingerprint:  # A later reader may correct an earlier one.
-            self._notices.append(f"{inputs.title} now reads differently, so its pinned plans keep their own stations.")
-            dataset = Dataset.of(saved.stations, Inputs(file))
-        case = Case(dataset, settings)
-        problem = case.problem(saved.k if settings.fewest else None)
-        if not _same_question(problem, saved):
-            raise core.InputError(f"The plan {path} was not made with the settings that are stated for it.")
-        # The plan file holds only the measured distances that it uses, and a bound needs them all.
-        return coloured(case, replace(result, plan=core.Plan(problem, result.plan.server_of)), None)
-
-    def _dataset(self, inputs: Inputs) -> Dataset:
-        if inputs.stations is None:
-            raise core.InputError("A plan has no station file.")
-        if not any(known.inputs == inputs for known in self._datasets):
-            self._datasets.append(read(inputs))
-        return next(known for known in self._datasets if known.inputs == inputs)
-
-    def _inputs(self, holder: Json) -> Inputs:
-        saved = _field(holder, "inputs", dict)
-        columns, count_columns = (_texts(saved, name) for name in ("columns", "count_columns"))
-        if unknown := {*columns, *count_columns} - set(ROLE_NAMES):
-            raise core.InputError(f'There is no column role "{min(unknown)[:40]}".')
-        where, stations = _field(saved, "where", dict), _field(saved, "stations", dict, optional=True)
-        return Inputs(
-            None if stations is None else self._file(stations),
-            tuple({file.data: file for file in map(self._file, _items(saved, "counts", dict))}.values()),
-            columns,
-            count_columns,
-            {column: tuple(_items(where, column, str)) for column in where},
-            **{name: _option(saved, name) for name in READING_OPTIONS},
-        )
-
-    def _settings(self, holder: Json) -> Settings:
-        saved = _field(holder, "settings", dict)
-        weights = _field(saved, "weights", dict)
-        entries = {name: _field(saved, key, dict, optional=True) for name, key in _FILE_KEYS.items()}
-        files = {name: self._file(entry) for name, entry in entries.items() if entry is not None}
-        values = {name: _option(saved, name) for name in _VALUES}
-        values |= {name: self._value_in(file, name) for name, file in files.items() if name not in values}
-        return Settings(
-            weights=core.Weights(*(float(_field(weights, term, float)) for term in asdict(core.Weights()))),
-            **{name: _field(saved, name, kind, optional=kind is float) for name, kind in _SEARCH.items()},
-        ).with_options(values, files)
-
-    def _file(self, entry: Json) -> File:
-        data = _member(self._members, _field(entry, "path", str))
-        return File(_field(entry, "name", str), data, generated=_field(entry, "generated", bool))
-
-
-def _option(saved: Json, name: str) -> Any:
-    """A file from before an option existed takes its default."""
-    option = core.OPTIONS[name]
-    if _field(saved, name, option.kind, optional=True) is None:
-        return option.default
-    if option.kind is list:
-        return _items(saved, name, str)
-    return _texts(saved, name) if option.kind is dict else saved[name]
-
-
-def _value_in(file: File, name: str) -> Any:
-    option = PLAN_OPTIONS[name]
-    assert option.read is not None
-    return option.value_in(core.read_plan(file).problem) if core.is_plan_file(file) else option.read(file)
-
-
-def _same_question(stated: core.Problem, saved: core.Problem) -> bool:
-    def plain(problem: core.Problem) -> list[object]:
-        values = {name: option.value_in_force(problem) for name, option in PLAN_OPTIONS.items()}
-        return [problem.k, *(value if name in _VALUES else value is None for name, value in values.items())]
-
-    return plain(stated) == plain(saved) and np.allclose(stated.weights.shares, saved.weights.shares, atol=1e-8)
-
-
-def _member(members: Mapping[str, bytes], path: str) -> bytes:
-    if path not in members:
-        raise core.InputError(f"It lacks the file {path[:100]}.")
-    return members[path]
-
-
-def _field(holder: object, key: str, kind: type, optional: bool = False) -> Any:
-    value = holder.get(key) if isinstance(holder, dict) else None
-    if type(value) is kind or (kind is float and type(value) is int) or (optional and value is None):
-        return value
-    raise core.InputError(f'In its manifest, "{key[:40]}" is missing or is of the wrong kind.')
-
-
-def _items(holder: Json, key: str, kind: type[Kind]) -> list[Kind]:
-    return [_field({key: item}, key, kind) for item in _field(holder, key, list)]
-
-
-def _texts(holder: Json, key: str) -> dict[str, str]:
-    texts = _field(holder, key, dict)
-    return {name: _field(texts, name, str) for name in texts}

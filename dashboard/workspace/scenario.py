@@ -1,5 +1,6 @@
 """A plan as the dashboard holds it: with its case, its colours, and what has been worked out from it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,7 +9,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 import core
-from dashboard.workspace.settings import Case
+from dashboard.workspace.settings import GIVEN, Case
+
+# As notes on the result, these marks go wherever the plan does: into each export, and back out of a saved file.
+EDITED = "This plan was edited by hand."
+TODAYS = "This is today's network, measured as it stands."
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +30,28 @@ class Scenario:
     @property
     def stations(self) -> core.Stations:
         return self.result.problem.stations
+
+    @property
+    def given(self) -> bool:
+        """Whether it was only measured, as today's network and an edited plan are."""
+        return self.result.method == GIVEN
+
+    @property
+    def edited(self) -> bool:
+        return self.given and EDITED in self.result.notes
+
+    @property
+    def is_today(self) -> bool:
+        return self.given and TODAYS in self.result.notes
+
+    @property
+    def start(self) -> Mapping[str, str] | None:
+        """The plan that was on the map before, if this one came of it and the settings name no earlier plan."""
+        return self.result.problem.rules.previous if self.case.settings.rules.previous is None else None
+
+    @cached_property
+    def assignment(self) -> Mapping[str, str]:
+        return self.plan.assignment
 
     def as_final(self) -> "Scenario":
         """For keeping or saving. The best so far counts as the plan of a solve that was stopped there."""

@@ -1,16 +1,19 @@
 """Changes to the settings of a workspace. Each returns a new one, or raises InputError."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
 import core
 from dashboard.workspace.inputs import File
-from dashboard.workspace.settings import EARLIER_PLAN_FILE
+from dashboard.workspace.settings import EARLIER_PLAN_FILE, LIMITS_ON_CHANGE
 from dashboard.workspace.state import NO_PIN, Workspace
 
 
 def set_option(workspace: Workspace, name: str, value: Any) -> Workspace:
+    """A limit on change that has no earlier plan to count from takes the plan on the map."""
+    if name in LIMITS_ON_CHANGE and value is not None and workspace.settings.rules.previous is None:
+        return start_from_plan(workspace, limits={name: value})
     if name in core.OPTIONS:
         return workspace.with_settings(workspace.settings.with_options({name: value}))
     return workspace.with_settings(replace(workspace.settings, **{name: value}))
@@ -42,17 +45,22 @@ def use_distances(workspace: Workspace, file: File) -> Workspace:
 
 
 def start_from_file(workspace: Workspace, file: File) -> Workspace:
-    return _start_from(workspace, core.read_plan(file), file)
+    earlier = core.read_assignment(file)
+    try:
+        return _start_from(workspace, earlier, file, {})
+    except core.InputError as error:
+        raise core.InputError(core.Advice(f"{file.name}: ", error.advice)) from error
 
 
-def start_from_plan(workspace: Workspace, pin: str = NO_PIN) -> Workspace:
+def start_from_plan(workspace: Workspace, pin: str = NO_PIN, limits: Mapping[str, int] | None = None) -> Workspace:
     """Re-plan from a pin, or else from the plan on the map. Its file is kept, since the repeat command needs it."""
     if (scenario := workspace.shown if pin == NO_PIN else workspace.pin(pin)) is None:
         raise core.InputError("There is no plan on the map to start from yet.")
-    result = scenario.as_final().result
-    return _start_from(workspace, result, File(EARLIER_PLAN_FILE, core.export_plan(result), generated=True))
+    file = File(EARLIER_PLAN_FILE, core.export_plan(scenario.as_final().result), generated=True)
+    return _start_from(workspace, scenario.assignment, file, limits or {})
 
 
-def _start_from(workspace: Workspace, earlier: core.Result, file: File) -> Workspace:
-    settings = workspace.settings.with_options({"previous": earlier.plan.assignment}, {"previous": file})
+def _start_from(workspace: Workspace, earlier: Mapping[str, str], file: File, limits: Mapping[str, int]) -> Workspace:
+    values = {"previous": earlier, "steady": workspace.steady, **limits}
+    settings = workspace.settings.with_options(values, {"previous": file})
     return replace(workspace.with_settings(settings), changes_since=NO_PIN)

@@ -14,8 +14,12 @@ from dashboard.workspace.inputs import Dataset, File
 OnProgress = Callable[[core.Progress], None]
 
 SLIDER_TOP = 10.0
-EARLIER_PLAN_FILE = "earlier-plan.geojson"  # What an earlier plan is called where it came from no file.
+GIVEN = "given"  # The method of a plan that was measured, not searched for.
+EARLIER_PLAN_FILE = "earlier-plan.geojson"  # What a plan is called that the planner chose to start from.
+EARLIER_ASSIGNMENT_FILE = "earlier-plan.json"  # And an earlier plan of which only the assignment is at hand.
+REPLANNING_METHODS = ("auto", "takg", "qip")  # The baselines refuse an earlier plan.
 PLAN_OPTIONS = {name: option for name, option in core.OPTIONS.items() if option.of in ("Problem", "Rules")}
+LIMITS_ON_CHANGE = [name for name, option in PLAN_OPTIONS.items() if option.needs_earlier_plan and name != "steady"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +49,7 @@ class Settings:
 
     @classmethod
     def of_saved(cls, result: core.Result, file: File) -> Settings:
-        """The settings that a saved plan was made with."""
+        """The settings that a saved plan was made with. A start that limited nothing is the plan's, not a setting."""
         problem = result.problem
         settings = cls(
             k=problem.k,
@@ -56,11 +60,13 @@ class Settings:
             time_limit=result.time_limit,
         )
         values = {name: option.value_in(problem) for name, option in PLAN_OPTIONS.items()}
+        if (values["steady"] or result.method == GIVEN) and all(values[name] is None for name in LIMITS_ON_CHANGE):
+            values["previous"] = None
         return settings.with_options(values, {name: file for name in values if PLAN_OPTIONS[name].kind is object})
 
     @property
     def earlier_name(self) -> str:
-        return self.files["previous"].name if "previous" in self.files else EARLIER_PLAN_FILE
+        return self.files["previous"].name if "previous" in self.files else EARLIER_ASSIGNMENT_FILE
 
     def option(self, name: str) -> Any:
         option = PLAN_OPTIONS[name]
@@ -93,6 +99,26 @@ class Case(NamedTuple):
 
     def changed(self, **settings: Any) -> Case:
         return Case(self.dataset, replace(self.settings, **settings))
+
+    def with_options(self, **values: Any) -> Case:
+        return Case(self.dataset, self.settings.with_options(values))
+
+    def steady_from(self, start: Mapping[str, str] | None) -> Case:
+        """The case that is solved for this one, where the solve starts from the plan that was on the map."""
+        return self if start is None else self.with_options(previous=start, steady=True)
+
+    def as_solved(self, result: core.Result) -> Case:
+        """The very case of a result, which may have started from the map, or have been given with no limits."""
+        start = result.problem.rules.previous
+        if result.method == GIVEN:
+            return self.with_options(previous=None).with_options(previous=start)
+        return self.steady_from(start) if self.settings.rules.previous is None else self
+
+    def same_question(self, other: Case) -> bool:
+        """Whether they differ at most in how the plan is searched for."""
+        return self == other.changed(
+            **{name: getattr(self.settings, name) for name in ("method", "seed", "time_limit")}
+        )
 
     def problem(self, k: int | None = None) -> core.Problem:
         """Raises InputError if the settings do not suit the stations."""

@@ -8,15 +8,20 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import core
+from dashboard.workspace.gains import Gains
 from dashboard.workspace.inputs import Dataset, Inputs
+from dashboard.workspace.likeness import overlapping
+from dashboard.workspace.network import Network
 from dashboard.workspace.scenario import Scenario
-from dashboard.workspace.settings import Case, Settings
+from dashboard.workspace.settings import REPLANNING_METHODS, Case, Settings
 
 MAX_PLANS = 40
 MAX_PLANNED_STATIONS = 600_000  # Over all remembered plans.
+MAX_UNDONE = 20  # The steps that Undo can go back. They too hold at most MAX_PLANNED_STATIONS.
 MAX_PINS = 20
 MAX_PIN_NAME = 60
 NO_PIN = ""  # In a list of pins, the entry that stands for K-means, or for the earlier plan.
+TODAY = " today"  # And the one for today's network. No pin's name starts with a space.
 
 
 class Refusal(NamedTuple):
@@ -37,6 +42,11 @@ class Workspace:
     settings: Settings = field(default_factory=Settings)
     shown: Scenario | None = None  # The plan for the settings, or the last one found until there is such a plan.
     plans: Mapping[Case, Scenario] = field(default_factory=dict)  # The least recently shown comes first.
+    trail: tuple[Scenario, ...] = ()  # The finished plans that have been on the map, in order.
+    steady: bool = True  # Whether a change starts from the last of those.
+    steady_once: bool | None = None  # What holds in place of that, until the next plan is finished.
+    today: Network | None = None
+    gains: Gains | None = None  # What can be gained on today's network.
     failure: tuple[Case, str] | None = None  # The last solve or bound that gave nothing, and why.
     pins: Mapping[str, Scenario] = field(default_factory=dict)
     against: str = NO_PIN
@@ -63,6 +73,38 @@ class Workspace:
         """Why the work on this case gave nothing: "" if it was only stopped, and None if it did not fail."""
         return self.failure[1] if self.failure is not None and self.failure[0] == self.case else None
 
+    @property
+    def start(self) -> Mapping[str, str] | None:
+        """The assignment that a solve stays close to, unless the settings name an earlier plan.
+
+        It is no part of the case, so that settings find their plan again however they are reached. The best so far
+        of a solve is never one, since that would make each plan depend on the moment when a slider was let go.
+        """
+        case, settings = self.case, self.settings
+        if case is None or not self.trail or not (self.steady if self.steady_once is None else self.steady_once):
+            return None
+        if settings.rules.previous is not None or settings.method not in REPLANNING_METHODS:
+            return None
+        last = self.trail[-1]
+        if not last.given and case.same_question(last.case):  # Another seed or more time: the same solve once more.
+            return last.start
+        return last.assignment if last.case.dataset == case.dataset or self._overlaps(last) else None
+
+    @property
+    def before(self) -> Scenario | None:
+        """The finished plan from before the last change, which Undo goes back to."""
+        earlier = self.trail[:-1] if self.settled else self.trail
+        return earlier[-1] if earlier else None
+
+    @property
+    def earlier_steps(self) -> tuple[Scenario, ...]:
+        """The trail without the plan that is on the map."""
+        on_map = self.shown is not None and bool(self.trail) and self.trail[-1].plan is self.shown.plan
+        return self.trail[:-1] if on_map else self.trail
+
+    def _overlaps(self, scenario: Scenario) -> bool:
+        return self.dataset is not None and overlapping(scenario.stations, self.dataset.stations)
+
     def asking(self, dataset: Dataset | None, settings: Settings) -> Workspace:
         """The one way to other stations or settings. Raises InputError if they do not suit each other."""
         if dataset is None:
@@ -86,18 +128,25 @@ class Workspace:
         assert scenario.case == self.case
         if scenario.interim:
             return replace(self, shown=scenario)
-        plans = [*(plan for case, plan in self.plans.items() if case != scenario.case), scenario][-MAX_PLANS:]
-        while len(plans) > 1 and sum(len(plan.stations) for plan in plans) > MAX_PLANNED_STATIONS:
-            del plans[0]
-        return replace(self, shown=scenario, plans={plan.case: plan for plan in plans}, failure=None)
+        others = [plan for case, plan in self.plans.items() if case != scenario.case]
+        plans = {plan.case: plan for plan in _latest([*others, scenario], 1, MAX_PLANS)}
+        again = bool(self.trail) and self.trail[-1].plan is scenario.plan  # As when it has been given a bound.
+        trail = _latest([*(self.trail[:-1] if again else self.trail), scenario], 2, MAX_UNDONE + 1)
+        return replace(self, shown=scenario, plans=plans, trail=tuple(trail), steady_once=None, failure=None)
+
+    def showing(self, scenario: Scenario) -> Workspace:
+        """Put a finished plan on the map with its own case, as one step."""
+        return replace(self.asking(*scenario.case), trail=self.trail).with_plan(scenario)
 
     def unsolved(self) -> Workspace:
-        """Forget the outcome for the present case, so that it is solved afresh."""
+        """Forget the outcome for the present case, so that it is solved again."""
         return replace(self, plans={case: plan for case, plan in self.plans.items() if case != self.case}, failure=None)
 
     def forgetful(self) -> Workspace:
-        """Without the plans that can be found again and are neither shown nor pinned."""
-        return replace(self, plans={case: plan for case, plan in self.plans.items() if case == self.case})
+        """Without the remembered plans and the steps of Undo, but for those that were edited by hand."""
+        trail = (*(plan for plan in self.trail[:-1] if plan.edited), *self.trail[-1:])
+        plans = {case: plan for case, plan in self.plans.items() if case == self.case}
+        return replace(self, plans=plans, trail=trail)
 
     def unused_name(self, wanted: str = "") -> str:
         """The wanted name, numbered if need be, so that a pin never replaces another."""
@@ -105,7 +154,7 @@ class Workspace:
         return next(name for name in itertools.chain([wanted], numbered) if name and name not in self.pins)
 
     def pinned(self, name: str = "", scenario: Scenario | None = None) -> Workspace:
-        """Pin a plan, or else the one on the map, and compare with it."""
+        """Pin a plan, or else the one on the map, and compare with it unless today's network is chosen for that."""
         if (scenario := scenario or self.shown) is None:
             raise core.InputError("There is no plan to pin yet.")
         if len(self.pins) >= MAX_PINS:
@@ -113,7 +162,8 @@ class Workspace:
                 f"The limit is {MAX_PINS} pinned scenarios. First unpin what you can spare, under the map."
             )
         name = self.unused_name(name.strip())
-        return replace(self, pins={**self.pins, name: scenario.as_final()}, against=name, changes_since=name)
+        against = TODAY if self.against == TODAY else name
+        return replace(self, pins={**self.pins, name: scenario.as_final()}, against=against, changes_since=name)
 
     def unpinned(self, name: str) -> Workspace:
         return replace(self, pins={other: pin for other, pin in self.pins.items() if other != name})
@@ -122,3 +172,10 @@ class Workspace:
         if name not in self.pins:
             raise core.InputError(f'The scenario "{name}" is no longer pinned.')
         return self.pins[name]
+
+
+def _latest(plans: list[Scenario], least: int, most: int) -> list[Scenario]:
+    plans = plans[-most:]
+    while len(plans) > least and sum(len(plan.stations) for plan in plans) > MAX_PLANNED_STATIONS:
+        del plans[0]
+    return plans

@@ -67,9 +67,11 @@ class SlowSolver:
         if method == "kmeans":
             return self._solve(problem, method, stop=stop, **options)
         self.stops.append(stop)
-        on_progress(core.Progress("Searching", 0.0, best=self._solve(problem, "kmeans")))
+        found = self._solve(replace(problem, rules=core.Rules()), "kmeans")  # It would refuse an earlier plan.
+        found = replace(found, plan=core.Plan(problem, found.plan.server_of))
+        on_progress(core.Progress("Searching", 0.0, best=found))
         assert stop.wait(PATIENCE)
-        return core.Result(**vars(self._solve(problem, "kmeans")) | {"stopped_early": True})
+        return replace(found, stopped_early=True)
 
 
 def job_threads():

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import core
+from dashboard.command import repeat
 from dashboard.startup import STATIONS_VARIABLE
 from dashboard.workspace import state
 from dashboard.workspace.settings import Case
@@ -165,6 +166,8 @@ def test_the_command_on_the_page_repeats_the_plan(visitor, tmp_path, monkeypatch
     )
     visitor.session.look.selected = "@@=(("
     visitor.run().click("Require this site")
+    _, offer = repeat(visitor.workspace.shown)
+    (tmp_path / offer.name).write_bytes(offer.contents())
     _, *arguments = shlex.split(visitor.app.code[0].value)
     subprocess.run([sys.executable, "-c", "from core.cli import main; main()", *arguments], cwd=tmp_path, check=True)
     repeated = features((tmp_path / "plan.geojson").read_bytes(), "station")

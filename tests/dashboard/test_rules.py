@@ -63,7 +63,7 @@ def test_replanning_keeps_the_sites_and_shows_the_changes(visitor):
     assert "1 server opened, 0 closed" in visitor.text("markdown")
     assert visitor.table("change").query("change == 'Added'").station_id.tolist() == ["new"]
     assert len(visitor.layers()["Server opened"]) == 1
-    assert visitor.app.code[0].value.endswith("--from plan.geojson --max-moves 0 -o plan-2.geojson")
+    assert visitor.app.code[0].value.endswith("--from plan.geojson --max-moves 0 --steady -o plan-2.geojson")
 
 
 def test_failures_are_listed_worst_first_and_the_chosen_one_is_drawn(visitor):

@@ -47,7 +47,7 @@ def with_filter(workspace, column, *values):
 
 
 def solved(workspace):
-    result = workspace.case.solve(threading.Event(), lambda _: None)
+    result = workspace.case.steady_from(workspace.start).solve(threading.Event(), lambda _: None)
     return workspace.with_plan(coloured(workspace.case, result, None))
 
 
