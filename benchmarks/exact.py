@@ -1,4 +1,4 @@
-"""QIP: the small cases by both models, the largest size proved in a minute, and the sizes that `auto` gives it."""
+"""QIP: the small cases by both models, the rush hour, the largest size proved in a minute, and the limits of `auto`."""
 
 from dataclasses import replace
 
@@ -13,10 +13,12 @@ from core.run import Run
 
 DIRECT_SECONDS = 2.0
 SIZES = (45, 50, 55, 60, 70, 80, 100, 120, 150, 200)
+HOURLY = ("bay-area", "sacramento", "seoul", "montevideo")
 
 
 def main() -> None:
     small_cases()
+    rush_hour()
     largest_size()
     auto_limits()
 
@@ -54,6 +56,19 @@ def direct_gap(start: core.Plan) -> float:
     return 1 - best.bound / best.objective
 
 
+def rush_hour() -> None:
+    """The peak objective on the first rows of each hourly table, with weights 1:1:1 and 1:3:1."""
+    rows = []
+    for size, target in ((25, "optimal in 60 s"), (35, "")):
+        tables = [load_table(f"hourly/{name}.csv", size) for name in HOURLY]
+        problems = [core.Problem(table, 5, core.Weights(1, weight, 1)) for table in tables for weight in (1, 3)]
+        results = [core.solve(problem, "qip", time_limit=60) for problem in problems]
+        slowest = max(results, key=lambda result: result.seconds)
+        label = f"Slowest of {len(results)} cases by 24 hours, K=5"
+        rows.append({label: f"{size} stations", **outcome(slowest), "Target": target})
+    print_table(rows)
+
+
 def largest_size() -> None:
     """Ever more rows of Los Angeles at K=8, up to the first size that is not proved."""
     rows = []
@@ -68,23 +83,26 @@ def largest_size() -> None:
 def auto_limits() -> None:
     """The slowest of several K at each edge of `limits.proves_quickly`."""
     edges = (
-        (limits.QUICK_IF_NEITHER, False, limits.FAIR),
-        (limits.QUICK_IF_ONE, True, limits.FAIR),
-        (limits.QUICK_IF_ONE, False, limits.SLIGHT),
-        (limits.QUICK_ALWAYS, True, 0.0),
+        (limits.QUICK_IF_NEITHER, False, limits.FAIR, "los-angeles.csv"),
+        (limits.QUICK_IF_ONE, True, limits.FAIR, "los-angeles.csv"),
+        (limits.QUICK_IF_ONE, False, limits.SLIGHT, "los-angeles.csv"),
+        (limits.QUICK_ALWAYS, True, 0.0, "los-angeles.csv"),
+        (limits.QUICK_IF_HARDER[0], False, limits.FAIR, "hourly/seoul.csv"),
+        (limits.QUICK_IF_HARDER[1], True, limits.FAIR, "hourly/seoul.csv"),
+        (limits.QUICK_IF_HARDER[1], False, limits.SLIGHT, "hourly/seoul.csv"),
     )
     rows = []
-    for size, unequal, weight in edges:
-        stations = load_table("los-angeles.csv", size)
+    for size, unequal, weight, table in edges:
+        stations = load_table(table, size)
         if unequal:
             memory = np.random.default_rng(0).uniform(8, 64, size)
-            stations = core.Stations(
-                stations.ids, stations.latitude, stations.longitude, memory_gb=memory, queries=stations.queries
-            )
+            queries = {name: getattr(stations, name) for name in ("queries", "queries_by_period", "periods")}
+            stations = core.Stations(stations.ids, stations.latitude, stations.longitude, memory_gb=memory, **queries)
         problem = core.Problem(stations, 1, core.Weights(1, 1, weight))
         results = [core.solve(replace(problem, k=k)) for k in (3, 6, size // 4 + 2)]
         slowest = max(results, key=lambda result: result.seconds)
         label = f"N={size}, {'generated unequal' if unequal else 'equal'} memory, 1:1:{weight:g}"
+        label += ", by the hour" if stations.periods else ""
         rows.append(
             {"`auto` at its limit": label, "Method": slowest.method, "K": slowest.problem.k, **outcome(slowest)}
         )

@@ -12,6 +12,7 @@ from core.methods.qip.branch_and_price import BranchAndPrice
 from core.methods.qip.direct_model import solve_direct
 from core.methods.qip.incumbent import Incumbent
 from core.run import Run
+from tests.methods.cases import homes_and_offices
 from tests.support import BRIEF, brute_force, on_a_line, scattered
 
 
@@ -121,4 +122,7 @@ def test_auto_chooses_qip_only_for_what_it_proves_quickly():
     fractional = np.linspace(1, 7, 30) ** 1.5
     assert limits.proves_quickly(Problem(scattered(30), 5))
     assert not limits.proves_quickly(Problem(scattered(100), 10))
+    assert limits.proves_quickly(Problem(homes_and_offices(25), 5, Weights(1, 3, 1)))
+    assert not limits.proves_quickly(Problem(homes_and_offices(40), 5))
+    assert limits.proves_quickly(Problem(homes_and_offices(40), 5, balance="spread"))
     assert not limits.proves_quickly(Problem(scattered(30, queries=fractional), 2, Weights(1, 1, 0)))
