@@ -11,7 +11,8 @@ AUTO_SECONDS = 10.0  # `auto` takes the best plan so far if a proof turns out to
 QUICK_IF_NEITHER = 45
 QUICK_IF_ONE = 32
 QUICK_ALWAYS = 16
-# The same three with periods, which pricing weighs less well, or with a limit on reassignments.
+# The same three under the peak objective, a capacity in several periods, or a limit on reassignments. Each leaves more
+# columns to weigh.
 QUICK_IF_HARDER = (32, 25, QUICK_ALWAYS)
 # Weights on distance, as a share of the larger weight on a load. Below SLIGHT it counts as both things.
 FAIR = 0.5
@@ -32,7 +33,7 @@ def proves_quickly(problem: Problem) -> bool:
     equal = memory.whole and memory.demand.max() <= 1 and all(load.one_size for load in loads)
     heaviest = max(getattr(weights, load.term) for load in loads)
     hindrances = (not equal) + sum(weights.distance < share * heaviest for share in (FAIR, SLIGHT))
-    timed = len(problem.stations.periods) > 1 and (problem.by_peak or problem.constraints.capped)
-    harder = timed or problem.rules.max_reassigned is not None
+    timed = any(load.capped and len(load.periods) > 1 for load in loads)
+    harder = problem.by_peak or timed or problem.rules.max_reassigned is not None
     sizes = QUICK_IF_HARDER if harder else (QUICK_IF_NEITHER, QUICK_IF_ONE, QUICK_ALWAYS)
     return problem.n <= sizes[min(hindrances, 2)]
