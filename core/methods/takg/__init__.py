@@ -11,7 +11,7 @@ from core.methods.compiling.decorators import warming_up
 from core.methods.compiling.records import NONE
 from core.methods.feasibility.advice import most_servers
 from core.methods.feasibility.proofs import site_conflict
-from core.methods.takg import replanning
+from core.methods.takg import replanning, tuning
 from core.methods.takg.instance import build_instance, period_table
 from core.methods.takg.kernels import warm_up
 from core.methods.takg.population import Individual
@@ -69,12 +69,10 @@ def _within_rules(steps: Steps, stopping: Stopping, show: Show, from_earlier: bo
 def _steady(steps: Steps, use_all_time: bool) -> Individual:
     """The first half of a fresh search, which is not shown, tells how good the plan has to be."""
     problem, run = steps.problem, steps.run
-    stopping = Stopping(run, problem.n, use_all_time, share=0.25)
+    stopping = Stopping(run, problem.n, use_all_time, tuning.FRESH_SHARE)
     with run.within(run.remaining / 2):
         fresh = _within_rules(steps, stopping, lambda *_: run.report("Searching"), problem.constraints.min_kept > 0)
     if not fresh.valid:
         return _best(steps, use_all_time)
     steps.begin_iteration(0)
-    return replanning.steady(
-        steps, Stopping(run, problem.n, use_all_time, share=0.5), fresh, min(0.015, 0.4 * stopping.late_gain)
-    )
+    return replanning.steady(steps, fresh, stopping.late_gain, use_all_time)

@@ -30,22 +30,21 @@ class Individual:
 
 
 def scored(space: Workspace, solution: Solution, strategy: Strategy) -> Individual:
-    score, links, servers = space.evaluate(solution), space.whole.stations["link"], space.whole.servers
-    links = np.sort(links[(links > 0) & (links < space.instance.link_penalty)])
+    instance, score = space.instance, space.evaluate(solution)
+    earlier = instance.stations["earlier_server"]
+    changes = instance.stations["attachment"][(earlier >= 0) & (earlier != solution.host[solution.territory])]
+    valid, spare = score < instance.infeasible_score, int(space.whole.state["spare_leavers"])
+    return Individual(solution, score, valid, _magnitudes(space), strategy, float(changes.sum()), spare)
+
+
+def _magnitudes(space: Workspace) -> Magnitudes:
+    """Those of the plan that was last evaluated."""
+    instance, links, servers = space.instance, space.whole.stations["link"], space.whole.servers
+    links = np.sort(links[(links > 0) & (links < instance.link_penalty)])
     # A few remote stations should not set the temperature for all the others.
     typical = float(np.minimum(links, links[int(0.95 * (len(links) - 1))]).mean()) if len(links) else 1.0
     loads = servers["load"] * servers["size"]["factor"]
-    spreads = (
-        tuning.PEAK_SPREAD * (loads.max(axis=0) - loads.mean(axis=0))
-        if space.instance.even_score
-        else np.ptp(loads, axis=0)
-    )
-    earlier = space.instance.stations["earlier_server"]
-    changes = space.instance.stations["attachment"][
-        (earlier >= 0) & (earlier != solution.host[solution.territory])
-    ].sum()
-    valid, spare = score < space.instance.infeasible_score, int(space.whole.state["spare_leavers"])
-    return Individual(solution, score, valid, Magnitudes(typical, spreads), strategy, float(changes), spare)
+    return Magnitudes(typical, loads.max(axis=0) - (loads.mean(axis=0) if instance.even_score else loads.min(axis=0)))
 
 
 class Population:

@@ -23,8 +23,8 @@ KINDS = [*range(LOADS), QUERIES]  # For each load of a server, its place in `Con
 MAX_CHANGED = 24  # The most territories that one candidate changes.
 
 # `link` is the cost of the link to `server`, in distance units. `next` and `previous` chain a territory's members.
-# `key`, here and in a server, is scratch space, and so is a server's `mark`. `attachment` multiplies the price of leaving
-# `earlier_server`, and `has_left` is kept only under a limit on that.
+# `key`, here and in a server, is scratch space, and so is a server's `mark`.
+# `attachment` multiplies the price of leaving `earlier_server`, and `has_left` is kept only under a limit on that.
 STATION = record(
     "x y z link key attachment", "row earlier_server server next previous best_server", "has_left", load=PER_LOAD
 )

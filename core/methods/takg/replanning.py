@@ -7,14 +7,14 @@ import itertools
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from core.methods.takg import starts, tuning
 from core.methods.takg.population import Individual
 from core.methods.takg.schedule import Magnitudes, Strategy
 from core.methods.takg.search import Show
 from core.methods.takg.steps import Steps
 from core.methods.takg.stopping import Stopping
-
-DEBUG = False
 
 
 class _Lineage:
@@ -31,7 +31,8 @@ class _Lineage:
         """Anneal the starts, and go on from the best."""
         steps, starts = self._steps, [self._at(start, self.price) for start in self.found]
         starts += [steps.perturbed(starts[0])] * (len(starts) % 2)
-        self._take(steps.anneal(*(steps.rough_job(start, tuning.REHEAT, self._sizes) for start in starts)))
+        share = min(1.0, tuning.SETTLING_REHEATS / len(starts))
+        self._take(steps.anneal(*(steps.rough_job(start, tuning.REHEAT, self._sizes, share) for start in starts)))
 
     def advance(self, mate: Individual) -> None:
         """A deployment step and two reheats: one at the price, and one below it, which changes more."""
@@ -43,13 +44,6 @@ class _Lineage:
 
     def _take(self, found: list[Individual]) -> None:
         self.found, self.plan = found, min(self.plan, *found, key=self._priced_score)
-        if DEBUG:
-            print(
-                "  price",
-                round(self.price, 3),
-                [(round(f.score, 5), f.changes, f.spare_leavers) for f in found],
-                round(self.plan.score, 5),
-            )
 
     def _at(self, plan: Individual, price: float) -> Individual:
         return replace(plan, strategy=plan.strategy._replace(leaving_price=price * self._link))
@@ -81,40 +75,45 @@ def within_limit(steps: Steps, stopping: Stopping, show: Show) -> Individual:
     return best
 
 
-def steady(steps: Steps, stopping: Stopping, fresh: Individual, remaining_gain: float) -> Individual:
-    """The plan with the fewest changes found among those that are nearly as good as `fresh`, a valid plan.
+def steady(steps: Steps, fresh: Individual, late_gain: float, use_all_time: bool) -> Individual:
+    """A plan with few changes that is nearly as good as `fresh`, a valid plan from the first half of a search.
 
-    `remaining_gain` is the share by which a full search would be expected to improve on that.
+    `late_gain` is that search's. The more it was still gaining, the less may be lost against it.
     """
-    target = fresh.score + abs(fresh.score) * (tuning.STEADY_LOSS - remaining_gain) + 1e-12
+    allowed = float(np.interp(late_gain, tuning.LATE_GAINS, tuning.STEADY_LOSSES))
+
+    def shortfall(plan: Individual) -> float:
+        return (plan.score - fresh.score) / max(fresh.score, 1e-9) - allowed if plan.valid else math.inf
 
     def rank(plan: Individual) -> tuple[float, float]:
-        return plan.changes if plan.valid and plan.score <= target else math.inf, plan.score
+        """A plan that only just falls short is still better than one that changes everything."""
+        return plan.changes + (max(0.0, shortfall(plan)) / tuning.GRACE) ** 2 * (fresh.changes + 1), plan.score
 
     lineage = _Lineage(steps, fresh, fresh.magnitudes, tuning.FIRST_PRICE)
     best = min(fresh, *lineage.found, key=rank)
-    if DEBUG:
-        print("  target", target, fresh.score, fresh.changes, [f.score for f in lineage.found])
-    if best.changes == 0:
+    if best is not fresh and shortfall(best) <= tuning.START_GRACE:  # A start changes only what it must.
         return best
     lineage.settle()
+    brief, patient = (Stopping(steps.run, steps.problem.n, use_all_time, share) for share in tuning.STEADY_SHARES)
     for iteration in itertools.count():
         best = min(best, *lineage.found, key=rank)
-        steps.show(lineage.plan, stopping.fraction)
-        if steps.run.over or stopping.reached(best):
+        steps.show(lineage.plan, patient.fraction)
+        enough = brief.reached(lineage.plan) and best is not fresh and shortfall(best) <= 0
+        if steps.run.over or patient.reached(lineage.plan) or enough:
             break
-        shortfall = (lineage.plan.score - target) / (abs(target) or 1.0)
         if lineage.plan.valid:
-            lineage.price = _bounded(lineage.price * _price_change(shortfall, iteration))
+            lineage.price = _bounded(lineage.price * _price_change(shortfall(lineage.plan), iteration))
         steps.begin_iteration(iteration)
         lineage.advance(fresh)
     return best
 
 
 def _price_change(shortfall: float, iteration: int) -> float:
+    """Up while the plan is good enough. Otherwise down, and the faster the further it falls short."""
     if shortfall <= 0:
-        return tuning.PRICE_STEP**0.5
-    return 1 / min(tuning.PRICE_STEP**2, (tuning.PRICE_STEP if iteration else 1) * (1 + shortfall / 0.02))
+        return math.sqrt(tuning.PRICE_STEP)
+    fall = 1 + (1 + iteration) * shortfall / tuning.HALVING_SHORTFALL
+    return 1 / min(fall, tuning.PRICE_STEP**2)
 
 
 def _bounded(price: float) -> float:

@@ -12,7 +12,10 @@ from core.model.problem import Problem
 
 
 class Magnitudes(NamedTuple):
-    """The sizes that a schedule is measured in: a typical link, and each load's spread in mean station loads."""
+    """The sizes that a schedule is measured in: a typical link, and each load's spread in mean station loads.
+
+    Under the peak objective an idle server costs nothing, so a spread is then taken from the mean up.
+    """
 
     link: float
     spreads: Floats

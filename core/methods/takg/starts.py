@@ -1,5 +1,7 @@
 """First plans: K-means, partitions of equal load, and an earlier plan. Each is made to keep the rules on sites."""
 
+import math
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -9,6 +11,8 @@ from core.methods.takg.workers import Workspace
 from core.model.arrays import Flags, Floats, Ints
 from core.model.kmeans import kmeans_assignment
 from core.model.problem import Problem
+
+NEARBY = 3  # A new server looks for its members among this many territories' worth of the nearest stations.
 
 
 def from_kmeans(problem: Problem, seed: int) -> Solution:
@@ -49,32 +53,49 @@ def from_earlier_plan(problem: Problem, spare_sites: Ints) -> Solution:
 def near_earlier_plan(problem: Problem, spare_sites: Ints, most: int) -> list[Solution]:
     """The earlier plan, fitted to K and to the rules on sites. If K differs, up to `most` ways of doing that.
 
-    A lower K drops the smallest territories. A higher one adds those of `spare_sites` that shorten the links most.
-    Each further way passes over one more of the first choices.
+    A lower K closes the servers that are least missed. A higher one adds those of `spare_sites` that shorten the links
+    most. Each further way passes over one more of the first choices.
     """
     constraints, earlier = problem.constraints, problem.constraints.earlier_server
-    sizes = np.bincount(earlier[earlier >= 0], minlength=problem.n)
-    hosts = np.flatnonzero((sizes > 0) | constraints.earlier_site)
-    hosts = hosts[np.lexsort((-sizes[hosts], ~constraints.earlier_site[hosts], ~constraints.required[hosts]))]
-    if len(hosts) >= problem.k:
-        ways = min(most, problem.k + 1) if len(hosts) > problem.k else 1
-        choices = [np.delete(hosts, slice(problem.k - way, len(hosts) - way)) for way in range(ways)]
+    hosts = np.union1d(earlier[earlier >= 0], np.flatnonzero(constraints.earlier_site))
+    if (wanted := problem.k - len(hosts)) > 0:
+        hosts = np.concatenate([hosts, np.setdiff1d(np.flatnonzero(constraints.required), hosts)[:wanted]])
+    if (wanted := problem.k - len(hosts)) > 0:
+        sites = np.setdiff1d(spare_sites, hosts)
+        choices = [_extended(problem, hosts, sites, way) for way in range(min(most, len(sites) - wanted + 1))]
     else:
-        required = np.setdiff1d(np.flatnonzero(constraints.required), hosts)[: problem.k - len(hosts)]
-        hosts = np.concatenate([hosts, required])
-        others, wanted = _by_saving(problem, hosts, np.setdiff1d(spare_sites, hosts)), problem.k - len(hosts)
-        ways = min(most, len(others) - wanted + 1) if wanted else 1
-        choices = [np.concatenate([hosts, others[way : way + wanted]]) for way in range(ways)]
+        choices = [_thinned(problem, hosts, way) for way in range(min(most, problem.k + 1) if wanted else 1)]
     return [_with_earlier_members(problem, chosen) for chosen in choices]
 
 
-def _by_saving(problem: Problem, hosts: Ints, sites: Ints) -> Ints:
-    """The sites, in the order of what each saves the stations that are nearest to it, over using one of `hosts`."""
-    if not len(hosts) or not len(sites):
-        return sites
-    points = problem.stations.points
-    (before, _), (after, nearest) = (KDTree(points[rows]).query(points) for rows in (hosts, sites))
-    return sites[np.argsort(-np.bincount(nearest, np.maximum(0, before - after), len(sites)), kind="stable")]
+def _thinned(problem: Problem, hosts: Ints, spared: int) -> Ints:
+    """K of the hosts. A few close at a time, since a server is missed more once its neighbour has gone."""
+    points, constraints = problem.stations.points, problem.constraints
+    while (extra := len(hosts) - problem.k) > 0:
+        lengths, nearest = KDTree(points[hosts]).query(points, k=2)
+        missed = np.bincount(nearest[:, 0], lengths[:, 1] - lengths[:, 0], len(hosts))
+        order = np.lexsort((missed, constraints.allowed[hosts], constraints.required[hosts]))
+        hosts = np.delete(hosts, order[spared : spared + math.ceil(extra / 3)])
+    return hosts
+
+
+def _extended(problem: Problem, hosts: Ints, sites: Ints, passed_over: int) -> Ints:
+    """The hosts, and enough of the sites to make K. Each is the one whose territory would save most distance.
+
+    Where loads count, a territory has the usual number of stations, even if some of them lose by it.
+    """
+    points, size = problem.stations.points, math.ceil(problem.n / problem.k)
+    lengths, near = KDTree(points).query(points[sites], k=range(1, min(problem.n, NEARBY * size) + 1))
+    links = KDTree(points[hosts]).query(points)[0] if len(hosts) else np.full(problem.n, lengths.max())
+    least_saving = -np.inf if any(problem.load_prices) else 0.0
+    chosen: list[int] = []
+    while len(chosen) < passed_over + problem.k - len(hosts):
+        savings = np.maximum(least_saving, -np.partition(lengths - links[near], size - 1)[:, :size]).sum(axis=1)
+        savings[chosen] = -np.inf
+        chosen.append(best := int(savings.argmax()))
+        if len(chosen) > passed_over:
+            links[near[best]] = np.minimum(links[near[best]], lengths[best])
+    return np.concatenate([hosts, sites[chosen[passed_over:]]])
 
 
 def _with_earlier_members(problem: Problem, hosts: Ints) -> Solution:

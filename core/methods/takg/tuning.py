@@ -27,7 +27,6 @@ CANDIDATE = Cooling(16, 4, (0.3, 0.04), {"memory": (0.4, 0.1), "queries": (2.0, 
 DESCENT = CANDIDATE._replace(sweeps=1, steps=1, temperature=(0.01, 0.01))
 # Smoothing and temperature, as shares of the cold end's, in the last stages, which take the loss to the objective.
 SHARPENING = ((0.5, 0.7), (0.25, 0.5), (0.12, 0.3), (0.06, 0.15), (0.02, 0.0))
-PEAK_SPREAD = 1.0
 OVERLOAD_PENALTY = (0.5, 30.0)  # In typical links per mean station load: cheap while hot, so that stations can pass.
 GUIDING_DISTANCE = (0.1, 0.01)  # Distance's least price, relative to the loads'. It guides even with no weight.
 NEAREST_TO_HOST = 5  # A territory trades with the servers nearest its own,
@@ -36,11 +35,20 @@ MAX_UPHILL = 3.0  # In temperatures. A trade that costs more is accepted too sel
 REASSIGNMENT = 0.03  # Of a typical link: the cost of leaving an earlier server, so that no station leaves it for noise.
 
 # Re-planning. The price of leaving an earlier server is in typical links.
-FIRST_PRICE, PRICES, PRICE_STEP = 0.3, (0.003, 100.0), 2.5
-CLOSURE = 1.0
-SPARE_SHARE = 0.1
-REPLANNING_STARTS = 4
-STEADY_LOSS = 0.015
+FIRST_PRICE, PRICE_STEP = 0.2, 2.5  # At this price, about as few stations change as a small cause needs.
+PRICES = (0.003, 100.0)  # From having no effect to forbidding every change that a rule does not force.
+REPLANNING_STARTS = 6  # Ways of adding or dropping servers. Annealing cannot carry one across the map.
+SETTLING_REHEATS = 4  # The most that annealing them all may cost.
+SPARE_SHARE = 0.1  # A limit on reassignments counts as binding once less than this share of it is left.
+CLOSURE = 1.0  # In a steady plan, closing a server counts as reassigning this many mean territories more.
+# A steady plan is judged against half a fresh search, which ends about 1% above a whole one, or less if it has settled.
+# So the more that the second half of that gained, the less may be lost against it.
+LATE_GAINS, STEADY_LOSSES = (0.005, 0.03), (0.014, 0.002)
+GRACE = 0.009  # Losing this much more is as bad as changing as much as the fresh plan does.
+START_GRACE = 0.003  # A plan that changes only what the rules force is taken at once if it loses this much more.
+HALVING_SHORTFALL = 0.015  # Losing this much more halves the price at first, and lowers it faster later.
+# Shares of the default limit on iterations, so that all of it takes no longer than a fresh solve.
+FRESH_SHARE, STEADY_SHARES = 0.25, (0.25, 0.75)  # The last applies while the plan is not good enough.
 
 # Large plans are annealed in blocks of territories, side by side.
 MAX_WHOLE = 320  # The most territories that are annealed as one. Finding neighbours is quadratic in this.
