@@ -20,15 +20,16 @@ class Case(NamedTuple):
     weights: tuple[float, float, float]
     distance_scale_km: float
     best_known: float
+    balance: str = "spread"
 
     @property
     def label(self) -> str:
         weights = ":".join(f"{weight:g}" for weight in self.weights)
-        return f"{Path(self.table).stem}, N={self.rows:,}, K={self.k}, {weights}"
+        return f"{Path(self.table).stem}{' by the hour' * ('hourly' in self.table)}, N={self.rows:,}, K={self.k}, {weights}"
 
     def problem(self) -> core.Problem:
-        stations = load_table(self.table, self.rows)
-        return core.Problem(stations, self.k, core.Weights(*self.weights), distance_scale=self.distance_scale_km)
+        stations, weights = load_table(self.table, self.rows), core.Weights(*self.weights)
+        return core.Problem(stations, self.k, weights, balance=self.balance, distance_scale=self.distance_scale_km)
 
     def gap(self, objective: float) -> float:
         return objective / self.best_known - 1

@@ -1,4 +1,4 @@
-"""The peak objective and periods: gaps to the best-known plans, how plans hold on later counts, and the cost in time."""
+"""The peak objective and periods: gaps to the best-known plans, plans on later counts, and the cost in time."""
 
 import time
 from dataclasses import replace

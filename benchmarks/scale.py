@@ -23,7 +23,7 @@ class Command(NamedTuple):
     messages: str
 
 
-def _solve(folder: Path, *arguments: object, **environment: str) -> Command:
+def run_solve(folder: Path, *arguments: object, **environment: str) -> Command:
     """Run `edgeplace solve` in a process of its own."""
     plan, log, started = folder / "plan.geojson", folder / "log.txt", time.perf_counter()
     command = [sys.executable, "-m", "edgeplace", "solve", *map(str, arguments), "-o", str(plan)]
@@ -45,7 +45,7 @@ def _national_table(folder: Path, copies: int) -> Path:
 
 def _first_run(folder: Path) -> list[dict[str, str]]:
     arguments = (SHARED / "benchmarks" / "los-angeles.csv", "-k", 50)
-    first, later = (_solve(folder, *arguments, NUMBA_CACHE_DIR=str(folder / "cache")) for _ in range(2))
+    first, later = (run_solve(folder, *arguments, NUMBA_CACHE_DIR=str(folder / "cache")) for _ in range(2))
     says = "says" if "Compiling" in first.messages else "does NOT say"
     return [
         figure(
@@ -56,8 +56,8 @@ def _first_run(folder: Path) -> list[dict[str, str]]:
 
 
 def _national(folder: Path, table: Path) -> list[dict[str, str]]:
-    timed = _solve(folder, table, *NATIONAL, "--time-limit", 60)
-    large, small = _solve(folder, table, *NATIONAL), _solve(folder, _national_table(folder, 1), "-k", 111)
+    timed = run_solve(folder, table, *NATIONAL, "--time-limit", 60)
+    large, small = run_solve(folder, table, *NATIONAL), run_solve(folder, _national_table(folder, 1), "-k", 111)
     ratio = large.solve_seconds / small.solve_seconds
     return [
         figure("106,767 stations, K=1,000, 60 s: objective", f"{timed.objective:.3f}", "0.47"),
