@@ -12,6 +12,7 @@ import core
 import sample_data
 from core.cli import main
 from core.methods.takg import tuning
+from sample_data import pems_hours
 from tests.test_public_names import FLAGS
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -33,6 +34,8 @@ def test_the_examples_work(page, tmp_path, monkeypatch, capsys):
     shutil.copy(sample_data.LARGE_STATIONS, "stations.txt")
     shutil.copy(sample_data.LARGE_COUNTS, "counts.csv")
     shutil.copy(sample_data.SMALL_STATIONS, "small.csv")
+    if "hours.txt.gz" in text_of(page):
+        pems_hours.write(Path("hours.txt.gz"))
     monkeypatch.setattr(tuning, "MOST_PATIENCE", tuning.PATIENCE)  # The sweeps make dozens of small plans.
     names = {}
     for language, attributes, body in BLOCK.findall(text_of(page)):

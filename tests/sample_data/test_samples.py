@@ -1,6 +1,8 @@
 import pandas as pd
+import pytest
 
-from sample_data import HOURLY_COUNTS, LARGE_COUNTS, LARGE_STATIONS, SMALL_STATIONS
+import core
+from sample_data import HOURLY_COUNTS, LARGE_COUNTS, LARGE_STATIONS, SMALL_STATIONS, pems_hours
 from sample_data.generate import generate
 
 
@@ -23,3 +25,17 @@ def test_the_small_sample_has_30_labelled_stations():
     stations = pd.read_csv(SMALL_STATIONS)
     assert len(stations) == 30
     assert stations.name.str.contains("generated").all()
+
+
+def test_the_hourly_sample_has_offices_that_peak_in_the_morning_and_homes_that_peak_in_the_evening():
+    hours = pd.read_csv(HOURLY_COUNTS, index_col="ID")
+    assert list(hours.index) == list(pd.read_csv(LARGE_COUNTS).ID)
+    peaks = hours.idxmax(axis=1)
+    assert peaks.between("h09", "h11").mean() > 0.2
+    assert peaks.between("h19", "h21").mean() > 0.4
+
+
+def test_the_pems_hour_file_reads_back_as_the_hourly_sample(tmp_path):
+    pems_hours.write(tmp_path / "hours.txt.gz")
+    stations = core.read_stations(LARGE_STATIONS, queries=tmp_path / "hours.txt.gz", period="hour")
+    assert stations.queries_by_period == pytest.approx(pd.read_csv(HOURLY_COUNTS, index_col="ID").to_numpy(), 0.2)
