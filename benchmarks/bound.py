@@ -1,9 +1,9 @@
-"""The lower bound that 30 s give for a TAKG plan: on three tables, and for the peak objective on four hourly ones."""
+"""The lower bound that 30 s give for a TAKG plan: on three tables, and for the peak objective on the hourly ones."""
 
 import time
 
 import core
-from benchmarks.common import cases, load_table, print_table
+from benchmarks.common import cases, peak_cases, print_table
 
 # By table, rows and K, with equal weights.
 TARGETS = {
@@ -11,13 +11,6 @@ TARGETS = {
     ("bay-area.csv", 2462, 50): "≥ 0.47",
     ("california.csv", 11863, 200): "",
 }
-# The table, K, the weight on queries, and the distance scale in km.
-PEAK_CASES = (
-    ("seoul", 20, 3, 4.97),
-    ("sacramento", 20, 3, 3.8),
-    ("bay-area", 50, 3, 3.0),
-    ("california", 200, 1, 4.19),
-)
 
 
 def main() -> None:
@@ -26,9 +19,8 @@ def main() -> None:
         target = TARGETS.get((case.table, case.rows, case.k))
         if target is not None and len(set(case.weights)) == 1:
             rows.append(bounded(case.label, case.problem(), target))
-    for name, k, weight, scale in PEAK_CASES:
-        problem = core.Problem(load_table(f"hourly/{name}.csv"), k, core.Weights(1, weight, 1), distance_scale=scale)
-        rows.append(bounded(f"{name} by the hour, peak, N={problem.n:,}, K={k}, 1:{weight}:1", problem))
+    hourly = {case.table: case for case in peak_cases() if case.problem().stations.periods and case.weights[0]}
+    rows += [bounded(f"{case.label}, peak", case.problem()) for case in hourly.values()]
     print_table(rows)
 
 

@@ -25,7 +25,8 @@ class Case(NamedTuple):
     @property
     def label(self) -> str:
         weights = ":".join(f"{weight:g}" for weight in self.weights)
-        return f"{Path(self.table).stem}{' by the hour' * ('hourly' in self.table)}, N={self.rows:,}, K={self.k}, {weights}"
+        name = Path(self.table).stem + (" by the hour" if self.table.startswith("hourly/") else "")
+        return f"{name}, N={self.rows:,}, K={self.k}, {weights}"
 
     def problem(self) -> core.Problem:
         stations, weights = load_table(self.table, self.rows), core.Weights(*self.weights)
@@ -38,6 +39,13 @@ class Case(NamedTuple):
 def cases(file: str = "cases.csv") -> list[Case]:
     rows = pd.read_csv(SHARED / "benchmarks" / file).itertuples(index=False)
     return [Case(table, n, k, (m, q, d), scale, best) for table, n, k, m, q, d, scale, best in rows]
+
+
+def peak_cases() -> list[Case]:
+    rows = pd.read_csv(SHARED / "benchmarks" / "peak_cases.csv").itertuples(index=False)
+    return [
+        Case(name, len(load_table(name)), k, (m, q, d), scale, best, "peak") for name, k, m, q, d, scale, best in rows
+    ]
 
 
 def main_cases() -> list[Case]:

@@ -6,22 +6,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-import pandas as pd
 
 import core
-from benchmarks.common import SHARED, Case, figure, load_table, percent, print_table
+from benchmarks.common import SHARED, Case, figure, load_table, peak_cases, percent, print_table
 from benchmarks.scale import run_solve
 
 SEEDS = (0, 1, 2)
 # The table, K, and the targets for the busiest server-hour and the mean distance.
 LATER = (("bay-area", 50, "12%, 3.7 km"), ("sacramento", 20, "11%, 5.9 km"), ("seoul", 20, "10%, 7.1 km"))
-
-
-def peak_cases() -> list[Case]:
-    rows = pd.read_csv(SHARED / "benchmarks" / "peak_cases.csv").itertuples(index=False)
-    return [
-        Case(name, len(load_table(name)), k, (m, q, d), scale, best, "peak") for name, k, m, q, d, scale, best in rows
-    ]
 
 
 def _gaps(cases: list[Case]) -> None:
