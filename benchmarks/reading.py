@@ -1,4 +1,4 @@
-"""Time and memory to read large generated station and count files, and to refuse one that is too large."""
+"""Time and memory to read large generated files, summed and by the hour, and to refuse one that is too large."""
 
 import gzip
 import multiprocessing
@@ -36,6 +36,18 @@ def main() -> None:
             "An archive that unpacks to 1,000 MB": (_write_overpacked(folder / "packed.gz"), "refused quickly"),
         }
         print_table([_count_row(label, district, path, target) for label, (path, target) in files.items()])
+        timed = {
+            "The month of PeMS hours": folder / "hours.txt.gz",
+            f"A log of {COUNT_ROWS:,} rows": _write_log(folder / "log.csv"),
+            "A month of 5-minute rows, with a column for each station": _write_wide(folder / "wide.csv"),
+        }
+        print_table(
+            [
+                _count_row(f"{label}, by {period}", district, path, "under 1,000 MB", period)
+                for label, path in timed.items()
+                for period in ("hour", "hour-of-week")
+            ]
+        )
 
 
 def _station_row(path: Path, n: int) -> dict[str, object]:
@@ -52,8 +64,8 @@ def _station_row(path: Path, n: int) -> dict[str, object]:
     }
 
 
-def _count_row(label: str, stations: Path, counts: Path, target: str) -> dict[str, object]:
-    seconds, peak_mb, outcome = _measured(partial(core.read_stations, stations, queries=counts))
+def _count_row(label: str, stations: Path, counts: Path, target: str, period: str | None = None) -> dict[str, object]:
+    seconds, peak_mb, outcome = _measured(partial(core.read_stations, stations, queries=counts, period=period))
     return {
         "Counts": label,
         "Seconds": f"{seconds:.2f}",
@@ -112,6 +124,25 @@ def _write_month(path: Path) -> Path:
     with gzip.open(path, "wt", compresslevel=1) as stream:
         for hour in range(HOURS_IN_A_MONTH):
             stream.write(rows.replace("@", f"01/{hour // 24 + 1:02}/2022 {hour % 24:02}:00:00"))
+    return path
+
+
+def _write_log(path: Path) -> Path:
+    rng = np.random.default_rng(3)
+    seconds = np.sort(rng.integers(0, HOURS_IN_A_MONTH * 3600, COUNT_ROWS))
+    times = np.datetime64("2022-01-01") + seconds.astype("timedelta64[s]")
+    stations = 400_000 + rng.integers(0, DISTRICT_STATIONS, COUNT_ROWS)
+    pd.DataFrame({"time": times, "station_id": stations}).to_csv(path, index=False)
+    return path
+
+
+def _write_wide(path: Path) -> Path:
+    counts = np.random.default_rng(4).integers(0, 600, (12, DISTRICT_STATIONS)).tolist()
+    rows = [",".join(map(str, row)) for row in counts]
+    with path.open("w") as stream:
+        stream.write(",".join(["time", *(str(400_000 + row) for row in range(DISTRICT_STATIONS))]) + "\n")
+        for place, time_ in enumerate(pd.date_range("2022-01-01", periods=12 * HOURS_IN_A_MONTH, freq="5min")):
+            stream.write(f"{time_},{rows[place % 12]}\n")
     return path
 
 

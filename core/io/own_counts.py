@@ -14,7 +14,8 @@ from core.io.formats.table import GEOMETRY_X, GEOMETRY_Y, Table
 from core.io.reading_report import Reading
 from core.io.shapes.long_form import Shape, long_form, without_totals
 from core.io.shapes.recognition import find_shape, has_period_columns, times_of
-from core.io.times.time_columns import TimeColumns, given_columns, is_time_name
+from core.io.times.time_columns import TimeColumns, given_columns
+from core.io.times.time_names import is_called, is_time_name
 from core.io.totals_and_repeats import repeats, unnumbered_repeats
 from core.model.arrays import Flags
 from core.wording import count, first_few
@@ -41,10 +42,16 @@ def own_shape(table: Table, chosen: Mapping[str, str], period: str | None, has_c
     free = [column for column in table.columns if column not in taken]
     # Beside a station, a date is as likely to say when it was built.
     times = times_of(table, [column for column in free if is_time_name(column)], chosen, period)
+    if period and not times.every and _repeat_often(table, mapping):
+        times = times_of(table, [column for column in free if not is_called("upkeep", column)], chosen, period)
     shape = find_shape(table, free, times, chosen, period, find_count)
     if "queries" in (found := shape.roles()):
         mapping["queries"] = found["queries"]
     return shape
+
+
+def _repeat_often(table: Table, mapping: Mapping[str, str]) -> bool:
+    return bool(3 * (table.text(mapping["latitude"]) + table.text(mapping["longitude"])).duplicated().mean() > 1)
 
 
 class OwnCounts:

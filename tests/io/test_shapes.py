@@ -165,3 +165,14 @@ def test_a_station_with_hour_columns_is_kept_once_unless_its_rows_differ():
     twice = "id,lat,lon,h07,h08\nA,1.5,2.5,1,2\nA,1.5,2.5,1,2\n"
     assert hourly(stations=twice) == {"07": 1, "08": 2}
     assert says(refusal(twice[:-2] + "3\n", period="hour"), "conflicting", '"h08"')
+
+
+@pytest.mark.parametrize("name", ["data", "requests_hour", "to", "queries 24h"])
+@pytest.mark.parametrize("count", [7, 730, 45_000])
+def test_counts_are_not_taken_for_times(name, count):
+    stations = read(THREE, f"id,{name}\nA,{count}\n")
+    assert stations.queries[0] == count and offers(stations) == []
+
+
+def test_a_number_beside_a_time_is_not_the_hour():
+    assert hourly("id,date,interval,time,count\nA,2024-03-01,15,07:15,5\n") == {"07": 5}

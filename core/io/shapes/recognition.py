@@ -12,7 +12,8 @@ from core.io.columns.usual_names import is_usual, ranked, words
 from core.io.formats.table import Table
 from core.io.shapes.long_form import Shape
 from core.io.times.hour_names import HourColumn, hour_families
-from core.io.times.time_columns import UNREADABLE_TIME, TimeColumns, find_times, given_columns, is_called, labels_of
+from core.io.times.time_columns import UNREADABLE_TIME, TimeColumns, find_times, given_columns, labels_of
+from core.io.times.time_names import is_called
 from core.io.totals_and_repeats import TOTAL
 from core.model.stations import PERIOD_PREFIX
 from core.wording import count, first_few
@@ -50,7 +51,7 @@ def find_shape(
         raise no_times(table, free, times, period)
     labelled = _prefixed(free) if "queries" in free and len(_prefixed(free)) > 1 else []
     column = find_count([name for name in free if name not in labelled], times, False)
-    offer = "each" if labelled or _label_column(table, free) else ""
+    offer = "each" if labelled or chosen.get("period") or _label_column(table, free) else ""
     return Shape((column,) if column else (), times=times, offer=offer_for(times, is_log=not column) or offer)
 
 
@@ -73,7 +74,9 @@ def is_timetable(table: Table, ids: pd.Series, times: TimeColumns) -> bool:
     # An hour may come twice, when clocks go back.
     is_once = pairs.duplicated().mean() < 0.1
     return bool(
-        is_once and 2 * rows > pairs["id"].nunique() * when.nunique() and (times.clock or when.duplicated().any())
+        is_once
+        and 2 * rows > pairs["id"].nunique() * when.nunique()
+        and (when.duplicated().any() or (times.clock and rows >= 12))
     )
 
 

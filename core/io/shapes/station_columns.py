@@ -1,8 +1,10 @@
 """Counts with a row for each time and a column for each station."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -51,12 +53,20 @@ def _headings(table: Table, index: IdIndex, by_name: bool) -> dict[str, int]:
     """The station of each column that names one."""
     columns = table.columns
     rows = index.rows(pd.Series(columns, dtype=TEXT))
-    bare = [_SUFFIX.sub("", column) for column in columns]
+    bare = [_bare(column) for column in columns]
     if bare != columns:
         rows = np.where(rows == UNKNOWN, index.rows(pd.Series(bare, dtype=TEXT)), rows)
     if (rows == UNKNOWN).all() and by_name and len(columns) > 2:
         rows = index.rows_by_name(columns)
     return {column: row for column, row in zip(columns, rows.tolist(), strict=True) if row != UNKNOWN}
+
+
+def _bare(heading: str) -> str:
+    """Without a suffix, and with a number that a spreadsheet restyled in plain digits."""
+    plain = _SUFFIX.sub("", unicodedata.normalize("NFKC", heading))
+    if number := re.fullmatch(r"\d\.(\d+)[eE]\+?(\d\d?)", plain):
+        return f"{Decimal(plain):.0f}" if len(number[1]) >= int(number[2]) else plain  # Else digits were lost.
+    return plain
 
 
 def _has_ids(table: Table, index: IdIndex, others: list[str], first: str) -> bool:

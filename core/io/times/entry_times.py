@@ -9,7 +9,8 @@ from core.io.shapes.long_form import Entries, Shape
 from core.io.times.date_order import DateOrder
 from core.io.times.spellings import EXTRA_HOUR, Day
 from core.io.times.stamps import UNIX_UNITS
-from core.io.times.time_columns import UNREADABLE_TIME, Times, is_called
+from core.io.times.time_columns import UNREADABLE_TIME, Times
+from core.io.times.time_names import is_called
 from core.model.arrays import Flags, Floats, Ints
 from core.wording import first_few, number
 

@@ -121,6 +121,8 @@ class HourMeans:
         for day, written in file.by_day().items():
             rows = {hour - shift: total for hour, total in written.items()}
             covered |= {Hour(day, hour): _WHOLE for hour in range(24) if hour != skipped(day, rows)}
+            if 24 in rows and self.by_week:
+                covered[Hour(day.next(), 0)] = _WHOLE
             passes = {hour: offsets[day, hour] for hour in rows}
             twice = [hour for hour in rows if len(passes[hour]) > 1]
             if len(twice) == 1 and twice[0] in NIGHT and np.ptp(passes[twice[0]]) == 60:

@@ -54,6 +54,10 @@ class Day(NamedTuple):
     weekday: int = -1
     name: str = ""  # Tells apart days that have no date, such as day 1 and day 2.
 
+    def next(self) -> "Day":
+        weekday = self.weekday if self.weekday < 0 else (self.weekday + 1) % 7
+        return Day(tuple(ordinal and ordinal + 1 for ordinal in self.ordinals), weekday, self.name)
+
     def weekdays(self) -> tuple[int, ...]:
         """Under each order, from 0 for Monday; -1 where it is unknown."""
         return tuple((ordinal - 1) % 7 if ordinal else self.weekday for ordinal in self.ordinals)

@@ -9,46 +9,17 @@ import numpy as np
 import pandas as pd
 
 from core.io.columns.roles import given_column, named
-from core.io.columns.usual_names import ranked, words
+from core.io.columns.usual_names import ranked
 from core.io.formats import pems
 from core.io.formats.cells import as_ids, as_label, cell_text
 from core.io.formats.table import SAMPLE_ROWS, Table
 from core.io.times.spellings import MINUTES_A_DAY, Day, is_moment, read_day
-from core.io.times.stamps import MISSING, UNREADABLE, Stamps, number_form, read_stamps
+from core.io.times.stamps import MISSING, UNIX_UNITS, UNREADABLE, Stamps, number_form, read_stamps
+from core.io.times.time_names import PARTS, is_called
 from core.model.arrays import Flags, Ints
 
-_HOUR = "hours?|hr|hh|h|hod|he|hora|heure|stunde|uur|ora|godzina|час|小时|時|시간대?"
-_TIME = (
-    "time|timestamp|ts|datetime|epoch|zeit|uhrzeit|zeitstempel|tijd|horario|время|时间|時刻|interval|period|slot|when"
-)
-_DATE = "date|dt|datum|fecha|data|дата|日期|日付|날짜|일자|yyyymmdd|yymmdd"
-_DETAIL = "local|utc|gmt|unix|ms|of|the|day|start|started|starting|begin|beginning|from|end|ending|and|at|count|event"
-_NAMES = {
-    "year": "year|yr|yyyy|jahr|ano|annee|anno|年",
-    "month": "month|mo|mm|monat|mes|mois|mese|月",
-    "day": "day|dd|mdate|day of (?:the )?month|tag|dia|jour|giorno|日",
-    "weekday": "weekday|day of (?:the )?week|dow|day name|day type|wochentag",
-    "minute": "minutes?|min|minuto",
-    # A name that says nothing but "time".
-    "plain": f"(?:(?:{_DETAIL}|request|query|log) ?){{0,3}}(?:(?:{_HOUR}|{_TIME}|{_DATE}) ?){{1,3}}"
-    f"(?:(?:{_DETAIL}) ?){{0,4}}|start|begin",
-    "timely": f"(?:.* )?(?:{_HOUR}|{_TIME}|{_DATE}|start|begin|from|von|inicio|debut)(?: .*)?",
-    "end": "(?:.* )?(?:end|ended|ending|endtime|stop|stoptime|to|until|bis|ende|fin|he)(?: .*)?",
-    "ending": "he|(?:hour|hr) ?end(?:ing)?|end(?:ing)? hour",
-    "other": "(?:.* )?(?:duration|elapsed|response|travel|dwell|wait|latency|zone|offset|peak|opening|per|mac)(?: .*)?",
-    "upkeep": "(?:.* )?(?:updated?|modified|edited|installed|install|last|imported|exported)(?: .*)?",
-}
 _FIRST_CELLS = 8
 UNREADABLE_TIME = "is not a date or a time that can be read. Write it as 2024-03-01, 07:30 or both, or remove the row."
-
-
-def is_called(kind: str, column: str) -> bool:
-    return re.fullmatch(_NAMES[kind], words(re.sub(r"(?<=\w) ?\(.*?\)", "", column[:100]))) is not None
-
-
-def is_time_name(column: str) -> bool:
-    """Whether a name says that its column holds times, or a part of them, and says nothing else."""
-    return any(is_called(kind, column) for kind in ("plain", "year", "month", "day", "weekday", "minute"))
 
 
 class Times(NamedTuple):
@@ -134,14 +105,20 @@ def find_times(table: Table, free: Sequence[str], chosen: str | None) -> TimeCol
     given = given_columns(table, chosen) if chosen else []
     free = [column for column in free if column not in given][:SAMPLE_ROWS]
     rows = np.unique(np.linspace(0, len(table.frame) - 1, SAMPLE_ROWS).astype(np.int64))
-    forms, found = {}, {}
+    forms, found, numbered = {}, {}, set()
     for column in [*given, *sorted((name for name in free if _may_be_times(table, name)), key=_unlikeliness)]:
         cells = table.frame[column].iloc[rows]
         form = number_form(cells)
+        if cells.dtype.kind != "M" and as_label(cells).str.fullmatch(r"\d*(?:[.,]0)?" if not form else ".*").all():
+            if column not in given and not _may_be_numbered(table, column, form):
+                continue
+            numbered |= set() if form else {column}
         stamps = read_stamps(cells, form)
         read = (~stamps.unreadable & ((stamps.day >= 0) | (stamps.minute >= 0))).sum()
-        if column in given or (read and 2 * read >= stamps.unreadable.sum() + read):
+        if column in given or read >= max(1, stamps.unreadable.sum()):
             forms[column], found[column] = form, stamps
+    # Beside a time that is spelled out, a number says less, or is something else.
+    found = dict(sorted(found.items(), key=lambda item: (item[0] not in given, item[0] in numbered)))
     times = _arranged(found, given, free)
     daily = times.daily or (times.all_midnight and pems.interval(table.columns) == "day")
     times = replace(times, forms=forms, length=_length(times, found), daily=daily)
@@ -159,20 +136,29 @@ def given_columns(table: Table, chosen: str) -> list[str]:
 
 
 def _may_be_times(table: Table, column: str) -> bool:
-    if is_called("other", column):
+    if is_called("other", column) or any(ranked(kind, [column]) for kind in ("queries", "flow")):
         return False
     if any(is_called(kind, column) for kind in ("plain", "weekday")):
         return True
     cells = [cell_text(cell).strip() for cell in table.frame[column].array[:_FIRST_CELLS]]
-    if is_called("timely", column) or is_called("end", column) or is_called("day", column):
-        return any(not re.fullmatch(r"\d?[.,]?\d*", cell) for cell in cells) or not is_called("day", column)
+    if is_called("timely", column) or is_called("end", column):
+        return True
+    if is_called("day", column):  # A day of the month is one of the parts.
+        return any(len(cell) > 2 and not re.fullmatch(r"\d\d?[.,]0", cell) for cell in cells)
     is_unix = not table.has_header and all(re.fullmatch(r"1\d{9}(?:\d{3}|\.\d+)?", cell) for cell in cells)
     return is_unix or any(map(is_moment, cells))
 
 
+def _may_be_numbered(table: Table, column: str, form: str) -> bool:
+    if not table.has_header:
+        return form in UNIX_UNITS
+    return is_called("clock", column) or is_called("date", column) or is_called("day", column)
+
+
 def _unlikeliness(column: str) -> tuple[bool, ...]:
     is_end = is_called("end", column) and not is_called("ending", column)
-    return is_called("upkeep", column), is_end, not is_called("plain", column), not is_called("timely", column)
+    unnamed = (not is_called("plain", column), not is_called("timely", column), is_called("loose", column))
+    return is_called("upkeep", column), is_end, *unnamed
 
 
 def _arranged(found: dict[str, Stamps], given: Sequence[str], free: Sequence[str]) -> TimeColumns:
@@ -185,14 +171,14 @@ def _arranged(found: dict[str, Stamps], given: Sequence[str], free: Sequence[str
     starts = [name for name in telling if name in given or not any(_unlikeliness(name)[:2])]
     clock = next(iter(starts or [name for name in clocks if name in dates] or clocks), "")
     date = clock if clock in dates else next(iter(dates), "")
-    called = {kind: next((name for name in (*given, *free) if is_called(kind, name)), "") for kind in list(_NAMES)[:5]}
+    called = {kind: next((name for name in (*given, *free) if is_called(kind, name)), "") for kind in PARTS}
     parts = tuple(filter(None, (called[kind] for kind in ("year", "month", "day") if called[kind] not in dates)))
     if date and any(any(day.ordinals) for day in found[date].days):
         parts = ()
     elif len(parts) == 3:
         date = ""
     else:
-        others = [name for name in free if re.fullmatch(f"{_DATE}|week", words(name))]
+        others = [name for name in free if is_called("date", name) and not ranked("queries", [name])]
         parts = tuple(
             dict.fromkeys(name for name in (*parts, called["weekday"], *others) if name not in ("", clock, date))
         )
@@ -208,7 +194,7 @@ def _is_clock(column: str, stamps: Stamps, given: Sequence[str]) -> bool:
     """Small numbers are hours only under a name that says so."""
     if column in given or (stamps.day >= 0).any() or (stamps.minute[stamps.minute > 0] % 60).any():
         return True
-    return not re.fullmatch(f"{_DATE}|{_NAMES['day']}|{_NAMES['weekday']}", words(column))
+    return is_called("clock", column) or not any(is_called(kind, column) for kind in ("date", "day", "weekday"))
 
 
 def _length(times: TimeColumns, found: dict[str, Stamps]) -> float:
