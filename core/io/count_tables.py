@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from core.errors import Advice, InputError, Remedy
+from core.io.columns.amounts import ambiguity_notice
 from core.io.columns.roles import (
     check_calculated,
     count_column,
@@ -22,11 +23,11 @@ from core.io.demand import Periods, Queries, demand_for
 from core.io.filters import MAX_CHOICES, matching, nothing_left, unusable_filter, values_in
 from core.io.formats.cells import as_label
 from core.io.formats.detection import Source, best_part, parts_of
-from core.io.formats.numbers import evident_mark, marked_cells
+from core.io.formats.numbers import ambiguous_cells, evident_mark, marked_cells
 from core.io.formats.table import SAMPLE_ROWS, Hints, Part, Table, empty_file
 from core.io.id_index import IdIndex
 from core.io.reading_report import ColumnError, Reading
-from core.io.shapes.long_form import Entries, Shape, counts_of, first_ambiguity, long_form, without_totals
+from core.io.shapes.long_form import Entries, Shape, long_form, without_totals
 from core.io.shapes.recognition import find_shape, has_period_columns, is_timetable, times_of
 from core.io.shapes.station_columns import station_columns
 from core.io.times.time_columns import TimeColumns
@@ -112,6 +113,12 @@ class CountReader:
 
     def _entries(self, chunks: Iterable[Table], shape: Shape, id_column: str) -> Iterator[Entries]:
         mark = None
+
+        def mark_of(table: Table, cells: pd.Series) -> str:
+            nonlocal mark
+            mark = mark or self._mark(table, shape.counts, cells)
+            return mark or "."
+
         for table in chunks:
             table, rows = self._filtered(table), np.zeros(0, dtype=np.int64)
             if shape.stations or self.period:
@@ -122,10 +129,8 @@ class CountReader:
                 self._note_unknown(table.frame[id_column], rows == UNKNOWN)
                 if shape.counts or not self.period:  # In a log, any row shows that its date is covered.
                     table, rows = table.only(rows >= 0), rows[rows >= 0]
-            if shape.counts:
-                mark = mark or self._mark(table, shape.counts)
             self._summed_rows += len(rows) * (len(shape.counts) == 1 and not self.period)
-            yield from long_form(table, shape, rows, mark or ".")
+            yield from long_form(table, shape, rows, mark_of)
 
     def _id_column(self, table: Table) -> str:
         """The column that matches the stations best, among those that are named as IDs if any of them matches."""
@@ -193,16 +198,16 @@ class CountReader:
                 self._unmet.pop(name, None)
         return table
 
-    def _mark(self, table: Table, columns: tuple[str, ...]) -> str | None:
+    def _mark(self, table: Table, columns: tuple[str, ...], counts: pd.Series) -> str | None:
         """The mark that the counts prove, or else the one that goes with the separator or with the stations."""
-        cells = marked_cells(counts_of(table, columns))
+        cells = marked_cells(counts)
         if not len(cells):
             return None
         evident = evident_mark([cells])
         likely = {",": ".", ";": ","}.get(table.separator, self.mark) if "." in cells.iloc[0] else self.mark
         mark = evident or likely
-        if evident != self.mark and (notice := first_ambiguity(table, columns, mark)):
-            self.reading.notices.append(notice)
+        if evident != self.mark and len(ambiguous_cells(cells)):
+            self.reading.notices.append(next(filter(None, (ambiguity_notice(table, one, mark) for one in columns))))
         return mark
 
     def _note_unknown(self, cells: pd.Series, unknown: Flags) -> None:

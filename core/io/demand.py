@@ -57,8 +57,10 @@ class Demand:
 
     def _counted(self, entries: Entries) -> Entries:
         station, values = entries.flat()
-        self.rows += np.bincount(station[station >= 0], minlength=self.n)
-        self.filled[station[(station >= 0) & ~np.isnan(values)]] = True
+        if station.min() < 0:
+            station, values = station[station >= 0], values[station >= 0]
+        self.rows += np.bincount(station, minlength=self.n)
+        self.filled[station[~np.isnan(values)]] = True
         return entries
 
     def _add(self, first: Table, shape: Shape, batches: Iterable[Entries]) -> None:

@@ -1,6 +1,7 @@
 """Finding the station that a cell or a heading of another file means."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -35,11 +36,15 @@ class IdIndex:
         """By whichever column of the stations has most of these names, each once."""
         wanted = [" ".join(name.lower().split()) for name in names]
         best = np.full(len(names), UNKNOWN)
-        for column in self._cells.columns[:_NAMING_COLUMNS]:
-            if not holds_numbers(self._cells[column]):
-                text = as_text(self._cells[column]).str.lower().reset_index(drop=True)
-                found = text[text.isin(wanted) & text.str.contains(r"[^\d.,-]")].drop_duplicates(keep=False)
-                if len(found) > max(1, (best != UNKNOWN).sum()):
-                    row_of = dict(zip(found.tolist(), found.index, strict=True))
-                    best = np.array([row_of.get(name, UNKNOWN) for name in wanted])
+        for names_of_all in self._names:
+            found = names_of_all[names_of_all.isin(wanted)]
+            found = found[found.str.contains(r"[^\d.,-]")].drop_duplicates(keep=False)
+            if len(found) > max(1, (best != UNKNOWN).sum()):
+                row_of = dict(zip(found.tolist(), found.index, strict=True))
+                best = np.array([row_of.get(name, UNKNOWN) for name in wanted])
         return best
+
+    @cached_property
+    def _names(self) -> list[pd.Series]:
+        columns = (self._cells[column] for column in self._cells.columns[:_NAMING_COLUMNS])
+        return [as_text(cells).str.lower().reset_index(drop=True) for cells in columns if not holds_numbers(cells)]

@@ -92,7 +92,7 @@ class OwnCounts:
             table = without_totals(table, shape, notices)
         demand = demand_for(values["id"].tolist(), self.periods, notices)
         station = pd.Index(values["id"]).get_indexer(self._ids[table.frame.index])
-        demand.add_file(table, shape, long_form(table, shape, station, mark))
+        demand.add_file(table, shape, long_form(table, shape, station, lambda *_: mark))
         if (none := np.flatnonzero(~demand.filled)).size:
             empty = first_few([demand.ids[row] for row in none.tolist()])
             notices.append(f"{table.name} has only empty counts for {count(len(none), 'station')}, given 0: {empty}.")

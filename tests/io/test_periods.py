@@ -275,3 +275,15 @@ def test_a_workbook_may_have_hours_and_stations_as_numbers_in_its_header():
     by_station = xlsx(data=[["hour", 400001, 400002], *([hour, 100 + hour, 1] for hour in range(24))])
     for counts in (by_hour, by_station):
         assert hourly(counts, stations=NUMBERED) == {f"{hour:02}": 100 + hour for hour in range(24)}
+
+
+@pytest.mark.parametrize("labels", ["2023,2024", "2024-03-01,2024-03-02", "am,pm", "weekday,weekend", "day,night"])
+def test_columns_of_counts_keep_their_headings_as_labels(labels):
+    expected = dict(zip(labels.split(","), (5, 6), strict=True))
+    long = table("id,period,vehicles", [(name, *pair) for name in "AB" for pair in expected.items()])
+    assert hourly(f"id,{labels}\nA,5,6\nB,1,2\n", period="each") == hourly(long, period="each") == expected
+
+
+@pytest.mark.parametrize("row", ["someday,7", "2024-01-01,late"])
+def test_a_bad_date_or_hour_beside_a_good_one_is_refused(row):
+    assert "row 3" in refusal(THREE, f"id,date,hour,count\nA,2024-01-01,7,5\nA,{row},5\nB,{row},5\n", period="hour")

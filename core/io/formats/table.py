@@ -17,7 +17,7 @@ from core.io import limits
 from core.io.columns.usual_names import known_names, ranked
 from core.io.formats.cells import UNCALCULATED, as_text, cell_text, is_blank
 from core.io.times.hour_names import hour_families
-from core.io.times.spellings import is_moment
+from core.io.times.spellings import is_moment, read_day
 from core.model.arrays import Flags
 from core.wording import count, first_few
 
@@ -131,19 +131,21 @@ def find_layout(sample: Sequence[Sequence[str]], hints: Hints) -> Layout:
 
 
 def _numbered_header(rows: Sequence[Sequence[str]], usual_width: int, hints: Hints) -> int | None:
-    """The place of a header that would pass for data, since its headings are hours or the IDs of stations."""
+    """The place of a header that would pass for data, since its headings are periods or the IDs of stations."""
     for place, (row, below) in enumerate(itertools.pairwise(rows[:_TITLE_ROWS])):
         if 2 * len(row) > usual_width and any(map(looks_like_data, row)):
-            if _has_hour_headings(row, below, hints) or _has_station_headings(row, below, hints):
+            if _has_period_headings(row, below, hints) or _has_station_headings(row, below, hints):
                 return place
             if len(row) >= usual_width:
                 break
     return None
 
 
-def _has_hour_headings(row: Sequence[str], below: Sequence[str], hints: Hints) -> bool:
+def _has_period_headings(row: Sequence[str], below: Sequence[str], hints: Hints) -> bool:
     leading = list(itertools.takewhile(lambda cell: not looks_like_data(cell), row))
     numbers = [cell for cell in row[len(leading) :] if looks_like_data(cell)]
+    if len(numbers) > 1 and ranked("id", leading) and not ranked("id", below) and _are_years_or_dates(numbers):
+        return True
     if len(numbers) < 2 or not (hours := hour_families(numbers, asked=True)) or len(hours[0]) < len(set(numbers)):
         return False
     steps = np.diff([hour.clock.minute for hour in hours[0]])
@@ -151,6 +153,12 @@ def _has_hour_headings(row: Sequence[str], below: Sequence[str], hints: Hints) -
         return bool(np.mean(steps == steps[0]) > 0.8 and steps[0] > 0)
     is_named = known_names(leading, hints.names) > 1 or _names_stations(leading, hints)
     return bool(is_named and (steps > 0).all() and known_names(below, hints.names) < known_names(leading, hints.names))
+
+
+def _are_years_or_dates(cells: Sequence[str]) -> bool:
+    return all(map(read_day, cells)) or (
+        all(re.fullmatch(r"(?:19|20)\d\d", cell) for cell in cells) and list(cells) == sorted(set(cells))
+    )
 
 
 def _has_station_headings(row: Sequence[str], below: Sequence[str], hints: Hints) -> bool:

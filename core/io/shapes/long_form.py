@@ -1,6 +1,6 @@
 """Any shape of table as one long form: an entry for each count, with its station and its row and column."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -9,14 +9,15 @@ import pandas as pd
 import pyarrow as pa
 
 from core.errors import InputError
-from core.io.columns.amounts import ambiguity_notice, read_amounts
+from core.io.columns.amounts import read_amounts
 from core.io.formats.cells import TEXT, flags, holds_numbers, is_blank
-from core.io.formats.numbers import ambiguous_cells
 from core.io.formats.table import Table
 from core.io.times.hour_names import HourColumn
 from core.io.times.time_columns import TimeColumns
 from core.io.totals_and_repeats import TOTAL
 from core.model.arrays import Flags, Floats, Ints
+
+MarkFinder = Callable[[Table, pd.Series], str]  # The decimal mark of a table, given its cells of counts.
 
 _BATCH_CELLS = 1_500_000
 
@@ -73,39 +74,36 @@ def without_totals(table: Table, shape: Shape, notices: list[str]) -> Table:
         notices.append(f"{table.name}: rows of totals were left out, such as {table.rows_named(totals, limit=1)}.")
     if shape.stations and columns:
         unnamed = np.logical_and.reduce([is_blank(table.frame[column]) for column in columns])
-        if unnamed.any() and (counted := ~np.isnan(_values(table.only(unnamed), shape.counts, ".")).all(axis=1)).any():
+        if (
+            unnamed.any()
+            and (counted := ~np.isnan(_values(table.only(unnamed), shape.counts, lambda *_: ".")).all(axis=1)).any()
+        ):
             fault = "is empty, so its row may be one of totals. Give it a time, or remove the row."
             raise table.only(unnamed).cell_error(int(counted.argmax()), next(iter(columns)), fault)
     return table.only(~totals)
 
 
-def long_form(table: Table, shape: Shape, station_of_row: Ints, mark: str) -> Iterator[Entries]:
-    size = max(1, _BATCH_CELLS // max(1, len(shape.counts)))
+def long_form(table: Table, shape: Shape, station_of_row: Ints, mark_of: MarkFinder) -> Iterator[Entries]:
+    size = max(1, _BATCH_CELLS // len(shape.counts) if len(shape.counts) > 1 else len(table.frame))
     for start in range(0, len(table.frame), size):
         part = table if size >= len(table.frame) else replace(table, frame=table.frame.iloc[start : start + size])
         station = np.array([shape.stations]) if shape.stations else station_of_row[start : start + size, None]
-        yield Entries(part, station, _values(part, shape.counts, mark))
+        yield Entries(part, station, _values(part, shape.counts, mark_of))
 
 
-def _values(table: Table, columns: tuple[str, ...], mark: str) -> Floats:
-    if len(columns) < 2:
-        return (read_amounts(table, columns[0], mark, "for 0") if columns else np.ones(len(table.frame)))[:, None]
+def _values(table: Table, columns: tuple[str, ...], mark_of: MarkFinder) -> Floats:
+    if not columns:
+        return np.ones((len(table.frame), 1))
+    if len(columns) == 1:
+        return read_amounts(table, columns[0], mark_of(table, table.frame[columns[0]]), "for 0")[:, None]
+    cells = _stacked(table, columns)
+    mark = mark_of(table, cells.frame[""])
     try:
-        return read_amounts(_stacked(table, columns), "", mark, "").reshape(len(columns), -1).T
+        return read_amounts(cells, "", mark, "").reshape(len(columns), -1).T
     except InputError:
         for column in columns:  # To name the cell.
             read_amounts(table, column, mark, "for no count")
         raise
-
-
-def counts_of(table: Table, columns: tuple[str, ...]) -> pd.Series:
-    return table.frame[columns[0]] if len(columns) == 1 else _stacked(table, columns).frame[""]
-
-
-def first_ambiguity(table: Table, columns: tuple[str, ...], mark: str) -> str | None:
-    if len(columns) > 1 and not len(ambiguous_cells(counts_of(table, columns))):
-        return None
-    return next(filter(None, (ambiguity_notice(table, column, mark) for column in columns)), None)
 
 
 def _stacked(table: Table, columns: tuple[str, ...]) -> Table:
@@ -113,9 +111,9 @@ def _stacked(table: Table, columns: tuple[str, ...]) -> Table:
     wanted = set(columns)
     found = {name: cells for name, cells in table.frame.items() if name in wanted}
     parts = [found[name] for name in columns]
-    if all(cells.dtype == TEXT for cells in parts):
-        pieces = [pa.chunked_array(cells.array.__arrow_array__()).chunks for cells in parts]
-        whole = pd.array(pa.concat_arrays([chunk for chunks in pieces for chunk in chunks]), dtype=TEXT)
+    if all(isinstance(cells.array, pd.arrays.ArrowStringArray) for cells in parts):
+        pieces = [chunk for cells in parts for chunk in cells.array.__arrow_array__().chunks]
+        whole = pd.array(pa.concat_arrays(pieces), dtype=TEXT)
     elif all(map(holds_numbers, parts)):
         whole = np.concatenate([cells.to_numpy(np.float64, na_value=np.nan) for cells in parts])
     else:

@@ -61,7 +61,7 @@ def offer_for(times: TimeColumns, is_log: bool) -> str:
 
 def is_timetable(table: Table, ids: pd.Series, times: TimeColumns) -> bool:
     """Whether stations have one row each for the same round times, as counts do and a log does not."""
-    if not (times.clock or times.date):
+    if not times.used:
         return False
     rows = min(len(ids), _TIMETABLE_ROWS)
     head = replace(table, frame=table.frame.iloc[:rows])
@@ -183,7 +183,8 @@ def _by_label(
         labels = list(words_only) if len(words_only) == 1 and len(free) <= 2 else []
     if not labels:
         raise no_times(table, free, times, "each")
-    column = None if several else find_count([name for name in free if name not in labels], times, False)
+    rest, when = [name for name in free if name not in labels], replace(times, parts=(*times.parts, *labels))
+    column = None if several else find_count(rest, when, False)
     notice = f"{table.name}: each value of {first_few(labels)} is a period."
     return Shape(several or ((column,) if column else ()), times=times, label_columns=tuple(labels), notice=notice)
 
@@ -192,7 +193,7 @@ def _count_columns(table: Table, free: Sequence[str]) -> tuple[str, ...]:
     """Those that are named as counts, if several are. Or else all that hold numbers and could be."""
     parts = [column for column in free if not _is_total(column) and column != "column 1"]
     parts = [column for column in parts if not any(ranked(kind, [column]) for kind in _NO_COUNTS)]
-    parts = [column for column in parts if not any(is_called(kind, column) for kind in ("year", "month", "day"))]
+    parts = [column for column in parts if not any(is_called(kind, column) for kind in ("year", "month"))]
     named = _named_as_counts(parts)
     return tuple(numeric_columns(table, named if len(named) > 1 else parts))
 

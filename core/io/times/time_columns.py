@@ -104,6 +104,8 @@ def find_times(table: Table, free: Sequence[str], chosen: str | None) -> TimeCol
         return TimeColumns()
     given = given_columns(table, chosen) if chosen else []
     free = [column for column in free if column not in given][:SAMPLE_ROWS]
+    if any(is_called("contrast", column) for column in free):
+        free = [column for column in free if not (is_called("day", column) or is_called("weekday", column))]
     rows = np.unique(np.linspace(0, len(table.frame) - 1, SAMPLE_ROWS).astype(np.int64))
     forms, found, numbered = {}, {}, set()
     for column in [*given, *sorted((name for name in free if _may_be_times(table, name)), key=_unlikeliness)]:
@@ -115,7 +117,8 @@ def find_times(table: Table, free: Sequence[str], chosen: str | None) -> TimeCol
             numbered |= set() if form else {column}
         stamps = read_stamps(cells, form)
         read = (~stamps.unreadable & ((stamps.day >= 0) | (stamps.minute >= 0))).sum()
-        if column in given or read >= max(1, stamps.unreadable.sum()):
+        is_meant = is_called("plain", column) and not is_called("loose", column) and column not in numbered
+        if column in given or read >= max(1, 0 if is_meant else stamps.unreadable.sum()):
             forms[column], found[column] = form, stamps
     # Beside a time that is spelled out, a number says less, or is something else.
     found = dict(sorted(found.items(), key=lambda item: (item[0] not in given, item[0] in numbered)))
@@ -163,7 +166,7 @@ def _unlikeliness(column: str) -> tuple[bool, ...]:
 
 def _arranged(found: dict[str, Stamps], given: Sequence[str], free: Sequence[str]) -> TimeColumns:
     """The likeliest time of day, and the date that goes with it."""
-    dates = [name for name, stamps in found.items() if (stamps.day >= 0).sum() > (stamps.day == MISSING).sum()]
+    dates = [name for name, stamps in found.items() if _holds_dates(stamps)]
     dates.sort(key=lambda name: not any(any(day.ordinals) for day in found[name].days))
     clocks = [name for name, stamps in found.items() if (stamps.minute >= 0).any() and _is_clock(name, stamps, given)]
     clocks = clocks or [name for name in given if name not in dates]
@@ -188,6 +191,10 @@ def _arranged(found: dict[str, Stamps], given: Sequence[str], free: Sequence[str
     minute = called["minute"] if is_hour else ""
     daily = all_midnight and len(found[date].days) > 1
     return TimeColumns(date, clock, minute, end, parts, all_midnight=all_midnight, daily=daily)
+
+
+def _holds_dates(stamps: Stamps) -> bool:
+    return bool((stamps.day >= 0).sum() >= max(1, ((stamps.day == MISSING) & (stamps.minute >= 0)).sum()))
 
 
 def _is_clock(column: str, stamps: Stamps, given: Sequence[str]) -> bool:

@@ -24,6 +24,7 @@ _NAMES = {
     # Numbers are times only under one of these.
     "clock": f"(?:.* )?(?:{_HOUR}|{_TIME})(?: .*)?|(?:start|end)(?:time|hour)?|begin",
     "date": f"(?!data$)(?:.* )?(?:{_DATE})(?: .*)?|week",
+    "contrast": "night|evening|weekend",  # Beside one of these, "day" and "weekday" hold counts.
     "loose": "interval|period|slot|h",
     "end": "(?:.* )?(?:end|ended|ending|endtime|stop|stoptime|to|until|bis|ende|fin|he)(?: .*)?",
     "ending": "he|(?:hour|hr) ?end(?:ing)?|end(?:ing)? hour",
