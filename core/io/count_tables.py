@@ -165,6 +165,8 @@ class CountReader:
             return column
         numeric = [column for column in numeric_columns(table, free[:SAMPLE_ROWS]) if _may_be_counts(table, column)]
         ids = table.text(id_column)
+        if not (numeric or self.period or ids.duplicated().any()):  # A lone number for each station is its count.
+            numeric = [column for column in numeric_columns(table, times.every) if _may_be_counts(table, column)]
         amounts = [column for group in ranked("amount", numeric) for column in group]
         if sure:
             return amounts[0] if len(amounts) == 1 and "queries" not in self.chosen else None

@@ -167,7 +167,7 @@ def test_a_station_with_hour_columns_is_kept_once_unless_its_rows_differ():
     assert says(refusal(twice[:-2] + "3\n", period="hour"), "conflicting", '"h08"')
 
 
-@pytest.mark.parametrize("name", ["data", "requests_hour", "to", "queries 24h"])
+@pytest.mark.parametrize("name", ["data", "h", "requests_hour", "to", "queries 24h"])
 @pytest.mark.parametrize("count", [7, 730, 45_000])
 def test_counts_are_not_taken_for_times(name, count):
     stations = read(THREE, f"id,{name}\nA,{count}\n")

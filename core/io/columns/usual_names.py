@@ -88,8 +88,8 @@ _RANKS = {
     "period": ("period|periods|period (?:name|label)|season|scenario|forecast|day ?part|day type|shift",),
     # Numbers that say what a station is, and count nothing.
     "descriptive": (
-        "(?:.* )?(?:district|fwy|freeway|route|county|city|zip|postcode|lanes?|length|(?:abs|state) pm|postmile|elevation|altitude"
-        "|height|azimuth|type|speed|occupancy|observed|samples|km|distance|mcc|mnc|lac|code)(?: .*)?",
+        "(?:.* )?(?:district|fwy|freeway|route|county|city|zip|postcode|lanes?|length|(?:abs|state) pm|postmile"
+        "|elevation|altitude|height|azimuth|type|speed|occupancy|observed|samples|distance|mcc|mnc|lac|code)(?: .*)?",
     ),
     "time": ("(?:.* )?(?:time|timestamp|ts|date|datetime|year|month|week|day|hour|minute|epoch)(?: .*)?",),
 }

@@ -138,6 +138,8 @@ def _numbered_header(rows: Sequence[Sequence[str]], usual_width: int, hints: Hin
                 return place
             if len(row) >= usual_width:
                 break
+        elif len(row) >= usual_width and known_names(row, hints.names) > 1:
+            break
     return None
 
 
@@ -166,6 +168,7 @@ def _has_station_headings(row: Sequence[str], below: Sequence[str], hints: Hints
         return False
     leading = list(itertools.takewhile(lambda cell: not looks_like_data(cell), row))
     is_named = any(ranked(kind, leading) for kind in ("time", "period")) and not known_names(below[: len(leading)])
+    is_named = is_named and hints.stations_among(row[len(leading) :]) > hints.stations_among(leading)
     return (is_named or any(map(is_moment, below[:5]))) and hints.stations_among(row) > (not is_named)
 
 

@@ -51,6 +51,8 @@ def find_shape(
         raise no_times(table, free, times, period)
     labelled = _prefixed(free) if "queries" in free and len(_prefixed(free)) > 1 else []
     column = find_count([name for name in free if name not in labelled], times, False)
+    if column in times.every:
+        return Shape((column,))
     offer = "each" if labelled or chosen.get("period") or _label_column(table, free) else ""
     return Shape((column,) if column else (), times=times, offer=offer_for(times, is_log=not column) or offer)
 
@@ -183,7 +185,7 @@ def _by_label(
         labels = list(words_only) if len(words_only) == 1 and len(free) <= 2 else []
     if not labels:
         raise no_times(table, free, times, "each")
-    rest, when = [name for name in free if name not in labels], replace(times, parts=(*times.parts, *labels))
+    rest, when = [name for name in free if name not in labels], TimeColumns(parts=(*times.used, *labels))
     column = None if several else find_count(rest, when, False)
     notice = f"{table.name}: each value of {first_few(labels)} is a period."
     return Shape(several or ((column,) if column else ()), times=times, label_columns=tuple(labels), notice=notice)

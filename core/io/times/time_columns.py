@@ -155,6 +155,8 @@ def _may_be_times(table: Table, column: str) -> bool:
 def _may_be_numbered(table: Table, column: str, form: str) -> bool:
     if not table.has_header:
         return form in UNIX_UNITS
+    if form and ranked("period", [column]):  # The period 2024 is a year, and not 20:24.
+        return False
     return is_called("clock", column) or is_called("date", column) or is_called("day", column)
 
 
