@@ -17,7 +17,7 @@ FILES = {
     for package in ("core", "dashboard", "sample_data")
     for path in (ROOT / package).rglob("*.py")
 }
-LAYERS = {"methods": 1, "solver": 2, "analysis": 3, "io": 4, "cli": 5}  # The rest of core is 0.
+LAYERS = {"methods": 1, "solver": 2, "given_plans": 2, "analysis": 3, "io": 4, "cli": 5}  # The rest of core is 0.
 
 
 def nodes(module):

@@ -33,9 +33,9 @@ def gains_and_costs(result: Result, baseline: Result, baseline_name: str = "the 
     if gains and costs:
         verdict = f"{gains}; in return {costs}"
     elif gains:
-        verdict = f"{gains}, at no cost in load or distance"
+        verdict = f"{gains}, at no noticeable cost in load or distance"
     elif costs:
-        verdict = f"{costs}, with no gain in load or distance"
+        verdict = f"{costs}, with no noticeable gain in load or distance"
     else:
         verdict = "the busiest server and the links are about the same"
     return f"Against {baseline_name}, {verdict}."

@@ -30,9 +30,13 @@ def plan(servers, stations=STATIONS, **rules):
         (
             plan("0022", forbid=["1"]),
             plan("1122", forbid=["1"]),
-            "every rule is now met, at no cost in load or distance",
+            "every rule is now met, at no noticeable cost in load or distance",
         ),
-        (plan("1122", forbid=["1"]), plan("0022", forbid=["1"]), "it breaks a rule, with no gain in load or distance"),
+        (
+            plan("1122", forbid=["1"]),
+            plan("0022", forbid=["1"]),
+            "it breaks a rule, with no noticeable gain in load or distance",
+        ),
     ],
 )
 def test_the_sentence_gives_the_gains_and_then_the_costs(result, baseline, verdict):
