@@ -17,7 +17,7 @@ from core.methods.takg.kernels import warm_up
 from core.methods.takg.population import Individual
 from core.methods.takg.search import Show, search
 from core.methods.takg.steps import Parts, Steps
-from core.methods.takg.stopping import Stopping
+from core.methods.takg.stopping import Stopping, default_patience
 from core.methods.takg.workers import Workers, Workspace
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -69,7 +69,8 @@ def _within_rules(steps: Steps, stopping: Stopping, show: Show, from_earlier: bo
 def _steady(steps: Steps, use_all_time: bool) -> Individual:
     """The first half of a fresh search, which is not shown, tells how good the plan has to be."""
     problem, run = steps.problem, steps.run
-    stopping = Stopping(run, problem.n, use_all_time, tuning.FRESH_SHARE)
+    share = tuning.FRESH_SHARES[default_patience(problem.n) > tuning.PATIENCE]
+    stopping = Stopping(run, problem.n, use_all_time, share)
     with run.within(run.remaining / 2):
         fresh = _within_rules(steps, stopping, lambda *_: run.report("Searching"), problem.constraints.min_kept > 0)
     if not fresh.valid:

@@ -48,7 +48,8 @@ GRACE = 0.009  # Losing this much more is as bad as changing as much as the fres
 START_GRACE = 0.003  # A plan that changes only what the rules force is taken at once if it loses this much more.
 HALVING_SHORTFALL = 0.015  # Losing this much more halves the price at first, and lowers it faster later.
 # Shares of the default limit on iterations, so that all of it takes no longer than a fresh solve.
-FRESH_SHARE, STEADY_SHARES = 0.45, (0.15, 0.6)  # The last applies while the plan is not good enough.
+FRESH_SHARES = (0.45, 0.58)  # At the least patience, and above it, where the first population takes less of the time.
+STEADY_SHARES = (0.15, 0.6)  # The last applies while the plan is not good enough.
 
 # Large plans are annealed in blocks of territories, side by side.
 MAX_WHOLE = 320  # The most territories that are annealed as one. Finding neighbours is quadratic in this.
