@@ -106,6 +106,7 @@ def _values(result: core.Result) -> dict[str, Any]:
 
 def _metric(shown: Figure, value: float | None, other: float | None, called: str) -> None:
     text = None if value is None else f"{figure(shown.factor * value)}{shown.unit}"
+    text = "1 query" if text == "1 queries" else text
     if value is None or other is None:
         st.metric(shown.label, text, help=shown.explanation)
         return

@@ -103,7 +103,7 @@ def test_daily_counts_have_no_hours_but_each_date_can_be_a_period(counts):
     assert read(NUMBERED, counts, period="each").queries[0] == 3
 
 
-@pytest.mark.parametrize("spell", [str, "{:02}".format, "{:02}:00".format])
+@pytest.mark.parametrize("spell", [str, "{:02}".format, "{:02}:00".format, "{:.18e}".format, "{:.1E}".format])
 def test_hours_numbered_from_1_to_24_name_their_end(spell):
     counts = table("id,date,hour,count", [("A", "240101", spell(hour), hour) for hour in range(1, 25)])
     assert hourly(counts) == {f"{hour:02}": hour + 1 for hour in range(24)}

@@ -95,7 +95,7 @@ def _values(table: Table, columns: tuple[str, ...], mark_of: MarkFinder) -> Floa
     if not columns:
         return np.ones((len(table.frame), 1))
     if len(columns) == 1:
-        return read_amounts(table, columns[0], mark_of(table, table.frame[columns[0]]), "for 0")[:, None]
+        return read_amounts(table, columns[0], mark_of(table, table.frame[columns[0]]), "for no count")[:, None]
     cells = _stacked(table, columns)
     mark = mark_of(table, cells.frame[""])
     try:

@@ -18,6 +18,9 @@ UNIX_UNITS = {"s": 1e9, "ms": 1e12, "us": 1e15, "ns": 1e18}  # With the size of 
 # Each brings some spelling to "date|time", or nearer to it.
 _REWRITES = (
     (r"^\[(.*)\]$", r"\1"),
+    (r"^(\d)(?:[.,]0*)?[eE]\+?0+$", r"\1"),  # An hour in scientific notation, as numpy saves it.
+    (r"^(\d)[eE]\+?0*1$", r"\1.0e1"),
+    (r"^(\d)[.,](\d)0*[eE]\+?0*1$", r"\1\2"),
     (r"^(?:1899-12-3[01][ T]|0 days )(\d)", r"\1"),  # A spreadsheet's time with no date, and a duration.
     (r"^(?:1900-01-01 |1 days?,? )0?0:00:00(?:\.0+)?$", "24:00"),
     (r"^1900-01-01 (\d)", r"\1"),

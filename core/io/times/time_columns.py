@@ -19,6 +19,7 @@ from core.io.times.time_names import PARTS, is_called
 from core.model.arrays import Flags, Ints
 
 _FIRST_CELLS = 8
+_WHOLE_NUMBER = r"\d*(?:[.,]0)?|\d[\d.,]*[eE]\+?\d+"
 UNREADABLE_TIME = "is not a date or a time that can be read. Write it as 2024-03-01, 07:30 or both, or remove the row."
 
 
@@ -111,7 +112,7 @@ def find_times(table: Table, free: Sequence[str], chosen: str | None) -> TimeCol
     for column in [*given, *sorted((name for name in free if _may_be_times(table, name)), key=_unlikeliness)]:
         cells = table.frame[column].iloc[rows]
         form = number_form(cells)
-        if cells.dtype.kind != "M" and as_label(cells).str.fullmatch(r"\d*(?:[.,]0)?" if not form else ".*").all():
+        if cells.dtype.kind != "M" and as_label(cells).str.fullmatch(_WHOLE_NUMBER if not form else ".*").all():
             if column not in given and not _may_be_numbered(table, column, form):
                 continue
             numbered |= set() if form else {column}

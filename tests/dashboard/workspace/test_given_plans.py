@@ -222,6 +222,15 @@ def test_an_edit_during_a_solve_takes_the_plan_as_it_stands_and_ends_the_solve(s
     keeper.end_jobs()
 
 
+def test_a_saved_project_with_periods_todays_network_and_an_edit_still_opens():
+    project = reopened(Path(__file__).with_name("format_1_what_if.edgeplace").read_bytes())  # Never make it again.
+    assert (project.dataset.stations.periods, project.shown.edited, project.settled) == (("07", "18"), True, True)
+    assert project.shown.plan.assignment == SERVED | {"s1": "s7", "s7": "s7"}
+    assert project.shown.result.broken_rules == ('A forbidden site has a server: "s7".',)
+    assert [point.limit for point in project.gains.points] == ["0", "1", "2", "all"]
+    assert todays_plan(project).plan.assignment == undo(project).shown.plan.assignment == SERVED
+
+
 def test_the_command_repeats_each_kind_of_plan_from_the_file_on_offer(charted, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     awkward = solved(opened(table(id=["=1+1", "-2", "007", "7", "a,b", '"q"', "é", "server_id"])))
