@@ -29,7 +29,8 @@ def draw(session: Session, with_editor: bool) -> None:
             st.info("  \n".join(map(message, workspace.notices)), icon=":material/info:")
             if workspace.replaced is not None:
                 explanation = "Go back to the files and the settings from before this."
-                st.button("Undo", on_click=partial(session.ask, file_changes.undo), help=explanation)
+                label = "Undo" if workspace.files_changed_last else "Bring back the files"
+                st.button(label, on_click=partial(session.ask, file_changes.undo), help=explanation)
             dismiss = partial(session.ask, replace, notices=(), replaced=None)
             st.button("Dismiss", key="dismiss_notices", on_click=dismiss)
 

@@ -123,7 +123,7 @@ def _solve_afresh(session: Session) -> None:
 
 def _can_undo(workspace: Workspace) -> bool:
     """A notice on the files has an Undo of its own."""
-    return workspace.before is not None and workspace.replaced is None
+    return workspace.before is not None and not workspace.files_changed_last
 
 
 def _undo(session: Session) -> None:

@@ -97,6 +97,13 @@ class Workspace:
         return earlier[-1] if earlier else None
 
     @property
+    def files_changed_last(self) -> bool:
+        """Whether the last change is that of the notices, so that going back to `replaced` undoes nothing else."""
+        if self.replaced is None or self.before is None:
+            return self.replaced is not None
+        return self.before.case == self.replaced or self.before.case.dataset != self.dataset
+
+    @property
     def earlier_steps(self) -> tuple[Scenario, ...]:
         """The trail without the plan that is on the map."""
         on_map = self.shown is not None and bool(self.trail) and self.trail[-1].plan is self.shown.plan

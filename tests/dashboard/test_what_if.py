@@ -49,6 +49,17 @@ def test_a_change_is_steady_says_what_it_did_and_can_be_solved_afresh_or_undone(
     assert (visitor.click("Undo").result, visitor.widget("k").value) == (first, 6)
 
 
+def test_undo_takes_back_the_last_change_while_a_notice_on_the_files_still_stands(visitor):
+    mine = visitor.upload("mine.csv", stations_csv(40)).result
+    required = visitor.set("require", ["s39"]).result
+    corrected = visitor.upload("corrected.csv", stations_csv(30)).result
+    assert labels(visitor).count("Undo") == 1
+    visitor.set("k", mine.problem.k + 1)
+    assert "Bring back the files" in labels(visitor)
+    assert visitor.click("Undo").result is corrected
+    assert visitor.click("Undo").result is required
+
+
 def test_a_limit_on_reassignments_counts_from_the_plan_on_the_map(visitor):
     first = visitor.result
     later = visitor.set("max_reassigned", "4").click("Shortest distance").result
