@@ -43,7 +43,8 @@ def main() -> None:
         if only != "visitors":
             with serving() as server:
                 rows += [
-                    *what_if(browser, server),
+                    *steady(browser, server),
+                    *afresh(browser, server),
                     *closed_tab(browser, server),
                     *large(browser, server, SHARED / "benchmarks" / "california.csv", 200),
                     *large(browser, server, national(Path(folder)), 1000),
@@ -57,9 +58,26 @@ def main() -> None:
     )
 
 
-def what_if(browser: Browser, server: Server) -> Iterator[Row]:
+def steady(browser: Browser, server: Server) -> Iterator[Row]:
+    """The earlier plan stays on the map, and may be the answer, so only the end can be timed."""
     with closing(Tab(browser, server)) as tab:
         tab.loaded()
+        tab.solved()
+        seconds = []
+        for move in range(1, TIMED_MOVES + 1):
+            started = time.monotonic()
+            tab.slide(SLIDER, "ArrowRight")
+            tab.solved(f"--weights 5 5 {5 + move / 2:g} ")
+            seconds.append(time.monotonic() - started)
+        yield "Slider to finished steady plan, 1,907 stations", spread(seconds), ""
+
+
+def afresh(browser: Browser, server: Server) -> Iterator[Row]:
+    with closing(Tab(browser, server)) as tab:
+        tab.loaded()
+        tab.solved()
+        for label in ("Rules", "Change little", "Rules"):
+            tab.page.get_by_text(label, exact=True).click()
         tab.solved()
         plans, first, final = [], [], []
         for move in range(1, TIMED_MOVES + 1):
@@ -68,7 +86,7 @@ def what_if(browser: Browser, server: Server) -> Iterator[Row]:
             first.append(seconds_to_new_plan(tab, lambda: tab.slide(SLIDER, "ArrowRight")))
             tab.solved(f"--weights 5 5 {5 + move / 2:g} ")
             final.append(time.monotonic() - started)
-        yield "Slider to first plan, 1,907 stations", spread(first), "≤ 1 s"
+        yield "Slider to first plan, with Change little off", spread(first), "≤ 1 s"
         yield "Slider to finished plan", spread(final), ""
         back, same = [], 0
         for move in reversed(range(TIMED_MOVES)):

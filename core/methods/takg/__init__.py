@@ -69,6 +69,7 @@ def _within_rules(steps: Steps, stopping: Stopping, show: Show, from_earlier: bo
 def _steady(steps: Steps, use_all_time: bool) -> Individual:
     """The first half of a fresh search, which is not shown, tells how good the plan has to be."""
     problem, run = steps.problem, steps.run
+    steps.show(replanning.fitted_earlier_plan(steps), None)
     share = tuning.FRESH_SHARES[default_patience(problem.n) > tuning.PATIENCE]
     stopping = Stopping(run, problem.n, use_all_time, share)
     with run.within(run.remaining / 2):

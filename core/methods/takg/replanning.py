@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.methods.takg import starts, tuning
-from core.methods.takg.population import Individual
+from core.methods.takg.population import Individual, scored
 from core.methods.takg.schedule import Magnitudes, Strategy
 from core.methods.takg.search import Show
 from core.methods.takg.steps import Steps
@@ -50,6 +50,13 @@ class _Lineage:
 
     def _priced_score(self, plan: Individual) -> float:
         return plan.score + self.price * self._link * self._steps.space.instance.distance_price * plan.changes
+
+
+def fitted_earlier_plan(steps: Steps) -> Individual:
+    """The earlier plan, fitted to K and to the rules on sites, to show at once. It may not be valid."""
+    problem = steps.problem
+    spare_sites = starts.from_partition(problem, steps.space, steps.run.seed, np.ones(problem.n)).host
+    return scored(steps.space, starts.from_earlier_plan(problem, spare_sites), Strategy())
 
 
 def within_limit(steps: Steps, stopping: Stopping, show: Show) -> Individual:

@@ -89,8 +89,9 @@ def test_the_fresh_plan_that_sets_the_standard_is_never_shown(earlier):
     shown = []
     problem = after(earlier, replace(earlier.problem, k=19), steady=True)
     solve(problem, "takg", on_progress=lambda progress: shown.append(progress.best))
-    first = next(best for best in shown if best)  # The fresh search comes first, and closes most servers.
-    assert 0 < len(changes(first).closed) <= 5
+    first, second, *_ = {best.objective: len(changes(best).closed) for best in shown if best}.values()
+    assert first == 1  # The earlier plan, at once.
+    assert second <= 5  # The fresh search comes next, and closes most servers.
 
 
 def test_stopping_at_once_gives_the_earlier_plan(earlier):
