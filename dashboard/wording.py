@@ -88,6 +88,10 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if 100 <= abs(value) < 1e15 else f"{value:.3g}"
 
 
+def query_count(value: float) -> str:
+    return "1 query" if (amount := figure(value)) == "1" else f"{amount} queries"
+
+
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 

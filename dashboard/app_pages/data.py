@@ -10,7 +10,7 @@ from dashboard.periods import Periods
 from dashboard.session import current
 from dashboard.sidebar.files import template_button
 from dashboard.tables import table
-from dashboard.wording import count, figure, literal
+from dashboard.wording import count, figure, literal, query_count
 from dashboard.workspace.inputs import Dataset
 
 PREVIEW_ROWS = 1_000
@@ -21,8 +21,8 @@ def draw_totals(stations: core.Stations) -> None:
     totals = {
         "Stations": f"{len(stations):,}",
         "All queries": figure(stations.queries.sum()),
-        "Median station": f"{figure(float(np.median(stations.queries)))} queries",
-        "Busiest station": f"{figure(stations.queries.max())} queries",
+        "Median station": query_count(float(np.median(stations.queries))),
+        "Busiest station": query_count(stations.queries.max()),
         "All data": f"{figure(stations.memory_gb.sum())} GB",
     }
     for cell, (label, value) in zip(st.columns(len(totals)), totals.items(), strict=True):
@@ -50,7 +50,7 @@ def draw_periods(dataset: Dataset) -> None:
     title, when = f"Queries by {periods.noun}", literal(periods.when(int(totals.argmax())))
     st.subheader(title, anchor=False)
     st.caption(
-        f"All stations together peak {when}, with {figure(totals.max())} queries. "
+        f"All stations together peak {when}, with {query_count(totals.max())}. "
         f"The other figures on this page are sums over {count(len(totals), periods.noun)}."
     )
     st.altair_chart(period_charts.totals(dataset.stations, periods), height=TABLE_HEIGHT // 2 + 40, alt=title)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 import core
 from dashboard.maps.camera import positions
 from dashboard.maps.scenes import Scene
-from dashboard.wording import count, figure, station_label
+from dashboard.wording import count, figure, query_count, station_label
 
 Rows = NDArray[np.int64]
 
@@ -193,9 +193,9 @@ class Layers:
         """Those of the scene's period, or else of this row's own busiest."""
         periods, moment = self._scene.periods, self._scene.moment
         if by_period is None or periods is None:
-            return f"{figure(sums[row])} queries"
+            return query_count(sums[row])
         period = int(by_period[row].argmax()) if moment is None else moment.period
-        return f"{'Peak of ' if moment is None else ''}{figure(by_period[row, period])} queries {periods.when(period)}"
+        return f"{'Peak of ' if moment is None else ''}{query_count(by_period[row, period])} {periods.when(period)}"
 
 
 def _label(stations: core.Stations, row: int) -> str:

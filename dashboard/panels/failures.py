@@ -6,7 +6,7 @@ from dashboard.maps import scenes
 from dashboard.periods import Periods
 from dashboard.session import Session
 from dashboard.tables import table
-from dashboard.wording import count, figure, literal
+from dashboard.wording import count, figure, literal, query_count
 from dashboard.workspace.scenario import Scenario
 
 ABOVE_TABLE = 125
@@ -29,7 +29,7 @@ def draw(session: Session, scenario: Scenario, height: int) -> None:
         effects = [
             f"Backups take {count(loss.stations - loss.stranded, 'station')}"
             + (f", and {loss.stranded:,} have none." if loss.stranded else "."),
-            f"The peak load is then {figure(loss.peak_queries)} queries{when} and {figure(loss.peak_memory_gb)} GB.",
+            f"The peak load is then {query_count(loss.peak_queries)}{when} and {figure(loss.peak_memory_gb)} GB.",
             f"Mean distance changes by {loss.added_mean_distance_km:+.3g} km.",
         ]
     effects.append(f"Rules broken: {literal(loss.rules_broken)}." if loss.rules_broken else "No rule is broken.")

@@ -10,7 +10,7 @@ from dashboard import peaks
 from dashboard.panels import pins
 from dashboard.periods import Periods
 from dashboard.session import Session
-from dashboard.wording import figure, literal
+from dashboard.wording import figure, literal, query_count
 from dashboard.workspace.likeness import comparable
 from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.state import TODAY
@@ -22,6 +22,9 @@ class Figure(NamedTuple):
     unit: str
     explanation: str
     factor: float = 1.0
+
+    def text(self, value: float) -> str:
+        return query_count(value) if self.unit == " queries" else f"{figure(self.factor * value)}{self.unit}"
 
 
 MEAN_DISTANCE = Figure("Mean distance", "mean_distance_km", " km", "From a station to its server.")
@@ -105,8 +108,7 @@ def _values(result: core.Result) -> dict[str, Any]:
 
 
 def _metric(shown: Figure, value: float | None, other: float | None, called: str) -> None:
-    text = None if value is None else f"{figure(shown.factor * value)}{shown.unit}"
-    text = "1 query" if text == "1 queries" else text
+    text = None if value is None else shown.text(value)
     if value is None or other is None:
         st.metric(shown.label, text, help=shown.explanation)
         return

@@ -12,7 +12,7 @@ from dashboard.panels import editing, hours
 from dashboard.periods import Periods
 from dashboard.session import FAILURES, TERRITORIES, Session
 from dashboard.tables import table
-from dashboard.wording import count, figure, literal, station_label
+from dashboard.wording import count, figure, literal, query_count, station_label
 from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.setting_changes import set_role
 
@@ -84,7 +84,7 @@ def draw(session: Session, scenario: Scenario, row: int, height: int) -> None:
     link = "" if server == row else f", {figure(plan.distances_km[row])} km from its server"
     backup = plan.backup_of[row]
     st.caption(
-        f"Makes {figure(stations.queries[row])} queries{' in all' if stations.periods else ''} "
+        f"Makes {query_count(stations.queries[row])}{' in all' if stations.periods else ''} "
         f"and {figure(stations.memory_gb[row])} GB{link}. "
         + ("It has no backup." if backup < 0 else f"Backup: {literal(stations.ids[backup])}")
     )
@@ -112,9 +112,9 @@ def draw(session: Session, scenario: Scenario, row: int, height: int) -> None:
 
 def _queries(scenario: Scenario, territory: int) -> str:
     if (by_period := scenario.plan.query_loads_by_period) is None:
-        return f"{figure(scenario.plan.query_loads[territory])} queries"
+        return query_count(scenario.plan.query_loads[territory])
     when = Periods.of(scenario.case.dataset).when(int(by_period[territory].argmax()))
-    return f"Peak of {figure(by_period[territory].max())} queries {literal(when)}"
+    return f"Peak of {query_count(by_period[territory].max())} {literal(when)}"
 
 
 def _role_buttons(session: Session, stations: core.Stations, row: int) -> None:

@@ -13,7 +13,7 @@ from dashboard.panels.territory import select
 from dashboard.periods import Periods
 from dashboard.session import Session
 from dashboard.sidebar.aims import set_balance
-from dashboard.wording import figure, literal
+from dashboard.wording import figure, literal, query_count
 from dashboard.workspace.network import NAME
 from dashboard.workspace.scenario import Scenario
 
@@ -50,7 +50,7 @@ def _busiest(session: Session, scenario: Scenario) -> None:
     over = f"{figure(round(100 * peak.excess, 1))}% over" if peak.excess >= 0.0005 else "just"
     _line(
         f"**The busiest server is {literal(server)}, {literal(periods.when(peak.period))}**, with "
-        f"{figure(peak.load)} queries: {over} an even share of the busiest {periods.noun}.",
+        f"{query_count(peak.load)}: {over} an even share of the busiest {periods.noun}.",
         "Show it",
         show,
     )

@@ -4,7 +4,7 @@ import pytest
 
 from dashboard.panels.figures import change
 from dashboard.panels.status import quality
-from dashboard.wording import figure, literal
+from dashboard.wording import figure, literal, query_count
 
 
 def test_ordinary_sentences_are_left_alone():
@@ -47,3 +47,12 @@ def test_a_change_is_a_share_of_its_reference(value, reference, text):
 )
 def test_a_gap_is_rounded_up_and_an_empty_bound_claims_nothing(gap, claim):
     assert quality(SimpleNamespace(status="feasible", gap=gap)) == claim
+
+
+def test_one_query_is_singular():
+    assert [query_count(value) for value in (0, 1, 1.5, 1200)] == [
+        "0 queries",
+        "1 query",
+        "1.5 queries",
+        "1,200 queries",
+    ]
