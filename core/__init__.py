@@ -11,8 +11,10 @@ from core.io.distance_tables import read_distances
 from core.io.exports.plan_exports import export_plan, write_plan
 from core.io.formats.files import Upload
 from core.io.formats.project_files import is_project_file, read_archive
+from core.io.networks.reader import read_network
 from core.io.plan_file.reader import is_plan_file, read_plan
 from core.io.reading_report import ColumnError, Reading
+from core.io.site_tables import read_sites
 from core.io.station_tables import read_stations
 from core.model.measured_distances import Distances
 from core.model.metrics import Metrics
@@ -62,7 +64,9 @@ __all__ = [
     "read_archive",
     "read_assignment",
     "read_distances",
+    "read_network",
     "read_plan",
+    "read_sites",
     "read_stations",
     "solve",
     "sweep",

@@ -11,6 +11,8 @@ _PLACEHOLDERS = {
     "crs": "EPSG:N",
     "queries": "FILE",
     "distances": "FILE",
+    "network": "FILE",
+    "sites": "FILE",
     "from": "PLAN.geojson",
 }
 

@@ -39,9 +39,7 @@ def evaluate(problem: Problem, assignment: Assignment) -> Result:
             measured distance.
     """
     started = time.perf_counter()
-    server_of, notes = server_rows(problem.stations, assignment)
-    servers = np.unique(server_of[server_of != UNKNOWN])
-    server_of[servers] = np.where(server_of[servers] == UNKNOWN, servers, server_of[servers])
+    server_of, servers, notes = server_rows(problem, assignment)
     problem = as_given(problem, len(servers))
     if (unnamed := np.flatnonzero(server_of == UNKNOWN)).size:
         server_of[unnamed] = _nearest(problem, unnamed, servers)
@@ -50,11 +48,10 @@ def evaluate(problem: Problem, assignment: Assignment) -> Result:
         notes.append(
             f"The plan gives no server for {count(len(unnamed), 'station')}, so {goes} to its nearest: {names}."
         )
-    if 1 < problem.k == problem.n:
+    if 1 < problem.k == problem.n and not problem.separate_sites:
         notes.append("Every station is a server. If that was not meant, name each one's server, in a column server_id.")
-    if problem.rules.distances is not None and not problem.rules.distances.partial:
-        notes += problem.rules.distances.mismatches(problem.stations)
-    plan = Plan(problem, server_of)
+    notes += problem.mismatches()
+    plan = Plan(problem, server_of, servers)
     broken = broken_rules(plan)
     metrics, seconds = measure(plan), time.perf_counter() - started
     return Result(
@@ -89,7 +86,7 @@ def broken_rules(plan: Plan) -> tuple[str, ...]:
     stations, servers, server_of = plan.problem.stations, plan.servers, plan.server_of
     if len(servers) != plan.problem.k:
         raise InputError(f"It has {count(len(servers), 'server')}, not {plan.problem.k:,}.")
-    if (away := servers[server_of[servers] != servers]).size:
+    if not plan.problem.separate_sites and (away := servers[server_of[servers] != servers]).size:
         first, others = (
             stations.ids[away[0]],
             f" So is that of {names_of(stations, away[1:])}." if away[1:].size else "",
@@ -102,7 +99,8 @@ def broken_rules(plan: Plan) -> tuple[str, ...]:
         _require_all_distances(plan.problem, "To score other links")
         raise InputError(
             f"There is no measured distance from station {names_of(stations, unlinked)} to its server "
-            f'("{stations.ids[server_of[unlinked[0]]]}" for the first). Add it to the table, or choose another server.'
+            f'("{plan.problem.sites.ids[server_of[unlinked[0]]]}" for the first). '
+            "Add it to the table, or choose another server."
         )
     return tuple(violations(plan))
 
@@ -113,22 +111,19 @@ def _nearest(problem: Problem, rows: Ints, servers: Ints) -> Ints:
     if table is None:
         from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
 
-        places, first = np.unique(points[servers], axis=0, return_index=True)
+        places, first = np.unique(problem.sites.points[servers], axis=0, return_index=True)
         return servers[first[KDTree(places).query(points[rows])[1]]]
     _require_all_distances(problem, "To find the nearest servers")
-    origins, sites = np.divmod(table.keys, table.n)
-    usable = np.flatnonzero(np.isin(sites, servers) & np.isin(origins, rows))
-    usable = usable[np.lexsort((table.values[usable], origins[usable]))]
-    linked, nearest = np.unique(origins[usable], return_index=True)
-    if (unlinked := np.setdiff1d(rows, linked)).size:
+    nearest = table.nearest(problem.n, np.isin(table.keys % table.n_sites, servers))[rows]
+    if (unlinked := rows[nearest < 0]).size:
         raise InputError(
             f"There is no measured distance from station {names_of(problem.stations, unlinked)} to any of the servers. "
             "Add one to the table, or add a server that it can reach."
         )
-    return sites[usable[nearest]]
+    return nearest
 
 
 def _require_all_distances(problem: Problem, purpose: str) -> None:
-    if problem.rules.distances is not None and problem.rules.distances.partial:
-        cause = f'A plan file holds only the measured distances that it uses, of "{problem.rules.distances.source}". '
-        raise InputError(Advice(cause, f"{purpose}, give that table again with ", Remedy("distances"), "."))
+    if (distances := problem.rules.distances) is not None and distances.partial:
+        cause = f'A plan file holds only the measured distances that it uses, of "{distances.source}". '
+        raise InputError(Advice(cause, f"{purpose}, give that table again with ", Remedy(distances.option_name), "."))

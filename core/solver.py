@@ -129,9 +129,7 @@ def solve_in(problem: Problem, run: Run) -> Result:
         if auto:
             run.method = "qip" if limits.proves_quickly(problem) else "takg"
     check_rules(problem, partial(_servers_to_reach, problem, run))
-    if problem.rules.distances is not None:
-        run.notes += problem.rules.distances.mismatches(problem.stations)
-    run.notes += explain_floors(problem)
+    run.notes += problem.mismatches() + explain_floors(problem)
     return run.result(undo_idle_changes(_plan_by_auto(problem, run) if auto else _plan(problem, run)))
 
 

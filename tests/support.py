@@ -76,50 +76,71 @@ def _random_rules(rng, ids, k, memory, queries):
     return columns, rules
 
 
-def _distance_table(problem):
-    stations, measured = problem.stations, problem.rules.distances
+def distance_table(problem):
+    """A row per station and a column per site."""
+    stations, measured, separate = problem.stations, problem.rules.distances, problem.candidate_sites is not None
+    sites = problem.candidate_sites or stations
     if measured is None:
-        phi, lam = np.radians(stations.latitude), np.radians(stations.longitude)
-        across = np.outer(np.cos(phi), np.cos(phi)) * np.sin((lam[:, None] - lam) / 2) ** 2
-        return 2 * 6371.0088 * np.arcsin(np.sqrt(np.sin((phi[:, None] - phi) / 2) ** 2 + across))
+        phi, lam = np.radians(stations.latitude)[:, None], np.radians(stations.longitude)[:, None]
+        psi, mu = np.radians(sites.latitude), np.radians(sites.longitude)
+        haversine = np.sin((phi - psi) / 2) ** 2 + np.cos(phi) * np.cos(psi) * np.sin((lam - mu) / 2) ** 2
+        return 2 * 6371.0088 * np.arcsin(np.sqrt(np.minimum(1, haversine)))
     pairs = zip(measured.origins, measured.destinations, measured.values, strict=True)
-    given = {(measured.ids[a], measured.ids[b]): value for a, b, value in pairs}
-    ids = stations.ids
-    return np.array([[0 if a == b else given.get((a, b), given.get((b, a), math.inf)) for b in ids] for a in ids])
+    links = [(measured.ids[a], measured.ids[b], value) for a, b, value in pairs]
+    given = {(a, b): value for a, b, value in links}
+    if measured.option_name == "network":
+        given = _shortest_paths(links, {*measured.ids, *stations.ids, *sites.ids})
+    elif not separate:
+        given = {(b, a): value for (a, b), value in given.items()} | given | {(a, a): 0 for a in stations.ids}
+    return np.array([[given.get((a, b), math.inf) for b in sites.ids] for a in stations.ids], dtype=float)
+
+
+def _shortest_paths(links, nodes):
+    paths = {(a, b): 0 if a == b else math.inf for a in nodes for b in nodes}
+    for a, b, length in links:
+        paths[a, b] = paths[b, a] = min(length, paths[a, b])
+    for via, a, b in itertools.product(nodes, repeat=3):
+        paths[a, b] = min(paths[a, b], paths[a, via] + paths[via, b])
+    return paths
 
 
 def brute_force(problem):
     """The least objective of any valid plan, or None if there is none. Only the scales come from the product."""
     stations, rules, n, k = problem.stations, problem.rules, problem.n, problem.k
-    roles = dict(zip(stations.ids, stations.site_roles, strict=True))
-    required = {row for row, name in enumerate(stations.ids) if name in rules.require or roles[name] == "required"}
-    allowed = [row for row, name in enumerate(stations.ids) if name not in rules.forbid and roles[name] != "forbidden"]
-    earlier = {row for row in allowed if stations.ids[row] in (rules.previous or {}).values()}
-    table = _distance_table(problem)
+    places, separate = problem.candidate_sites or stations, problem.candidate_sites is not None
+    roles = dict(zip(places.ids, places.site_roles, strict=True))
+    required = {row for row, name in enumerate(places.ids) if name in rules.require or roles[name] == "required"}
+    allowed = [row for row, name in enumerate(places.ids) if name not in rules.forbid and roles[name] != "forbidden"]
+    were_open = {*(rules.previous or {}).values(), *getattr(rules.previous, "alone", ())}
+    earlier = {row for row in allowed if places.ids[row] in were_open}
+    table = distance_table(problem)
     if rules.max_distance is not None:
         table[table > rules.max_distance] = math.inf
+    counts = stations.queries if problem.distance_per == "query" and stations.queries.any() else np.ones(n)
     weights = np.array([problem.weights.memory, problem.weights.queries, problem.weights.distance])
     memory_price, query_price, distance_price = weights / weights.sum() / np.array(problem.scales)
-    memory_capacity = np.nan_to_num(stations.memory_capacity_gb, nan=rules.memory_capacity or 1e300)
-    query_capacity = np.nan_to_num(stations.query_capacity, nan=rules.query_capacity or 1e300)
+    memory_capacity = np.nan_to_num(places.memory_capacity_gb, nan=rules.memory_capacity or 1e300)
+    query_capacity = np.nan_to_num(places.query_capacity, nan=rules.query_capacity or 1e300)
     queries = stations.queries_by_period if stations.periods else stations.queries[:, None]
     loads = [(memory_price, stations.memory_gb[:, None], memory_capacity), (query_price, queries, query_capacity)]
     before = [(rules.previous or {}).get(name) for name in stations.ids]
-    choices = np.array(list(itertools.product(range(k), repeat=n - k)), dtype=int)
+    choices = np.array(list(itertools.product(range(k), repeat=n if separate else n - k)), dtype=int)
     best = math.inf
     for sites in map(list, itertools.combinations(allowed, k)):
         moves = len(earlier - set(sites)) - max(0, len(earlier) - k)
         if not required <= set(sites) or (rules.max_moves is not None and moves > rules.max_moves):
             continue
-        slots = np.empty((len(choices), n), dtype=int)
-        slots[:, sites] = range(k)
-        slots[:, [row for row in range(n) if row not in sites]] = choices
-        distance = table[np.arange(n), np.array(sites)[slots]].mean(axis=1)
-        valid = np.isfinite(distance)
+        slots = choices
+        if not separate:
+            slots = np.empty((len(choices), n), dtype=int)
+            slots[:, sites] = range(k)
+            slots[:, [row for row in range(n) if row not in sites]] = choices
+        links = table[np.arange(n), np.array(sites)[slots]]
+        valid = np.isfinite(links).all(axis=1)
         if rules.max_reassigned is not None:
-            moved = np.array([[was not in (None, stations.ids[site]) for site in sites] for was in before])
+            moved = np.array([[was not in (None, places.ids[site]) for site in sites] for was in before])
             valid &= moved[np.arange(n), slots].sum(axis=1) <= rules.max_reassigned
-        objective = distance_price * np.where(valid, distance, 0)
+        objective = distance_price * np.where(valid[:, None], links, 0) @ counts / counts.sum()
         for price, demand, capacity in loads:
             load = np.stack([(slots == slot) @ demand for slot in range(k)], axis=1)
             valid &= (load <= capacity[sites, None] * (1 + 1e-9)).all(axis=(1, 2))

@@ -23,8 +23,8 @@ CALLS = {
     "Advice.worded": "self name",
     "Distances.from_matrix": "ids matrix",
     "NoPlanError": "reason proved",
-    "Plan": "problem server_of",
-    "Problem": "stations k weights * rules balance distance_scale raw_units",
+    "Plan": "problem server_of open_sites",
+    "Problem": "stations k weights * rules balance distance_scale raw_units distance_per candidate_sites",
     "Rules": "* require forbid memory_capacity query_capacity max_distance distances previous max_moves "
     "max_reassigned steady",
     "Stations": "ids latitude longitude * memory_gb queries names site_roles memory_capacity_gb query_capacity "
@@ -48,7 +48,9 @@ CALLS = {
     "read_archive": "source",
     "read_assignment": "source",
     "read_distances": "source",
+    "read_network": "source",
     "read_plan": "source",
+    "read_sites": "source",
     "read_stations": "source * queries columns where crs period date_order",
     "solve": f"problem method * {_RUN}",
     "sweep": f"problem ks method * {_RUN}",
@@ -66,7 +68,7 @@ VALUES = {
     "Progress": "stage seconds fraction best lower_bound",
     "Reading": "source columns mapping notices preview left_out",
     "Result": "plan problem metrics scales objective status lower_bound gap k_lower_bound method seed seconds "
-    "stopped_early notes history to_frame servers_frame to_geodataframe broken_rules",
+    "stopped_early notes history to_frame servers_frame sites_frame to_geodataframe broken_rules",
     "Stations": "ids latitude longitude memory_gb queries names site_roles reading to_frame queries_by_period periods",
     "Study": "results skipped stopped_early to_frame",
 }
@@ -75,7 +77,7 @@ OTHERS = {"METHODS", "OPTIONS", "InputError", "ColumnError", "Remedy"}
 _INPUT = "--queries --column --where --crs --period --date-order"
 _PROBLEM = (
     "--weights --balance --distance-scale --raw-units --require --forbid --memory-capacity --query-capacity "
-    "--max-distance --distances --from --max-moves --max-reassigned --steady"
+    "--max-distance --distances --from --max-moves --max-reassigned --steady --sites --distance-per --network"
 )
 _PLANNING = (
     f"{_INPUT} {_PROBLEM} -k -o --output --method --seed --time-limit --bound --cores --candidates --patience "

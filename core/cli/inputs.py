@@ -46,7 +46,7 @@ def load_problem(options: Namespace, watch: Watch, k: int) -> Problem:
     stations = load_stations(options, watch)
     rules, keywords = watch.read(lambda: (Rules(**_keywords(options, "Rules")), _keywords(options, "Problem")))
     if rules.previous is not None:
-        rules = replace(rules, previous=respelt(rules.previous, stations))
+        rules = replace(rules, previous=respelt(rules.previous, stations, keywords.get("candidate_sites")))
         _refuse_station_file(options.previous, rules.previous or {}, stations)
     return _with_whole_plan(Problem(stations, k, weights, rules=rules, **keywords))
 
@@ -99,7 +99,9 @@ def check_outputs(options: Namespace, extensions: Collection[str]) -> None:
 def _keywords(options: Namespace, of: str) -> dict[str, Any]:
     """The options that `read_stations`, `Problem` or `Rules` takes, with their files read."""
     given = [(option, getattr(options, name, None)) for name, option in OPTIONS.items() if option.of == of]
-    return {option.name: option.read(value) if option.read else value for option, value in given if value is not None}
+    return {
+        option.keyword: option.read(value) if option.read else value for option, value in given if value is not None
+    }
 
 
 def _count_files(options: Namespace) -> list[str]:

@@ -6,19 +6,23 @@ from typing import Any
 
 from core.io.assignments.reader import read_assignment
 from core.io.distance_tables import read_distances
+from core.io.networks.reader import read_network
 from core.io.reading_options import READING_OPTIONS
+from core.io.site_tables import read_sites
 from core.model.immutable import FrozenDict
 from core.model.options import Option, declared
 from core.model.problem import Problem
-from core.model.rules import Rules
+from core.model.rules import NETWORK, Rules
 
 # For each option that is given as a file.
 _READERS: dict[str, Callable[[Any], Any]] = {
+    "candidate_sites": read_sites,
+    "network": read_network,
     "distances": read_distances,
     "previous": read_assignment,
 }
 
 OPTIONS: Mapping[str, Option] = FrozenDict(
     (option.name, replace(option, read=_READERS.get(option.name)))
-    for option in (*READING_OPTIONS, *declared(Problem), *declared(Rules))
+    for option in (*READING_OPTIONS, *declared(Problem), *declared(Rules), NETWORK)
 )

@@ -23,7 +23,7 @@ def undo_idle_changes(plan: Plan) -> Plan:
         if not sum(draft.undo([row]) for row in changed):
             pairs = itertools.combinations(changed if len(changed) <= MAX_PAIRED else [], 2)
             if not any(draft.undo(list(pair)) for pair in pairs):
-                return Plan(plan.problem, plan.servers[draft.territory])
+                return Plan(plan.problem, plan.servers[draft.territory], plan.servers)
 
 
 class _Tally:
@@ -63,12 +63,12 @@ class _Draft:
     def __init__(self, plan: Plan) -> None:
         problem, servers, rows = plan.problem, plan.servers, np.arange(plan.problem.n)
         earlier, loads = problem.constraints.earlier_server, problem.constraints.loads
-        can_return = (earlier >= 0) & (plan.server_of[earlier] == earlier) & (plan.server_of != rows)
+        can_return = np.isin(earlier, servers) & (problem.separate_sites | (plan.server_of != rows))
         home = np.where(can_return, earlier, plan.server_of)
         detour = problem.link_cost(rows, home) - plan.distances
         self.territory = plan.territory_of.copy()
         self.home = np.where(np.isfinite(detour), np.searchsorted(servers, home), self.territory)
-        self._cost = problem.prices.distance * np.nan_to_num(detour, posinf=0.0)
+        self._cost = problem.prices.distance * problem.link_weights * np.nan_to_num(detour, posinf=0.0)
         self._tallies = [_Tally(plan, load, price) for load, price in zip(loads, problem.load_prices, strict=True)]
 
     def undo(self, rows: list[int]) -> bool:

@@ -1,8 +1,8 @@
-"""From a plan by ID, in any of the forms that a caller may have it in, to station rows."""
+"""From a plan by ID, in any of the forms that a caller may have it in, to rows."""
 
 import os
-from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Container, Iterable, Mapping
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,21 +11,39 @@ from core.errors import InputError
 from core.model.arrays import Ints
 from core.model.id_matching import UNKNOWN, find_rows, with_plain_ids
 from core.model.plan import Plan
+from core.model.plan_by_id import PlanById
+from core.model.problem import Problem
 from core.model.result import Result
 from core.model.stations import Stations
 from core.wording import count, first_few
 
 Assignment: TypeAlias = Mapping[str, str] | pd.Series | Plan | Result | Iterable[str]
 
+_ALONE: Any = object()  # Stands for the station of a server that is named with none.
 
-def respelt(assignment: Mapping[str, str], stations: Stations) -> dict[str, str]:
-    """The assignment with each ID as the stations spell it. An unknown one stays as it is."""
-    names = list({*assignment, *assignment.values()} - stations.row_of.keys())
-    rows = dict(zip(names, _rows_by_id(stations, names).tolist(), strict=True))
-    ids = {
-        name: stations.ids[row] for name, row in rows.items() if row != UNKNOWN and stations.ids[row] not in assignment
-    }
-    return {ids.get(station, station): ids.get(server, server) for station, server in assignment.items()}
+
+class Rows(NamedTuple):
+    """The site of each station's server, or UNKNOWN; the sites of all servers; and notes on what was passed over."""
+
+    server_of: Ints
+    servers: Ints
+    notes: list[str]
+
+
+def respelt(assignment: Mapping[str, str], stations: Stations, separate: Stations | None = None) -> PlanById:
+    """The assignment with each ID as the stations, or the separate sites, spell it. An unknown one stays as it is."""
+    plan = PlanById.of(assignment)
+    links = plan.links(separate is not None)
+    of_stations = _spellings(stations, {*links, *(() if separate else plan.servers)}, taken=links)
+    of_sites = _spellings(separate, set(plan.servers), taken=()) if separate else of_stations
+    pairs = ((of_stations.get(station, station), of_sites.get(server, server)) for station, server in links.items())
+    return PlanById(pairs, (of_sites.get(name, name) for name in plan.alone), plan.separate_sites)
+
+
+def _spellings(places: Stations, written: set[str], taken: Container[str]) -> dict[str, str]:
+    names = list(written - places.row_of.keys())
+    rows = zip(names, _rows_by_id(places, names).tolist(), strict=True)
+    return {name: places.ids[row] for name, row in rows if row != UNKNOWN and places.ids[row] not in taken}
 
 
 def _rows_by_id(stations: Stations, names: list[str]) -> Ints:
@@ -48,33 +66,51 @@ def _without_leading_zeros(stations: Stations) -> dict[str, int]:
     return found
 
 
-def server_rows(stations: Stations, assignment: Assignment) -> tuple[Ints, list[str]]:
-    """The row of each station's server, or UNKNOWN where none is given; and notes on what was passed over."""
-    plan = assignment.plan if isinstance(assignment, Result) else assignment
-    if isinstance(plan, Plan) and plan.problem.stations.ids == stations.ids:
-        return plan.server_of.copy(), []
+def server_rows(problem: Problem, assignment: Assignment) -> Rows:
+    """A given plan by row. Raises InputError for an unknown server, or a station with two."""
+    plan, stations, sites = (
+        assignment.plan if isinstance(assignment, Result) else assignment,
+        problem.stations,
+        problem.sites,
+    )
+    if isinstance(plan, Plan):
+        theirs = plan.problem
+        if (theirs.stations.ids, theirs.sites.ids, theirs.separate_sites) == (
+            stations.ids,
+            sites.ids,
+            problem.separate_sites,
+        ):
+            return Rows(plan.server_of.copy(), plan.servers, [])
+        plan = plan.assignment
     if isinstance(plan, pd.Series) and _has_only_row_numbers(plan):
         if plan.dropna().is_unique:  # Nothing but servers can be in such a column.
             plan = plan.tolist()
         elif any(str(row) not in stations.row_of for row in plan.index):
             raise InputError('The Series needs the station IDs as its index, as in set_index("station_id").server_id.')
-    names, server_names = _pairs(plan.assignment if isinstance(plan, Plan) else plan)
-    rows, servers = _rows_by_id(stations, names), _rows_by_id(stations, server_names)
-    if unknown := list(dict.fromkeys(server_names[place] for place in np.flatnonzero(servers == UNKNOWN))):
-        raise InputError(
-            f"No station has the ID of the server {first_few(unknown)}. Name each server by the station at which it "
-            f"stands; the stations' IDs look like {first_few(stations.ids, 3)}."
-        )
-    server_of, known = np.full(len(stations), UNKNOWN), rows != UNKNOWN
-    server_of[servers] = servers  # Unless it is said otherwise.
+    names, server_names, alone = _pairs(plan, problem.separate_sites)
+    rows, servers = _rows_by_id(stations, names), _server_sites(problem, server_names + alone)
+    server_of, known = np.full(len(stations), UNKNOWN), np.flatnonzero(rows != UNKNOWN)
+    if not problem.separate_sites:
+        server_of[servers] = servers  # Unless it is said otherwise.
     server_of[rows[known]] = servers[known]
     if (twice := np.unique(rows[known][server_of[rows[known]] != servers[known]])).size:
         raise InputError(f"The plan gives two servers to station {names_of(stations, twice)}. Keep one.")
-    if (away := np.setdiff1d(servers, server_of)).size:  # Its only stations are unknown, and its own is elsewhere.
+    # Its only stations are unknown, and its own is elsewhere.
+    if not problem.separate_sites and (away := np.setdiff1d(servers, server_of)).size:
         raise InputError(f"The server {names_of(stations, away)} must serve its own station. Give it to itself.")
-    if absent := [names[place] for place in np.flatnonzero(~known)]:
-        return server_of, [f"The plan names {count(len(absent), 'unknown station')}, left out: {first_few(absent, 3)}."]
-    return server_of, []
+    absent = [names[place] for place in np.flatnonzero(rows == UNKNOWN)]
+    note = f"The plan names {count(len(absent), 'unknown station')}, left out: {first_few(absent, 3)}."
+    return Rows(server_of, np.unique(servers), [note] if absent else [])
+
+
+def _server_sites(problem: Problem, names: list[str]) -> Ints:
+    servers, noun = _rows_by_id(problem.sites, names), "site" if problem.separate_sites else "station"
+    if unknown := list(dict.fromkeys(names[place] for place in np.flatnonzero(servers == UNKNOWN))):
+        raise InputError(
+            f"No {noun} has the ID of the server {first_few(unknown)}. Name each server by the {noun} at which it "
+            f"stands; the {noun}s' IDs look like {first_few(problem.sites.ids, 3)}."
+        )
+    return servers
 
 
 def _has_only_row_numbers(column: pd.Series) -> bool:
@@ -83,25 +119,34 @@ def _has_only_row_numbers(column: pd.Series) -> bool:
     return index.name is None and index.dtype.kind == "i" and from_a_table
 
 
-def _pairs(assignment: Any) -> tuple[list[str], list[str]]:
-    """Stations and their servers as text, without those whose server is blank."""
+def _pairs(assignment: Any, separate_sites: bool) -> tuple[list[str], list[str], list[str]]:
+    """Stations and their servers as text, without those whose server is blank; and servers that are named alone."""
     if isinstance(assignment, str | bytes | os.PathLike | pd.DataFrame) or not isinstance(assignment, Iterable):
         raise InputError(
             "Give the plan as station ID to server ID, or as a list of server IDs. "
             "Pass a file or a DataFrame through read_assignment first."
         )
-    if hasattr(assignment, "items"):
+    pairs: Iterable[tuple[Any, Any]]
+    if isinstance(assignment, PlanById):
+        pairs = [*assignment.links(separate_sites).items(), *((_ALONE, server) for server in assignment.alone)]
+    elif hasattr(assignment, "items"):
         pairs = assignment.items()
     else:
-        pairs = (item if isinstance(item, tuple | list) and len(item) == 2 else (item, item) for item in assignment)
-    names, servers = [], []
+        pairs = [
+            (*item,) if isinstance(item, tuple | list) and len(item) == 2 else (_ALONE, item) for item in assignment
+        ]
+    names, servers, alone = [], [], []
     for name, server in pairs:
-        if server if isinstance(server, str) else pd.isna(server) is not True:
+        if not (server if isinstance(server, str) else pd.isna(server) is not True):
+            continue
+        if name is _ALONE:
+            alone.append(str(server))
+        else:
             names.append(str(name))
             servers.append(str(server))
-    if not servers:
+    if not servers and not alone:
         raise InputError("The plan has no servers. Name at least one.")
-    return names, servers
+    return names, servers, alone
 
 
 def names_of(stations: Stations, rows: Ints) -> str:

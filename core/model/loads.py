@@ -15,7 +15,7 @@ TOLERANCE = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Load(Immutable):
-    """Arrays have an element, or a row, for each station."""
+    """The demand has an element, or a row, for each station. The capacity and the factor have one for each site."""
 
     term: str  # Its name in the weights, the scales and the prices.
     name: str

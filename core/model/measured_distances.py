@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from core.errors import InputError
-from core.model.arrays import Floats, Ints, frozen
+from core.model.arrays import Flags, Floats, Ints, frozen
 from core.model.id_matching import UNKNOWN, find_rows, with_plain_ids
 from core.model.immutable import Immutable
 from core.model.stations import MAX_LOAD, Stations
@@ -17,17 +18,28 @@ from core.wording import count, first_few
 
 
 class LinkTable(NamedTuple):
-    """Measured values by station row. `keys` are station * n + site, sorted."""
+    """Measured values by row, all finite. `keys` are station * n_sites + site, sorted."""
 
-    n: int
+    n_sites: int
     keys: Ints
     values: Floats
 
     def lookup(self, stations: Ints, sites: Ints) -> Floats:
         """The value from each station to each site, infinite where the pair is missing."""
-        wanted = stations * self.n + sites
+        wanted = stations * self.n_sites + sites
+        if not len(self.keys):
+            return np.full(np.shape(wanted), np.inf)
         found = np.minimum(np.searchsorted(self.keys, wanted), len(self.keys) - 1)
         return np.where(self.keys[found] == wanted, self.values[found], np.inf)
+
+    def nearest(self, n: int, usable: Flags) -> Ints:
+        """For each of the n stations, the site of its shortest link among the usable ones, or -1. Ties go first."""
+        stations, sites = np.divmod(self.keys[usable], self.n_sites)
+        order = np.lexsort((self.values[usable], stations))
+        linked, first = np.unique(stations[order], return_index=True)
+        nearest = np.full(n, -1)
+        nearest[linked] = sites[order[first]]
+        return nearest
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +47,7 @@ class Distances(Immutable):
     """Measured distances or latencies, from `read_distances` or `from_matrix`.
 
     Args:
-        ids: The stations that are named.
+        ids: The stations that are named, and any separate sites.
         origins, destinations: For each value, the places in `ids` of the station and of the site.
         values: In any unit. An infinite one bans that direction.
         source: The name of the file.
@@ -51,6 +63,7 @@ class Distances(Immutable):
     values: Floats
     source: str = "table"
     partial: bool = False
+    option_name: ClassVar[str] = "distances"
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -84,19 +97,53 @@ class Distances(Immutable):
     def _rows_in(self, stations: Stations) -> Ints:
         return np.array(find_rows(self.ids, with_plain_ids(stations.row_of)), dtype=np.int64)
 
-    def mismatches(self, stations: Stations) -> list[str]:
-        """A sentence for IDs that only the table has, and one for those that only the stations have."""
-        rows = self._rows_in(stations)
-        unknown = [self.ids[place] for place in np.flatnonzero(rows == UNKNOWN)]
-        absent = [stations.ids[row] for row in np.setdiff1d(np.arange(len(stations)), rows)]
-        findings = (
-            (unknown, f"name {count(len(unknown), 'unknown station')}, whose values are ignored"),
-            (absent, f"leave out {count(len(absent), 'station')}, which can only be served on the spot"),
-        )
-        return [f"The measured distances {finding}: {first_few(names, 3)}." for names, finding in findings if names]
+    def mismatches(self, stations: Stations, sites: Stations | None = None) -> list[str]:
+        """A sentence for IDs that only the table has, and one for the stations, or the sites, that it lacks."""
+        known = self._rows_in(stations) != UNKNOWN
+        findings = [(stations, self._rows_in(stations), "station", "which can only be served on the spot")]
+        if sites is not None:
+            known |= self._rows_in(sites) != UNKNOWN
+            origins, destinations, _ = self._to_sites(stations, sites)
+            findings = [(stations, origins, "station", "which no site can serve")]
+            findings.append((sites, destinations, "site", "where a server could serve nothing"))
+        sentences = []
+        if unknown := [self.ids[place] for place in np.flatnonzero(~known)]:
+            what = count(len(unknown), "unknown station" if sites is None else "unknown place")
+            sentences.append(f"The measured distances name {what}, whose values are ignored: {first_few(unknown, 3)}.")
+        for places, rows, noun, effect in findings:
+            present = np.bincount(rows[rows >= 0], minlength=len(places))
+            if absent := [places.ids[row] for row in np.flatnonzero(present == 0)]:
+                what = count(len(absent), noun)
+                sentences.append(f"The measured distances leave out {what}, {effect}: {first_few(absent, 3)}.")
+        return sentences
 
-    def for_stations(self, stations: Stations) -> LinkTable:
-        """The table by row. An absent pair takes the value of the way back, and a station is at 0 from itself."""
+    def for_stations(self, stations: Stations, sites: Stations | None = None, reach: float = math.inf) -> LinkTable:
+        """The table by row. `sites` are separate ones. Pairs beyond the reach may be left out, where they are many."""
+        if sites is None:
+            return self._among(stations)
+        origins, destinations, values = self._to_sites(stations, sites)
+        keys, first = np.unique(origins * len(sites) + destinations, return_index=True)
+        finite = np.isfinite(values[first])
+        return LinkTable(len(sites), keys[finite], values[first][finite])
+
+    def _to_sites(self, stations: Stations, sites: Stations) -> tuple[Ints, Ints, Floats]:
+        """The stations' rows, the sites' rows and the values. An ID may name both, so nothing is implied."""
+        as_station, as_site = self._rows_in(stations), self._rows_in(sites)
+        starts, ends = self.origins, self.destinations
+        forward = (as_station[starts] >= 0) & (as_site[ends] >= 0)
+        backward = (as_station[ends] >= 0) & (as_site[starts] >= 0)
+        if not forward.any() and not backward.any():
+            raise InputError(
+                f"No pair in the measured distances ({first_few(self.ids, 3)}) joins a station "
+                f"({first_few(stations.ids, 3)}) to a site ({first_few(sites.ids, 3)}). Use the same IDs in each file."
+            )
+        # Where IDs coincide, some pairs of a table that runs from the sites match the wrong way round too.
+        if not self.partial and backward.sum() > forward.sum() and backward[forward].all():
+            starts, ends, forward = ends, starts, backward
+        return as_station[starts[forward]], as_site[ends[forward]], self.values[forward]
+
+    def _among(self, stations: Stations) -> LinkTable:
+        """An absent pair takes the value of the way back, and a station is at 0 from itself."""
         n = len(stations)
         rows = self._rows_in(stations)
         if (rows < 0).all() and not self.partial:

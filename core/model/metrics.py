@@ -20,7 +20,8 @@ class Metrics:
         objective: The sum of the three terms. Lower is better.
         memory_term, query_term, distance_term: An imbalance or the mean distance, times its weight, over its scale.
         memory_spread_gb, query_spread: The largest server load minus the smallest, as for servers of one size.
-        mean_distance_km, p95_distance_km, max_distance_km: From the stations to their servers, on the globe.
+        mean_distance_km, p95_distance_km, max_distance_km: From the stations to their servers, on the globe. With
+            distance per query, the means are weighted by queries.
         memory_std, query_std: The standard deviation of the servers' loads.
         memory_peak_ratio, query_peak_ratio: The busiest server's load over the mean. With periods, the latter is the
             largest load of any server in any period, over an even share of the busiest period.
@@ -50,7 +51,7 @@ def measure(plan: Plan) -> Metrics:
     problem = plan.problem
     memory, queries = problem.constraints.loads
     imbalance = _excess if problem.by_peak else _spread
-    raw = Terms(imbalance(plan, memory), imbalance(plan, queries), float(plan.distances.mean()))
+    raw = Terms(imbalance(plan, memory), imbalance(plan, queries), problem.mean_link(plan.distances))
     query_peak_ratio, peak_period = _peak(plan, queries) if queries.periods else (_peak_ratio(plan.query_loads), None)
     terms = Terms(*(np.multiply(problem.weights.shares, raw) / problem.scales).tolist())
     measured = problem.link_table is not None
@@ -61,7 +62,7 @@ def measure(plan: Plan) -> Metrics:
         distance_term=terms.distance,
         memory_spread_gb=_spread(plan, memory),
         query_spread=_spread(plan, queries),
-        mean_distance_km=float(plan.distances_km.mean()),
+        mean_distance_km=problem.mean_link(plan.distances_km),
         p95_distance_km=float(np.percentile(plan.distances_km, 95)),
         max_distance_km=float(plan.distances_km.max()),
         memory_std=float(plan.memory_loads.std()),

@@ -41,6 +41,11 @@ class Option:
     name: str = ""
     kind: type = object  # As JSON holds it. An `object` is read from a file, and has that file's name as `source`.
     of: str = "read_stations"  # Or "Problem" or "Rules": what takes it as a keyword.
+    fills: str = ""  # Another option's keyword, if it is a second way to give that. Its values have an `option_name`.
+
+    @property
+    def keyword(self) -> str:
+        return self.fills or self.name
 
     @property
     def key(self) -> str:
@@ -53,7 +58,8 @@ class Option:
         return self.default if isinstance(value, Implied) else value
 
     def value_in_force(self, problem: Any) -> Any:
-        return getattr(problem.rules if self.of == "Rules" else problem, self.name)
+        value = getattr(problem.rules if self.of == "Rules" else problem, self.keyword)
+        return value if getattr(value, "option_name", self.name) == self.name else None
 
     def as_json(self, value: Any) -> Any:
         return None if value is None else value.source if self.kind is object else self.kind(value)

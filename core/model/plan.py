@@ -7,6 +7,7 @@ import numpy as np
 from core.model.arrays import Floats, Ints, frozen
 from core.model.immutable import Immutable, frozen_property
 from core.model.loads import Load
+from core.model.plan_by_id import PlanById
 from core.model.problem import Problem
 from core.model.sphere import great_circle_km
 
@@ -17,19 +18,21 @@ class Plan(Immutable):
 
     Args:
         problem: What it is a plan for. The plan is not checked against it.
-        server_of: For each station's row, the row of the station that hosts its server.
+        server_of: For each station's row, the row of its server's site in `problem.sites`.
+        open_sites: Further rows that have a server, which may then serve nothing. Only separate sites allow that.
     """
 
     problem: Problem = field(repr=False)
     server_of: Ints
+    open_sites: Ints = field(default_factory=lambda: np.zeros(0, np.int64), repr=False)
 
     def __post_init__(self) -> None:
-        vars(self)["server_of"] = frozen(self.server_of, np.int64)
+        vars(self).update(server_of=frozen(self.server_of, np.int64), open_sites=frozen(self.open_sites, np.int64))
 
     @frozen_property
     def servers(self) -> Ints:
-        """The rows that host a server, in ascending order."""
-        return np.flatnonzero(np.bincount(self.server_of))
+        """The rows of the sites that have a server, in ascending order."""
+        return np.flatnonzero(np.bincount(np.concatenate([self.server_of, self.open_sites])))
 
     @frozen_property
     def territory_of(self) -> Ints:
@@ -38,13 +41,14 @@ class Plan(Immutable):
 
     @property
     def server_ids(self) -> tuple[str, ...]:
-        return tuple(self.problem.stations.ids[row] for row in self.servers)
+        return tuple(self.problem.sites.ids[row] for row in self.servers)
 
     @property
     def assignment(self) -> dict[str, str]:
-        """Each station's server, by ID. This is what `Rules.previous` takes."""
-        ids = self.problem.stations.ids
-        return {station: ids[row] for station, row in zip(ids, self.server_of.tolist(), strict=True)}
+        """Each station's server, by ID. This is what `Rules.previous` takes, and it remembers idle servers too."""
+        problem, ids = self.problem, self.problem.sites.ids
+        pairs = zip(problem.stations.ids, (ids[row] for row in self.server_of.tolist()), strict=True)
+        return PlanById(pairs, (ids[row] for row in self.servers[self.station_counts == 0]), problem.separate_sites)
 
     @frozen_property
     def backup_of(self) -> Ints:
@@ -52,31 +56,38 @@ class Plan(Immutable):
 
         A server at the same position would share its fate. With measured distances, a missing pair is no backup.
         """
-        points, table = self.problem.stations.points, self.problem.link_table
-        places, first, place_of = np.unique(points[self.servers], axis=0, return_index=True, return_inverse=True)
-        own_place, backup = place_of[self.territory_of], np.full(self.problem.n, -1)
+        problem, table = self.problem, self.problem.link_table
+        points = problem.sites.points[self.servers]
+        places, first, place_of = np.unique(points, axis=0, return_index=True, return_inverse=True)
+        own_place = place_of[self.territory_of]
         if table is not None:
-            stations, sites = np.divmod(table.keys, table.n)
-            usable = np.flatnonzero((self.server_of[sites] == sites) & (own_place[sites] != own_place[stations]))
-            usable = usable[np.lexsort((table.values[usable], stations[usable]))]
-            covered, nearest = np.unique(stations[usable], return_index=True)
-            backup[covered] = sites[usable[nearest]]
-        elif len(places) > 1:
-            from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
+            place_at = np.full(problem.n_sites, -1)
+            place_at[self.servers] = place_of
+            stations, sites = np.divmod(table.keys, table.n_sites)
+            return table.nearest(problem.n, (place_at[sites] >= 0) & (place_at[sites] != own_place[stations]))
+        if len(places) == 1:
+            return np.full(problem.n, -1)
+        from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
 
-            nearest, second = KDTree(places).query(points, k=2)[1].T
-            backup = self.servers[first[np.where(nearest == own_place, second, nearest)]]
-        return backup
+        nearest, second = KDTree(places).query(problem.stations.points, k=2)[1].T
+        return self.servers[first[np.where(nearest == own_place, second, nearest)]]
 
     def per_server(self, values: Floats) -> Floats:
         """The sum of a value over each server's stations. A table gives a row for each server."""
         if values.ndim == 2:
             return np.column_stack([self.per_server(column) for column in values.T])
-        return np.bincount(self.territory_of, weights=values).astype(np.float64)
+        return np.bincount(self.territory_of, values, len(self.servers)).astype(np.float64)
+
+    def mean_per_server(self, lengths: Floats) -> Floats:
+        """The mean of each server's links, weighted as in the objective if they have any weight. 0 for an idle one."""
+        weights = self.problem.link_weights
+        weights = np.where(self.per_server(weights)[self.territory_of] > 0, weights, 1.0)
+        totals = self.per_server(weights)
+        return self.per_server(lengths * weights) / np.where(totals > 0, totals, 1.0)
 
     @frozen_property
     def station_counts(self) -> Ints:
-        return np.bincount(self.territory_of)
+        return np.bincount(self.territory_of, minlength=len(self.servers))
 
     @frozen_property
     def memory_loads(self) -> Floats:
@@ -99,8 +110,7 @@ class Plan(Immutable):
     @frozen_property
     def distances_km(self) -> Floats:
         """The great-circle distance from each station to its server."""
-        points = self.problem.stations.points
-        return great_circle_km(points, points[self.server_of])
+        return great_circle_km(self.problem.stations.points, self.problem.sites.points[self.server_of])
 
     @frozen_property
     def distances(self) -> Floats:

@@ -65,7 +65,7 @@ def usual_balance(stations: Stations) -> Implied:
 @with_options
 @dataclass(frozen=True, eq=False)
 class Problem(Immutable):
-    """Open a server at exactly `k` of the stations, and assign every station to one.
+    """Open a server at exactly `k` sites, and assign every station to one. The sites are the stations by default.
 
     Args:
         stations: As `read_stations` gives them.
@@ -98,6 +98,22 @@ class Problem(Immutable):
         unset="That of a K-means plan",
     )
     raw_units: bool = option(False, "Raw units", "Add up GB, queries and total km unscaled, as the paper does.")
+    distance_per: str = option(
+        "station",
+        "Mean distance per",
+        "Count each station's distance once, or once for each of its queries, so that busy stations matter more.",
+        unset="Station",
+        called="weighting of distance",
+        choices=("station", "query"),
+    )
+    candidate_sites: Stations | None = option(
+        None,
+        "Sites",
+        "The only places where a server may stand; they bring no load, and are read like stations.",
+        unit="FILE",
+        flag="sites",
+        bulky=True,
+    )
     constraints: Constraints = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -107,8 +123,11 @@ class Problem(Immutable):
             raise InputError("Give the weights as Weights(memory, queries, distance).")
         if not isinstance(self.rules, Rules):
             raise InputError("Give the rules as Rules(...).")
-        if not isinstance(self.k, Integral) or not 1 <= self.k <= self.n:
-            raise InputError(f"K must be a whole number from 1 to the number of stations ({self.n:,}), not {self.k}.")
+        if not isinstance(self.sites, Stations):
+            raise InputError("Pass a file or a DataFrame of sites through read_sites first.")
+        if not isinstance(self.k, Integral) or not 1 <= self.k <= self.n_sites:
+            most = f"the number of {'sites' if self.separate_sites else 'stations'} ({self.n_sites:,})"
+            raise InputError(f"K must be a whole number from 1 to {most}, not {self.k}.")
         check_options(self, has_earlier_plan=self.rules.previous is not None)
         if self.distance_scale is not None:
             if not 1 / MAX_LOAD <= self.distance_scale <= MAX_LOAD:
@@ -116,11 +135,36 @@ class Problem(Immutable):
             if self.raw_units:
                 raise InputError("Raw units use no scales. Give either a distance scale or raw units, not both.")
         vars(self)["balance"] = self.balance or usual_balance(self.stations)
-        vars(self).update(k=int(self.k), constraints=resolve(self.rules, self.stations, int(self.k)))
+        vars(self)["k"] = int(self.k)
+        vars(self)["constraints"] = resolve(self.rules, self.stations, self.candidate_sites, self.k)
 
     @property
     def n(self) -> int:
         return len(self.stations)
+
+    @property
+    def sites(self) -> Stations:
+        """Where a server may stand: `candidate_sites`, or else the stations. A plan names servers by these rows."""
+        return self.stations if self.candidate_sites is None else self.candidate_sites
+
+    @property
+    def n_sites(self) -> int:
+        return len(self.sites)
+
+    @property
+    def separate_sites(self) -> bool:
+        """Whether there are `candidate_sites`. Otherwise each server serves the station at which it stands."""
+        return self.candidate_sites is not None
+
+    @frozen_property
+    def link_weights(self) -> Floats:
+        """How much each station's link counts in the mean distance. They average 1."""
+        queries = self.stations.queries
+        return queries / queries.mean() if self.distance_per == "query" and queries.any() else np.ones(self.n)
+
+    def mean_link(self, lengths: Floats) -> float:
+        """The mean distance, given the length of each station's link."""
+        return float((lengths * self.link_weights).mean())
 
     @property
     def by_peak(self) -> bool:
@@ -129,27 +173,39 @@ class Problem(Immutable):
 
     def require_solvable(self) -> None:
         """Refuse the problem of a reopened plan whose measured distances are not at hand."""
-        if self.rules.distances is not None and self.rules.distances.partial:
-            cause = f'This plan was made with measured distances ("{self.rules.distances.source}"), which a plan file '
-            way_out = "does not store. To solve it or to compute a bound, give that table again with "
-            raise InputError(Advice(cause, way_out, Remedy("distances"), "."))
+        if (distances := self.rules.distances) is not None and distances.partial:
+            what, it = ("a network", "file") if distances.option_name == "network" else ("measured distances", "table")
+            cause = f'This plan was made with {what} ("{distances.source}"), which a plan file does not store. '
+            way_out = f"To solve it or to compute a bound, give that {it} again with "
+            raise InputError(Advice(cause, way_out, Remedy(distances.option_name), "."))
+
+    def mismatches(self) -> list[str]:
+        """A sentence for each part of the files that does not fit the others, and is passed over."""
+        stations, distances = self.stations, self.rules.distances
+        found = [] if distances is None or distances.partial else distances.mismatches(stations, self.candidate_sites)
+        sized = not np.isnan([stations.memory_capacity_gb, stations.query_capacity]).all()
+        if self.separate_sites and (sized or any(stations.site_roles)):
+            found.append("The stations' own roles and capacities are ignored. Give them in the file of sites.")
+        return found
 
     @frozen_property
     def link_table(self) -> LinkTable | None:
-        """The measured distances by station row, if there are any."""
-        return None if self.rules.distances is None else self.rules.distances.for_stations(self.stations)
+        """The measured distances by row, if there are any."""
+        if self.rules.distances is None:
+            return None
+        return self.rules.distances.for_stations(self.stations, self.candidate_sites, self.constraints.reach)
 
     @property
     def limits_links(self) -> bool:
         """Whether a reach, or a gap in the measured distances, rules out some links."""
         table = self.link_table
-        return math.isfinite(self.constraints.reach) or (table is not None and len(table.keys) < self.n**2)
+        return math.isfinite(self.constraints.reach) or (table is not None and len(table.keys) < self.n * self.n_sites)
 
     def distance(self, stations: Ints, sites: Ints) -> Floats:
-        """The distance that the objective counts, between rows that broadcast. Infinite for a missing pair."""
+        """The length of a link, between rows that broadcast, before its weight. Infinite for a missing pair."""
         if self.link_table is not None:
             return self.link_table.lookup(stations, sites)
-        return great_circle_km(self.stations.points[stations], self.stations.points[sites])
+        return great_circle_km(self.stations.points[stations], self.sites.points[sites])
 
     def link_cost(self, stations: Ints, sites: Ints) -> Floats:
         """`distance`, but infinite wherever the site is forbidden or out of reach."""
@@ -161,24 +217,31 @@ class Problem(Immutable):
         """The K-means plan that sets the distance scale. It ignores the rules and the user's seed."""
         from core.model.kmeans import reference_assignment  # scikit-learn is slow to import, and reading needs none.
 
-        return reference_assignment(self.stations, self.k)
+        return reference_assignment(self.stations, self.k, self.candidate_sites)
 
     @frozen_property
     def scales(self) -> Terms:
         """What the imbalance of each load, and the mean distance, are divided by."""
         if self.raw_units:
-            return Terms(1.0, 1.0, 1 / self.n)
-        distance = self.distance_scale
-        if distance is None:
-            links = self.distance(np.arange(self.n), self.reference_assignment)
-            distance = math.fsum(links[np.isfinite(links)]) / int(np.isfinite(links).sum())
+            total = math.fsum(self.stations.queries) if self.distance_per == "query" else 0.0
+            return Terms(1.0, 1.0, 1 / (total or self.n))
+        distance = self.distance_scale or self._reference_distance()
         loads = self.constraints.loads
         memory, queries = (load.even_share if self.by_peak else math.fsum(load.demand) / self.k for load in loads)
         return Terms(memory or 1.0, queries or 1.0, distance or 1.0)
 
+    def _reference_distance(self) -> float:
+        """The mean of the reference plan's links that exist. If none does, that of all the measured distances."""
+        links = self.distance(np.arange(self.n), self.reference_assignment)
+        known = np.isfinite(links)
+        if weight := math.fsum(self.link_weights[known]):
+            return math.fsum(links[known] * self.link_weights[known]) / weight
+        measured = self.link_table.values if self.link_table else links
+        return float(measured.mean()) if len(measured) else 0.0
+
     @frozen_property
     def prices(self) -> Terms:
-        """What the objective pays per unit of each load's imbalance, and of one station's distance."""
+        """What the objective pays per unit of each load's imbalance, and of the length of a link of weight 1."""
         prices = Terms(*(share / scale for share, scale in zip(self.weights.shares, self.scales, strict=True)))
         return prices._replace(distance=prices.distance / self.n)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
 import pandas as pd
 
 from core.model.metrics import Metrics
@@ -81,7 +82,7 @@ class Result:
     def to_frame(self) -> pd.DataFrame:
         """A row per station: its data, its server, its backup and its distance. Any periods come last."""
         plan, frame = self.plan, self.problem.stations.to_frame()
-        ids = self.problem.stations.ids
+        ids = self.problem.sites.ids
         frame.insert(1, "server_id", [ids[row] for row in plan.server_of.tolist()])
         frame["distance_km"] = plan.distances_km
         if self.problem.link_table is not None:
@@ -95,25 +96,37 @@ class Result:
 
         With periods it also has its `peak_queries`, their `peak_period`, and a column for each, such as `queries_07`.
         """
-        plan, stations = self.plan, self.problem.stations
+        plan, stations, sites = self.plan, self.problem.stations, self.problem.sites
+        longest = np.zeros(len(plan.servers))
+        np.maximum.at(longest, plan.territory_of, plan.distances_km)
         frame = pd.DataFrame(
             {
                 "server_id": plan.server_ids,
-                "latitude": stations.latitude[plan.servers],
-                "longitude": stations.longitude[plan.servers],
+                "latitude": sites.latitude[plan.servers],
+                "longitude": sites.longitude[plan.servers],
                 "stations": plan.station_counts,
                 "memory_gb": plan.memory_loads,
                 "queries": plan.query_loads,
-                "mean_distance_km": plan.per_server(plan.distances_km) / plan.station_counts,
-                "max_distance_km": pd.Series(plan.distances_km).groupby(plan.territory_of).max(),
+                "mean_distance_km": plan.mean_per_server(plan.distances_km),
+                "max_distance_km": longest,
             }
         )
-        if any(stations.names):
-            frame.insert(1, "name", [stations.names[row] for row in plan.servers])
+        if any(sites.names):
+            frame.insert(1, "name", [sites.names[row] for row in plan.servers])
         if (loads := plan.query_loads_by_period) is None:
             return frame
         peaks = {"peak_queries": loads.max(axis=1), "peak_period": [stations.periods[t] for t in loads.argmax(axis=1)]}
         return pd.concat([frame, pd.DataFrame(peaks | period_columns(stations.periods, loads))], axis=1)
+
+    def sites_frame(self) -> pd.DataFrame:
+        """A row per site: its position, any name, role and capacities, and whether it `has_server`."""
+        frame = self.problem.sites.to_frame().rename(columns={"station_id": "site_id"})
+        loads = [
+            "memory_gb",
+            "queries",
+            *period_columns(self.problem.sites.periods, self.problem.sites.queries_by_period),
+        ]
+        return frame.drop(columns=loads).assign(has_server=np.isin(np.arange(len(frame)), self.plan.servers))
 
     def to_geodataframe(self) -> GeoDataFrame:
         """`to_frame`, with a point for each station."""

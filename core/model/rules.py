@@ -10,20 +10,21 @@ import numpy as np
 
 from core.errors import Advice, InputError, Remedy
 from core.model.arrays import Flags, Floats, Ints
-from core.model.immutable import FrozenDict, Immutable
+from core.model.immutable import Immutable
 from core.model.loads import TOLERANCE, Load
 from core.model.measured_distances import Distances
-from core.model.options import check_options, option, with_options
+from core.model.options import Option, check_options, option, with_options
+from core.model.plan_by_id import FrozenPlanById, PlanById
 from core.model.stations import Stations
 from core.wording import first_few
 
-_OWN = ", unless its site has a capacity in the station file."
+_OWN = ", unless its site has a capacity of its own."
 
 
 @with_options
 @dataclass(frozen=True, kw_only=True)
 class Rules(Immutable):
-    """Optional rules. `distances` comes from `read_distances`, and `previous` is an earlier `plan.assignment`.
+    """Optional rules. `distances` is from `read_distances` or `read_network`, and `previous` is a `plan.assignment`.
 
     Args:
         {options}
@@ -88,25 +89,38 @@ class Rules(Immutable):
     def __post_init__(self) -> None:
         check_options(self, has_earlier_plan=self.previous is not None)
         if self.distances is not None and not isinstance(self.distances, Distances):
-            raise InputError("Pass a file of measured distances through read_distances first.")
+            raise InputError("Pass a file of measured distances through read_distances, or read_network, first.")
         if self.previous is not None:
             if not hasattr(self.previous, "items"):
                 raise InputError("Give the earlier plan as station ID to server ID, such as result.plan.assignment.")
-            vars(self)["previous"] = FrozenDict((str(key), str(value)) for key, value in self.previous.items())
+            vars(self)["previous"] = FrozenPlanById.of(self.previous)
+
+
+NETWORK = Option(
+    None,
+    "Network",
+    "Measure distance along a network: links of from,to,length, or a layer of lines such as roads or fibre.",
+    unit="FILE",
+    name="network",
+    flag="network",
+    called="network",
+    of="Rules",
+    fills="distances",
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Constraints(Immutable):
-    """Every rule, resolved to station rows. Methods and the verification read the rules only from here."""
+    """Every rule, resolved to rows. Methods and the verification read the rules only from here."""
 
-    allowed: Flags
+    allowed: Flags  # By site, as are `required` and `earlier_site`.
     required: Flags
     loads: tuple[Load, ...]
     reach: float  # The longest link that passes verification.
-    earlier_server: Ints  # The row of each station's server in the earlier plan, or -1.
+    earlier_server: Ints  # For each station, the site of its server in the earlier plan, or -1.
     earlier_site: Flags  # Sites of the earlier plan that may still host a server.
     min_kept: int  # How many of those must stay open.
-    # How many stations with an `earlier_server` may leave it; None for no limit. Those whose server's station is gone
+    # How many stations with an `earlier_server` may leave it; None for no limit. Those whose server's site is gone
     # have been taken off already, so it may be negative.
     max_leaving: int | None
 
@@ -121,18 +135,19 @@ class Constraints(Immutable):
         return tuple(one for load in self.loads for one in load.in_each_period)
 
 
-def resolve(rules: Rules, stations: Stations, k: int) -> Constraints:
-    """Combine the rules with the stations' own roles and capacities."""
-    required = _with_role(stations, "required", rules.require)
-    allowed = ~_with_role(stations, "forbidden", rules.forbid)
+def resolve(rules: Rules, stations: Stations, separate: Stations | None, k: int) -> Constraints:
+    """Combine the rules with the sites' own roles and capacities. With no `separate` sites, those are the stations."""
+    sites, noun = (stations, "station") if separate is None else (separate, "site")
+    required = _with_role(sites, noun, "required", rules.require)
+    allowed = ~_with_role(sites, noun, "forbidden", rules.forbid)
     if (both := np.flatnonzero(required & ~allowed)).size:
-        names = first_few([stations.ids[row] for row in both])
+        names = first_few([sites.ids[row] for row in both])
         raise InputError(f"A site cannot be both required and forbidden: {names}. Remove one of the two.")
-    earlier_server, earlier_site = _earlier_plan(rules.previous, stations)
+    earlier_server, earlier_site, orphans = _earlier_plan(rules.previous, stations, separate)
     earlier_site &= allowed
     min_kept = 0 if rules.max_moves is None else max(0, min(int(earlier_site.sum()), k) - rules.max_moves)
-    memory = _sizes(stations, allowed, k, "memory_capacity_gb", rules.memory_capacity, "memory-capacity")
-    queries = _sizes(stations, allowed, k, "query_capacity", rules.query_capacity, "query-capacity")
+    memory = _sizes(sites, noun, allowed, k, "memory_capacity_gb", rules.memory_capacity, "memory-capacity")
+    queries = _sizes(sites, noun, allowed, k, "query_capacity", rules.query_capacity, "query-capacity")
     by_period = stations.queries[:, None] if stations.queries_by_period is None else stations.queries_by_period
     return Constraints(
         allowed=allowed,
@@ -145,54 +160,59 @@ def resolve(rules: Rules, stations: Stations, k: int) -> Constraints:
         earlier_server=earlier_server,
         earlier_site=earlier_site,
         min_kept=min_kept,
-        max_leaving=_max_leaving(rules, stations, earlier_server),
+        max_leaving=None if rules.max_reassigned is None else rules.max_reassigned - orphans,
     )
 
 
-def _with_role(stations: Stations, role: str, listed: Sequence[str]) -> Flags:
-    if unknown := [name for name in listed if name not in stations.row_of]:
+def _with_role(sites: Stations, noun: str, role: str, listed: Sequence[str]) -> Flags:
+    if unknown := [name for name in listed if name not in sites.row_of]:
         raise InputError(
-            f"No station has the ID of the {role} site {first_few(unknown)}. "
-            f"The stations' IDs look like {first_few(stations.ids, 3)}."
+            f"No {noun} has the ID of the {role} site {first_few(unknown)}. "
+            f"The {noun}s' IDs look like {first_few(sites.ids, 3)}."
         )
-    flags = np.array([own == role for own in stations.site_roles])
-    flags[[stations.row_of[name] for name in listed]] = True
+    flags = np.array([own == role for own in sites.site_roles])
+    flags[[sites.row_of[name] for name in listed]] = True
     return flags
 
 
 def _sizes(
-    stations: Stations, allowed: Flags, k: int, column: str, default: float | None, option: str
+    sites: Stations, noun: str, allowed: Flags, k: int, column: str, default: float | None, option: str
 ) -> tuple[Floats, Floats, float]:
     """A load's `capacity`, `factor` and `room`. The factor turns a site's load into that of a server of mean size."""
-    own: Floats = getattr(stations, column)
+    own: Floats = getattr(sites, column)
     blank = np.isnan(own)
     if default is None and not blank.all() and (missing := np.flatnonzero(blank & allowed)).size:
-        cause = f'"{column}" is blank at station {first_few([stations.ids[row] for row in missing])}. '
+        cause = f'"{column}" is blank at {noun} {first_few([sites.ids[row] for row in missing])}. '
         raise InputError(Advice(cause, "Fill it in, forbid the site, or give a default with ", Remedy(option), "."))
     capacity = np.where(blank, math.inf if default is None else default, own)
-    factor, room = np.ones(len(stations)), float(k)
+    factor, room = np.ones(len(sites)), float(k)
     if len(np.unique(capacity[allowed])) > 1:
         factor[allowed] = capacity[allowed].mean() / capacity[allowed]
         room = math.fsum(np.sort(1 / factor[allowed])[-k:])
     return capacity, factor, room
 
 
-def _max_leaving(rules: Rules, stations: Stations, earlier_server: Ints) -> int | None:
-    if rules.max_reassigned is None or rules.previous is None:
-        return None
-    in_both = sum(name in rules.previous for name in stations.ids)
-    return rules.max_reassigned - (in_both - int((earlier_server >= 0).sum()))
-
-
-def _earlier_plan(previous: Mapping[str, str] | None, stations: Stations) -> tuple[Ints, Flags]:
+def _earlier_plan(
+    previous: Mapping[str, str] | None, stations: Stations, separate: Stations | None
+) -> tuple[Ints, Flags, int]:
+    """Each station's earlier site, the sites that were open, and how many stations have lost theirs."""
+    sites = separate or stations
     server = np.full(len(stations), -1, dtype=np.int64)
-    was_site = np.zeros(len(stations), dtype=np.bool_)
-    if previous is not None:
-        if not any(name in previous for name in stations.ids):
-            raise InputError(
-                f"The earlier plan shares no station ID with these stations: it has {first_few(list(previous), 3)}, "
-                f"and they have {first_few(stations.ids, 3)}."
-            )
-        server[:] = [stations.row_of.get(previous[name], -1) if name in previous else -1 for name in stations.ids]
-        was_site[[stations.row_of[name] for name in set(previous.values()) if name in stations.row_of]] = True
-    return server, was_site
+    was_site = np.zeros(len(sites), dtype=np.bool_)
+    if not isinstance(previous, PlanById):
+        return server, was_site, 0
+    links = previous.links(separate is not None)
+    in_both = sum(name in links for name in stations.ids)
+    if not in_both and (links or not previous.alone):
+        raise InputError(
+            f"The earlier plan shares no station ID with these stations: it has {first_few(list(links), 3)}, "
+            f"and they have {first_few(stations.ids, 3)}."
+        )
+    server[:] = [sites.row_of.get(links[name], -1) if name in links else -1 for name in stations.ids]
+    was_site[[sites.row_of[name] for name in previous.servers if name in sites.row_of]] = True
+    if separate is not None and previous.separate_sites is None and not was_site.any():
+        raise InputError(
+            f"No server of the earlier plan stands at one of these sites: it has {first_few(previous.servers, 3)}, "
+            f"and they have {first_few(sites.ids, 3)}."
+        )
+    return server, was_site, in_both - int((server >= 0).sum())

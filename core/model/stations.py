@@ -124,6 +124,11 @@ class Stations(Immutable):
     def __repr__(self) -> str:
         return f"<{len(self):,} stations>"
 
+    @property
+    def source(self) -> str:
+        """The name of the file that they came from."""
+        return self.reading.source if self.reading else "table"
+
     @frozen_property
     def points(self) -> Floats:
         """Positions as 3-D points, in km."""

@@ -82,7 +82,7 @@ class Settings:
         return replace(
             self,
             problem_options=frozenset((name, value) for name, value in given.items() if name not in rules),
-            rules=core.Rules(**rules),
+            rules=core.Rules(**{PLAN_OPTIONS[name].keyword: value for name, value in rules.items()}),
             files={name: file for name, file in {**self.files, **(files or {})}.items() if name in given},
         )
 

@@ -18,6 +18,7 @@ from core.io.formats.encodings import decoded, first_characters
 from core.io.formats.files import File, Upload, open_file
 from core.io.formats.table import Hints, Part, Table, empty_file
 from core.io.plan_file.reader import is_plan_file, read_plan
+from core.model.plan_by_id import PlanById
 from core.wording import first_few
 
 
@@ -60,7 +61,7 @@ def _plain_json(file: File) -> Table | None:
         document = json.loads(decoded(file, limits.MAX_JSON_BYTES, []), object_pairs_hook=tuple)
     except (ValueError, RecursionError):
         return None
-    pairs = list(document) if isinstance(document, tuple) else [(server, server) for server in document]
+    pairs = list(document) if isinstance(document, tuple) else [("", server) for server in document]
     if not all(server is None or isinstance(server, str) or is_number(server) for _, server in pairs):
         return None
     return Table(file.name, pd.DataFrame(pairs, range(1, len(pairs) + 1), ["station_id", "server_id"], dtype=object))
@@ -110,11 +111,13 @@ def _whole(part: Part, has_tabs: bool) -> Table:
 
 def _assignment(table: Table, pairs: Pairs) -> dict[str, str]:
     assignment: dict[str, str] = {}
-    first_row = {}
+    first_row, alone = {}, []
     for row, station, server in zip(pairs.servers.index, pairs.stations.tolist(), pairs.servers.tolist(), strict=True):
         if not server:
             continue
-        station = station or server  # A row for the server itself.
+        if not station or not pairs.names_stations:  # A row for the server itself.
+            alone.append(server)
+            continue
         if station not in assignment:
             assignment[station], first_row[station] = server, row
         elif assignment[station] != server:
@@ -122,6 +125,6 @@ def _assignment(table: Table, pairs: Pairs) -> dict[str, str]:
                 f'{table.name}, row {first_row[station]} and row {row}: station "{station}" is given two servers, '
                 f'"{assignment[station]}" and "{server}". Keep one of them.'
             )
-    if not assignment:
+    if not assignment and not alone:
         raise InputError(f"{table.name} names no server. {SHAPES}")
-    return assignment
+    return PlanById(assignment | {server: server for server in alone if server not in assignment}, alone)

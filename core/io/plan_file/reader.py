@@ -1,6 +1,5 @@
 """Reopening a plan file. Nothing in it is trusted: the plan is verified and measured again."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -13,19 +12,29 @@ from core.given_plans import GIVEN, as_given, broken_rules
 from core.io import limits
 from core.io.formats.files import FileSource, open_file
 from core.io.formats.json_files import check_format, is_json, load_json
-from core.io.plan_file.fields import REQUIRED, checked, field, items, pair
+from core.io.plan_file.features import (
+    by_period,
+    by_role,
+    column,
+    known_distances,
+    positions,
+    server_sites,
+    sites_of,
+    stations_of,
+)
+from core.io.plan_file.fields import checked, field, items, pair
 from core.io.plan_file.writer import Json
-from core.model.arrays import Floats
 from core.model.measured_distances import Distances
 from core.model.metrics import Metrics, measure
+from core.model.network import Network
 from core.model.options import declared, positive
 from core.model.plan import Plan
+from core.model.plan_by_id import PlanById
 from core.model.problem import Problem, Terms, Weights, usual_balance
 from core.model.result import Result
 from core.model.rules import Rules
 from core.model.stations import Stations
 from core.model.verification import violations
-from core.wording import count
 
 # Other tools may round the figures when they save the file again.
 _RELATIVE_TOLERANCE = 1e-5
@@ -73,20 +82,25 @@ def read_plan(source: FileSource) -> Result:
 
 
 def _result(document: Json) -> Result:
-    header, features = document["edgeplace"], _by_role(document)
-    _check_supported(header)
-    stations = _stations(features["station"], items(header, "periods", str))
+    header, features = document["edgeplace"], by_role(document)
+    stations = stations_of(features["station"], items(header, "periods", str))
+    # A file of format 1 may have been given features of any other role, which were passed over.
+    has_sites = features["site"] and header.get("format") != 1
+    sites = sites_of(features["site"], field(header, "sites", str, "sites")) if has_sites else None
     raw = field(header, "weights_as_given", dict, None) or field(header, "weights", dict)
-    rules = Rules(**_options(Rules, field(header, "rules", dict, {}), stations, features))
-    options = _options(Problem, header, stations, features)
+    rules = _rules(field(header, "rules", dict, {}), features["station"], stations, sites)
+    options = _options(Problem, header)
     if options.get("balance") == usual_balance(stations):  # The file states it whether or not it was asked for.
         del options["balance"]
-    problem = Problem(stations, field(header, "k", int), Weights(*_terms(raw)), rules=rules, **options)
+    problem = Problem(
+        stations, field(header, "k", int), Weights(*_terms(raw)), rules=rules, candidate_sites=sites, **options
+    )
     scales = Terms(*(positive(scale, "A scale") for scale in _terms(field(header, "scales", dict))))
     vars(problem)["scales"] = scales  # They cannot be worked out again without the whole table of distances.
     method = field(header, "method", str)
     problem = as_given(problem, problem.k) if method == GIVEN else problem
-    plan = Plan(problem, np.array([_row(stations, field(own, "server_id", str)) for own in features["station"]]))
+    server_of = server_sites(features["station"], stations, sites)
+    plan = Plan(problem, server_of, server_sites(features["server"] if sites else [], stations, sites))
     broken = broken_rules(plan) if method == GIVEN else ()
     if method != GIVEN and (faults := violations(plan)):
         raise InputError(" ".join(faults))
@@ -111,113 +125,53 @@ def _result(document: Json) -> Result:
     )
 
 
-def _check_supported(header: Json) -> None:
-    """Format 2 has room for settings that this version cannot honour, and must not pass over."""
-    if field(header, "distance_per", str, "station") != "station":
-        raise InputError('"distance_per" must be "station" in this version of edgeplace.')
-    if field(header, "rules", dict, {}).get("network") is not None:
-        raise InputError('This version of edgeplace has no rule "network".')
-
-
 def _terms(holder: Json) -> list[float]:
     return [field(holder, term, float) for term in Terms._fields]
 
 
-def _row(stations: Stations, server_id: str) -> int:
-    if server_id not in stations.row_of:
-        raise InputError(f'The server "{server_id}" is at none of its stations.')
-    return stations.row_of[server_id]
-
-
-def _by_role(document: Json) -> dict[str, list[Json]]:
-    """The properties of the features, each with its geometry. Roles that are not known are passed over."""
-    found: dict[str, list[Json]] = {"server": [], "station": [], "link": []}
-    for feature in items(document, "features", dict):
-        properties = field(feature, "properties", dict, {})
-        properties["geometry"] = feature.get("geometry")
-        found.get(str(properties.get("role")), []).append(properties)
-    return found
-
-
-def _positions(features: list[Json]) -> Floats:
-    points = [field(field(own, "geometry", dict), "coordinates", list) for own in features]
-    return np.array([pair(point, "coordinates") for point in points], dtype=np.float64).reshape(-1, 2)
-
-
-def _column(features: list[Json], key: str, kind: type = float, default: Any = REQUIRED) -> list[Any]:
-    return [field(own, key, kind, default) for own in features]
-
-
-def _by_period(features: list[Json], periods: Sequence[str]) -> Floats:
-    rows = [items(own, "queries_by_period", float) for own in features]
-    if any(len(row) != len(periods) for row in rows):
-        raise InputError(f'"queries_by_period" must hold a number for each of {count(len(periods), "period")}.')
-    return np.array(rows, dtype=np.float64)
-
-
-def _stations(features: list[Json], periods: list[str]) -> Stations:
-    longitude, latitude = _positions(features).T
-    return Stations(
-        _column(features, "station_id", str),
-        latitude,
-        longitude,
-        memory_gb=_column(features, "memory_gb"),
-        queries=None if periods else _column(features, "queries"),
-        queries_by_period=_by_period(features, periods) if periods else None,
-        periods=periods,
-        names=_column(features, "name", str, ""),
-        site_roles=_column(features, "site_role", str, ""),
-        memory_capacity_gb=_column(features, "memory_capacity_gb", float, math.nan),
-        query_capacity=_column(features, "query_capacity", float, math.nan),
-    )
-
-
-def _options(owner: type, saved: Json, stations: Stations, features: dict[str, list[Json]]) -> dict[str, Any]:
-    """The keywords of `Problem` or of `Rules`. An option that the file lacks keeps its default."""
-    rebuilders = {"distances": _known_distances}  # Of an option that was a file, the header has only its name.
+def _options(owner: type, saved: Json) -> dict[str, Any]:
+    """The keywords of `Problem` or of `Rules`, but for files. An option that the file lacks keeps its default."""
     given = {}
     for option in declared(owner):
-        if (value := field(saved, option.key, str if option.kind is object else option.kind, None)) is not None:
+        if option.kind is not object and (value := field(saved, option.key, option.kind, None)) is not None:
             for item in value.values() if option.kind is dict else value if option.kind is list else ():
                 checked(item, option.key, str)
-            given[option.name] = rebuilders[option.name](value, stations, features) if option.kind is object else value
+            given[option.name] = value
     return given
 
 
-def _known_distances(source: str, stations: Stations, features: dict[str, list[Json]]) -> Distances:
-    pairs = []
-    for row, own in enumerate(features["station"]):
-        pairs.append((row, _row(stations, field(own, "server_id", str)), field(own, "measured_distance", float)))
-        if (there := field(own, "measured_to_backup", float, None)) is not None:
-            backup = _row(stations, field(own, "backup_server_id", str))
-            pairs.append((row, backup, there))
-            if (back := field(own, "measured_from_backup", float, None)) is not None:
-                pairs.append((backup, row, back))
-    origins, destinations, values = map(np.array, zip(*pairs, strict=True))
-    return Distances(stations.ids, origins, destinations, values, source, partial=True)
+def _rules(saved: Json, features: list[Json], stations: Stations, sites: Stations | None) -> Rules:
+    """Of measured distances or a network, the header has only the file's name."""
+    given = _options(Rules, saved)
+    if "previous" in given:
+        given["previous"] = PlanById(given["previous"], items(saved, "from_idle", str), sites is not None)
+    for kind in (Distances, Network):
+        if (source := field(saved, kind.option_name, str, None)) is not None:
+            given["distances"] = known_distances(kind, source, features, stations, sites)
+    return Rules(**given)
 
 
 def _check_features(plan: Plan, features: dict[str, list[Json]]) -> None:
     """The servers, the links and the distances repeat what the stations say, so all must agree."""
-    stations = plan.problem.stations
+    stations, sites, separate = plan.problem.stations, plan.problem.sites, plan.problem.separate_sites
     stated = {field(own, "server_id", str): own for own in features["server"]}
     if len(features["server"]) != len(plan.servers) or set(stated) != set(plan.server_ids):
         raise InputError("Its servers are not those that its stations use.")
     servers = [stated[name] for name in plan.server_ids]
     loads = {"stations": plan.station_counts, "memory_gb": plan.memory_loads, "queries": plan.query_loads}
     for key, actual in loads.items():
-        _agree([f'"{key}" of server "{name}"' for name in plan.server_ids], _column(servers, key), actual)
+        _agree([f'"{key}" of server "{name}"' for name in plan.server_ids], column(servers, key), actual)
     if plan.query_loads_by_period is not None:
         labels = [f'Period "{period}" of server "{name}"' for name in plan.server_ids for period in stations.periods]
-        _agree(labels, _by_period(servers, stations.periods).ravel().tolist(), plan.query_loads_by_period.ravel())
+        _agree(labels, by_period(servers, stations.periods).ravel().tolist(), plan.query_loads_by_period.ravel())
         labels = [f'"queries" of station "{name}"' for name in stations.ids]
-        _agree(labels, _column(features["station"], "queries"), stations.queries)
-    if not np.array_equal(_positions(servers), np.column_stack([stations.longitude, stations.latitude])[plan.servers]):
-        raise InputError("A server is not at the position of its station.")
+        _agree(labels, column(features["station"], "queries"), stations.queries)
+    if not np.array_equal(positions(servers), np.column_stack([sites.longitude, sites.latitude])[plan.servers]):
+        raise InputError(f"A server is not at the position of its {'site' if separate else 'station'}.")
     labels = [f'"distance_km" of station "{name}"' for name in stations.ids]
-    _agree(labels, _column(features["station"], "distance_km"), plan.distances_km, _KM_TOLERANCE)
+    _agree(labels, column(features["station"], "distance_km"), plan.distances_km, _KM_TOLERANCE)
     links = {field(own, "station_id", str): own.get("server_id") for own in features["link"]}
-    if links != {station: server for station, server in plan.assignment.items() if station != server}:
+    if links != {station: server for station, server in plan.assignment.items() if separate or station != server}:
         raise InputError("Its links do not join its stations to their servers.")
 
 

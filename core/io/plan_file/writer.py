@@ -12,9 +12,10 @@ import pandas as pd
 from core.given_plans import GIVEN
 from core.model.options import declared
 from core.model.plan import Plan
+from core.model.plan_by_id import PlanById
 from core.model.problem import Problem
 from core.model.result import Result
-from core.model.rules import Rules
+from core.model.rules import NETWORK, Rules
 from core.model.stations import period_columns
 
 # The options that format 1 can hold, in its order. Never add to them: a plan that uses any other is of format 2.
@@ -22,7 +23,7 @@ _FORMAT_1 = (
     *("distance_scale", "raw_units"),
     *("require", "forbid", "memory_capacity", "query_capacity", "max_distance", "distances", "max_moves", "previous"),
 )
-_BY_NAME = {option.name: option for option in (*declared(Problem), *declared(Rules))}
+_BY_NAME = {option.name: option for option in (*declared(Problem), *declared(Rules), NETWORK)}
 _FIRST = [_BY_NAME[name] for name in _FORMAT_1]
 _LATER = [option for name, option in _BY_NAME.items() if name not in _FORMAT_1]
 NEWEST_FORMAT = 2
@@ -54,7 +55,6 @@ def header(result: Result) -> Json:
         "weights_as_given": {term: float(weight) for term, weight in asdict(problem.weights).items()},
         "scales": result.scales._asdict(),
         **{one.key: one.as_json(value) for one, value in values if one.of == "Problem"},
-        **({"distance_per": "station"} if uses_later else {}),
         **({"periods": problem.stations.periods} if problem.stations.periods else {}),
         "time_limit": result.time_limit,
         "objective": result.objective,
@@ -65,10 +65,19 @@ def header(result: Result) -> Json:
         "seconds": result.seconds,
         "stopped_early": result.stopped_early,
         "metrics": {name: value for name, value in asdict(result.metrics).items() if value is not None},
-        "rules": {one.key: one.as_json(value) for one, value in values if one.of == "Rules" and value != one.default},
+        "rules": {one.key: one.as_json(value) for one, value in values if one.of == "Rules" and value != one.default}
+        | _earlier_servers(problem),
         "notes": result.notes,
         "history": result.history,
     }
+
+
+def _earlier_servers(problem: Problem) -> Json:
+    """At separate sites, an earlier plan may have had servers that no station names."""
+    previous = problem.rules.previous
+    if not problem.separate_sites or not isinstance(previous, PlanById) or not previous.alone:
+        return {}
+    return {"from": dict(previous.links(separate_sites=True)), "from_idle": previous.alone}
 
 
 def _needs_format_2(result: Result) -> bool:
@@ -79,12 +88,13 @@ def _needs_format_2(result: Result) -> bool:
 
 def links(plan: Plan) -> tuple[pd.DataFrame, list[list[list[Position]]]]:
     """The properties of each link, and its line in one part or two."""
-    stations = plan.problem.stations
-    rows = np.flatnonzero(plan.server_of != np.arange(len(stations)))
-    ids, at = np.array(stations.ids, dtype=object), np.column_stack([stations.longitude, stations.latitude])
+    stations, sites = plan.problem.stations, plan.problem.sites
+    rows = np.flatnonzero(plan.problem.separate_sites | (plan.server_of != np.arange(len(stations))))
     hosts = plan.server_of[rows]
-    frame = pd.DataFrame({"station_id": ids[rows], "server_id": ids[hosts], "distance_km": plan.distances_km[rows]})
-    return frame, [_line_parts(start, end) for start, end in zip(at[rows].tolist(), at[hosts].tolist(), strict=True)]
+    ids = {"station_id": np.array(stations.ids, object)[rows], "server_id": np.array(sites.ids, object)[hosts]}
+    starts, ends = (np.column_stack([one.longitude, one.latitude]) for one in (stations, sites))
+    lines = [_line_parts(start, end) for start, end in zip(starts[rows].tolist(), ends[hosts].tolist(), strict=True)]
+    return pd.DataFrame(ids | {"distance_km": plan.distances_km[rows]}), lines
 
 
 def _line_parts(start: Position, end: Position) -> list[list[Position]]:
@@ -109,7 +119,8 @@ def _features(result: Result) -> Iterator[Json]:
         ("server", result.servers_frame(), result.plan.query_loads_by_period),
         ("station", stations, given.queries_by_period),
     )
-    for role, frame, by_period in tables:
+    sites = [("site", result.sites_frame(), None)] if result.problem.separate_sites else []
+    for role, frame, by_period in (*tables, *sites):
         if by_period is not None:
             frame = frame.drop(columns=list(period_columns(given.periods, by_period)))
             frame["queries_by_period"] = by_period.tolist()
@@ -130,11 +141,12 @@ def _backup_measurements(plan: Plan) -> dict[str, Any]:
     Between two servers the way back is kept too, unless it is banned.
     """
     problem, rows, backup = plan.problem, np.arange(plan.problem.n), plan.backup_of
-    has_one, back = backup >= 0, problem.distance(backup, rows)
-    return {
-        "measured_to_backup": np.where(has_one, problem.distance(rows, backup), np.nan),
-        "measured_from_backup": np.where(has_one & (plan.server_of == rows) & np.isfinite(back), back, np.nan),
-    }
+    has_one = backup >= 0
+    columns = {"measured_to_backup": np.where(has_one, problem.distance(rows, backup), np.nan)}
+    if not problem.separate_sites:
+        back = problem.distance(backup, rows)
+        columns["measured_from_backup"] = np.where(has_one & (plan.server_of == rows) & np.isfinite(back), back, np.nan)
+    return columns
 
 
 def _records(frame: pd.DataFrame) -> Iterator[Json]:

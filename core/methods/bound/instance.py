@@ -116,7 +116,7 @@ def _grouped(problem: Problem, order: Ints) -> tuple[Ints, Ints]:
 
 def _links_by_site(table: LinkTable, rows: Ints) -> tuple[Ints, Ints, Floats]:
     """Where the links of each of these sites begin, and the station and the length of each link."""
-    stations, sites = np.divmod(table.keys, table.n)
+    stations, sites = np.divmod(table.keys, table.n_sites)
     links = np.flatnonzero(np.isin(sites, rows))
     links = links[np.argsort(sites[links], kind="stable")]
-    return np.searchsorted(sites[links], np.append(rows, table.n)), stations[links], table.values[links]
+    return np.searchsorted(sites[links], np.append(rows, table.n_sites)), stations[links], table.values[links]

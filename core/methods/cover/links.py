@@ -37,8 +37,8 @@ class Links:
             self._tree, self._chord = KDTree(self._points), chord_km(rules.reach) * (1 + ROUNDING)
             difficulty = np.linalg.norm(self._points - self._points.mean(axis=0), axis=1)
         else:
-            stations, sites = np.divmod(table.keys[table.values <= rules.reach], table.n)
-            self._measured = _listed(stations[rules.allowed[sites]], sites[rules.allowed[sites]], table.n)
+            stations, sites = np.divmod(table.keys[table.values <= rules.reach], table.n_sites)
+            self._measured = _listed(stations[rules.allowed[sites]], sites[rules.allowed[sites]], table.n_sites)
             difficulty = -np.bincount(stations)
         self._all_pairs = self._measured
         self.hardest_first: Ints = np.argsort(-difficulty, kind="stable")

@@ -103,8 +103,8 @@ def _nearest_site(problem: Problem) -> Floats:
     """Each station's distance to the nearest allowed site."""
     allowed, table = problem.constraints.allowed, problem.link_table
     if table is not None:
-        values = np.where(allowed[table.keys % table.n], table.values, np.inf)
-        return np.minimum.reduceat(values, np.searchsorted(table.keys, np.arange(table.n) * table.n))
+        values = np.where(allowed[table.keys % table.n_sites], table.values, np.inf)
+        return np.minimum.reduceat(values, np.searchsorted(table.keys, np.arange(table.n_sites) * table.n_sites))
     from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
 
     return arc_km(KDTree(problem.stations.points[allowed]).query(problem.stations.points)[0])

@@ -125,8 +125,10 @@ def _measured(problem: Problem) -> Records:
     table = problem.link_table
     if table is None:
         return np.zeros(0, MEASURED)
-    stations, sites = np.divmod(table.keys, table.n)
-    order = np.argsort(sites.astype(np.min_scalar_type(table.n)), kind="stable")  # Small integers sort in linear time.
+    stations, sites = np.divmod(table.keys, table.n_sites)
+    order = np.argsort(
+        sites.astype(np.min_scalar_type(table.n_sites)), kind="stable"
+    )  # Small integers sort in linear time.
     records = np.empty(len(order), MEASURED)
     records["station"], records["value"] = stations[order], table.values[order]
     return records

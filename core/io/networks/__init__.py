@@ -1,0 +1,1 @@
+"""Networks, from a list of links or a layer of lines."""
