@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 _PLACEHOLDERS = {
     "column": "NAME",
+    "site-column": "NAME",
     "where": "VALUE",
     "crs": "EPSG:N",
     "queries": "FILE",
@@ -22,7 +23,7 @@ class Remedy(NamedTuple):
 
     Attributes:
         option: The flag's name, such as "crs".
-        key: The role for "column", and the column for "where".
+        key: The role for "column" and "site-column", and the column for "where".
         value: None where the user has to choose it.
     """
 
@@ -34,7 +35,7 @@ class Remedy(NamedTuple):
         flag, value = f"--{self.option}", _PLACEHOLDERS.get(self.option, "") if self.value is None else self.value
         if self.key:
             return f"{flag} {self.key}={value}" if self.value is None else f'{flag} "{self.key}={value}"'
-        return flag if self.option == "column" else f"{flag} {value}".strip()
+        return flag if self.option.endswith("column") else f"{flag} {value}".strip()
 
 
 class Advice(str):

@@ -15,6 +15,7 @@ MAX_JSON_BYTES = 500 * MB  # Parsed JSON takes several times the room of its tex
 MAX_STREAMED_ROWS = 100_000_000
 MAX_STREAMED_BYTES = 10_000 * MB
 MAX_DISTANCES = 25_000_000
+MAX_LINKS = 5_000_000  # Of a network: its links, or the vertices of its lines.
 MAX_HOURS = 200_000  # Different dates and hours in a file: over twenty years.
 MAX_STATION_HOURS = 200_000_000  # Stations times such hours, of two bytes each.
 MAX_ARCHIVE_FILES = 1_000

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.errors import InputError
+from core.errors import Advice, InputError, Remedy
 from core.model.arrays import Flags, Floats, Ints, frozen
 from core.model.id_matching import UNKNOWN, find_rows, with_plain_ids
 from core.model.immutable import Immutable
+from core.model.shortest_paths import Graph
 from core.model.stations import MAX_LOAD, Stations
 from core.wording import count, first_few
+
+_LINKS_PER_NODE = 8  # More than roads or fibre have, even with each link given both ways.
 
 
 class LinkTable(NamedTuple):
@@ -52,6 +55,8 @@ class Distances(Immutable):
         values: In any unit. An infinite one bans that direction.
         source: The name of the file.
         partial: True for a reopened plan, which knows only the pairs that it uses, and cannot be solved again.
+        notices: What reading the file assumed or left out, as sentences.
+        other_ids: A second name for each of `ids`, which is tried if none of those matches.
 
     Raises:
         InputError: A value is negative or NaN, or the arrays differ in length.
@@ -63,6 +68,8 @@ class Distances(Immutable):
     values: Floats
     source: str = "table"
     partial: bool = False
+    notices: tuple[str, ...] = field(default=(), kw_only=True)
+    other_ids: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
     option_name: ClassVar[str] = "distances"
 
     def __post_init__(self) -> None:
@@ -95,7 +102,11 @@ class Distances(Immutable):
         return cls(ids, origins, destinations, table[origins, destinations])
 
     def _rows_in(self, stations: Stations) -> Ints:
-        return np.array(find_rows(self.ids, with_plain_ids(stations.row_of)), dtype=np.int64)
+        row_of = with_plain_ids(stations.row_of)
+        rows = np.array(find_rows(self.ids, row_of), dtype=np.int64)
+        if self.other_ids and (rows == UNKNOWN).all():
+            return np.array(find_rows(self.other_ids, row_of), dtype=np.int64)
+        return rows
 
     def mismatches(self, stations: Stations, sites: Stations | None = None) -> list[str]:
         """A sentence for IDs that only the table has, and one for the stations, or the sites, that it lacks."""
@@ -115,7 +126,29 @@ class Distances(Immutable):
             if absent := [places.ids[row] for row in np.flatnonzero(present == 0)]:
                 what = count(len(absent), noun)
                 sentences.append(f"The measured distances leave out {what}, {effect}: {first_few(absent, 3)}.")
-        return sentences
+        return sentences + [hint] if (hint := self.links_hint(stations, sites)) else sentences
+
+    def links_hint(self, stations: Stations, sites: Stations | None = None) -> str:
+        """Advice for a table that looks like the links of a network, or else ""."""
+        n, given = len(self.ids), len(self.values)
+        if self.partial or n < 3 or given > max(_LINKS_PER_NODE * n, n * n // 20) or np.isinf(self.values).any():
+            return ""
+        links = Graph(n, self.origins, self.destinations, self.values).simple()
+        sizes = np.bincount(links.parts())
+        if 3 * len(links.lengths) > (sizes * (sizes - 1)).sum():  # It has over two in three of the pairs with a path.
+            return ""
+        if sites is not None:
+            is_station, is_site = self._rows_in(stations) >= 0, self._rows_in(sites) >= 0
+            ends = self.origins, self.destinations
+            if any(is_station[one].all() or is_site[one].all() for one in ends) and not np.isin(*ends).any():
+                return ""
+            if any((is_station[one] & is_site[other]).all() for one, other in (ends, ends[::-1])):
+                return ""
+        cause = (
+            f"{self.source} has only {count(len(links.lengths), 'pair')} of its {n:,} IDs, and no other pair can be "
+        )
+        way_out = "linked. If they are links, which paths run along, give the file with "
+        return Advice(cause, way_out, Remedy("network"), " instead.")
 
     def for_stations(self, stations: Stations, sites: Stations | None = None, reach: float = math.inf) -> LinkTable:
         """The table by row. `sites` are separate ones. Pairs beyond the reach may be left out, where they are many."""
@@ -133,10 +166,11 @@ class Distances(Immutable):
         forward = (as_station[starts] >= 0) & (as_site[ends] >= 0)
         backward = (as_station[ends] >= 0) & (as_site[starts] >= 0)
         if not forward.any() and not backward.any():
-            raise InputError(
+            fault = (
                 f"No pair in the measured distances ({first_few(self.ids, 3)}) joins a station "
                 f"({first_few(stations.ids, 3)}) to a site ({first_few(sites.ids, 3)}). Use the same IDs in each file."
             )
+            raise InputError(Advice(fault, " ", hint) if (hint := self.links_hint(stations, sites)) else fault)
         # Where IDs coincide, some pairs of a table that runs from the sites match the wrong way round too.
         if not self.partial and backward.sum() > forward.sum() and backward[forward].all():
             starts, ends, forward = ends, starts, backward

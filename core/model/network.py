@@ -1,34 +1,204 @@
 """A network, in which distance is the shortest path."""
 
 import math
-from dataclasses import dataclass
-from typing import ClassVar
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
+from core.errors import InputError
+from core.model.arrays import Floats, Ints
 from core.model.measured_distances import Distances, LinkTable
+from core.model.network_lines import JOIN_KM, LineLayer, Lines
+from core.model.network_paths import Joined, Joins, link_table
+from core.model.shortest_paths import Graph
+from core.model.sphere import great_circle_km
 from core.model.stations import Stations
+from core.wording import count, figure, first_few
+
+LONG_STUB_KM = 0.5
+_Value = TypeVar("_Value")
+
+
+class NetworkFacts(NamedTuple):
+    """What was understood of a network, and how the places join it.
+
+    Attributes:
+        links, nodes, parts: A link that is given twice counts once. Of lines: their segments and their vertices.
+        stations_not_joined, sites_not_joined: The IDs that name no node. Every place joins a layer of lines.
+        longest_stub_km, longest_stub_of: To a line, and whose it is, as 'site "A"'. None and "" for a list of links.
+        unit: "km" for lines, and "" for links, which keep the unit of their lengths.
+        parts_with_places: How many of the parts have a station or a site.
+    """
+
+    links: int
+    nodes: int
+    parts: int
+    stations_not_joined: tuple[str, ...]
+    sites_not_joined: tuple[str, ...]
+    longest_stub_km: float | None
+    longest_stub_of: str
+    unit: str
+    parts_with_places: int
+
+
+class _Latest:
+    """One value, kept until another is asked for. A copy or a pickle of it is empty."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._held: tuple[Any, Any] | None = None
+
+    def get(self, key: Any, make: Callable[[], _Value]) -> _Value:
+        with self._lock:
+            if self._held is None or self._held[0] != key:
+                self._held = None  # Frees its room first.
+                self._held = (key, make())
+            return self._held[1]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Latest, ()
 
 
 @dataclass(frozen=True, eq=False)
 class Network(Distances):
-    """Links between nodes, from `read_network`. That of a reopened plan is `partial`, and holds the paths it uses."""
+    """Links between nodes, a `layer` of lines, or both, from `read_network`.
 
+    With both, `node_points` says where each of `ids` lies, and the links are used if the places are their nodes.
+    The network of a reopened plan is `partial`, and holds only the paths that the plan uses.
+    """
+
+    layer: LineLayer | None = field(default=None, repr=False, kw_only=True)
+    node_points: Floats | None = field(default=None, repr=False, kw_only=True)
+    _joins: _Latest = field(default_factory=_Latest, init=False, repr=False)
+    _table: _Latest = field(default_factory=_Latest, init=False, repr=False)
     option_name: ClassVar[str] = "network"
 
+    @property
+    def lines(self) -> Lines | None:
+        """The lines to draw, if it has any."""
+        return self.layer.lines if self.layer else None
+
+    def facts(self, stations: Stations, sites: Stations | None = None) -> NetworkFacts:
+        """What was understood, without searching for any path. `sites` are separate ones."""
+        return self._joined(stations, sites)[1]
+
     def mismatches(self, stations: Stations, sites: Stations | None = None) -> list[str]:
-        return []
+        """A sentence each for a network in several parts, for the places that it lacks, and for a long stub."""
+        facts, sentences = self.facts(stations, sites), []
+        if facts.parts > 1:
+            used = (
+                "One of them has all" if facts.parts_with_places == 1 else f"{facts.parts_with_places:,} of them have"
+            )
+            rule = f" Lines join only where they share a vertex, within {JOIN_KM * 1000:g} m." if facts.unit else ""
+            sentences.append(
+                f"The network has {facts.parts:,} parts, with no path from one to another. "
+                f"{used} {'stations' if sites is None else 'stations or sites'}.{rule}"
+            )
+        effect = "which can only be served on the spot" if sites is None else "which no other place can serve"
+        for absent, noun, result in (
+            (facts.stations_not_joined, "station", effect),
+            (facts.sites_not_joined, "site", "where a server could serve no other place"),
+        ):
+            if absent:
+                what = count(len(absent), noun)
+                sentences.append(f"The network has no node for {what}, {result}: {first_few(absent, 3)}.")
+        if (stub := facts.longest_stub_km or 0.0) > LONG_STUB_KM:
+            sentences.append(
+                f"The longest stub is {figure(stub)} km, from {facts.longest_stub_of} to the nearest line, and counts "
+                "in its distances. Check that the network covers the area."
+            )
+        return sentences
+
+    def links_hint(self, stations: Stations, sites: Stations | None = None) -> str:
+        return ""
 
     def for_stations(self, stations: Stations, sites: Stations | None = None, reach: float = math.inf) -> LinkTable:
         if self.partial:
             return super().for_stations(stations, sites)
-        from scipy.sparse import csgraph, csr_array  # Slow to import, and `import core` reaches this module.
+        joined, facts = self._joined(stations, sites)
+        for places, absent, noun in (
+            (stations, facts.stations_not_joined, "station"),
+            (sites, facts.sites_not_joined, "site"),
+        ):
+            if places is not None and len(absent) == len(places) and (joined.own_site < 0).any() == (sites is not None):
+                raise InputError(
+                    f"No node of the network ({first_few(self.ids, 3)}) has the ID of a {noun} "
+                    f"({first_few(places.ids, 3)}). Use the same IDs in each file, or give a layer of lines."
+                )
+        reach = math.inf if joined.has_all_pairs else reach
+        return self._table.get((_key(stations), _key(sites), reach), lambda: link_table(joined, reach))
 
-        sites = sites or stations
-        node = {name: place for place, name in enumerate(dict.fromkeys((*self.ids, *stations.ids, *sites.ids)))}
-        ends, order = np.sort([self.origins, self.destinations], axis=0), np.argsort(self.values)
-        shortest = order[np.unique(ends[:, order], axis=1, return_index=True)[1]]
-        graph = csr_array((self.values[shortest], tuple(ends[:, shortest])), shape=(len(node), len(node)))
-        paths = csgraph.dijkstra(graph, directed=False, indices=[node[name] for name in stations.ids])
-        values = paths[:, [node[name] for name in sites.ids]].ravel()
-        return LinkTable(len(sites), np.flatnonzero(np.isfinite(values)), values[np.isfinite(values)])
+    def _joined(self, stations: Stations, sites: Stations | None) -> tuple[Joined, NetworkFacts]:
+        def join() -> tuple[Joined, NetworkFacts]:
+            if self.layer is None or self._has_nodes_for(stations):
+                graph = Graph(len(self.ids), self.origins, self.destinations, self.values).simple()
+                joined = self._by_id(graph, stations, sites)
+                return joined, _facts(joined, stations, sites, len(graph.lengths), graph.n, "")
+            _, segments, gaps = self.layer.mesh
+            joined = _by_position(self.layer, stations, sites)
+            return joined, _facts(joined, stations, sites, len(segments.lengths), int(gaps.parts().max()) + 1, "km")
+
+        return self._joins.get((_key(stations), _key(sites)), join)
+
+    def _has_nodes_for(self, stations: Stations) -> bool:
+        """Whether most stations are nodes. Small numbers agree by chance, so then the positions must agree too."""
+        rows = self._rows_in(stations)
+        named = np.flatnonzero(rows >= 0)
+        if 2 * len(named) <= len(stations):
+            return False
+        if self.node_points is None or not all(
+            self.ids[node].isdecimal() and len(self.ids[node]) < 7 for node in named
+        ):
+            return True
+        return bool(
+            np.mean(great_circle_km(self.node_points[named], stations.points[rows[named]]) > LONG_STUB_KM) < 0.5
+        )
+
+    def _by_id(self, graph: Graph, stations: Stations, sites: Stations | None) -> Joined:
+        """Each place gets a node of its own, at 0 from every node that spells its ID."""
+        own = np.arange(len(stations)) if sites is None else _same_id(stations, sites)
+        at_sites = graph.n + np.arange(len(sites or stations))
+        at_stations = np.where(own >= 0, at_sites[own], at_sites[-1] + 1 + np.arange(len(stations)))
+        graph, joins = graph._replace(n=int(max(at_sites[-1], at_stations.max())) + 1), []
+        for places, nodes in ((stations, at_stations), (sites or stations, at_sites)):
+            rows = self._rows_in(places)
+            named = np.flatnonzero(rows >= 0)
+            graph = graph.plus(named, nodes[rows[named]], np.zeros(len(named)))
+            joins.append(Joins(nodes, np.zeros(len(places)), np.isin(np.arange(len(places)), rows)))
+        return Joined(graph.simple(), joins[0], joins[1], own)
+
+
+def _key(places: Stations | None) -> Any:
+    return places and (places.ids, places.latitude.tobytes(), places.longitude.tobytes())
+
+
+def _same_id(stations: Stations, sites: Stations) -> Ints:
+    return np.array([sites.row_of.get(name, -1) for name in stations.ids], dtype=np.int64)
+
+
+def _by_position(layer: LineLayer, stations: Stations, sites: Stations | None) -> Joined:
+    n = len(stations)
+    graph, nodes, stubs = layer.joined(stations.points if sites is None else np.vstack([stations.points, sites.points]))
+    at_stations = Joins(nodes[:n], stubs[:n], np.ones(n, dtype=np.bool_))
+    if sites is None:
+        return Joined(graph, at_stations, at_stations, np.arange(n))
+    own = _same_id(stations, sites)
+    own[great_circle_km(stations.points, sites.points[own]) > JOIN_KM] = -1
+    return Joined(graph, at_stations, Joins(nodes[n:], stubs[n:], np.ones(len(sites), dtype=np.bool_)), own)
+
+
+def _facts(
+    joined: Joined, stations: Stations, sites: Stations | None, links: int, nodes: int, unit: str
+) -> NetworkFacts:
+    part, absent, used, longest = joined.graph.parts(), [], set(), []
+    for places, joins, noun in ((stations, joined.stations, "station"), (sites, joined.sites, "site")):
+        absent.append(tuple(places.ids[row] for row in np.flatnonzero(~joins.joined)) if places else ())
+        if places is not None:
+            used |= set(part[joins.nodes[joins.joined]].tolist())
+            longest.append((float(joins.stubs.max()), f'{noun} "{places.ids[joins.stubs.argmax()]}"'))
+    stub, whose = max(longest) if unit else (None, "")
+    parts = len(np.unique(part if unit else part[:nodes]))
+    return NetworkFacts(links, nodes, parts, absent[0], absent[1], stub, whose, unit, len(used))

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
+from core.io.columns.link_names import LINK_NAMES
+
 ROLES = (
     "id",
     "name",
@@ -78,13 +80,7 @@ _RANKS = {
     "site_role": ("site ?role",),
     "memory_capacity": (f"(?:{_MEMORY}) ?(?:capacity|cap|limit){_SIZE}|capacity ?[kmgt]i?b",),
     "query_capacity": (f"(?:{_QUERY}) ?(?:capacity|cap|limit)|capacity ?(?:{_QUERY})",),
-    "from": ("(?:from|origin|source|src|start)(?: ?(?:station|site|node))?(?: ?id)?|station(?: ?id)?",),
-    "to": ("(?:to|destination|dest|dst|target|end|server)(?: ?(?:station|site|node))?(?: ?id)?|site(?: ?id)?",),
-    "value": (
-        "value",
-        "(?:.* )?(?:distance|dist|latency|delay|rtt|ping|cost|ms|km|kilomet(?:er|re)s)(?: .*)?",
-        "time|duration|weight",
-    ),
+    **LINK_NAMES,
     "period": ("period|periods|period (?:name|label)|season|scenario|forecast|day ?part|day type|shift",),
     # Numbers that say what a station is, and count nothing.
     "descriptive": (

@@ -26,12 +26,22 @@ def frame_table(frame: pd.DataFrame, name: str, first_row: int = 1) -> Table:
     plain = plain.set_axis(column_names(list(plain.columns) if has_header else None, plain.shape[1]), axis=1)
     table = Table(name, plain.set_axis(pd.RangeIndex(first_row, first_row + len(plain))), has_header)
     if shapes is not None:
+        table = replace(table, lines=if_any_lines(shapes.to_numpy()))
         return with_geometry(table, *inner_points(shapes.to_numpy()), shapes.crs)
     return replace(table, frame=without_empty_rows(table.frame))
 
 
 def with_geometry(table: Table, x: Floats, y: Floats, crs: Any) -> Table:
     return replace(table, frame=table.frame.assign(**{GEOMETRY_X: x, GEOMETRY_Y: y}), crs=crs)
+
+
+def if_any_lines(shapes: Any) -> Any:
+    """The geometries, if one is a line or a collection that may hold one. Points and areas need not be kept."""
+    import shapely
+
+    kinds = shapely.GeometryType
+    of_lines = [kinds.LINESTRING, kinds.LINEARRING, kinds.MULTILINESTRING, kinds.GEOMETRYCOLLECTION]
+    return shapes if np.isin(shapely.get_type_id(shapes), of_lines).any() else None
 
 
 def inner_points(shapes: Any) -> tuple[Floats, Floats]:
