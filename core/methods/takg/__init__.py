@@ -14,6 +14,7 @@ from core.methods.feasibility.proofs import site_conflict
 from core.methods.takg import replanning, tuning
 from core.methods.takg.instance import build_instance, period_table
 from core.methods.takg.kernels import warm_up
+from core.methods.takg.places import Places
 from core.methods.takg.population import Individual
 from core.methods.takg.search import Show, search
 from core.methods.takg.steps import Parts, Steps
@@ -42,16 +43,17 @@ def start_plan(problem: Problem, run: Run) -> Plan | None:
 
 
 def _search(problem: Problem, run: Run, find: Callable[[Steps], Individual], parts: Parts) -> Plan | None:
-    if problem.k == problem.n:
+    if problem.k == problem.n and not problem.separate_sites:
         only = Plan(problem, np.arange(problem.n))
         return None if violations(only) else only
     if site_conflict(problem) is not None or (problem.constraints.max_leaving or 0) < 0:
         return None
-    instance = build_instance(problem)
+    places = Places(problem)
+    instance = build_instance(places)
     with warming_up(run):
         warm_up(instance)
-    with closing(Workers(Workspace(instance, problem.k, period_table(problem)), run)) as workers:
-        steps = Steps(problem, workers, run, parts)
+    with closing(Workers(Workspace(instance, problem.k, period_table(places)), run)) as workers:
+        steps = Steps(places, workers, run, parts)
         return steps.plan(found) if (found := find(steps)).valid else None
 
 

@@ -12,24 +12,32 @@ from core.methods.takg.leavers import admit_trade
 from core.methods.takg.loss import load_loss, load_slope, peak_loss, sums_loss
 from core.methods.takg.peaks import make_transfer, note_peak, peaks_after, shared_peak
 from core.methods.takg.records import LOADS, PEAK, Instance, Subproblem
-from core.methods.takg.subproblem import host_of, link, move, same_size
+from core.methods.takg.subproblem import host_of, is_site, link, move, same_size
 from core.model.arrays import Floats
 
 
 @inlined
 def _list_side(instance: Instance, sub: Subproblem, source: int, target: int, sign: float, count: int) -> int:
-    """Append a transfer for each station that may leave `source`. Returns the new length of the list."""
+    """Append a transfer for each station that may leave `source`. Returns the new length of the list.
+
+    A vacant site simply goes to the nearer server.
+    """
     server, new_host, price = sub.servers[source], host_of(sub, target), sub.state.distance_price
     place = server.first
     while place != NONE:
         station, transfer = sub.stations[place], sub.transfers[count]
-        transfer.link = link(instance, station, new_host)
+        transfer.link, following = link(instance, station, new_host), station.next
+        if is_site(instance, station):
+            if transfer.link < station.link and place != server.host:
+                move(sub, place, target, transfer.link)
+            place = following
+            continue
         transfer.tangent = transfer.cost = price * (transfer.link - station.link)
         for kind in range(LOADS):
             transfer.load[kind] = sign * station.load[kind]
         transfer.station, transfer.row, transfer.outward, transfer.made = place, station.row, sign > 0, False
         count += place != server.host
-        place = station.next
+        place = following
     return count
 
 

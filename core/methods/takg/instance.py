@@ -7,20 +7,22 @@ from scipy.spatial import KDTree
 
 from core.methods.compiling.records import NONE, Records, record
 from core.methods.takg import tuning
+from core.methods.takg.places import Places
 from core.methods.takg.records import KINDS, MEASURED, PEAK, QUERIES, SITE, STATION, Instance
-from core.model.arrays import Flags, Floats
+from core.model.arrays import Flags, Floats, Ints
 from core.model.loads import TOLERANCE
 from core.model.problem import Problem
 from core.model.sphere import chord_km
 
 
-def build_instance(problem: Problem) -> Instance:
+def build_instance(places: Places) -> Instance:
     """Prices are scaled so that spreads of one mean load each, and links of a typical length, would score 1."""
+    problem = places.problem
     n, k, loads, reach = problem.n, problem.k, problem.constraints.loads, problem.constraints.reach
     units, counted = _units(problem), _counted_extremes(problem)
     balanced = [kind if counted[kind, 0] else PEAK for kind in range(len(loads))]
     load_prices = units[balanced] * problem.load_prices * [load.demand.any() for load in loads]
-    longest_link = _longest_link(problem) or 1.0
+    longest_link = _longest_link(places) or 1.0
     typical_link = longest_link / (20 * math.sqrt(k))  # Only its order of magnitude matters here.
     total = load_prices.sum() * n / k + problem.prices.distance * n * typical_link or 1.0
     # Distance always has a tiny share of the score, so that it decides between equal plans.
@@ -28,12 +30,14 @@ def build_instance(problem: Problem) -> Instance:
     infeasible_score = 10.0 * (k * max(load.factor.max() for load in loads) + longest_link / typical_link)
     shares = np.array([load.even_share for load in loads])
     return Instance(
-        stations=_stations(problem, units),
-        sites=_sites(problem, units),
+        stations=_stations(places, units),
+        sites=_sites(places, units),
         measured=_measured(problem),
+        station_count=n,
+        first_site=places.first_site,
         reach=reach if problem.link_table is not None else chord_km(reach * (1 - TOLERANCE / 4)),
         link_penalty=float(infeasible_score / distance_price),
-        leaving_price=0.0 if _prices_changes(problem) else tuning.REASSIGNMENT * _earlier_link(problem),
+        leaving_price=_leaving_price(places),
         min_kept=problem.constraints.min_kept,
         max_leavers=max_leavers(problem),
         load_prices=tuple((load_prices / total).tolist()),
@@ -51,15 +55,19 @@ def max_leavers(problem: Problem) -> int:
     return int(NONE) if limit is None or limit >= (earlier >= 0).sum() else limit
 
 
-def _prices_changes(problem: Problem) -> bool:
-    """Whether replanning.py sets the price of leaving, which the score must then be free of."""
-    return problem.rules.steady or problem.constraints.max_leaving is not None
+def _leaving_price(places: Places) -> float:
+    """0 where replanning.py sets the price, which the score must then be free of; and where there is no noise."""
+    problem = places.problem
+    if problem.rules.steady or problem.constraints.max_leaving is not None or places.count <= tuning.TINY_PLAN:
+        return 0.0
+    return tuning.REASSIGNMENT * _earlier_link(problem)
 
 
-def period_table(problem: Problem) -> Floats:
+def period_table(places: Places) -> Floats:
     """The stations' queries by period, in the search's units. It has no columns where periods play no part."""
+    problem = places.problem
     table = problem.constraints.loads[QUERIES].by_period
-    return table / _units(problem)[PEAK] if _has_peak(problem) else np.zeros((problem.n, 0))
+    return places.by_station(table / _units(problem)[PEAK] if _has_peak(problem) else np.zeros((problem.n, 0)))
 
 
 def _has_peak(problem: Problem) -> bool:
@@ -88,36 +96,50 @@ def _earlier_link(problem: Problem) -> float:
     return float(links[np.isfinite(links)].sum() / max(1, len(links)))
 
 
-def _stations(problem: Problem, units: Floats) -> Records:
-    records = np.zeros(problem.n, STATION)
-    records["x"], records["y"], records["z"] = problem.stations.points.T
-    records["load"] = np.transpose([load.demand for load in problem.constraints.loads]) / units[:PEAK]
-    records["row"], records["earlier_server"] = np.arange(problem.n), problem.constraints.earlier_server
-    # A server serves its own station, so it has closed if that has left.
-    closing = problem.rules.steady * tuning.CLOSURE * problem.n / problem.k
-    records["attachment"] = 1 + closing * problem.constraints.earlier_site
+def _stations(places: Places, units: Floats) -> Records:
+    problem, records = places.problem, np.zeros(places.count, STATION)
+    records["x"], records["y"], records["z"] = places.points.T
+    records["load"][: problem.n] = np.transpose([load.demand for load in problem.constraints.loads]) / units[:PEAK]
+    records["row"], records["earlier_server"] = np.arange(places.count), places.earlier_server
+    records["weight"], records["attachment"] = places.weights, 1
+    if problem.rules.steady:
+        records["attachment"][_last_to_leave(problem)] += tuning.CLOSURE * problem.n / problem.k
     return records
 
 
-def _sites(problem: Problem, units: Floats) -> Records:
-    constraints, records = problem.constraints, np.zeros(problem.n, SITE)
-    records["allowed"], records["required"] = constraints.allowed, constraints.required
-    records["earlier"] = constraints.earlier_site
-    loads = [constraints.loads[kind] for kind in KINDS]
-    records["size"]["factor"] = np.transpose([load.factor for load in loads])
+def _last_to_leave(problem: Problem) -> Ints:
+    """For each earlier server, the station that leaves it only when it closes: its own, or else its nearest."""
+    earlier, still_allowed = problem.constraints.earlier_server, problem.constraints.earlier_site
+    if not problem.separate_sites:
+        return np.flatnonzero(still_allowed)
+    rows = np.flatnonzero((earlier >= 0) & still_allowed[earlier])
+    rows = rows[np.argsort(problem.distance(rows, earlier[rows]), kind="stable")]
+    return rows[np.unique(earlier[rows], return_index=True)[1]]
+
+
+def _sites(places: Places, units: Floats) -> Records:
+    problem, records = places.problem, np.zeros(places.count, SITE)
+    records["allowed"], records["required"], records["earlier"] = places.allowed, places.required, places.earlier_site
+    loads = [problem.constraints.loads[kind] for kind in KINDS]
+    records["size"]["factor"] = places.by_site(np.transpose([load.factor for load in loads]), 1)
     # Half the verification's tolerance, so that rounding here cannot pass a plan that it would refuse.
-    records["size"]["limit"] = np.transpose([load.capacity for load in loads]) * (1 + TOLERANCE / 2) / units
+    limits = np.transpose([load.capacity for load in loads]) * (1 + TOLERANCE / 2) / units
+    records["size"]["limit"] = places.by_site(limits, math.inf)
     if _has_peak(problem):
         records["size"]["limit"][:, QUERIES] = math.inf  # It holds in each period, and not for their sum.
-    records["nearest_free"] = np.arange(problem.n)
-    free, points = constraints.allowed & ~constraints.required, problem.stations.points
-    if free.any() and not free.all():
-        records["nearest_free"][~free] = np.flatnonzero(free)[KDTree(points[free]).query(points[~free])[1]]
+    records["nearest_free"], records["anchor"] = _nearest_free(places), places.by_site(places.anchors)
     if problem.link_table is not None:
-        links = np.bincount(problem.link_table.keys % problem.n)
+        links = places.by_site(np.bincount(problem.link_table.keys % problem.n_sites, minlength=problem.n_sites))
         records["end_link"] = np.cumsum(links)
         records["first_link"] = records["end_link"] - links
     return records
+
+
+def _nearest_free(places: Places) -> Ints:
+    free, points, nearest = places.allowed & ~places.required, places.points, np.arange(places.count)
+    if free.any() and not free.all():
+        nearest[~free] = np.flatnonzero(free)[KDTree(points[free]).query(points[~free])[1]]
+    return nearest
 
 
 def _measured(problem: Problem) -> Records:
@@ -134,7 +156,7 @@ def _measured(problem: Problem) -> Records:
     return records
 
 
-def _longest_link(problem: Problem) -> float:
-    if problem.link_table is not None:
-        return float(problem.link_table.values.max())
-    return 2 * float(np.linalg.norm(np.ptp(problem.stations.points, axis=0)))
+def _longest_link(places: Places) -> float:
+    if (table := places.problem.link_table) is not None:
+        return float(table.values.max(initial=0.0))
+    return 2 * float(np.linalg.norm(np.ptp(places.points, axis=0)))

@@ -6,7 +6,7 @@ from core.methods.compiling.decorators import inlined, routine
 from core.methods.compiling.records import NONE, Record
 from core.methods.compiling.rng import below, uniform
 from core.methods.takg.records import MAX_CHANGED, Instance, Subproblem
-from core.methods.takg.subproblem import host_of, link, nearest_server, random_member, take_least
+from core.methods.takg.subproblem import host_of, is_site, link, nearest_server, random_member, take_least
 from core.model.arrays import Ints
 
 MAX_DRAWS = 64  # Of stations, in looking for a site. Where good ones are rarer, a later candidate tries again.
@@ -35,6 +35,22 @@ def _tournament_size(state: Record, most: int) -> int:
     return int(most ** uniform(state) + 0.5)
 
 
+@inlined
+def _is_open(whole: Subproblem, row: int) -> bool:
+    return whole.servers[whole.stations[row].server].host == row
+
+
+@routine
+def _site_near(instance: Instance, whole: Subproblem, state: Record, row: int) -> int:
+    """The nearest free site. Separate sites may be so few that it is mostly open already; then any other is drawn."""
+    site, first = instance.sites[row].nearest_free, instance.first_site
+    for _ in range(MAX_DRAWS if first else 0):
+        if not _is_open(whole, site):
+            break
+        site = instance.sites[first + below(state, whole.state.n - first)].nearest_free
+    return site
+
+
 @routine
 def destination(instance: Instance, whole: Subproblem, state: Record, neighbours: Ints) -> int:
     """Where a relocated server goes: half the time into a neighbouring territory, at random.
@@ -42,10 +58,12 @@ def destination(instance: Instance, whole: Subproblem, state: Record, neighbours
     Otherwise it is the site, of some drawn anywhere, where it would shorten the links of that territory most.
     """
     if not below(state, 2):
-        return instance.sites[random_member(whole, neighbours[below(state, len(neighbours))], state)].nearest_free
+        return _site_near(
+            instance, whole, state, random_member(whole, neighbours[below(state, len(neighbours))], state)
+        )
     chosen, most = NONE, -1.0
     for _ in range(_tournament_size(state, min(whole.state.k, MAX_DRAWS))):
-        site = whole.stations[instance.sites[below(state, whole.state.n)].nearest_free]
+        site = whole.stations[_site_near(instance, whole, state, below(state, whole.state.n))]
         saving, member = 0.0, whole.servers[site.server].first
         while member != NONE:
             station = whole.stations[member]
@@ -77,8 +95,9 @@ def least_missed(instance: Instance, whole: Subproblem, state: Record) -> int:
 def closed_earlier_site(instance: Instance, whole: Subproblem, state: Record) -> int:
     """A site of the earlier plan that has no server now, or NONE."""
     for _ in range(MAX_DRAWS):
-        row = whole.stations[below(state, whole.state.n)].earlier_server
-        if row != NONE and instance.sites[row].earlier and whole.servers[whole.stations[row].server].host != row:
+        drawn = whole.stations[below(state, whole.state.n)]
+        row = drawn.row if is_site(instance, drawn) else drawn.earlier_server
+        if row != NONE and instance.sites[row].earlier and not _is_open(whole, row):
             return row
     return NONE
 

@@ -6,7 +6,7 @@ from core.methods.compiling.decorators import inlined, routine
 from core.methods.compiling.records import NONE, ZERO, Record
 from core.methods.compiling.rng import below, uniform
 from core.methods.takg.records import LOADS, Instance, Subproblem
-from core.methods.takg.subproblem import chord, move, random_member
+from core.methods.takg.subproblem import chord, is_site, move, random_member
 
 
 @inlined
@@ -16,7 +16,7 @@ def _weight(instance: Instance, station: Record) -> float:
     for kind in range(LOADS - 1, -1, -1):
         blend += instance.load_prices[kind] * station.load[kind]
         prices += instance.load_prices[kind]
-    return 0.05 + blend / prices if prices else 1.0
+    return 0.05 * (not is_site(instance, station)) + blend / prices if prices else math.sqrt(station.weight)
 
 
 @routine
@@ -64,11 +64,15 @@ def _split(instance: Instance, sub: Subproblem, index: int, other: int) -> None:
 def _centre(instance: Instance, sub: Subproblem, index: int) -> int:
     """The member nearest the territory's mean position, an allowed site if there is one."""
     server = sub.servers[index]
-    x = y = z = 0.0
+    x = y = z = total = 0.0
+    member = server.first
+    while member != NONE:
+        total, member = total + sub.stations[member].weight, sub.stations[member].next
     member = server.first
     while member != NONE:
         at = sub.stations[member]
-        x, y, z, member = x + at.x / server.count, y + at.y / server.count, z + at.z / server.count, at.next
+        x, y, z = x + at.x * at.weight / total, y + at.y * at.weight / total, z + at.z * at.weight / total
+        member = at.next
     nearest, centre, member = math.inf, NONE, server.first
     while member != NONE:
         at = sub.stations[member]

@@ -39,7 +39,8 @@ def scored(space: Workspace, solution: Solution, strategy: Strategy) -> Individu
 
 def _magnitudes(space: Workspace) -> Magnitudes:
     """Those of the plan that was last evaluated."""
-    instance, links, servers = space.instance, space.whole.stations["link"], space.whole.servers
+    instance, servers = space.instance, space.whole.servers
+    links = space.whole.stations["link"][: instance.station_count]
     links = np.sort(links[(links > 0) & (links < instance.link_penalty)])
     # A few remote stations should not set the temperature for all the others.
     typical = float(np.minimum(links, links[int(0.95 * (len(links) - 1))]).mean()) if len(links) else 1.0

@@ -22,17 +22,17 @@ PER_SERVER_LOAD = ("f8", LOADS + 1)
 KINDS = [*range(LOADS), QUERIES]  # For each load of a server, its place in `Constraints.loads`.
 MAX_CHANGED = 24  # The most territories that one candidate changes.
 
-# `link` is the cost of the link to `server`, in distance units. `next` and `previous` chain a territory's members.
+# `link` is the cost of the link to `server`, from its length × `weight`. `next` and `previous` chain a territory.
 # `key`, here and in a server, is scratch space, and so is a server's `mark`.
 # `attachment` multiplies the price of leaving `earlier_server`, and `has_left` is kept only under a limit on that.
 STATION = record(
-    "x y z link key attachment", "row earlier_server server next previous best_server", "has_left", load=PER_LOAD
+    "x y z weight link key attachment", "row earlier_server server next previous best_server", "has_left", load=PER_LOAD
 )
 # The spread is taken over load × `factor`, and `limit` is the capacity.
 SIZE = record(factor=PER_SERVER_LOAD, limit=PER_SERVER_LOAD)
 # What holds for a server at this station. `nearest_free` is the nearest site, perhaps this one, that is allowed and not
-# required. The measured links to it are `Instance.measured[first_link:end_link]`.
-SITE = record(ints="nearest_free first_link end_link", flags="allowed required earlier", size=SIZE)
+# required. The measured links to it are `Instance.measured[first_link:end_link]`, and those from it are `anchor`'s.
+SITE = record(ints="nearest_free anchor first_link end_link", flags="allowed required earlier", size=SIZE)
 MEASURED = record("value", "station")
 # `host` and `first` are places in the subproblem's stations, and `territory` is this server's place in the whole plan.
 # `parts` is how many territories this one is yet to be split into. `earlier` and `size` are its site's.
@@ -79,11 +79,13 @@ CANDIDATE = record(
 
 
 class Instance(NamedTuple):
-    """The problem. `measured` is empty where distances are great-circle."""
+    """The problem, by the rows of places.py. `measured` is empty where distances are great-circle."""
 
     stations: Records
     sites: Records
     measured: Records
+    station_count: int  # Any further rows are separate sites.
+    first_site: int  # No row before this can host.
     reach: float  # A chord in km, or a measured value.
     link_penalty: float  # Added to a link that breaks a rule.
     leaving_price: float  # Added to a link that differs from the earlier plan's.

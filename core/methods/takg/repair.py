@@ -8,15 +8,15 @@ import numpy as np
 from core.methods.cover import cover_of_k
 from core.methods.cover.heuristic import swapped_cover
 from core.methods.cover.links import Links
+from core.methods.takg.places import Places
 from core.methods.takg.records import Solution
 from core.model.arrays import Ints
-from core.model.problem import Problem
 from core.run import Run
 
 
 class Repair:
-    def __init__(self, problem: Problem, run: Run) -> None:
-        self._problem, self._run = problem, run
+    def __init__(self, places: Places, run: Run) -> None:
+        self._places, self._run = places, run
         self._needs_cover = run.seeks_cover  # Until one is known to exist, or has been sought.
         self._links: Links | None = None
         self._cover: Ints | None = None
@@ -27,20 +27,26 @@ class Repair:
         If the first start cannot be repaired, a cover is sought in earnest, and stands in for all such starts. That
         raises NoPlanError where it proves that there is none.
         """
-        problem, rows = self._problem, np.arange(self._problem.n)
+        places, problem = self._places, self._places.problem
         if not problem.limits_links or self._run.over:
             return start
         needs_cover, self._needs_cover = self._needs_cover, False
-        if np.isfinite(problem.link_cost(rows, start.host[start.territory])).all():
+        rows, territory, before = np.arange(problem.n), start.territory[: problem.n], start.host - places.first_site
+        if np.isfinite(problem.link_cost(rows, before[territory])).all():
             return start
         links = self._links = self._links or Links(problem)
-        hosts = swapped_cover(links, start.host, seed, self._run, steps_each=200)  # Brief, since starts are many.
-        if hosts is None:
+        sites = swapped_cover(links, before, seed, self._run, steps_each=200)  # Brief, since starts are many.
+        if sites is None:
             if needs_cover:
-                self._cover = cover_of_k(links, start.host, self._run)
-            return start if self._cover is None else Solution.from_servers(self._cover)
-        stays = (hosts == start.host)[start.territory] & np.isfinite(problem.link_cost(rows, hosts[start.territory]))
-        nearest = np.argsort(hosts)[Solution.from_servers(links.nearest(np.sort(hosts))).territory]
-        territory = np.where(stays, start.territory, nearest)
-        territory[hosts] = np.arange(problem.k)
-        return Solution(territory, hosts)
+                self._cover = cover_of_k(links, before, self._run)
+            if self._cover is None:
+                return start
+            return places.solution(_nearest(links, self._cover), self._cover + places.first_site)
+        stays = (sites == before)[territory] & np.isfinite(problem.link_cost(rows, sites[territory]))
+        return places.solution(np.where(stays, territory, _nearest(links, sites)), sites + places.first_site)
+
+
+def _nearest(links: Links, sites: Ints) -> Ints:
+    """The place among these sites of each station's nearest."""
+    order = np.argsort(sites)
+    return order[np.searchsorted(sites[order], links.nearest(sites[order]))]

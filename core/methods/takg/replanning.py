@@ -23,7 +23,7 @@ class _Lineage:
     def __init__(self, steps: Steps, guide: Individual, sizes: Magnitudes | None, price: float) -> None:
         """New servers are tried at the guide's sites. `sizes` are a finished plan's, if one is known."""
         self._steps, self._link, self.price = steps, guide.magnitudes.link, price
-        solutions = starts.near_earlier_plan(steps.problem, guide.solution.host, tuning.REPLANNING_STARTS)
+        solutions = starts.near_earlier_plan(steps.places, guide.solution.host, tuning.REPLANNING_STARTS)
         self.found = [steps.repaired(solution, Strategy()) for solution in solutions]
         self.plan, self._sizes = min(self.found, key=self._priced_score), sizes
 
@@ -54,9 +54,9 @@ class _Lineage:
 
 def fitted_earlier_plan(steps: Steps) -> Individual:
     """The earlier plan, fitted to K and to the rules on sites, to show at once. It may not be valid."""
-    problem = steps.problem
-    spare_sites = starts.from_partition(problem, steps.space, steps.run.seed, np.ones(problem.n)).host
-    return scored(steps.space, starts.from_earlier_plan(problem, spare_sites), Strategy())
+    places = steps.places
+    spare_sites = starts.from_partition(places, steps.space, steps.run.seed, np.ones(places.count)).host
+    return scored(steps.space, starts.from_earlier_plan(places, spare_sites), Strategy())
 
 
 def within_limit(steps: Steps, stopping: Stopping, show: Show) -> Individual:

@@ -33,10 +33,10 @@ def search(steps: Steps, stopping: Stopping, show: Show, from_earlier: bool) -> 
 
 
 def _first_population(steps: Steps, show: Show, from_earlier: bool) -> Population:
-    problem, run, first = steps.problem, steps.run, steps.partitioned(Strategy())
+    places, run, first = steps.places, steps.run, steps.partitioned(Strategy())
     population, jobs = Population(first), []
     if from_earlier:
-        earlier = steps.repaired(starts.from_earlier_plan(problem, first.solution.host), Strategy())
+        earlier = steps.repaired(starts.from_earlier_plan(places, first.solution.host), Strategy())
         population.add(earlier)
         show(population.best, None)
         jobs.append(steps.job(earlier, tuning.REHEAT))
@@ -49,7 +49,7 @@ def _first_population(steps: Steps, show: Show, from_earlier: bool) -> Populatio
         if not run.over and run.remaining > 2 * spent:  # Making a start takes time too.
             others.append(steps.partitioned(Strategy(steps.per_extreme(factors))))
     if steps.parts.kmeans_start and not run.over and run.remaining > 3 * spent:
-        others.append(steps.repaired(starts.from_kmeans(problem, run.seed), Strategy()))
+        others.append(steps.repaired(starts.from_kmeans(places, run.seed), Strategy()))
     population.add(*others)
     population.add(*steps.anneal(*jobs, *(steps.rough_job(start, tuning.FRESH, quick.magnitudes) for start in others)))
     return population
@@ -59,6 +59,6 @@ def _restart(steps: Steps, parent: Individual) -> Job:
     """The start of a new lineage: half the time a new partition, and otherwise the parent, heated."""
     start = steps.perturbed(parent)
     if steps.rng.random() < 0.5:
-        weights = starts.inherited_weights(steps.problem, parent.solution, bias=steps.rng.normal(0, 0.12))
+        weights = starts.inherited_weights(steps.places, parent.solution, bias=steps.rng.normal(0, 0.12))
         start = steps.partitioned(start.strategy, weights)
     return steps.rough_job(start, tuning.FRESH, parent.magnitudes)

@@ -2,8 +2,8 @@
 
 import math
 
-from core.methods.compiling.decorators import routine
-from core.methods.compiling.records import NONE
+from core.methods.compiling.decorators import inlined, routine
+from core.methods.compiling.records import NONE, Record
 from core.methods.compiling.rng import EXPONENTIAL, below
 from core.methods.takg.leavers import admit_site
 from core.methods.takg.loss import load_loss
@@ -11,6 +11,12 @@ from core.methods.takg.records import Instance, Subproblem
 from core.methods.takg.subproblem import host_of, link, same_size, take_site
 
 MAX_TRIED = 48  # Trying every member of a larger territory would be quadratic in its size.
+
+
+@inlined
+def _sites_in(instance: Instance, server: Record) -> int:
+    """About how many of its members could host."""
+    return server.count - server.count * instance.first_site // len(instance.stations)
 
 
 @routine
@@ -44,12 +50,14 @@ def _try_site(instance: Instance, sub: Subproblem, index: int, place: int, allow
 def step_site(instance: Instance, sub: Subproblem, index: int, temperature: float) -> None:
     """One Metropolis step for a server's site: to the nearest of a random share of its members."""
     state, server = sub.state, sub.servers[index]
-    odds = 1 + below(state, min(server.count, 4 << below(state, 4)))  # Mostly among the nearest 4, at most about 32.
+    # Mostly among the nearest 4, and at most about 32.
+    odds = 1 + below(state, min(_sites_in(instance, server), 4 << below(state, 4)))
     nearest, chosen, member = math.inf, server.host, server.first
     while member != NONE:
         station = sub.stations[member]
-        if station.link < nearest and member != server.host and below(state, odds) == 0:
-            nearest, chosen = station.link, member
+        is_nearer = station.link < nearest * station.weight and station.row >= instance.first_site
+        if is_nearer and member != server.host and below(state, odds) == 0:
+            nearest, chosen = station.link / station.weight, member
         member = station.next
     _try_site(instance, sub, index, chosen, temperature * EXPONENTIAL[below(state, len(EXPONENTIAL))])
 
@@ -58,7 +66,7 @@ def step_site(instance: Instance, sub: Subproblem, index: int, temperature: floa
 def optimise_site(instance: Instance, sub: Subproblem, index: int) -> None:
     """Move a server to the best of its members, or of a sample of them, favouring those near it."""
     server = sub.servers[index]
-    if server.count > MAX_TRIED:
+    if _sites_in(instance, server) > MAX_TRIED:
         for _ in range(MAX_TRIED):
             step_site(instance, sub, index, 0.0)
         return

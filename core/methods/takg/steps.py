@@ -8,6 +8,7 @@ from core.methods.compiling.records import Records
 from core.methods.takg import schedule, starts, tabu, tiny_plans, tuning
 from core.methods.takg.allocation import Allocator, Job
 from core.methods.takg.deployment import Breeder
+from core.methods.takg.places import Places
 from core.methods.takg.population import Individual, scored
 from core.methods.takg.records import KINDS, Solution
 from core.methods.takg.repair import Repair
@@ -16,7 +17,6 @@ from core.methods.takg.tuning import Cooling
 from core.methods.takg.workers import Workers
 from core.model.arrays import Floats
 from core.model.plan import Plan
-from core.model.problem import Problem
 from core.run import Run
 
 
@@ -32,17 +32,17 @@ class Parts:
 
 
 class Steps:
-    def __init__(self, problem: Problem, workers: Workers, run: Run, parts: Parts) -> None:
-        self.problem, self.space, self.run, self.parts = problem, workers.space, run, parts
+    def __init__(self, places: Places, workers: Workers, run: Run, parts: Parts) -> None:
+        self.places, self.problem, self.space, self.run, self.parts = places, places.problem, workers.space, run, parts
         self.rng = np.random.default_rng(run.seed)
         odds = np.array(tuning.OPERATOR_ODDS) * (parts.mutation, parts.mutation, parts.crossover, True)
         self._breeder = Breeder(workers, np.zeros(tabu.SLOTS * parts.tabu_table, np.uint64), odds, self.rng)
-        self._allocator, self._repair = Allocator(workers, run), Repair(problem, run)
+        self._allocator, self._repair = Allocator(workers, run), Repair(places, run)
         self._shown_score = np.inf
         self.begin_iteration(0)
 
     def begin_iteration(self, iteration: int) -> None:
-        first = min(1.0, tuning.EFFORT_STATIONS / self.problem.n) ** tuning.EFFORT_EXPONENT
+        first = min(1.0, tuning.EFFORT_STATIONS / self.places.count) ** tuning.EFFORT_EXPONENT
         self._effort = min(tuning.MOST_EFFORT, first * (1 + tuning.EFFORT_GROWTH * iteration) ** 0.5)
 
     def anneal(self, *jobs: Job) -> list[Individual]:
@@ -66,7 +66,7 @@ class Steps:
 
     def polished(self, plan: Individual) -> Individual:
         """The plan, or a better one from annealing it on the exact score, where that is worth trying."""
-        if not tiny_plans.applies(self.problem):
+        if not tiny_plans.applies(self.places):
             return plan
         solution = tiny_plans.improved(self.space, plan.solution, self._new_seed(), self.run)
         return min(plan, scored(self.space, solution, plan.strategy), key=lambda one: one.score)
@@ -92,13 +92,13 @@ class Steps:
 
     def partitioned(self, strategy: Strategy, weights: Floats | None = None) -> Individual:
         weights = starts.load_weights(self.space.instance, strategy.perturbation) if weights is None else weights
-        return self.repaired(starts.from_partition(self.problem, self.space, self._new_seed(), weights), strategy)
+        return self.repaired(starts.from_partition(self.places, self.space, self._new_seed(), weights), strategy)
 
     def repaired(self, solution: Solution, strategy: Strategy) -> Individual:
         return scored(self.space, self._repair.applied(solution, self._new_seed()), strategy)
 
     def plan(self, individual: Individual) -> Plan:
-        return Plan(self.problem, individual.solution.host[individual.solution.territory])
+        return self.places.plan(individual.solution)
 
     def show(self, best: Individual, fraction: float | None) -> None:
         if best.valid and best.score < self._shown_score:

@@ -20,9 +20,15 @@ def chord(a: Record, b: Record) -> float:
 
 
 @inlined
+def is_site(instance: Instance, place: Record) -> bool:
+    """Whether it is a separate site, which no server has to reach."""
+    return place.row >= instance.station_count
+
+
+@inlined
 def _measured(instance: Instance, station: int, site: Record) -> float:
     links, low, high = instance.measured, site.first_link, site.end_link
-    if high - low == len(instance.stations):
+    if high - low == instance.station_count:
         return links[low + station].value
     while low < high:
         middle = (low + high) >> 1
@@ -37,16 +43,20 @@ def _measured(instance: Instance, station: int, site: Record) -> float:
 def link(instance: Instance, station: Record, host: Record) -> float:
     """The cost of serving the station from this host, in distance units. Among broken links, shorter is cheaper."""
     if len(instance.measured):
-        length = cost = _measured(instance, station.row, instance.sites[host.row])
+        row = instance.sites[station.row].anchor if is_site(instance, station) else station.row
+        length = cost = _measured(instance, row, instance.sites[host.row])
         if length == math.inf:
-            return instance.link_penalty * 2 + chord(station, host)
+            return (instance.link_penalty * 2 + chord(station, host)) * (
+                station.weight if is_site(instance, station) else 1
+            )
     else:
         length = chord(station, host)
         if length < SHORT_CHORD_KM:
             cost = length + length**3 * (1 / (24 * EARTH_RADIUS_KM**2))
         else:
             cost = 2 * EARTH_RADIUS_KM * math.asin(min(1.0, length / (2 * EARTH_RADIUS_KM)))
-    if length > instance.reach:
+    cost *= station.weight
+    if length > instance.reach and not is_site(instance, station):
         cost += instance.link_penalty * (2 - instance.reach / length)
     if station.earlier_server != NONE and station.earlier_server != host.row:
         cost += instance.leaving_price * station.attachment

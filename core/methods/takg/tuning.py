@@ -63,6 +63,7 @@ DESCENT_MULTIPLE = 4  # Times as many where loads do not count: they are cheap, 
 MOST_RECOMBINED = 7  # Territories that are repartitioned or crossed at once. More seldom anneal to a better plan.
 RING = 4  # Territories around a change, which absorb the load that it displaces.
 SMALL_PLAN = 15  # Up to this many territories, a candidate often takes them all, and is judged by the exact score.
+TINY_PLAN = 16  # Up to this many rows, the search finds the optimum. Larger plans gain nothing from tiny_plans.py.
 MAX_WORSENING = 0.5  # In typical links. With no candidate that helps, the best is taken if it costs less than this.
 
 # The population.
