@@ -116,7 +116,8 @@ class Balance:
         k, running = min(self.k, len(sizes)), np.concatenate([[0.0], np.cumsum(np.sort(self.demand)[::-1])])
         high = max(crowded_load(self.demand, k) / sizes[-1], self.total / sizes[-k:].sum())
         # At least K - h servers have none of the h busiest stations, and some server has at most N // K stations.
-        shared_out = ((self.total - running[:k]) / np.cumsum(sizes[:k])[::-1]).min()
+        left = self.total - running[np.minimum(np.arange(k), len(self.demand))]
+        shared_out = (np.maximum(0.0, left) / np.cumsum(sizes[:k])[::-1]).min()
         low = min(shared_out, running[len(self.demand) // k] / sizes[0])
         top, slack = float((self.limit * self.factor).max()), self.slack
         return self._snapped(Band(0.0, float(low + slack), float(high - slack), top + slack))

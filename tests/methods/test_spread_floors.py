@@ -8,6 +8,7 @@ from core import Problem, Weights
 from core.methods.load_bands import Balances
 from core.methods.spread_floors import explain_floors
 from tests.methods.cases import by_hour
+from tests.sites import sites_on_a_line, with_sites
 from tests.support import brute_force, on_a_line, random_problem, with_periods
 
 
@@ -38,6 +39,26 @@ def test_no_plan_has_a_peak_below_its_floor():
                 assert floor <= least + 1e-9
                 positive += floor > 0
     assert positive > 30
+
+
+def test_no_plan_at_separate_sites_is_below_a_floor():
+    positive = 0
+    for seed in range(100):
+        problem = random_problem(seed, seed % 3 > 0, largest=5)
+        problem = with_sites(with_periods(problem, seed) if seed % 2 else problem, seed)
+        problem = replace(problem, k=min(problem.k + seed % 3, problem.n_sites, 4))
+        explain_floors(problem)
+        for floor, weights in zip(spread_floors(problem), (Weights(1, 0, 0), Weights(0, 1, 0)), strict=True):
+            if (least := brute_force(replace(problem, weights=weights, raw_units=True))) is not None:
+                assert floor <= least + 1e-9
+                positive += floor > 0
+    assert positive > 30
+
+
+def test_with_more_servers_than_stations_the_spread_is_the_busiest_station():
+    problem = Problem(on_a_line([3, 8]), 5, candidate_sites=sites_on_a_line(range(6)))
+    assert spread_floors(problem) == (32, 8)
+    assert "2 stations cannot be shared equally among 5 servers" in explain_floors(problem)[0]
 
 
 def test_under_peak_the_busiest_server_and_its_period_are_named():
