@@ -66,8 +66,8 @@ def test_the_cover_equals_a_set_cover_of_the_whole_table():
     reaches = np.isfinite(problem.link_cost(rows[:, None], rows))
     expected = milp(np.ones(problem.n), constraints=LinearConstraint(reaches, lb=1), integrality=1).fun
     cover = smallest_cover(problem, 1, Run("takg"))
-    assert cover.least == len(set(cover.server_of)) == round(expected)
-    assert reaches[rows, cover.server_of].all()
+    assert cover.least == len(cover.plan.servers) == round(expected)
+    assert reaches[rows, cover.plan.server_of].all()
 
 
 def test_a_capacity_is_met_at_the_bound_beyond_the_size_of_qip():
@@ -138,10 +138,9 @@ def test_packing_gives_a_valid_plan_at_once_under_mixed_rules():
     sizes = np.random.default_rng(0).choice([700.0, 1500.0], 500)
     stations = scattered(500, query_capacity=sizes)
     problem = with_rules(stations, max_distance=7, memory_capacity=1000, require=["3", "4"], forbid=["5"])
-    server_of = packed(problem, Run("takg"))
-    assert not violations(core.Plan(replace(problem, k=len(set(server_of))), server_of))
-    print("PROBE", len(set(server_of)))
-    assert len(set(server_of)) < 100
+    plan = packed(problem, Run("takg"))
+    assert not violations(replace(plan, problem=replace(problem, k=len(plan.servers))))
+    assert len(plan.servers) < 100
 
 
 def test_the_capacity_advised_is_the_least_that_works_at_any_k():

@@ -37,13 +37,13 @@ SEARCH_SHARE = 0.6  # Of a time limit. The rest is for the bound.
 
 def cover_with_capacity(problem: Problem, cover: Cover, run: Run) -> Cover:
     """A higher bound, and the cover with sites added and moved until it has room. Servers may be a little over."""
-    if cover.server_of is None or (reach := Links(problem).matrix(MAX_PAIRS, run)) is None:
+    if cover.plan is None or (reach := Links(problem).matrix(MAX_PAIRS, run)) is None:
         return Cover(cover.least, None)
-    search = _SiteSearch(problem, reach, Plan(problem, cover.server_of), run)
+    search = _SiteSearch(problem, reach, cover.plan, run)
     with run.within(SEARCH_SHARE * run.remaining):
-        sites = search.shrunk(search.grown(np.unique(cover.server_of)), cover.least)
+        sites = search.shrunk(search.grown(cover.plan.servers), cover.least)
     least = max(cover.least, _bound(problem, reach, list(search.cuts.values()), run))
-    return Cover(least, None if sites is None else search.assignment(sites))
+    return Cover(least, None if sites is None else search.plan(sites))
 
 
 class _Shortage(NamedTuple):
@@ -64,7 +64,7 @@ class _SiteSearch:
         self.cuts: dict[bytes, Ints] = {}
         self._problem, self._reach, self._by_site, self._run = problem, reach, reach.T.tocsr(), run
         self._loads = [
-            _in_units(load, period)
+            _in_units(problem, load, period)
             for load in problem.constraints.loads
             if load.capped
             for period in telling(cover.per_server(load.by_period), busiest(load.by_period), MAX_PERIODS)
@@ -93,11 +93,12 @@ class _SiteSearch:
             best = best if sites is None else sites
         return best
 
-    def assignment(self, sites: Ints) -> Ints:
+    def plan(self, sites: Ints) -> Plan:
         """Each station to the site that takes most of its load."""
         server_of = sites[self._shortage(sites).flow.argmax(axis=1)]
-        server_of[sites] = sites
-        return server_of
+        if not self._problem.separate_sites:
+            server_of[sites] = sites
+        return Plan(self._problem, server_of, sites)
 
     def _without_one(self, sites: Ints) -> tuple[Ints, int] | None:
         """The sites less the one that is missed least, and the load that they then leave unserved."""
@@ -164,25 +165,26 @@ class _SiteSearch:
         return _Shortage(demand - flow[:n, n:source].sum(axis=1), crowded, flow[:n, n:source], capacity)
 
 
-def _room(load: Load, demand: Floats) -> Floats:
-    """What a server at each site can take of a period: equal loads fill it in whole steps, and its own must fit."""
+def _room(problem: Problem, load: Load, demand: Floats) -> Floats:
+    """What a server at each site can take of a period: equal loads fill it in whole steps, and any own must fit."""
     step, limit = demand.max(), np.minimum(load.limit, 2 * demand.sum())
     if step > 0 and step == demand.min():
         limit = np.floor(limit / step + 1e-9) * step
-    return np.where(demand <= load.limit, limit, 0.0)
+    return limit if problem.separate_sites else np.where(demand <= load.limit, limit, 0.0)
 
 
-def _in_units(load: Load, period: int) -> tuple[Ints, Ints]:
+def _in_units(problem: Problem, load: Load, period: int) -> tuple[Ints, Ints]:
     """Demands and capacities as whole numbers. Every station needs a unit, so that it needs a server."""
     demand = load.by_period[:, period]
-    n, room = len(demand), _room(load, demand)
+    n, room = len(demand), _room(problem, load, demand)
     if np.ptp(demand) == 0:  # Whole stations then flow, and no room has to be kept.
         each = FLOW_UNITS // n
-        stations = np.rint(room / demand[0]) if demand[0] else np.full(n, n)
+        stations = np.rint(room / demand[0]) if demand[0] else np.full(len(room), n)
         return np.full(n, each), stations.astype(np.int64) * each
     unit = demand.sum() / FLOW_UNITS
     units = np.maximum(1, demand / unit).astype(np.int64)
-    return units, np.maximum(FILL * room / unit, np.where(room > 0, units, 0)).astype(np.int64)
+    alone = np.minimum(units.max(), room / unit + 1) if problem.separate_sites else np.where(room > 0, units, 0)
+    return units, np.maximum(FILL * room / unit, alone).astype(np.int64)  # A single station may fill a server.
 
 
 def _bound(problem: Problem, reach: sparse.csr_array, cuts: list[Ints], run: Run) -> int:
@@ -193,7 +195,7 @@ def _bound(problem: Problem, reach: sparse.csr_array, cuts: list[Ints], run: Run
         if run.over or entries > 2 * MAX_LP_ENTRIES:
             break
         demand = load.by_period[:, busiest(load.by_period[cut])]
-        takes = np.minimum(demand[cut] @ reach[cut], _room(load, demand))
+        takes = np.minimum(demand[cut] @ reach[cut], _room(problem, load, demand))
         if takes.any():
             servers = demand[cut].sum() / takes.max() - 1e-6
             rows += [sparse.csr_array([takes / takes.max()]), sparse.csr_array([(takes > 0).astype(np.float64)])]
@@ -203,6 +205,6 @@ def _bound(problem: Problem, reach: sparse.csr_array, cuts: list[Ints], run: Run
         return 0
     limits = np.column_stack([problem.constraints.required, problem.constraints.allowed]).astype(np.float64)
     options = {"time_limit": min(LP_SECONDS, run.remaining)}
-    program = np.ones(problem.n), -sparse.vstack(rows), -np.array(needs)
+    program = np.ones(problem.n_sites), -sparse.vstack(rows), -np.array(needs)
     answer = own_thread().submit(linprog, *program, bounds=limits, options=options).result()
     return math.ceil(answer.fun - 1e-3) if answer.success else 0

@@ -5,43 +5,56 @@ import numpy as np
 from core.methods.cover.links import Links, spaced
 from core.model.arrays import Ints
 from core.model.loads import Load
+from core.model.plan import Plan
 from core.model.problem import Problem
 from core.run import Run
 
 CANDIDATES = 8  # Sites weighed for one server.
 
 
-def packed(problem: Problem, run: Run) -> Ints | None:
-    """Each station's server, with as many servers as it takes. None if a station is left out, or the run is over."""
+def packed(problem: Problem, run: Run) -> Plan | None:
+    """A plan with as many servers as it takes. None if a station is left out, or the run is over."""
     links, constraints = Links(problem), problem.constraints
     one_size = all(load.one_size for load in constraints.loads)
-    server_of = np.where(constraints.required, np.arange(problem.n), -1)
+    separate, is_open = problem.separate_sites, constraints.required.copy()
+    server_of = np.full(problem.n, -1) if separate else np.where(is_open, np.arange(problem.n), -1)
 
-    def territory(site: int, first: int) -> tuple[Ints, bool]:
-        """The site's own station and as many free ones as fit, nearest to `first` first; and whether it is full."""
+    def territory(site: int, first: int | None) -> tuple[Ints, bool]:
+        """As many free stations as fit on a server at the site, and whether it is full."""
         free = links.stations_for(site)
-        free = free[(server_of[free] < 0) & (free != site)]
-        free = np.concatenate([[site], free[np.lexsort((free != first, problem.distance(free, np.asarray(first))))]])
+        free = _in_turn(problem, free[server_of[free] < 0], site, first)
         fitting = min(_fitting(load, site, free) for load in constraints.loads)
         return free[:fitting], fitting < len(free)
 
     for site in np.flatnonzero(constraints.required).tolist():
-        server_of[territory(site, site)[0]] = site
+        server_of[territory(site, None)[0]] = site
     for station in links.hardest_first.tolist():
         if server_of[station] >= 0:
             continue
         near, fitting = links.sites_for(station), []
-        for site in [*near[near == station], *spaced(near[server_of[near] < 0], CANDIDATES)]:
+        near = near[~is_open[near]] if separate else near[server_of[near] < 0]
+        for site in [*([] if separate else near[near == station]), *spaced(near, CANDIDATES)]:
             rows, full = territory(site, station)
             if station in rows:
-                fitting.append(rows)
+                fitting.append((site, rows))
                 if full and one_size:  # No other site would take more.
                     break
         if run.over or not fitting:
             return None
-        best = max(fitting, key=len)
-        server_of[best] = best[0]
-    return server_of
+        site, rows = max(fitting, key=lambda choice: len(choice[1]))
+        server_of[rows], is_open[site] = site, True
+    return Plan(problem, server_of, np.flatnonzero(is_open))
+
+
+def _in_turn(problem: Problem, free: Ints, site: int, first: int | None) -> Ints:
+    """The order in which a site takes stations: its own, then `first`, then those near it."""
+    if not problem.separate_sites:
+        first, free = site if first is None else first, free[free != site]
+        return np.concatenate([[site], free[np.lexsort((free != first, problem.distance(free, np.asarray(first))))]])
+    if first is None or problem.link_table is not None:
+        return free[np.lexsort((problem.distance(free, np.asarray(site)), free != first))]
+    points = problem.stations.points
+    return free[np.lexsort((np.linalg.norm(points[free] - points[first], axis=1), free != first))]
 
 
 def _fitting(load: Load, site: int, rows: Ints) -> int:

@@ -1,7 +1,8 @@
 """The smallest K that meets the capacities and the reach.
 
-A plan at K gives one at K + 1, by letting one more station serve itself. So a proof that K has no plan also holds
-for every smaller K, and the smallest can be found by bisection. A limit on reassignments can end that at some K.
+A plan at K gives one at K + 1, with a server that is idle or serves only its own station. So a proof that K has no
+plan also holds for every smaller K, and the smallest can be found by bisection. A limit on reassignments can end that
+at some K.
 """
 
 import math
@@ -16,7 +17,6 @@ from core.analysis.fewest.extent import extent
 from core.errors import InputError, NoPlanError
 from core.methods.qip.limits import MAX_STATIONS, fits
 from core.methods.variants import limits_change, varied
-from core.model.arrays import Ints
 from core.model.plan import Plan
 from core.model.problem import Problem, Weights
 from core.model.result import Result
@@ -165,10 +165,10 @@ class _Search:
                 cover = flows.cover_with_capacity(problem, cover, run)
         self._take(*cover)
 
-    def _take(self, least: int, server_of: Ints | None) -> None:
+    def _take(self, least: int, plan: Plan | None) -> None:
         self._least = max(self._least, least)
-        if server_of is not None:
-            plan = Plan(varied(self._problem, k=len(np.unique(server_of))), server_of)
+        if plan is not None:
+            plan = replace(plan, problem=varied(self._problem, k=len(plan.servers)))
             if self._best is None or plan.problem.k < self._best.problem.k:
                 self._start = plan
                 if not violations(plan):
@@ -227,7 +227,7 @@ class _Search:
 
     def _result(self, problem: Problem, found: Result) -> Result:
         """A plan that was found for a variant of the problem, verified and measured against the problem itself."""
-        result = self._run.result(Plan(problem, found.plan.server_of))
+        result = self._run.result(replace(found.plan, problem=problem))
         return replace(
             result,
             method=found.method,

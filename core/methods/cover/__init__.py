@@ -13,9 +13,11 @@ from core.errors import NoPlanError
 from core.methods.cover.heuristic import greedy_cover, swapped_cover
 from core.methods.cover.links import Links
 from core.methods.cover.programs import MAX_ROWS, cover_rows, fractional_bound
-from core.methods.feasibility.proofs import beyond_reach, isolated_count
+from core.methods.feasibility.proofs import beyond_reach
+from core.methods.feasibility.reach import isolated
 from core.methods.variants import varied
 from core.model.arrays import Ints
+from core.model.plan import Plan
 from core.model.problem import Problem
 from core.run import Run
 
@@ -27,10 +29,10 @@ ADVICE_SECONDS = 2.0  # For a better number, once it is proved that K is too few
 
 
 class Cover(NamedTuple):
-    """No plan has fewer than `least` servers. `server_of` links each station to the nearest site of the best cover."""
+    """No plan has fewer than `least` servers. The `plan` is the best cover, whatever its problem's K."""
 
     least: int
-    server_of: Ints | None
+    plan: Plan | None
 
 
 def smallest_cover(problem: Problem, least: int, run: Run, enough: int = 0) -> Cover:
@@ -48,11 +50,11 @@ def smallest_cover(problem: Problem, least: int, run: Run, enough: int = 0) -> C
                 least = max(least, fractional_bound(links, run))
         fewer = _by_swaps(links, _vital_first(problem, best)[: max(least, enough)], run)
         best = best if fewer is None else fewer
-    return Cover(least, None if best is None else links.nearest(best))
+    return Cover(least, None if best is None else Plan(problem, links.nearest(best), best))
 
 
 def cover_of_k(links: Links, hosts: Ints, run: Run) -> Ints | None:
-    """Each station's server among K sites that reach them all, or None if none are found. `hosts` is a first guess.
+    """K sites that reach every station, or None if none are found. `hosts` is a first guess.
 
     Raises NoPlanError if it is proved that there are none.
     """
@@ -62,14 +64,14 @@ def cover_of_k(links: Links, hosts: Ints, run: Run) -> Ints | None:
         least = fractional_bound(links, run)
     if least <= k:
         if (found := _by_swaps(links, hosts, run)) is not None:
-            return links.nearest(found)
-        least, server_of = smallest_cover(problem, least, run, enough=k)
-        if server_of is not None and len(sites := np.unique(server_of)) <= k:
-            others = np.setdiff1d(np.flatnonzero(problem.constraints.allowed), sites)
-            return links.nearest(np.concatenate([sites, others])[:k])
+            return found
+        least, plan = smallest_cover(problem, least, run, enough=k)
+        if plan is not None and len(plan.servers) <= k:
+            others = np.setdiff1d(np.flatnonzero(problem.constraints.allowed), plan.servers)
+            return np.concatenate([plan.servers, others])[:k]
     if least <= k:
         return None
-    needed, enough = _sharpened(problem, links, max(least, isolated_count(problem)), run)
+    needed, enough = _sharpened(problem, links, max(least, len(isolated(problem))), run)
     raise NoPlanError(beyond_reach(problem, needed, enough), proved=True)
 
 

@@ -16,8 +16,9 @@ from core.run import Run
 CANDIDATES = 24  # Sites that the greedy pass weighs for one station.
 STEPS_PER_CALL = 500  # Stop and the time limit are heard between calls.
 
-# `score` is the weight that opening this site would cover, or that closing it would uncover. `changed` is the step
-# at which it last did either. `slot` is this station's place in the list of the uncovered.
+# A node holds the site and the station of its row, which need not be one place. `score` is the weight that opening the
+# site would cover, or that closing it would uncover, and `changed` the step at which it last did either. The station
+# has `weight`, `covers` and `slot`, its place in the list of the uncovered.
 NODE = record(ints="weight covers score changed slot", flags="open required earlier")
 TALLY = record(ints="uncovered spare_moves", hashes="random")  # `spare_moves`: how many more earlier sites may close.
 
@@ -46,9 +47,10 @@ def swapped_cover(links: Links, hosts: Ints, seed: int, run: Run, steps_each: in
     if run.over or not np.diff((pairs := links.pairs(hosts, run)).station_starts).all():
         return None
     n, rules, hosts, steps = links.problem.n, links.problem.constraints, hosts.copy(), steps_each * len(hosts)
-    nodes, tally, uncovered = np.zeros(n, NODE), np.zeros(1, TALLY)[0], np.arange(n)
-    nodes["weight"], nodes["slot"], nodes["score"] = 1, np.arange(n), np.diff(pairs.site_starts)
-    nodes["required"], nodes["earlier"] = rules.required, rules.earlier_site
+    nodes, tally, uncovered = np.zeros(max(n, links.problem.n_sites), NODE), np.zeros(1, TALLY)[0], np.arange(n)
+    stations, sites = nodes[:n], nodes[: links.problem.n_sites]
+    stations["weight"], stations["slot"] = 1, np.arange(n)
+    sites["score"], sites["required"], sites["earlier"] = np.diff(pairs.site_starts), rules.required, rules.earlier_site
     tally["uncovered"], tally["random"] = n, seed
     tally["spare_moves"] = rules.earlier_site[hosts].sum() - rules.min_kept
     with warming_up(run):

@@ -28,31 +28,33 @@ class Pairs(NamedTuple):
 
 
 class Links:
-    """Which stations an allowed site can serve, by the measured table or by radius, with no N×N table."""
+    """Which stations an allowed site can serve, by the measured table or by radius, with no table of all pairs."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self._points, rules = problem, problem.stations.points, problem.constraints
+        self._site_points = problem.sites.points
         self._measured: Pairs | None = None
         if (table := problem.link_table) is None:
             self._tree, self._chord = KDTree(self._points), chord_km(rules.reach) * (1 + ROUNDING)
+            self._site_tree = KDTree(self._site_points) if problem.separate_sites else self._tree
             difficulty = np.linalg.norm(self._points - self._points.mean(axis=0), axis=1)
         else:
             stations, sites = np.divmod(table.keys[table.values <= rules.reach], table.n_sites)
-            self._measured = _listed(stations[rules.allowed[sites]], sites[rules.allowed[sites]], table.n_sites)
-            difficulty = -np.bincount(stations)
+            self._measured = _listed(stations[rules.allowed[sites]], sites[rules.allowed[sites]], problem)
+            difficulty = -np.bincount(stations, minlength=problem.n)
         self._all_pairs = self._measured
         self.hardest_first: Ints = np.argsort(-difficulty, kind="stable")
 
     def sites_for(self, station: int) -> Ints:
         if (pairs := self._measured) is not None:
             return pairs.sites[pairs.station_starts[station] : pairs.station_starts[station + 1]]
-        near = self.stations_for(station)  # A radius is the same both ways.
+        near = np.array(self._site_tree.query_ball_point(self._points[station], self._chord), dtype=np.int64)
         return near[self.problem.constraints.allowed[near]]
 
     def stations_for(self, site: int) -> Ints:
         if (pairs := self._measured) is not None:
             return pairs.stations[pairs.site_starts[site] : pairs.site_starts[site + 1]]
-        return np.array(self._tree.query_ball_point(self._points[site], self._chord), dtype=np.int64)
+        return np.array(self._tree.query_ball_point(self._site_points[site], self._chord), dtype=np.int64)
 
     def missed_by(self, sites: Ints) -> Ints:
         """The stations that none of these sites can serve, hardest first."""
@@ -71,7 +73,7 @@ class Links:
         if n * self.sites_each() > most:
             return None
         rows = [self.sites_for(station) for station in range(n) if not run.over]
-        return row_matrix(rows, n) if len(rows) == n else None
+        return row_matrix(rows, self.problem.n_sites) if len(rows) == n else None
 
     def pairs(self, hosts: Ints, run: Run) -> Pairs:
         """Every link; or, where they are too many, those to `hosts` and to sites spread on a grid."""
@@ -79,17 +81,18 @@ class Links:
             return self._all_pairs
         # Just inside the reach, so that rounding cannot give a link that the verification would refuse.
         points, radius = self._points, chord_km(self.problem.constraints.reach * (1 - TOLERANCE / 4))
+        places = self._site_points
         allowed = sites = np.flatnonzero(self.problem.constraints.allowed)
         budget, sample = min(MAX_PAIRS, PAIRS_PER_SECOND * run.remaining), points[:: 1 + len(points) // SAMPLE]
         for cell in radius * np.array([1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2]):
-            sites_each = KDTree(points[sites]).query_ball_point(sample, radius, return_length=True).mean()
+            sites_each = KDTree(places[sites]).query_ball_point(sample, radius, return_length=True).mean()
             if sites_each * len(points) <= budget:
                 break
-            sites = allowed[np.unique(points[allowed] // cell, axis=0, return_index=True)[1]]
-        stranded = KDTree(points[sites]).query(points)[0] > radius
-        sites = np.unique(np.concatenate([sites, allowed[KDTree(points[allowed]).query(points[stranded])[1]], hosts]))
-        found = self._tree.sparse_distance_matrix(KDTree(points[sites]), radius, output_type="ndarray")
-        pairs = _listed(found["i"].astype(np.int64), sites[found["j"]], len(points))
+            sites = allowed[np.unique(places[allowed] // cell, axis=0, return_index=True)[1]]
+        stranded = KDTree(places[sites]).query(points)[0] > radius
+        sites = np.unique(np.concatenate([sites, allowed[KDTree(places[allowed]).query(points[stranded])[1]], hosts]))
+        found = self._tree.sparse_distance_matrix(KDTree(places[sites]), radius, output_type="ndarray")
+        pairs = _listed(found["i"].astype(np.int64), sites[found["j"]], self.problem)
         if len(sites) == len(allowed):
             self._all_pairs = pairs
         return pairs
@@ -97,7 +100,7 @@ class Links:
     def nearest(self, sites: Ints) -> Ints:
         """Each station's nearest among these sites."""
         if self._measured is None:
-            server_of = sites[KDTree(self._points[sites]).query(self._points)[1]]
+            server_of = sites[KDTree(self._site_points[sites]).query(self._points)[1]]
         else:
             server_of, shortest = np.full(self.problem.n, sites[0]), np.full(self.problem.n, np.inf)
             for site in sites:
@@ -105,16 +108,18 @@ class Links:
                 distances = self.problem.distance(served, np.asarray(site))
                 server_of[served[distances < shortest[served]]] = site
                 shortest[served] = np.minimum(shortest[served], distances)
-        server_of[sites] = sites
+        if not self.problem.separate_sites:
+            server_of[sites] = sites
         return server_of
 
 
-def _listed(stations: Ints, sites: Ints, n: int) -> Pairs:
-    small, bounds = np.min_scalar_type(n), np.arange(n + 1)  # Small integers sort in linear time.
-    order = np.argsort(stations.astype(small), kind="stable")
+def _listed(stations: Ints, sites: Ints, problem: Problem) -> Pairs:
+    n, m = problem.n, problem.n_sites
+    order = np.argsort(stations.astype(np.min_scalar_type(n)), kind="stable")  # Small integers sort in linear time.
     stations, sites = stations[order], sites[order]
-    order = np.argsort(sites.astype(small), kind="stable")
-    return Pairs(np.searchsorted(sites[order], bounds), stations[order], np.searchsorted(stations, bounds), sites)
+    order = np.argsort(sites.astype(np.min_scalar_type(m)), kind="stable")
+    site_starts = np.searchsorted(sites[order], np.arange(m + 1))
+    return Pairs(site_starts, stations[order], np.searchsorted(stations, np.arange(n + 1)), sites)
 
 
 def row_matrix(rows: list[Ints], columns: int) -> sparse.csr_array:

@@ -36,7 +36,7 @@ def fractional_bound(links: Links, run: Run) -> int:
         rows = [links.sites_for(station) for station in stations if not run.over]
         if run.over or not rows:
             return len(required)
-        matrix = row_matrix(rows, links.problem.n).tocsc()
+        matrix = row_matrix(rows, links.problem.n_sites).tocsc()
         useful = _undominated(matrix)
         reached = matrix[:, np.flatnonzero(np.diff(matrix.indptr)) if useful is None else useful]
         model = pulp.LpProblem("shares", pulp.LpMinimize)

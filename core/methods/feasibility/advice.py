@@ -9,7 +9,6 @@ from core.methods.feasibility.capacity import even_plan, least_peak, usable_site
 from core.methods.feasibility.reassignments import Leavers, counts_allowed
 from core.methods.variants import varied
 from core.model.loads import Load
-from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.verification import violations
 from core.wording import at_least
@@ -20,7 +19,7 @@ CAPACITY_FIELDS = {"memory": ("memory_capacity", "memory_capacity_gb"), "queries
 
 
 def most_servers(problem: Problem) -> int:
-    """No plan has more: a server at each site that can hold its own station, as the limits on change allow."""
+    """No plan has more: a server at each usable site, as the limits on change allow."""
     constraints, moves = problem.constraints, problem.rules.max_moves
     usable = usable_sites(problem)
     most, kept = int(usable.sum()), int((usable & constraints.earlier_site).sum())
@@ -47,15 +46,15 @@ def more_servers(problem: Problem, needed: int, otherwise: str, enough: bool = F
 
 def more_capacity(problem: Problem, load: Load) -> str:
     """The least capacity that can hold the load on K servers; and one that does, if a plan shows it."""
-    stations, constraints = problem.stations, problem.constraints
+    constraints = problem.constraints
     least = at_least(least_peak(load, min(problem.k, int(constraints.allowed.sum()))))
     rule, column = CAPACITY_FIELDS[load.term]
-    if not np.isnan(getattr(stations, column)[constraints.allowed]).all():  # The rule's value only fills blank cells.
+    if not np.isnan(getattr(problem.sites, column)[constraints.allowed]).all():  # The rule only fills blank cells.
         return f'a {load.name} capacity of at least {least} for every site in the column "{column}"{UNSURE}'
     plan = even_plan(problem, load) if problem.rules.max_reassigned is None else Leavers(problem).plan()
     peak = float(plan.per_server(load.by_period).max())
     raised: dict[str, Any] = {rule: peak}
     caveat = UNSURE
-    if not violations(Plan(varied(problem, rules=replace(problem.rules, **raised)), plan.server_of)):
+    if not violations(replace(plan, problem=varied(problem, rules=replace(problem.rules, **raised)))):
         caveat = "" if at_least(peak) == least else f" (which may not be enough, but {at_least(peak)} is)"
     return f"a {load.name} capacity of at least {least}{caveat}"

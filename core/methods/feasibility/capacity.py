@@ -25,7 +25,9 @@ class Packing(NamedTuple):
 
 
 def usable_sites(problem: Problem) -> Flags:
-    """The allowed sites that can hold their own station in every period."""
+    """The allowed sites that can hold their own station in every period. A separate site has none."""
+    if problem.separate_sites:
+        return problem.constraints.allowed
     fits = [load.by_period.max(axis=1) <= load.limit for load in problem.constraints.loads if load.capped]
     return np.all([problem.constraints.allowed, *fits], axis=0)
 
@@ -85,9 +87,11 @@ def even_plan(problem: Problem, load: Load) -> Plan:
     """Each station, heaviest first, on a server with little load. It may break a rule."""
     constraints, table, demand = problem.constraints, load.by_period, load.by_period.max(axis=1)
     kept = constraints.earlier_site & (constraints.min_kept > 0)
-    hosts = np.lexsort((-demand, ~kept, ~constraints.required, ~constraints.allowed))[: problem.k]
-    server_of, servers = np.arange(problem.n), sorted(zip(demand[hosts].tolist(), hosts.tolist(), strict=True))
-    rows, held = np.setdiff1d(server_of, hosts), table.copy()
+    held = np.zeros((problem.n_sites, table.shape[1])) if problem.separate_sites else table.copy()
+    own = held.max(axis=1)
+    hosts = np.lexsort((-own, ~kept, ~constraints.required, ~constraints.allowed))[: problem.k]
+    server_of, servers = np.arange(problem.n), sorted(zip(own[hosts].tolist(), hosts.tolist(), strict=True))
+    rows = np.arange(problem.n) if problem.separate_sites else np.setdiff1d(server_of, hosts)
     for row in rows[np.argsort(-demand[rows], kind="stable")].tolist():
         if table.shape[1] == 1:
             peak, server_of[row] = servers[0]
@@ -98,7 +102,7 @@ def even_plan(problem: Problem, load: Load) -> Plan:
         server_of[row] = site = servers.pop(int(peaks.argmin()))[1]
         held[site] += table[row]
         bisect.insort(servers, (float(peaks.min()), site))
-    return Plan(problem, server_of)
+    return Plan(problem, server_of, hosts)
 
 
 def common_step(demand: Floats) -> float:

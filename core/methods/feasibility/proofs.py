@@ -1,28 +1,22 @@
 """Quick proofs that no plan exists, each with the numbers that show it and a way out."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 
 from core.errors import NoPlanError
 from core.methods.feasibility.advice import UNSURE, more_capacity, more_servers, most_servers, unless_enough
 from core.methods.feasibility.capacity import packing, room, servers_for_total
+from core.methods.feasibility.reach import isolated, on_network, unit, unreachable
 from core.methods.feasibility.reassignments import Leavers, counts_allowed
 from core.methods.periods import busiest, when
 from core.methods.variants import freely_reassigned, limits_change, varied
-from core.model.arrays import Floats
-from core.model.loads import TOLERANCE, Load
-from core.model.measured_distances import LinkTable
+from core.model.loads import Load
 from core.model.problem import Problem
-from core.model.sphere import arc_km, chord_km
-from core.wording import at_least, count, first_few, number
+from core.wording import count, first_few, number
 
-# The search for stations that cannot share a server ends here, to stay quick: before a solve, and for a number to give.
-MAX_ISOLATED = 3000
-MAX_COUNTED = 100_000
+MAX_ISOLATED = 3000  # Before a solve, the search for stations that cannot share a server ends here, to stay quick.
 
 # From a number of servers that is needed to reach every station: a number no lower, and whether it is enough for that.
 Sharpen = Callable[[int], tuple[int, bool]]
@@ -73,19 +67,15 @@ def too_many_reassigned(problem: Problem, lead: str = "Every plan") -> str | Non
 def obstacle_at_any_k(problem: Problem) -> str | None:
     """Why some station cannot be served however many servers there are, if that is so."""
     if not problem.constraints.allowed.any():
-        return f"All {count(problem.n, 'site')} are forbidden. Allow at least {problem.k:,}{UNSURE}."
+        sites = "The only site is" if problem.n_sites == 1 else f"All {problem.n_sites:,} sites are"
+        return f"{sites} forbidden. Allow at least {problem.k:,}{UNSURE}."
     reasons = (_oversized(problem, load) for load in problem.constraints.loads)
-    return _unreachable(problem) or next(filter(None, reasons), None)
+    return unreachable(problem) or next(filter(None, reasons), None)
 
 
 def servers_needed(problem: Problem) -> int:
     """No plan has fewer servers than this. It may be more than there are sites."""
-    return max(_servers_to_hold(problem), isolated_count(problem))
-
-
-def isolated_count(problem: Problem) -> int:
-    """How many stations are found of which no two can share a server."""
-    return len(_isolated(problem, MAX_COUNTED))
+    return max(_servers_to_hold(problem), len(isolated(problem)))
 
 
 def beyond_reach(problem: Problem, needed: int, enough: bool) -> str:
@@ -99,36 +89,6 @@ def beyond_reach(problem: Problem, needed: int, enough: bool) -> str:
     )
 
 
-def _nearest_site(problem: Problem) -> Floats:
-    """Each station's distance to the nearest allowed site."""
-    allowed, table = problem.constraints.allowed, problem.link_table
-    if table is not None:
-        values = np.where(allowed[table.keys % table.n_sites], table.values, np.inf)
-        return np.minimum.reduceat(values, np.searchsorted(table.keys, np.arange(table.n_sites) * table.n_sites))
-    from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
-
-    return arc_km(KDTree(problem.stations.points[allowed]).query(problem.stations.points)[0])
-
-
-def _unreachable(problem: Problem) -> str | None:
-    if problem.constraints.allowed.all() or not problem.limits_links:
-        return None
-    nearest = _nearest_site(problem)
-    worst = int(np.argmax(nearest))
-    name, unit = problem.stations.ids[worst], " km" if problem.link_table is None else ""
-    if math.isinf(nearest[worst]):
-        return f'Station "{name}" has no measured distance to any allowed site. Add one, or allow its own site.'
-    if nearest[worst] <= problem.constraints.reach:
-        return None
-    caveat = unless_enough(varied(problem, rules=replace(problem.rules, max_distance=float(nearest[worst]))))
-    stranded = count(int((nearest > problem.constraints.reach).sum()), "station")
-    return (
-        f'Station "{name}" is {number(nearest[worst])}{unit} from the nearest allowed site, beyond the reach of '
-        f"{number(problem.rules.max_distance or 0)}{unit} ({stranded} in all). "
-        f"Use a reach of at least {at_least(nearest[worst])}{unit}{caveat}, or allow a nearer site."
-    )
-
-
 def _oversized(problem: Problem, load: Load) -> str | None:
     ids, peaks = problem.stations.ids, load.by_period.max(axis=1)
     if peaks[heaviest := int(peaks.argmax())] > load.limit[problem.constraints.allowed].max():
@@ -138,6 +98,8 @@ def _oversized(problem: Problem, load: Load) -> str | None:
             f"server holds more than {number(load.capacity[problem.constraints.allowed].max())}. "
             f"{_totals(problem, load, busiest(load.by_period))} Use {more_capacity(problem, load)}."
         )
+    if problem.separate_sites:
+        return None
     for row in np.flatnonzero(problem.constraints.required & (peaks > load.limit))[:1]:
         return (
             f'The required site "{ids[row]}" holds {number(load.capacity[row])} {load.unit}, but its own station '
@@ -183,59 +145,29 @@ def _too_small(problem: Problem) -> str | None:
 
 
 def _too_far(problem: Problem, sharpen: Sharpen) -> str | None:
-    if len(_isolated(problem, min(problem.k + 1, MAX_ISOLATED))) <= problem.k:
+    if len(isolated(problem, min(problem.k + 1, MAX_ISOLATED))) <= problem.k:
         return None
-    isolated = _isolated(problem, MAX_COUNTED)
-    needed, enough = sharpen(len(isolated))
-    if needed > len(isolated):
+    apart = [problem.stations.ids[row] for row in isolated(problem)]
+    needed, enough = sharpen(len(apart))
+    if needed > len(apart):
         return beyond_reach(problem, needed, enough)
-    return (
-        f"No site can serve two of the stations {first_few([problem.stations.ids[row] for row in isolated])}"
-        f"{_within(problem)}, so they need at least {needed:,} servers, and K is {problem.k:,}. "
-        f"{_more_reach(problem, needed, enough)}"
-    )
+    if on_network(problem) and problem.rules.max_distance is None:
+        cause = f"No path joins the stations {first_few(apart)}, so {needed:,} parts of the network each need a server"
+    else:
+        cause = f"No site can serve two of the stations {first_few(apart)}{_within(problem)}, "
+        cause += f"so they need at least {needed:,} servers"
+    return f"{cause}, and K is {problem.k:,}. {_more_reach(problem, needed, enough)}"
 
 
 def _within(problem: Problem) -> str:
-    reach, measured = problem.rules.max_distance, problem.link_table is not None
-    if reach is None:
-        return " over the measured links"
-    return f" within a reach of {number(reach)}{'' if measured else ' km'}"
+    if (reach := problem.rules.max_distance) is None:
+        return " in each part of the network" if on_network(problem) else " over the measured links"
+    return f" within a reach of {number(reach)}{unit(problem)}"
 
 
 def _more_reach(problem: Problem, needed: int, enough: bool) -> str:
     """`enough` says that some `needed` sites reach every station, which is a plan unless other rules bind."""
     enough = enough and not problem.constraints.capped and not limits_change(problem)
-    otherwise = "measure more links" if problem.rules.max_distance is None else "allow longer links"
+    more_links = "add links that join the parts" if on_network(problem) else "measure more links"
+    otherwise = more_links if problem.rules.max_distance is None else "allow longer links"
     return more_servers(problem, max(needed, _servers_to_hold(problem)), otherwise, enough)
-
-
-def _isolated(problem: Problem, most: int) -> list[int]:
-    """Up to `most` stations of which no two can share a server, chosen greedily, hardest to serve first."""
-    if not problem.limits_links:
-        return []
-    table = problem.link_table
-    return list(islice(_isolated_by_radius(problem) if table is None else _isolated_by_table(problem, table), most))
-
-
-def _isolated_by_table(problem: Problem, table: LinkTable) -> Iterator[int]:
-    stations, sites = np.divmod(table.keys, problem.n)
-    usable = problem.constraints.allowed[sites] & (table.values <= problem.constraints.reach)
-    starts, sites = np.searchsorted(stations[usable], np.arange(problem.n + 1)), sites[usable]
-    claimed = np.zeros(problem.n, dtype=np.bool_)
-    for row in np.argsort(np.diff(starts), kind="stable").tolist():
-        if not claimed[own := sites[starts[row] : starts[row + 1]]].any():
-            claimed[own] = True
-            yield row
-
-
-def _isolated_by_radius(problem: Problem) -> Iterator[int]:
-    """Stations more than twice the reach apart, taken from the edge of the map inward."""
-    from scipy.spatial import KDTree
-
-    points, radius = problem.stations.points, chord_km(2 * problem.constraints.reach * (1 + TOLERANCE))
-    tree, blocked = KDTree(points), np.zeros(problem.n, dtype=np.bool_)
-    for row in np.argsort(-np.linalg.norm(points - points.mean(axis=0), axis=1), kind="stable").tolist():
-        if not blocked[row]:
-            blocked[tree.query_ball_point(points[row], radius)] = True
-            yield row

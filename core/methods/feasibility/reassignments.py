@@ -20,26 +20,32 @@ class Leavers:
         self._gone = (problem.rules.max_reassigned or 0) - self._allowance
         self._barred = (earlier >= 0) & ~self._usable[earlier]  # Their server cannot stay open.
         self._too_far = (earlier >= 0) & ~self._barred & np.isinf(problem.link_cost(rows, np.maximum(earlier, 0)))
-        self._hosts = (earlier >= 0) & ~self._barred & ~self._too_far & constraints.required & (earlier != rows)
+        self._may_stay = (earlier >= 0) & ~self._barred & ~self._too_far
+        self._hosts = np.zeros(problem.n, dtype=np.bool_)
+        self._free = self._usable  # A server there moves no other station.
+        if not problem.separate_sites:
+            self._hosts = self._may_stay & constraints.required & (earlier != rows)
+            self._may_stay &= ~self._hosts
+            self._free = self._usable & (~self._may_stay | (earlier == rows))
         self._forced = self._barred | self._too_far | self._hosts
-        self._may_stay = (earlier >= 0) & ~self._forced
         # By site: the most stations that stay if it is open.
         self._stay = np.min([self._fitting(load) for load in constraints.loads], axis=0)
         self._crowded_out = int(self._may_stay.sum() - self._stay.sum())
-        self._free = self._usable & (~self._may_stay | (earlier == rows))  # A server there moves no other station.
 
     @property
     def least_by_k(self) -> Ints:
-        """For each K from 0 to N: no plan reassigns fewer stations."""
-        required, ks = self._problem.constraints.required, np.arange(self._problem.n + 1)
+        """For each K from 0 to the number of sites: no plan reassigns fewer stations."""
+        required, ks = self._problem.constraints.required, np.arange(self._problem.n_sites + 1)
         staying = np.cumsum(np.append(self._stay[required].sum(), np.sort(self._stay[~required])[::-1]))
         by_closing = self._may_stay.sum() - staying[np.maximum(0, ks - required.sum())]
         return self._gone + self._forced.sum() + np.maximum(by_closing, ks - self._free.sum())
 
     @property
     def extensible(self) -> int:
-        """Below this K, a plan stays within the limit when one more station serves itself."""
+        """Below this K, a plan stays within the limit with one more server, which is idle or serves its own station."""
         constraints = self._problem.constraints
+        if self._problem.separate_sites:
+            return int(self._usable.sum())
         if self._problem.rules.max_moves is not None and (constraints.earlier_site & self._usable & ~self._free).any():
             return 0
         # Past the free sites, the next server takes a spare reassignment, or stands at a station that has used one.
@@ -48,10 +54,10 @@ class Leavers:
 
     def causes(self) -> str:
         """Why so many must leave at the problem's K."""
-        k = self._problem.k
+        k, separate = self._problem.k, self._problem.separate_sites
         counts = {
-            "whose server's station is gone": self._gone,
-            "whose server's site is forbidden or too small": self._barred.sum(),
+            f"whose server's {'site' if separate else 'station'} is gone": self._gone,
+            f"whose server's site is forbidden{'' if separate else ' or too small'}": self._barred.sum(),
             "out of their server's reach": self._too_far.sum(),
             "at a newly required site": self._hosts.sum(),
             "that their server has no room for": self._crowded_out,
@@ -65,24 +71,28 @@ class Leavers:
         """The sites that keep most stations, with the others on the nearest. It may break a rule."""
         from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
 
-        problem, constraints, points = self._problem, self._problem.constraints, self._problem.stations.points
+        problem, constraints = self._problem, self._problem.constraints
         keys = (~self._free, ~constraints.earlier_site, -self._stay, ~constraints.required, ~self._usable)
         sites = np.lexsort(keys)[: problem.k]
         stays = self._may_stay & np.isin(constraints.earlier_server, sites)
-        server_of = np.where(stays, constraints.earlier_server, sites[KDTree(points[sites]).query(points)[1]])
-        server_of[sites] = sites
-        return Plan(problem, server_of)
+        nearest = sites[KDTree(problem.sites.points[sites]).query(problem.stations.points)[1]]
+        server_of = np.where(stays, constraints.earlier_server, nearest)
+        if not problem.separate_sites:
+            server_of[sites] = sites
+        return Plan(problem, server_of, sites)
 
     def _fitting(self, load: Load) -> Ints:
-        """By site: how many of its earlier stations fit beside its own, if it keeps the lightest in each period."""
+        """By site: how many of its earlier stations fit beside any own load, the lightest in each period first."""
         earlier, rows = self._problem.constraints.earlier_server, np.arange(self._problem.n)
-        counts = np.bincount(earlier[self._may_stay], minlength=len(rows))
-        guests: Flags = self._may_stay & (earlier != rows)
+        separate = self._problem.separate_sites
+        counts = np.bincount(earlier[self._may_stay], minlength=self._problem.n_sites)
+        guests: Flags = self._may_stay if separate else self._may_stay & (earlier != rows)
         if load.capped and guests.any():
             by_site = rows[guests][np.argsort(earlier[guests], kind="stable")]
             sites, starts = np.unique(earlier[by_site], return_index=True)
             for site, members in zip(sites.tolist(), np.split(by_site, starts[1:]), strict=True):
-                held = load.by_period[site] + np.cumsum(np.sort(load.by_period[members], axis=0), axis=0)
+                own = 0.0 if separate else load.by_period[site]
+                held = own + np.cumsum(np.sort(load.by_period[members], axis=0), axis=0)
                 counts[site] -= (held > load.limit[site] * (1 + 1e-12)).any(axis=1).sum()
         return counts
 
@@ -90,6 +100,6 @@ class Leavers:
 def counts_allowed(problem: Problem) -> range:
     """The K that the limit on reassignments may allow. It is empty if there is none."""
     if problem.rules.max_reassigned is None:
-        return range(1, problem.n + 1)
+        return range(1, problem.n_sites + 1)
     allowed = 1 + np.flatnonzero(Leavers(problem).least_by_k[1:] <= problem.rules.max_reassigned)
     return range(allowed[0], allowed[-1] + 1) if len(allowed) else range(0)

@@ -1,0 +1,107 @@
+"""Stations that no site can serve, or that cannot share one, for the reach or for lack of a link."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from core.methods.feasibility.advice import unless_enough
+from core.methods.variants import varied
+from core.model.arrays import Floats
+from core.model.loads import TOLERANCE
+from core.model.measured_distances import LinkTable
+from core.model.problem import Problem
+from core.model.sphere import arc_km, chord_km
+from core.wording import at_least, count, number
+
+MAX_COUNTED = 100_000  # The search for stations that cannot share a server ends here, to stay quick.
+
+
+def on_network(problem: Problem) -> bool:
+    return problem.rules.distances is not None and problem.rules.distances.option_name == "network"
+
+
+def unit(problem: Problem) -> str:
+    """What follows a distance in a message."""
+    return " km" if problem.link_table is None else " along the network" if on_network(problem) else ""
+
+
+def unreachable(problem: Problem) -> str | None:
+    """Why some station can use no allowed site, if that is so."""
+    if not problem.limits_links or (problem.constraints.allowed.all() and not problem.separate_sites):
+        return None
+    nearest = _nearest_site(problem)
+    worst = int(np.argmax(nearest))
+    if math.isinf(nearest[worst]):
+        return _unlinked(problem, worst, int(np.isinf(nearest).sum()))
+    if nearest[worst] <= problem.constraints.reach:
+        return None
+    caveat = unless_enough(varied(problem, rules=replace(problem.rules, max_distance=float(nearest[worst]))))
+    stranded = count(int((nearest > problem.constraints.reach).sum()), "station")
+    km = " km" if problem.link_table is None else ""
+    return (
+        f'Station "{problem.stations.ids[worst]}" is {number(nearest[worst])}{unit(problem)} from the nearest allowed '
+        f"site, beyond the reach of {number(problem.rules.max_distance or 0)}{km} ({stranded} in all). "
+        f"Use a reach of at least {at_least(nearest[worst])}{km}{caveat}, or "
+        f"{'add' if problem.constraints.allowed.all() else 'allow'} a nearer site."
+    )
+
+
+def _unlinked(problem: Problem, row: int, stations: int) -> str:
+    station, in_all = f'Station "{problem.stations.ids[row]}"', f" ({count(stations, 'station')} in all)"
+    if on_network(problem):
+        verb = "add" if problem.constraints.allowed.all() else "allow"
+        return (
+            f"{station} has no path in the network to any allowed site{in_all}. "
+            f"Add a link that joins its part to a site, or {verb} a site in that part."
+        )
+    if problem.separate_sites:
+        return f"{station} has no measured distance to any allowed site{in_all}. Add one, or leave the station out."
+    return f"{station} has no measured distance to any allowed site. Add one, or allow its own site."
+
+
+def _nearest_site(problem: Problem) -> Floats:
+    """Each station's distance to the nearest allowed site."""
+    allowed, table = problem.constraints.allowed, problem.link_table
+    if table is None:
+        from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
+
+        return arc_km(KDTree(problem.sites.points[allowed]).query(problem.stations.points)[0])
+    starts = np.searchsorted(table.keys, np.arange(problem.n + 1) * table.n_sites)
+    nearest, linked = np.full(problem.n, np.inf), np.diff(starts) > 0
+    values = np.where(allowed[table.keys % table.n_sites], table.values, np.inf)
+    nearest[linked] = np.minimum.reduceat(values, starts[:-1][linked])
+    return nearest
+
+
+def isolated(problem: Problem, most: int = MAX_COUNTED) -> list[int]:
+    """Up to `most` stations of which no two can share a server, chosen greedily, hardest to serve first."""
+    if not problem.limits_links:
+        return []
+    table = problem.link_table
+    return list(islice(_isolated_by_radius(problem) if table is None else _isolated_by_table(problem, table), most))
+
+
+def _isolated_by_table(problem: Problem, table: LinkTable) -> Iterator[int]:
+    stations, sites = np.divmod(table.keys, table.n_sites)
+    usable = problem.constraints.allowed[sites] & (table.values <= problem.constraints.reach)
+    starts, sites = np.searchsorted(stations[usable], np.arange(problem.n + 1)), sites[usable]
+    claimed = np.zeros(table.n_sites, dtype=np.bool_)
+    for row in np.argsort(np.diff(starts), kind="stable").tolist():
+        if not claimed[own := sites[starts[row] : starts[row + 1]]].any():
+            claimed[own] = True
+            yield row
+
+
+def _isolated_by_radius(problem: Problem) -> Iterator[int]:
+    """Stations more than twice the reach apart, taken from the edge of the map inward."""
+    from scipy.spatial import KDTree
+
+    points, radius = problem.stations.points, chord_km(2 * problem.constraints.reach * (1 + TOLERANCE))
+    tree, blocked = KDTree(points), np.zeros(problem.n, dtype=np.bool_)
+    for row in np.argsort(-np.linalg.norm(points - points.mean(axis=0), axis=1), kind="stable").tolist():
+        if not blocked[row]:
+            blocked[tree.query_ball_point(points[row], radius)] = True
+            yield row
