@@ -11,6 +11,7 @@ from core.methods.feasibility.proofs import check_rules
 from core.methods.needless_moves import undo_idle_changes
 from core.methods.qip import limits
 from core.methods.spread_floors import explain_floors
+from core.model.gaps import explaining_gaps
 from core.model.options import documenting
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -128,9 +129,10 @@ def solve_in(problem: Problem, run: Run) -> Result:
         importlib.import_module("core.model.kmeans")
         if auto:
             run.method = "qip" if limits.proves_quickly(problem) else "takg"
-    check_rules(problem, partial(_servers_to_reach, problem, run))
-    run.notes += problem.mismatches() + explain_floors(problem)
-    return run.result(undo_idle_changes(_plan_by_auto(problem, run) if auto else _plan(problem, run)))
+    with explaining_gaps(problem):
+        check_rules(problem, partial(_servers_to_reach, problem, run))
+        run.notes += problem.mismatches() + explain_floors(problem)
+        return run.result(undo_idle_changes(_plan_by_auto(problem, run) if auto else _plan(problem, run)))
 
 
 def _servers_to_reach(problem: Problem, run: Run, least: int) -> tuple[int, bool]:

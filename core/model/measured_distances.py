@@ -126,29 +126,30 @@ class Distances(Immutable):
             if absent := [places.ids[row] for row in np.flatnonzero(present == 0)]:
                 what = count(len(absent), noun)
                 sentences.append(f"The measured distances leave out {what}, {effect}: {first_few(absent, 3)}.")
-        return sentences + [hint] if (hint := self.links_hint(stations, sites)) else sentences
+        return sentences + self.gaps(stations, sites)
 
-    def links_hint(self, stations: Stations, sites: Stations | None = None) -> str:
-        """Advice for a table that looks like the links of a network, or else ""."""
-        n, given = len(self.ids), len(self.values)
-        if self.partial or n < 3 or given > max(_LINKS_PER_NODE * n, n * n // 20) or np.isinf(self.values).any():
-            return ""
+    def gaps(self, stations: Stations, sites: Stations | None = None) -> list[str]:
+        """Why pairs may be missing that were not meant to be: the table looks like the links of a network."""
+        n = len(self.ids)
+        if self.partial or len(self.values) > max(_LINKS_PER_NODE * n, n * n // 20) or np.isinf(self.values).any():
+            return []
         links = Graph(n, self.origins, self.destinations, self.values).simple()
         sizes = np.bincount(links.parts())
-        if 3 * len(links.lengths) > (sizes * (sizes - 1)).sum():  # It has over two in three of the pairs with a path.
-            return ""
-        if sites is not None:
-            is_station, is_site = self._rows_in(stations) >= 0, self._rows_in(sites) >= 0
-            ends = self.origins, self.destinations
-            if any(is_station[one].all() or is_site[one].all() for one in ends) and not np.isin(*ends).any():
-                return ""
-            if any((is_station[one] & is_site[other]).all() for one, other in (ends, ends[::-1])):
-                return ""
-        cause = (
-            f"{self.source} has only {count(len(links.lengths), 'pair')} of its {n:,} IDs, and no other pair can be "
-        )
-        way_out = "linked. If they are links, which paths run along, give the file with "
-        return Advice(cause, way_out, Remedy("network"), " instead.")
+        with_a_path = (sizes * (sizes - 1)).sum() // 2
+        if 3 * len(links.lengths) >= 2 * with_a_path + 1 or not with_a_path or self._has_two_sides(stations, sites):
+            return []
+        cause = f"{self.source} has only {count(len(links.lengths), 'pair')} of its {n:,} IDs, and no other can be linked. "
+        way_out = "If they are links that paths run along, give the file with "
+        return [Advice(cause, way_out, Remedy("network"), " instead.")]
+
+    def _has_two_sides(self, stations: Stations, sites: Stations | None) -> bool:
+        """Whether it runs from one kind of place to another, so that no path could go on from a pair's end."""
+        if not np.isin(self.origins, self.destinations).any():
+            return sites is not None or len(self.values) >= len(self.ids)
+        if sites is None:
+            return False
+        is_station, is_site, ends = self._rows_in(stations) >= 0, self._rows_in(sites) >= 0, (self.origins, self.destinations)
+        return any((is_station[one] & is_site[other]).all() for one, other in (ends, ends[::-1]))
 
     def for_stations(self, stations: Stations, sites: Stations | None = None, reach: float = math.inf) -> LinkTable:
         """The table by row. `sites` are separate ones. Pairs beyond the reach may be left out, where they are many."""
@@ -170,7 +171,7 @@ class Distances(Immutable):
                 f"No pair in the measured distances ({first_few(self.ids, 3)}) joins a station "
                 f"({first_few(stations.ids, 3)}) to a site ({first_few(sites.ids, 3)}). Use the same IDs in each file."
             )
-            raise InputError(Advice(fault, " ", hint) if (hint := self.links_hint(stations, sites)) else fault)
+            raise InputError(Advice(fault, *(Advice(" ", hint) for hint in self.gaps(stations, sites))))
         # Where IDs coincide, some pairs of a table that runs from the sites match the wrong way round too.
         if not self.partial and backward.sum() > forward.sum() and backward[forward].all():
             starts, ends, forward = ends, starts, backward

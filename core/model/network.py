@@ -4,44 +4,22 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
 from core.errors import InputError
 from core.model.arrays import Floats, Ints
 from core.model.measured_distances import Distances, LinkTable
+from core.model.network_facts import LONG_STUB_KM, NetworkFacts, facts_of, in_parts, long_stub, not_joined
 from core.model.network_lines import JOIN_KM, LineLayer, Lines
 from core.model.network_paths import Joined, Joins, link_table
 from core.model.shortest_paths import Graph
 from core.model.sphere import great_circle_km
 from core.model.stations import Stations
-from core.wording import count, figure, first_few
+from core.wording import first_few
 
-LONG_STUB_KM = 0.5
 _Value = TypeVar("_Value")
-
-
-class NetworkFacts(NamedTuple):
-    """What was understood of a network, and how the places join it.
-
-    Attributes:
-        links, nodes, parts: A link that is given twice counts once. Of lines: their segments and their vertices.
-        stations_not_joined, sites_not_joined: The IDs that name no node. Every place joins a layer of lines.
-        longest_stub_km, longest_stub_of: To a line, and whose it is, as 'site "A"'. None and "" for a list of links.
-        unit: "km" for lines, and "" for links, which keep the unit of their lengths.
-        parts_with_places: How many of the parts have a station or a site.
-    """
-
-    links: int
-    nodes: int
-    parts: int
-    stations_not_joined: tuple[str, ...]
-    sites_not_joined: tuple[str, ...]
-    longest_stub_km: float | None
-    longest_stub_of: str
-    unit: str
-    parts_with_places: int
 
 
 class _Latest:
@@ -87,33 +65,12 @@ class Network(Distances):
 
     def mismatches(self, stations: Stations, sites: Stations | None = None) -> list[str]:
         """A sentence each for a network in several parts, for the places that it lacks, and for a long stub."""
-        facts, sentences = self.facts(stations, sites), []
-        if facts.parts > 1:
-            used = (
-                "One of them has all" if facts.parts_with_places == 1 else f"{facts.parts_with_places:,} of them have"
-            )
-            rule = f" Lines join only where they share a vertex, within {JOIN_KM * 1000:g} m." if facts.unit else ""
-            sentences.append(
-                f"The network has {facts.parts:,} parts, with no path from one to another. "
-                f"{used} {'stations' if sites is None else 'stations or sites'}.{rule}"
-            )
-        effect = "which can only be served on the spot" if sites is None else "which no other place can serve"
-        for absent, noun, result in (
-            (facts.stations_not_joined, "station", effect),
-            (facts.sites_not_joined, "site", "where a server could serve no other place"),
-        ):
-            if absent:
-                what = count(len(absent), noun)
-                sentences.append(f"The network has no node for {what}, {result}: {first_few(absent, 3)}.")
-        if (stub := facts.longest_stub_km or 0.0) > LONG_STUB_KM:
-            sentences.append(
-                f"The longest stub is {figure(stub)} km, from {facts.longest_stub_of} to the nearest line, and counts "
-                "in its distances. Check that the network covers the area."
-            )
-        return sentences
+        facts = self.facts(stations, sites)
+        return in_parts(facts, sites is not None) + not_joined(facts, sites is not None) + long_stub(facts)
 
-    def links_hint(self, stations: Stations, sites: Stations | None = None) -> str:
-        return ""
+    def gaps(self, stations: Stations, sites: Stations | None = None) -> list[str]:
+        facts = self.facts(stations, sites)
+        return in_parts(facts, sites is not None) * (facts.parts_with_places > 1) + not_joined(facts, sites is not None)
 
     def for_stations(self, stations: Stations, sites: Stations | None = None, reach: float = math.inf) -> LinkTable:
         if self.partial:
@@ -123,7 +80,7 @@ class Network(Distances):
             (stations, facts.stations_not_joined, "station"),
             (sites, facts.sites_not_joined, "site"),
         ):
-            if places is not None and len(absent) == len(places) and (joined.own_site < 0).any() == (sites is not None):
+            if places is not None and len(absent) == len(places):
                 raise InputError(
                     f"No node of the network ({first_few(self.ids, 3)}) has the ID of a {noun} "
                     f"({first_few(places.ids, 3)}). Use the same IDs in each file, or give a layer of lines."
@@ -136,10 +93,10 @@ class Network(Distances):
             if self.layer is None or self._has_nodes_for(stations):
                 graph = Graph(len(self.ids), self.origins, self.destinations, self.values).simple()
                 joined = self._by_id(graph, stations, sites)
-                return joined, _facts(joined, stations, sites, len(graph.lengths), graph.n, "")
+                return joined, facts_of(joined, stations, sites, len(graph.lengths), graph.n, "")
             _, segments, gaps = self.layer.mesh
             joined = _by_position(self.layer, stations, sites)
-            return joined, _facts(joined, stations, sites, len(segments.lengths), int(gaps.parts().max()) + 1, "km")
+            return joined, facts_of(joined, stations, sites, len(segments.lengths), int(gaps.parts().max()) + 1, "km")
 
         return self._joins.get((_key(stations), _key(sites)), join)
 
@@ -188,17 +145,3 @@ def _by_position(layer: LineLayer, stations: Stations, sites: Stations | None) -
     own = _same_id(stations, sites)
     own[great_circle_km(stations.points, sites.points[own]) > JOIN_KM] = -1
     return Joined(graph, at_stations, Joins(nodes[n:], stubs[n:], np.ones(len(sites), dtype=np.bool_)), own)
-
-
-def _facts(
-    joined: Joined, stations: Stations, sites: Stations | None, links: int, nodes: int, unit: str
-) -> NetworkFacts:
-    part, absent, used, longest = joined.graph.parts(), [], set(), []
-    for places, joins, noun in ((stations, joined.stations, "station"), (sites, joined.sites, "site")):
-        absent.append(tuple(places.ids[row] for row in np.flatnonzero(~joins.joined)) if places else ())
-        if places is not None:
-            used |= set(part[joins.nodes[joins.joined]].tolist())
-            longest.append((float(joins.stubs.max()), f'{noun} "{places.ids[joins.stubs.argmax()]}"'))
-    stub, whose = max(longest) if unit else (None, "")
-    parts = len(np.unique(part if unit else part[:nodes]))
-    return NetworkFacts(links, nodes, parts, absent[0], absent[1], stub, whose, unit, len(used))

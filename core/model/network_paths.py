@@ -8,10 +8,12 @@ import numpy as np
 
 from core.errors import Advice, InputError, Remedy
 from core.model.arrays import Flags, Floats, Ints, frozen
+from core.model.graph_reduction import reduced
 from core.model.measured_distances import LinkTable
 from core.model.shortest_paths import Graph, path_lengths
 
 MAX_PAIRS = 25_000_000
+_MANY_SEARCHES = 100  # From here on, making the graph smaller first saves time.
 _SAMPLE = 64  # Searches that tell whether far too many pairs are within reach.
 
 
@@ -59,7 +61,10 @@ def _pairs(graph: Graph, stations: Joins, sites: Joins, reach: float) -> Iterato
     """Stations, sites and their distances, searched for from whichever are fewer."""
     from_sites = len(sites.nodes) < len(stations.nodes)
     sources, targets = (sites, stations) if from_sites else (stations, sites)
-    for rows, columns, paths in path_lengths(graph, sources.nodes, targets.nodes, reach):
+    nodes, n = np.concatenate([sources.nodes, targets.nodes]), len(sources.nodes)
+    if n >= _MANY_SEARCHES:
+        graph, nodes = reduced(graph, nodes)
+    for rows, columns, paths in path_lengths(graph, nodes[:n], nodes[n:], reach):
         paths += sources.stubs[rows, None] + targets.stubs[columns]
         down, across = np.nonzero(np.isfinite(paths) & (paths <= reach))
         ends = (columns[across], rows[down]) if from_sites else (rows[down], columns[across])

@@ -1,0 +1,79 @@
+"""What was understood of a network, as figures and as sentences."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from core.model.network_lines import JOIN_KM
+from core.model.network_paths import Joined
+from core.model.stations import Stations
+from core.wording import count, figure, first_few
+
+LONG_STUB_KM = 0.5
+
+
+class NetworkFacts(NamedTuple):
+    """What was understood of a network, and how the places join it.
+
+    Attributes:
+        links, nodes, parts: A link that is given twice counts once. Of lines: their segments and their vertices.
+        stations_not_joined, sites_not_joined: The IDs that name no node. Every place joins a layer of lines.
+        longest_stub_km, longest_stub_of: To a line, and whose it is, as 'site "A"'. None and "" for a list of links.
+        unit: "km" for lines, and "" for links, which keep the unit of their lengths.
+        parts_with_places: How many of the parts have a station or a site.
+    """
+
+    links: int
+    nodes: int
+    parts: int
+    stations_not_joined: tuple[str, ...]
+    sites_not_joined: tuple[str, ...]
+    longest_stub_km: float | None
+    longest_stub_of: str
+    unit: str
+    parts_with_places: int
+
+
+def facts_of(
+    joined: Joined, stations: Stations, sites: Stations | None, links: int, nodes: int, unit: str
+) -> NetworkFacts:
+    part, absent, used, longest = joined.graph.parts(), [], set(), []
+    for places, joins, noun in ((stations, joined.stations, "station"), (sites, joined.sites, "site")):
+        absent.append(tuple(places.ids[row] for row in np.flatnonzero(~joins.joined)) if places else ())
+        if places is not None:
+            used |= set(part[joins.nodes[joins.joined]].tolist())
+            longest.append((float(joins.stubs.max()), f'{noun} "{places.ids[joins.stubs.argmax()]}"'))
+    stub, whose = max(longest) if unit else (None, "")
+    parts = len(np.unique(part if unit else part[:nodes]))
+    return NetworkFacts(links, nodes, parts, absent[0], absent[1], stub, whose, unit, len(used))
+
+
+def in_parts(facts: NetworkFacts, separate_sites: bool) -> list[str]:
+    if facts.parts < 2:
+        return []
+    places = "stations and sites" if separate_sites else "stations"
+    where = "all in one" if facts.parts_with_places == 1 else f"in {facts.parts_with_places:,}"
+    rule = f" Lines join only where they share a vertex, within {JOIN_KM * 1000:g} m." if facts.unit else ""
+    return [f"The network has {facts.parts:,} parts, with no path between them, and the {places} are {where}.{rule}"]
+
+
+def not_joined(facts: NetworkFacts, separate_sites: bool) -> list[str]:
+    effect = "which no other place can serve" if separate_sites else "which can only be served on the spot"
+    findings = (
+        (facts.stations_not_joined, "station", effect),
+        (facts.sites_not_joined, "site", "where a server could serve no other place"),
+    )
+    return [
+        f"The network has no node for {count(len(absent), noun)}, {result}: {first_few(absent, 3)}."
+        for absent, noun, result in findings
+        if absent
+    ]
+
+
+def long_stub(facts: NetworkFacts) -> list[str]:
+    if (stub := facts.longest_stub_km or 0.0) <= LONG_STUB_KM:
+        return []
+    return [
+        f"The longest stub is {figure(stub)} km, from {facts.longest_stub_of} to the nearest line, and counts in its "
+        "distances. Check that the network covers the area."
+    ]
