@@ -46,11 +46,11 @@ CALLS = {
     "is_plan_file": "source",
     "is_project_file": "source",
     "read_archive": "source",
-    "read_assignment": "source",
-    "read_distances": "source",
-    "read_network": "source",
+    "read_assignment": "source * sites",
+    "read_distances": "source * columns",
+    "read_network": "source * columns crs",
     "read_plan": "source",
-    "read_sites": "source",
+    "read_sites": "source * columns where crs",
     "read_stations": "source * queries columns where crs period date_order",
     "solve": f"problem method * {_RUN}",
     "sweep": f"problem ks method * {_RUN}",
@@ -77,7 +77,8 @@ OTHERS = {"METHODS", "OPTIONS", "InputError", "ColumnError", "Remedy"}
 _INPUT = "--queries --column --where --crs --period --date-order"
 _PROBLEM = (
     "--weights --balance --distance-scale --raw-units --require --forbid --memory-capacity --query-capacity "
-    "--max-distance --distances --from --max-moves --max-reassigned --steady --sites --distance-per --network"
+    "--max-distance --distances --from --max-moves --max-reassigned --steady --sites --distance-per --network "
+    "--site-column"
 )
 _PLANNING = (
     f"{_INPUT} {_PROBLEM} -k -o --output --method --seed --time-limit --bound --cores --candidates --patience "
@@ -85,7 +86,7 @@ _PLANNING = (
 )
 FLAGS = {
     "edgeplace": "--version",
-    "read": _INPUT,
+    "read": f"{_INPUT} --sites --site-column --network",
     "solve": _PLANNING,
     "compare": f"{_PLANNING} --methods",
     "sweep": f"{_PLANNING} --frontier",

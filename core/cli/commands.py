@@ -10,9 +10,10 @@ import pandas as pd
 from core import analysis
 from core.cli import streams, tables
 from core.cli.flag_values import FEWEST
-from core.cli.inputs import check_outputs, listed_servers, load_problem, load_stations
+from core.cli.inputs import check_outputs, listed_servers, load_problem
 from core.cli.interrupts import Watch
-from core.cli.summary import summary
+from core.cli.place_files import check_flags, load_distances, load_sites, load_stations, show_notices
+from core.cli.summary import network_in_brief, summary
 from core.errors import InputError
 from core.given_plans import evaluate
 from core.io.assignments.reader import read_assignment
@@ -20,14 +21,22 @@ from core.io.exports.plan_exports import PLAN_FORMATS, write_plan
 from core.io.exports.table_exports import TABLE_FORMATS, table_csv, write_table
 from core.io.plan_file.reader import read_plan
 from core.methods.compiling import cache as compile_cache
+from core.model.network import Network
 from core.model.problem import Problem
 from core.model.takg_settings import TakgSettings
 from core.solver import solve
-from core.wording import count
+from core.wording import count, first_few
 
 
 def _read(options: Namespace, watch: Watch) -> None:
-    streams.show_data(table_csv(load_stations(options, watch).to_frame(), guard=False))
+    check_flags(options)
+    stations = load_stations(options, watch)
+    if (sites := load_sites(options, watch, stations)) is not None:
+        streams.notice(f"{sites.source} has {count(len(sites), 'site')}: {first_few(sites.ids)}.")
+    if isinstance(network := load_distances(options, watch), Network):
+        streams.notice(f"{network.source} has {network_in_brief(watch.read(lambda: network.facts(stations, sites)))}.")
+        show_notices(network.mismatches(stations, sites))
+    streams.show_data(table_csv(stations.to_frame(), guard=False))
 
 
 def _solve(options: Namespace, watch: Watch) -> None:
@@ -37,8 +46,9 @@ def _solve(options: Namespace, watch: Watch) -> None:
     find = analysis.fewest_servers if fewest else solve
     wanted = "the fewest servers" if fewest else count(problem.k, "server")
     hint = "Ctrl-C saves the best plan so far." if options.output else "With no -o FILE, the plan is not saved."
+    at_sites = f"{count(problem.n_sites, 'site')}, for " if problem.separate_sites else ""
     with watch.catching_ctrl_c():
-        streams.notice(f"Placing {wanted} among {count(problem.n, 'station')}. {hint}")
+        streams.notice(f"Placing {wanted} among {at_sites}{count(problem.n, 'station')}. {hint}")
         result = watch.solve(lambda: find(problem, options.method, **settings))
         _save(options, lambda path: write_plan(result, path))
     _tell_of_the_cache(result.notes)
@@ -51,13 +61,12 @@ def _evaluate(options: Namespace, watch: Watch) -> None:
     given = (
         listed_servers(options.servers, problem)
         if options.servers
-        else watch.read(lambda: read_assignment(options.plan))
+        else watch.read(lambda: read_assignment(options.plan, sites=problem.candidate_sites))
     )
     result = watch.read(lambda: evaluate(problem, given))
     if options.limit_on_change is not None and options.limit_on_change is not False:
         streams.notice("Notice: Limits on change do not apply to a given plan, and were ignored.")
-    for note in result.notes:
-        streams.notice(f"Notice: {note}")
+    show_notices(result.notes)
     with watch.catching_ctrl_c():
         _save(options, lambda path: write_plan(result, path))
     streams.show(summary(replace(result, notes=())))
@@ -134,7 +143,9 @@ def _study(
         table = study.to_frame()
         _save(options, lambda path: write_table(table, path))
     _tell_of_the_cache()
-    streams.show(tables.render(table, tables.for_balance(headings, study.results[0].problem)))
+    problem = study.results[0].problem
+    show_notices(problem.mismatches())
+    streams.show(tables.render(table, tables.for_problem(headings, problem)))
     for label, reason in study.skipped:
         streams.show(f"Skipped {label}: {reason}")
     return table

@@ -10,9 +10,11 @@ from core.cli import streams
 from core.cli.flag_values import amount, names, number, pair, server_count, server_counts, whole
 from core.io.all_options import OPTIONS
 from core.io.columns.usual_names import ROLES
+from core.io.link_tables import LINK_ROLES
 from core.model.options import Option
 from core.solver import METHODS
 
+_SITES = OPTIONS["candidate_sites"]  # Of a Problem, but listed with the other files.
 _PLAN_FILE = "the plan, as .geojson, .csv, .xlsx, .gpkg or .html"
 _EXIT_STATUS = "Exit status: 0 for a result, 2 for bad input, 3 where no plan meets the rules, 130 after Ctrl-C."
 
@@ -52,6 +54,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     read = command("read", "Print the stations as understood, as CSV.", "STATIONS [options]")
     _add_input(read)
+    _add_option(read.add_argument_group("network").add_argument, OPTIONS["network"])
 
     solve = command("solve", "Find a plan.", "STATIONS -k K [options] -o plan.geojson")
     _add_k(solve, server_count, 'the number of servers, or "min" for the fewest that meet the rules')
@@ -91,7 +94,13 @@ def _add_evaluate(parser: argparse.ArgumentParser) -> None:
         metavar="PLAN",
         help="a saved plan, a table of station_id,server_id, or a list of servers",
     )
-    add("--servers", action="extend", nargs="+", metavar="ID", help="the servers; each station goes to its nearest")
+    add(
+        "--servers",
+        action="extend",
+        nargs="+",
+        metavar="ID",
+        help="the servers; each station goes to its nearest",
+    )
     _add_output(parser, _PLAN_FILE)
     _add_input(parser)
     _add_objective(parser)
@@ -121,11 +130,14 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("input").add_argument
     repeated: dict[str, Any] = {"action": "append", "default": []}
     formats = "text, PeMS metadata, xlsx, Parquet, GeoJSON, GeoPackage or shapefile zip"
+    roles = f"{', '.join(ROLES)}; for --distances or --network: {', '.join(LINK_ROLES)}"
     add("stations", metavar="STATIONS", help=formats).required = False  # `parse` may find it after --queries.
     add("--queries", **repeated, nargs="+", metavar="FILE", help="counts, joined by ID; repeatable, or a pattern")
-    add("--column", **repeated, type=pair, metavar="ROLE=NAME", help=f"roles: {', '.join(ROLES)}; repeatable")
+    add("--column", **repeated, type=pair, metavar="ROLE=NAME", help=f"roles: {roles}; repeatable")
     add("--where", **repeated, type=pair, metavar="COLUMN=VALUE", help="keep only these rows; repeatable")
     _add_options(add, "read_stations")
+    _add_option(add, _SITES)
+    add("--site-column", **repeated, type=pair, metavar="ROLE=NAME", help="as --column, for --sites alone; repeatable")
 
 
 def _add_objective(parser: argparse.ArgumentParser) -> None:
@@ -137,7 +149,7 @@ def _add_objective(parser: argparse.ArgumentParser) -> None:
 
 def _add_options(add: Callable[..., object], of: str) -> None:
     for option in OPTIONS.values():
-        if option.of == of:
+        if option.of == of and option is not _SITES:
             _add_option(add, option)
 
 

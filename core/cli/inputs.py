@@ -1,54 +1,53 @@
-"""From flags to stations and a problem."""
+"""From flags to a problem."""
 
-import glob
-import os
 from argparse import Namespace
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import Any
 
 from core.cli import streams
 from core.cli.flag_values import names
 from core.cli.interrupts import Watch
+from core.cli.place_files import check_flags, count_files, load_distances, load_sites, load_stations, plain_keywords
 from core.errors import InputError
 from core.given_plans import evaluate
 from core.io.all_options import OPTIONS
+from core.io.assignments.reader import read_assignment
 from core.io.exports.safe_saving import check_destination
 from core.io.formats.files import expanded
 from core.io.plan_file.reader import is_plan_file
-from core.io.station_tables import read_stations
 from core.model.assignments import respelt
+from core.model.plan_by_id import PlanById
 from core.model.problem import Problem, Weights
 from core.model.rules import Rules
 from core.model.stations import Stations
 from core.wording import count, first_few
 
 
-def load_stations(options: Namespace, watch: Watch) -> Stations:
-    """The stations, with the reader's notices shown."""
-    columns: dict[str, str] = {}
-    for role, name in options.column:
-        if columns.setdefault(role := role.lower(), name) != name:
-            raise InputError(f'--column gives "{role}" two columns, "{columns[role]}" and "{name}". Keep one.')
-    where: dict[str, list[str]] = {}
-    for column, value in options.where:
-        where.setdefault(column, []).append(value)
-    keywords = _keywords(options, "read_stations")
-    keywords.update(queries=_count_files(options), columns=columns, where=where)
-    stations = watch.read(lambda: read_stations(options.stations, **keywords))
-    for notice in stations.reading.notices if stations.reading else ():
-        streams.notice(f"Notice: {notice}")
-    return stations
-
-
 def load_problem(options: Namespace, watch: Watch, k: int) -> Problem:
+    check_flags(options)
     weights = Weights(*options.weights)
     stations = load_stations(options, watch)
-    rules, keywords = watch.read(lambda: (Rules(**_keywords(options, "Rules")), _keywords(options, "Problem")))
-    if rules.previous is not None:
-        rules = replace(rules, previous=respelt(rules.previous, stations, keywords.get("candidate_sites")))
-        _refuse_station_file(options.previous, rules.previous or {}, stations)
-    return _with_whole_plan(Problem(stations, k, weights, rules=rules, **keywords))
+    sites, distances = load_sites(options, watch, stations), load_distances(options, watch)
+    previous = watch.read(lambda: _earlier_plan(getattr(options, "previous", None), stations, sites))
+    rules = Rules(distances=distances, previous=previous, **plain_keywords(options, "Rules"))
+    problem = Problem(stations, k, weights, rules=rules, candidate_sites=sites, **plain_keywords(options, "Problem"))
+    if options.network is not None:
+        watch.read(lambda: problem.link_table, "Finding the shortest paths")
+    return _with_whole_plan(problem) if sites is None else _with_whole_plan_at_sites(problem)
+
+
+def _earlier_plan(path: str | None, stations: Stations, sites: Stations | None) -> PlanById | None:
+    if path is None:
+        return None
+    previous = respelt(read_assignment(path, sites=sites), stations, sites)
+    if sites is None:
+        _refuse_station_file(path, previous, stations)
+    elif not previous and len(stations) > len(sites) and set(stations.ids) <= set(previous.alone):
+        raise InputError(
+            f"{path} lists every station, and servers stand only at sites. "
+            "Give a plan, a table with the columns station_id and server_id, or a list of the sites that have a server."
+        )
+    return previous
 
 
 def _refuse_station_file(path: str, previous: Mapping[str, str], stations: Stations) -> None:
@@ -77,9 +76,26 @@ def _with_whole_plan(problem: Problem) -> Problem:
     return replace(problem, rules=replace(problem.rules, previous={**previous, **added})) if added else problem
 
 
+def _with_whole_plan_at_sites(problem: Problem) -> Problem:
+    """If only servers are listed, each station had the nearest."""
+    previous, known = problem.rules.previous, problem.sites.row_of
+    if not isinstance(previous, PlanById):
+        return problem
+    if unknown := [server for server in previous.servers if server not in known]:
+        streams.notice(f"Notice: No site has the ID of the earlier server {first_few(unknown)}, so it has closed.")
+    if previous:
+        return problem
+    nearest = evaluate(problem, [server for server in previous.servers if server in known]).plan.assignment
+    listed, others = count(len(previous.servers), "server"), count(problem.n, "station")
+    streams.notice(f"Notice: --from lists only {listed}; the nearest is taken for {others}.")
+    serving = set(nearest.values())
+    whole = PlanById(nearest, (server for server in previous.servers if server not in serving), separate_sites=True)
+    return replace(problem, rules=replace(problem.rules, previous=whole))
+
+
 def listed_servers(given: list[str], problem: Problem) -> list[str]:
     """The IDs of --servers, which may also be joined by commas."""
-    return [name for text in given for name in ([text] if text in problem.stations.row_of else names(text))]
+    return [name for text in given for name in ([text] if text in problem.sites.row_of else names(text))]
 
 
 def check_outputs(options: Namespace, extensions: Collection[str]) -> None:
@@ -89,28 +105,11 @@ def check_outputs(options: Namespace, extensions: Collection[str]) -> None:
     """
     files = [name for name, option in OPTIONS.items() if option.read and name != "previous"]
     named = (getattr(options, name, None) for name in ("stations", *files, "plan"))
-    inputs = [path for path in (*named, *_count_files(options)) if path is not None]
+    inputs = [path for path in (*named, *count_files(options)) if path is not None]
     for output in options.output:
         check_destination(output, extensions)
         if clash := [path for path in inputs if _same_file(path, output)]:
             raise InputError(f"Cannot write {output}: that would replace the input {clash[0]}. Choose another name.")
-
-
-def _keywords(options: Namespace, of: str) -> dict[str, Any]:
-    """The options that `read_stations`, `Problem` or `Rules` takes, with their files read."""
-    given = [(option, getattr(options, name, None)) for name, option in OPTIONS.items() if option.of == of]
-    return {
-        option.keyword: option.read(value) if option.read else value for option, value in given if value is not None
-    }
-
-
-def _count_files(options: Namespace) -> list[str]:
-    """A name that is no file may be a pattern. One that matches nothing is left for the reader to refuse."""
-    files = []
-    for name in getattr(options, "queries", ()):
-        matches = [] if os.path.lexists(name) else sorted(glob.glob(os.path.expanduser(name)))  # noqa: PTH111, PTH207
-        files += matches or [name]
-    return files
 
 
 def _same_file(first: str, second: str) -> bool:

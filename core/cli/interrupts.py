@@ -48,9 +48,9 @@ class Watch:
         finally:
             signal.signal(signal.SIGINT, before)
 
-    def read(self, work: Callable[[], Value]) -> Value:
+    def read(self, work: Callable[[], Value], stage: str = "Reading") -> Value:
         """Work that is given up at the first Ctrl-C."""
-        self._progress = Progress("Reading", 0.0)
+        self._progress = Progress(stage, 0.0)
         with self.catching_ctrl_c():
             done = self._attend(work, grace=0.0)
         if self.stop.is_set():

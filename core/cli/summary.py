@@ -9,6 +9,9 @@ from core.analysis.peaks import load_of, peak
 from core.analysis.yardstick import given_yardstick
 from core.given_plans import GIVEN
 from core.model.arrays import Floats
+from core.model.network import Network
+from core.model.network_facts import NetworkFacts
+from core.model.problem import Problem
 from core.model.result import Result
 from core.wording import count, figure, first_few
 
@@ -17,7 +20,7 @@ def summary(result: Result) -> str:
     problem, early = result.problem, ", stopped early" if result.stopped_early else ""
     how = "a given plan" if result.method == GIVEN else f"{result.method}, {result.seconds:.1f} s{early}"
     title = f"{count(problem.k, 'server')} for {count(problem.n, 'station')} ({how})"
-    lines, gains = [*_figures(result), *_standing(result)], []
+    lines, gains = [*_places(result), *_figures(result), *_standing(result)], []
     if earlier := given_yardstick(result):
         lines += _changes(earlier.changes)
         gains = [gains_and_costs(result, earlier.result, earlier.name)] if earlier.result else []
@@ -28,13 +31,41 @@ def score(value: float) -> str:
     return f"{value:,.4f}"
 
 
+def network_in_brief(facts: NetworkFacts) -> str:
+    link, node = ("segment", "point") if facts.unit else ("link", "node")
+    text = f"{count(facts.links, link)} between {count(facts.nodes, node)}, in {count(facts.parts, 'part')}"
+    if facts.longest_stub_km is None:
+        return text
+    return f"{text}; the longest stub is {figure(round(facts.longest_stub_km, 4))} km, from {facts.longest_stub_of}"
+
+
+def _network(problem: Problem) -> NetworkFacts | None:
+    network = problem.rules.distances
+    if isinstance(network, Network) and not network.partial:
+        return network.facts(problem.stations, problem.candidate_sites)
+    return None
+
+
+def _places(result: Result) -> Iterator[tuple[str, str]]:
+    problem, plan = result.problem, result.plan
+    if problem.separate_sites:
+        yield "Sites", f"{problem.k:,} of {problem.n_sites:,} in use: {first_few(plan.server_ids, 10)}"
+    if idle := [name for name, served in zip(plan.server_ids, plan.station_counts, strict=True) if not served]:
+        yield "Idle", f"{count(len(idle), 'server')} with no station: {first_few(idle)}"
+    if facts := _network(problem):
+        yield "Network", network_in_brief(facts)
+
+
 def _figures(result: Result) -> Iterator[tuple[str, str]]:
-    metrics, plan = result.metrics, result.plan
+    metrics, plan, facts = result.metrics, result.plan, _network(result.problem)
+    per = " per query" if result.problem.distance_per == "query" else ""
+    straight, along = (", in a straight line", ", along the network") if facts else ("", "")
+    unit = f" {facts.unit}".rstrip() if facts else ""
     mean, most, longest = map(figure, (metrics.mean_distance_km, metrics.p95_distance_km, metrics.max_distance_km))
-    yield "Distance", f"mean {mean} km, 95% within {most} km, longest {longest} km"
+    yield "Distance", f"mean {mean} km{per}, 95% within {most} km, longest {longest} km{straight}"
     if metrics.mean_measured_distance is not None and metrics.max_measured_distance is not None:
         mean, longest = map(figure, (metrics.mean_measured_distance, metrics.max_measured_distance))
-        yield "Measured", f"mean {mean}, longest {longest}"
+        yield "Measured", f"mean {mean}{unit}{per}, longest {longest}{unit}{along}"
     yield "Memory", _load(plan.memory_loads, " GB", metrics.memory_peak_ratio)
     if periods := result.problem.stations.periods:
         yield "Queries", f"{_load(plan.query_loads, '')}, over {count(len(periods), 'period')}"

@@ -51,7 +51,13 @@ _FORMATS |= dict.fromkeys(_RATIOS, "{:.3f}".format)
 _WIDTH = 10_000  # rich would cut figures short to fit a terminal.
 
 
-def for_balance(headings: dict[str, str], problem: Problem) -> dict[str, str]:
+def for_problem(headings: dict[str, str], problem: Problem) -> dict[str, str]:
+    if problem.distance_per == "query":
+        headings = {name: f"{text}/query" if name in _DISTANCE else text for name, text in headings.items()}
+    return _for_balance(headings, problem)
+
+
+def _for_balance(headings: dict[str, str], problem: Problem) -> dict[str, str]:
     """Under the peak objective, peaks take the place of spreads. With it or with periods, every table has them."""
     if not (problem.by_peak or problem.stations.periods):
         return headings

@@ -12,7 +12,7 @@ from core.io.columns.roles import by_role
 from core.io.columns.usual_names import words
 from core.io.filters import Where
 from core.io.formats.detection import Source
-from core.io.formats.files import Upload, open_file
+from core.io.formats.files import open_file, rereadable
 from core.io.plan_file.reader import is_plan_file, read_plan
 from core.io.reading_report import Reading
 from core.io.station_tables import read_stations
@@ -46,8 +46,7 @@ def read_sites(
         )
     name = "DataFrame"
     if not isinstance(source, pd.DataFrame):
-        file = open_file(source)
-        name, source = file.name, source if file.beside else Upload(file.name, file.read())  # It may be read twice.
+        name = open_file(source := rereadable(source)).name
         if is_plan_file(source) and (saved := read_plan(source).problem.candidate_sites) is not None:
             notice = f"{name} is a saved plan. Only its sites were read, and not its settings or rule flags."
             return replace(saved, reading=Reading(name, notices=[notice]), periods=None)

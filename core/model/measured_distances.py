@@ -138,7 +138,9 @@ class Distances(Immutable):
         with_a_path = (sizes * (sizes - 1)).sum() // 2
         if 3 * len(links.lengths) >= 2 * with_a_path + 1 or not with_a_path or self._has_two_sides(stations, sites):
             return []
-        cause = f"{self.source} has only {count(len(links.lengths), 'pair')} of its {n:,} IDs, and no other can be linked. "
+        cause = (
+            f"{self.source} has only {count(len(links.lengths), 'pair')} of its {n:,} IDs, and no other can be linked. "
+        )
         way_out = "If they are links that paths run along, give the file with "
         return [Advice(cause, way_out, Remedy("network"), " instead.")]
 
@@ -148,7 +150,11 @@ class Distances(Immutable):
             return sites is not None or len(self.values) >= len(self.ids)
         if sites is None:
             return False
-        is_station, is_site, ends = self._rows_in(stations) >= 0, self._rows_in(sites) >= 0, (self.origins, self.destinations)
+        is_station, is_site, ends = (
+            self._rows_in(stations) >= 0,
+            self._rows_in(sites) >= 0,
+            (self.origins, self.destinations),
+        )
         return any((is_station[one] & is_site[other]).all() for one, other in (ends, ends[::-1]))
 
     def for_stations(self, stations: Stations, sites: Stations | None = None, reach: float = math.inf) -> LinkTable:

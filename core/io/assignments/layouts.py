@@ -57,19 +57,19 @@ def _by_name(table: Table) -> Pairs:
         stations = _ids(table, station)
         if not _is_plan(stations, servers) and (marked := _marked(table, server)) is not None:
             return _servers_only(stations[marked])
-        is_counter = words(station) in _COUNTERS and _counts_rows(stations)
+        is_counter = words(station) in _COUNTERS and is_row_count(stations)
         if is_counter and _is_list(servers) and not _is_plan(stations, servers):
             return _servers_only(servers)
-        return _pairs(stations, servers)
+        return pairs_of(stations, servers)
     if plural := [name for name in others if is_plural(name)]:
         cells = _ids(table, plural[0])
         if not _is_list(servers) or not cells.str.fullmatch(r"\d*|[1-9]\d?,\d{3}").all():  # Otherwise it counts them.
             stations = _split(cells)
             return Pairs(stations, servers.loc[stations.index])
     if found := [name for name in others[:_MOST_COLUMNS] if _is_plan(_ids(table, name), servers)]:
-        return _pairs(_ids(table, found[0]), servers)
+        return pairs_of(_ids(table, found[0]), servers)
     if len(others) == 1 and not _is_list(servers) and not known_names(others) and not _is_unnamed(others[0]):
-        return _pairs(_ids(table, others[0]), servers)
+        return pairs_of(_ids(table, others[0]), servers)
     if all(map(_is_unnamed, others)) and table.columns[0] == server and len(table.frame) == 1:
         return _servers_only(_cells(table))
     if others and not _is_list(servers) and table.frame.astype(str).drop_duplicates()[server].duplicated().any():
@@ -116,13 +116,13 @@ def _by_content(table: Table) -> Pairs:
     if (pairs := _plan_among(table)) is not None:
         return pairs
     first, *others = (_ids(table, name) for name in table.columns[:_MOST_COLUMNS])
-    if _counts_rows(first) and _is_list(others[0]) and not _look_alike(first, others[0], closely=True):
+    if is_row_count(first) and _is_list(others[0]) and not _look_alike(first, others[0], closely=True):
         first, *others = others
     alike = [column for column in others if _look_alike(first, column)]
     if not alike:  # Names, positions and the like.
         return _servers_only(first)
     if len(alike) == 1 and alike[0] is others[0] and _is_list(first) != _is_list(alike[0]):
-        return _pairs(first, alike[0]) if _is_list(first) else _pairs(alike[0], first)
+        return pairs_of(first, alike[0]) if _is_list(first) else pairs_of(alike[0], first)
     raise _unclear(table, "which column holds the stations, and which their servers")
 
 
@@ -138,7 +138,7 @@ def _plan_among(table: Table) -> Pairs | None:
     ]
     if any(not columns[other].equals(columns[found[0][1]]) for _, other in found):
         raise _unclear(table, f"which of {first_few(list(dict.fromkeys(name for _, name in found)))} holds the servers")
-    return _pairs(columns[found[0][0]], columns[found[0][1]]) if found else None
+    return pairs_of(columns[found[0][0]], columns[found[0][1]]) if found else None
 
 
 def _is_plan(stations: pd.Series, servers: pd.Series) -> bool:
@@ -155,7 +155,7 @@ def _is_unnamed(column: str) -> bool:
     return re.fullmatch(r"column \d+|Unnamed: \d+", column) is not None
 
 
-def _counts_rows(ids: pd.Series) -> bool:
+def is_row_count(ids: pd.Series) -> bool:
     return len(ids) > 1 and any(ids.tolist() == list(map(str, range(start, start + len(ids)))) for start in (0, 1))
 
 
@@ -199,7 +199,7 @@ def _split(cells: pd.Series) -> pd.Series:
     return as_ids(cells.map(lambda cell: re.split(_BETWEEN_IDS, cell)).explode().astype(TEXT))
 
 
-def _pairs(stations: pd.Series, servers: pd.Series) -> Pairs:
+def pairs_of(stations: pd.Series, servers: pd.Series) -> Pairs:
     return Pairs(stations, servers.mask(servers.str.lower().isin(_NO_SERVER) & ~servers.isin(stations), ""))
 
 

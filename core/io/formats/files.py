@@ -110,6 +110,12 @@ def open_file(source: FileSource) -> File:
     return _decompressed(File(path.name, lambda: path.open("rb"), size, size, partial(_beside, path)))
 
 
+def rereadable(source: FileSource) -> FileSource:
+    """The source in a form that can be read again, which a stream or a pipe cannot."""
+    file = open_file(source)
+    return source if file.beside or isinstance(source, Upload) else Upload(file.name, file.read())
+
+
 def expanded(path: str | os.PathLike[str]) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111 - Path.expanduser fails on a name such as "~$book.xlsx".
 

@@ -1,6 +1,7 @@
 """From a file to a network."""
 
 import itertools
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -12,7 +13,7 @@ from core.errors import Advice, InputError, Remedy
 from core.io import limits
 from core.io.columns.usual_names import ranked
 from core.io.formats.detection import Source, parts_of
-from core.io.formats.files import File, Upload, open_file, zip_members
+from core.io.formats.files import File, open_file, rereadable, zip_members
 from core.io.formats.json_files import is_json
 from core.io.formats.table import GEOMETRY_X, Part, Table, empty_file
 from core.io.link_tables import Pairs, WrongShapeError, link_hints, link_roles, names_both_ends, with_header
@@ -48,7 +49,10 @@ def read_network(source: Source, *, columns: Mapping[str, str | None] | None = N
     chosen = link_roles(columns)
     tables, failures = [], list[InputError]()
     for table in _tables(source, chosen):
-        (failures if isinstance(table, InputError) else tables).append(table)  # type: ignore[arg-type]
+        if isinstance(table, InputError):
+            failures.append(table)
+        else:
+            tables.append(table)
     if layers := [table for table in tables if table.lines is not None]:
         return _of_lines(layers, chosen, crs, [f"Not read: {error}" for error in failures])
     named = {role: name for role, name in chosen.items() if name}
@@ -62,8 +66,7 @@ def read_network(source: Source, *, columns: Mapping[str, str | None] | None = N
 
 def _tables(source: Source, chosen: Mapping[str, str]) -> Iterator[Table | InputError]:
     if not isinstance(source, pd.DataFrame):
-        file = open_file(source)
-        source = source if file.beside else Upload(file.name, file.read())  # A stream can be read only once.
+        file = open_file(source := rereadable(source))
         if layers := list(filter(None, map(geojson_table, _json_files(file)))):
             yield from layers
             return
@@ -115,11 +118,9 @@ def _of_lines(layers: list[Table], chosen: Mapping[str, str], crs: Any, notices:
     table, name = layers[0], layers[0].name
     if len(layers) > 1:
         name = name.rpartition(" (")[0] or name
-        notices.append(
-            f"{name}: {count(len(layers), 'layer')} of lines were read as one network: "
-            f"{first_few([one.name.removeprefix(name).strip(' ()').removeprefix('layer ').strip(chr(34)) for one in layers])}. "
-            "To use fewer, save them in a file of their own."
-        )
+        titles = [re.sub(r'^\((?:layer "|sheet ")?|"?\)$', "", one.name.removeprefix(name).strip()) for one in layers]
+        read = f"{count(len(layers), 'layer')} of lines were read as one network: {first_few(titles)}"
+        notices.append(f"{name}: {read}. To use fewer, save them in a file of their own.")
     layer = LineLayer(_together([lines for lines, _ in drawn]))
     if chosen and all(chosen.values()) and len(layers) > 1:
         raise InputError(f"{name} has several layers of lines. To use one's columns, save it in a file of its own.")
