@@ -8,6 +8,7 @@ from functools import partial
 
 from core.errors import InputError, NoPlanError
 from core.methods.feasibility.proofs import check_rules
+from core.methods.free_links import shorten_free_links
 from core.methods.needless_moves import undo_idle_changes
 from core.methods.qip import limits
 from core.methods.spread_floors import explain_floors
@@ -130,7 +131,8 @@ def solve_in(problem: Problem, run: Run) -> Result:
             run.method = "qip" if limits.proves_quickly(problem) else "takg"
     check_rules(problem, partial(_servers_to_reach, problem, run))
     run.notes += problem.mismatches() + explain_floors(problem)
-    return run.result(undo_idle_changes(_plan_by_auto(problem, run) if auto else _plan(problem, run)))
+    plan = undo_idle_changes(_plan_by_auto(problem, run) if auto else _plan(problem, run))
+    return run.result(shorten_free_links(plan, run) if run.method in ("takg", "qip") else plan)
 
 
 def _servers_to_reach(problem: Problem, run: Run, least: int) -> tuple[int, bool]:

@@ -26,7 +26,7 @@ def undo_idle_changes(plan: Plan) -> Plan:
                 return Plan(plan.problem, plan.servers[draft.territory], plan.servers)
 
 
-class _Tally:
+class Tally:
     """One kind of load on a plan's servers, by period."""
 
     def __init__(self, plan: Plan, load: Load, price: float) -> None:
@@ -69,7 +69,7 @@ class _Draft:
         self.territory = plan.territory_of.copy()
         self.home = np.where(np.isfinite(detour), np.searchsorted(servers, home), self.territory)
         self._cost = problem.prices.distance * problem.link_weights * np.nan_to_num(detour, posinf=0.0)
-        self._tallies = [_Tally(plan, load, price) for load, price in zip(loads, problem.load_prices, strict=True)]
+        self._tallies = [Tally(plan, load, price) for load, price in zip(loads, problem.load_prices, strict=True)]
 
     def undo(self, rows: list[int]) -> bool:
         """Send these stations back, if the plan is then valid and no worse."""

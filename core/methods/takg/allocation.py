@@ -47,7 +47,7 @@ class Allocator:
         if (needed := self.sweep_seconds * _sweeps(jobs)) > available:
             for job in jobs:
                 job.stages["sweeps"] = np.maximum(1, job.stages["sweeps"] * available / needed)
-        n, k = len(self._space.whole.stations), len(self._space.whole.servers)
+        n, k = self._space.instance.station_count, len(self._space.whole.servers)
         if k <= tuning.BLOCK_TERRITORIES[0] or (k <= tuning.MAX_WHOLE and n <= tuning.BLOCK_STATIONS):
             annealed = self._workers.map(self._anneal_whole, jobs)
         else:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.methods.compiling.records import Records
-from core.methods.takg import schedule, starts, tabu, tiny_plans, tuning
+from core.methods.takg import schedule, starts, swaps, tabu, tiny_plans, tuning
 from core.methods.takg.allocation import Allocator, Job
 from core.methods.takg.deployment import Breeder
 from core.methods.takg.places import Places
@@ -38,11 +38,12 @@ class Steps:
         odds = np.array(tuning.OPERATOR_ODDS) * (parts.mutation, parts.mutation, parts.crossover, True)
         self._breeder = Breeder(workers, np.zeros(tabu.SLOTS * parts.tabu_table, np.uint64), odds, self.rng)
         self._allocator, self._repair = Allocator(workers, run), Repair(places, run)
-        self._shown_score = np.inf
+        self._workers, self._shown_score = workers, np.inf
         self.begin_iteration(0)
 
     def begin_iteration(self, iteration: int) -> None:
-        first = min(1.0, tuning.EFFORT_STATIONS / self.places.count) ** tuning.EFFORT_EXPONENT
+        size = self.problem.n + tuning.SITE_SHARE * (self.places.count - self.problem.n)
+        first = min(1.0, tuning.EFFORT_STATIONS / size) ** tuning.EFFORT_EXPONENT
         self._effort = min(tuning.MOST_EFFORT, first * (1 + tuning.EFFORT_GROWTH * iteration) ** 0.5)
 
     def anneal(self, *jobs: Job) -> list[Individual]:
@@ -65,11 +66,14 @@ class Steps:
         return scored(self.space, solution, parent.strategy.after(parent.valid))
 
     def polished(self, plan: Individual) -> Individual:
-        """The plan, or a better one from annealing it on the exact score, where that is worth trying."""
-        if not tiny_plans.applies(self.places):
-            return plan
-        solution = tiny_plans.improved(self.space, plan.solution, self._new_seed(), self.run)
-        return min(plan, scored(self.space, solution, plan.strategy), key=lambda one: one.score)
+        """The plan, or a better one from a step that suits its kind of problem."""
+        found = []
+        if tiny_plans.applies(self.places):
+            found = [tiny_plans.improved(self.space, plan.solution, self._new_seed(), self.run)]
+        elif swaps.applies(self.places, self.space.instance) and not self.run.over:
+            seeds = [self._new_seed(), self._new_seed()]
+            found = swaps.improved(self.places, self._workers, plan.solution, seeds, self._effort, self.run)
+        return min([plan, *(scored(self.space, one, plan.strategy) for one in found)], key=lambda one: one.score)
 
     def per_extreme(self, by_term: dict[str, float]) -> Floats:
         """Each load's number, or 1 if it has none, for both its maximum and its minimum."""

@@ -75,6 +75,7 @@ FIRST_PERTURBATIONS = ({"memory": 2.5}, {"memory": 1.0}, {"memory": 5.0})  # A s
 
 # Effort multiplies the sweeps and the candidates. People wait longer for a large plan, but not in proportion.
 EFFORT_STATIONS, EFFORT_EXPONENT = 200, 0.3  # It starts at 1 up to this size, and beyond it falls by this power.
+SITE_SHARE = 0.25  # In that size, a separate site counts as this much of a station, since it never trades.
 EFFORT_GROWTH = 0.2  # Its square rises by this share with each iteration, as the quick gains run out.
 MOST_EFFORT = 3.0  # Past this, more iterations are worth more than longer ones.
 
