@@ -10,6 +10,7 @@ import pytest
 import core
 from core.methods.load_bands import Balances
 from tests.methods.cases import mixed
+from tests.sites import realistic
 from tests.support import BRIEF, awkward_problem, brute_force, changed
 
 CASES = int(os.environ.get("EDGEPLACE_CASES", 100))
@@ -61,8 +62,9 @@ def offers(reason):
 def following(problem, setting, value):
     if setting == "k":
         return replace(problem, k=int(value))
-    if setting in COLUMNS and not np.isnan(own := getattr(problem.stations, COLUMNS[setting])).all():
-        return replace(problem, stations=changed(problem.stations, **{COLUMNS[setting]: np.fmax(own, value)}))
+    if setting in COLUMNS and not np.isnan(own := getattr(problem.sites, COLUMNS[setting])).all():
+        sites = changed(problem.sites, **{COLUMNS[setting]: np.fmax(own, value)})
+        return replace(problem, **{"candidate_sites" if problem.separate_sites else "stations": sites})
     return replace(problem, rules=replace(problem.rules, **{setting: int(value) if setting in WHOLE else value}))
 
 
@@ -75,7 +77,7 @@ def check_advice(problem, error):
         assert not promised or brute_force(followed) is not None, (error, setting)
         least = min(other for name, other, _ in offered if name == setting)
         less = least - 1 if setting in WHOLE else least * 0.998
-        if followed.stations is problem.stations:
+        if followed.sites is problem.sites:
             assert brute_force(following(problem, setting, less)) is None, (error, setting)
     return {setting for setting, _, _ in offered}
 
@@ -92,10 +94,19 @@ def tightened(problem, rng):
     return replace(problem, k=max(1, problem.k - rng.integers(2)), rules=replace(problem.rules, **chosen))
 
 
-def test_following_advice_removes_the_cause():
+def case(seed, real, tight=False):
+    """A `real` one has separate sites, distance per query or a network, and fewer stations for brute force's sake."""
+    problem = awkward_problem(seed, largest=6 if real else 7)
+    problem = mixed(tightened(problem, np.random.default_rng(seed)) if tight else problem, seed)
+    # The seed's lowest bits have chosen the periods and the limits on change.
+    return realistic(problem, seed // 4 + seed) if real else problem
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_following_advice_removes_the_cause(real):
     followed = set()
     for seed in range(max(400, CASES // 2)):
-        problem = mixed(tightened(awkward_problem(seed), np.random.default_rng(seed)), seed)
+        problem = case(seed, real, tight=True)
         if brute_force(problem) is None:
             followed |= check_advice(problem, refusal(problem))
     assert followed == set(OFFERS)
@@ -128,7 +139,7 @@ def check_solves(problem, best):
 
 
 def check_fewest(problem, method):
-    fewest = next((k for k in range(1, problem.n + 1) if brute_force(replace(problem, k=k)) is not None), None)
+    fewest = next((k for k in range(1, problem.n_sites + 1) if brute_force(replace(problem, k=k)) is not None), None)
     try:
         result = core.fewest_servers(problem, method, takg=BRIEF, cores=1)
     except core.NoPlanError as error:
@@ -144,6 +155,6 @@ def check_fewest(problem, method):
 
 @pytest.mark.parametrize("seed", range(CASES))
 def test_no_claim_is_false(seed):
-    problem = mixed(awkward_problem(seed), seed)
+    problem = case(seed, real=seed % 5 < 2)
     check_solves(problem, brute_force(problem))
     check_fewest(problem, "takg" if seed % 3 == 0 else "auto")

@@ -10,20 +10,19 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
-from scipy.sparse import csgraph
 
 from core.methods.cover import Cover
 from core.methods.cover.links import Links, spaced
+from core.methods.feasibility.shortages import FLOW_UNITS, room_at_sites, share_out
 from core.methods.highs import own_thread
 from core.methods.periods import busiest, telling
-from core.model.arrays import Floats, Ints
+from core.model.arrays import Ints
 from core.model.loads import Load
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.run import Run
 
 FILL = 0.99  # Of a capacity. The rest is room to give each station wholly to one server.
-FLOW_UNITS = 2**28  # The total load in whole units, well inside the 32 bits that the flow works in.
 CANDIDATES = 16  # Sites weighed for one new server.
 PATIENCE = 15  # Moves tried for each server, before giving up on one server fewer.
 MAX_PAIRS = 20_000_000  # Of a station and a site in its reach.
@@ -146,37 +145,17 @@ class _SiteSearch:
         return max(shortages, key=lambda shortage: shortage.total)
 
     def _flow(self, links: sparse.coo_array, demand: Ints, capacity: Ints, sites: Ints) -> _Shortage:
-        """The nodes are the stations, the sites, a source and a sink."""
-        n, k = self._problem.n, len(sites)
-        source, sink = n + k, n + k + 1
-        tails = np.concatenate([np.full(n, source), links.col, n + np.arange(k)])
-        heads = np.concatenate([np.arange(n), n + links.row, np.full(k, sink)])
-        limits = np.concatenate([demand, np.full(links.nnz, 2 * FLOW_UNITS), capacity[sites]]).astype(np.int32)
-        graph = sparse.csr_array((limits, (tails, heads)), shape=(sink + 1, sink + 1))
-        flow = csgraph.maximum_flow(graph, source, sink).flow
-        self._work += graph.nnz
-        spare = graph - flow
-        spare.eliminate_zeros()
-        reached = np.sort(csgraph.breadth_first_order(spare, source, return_predecessors=False))[:-1]
-        crowded = reached[reached < n]
-        if len(crowded) and len(self.cuts) < MAX_CUTS:
-            district = csgraph.connected_components(graph[reached][:, reached], directed=False)[1][: len(crowded)]
+        flow, crowded, district = share_out(links, demand, capacity[sites])
+        self._work += links.nnz + sum(links.shape)
+        if len(self.cuts) < MAX_CUTS:
             self.cuts |= {cut.tobytes(): cut for cut in (crowded[district == label] for label in np.unique(district))}
-        return _Shortage(demand - flow[:n, n:source].sum(axis=1), crowded, flow[:n, n:source], capacity)
-
-
-def _room(problem: Problem, load: Load, demand: Floats) -> Floats:
-    """What a server at each site can take of a period: equal loads fill it in whole steps, and any own must fit."""
-    step, limit = demand.max(), np.minimum(load.limit, 2 * demand.sum())
-    if step > 0 and step == demand.min():
-        limit = np.floor(limit / step + 1e-9) * step
-    return limit if problem.separate_sites else np.where(demand <= load.limit, limit, 0.0)
+        return _Shortage(demand - flow.sum(axis=1), crowded, flow, capacity)
 
 
 def _in_units(problem: Problem, load: Load, period: int) -> tuple[Ints, Ints]:
     """Demands and capacities as whole numbers. Every station needs a unit, so that it needs a server."""
     demand = load.by_period[:, period]
-    n, room = len(demand), _room(problem, load, demand)
+    n, room = len(demand), room_at_sites(problem, load, demand)
     if np.ptp(demand) == 0:  # Whole stations then flow, and no room has to be kept.
         each = FLOW_UNITS // n
         stations = np.rint(room / demand[0]) if demand[0] else np.full(len(room), n)
@@ -195,7 +174,7 @@ def _bound(problem: Problem, reach: sparse.csr_array, cuts: list[Ints], run: Run
         if run.over or entries > 2 * MAX_LP_ENTRIES:
             break
         demand = load.by_period[:, busiest(load.by_period[cut])]
-        takes = np.minimum(demand[cut] @ reach[cut], _room(problem, load, demand))
+        takes = np.minimum(demand[cut] @ reach[cut], room_at_sites(problem, load, demand))
         if takes.any():
             servers = demand[cut].sum() / takes.max() - 1e-6
             rows += [sparse.csr_array([takes / takes.max()]), sparse.csr_array([(takes > 0).astype(np.float64)])]

@@ -12,8 +12,10 @@ from core.methods.feasibility.reach import isolated, on_network, unit, unreachab
 from core.methods.feasibility.reassignments import Leavers, counts_allowed
 from core.methods.periods import busiest, when
 from core.methods.variants import freely_reassigned, limits_change, varied
+from core.model.arrays import Ints
 from core.model.loads import Load
 from core.model.problem import Problem
+from core.model.stations import Stations
 from core.wording import count, first_few, number
 
 MAX_ISOLATED = 3000  # Before a solve, the search for stations that cannot share a server ends here, to stay quick.
@@ -24,8 +26,8 @@ Sharpen = Callable[[int], tuple[int, bool]]
 
 def check_rules(problem: Problem, sharpen: Sharpen = lambda needed: (needed, False)) -> None:
     """Raise NoPlanError if a quick argument shows that no plan exists. Passing does not mean that one does."""
-    reason = obstacle_at_any_k(problem) or site_conflict(problem) or _too_small(problem) or _too_far(problem, sharpen)
-    reason = reason or too_many_reassigned(problem)
+    reason = obstacle_at_any_k(problem) or site_conflict(problem) or _too_small(problem) or _crowded(problem)
+    reason = reason or _too_far(problem, sharpen) or too_many_reassigned(problem)
     if reason is not None:
         raise NoPlanError(reason, proved=True)
 
@@ -144,6 +146,28 @@ def _too_small(problem: Problem) -> str | None:
     return None
 
 
+def _crowded(problem: Problem) -> str | None:
+    """Where each station is a site, a district can nearly always hold its own load. Separate sites may be too few."""
+    if not (problem.separate_sites and problem.constraints.capped and problem.limits_links):
+        return None
+    from core.methods.feasibility.shortages import overload  # It needs SciPy, which is slow to import.
+
+    if (found := overload(problem)) is None:
+        return None
+    load, verb = found.load, "add" if problem.constraints.allowed.all() else "allow"
+    return (
+        f"Only {_named('site', problem.sites, found.sites)} can serve "
+        f"{_named('station', problem.stations, found.stations)}{_within(problem)}. "
+        f"That leaves room for {number(found.held)} of {number(found.made)} {load.unit}"
+        f"{when(load, found.period)}, with any number of servers. "
+        f"Raise the {load.name} capacity there, {verb} a site in that area, or {_more_links(problem)}."
+    )
+
+
+def _named(noun: str, places: Stations, rows: Ints) -> str:
+    return f"the {noun}{'s' * (len(rows) > 1)} {first_few([places.ids[row] for row in rows], 3)}"
+
+
 def _too_far(problem: Problem, sharpen: Sharpen) -> str | None:
     if len(isolated(problem, min(problem.k + 1, MAX_ISOLATED))) <= problem.k:
         return None
@@ -161,13 +185,17 @@ def _too_far(problem: Problem, sharpen: Sharpen) -> str | None:
 
 def _within(problem: Problem) -> str:
     if (reach := problem.rules.max_distance) is None:
-        return " in each part of the network" if on_network(problem) else " over the measured links"
+        return " over the network" if on_network(problem) else " over the measured links"
     return f" within a reach of {number(reach)}{unit(problem)}"
 
 
 def _more_reach(problem: Problem, needed: int, enough: bool) -> str:
     """`enough` says that some `needed` sites reach every station, which is a plan unless other rules bind."""
     enough = enough and not problem.constraints.capped and not limits_change(problem)
-    more_links = "add links that join the parts" if on_network(problem) else "measure more links"
-    otherwise = more_links if problem.rules.max_distance is None else "allow longer links"
-    return more_servers(problem, max(needed, _servers_to_hold(problem)), otherwise, enough)
+    return more_servers(problem, max(needed, _servers_to_hold(problem)), _more_links(problem), enough)
+
+
+def _more_links(problem: Problem) -> str:
+    if problem.rules.max_distance is not None:
+        return "allow longer links"
+    return "add links that join the parts" if on_network(problem) else "measure more links"
