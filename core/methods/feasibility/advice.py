@@ -31,7 +31,7 @@ def most_servers(problem: Problem) -> int:
 def unless_enough(problem: Problem) -> str:
     """The caveat for advice that would lead to this problem; none if it plainly has a plan."""
     load = next((load for load in problem.constraints.loads if load.capped), problem.constraints.loads[-1])
-    if problem.rules.max_reassigned is not None and not violations(Leavers(problem).plan()):
+    if (problem.separate_sites or problem.rules.max_reassigned is not None) and not violations(Leavers(problem).plan()):
         return ""
     return UNSURE if violations(even_plan(problem, load)) else ""
 

@@ -69,14 +69,11 @@ class Leavers:
 
     def plan(self) -> Plan:
         """The sites that keep most stations, with the others on the nearest. It may break a rule."""
-        from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
-
         problem, constraints = self._problem, self._problem.constraints
         keys = (~self._free, ~constraints.earlier_site, -self._stay, ~constraints.required, ~self._usable)
         sites = np.lexsort(keys)[: problem.k]
         stays = self._may_stay & np.isin(constraints.earlier_server, sites)
-        nearest = sites[KDTree(problem.sites.points[sites]).query(problem.stations.points)[1]]
-        server_of = np.where(stays, constraints.earlier_server, nearest)
+        server_of = np.where(stays, constraints.earlier_server, _nearest(problem, sites))
         if not problem.separate_sites:
             server_of[sites] = sites
         return Plan(problem, server_of, sites)
@@ -95,6 +92,15 @@ class Leavers:
                 held = own + np.cumsum(np.sort(load.by_period[members], axis=0), axis=0)
                 counts[site] -= (held > load.limit[site] * (1 + 1e-12)).any(axis=1).sum()
         return counts
+
+
+def _nearest(problem: Problem, sites: Ints) -> Ints:
+    if problem.separate_sites and (table := problem.link_table) is not None:
+        nearest = table.nearest(problem.n, np.isin(table.keys % table.n_sites, sites))
+        return np.where(nearest < 0, sites[0], nearest)
+    from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
+
+    return sites[KDTree(problem.sites.points[sites]).query(problem.stations.points)[1]]
 
 
 def counts_allowed(problem: Problem) -> range:
