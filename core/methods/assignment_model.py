@@ -1,5 +1,6 @@
 """The integer program that QIP's direct model and two baselines share: who serves whom, under every rule."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
@@ -9,7 +10,7 @@ import pulp
 from core.errors import NoPlanError
 from core.methods.highs import Outcome, minimise
 from core.methods.periods import undominated
-from core.model.arrays import Floats, Ints
+from core.model.arrays import Flags, Floats, Ints
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.verification import violations
@@ -23,38 +24,40 @@ class OutOfTimeError(Exception):
 
 
 class AssignmentModel:
-    """Binary `links[site][station]` for every usable link to the given sites. A site's link to itself opens it.
+    """Binary `links[site][station]` for every usable link to the given sites, and one that opens each site.
+
+    Unless the sites are separate, that is the site's link to itself. `within` can rule out more links: it has a row
+    per station and a column per given site.
 
     The caller adds an objective to `model`. Building raises OutOfTimeError once the run is over.
     """
 
-    def __init__(self, problem: Problem, sites: Ints, run: Run) -> None:
+    def __init__(self, problem: Problem, sites: Ints, run: Run, within: Flags | None = None) -> None:
         self.problem = problem
         self.model = pulp.LpProblem("edgeplace")
         self.links: dict[int, dict[int, pulp.LpVariable]] = {}
         self.start_values: dict[pulp.LpVariable, Callable[[Plan], float]] = {}  # For the caller's own integers.
-        self._run = run
+        self._run, self._opened = run, dict[int, pulp.LpVariable]()
         rules = problem.constraints
         # Where the sites are given, each of them is open, and no link needs a row that says so.
         given = len(sites) == problem.k
-        hosts = rules.required | (np.isin(np.arange(problem.n), sites) & given)
+        hosts = rules.required | (np.isin(np.arange(problem.n_sites), sites) & given)
         self._capped = [(load, load.by_period.T[undominated(load.by_period)]) for load in rules.loads if load.capped]
         choices: list[list[pulp.LpVariable]] = [[] for _ in range(problem.n)]
-        for site in self.in_time(sites.tolist()):
-            usable = np.isfinite(problem.link_cost(np.arange(problem.n), np.array(site))) & ~hosts
-            usable[site] = True
-            self.links[site] = {
-                station: self.model.add_variable(f"x_{station}_{site}", cat=pulp.LpBinary)
-                for station in self.in_time(np.flatnonzero(usable).tolist())
-            }
-            for station, link in self.links[site].items():
+        for place, site in enumerate(self.in_time(sites.tolist())):
+            usable = np.isfinite(problem.link_cost(np.arange(problem.n), np.array(site)))
+            self._add_site(site, usable if within is None else usable & within[:, place], hosts)
+            for station, link in self.in_time(self.links[site].items()):
                 choices[station].append(link)
-                if station != site and not given:
+                if link is not self.opened(site) and not given:
                     self.model += link <= self.opened(site)
             self._add_capacities(site)
         for links in self.in_time(choices):
             self.model += pulp.lpSum(links) == 1
         self.model += pulp.lpSum(map(self.opened, self.links)) == problem.k
+        if problem.separate_sites and rules.required.any():
+            required = [self.opened(site) for site in self.links if rules.required[site]]
+            self.model += pulp.lpSum(required) >= int(rules.required.sum())
         if rules.min_kept:
             kept = [self.opened(site) for site in self.links if rules.earlier_site[site]]
             self.model += pulp.lpSum(kept) >= rules.min_kept
@@ -71,7 +74,7 @@ class AssignmentModel:
             yield item
 
     def opened(self, site: int) -> pulp.LpVariable:
-        return self.links[site][site]
+        return self._opened[site]
 
     def total(self, site: int, values: Floats) -> pulp.LpAffineExpression:
         """The sum of a value over the stations that use this site."""
@@ -82,7 +85,11 @@ class AssignmentModel:
         return pulp.lpSum(self.total(site, costs[:, place]) for place, site in enumerate(self.in_time(self.links)))
 
     def solve(
-        self, start: Plan | None, on_update: Callable[[Plan | None, float], object], max_nodes: int | None = None
+        self,
+        start: Plan | None,
+        on_update: Callable[[Plan | None, float], object],
+        max_nodes: int | None = None,
+        cutoff: float = math.inf,
     ) -> bool:
         """Whether the search ran to its end. `on_update` gets the best valid plan, if any, and the bound."""
 
@@ -94,12 +101,24 @@ class AssignmentModel:
         if start is not None:
             values = {variable: value_in(start) for variable, value_in in self.start_values.items()}
             for site, links in self.in_time(self.links.items()):
+                values[self.opened(site)] = float(site in start.servers)
                 values |= {link: float(start.server_of[station] == site) for station, link in links.items()}
         while True:
-            outcome = minimise(self.model, values, self._run, show, max_nodes)
+            outcome = minimise(self.model, values, self._run, show, max_nodes, cutoff)
             plan = self._plan(outcome)
             if not outcome.finished or plan is None or not self._cut_off_overloads(plan):
                 return outcome.finished
+
+    def _add_site(self, site: int, usable: Flags, hosts: Flags) -> None:
+        separate = self.problem.separate_sites
+        if not separate:
+            usable = usable & ~hosts
+            usable[site] = True
+        links = self.links[site] = {
+            station: self.model.add_variable(f"x_{station}_{site}", cat=pulp.LpBinary)
+            for station in self.in_time(np.flatnonzero(usable).tolist())
+        }
+        self._opened[site] = self.model.add_variable(f"y_{site}", cat=pulp.LpBinary) if separate else links[site]
 
     def _add_capacities(self, site: int) -> None:
         for load, periods in self._capped:
@@ -114,8 +133,9 @@ class AssignmentModel:
         server_of = np.full(self.problem.n, -1)
         for site, links in self.links.items():
             used = outcome.values[[link.index for link in links.values()]] > 0.5
-            server_of[np.array(list(links))[used]] = site
-        return Plan(self.problem, server_of)
+            server_of[np.array(list(links), np.int64)[used]] = site
+        opened = [site for site, variable in self._opened.items() if outcome.values[variable.index] > 0.5]
+        return Plan(self.problem, server_of, np.array(opened))
 
     def _cut_off_overloads(self, plan: Plan) -> bool:
         """Forbid the territories that pass HiGHS's tolerance but not ours, and say whether there were any."""

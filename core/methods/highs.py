@@ -43,15 +43,18 @@ def minimise(
     run: Run,
     on_outcome: Callable[[Outcome], None],
     max_nodes: int | None = None,
+    cutoff: float = math.inf,
 ) -> Outcome:
     """Solve until done or `run.over`, showing `on_outcome` each new state, the last included.
 
     A `start` must give every integer variable: HiGHS would search for the rest, and report that search's bound.
+    Solutions above the `cutoff` are not sought, so a bound or a proof then holds only up to it.
 
     HiGHS can go seconds without asking whether to stop. So it works in a thread of its own, and a solve that is over
     leaves that thread to wind down.
     """
-    job = _Job(model, start, run.remaining, max_nodes)
+    limits = {"time_limit": run.remaining, "objective_bound": cutoff}
+    job = _Job(model, start, limits | ({} if max_nodes is None else {"mip_max_nodes": max_nodes}))
     pool = own_thread()
     future = pool.submit(job.solve)
     pool.shutdown(wait=False)
@@ -71,13 +74,13 @@ def minimise(
 
 class _Job:
     def __init__(
-        self, model: pulp.LpProblem, start: Mapping[pulp.LpVariable, float], seconds: float, max_nodes: int | None
+        self, model: pulp.LpProblem, start: Mapping[pulp.LpVariable, float], options: Mapping[str, float]
     ) -> None:
         self.outcome = Outcome()
         self.cancelled = threading.Event()
         self._model = model
         self._start = start
-        self._options = {"time_limit": seconds} | ({} if max_nodes is None else {"mip_max_nodes": max_nodes})
+        self._options = options
 
     def solve(self) -> None:
         highs = self._load()

@@ -26,6 +26,6 @@ def raise_lower_bound(plan: Plan, run: Run) -> None:
             with run.within(tuning.EXACT_SHARE * run.remaining):
                 if prove(problem, run, plan, shows_plans=False)[1]:
                     return
-        if problem.prices.distance * plan.distances.sum() > 0:
+        if problem.prices.distance * problem.mean_link(plan.distances) > 0:
             with ThreadPoolExecutor(run.cores or cpu_count(), thread_name_prefix="bound") as pool:
                 BranchAndBound(Relaxation(plan, run, pool), objective, run).raise_bound()

@@ -3,11 +3,12 @@
 import bisect
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from core.methods.bound import tuning
 from core.methods.bound.kd_tree import halving_order, per_node
 from core.methods.bound.mixes import first_mixes
-from core.methods.bound.subproblem import QUERIES, Geometry
+from core.methods.bound.subproblem import Geometry
 from core.methods.bound.underestimators import underestimator
 from core.methods.load_bands import Balances, Box
 from core.methods.periods import busiest, telling
@@ -31,33 +32,39 @@ class Instance:
         rules, table = problem.constraints, problem.link_table
         self._balances, self._means = balances, [balance.total / problem.n or 1.0 for balance in balances]
         self.unit_cost = problem.prices.distance * unit  # What the objective pays for a link of one unit.
-        points = (problem.stations.points - problem.stations.points.mean(axis=0)) / unit
+        centre, weights = problem.stations.points.mean(axis=0), problem.link_weights
+        points, site_points = ((places.points - centre) / unit for places in (problem.stations, problem.sites))
         memory, queries = balances
         territories = plan.per_server(queries.table)
         periods = telling(territories, busiest(queries.table), tuning.MIXED_PERIODS)
         loads = memory.demand / self._means[0], queries.table[:, periods] / self._means[1]
-        stations, self._mixed = np.column_stack([points, *loads]), (False, len(periods) > 1)
+        stations, self._mixed = np.column_stack([points, weights, *loads]), (False, len(periods) > 1)
         if table is None:
             # Loads count as more axes, since a heavy station's multiplier would otherwise draw far sites to its leaf.
-            self.order, starts = halving_order(stations[:, : QUERIES + 1], tuning.LEAF_SIZE)
+            # So do weights, by their ratios, since a leaf is taken to be as cheap to reach as its lightest station.
+            ratios = tuning.WEIGHT_AXIS * np.log(np.maximum(weights, tuning.LEAST_WEIGHT))
+            axes = np.column_stack([points, loads[0], loads[1][:, 0], ratios])
+            self.order, starts = halving_order(axes, tuning.LEAF_SIZE)
             self.rows, bounds = _grouped(problem, self.order)
         else:
             self.order, self.rows = np.arange(problem.n), np.flatnonzero(rules.allowed)
             bounds = np.arange(len(self.rows) + 1)
         self._firsts, self.group_of = bounds[:-1], np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
         self.kind = np.select([rules.required, rules.earlier_site], [REQUIRED, EARLIER], ORDINARY)[self.rows]
-        own = np.where(np.diff(bounds) == 1, np.argsort(self.order)[self.rows[self._firsts]], -1)
+        own = np.full(len(self._firsts), -1)
+        if not problem.separate_sites:
+            own = np.where(np.diff(bounds) == 1, np.argsort(self.order)[self.rows[self._firsts]], own)
         kinds, stations = np.add.reduceat(np.eye(KINDS)[self.kind], self._firsts), stations[self.order]
         if table is None:
             lowest, highest = (per_node(extreme, stations, starts) for extreme in (np.minimum, np.maximum))
-            sites, linked, lengths = self._enclosing_balls(points[self.rows]), np.zeros(0, np.int64), np.zeros(0)
+            sites, linked, lengths = self._enclosing_balls(site_points[self.rows]), np.zeros(0, np.int64), np.zeros(0)
         else:
             lowest = highest = sites = np.zeros((0, 0))
             starts, linked, lengths = _links_by_site(table, self.rows)
-        self.first_mixes = first_mixes(territories[:, periods])[plan.territory_of[self.rows[self._firsts]]]
+        self.first_mixes = first_mixes(territories[:, periods])[_territory_around(plan, self.rows[self._firsts])]
         # The stations that count toward a limit on reassignments unless they stay.
         self.counted = (rules.earlier_server[self.order] >= 0) & (rules.max_leaving is not None)
-        group_at = np.full(problem.n, -1)
+        group_at = np.full(problem.n_sites, -1)
         group_at[self.rows] = self.group_of
         home = np.where(self.counted, group_at[rules.earlier_server[self.order]], -1)
         is_home = np.isin(np.arange(len(own)), home)
@@ -99,10 +106,11 @@ class Instance:
 
 def _grouped(problem: Problem, order: Ints) -> tuple[Ints, Ints]:
     """The allowed sites with each group together, and where each group begins. Groups are the cells of a grid."""
+    order = np.arange(problem.n_sites) if problem.separate_sites else order
     rows, most = order[problem.constraints.allowed[order]], max(8, tuning.MAX_PAIRS * problem.k // problem.n)
     if len(rows) <= most:
         return rows, np.arange(len(rows) + 1)
-    points = problem.stations.points[rows] - problem.stations.points[rows].min(axis=0)
+    points = problem.sites.points[rows] - problem.sites.points[rows].min(axis=0)
     points /= 1.001 * points.max() or 1.0
 
     def cell_of(across: int) -> Ints:
@@ -112,6 +120,20 @@ def _grouped(problem: Problem, order: Ints) -> tuple[Ints, Ints]:
     cells = cell_of(grids[bisect.bisect(grids, most, lo=1, key=lambda across: len(np.unique(cell_of(across)))) - 1])
     by_cell = np.argsort(cells, kind="stable")
     return rows[by_cell], np.flatnonzero(np.diff(cells[by_cell], prepend=-1, append=-1))
+
+
+def _territory_around(plan: Plan, sites: Ints) -> Ints:
+    """For each of these sites, the territory of its nearest station; any territory if it has no link."""
+    problem, table = plan.problem, plan.problem.link_table
+    if not problem.separate_sites:
+        return plan.territory_of[sites]
+    if table is None:
+        return plan.territory_of[KDTree(problem.stations.points).query(problem.sites.points[sites])[1]]
+    ends, shortest = table.keys % table.n_sites, np.full(table.n_sites, np.inf)
+    np.minimum.at(shortest, ends, table.values)
+    links, nearest = table.values == shortest[ends], np.zeros(table.n_sites, np.int64)
+    nearest[ends[links]] = table.keys[links] // table.n_sites
+    return plan.territory_of[nearest[sites]]
 
 
 def _links_by_site(table: LinkTable, rows: Ints) -> tuple[Ints, Ints, Floats]:

@@ -16,6 +16,7 @@ from core.methods.bound.subproblem import SLACK_ITEMS, Costs, Solutions, solve_s
 from core.methods.compiling.decorators import warming_up
 from core.methods.knapsack import LOADS, room_for
 from core.methods.load_bands import Balances, Box
+from core.methods.site_choice import cheapest_sites
 from core.model.arrays import Floats, Ints
 from core.model.plan import Plan
 from core.run import Run
@@ -45,23 +46,25 @@ class Relaxation:
     """The plan only sets the scale and the first multipliers."""
 
     def __init__(self, plan: Plan, run: Run, pool: Executor) -> None:
-        problem, unit = plan.problem, float(plan.distances.mean())
+        problem, unit = plan.problem, plan.problem.mean_link(plan.distances)
         self._problem, self._run, self._pool, self.balances = problem, run, pool, Balances(problem)
         instance = self._instance = Instance(plan, self.balances, unit)
         self._kind, self._earlier = instance.kind, problem.constraints.earlier_site[instance.rows]
         # Mixes, and the multiplier for reassignments, settle slowly. So they get longer where steps are cheap.
         settling = instance.first_mixes.shape[1] > 1 or instance.counted.any()
-        self.patience = tuning.PATIENCE if settling and problem.n**2 <= tuning.PATIENT_PAIRS * problem.k else 1
+        cheap = problem.n * problem.n_sites <= tuning.PATIENT_PAIRS * problem.k
+        self.patience = tuning.PATIENCE if settling and cheap else 1
         self._max_leaving = problem.constraints.max_leaving or 0
         size = self._size = problem.n / problem.k
         scale = math.sqrt(size / problem.k)  # Gives servers' multipliers the stations' curvature.
         groups = len(instance.geometry.own)
         self._batches = np.array_split(np.arange(groups), min(groups, math.ceil(groups * size / tuning.PAIRS_PER_CALL)))
-        first = _first_multipliers(plan)[instance.order] / unit
-        # What each of the last three multipliers is counted in.
-        self._scales = np.array([scale, scale, tuning.STAYING_SCALE / math.sqrt(problem.n)])
-        self._longest = tuning.LONGEST_STEP * np.append(first, np.array([size, size, 1.0]) / self._scales)
-        multipliers = np.append(first, [-tuning.FIRST_SURPLUS * size / scale, 0.0, 0.0])
+        radii, weights = _first_radii(plan)[instance.order] / unit, problem.link_weights[instance.order]
+        first, lifted = radii * weights, np.maximum(weights, tuning.LEAST_WEIGHT)
+        # What each multiplier is counted in. The heavier a station, the more its own must change to draw other sites.
+        self._scales = np.append(np.sqrt(lifted), [scale, scale, tuning.STAYING_SCALE / math.sqrt(problem.n)])
+        self._longest = tuning.LONGEST_STEP * np.append(radii * lifted, [size, size, 1.0]) / self._scales
+        multipliers = np.append(first, [-tuning.FIRST_SURPLUS * size, 0.0, 0.0]) / self._scales
         self.start = Duals(multipliers, np.zeros((groups, LOADS)), instance.first_mixes)
         with warming_up(run):
             costs = Costs(first, first, 0.0, np.zeros((0, 0, 0)), first, 1.0)
@@ -77,14 +80,14 @@ class Relaxation:
         (fixed, bands), unit_cost = instance.load_costs(box), instance.unit_cost
         lbfgs, point, shifts = None, start.multipliers, 3  # A few shifts first, while far from K servers are open.
         while True:
-            stations, (opening, keeping, staying) = point[:-3], point[-3:] * self._scales
+            stations, (opening, keeping, staying) = np.split(point * self._scales, [-3])
             thresholds, charge = np.array([opening, opening + max(0.0, keeping), math.inf]), max(0.0, staying)
             away = stations - charge * instance.counted
             costs = Costs(away, instance.node_maxima(away), charge, bands, thresholds, smoothing * self._size)
             if (served := self._solve_all(costs, solutions)) is None:
                 return
             values = solutions.values[instance.group_of]
-            chosen = values[self._cheapest_sites(values)]
+            chosen = values[cheapest_sites(self._problem, instance.rows, values)]
             if np.isinf(chosen).any():
                 yield Iterate(math.inf, math.inf, start, values, values)
                 return
@@ -98,7 +101,7 @@ class Relaxation:
             yield Iterate(fixed + unit_cost * bound, fixed + unit_cost * smoothed, duals, shares, loads)
             if shifts and abs(server_gradient[0]) > 0.3 * self._problem.k:
                 point, shifts = point.copy(), shifts - 1
-                point[-3] += self._shift_for_k(costs, values) / self._scales[0]
+                point[-3] += self._shift_for_k(costs, values) / self._scales[-3]
                 continue
             if lbfgs is None:
                 lbfgs, shifts = maximise(point, smoothing, self._longest), 0
@@ -106,7 +109,7 @@ class Relaxation:
             leaving = served[instance.counted].sum() - (shares * solutions.stayers[instance.group_of]).sum()
             gradient = np.append(server_gradient, leaving - self._max_leaving)
             gradient[1:] = np.where(point[-2:] > 0, gradient[1:], np.maximum(0.0, gradient[1:]))
-            point = lbfgs.send((smoothed, np.append(1 - served, gradient * self._scales)))
+            point = lbfgs.send((smoothed, np.append(1 - served, gradient) * self._scales))
 
     def _solve_all(self, costs: Costs, solutions: Solutions) -> Floats | None:
         """How much of each station is served, or None if the run ended before every subproblem was solved."""
@@ -122,14 +125,6 @@ class Relaxation:
         served = np.zeros(self._problem.n)
         solve_sites(self._instance.geometry, costs, sites, room_for(len(served) + SLACK_ITEMS), solutions, served)
         return served
-
-    def _cheapest_sites(self, values: Floats) -> Ints:
-        """The K allowed sites of least value that include the required ones and enough earlier ones."""
-        keys = np.where(self._kind == REQUIRED, -np.inf, values)
-        if kept := self._problem.constraints.min_kept:
-            earlier = np.flatnonzero(self._earlier)
-            keys[earlier[np.argpartition(keys[earlier], kept - 1)[:kept]]] = -np.inf
-        return np.argpartition(keys, self._problem.k - 1)[: self._problem.k]
 
     def _shift_for_k(self, costs: Costs, values: Floats) -> float:
         """By how much the multiplier for opening servers must rise for the shares to come to K."""
@@ -165,11 +160,12 @@ def _solutions(start: Duals) -> Solutions:
     )
 
 
-def _first_multipliers(plan: Plan) -> Floats:
-    """One value for each territory, at which every server of the plan gains the same from its nearer stations."""
-    surplus = tuning.FIRST_SURPLUS * plan.distances.sum() / plan.problem.k
-    near = np.ones(plan.problem.n)
+def _first_radii(plan: Plan) -> Floats:
+    """One length for each territory, within which every server of the plan gains the same from its stations."""
+    lengths, weights = plan.distances, plan.problem.link_weights
+    surplus, near = tuning.FIRST_SURPLUS * (lengths * weights).sum() / plan.problem.k, weights
     for _ in range(6):
-        multipliers = ((plan.per_server(plan.distances * near) + surplus) / plan.per_server(near))[plan.territory_of]
-        near = (plan.distances <= multipliers).astype(np.float64)
-    return multipliers
+        held = np.maximum(plan.per_server(near), tuning.LEAST_WEIGHT)
+        radii = ((plan.per_server(lengths * near) + surplus) / held)[plan.territory_of]
+        near = weights * (lengths <= radii)
+    return radii

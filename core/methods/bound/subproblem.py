@@ -10,29 +10,29 @@ from core.model.arrays import Flags, Floats, Ints
 
 BOTTOM, LOW, HIGH, TOP, BELOW, ABOVE = range(6)  # A band, and the cost per unit below LOW and per unit above HIGH.
 AXES = 3  # Columns of position, which come first.
-MEMORY, QUERIES = AXES, AXES + 1  # The next columns. From QUERIES on there is one for each period.
+WEIGHT, MEMORY, QUERIES = range(AXES, AXES + 3)  # The next columns. From QUERIES on there is one for each period.
 SLACK_ITEMS = 4 * LOADS
 
 
 class Geometry(NamedTuple):
-    """Stations in the order of a k-d tree, and the sites. Lengths are in units of cost.
+    """Stations in the order of a k-d tree, and the sites. A length times its station's weight is a cost.
 
     With measured distances there is no tree, and `starts` says where each site's `linked` stations begin.
     """
 
-    stations: Floats  # Columns: x, y, z, memory, and the queries of each period.
+    stations: Floats  # Columns: x, y, z, the weight of a link, memory, and the queries of each period.
     lowest: Floats  # The same columns, for each node of the tree.
     highest: Floats
     starts: Ints  # Of each leaf.
     sites: Floats  # Columns: x, y, z, and the radius that holds every site of the group.
-    own: Ints  # A site's own station, or -1 for a group of sites.
+    own: Ints  # A site's own station, or -1 for a separate site or a group of sites.
     home: Ints  # By station: the site that it must use so as not to count toward a limit on reassignments, or -1.
     is_home: Flags  # By site.
     kinds: Floats  # How many sites of the group are ordinary, earlier and required ones.
     reach: float
     measured: bool
     linked: Ints
-    link_costs: Floats
+    lengths: Floats
 
 
 class Costs(NamedTuple):
@@ -158,7 +158,7 @@ def _gather(geometry: Geometry, costs: Costs, mixes: Floats, site: int, least: P
     size, node, leaves = ZERO, ZERO + 1, len(geometry.starts) - 1
     if geometry.measured:
         for link in range(geometry.starts[site], geometry.starts[site + 1]):
-            station, length = geometry.linked[link], geometry.link_costs[link]
+            station, length = geometry.linked[link], geometry.lengths[link]
             size += _offer(geometry, costs, mixes, site, least, station, length, items, size)
         return size
     while node:
@@ -187,7 +187,7 @@ def _may_gain(geometry: Geometry, costs: Costs, mixes: Floats, site: int, least:
     gain -= min(least[0] * lowest[node, MEMORY], least[0] * highest[node, MEMORY])
     gain -= least[1] * (_mixed(lowest, node, mixes, site) if least[1] > 0 else _mixed(highest, node, mixes, site))
     gain += costs.staying if geometry.is_home[site] else 0.0
-    return gain > 0 and squared <= (min(gain, geometry.reach) + geometry.sites[site, AXES]) ** 2
+    return gain > 0 and squared <= (min(gain / lowest[node, WEIGHT], geometry.reach) + geometry.sites[site, AXES]) ** 2
 
 
 @inlined
@@ -203,7 +203,7 @@ def _offer(
     place: int,
 ) -> bool:
     """Put the station at `place`, and say whether it should stay there."""
-    cost = length - _multiplier(geometry, costs, site, station)
+    cost = length * geometry.stations[station, WEIGHT] - _multiplier(geometry, costs, site, station)
     put(items, place, cost, _demand(geometry, mixes, site, station), station)
     return (reduced_cost(items, place, least) < 0) & (length <= geometry.reach) & (station != geometry.own[site])
 

@@ -13,6 +13,7 @@ SMOOTHING_DIVISOR = 3
 # The dual ascent. A node's gap is the known objective less its bound.
 FIRST_SURPLUS = 0.7  # The first multipliers let each server gain this much, in mean territories' costs.
 LONGEST_STEP = 0.5  # Of a multiplier's first value. The function is nearly piecewise linear, so long steps overshoot.
+LEAST_WEIGHT = 0.1  # A station whose link weighs less is stepped as if it weighed this, since it has loads too.
 STAYING_SCALE = 5.0  # The multiplier for reassignments has far to go, so it moves faster than its curvature suggests.
 STALL_GAIN = 0.015  # An ascent has stalled once a window of steps gains less than this share of the gap.
 STALL_WINDOW = 7
@@ -41,5 +42,6 @@ LEAST_DEARNESS = 0.1  # Added to that dual, which can be 0.
 MAX_PAIRS = 12_000_000  # Past this many pairs a step is too slow, so neighbouring sites are aggregated.
 PAIRS_PER_CALL = 40_000  # Stop is heard between calls of the kernel.
 LEAF_SIZE = 8  # In the k-d tree. Smaller leaves cost more to test than they skip.
+WEIGHT_AXIS = 1.0  # The tree holds stations this many mean links apart if one's weight is e times the other's.
 TRUST_RADIUS = 0.05  # Stations are gathered for load duals this far below a site's last ones. More gathers more.
 LEAST_SHARE = 1e-4  # A site with less of a server than this is not worth solving exactly.

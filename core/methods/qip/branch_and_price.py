@@ -10,13 +10,13 @@ import numpy as np
 
 from core.methods.compiling.decorators import warming_up
 from core.methods.qip import tuning
-from core.methods.qip.branching import USED, Node, children, period_loads, rounded
+from core.methods.qip.branching import USED, Node, children, rounded
 from core.methods.qip.incumbent import Incumbent
 from core.methods.qip.master import KEEPING, OPENING, STAYING, Master, Solution
 from core.methods.qip.pricing import Columns, Limits, enumerate_columns, price
+from core.methods.qip.rows import Rows
 from core.methods.qip.set_partitioning import Goal, best_partition, pool_of
 from core.model.arrays import Flags, Floats
-from core.model.plan import Plan
 
 MAX_WIDTH = 1e7  # Of the box around the duals. A wider one would upset HiGHS.
 ROUNDING = 1e-14
@@ -40,23 +40,22 @@ class BranchAndPrice:
 
     def __init__(self, best: Incumbent) -> None:
         self._best, self._problem, self._run = best, best.problem, best.run
-        n, costs = best.problem.n, np.where(best.usable, best.link_costs, np.inf).T
-        nearby = np.sort(costs, axis=0)[: n // best.problem.k + 1]
+        rows = self._rows = Rows(best)
+        costs, nearby = rows.costs, np.sort(rows.costs, axis=0)[: len(rows.sites) // best.problem.k + 1]
         positive = [part[(part > 0) & np.isfinite(part)] for part in (nearby, costs)]
         self._unit = next((float(np.median(part)) for part in positive if len(part)), best.magnitude)
         self._costs = np.ascontiguousarray(costs / self._unit)
-        self._demand = np.array([balance.demand for balance in best.balances])
-        self._side_demand = np.ascontiguousarray(np.hstack([balance.side_demand for balance in best.balances]))
-        self._master, self._balances = Master(best.problem), best.balances
+        self._demand = np.array([rows.padded(balance.demand) for balance in best.balances])
+        self._side_demand = np.ascontiguousarray(rows.padded(np.hstack([each.side_demand for each in best.balances])))
+        self._master, self._balances = Master(best.problem, rows), best.balances
         self._dearest_links = float(np.where(best.usable, best.link_costs, 0).max(axis=1).sum()) / self._unit + 1
         self._open: list[tuple[float, int, Node]] = []
         self._serial = itertools.count()
         duals = np.append(np.where(np.isfinite(nearby), nearby, 0).mean(axis=0) / self._unit, [0.0, 0.0, 0.0])
-        root = Node(best.balances.widest, np.isfinite(self._costs), 0.0, duals, self._master.columns)
+        root = Node(best.balances.widest, np.isfinite(self._costs), rows.needed, 0.0, duals, self._master.columns)
         with warming_up(self._run):
-            self._partition(
-                root, root.columns, self._price(self._limits(root), root.duals, 1)[0], tuning.PARTITION_STEPS
-            )
+            priced = self._price(root, self._limits(root), root.duals, 1)[0]
+            self._partition(root, root.columns, priced, tuning.PARTITION_STEPS)
         self._push(root)
 
     def search(self) -> bool:
@@ -91,7 +90,7 @@ class BranchAndPrice:
     def _narrowed(self, node: Node) -> Node | None:
         """The node without the loads that no better plan can have, or None if it holds no better plan."""
         box = self._balances.narrowed(node.box, self._cutoff - node.link_bound * self._unit)
-        if box is None or not node.usable.any(axis=0).all():
+        if box is None or (node.needed & ~node.usable.any(axis=0)).any():
             return None
         return replace(node, box=box) if node.link_bound < self._most_for_links(replace(node, box=box)) else None
 
@@ -105,8 +104,7 @@ class BranchAndPrice:
         priced, solution = self._generate_columns(node)
         columns, shares = self._master.columns, np.zeros(0) if solution is None else solution.shares
         if len(used := np.flatnonzero(shares > USED)):
-            nearest = rounded(columns.take(used), shares[used], self._costs, self._problem.k)
-            self._best.offer(Plan(self._problem, nearest))
+            self._best.offer(self._rows.plan(*rounded(columns.take(used), shares[used], self._costs, self._problem.k)))
         if (node := self._narrowed(replace(node, link_bound=max(node.link_bound, priced.bound)))) is None:
             return []
         if self._run.over:
@@ -122,15 +120,15 @@ class BranchAndPrice:
         self._partition(node, inherited, priced, tuning.PARTITION_STEPS // 10)
         node = replace(node, duals=priced.duals, columns=inherited)
         gap = self._cutoff - self._balances.imbalance_cost(node.box) - node.link_bound * self._unit
-        if not (nodes := children(node, self._balances, columns.take(used), shares[used], gap)):
-            self._best.offer(Plan(self._problem, node.usable.argmax(axis=0)))
+        if not (nodes := children(node, self._rows, self._balances, columns.take(used), shares[used], gap)):
+            self._best.offer(self._rows.plan(node.usable.argmax(axis=0), np.flatnonzero(node.usable.diagonal())))
         return nodes
 
     def _limits(self, node: Node) -> Limits:
         ranges = [balance.load_range(band) for balance, band in zip(self._balances, node.box, strict=True)]
-        least, most = np.array(ranges).transpose(1, 0, 2).copy()
-        sides = zip(self._balances, node.box, strict=True)
-        side_most = [each.side_limit(band) for each, band in sides for _ in range(each.side_demand.shape[1])]
+        sites, sides = self._rows.sites, zip(self._balances, node.box, strict=True)
+        least, most = np.array(ranges)[:, :, sites].transpose(1, 0, 2).copy()
+        side_most = [each.side_limit(band)[sites] for each, band in sides for _ in range(each.side_demand.shape[1])]
         costs = np.where(node.usable, self._costs, np.inf)
         return Limits(
             costs, self._demand, least, most, self._side_demand, np.reshape(side_most, (-1, len(costs))).T.copy()
@@ -138,16 +136,16 @@ class BranchAndPrice:
 
     def _charged(self, limits: Limits, duals: Floats) -> Limits:
         """With the dual for a reassignment added to the cost of each link that is one."""
-        return limits._replace(costs=limits.costs + duals[STAYING] * self._master.leaving) if duals[STAYING] else limits
+        return limits._replace(costs=limits.costs + duals[STAYING] * self._rows.leaving) if duals[STAYING] else limits
 
     def _generate_columns(self, node: Node) -> tuple[Priced, Solution | None]:
         """The best duals found, and the last solution of the linear program."""
         limits, master, enough = self._limits(node), self._master, self._most_for_links(node)
-        steps = tuning.PRICING_STEPS // self._problem.n
-        best, found = self._price(limits, node.duals, steps)
+        steps = tuning.PRICING_STEPS // len(self._costs)
+        best, found = self._price(node, limits, node.duals, steps)
         if best.bound >= enough:
             return best, None
-        master.restart()
+        master.restart(node.needed)
         master.add(node.columns.take(_fitting(node.columns, limits)), self._costs)
         master.add(found, self._costs)
         solution, width = None, tuning.FIRST_WIDTH
@@ -155,7 +153,7 @@ class BranchAndPrice:
             if self._run.over or (latest := master.solve(best.duals, width, self._run.remaining)) is None:
                 break
             solution = latest
-            priced, found = self._price(limits, solution.duals, steps)
+            priced, found = self._price(node, limits, solution.duals, steps)
             best = priced if priced.bound > best.bound else best
             gap = min(enough, 2 * solution.value) - solution.value
             settled = solution.value - best.bound <= tuning.TAILING_OFF * gap
@@ -170,15 +168,16 @@ class BranchAndPrice:
             self._best.report()
         return best, solution
 
-    def _price(self, limits: Limits, duals: Floats, steps: int) -> tuple[Priced, Columns]:
+    def _price(self, node: Node, limits: Limits, duals: Floats, steps: int) -> tuple[Priced, Columns]:
         """The Lagrangian bound of any duals, and the columns that they make attractive."""
-        site_duals, k = duals[OPENING] + duals[KEEPING] * self._problem.constraints.earlier_site, self._problem.k
+        site_duals, k = duals[OPENING] + duals[KEEPING] * self._rows.earlier_site, self._problem.k
+        duals = np.where(np.append(node.needed, [True] * 3), duals, 0.0)  # The others' best values are found below.
         found, bounds = price(self._charged(limits, duals), duals[:OPENING], site_duals, steps)
         gains = np.minimum(0.0, bounds - site_duals)
-        # Make the duals feasible: the dual for opening falls until at most K sites gain, and their own stations pay.
-        duals, fall = duals.copy(), np.partition(gains, k - 1)[k - 1]
+        # Make the duals feasible: the dual for opening falls until at most K sites gain, and their own rows pay.
+        fall = np.partition(gains, k - 1)[k - 1]
         duals[OPENING] += fall
-        duals[:OPENING] += np.minimum(0.0, gains - fall)
+        duals[: len(gains)] += np.minimum(0.0, gains - fall)
         bound = float((duals - ROUNDING * np.abs(duals)) @ self._master.rhs)
         return Priced(duals, bound, site_duals + fall), found
 
@@ -193,9 +192,9 @@ class BranchAndPrice:
         reduced = self._reduced_costs(columns, priced)
         order = np.argsort(reduced, kind="stable")
         columns = columns.take(order)
-        changes = problem.constraints.earlier_site[columns.site], self._master.leavers(columns)
-        parts = [period_loads(balance, columns) for balance in balances]
-        pool = pool_of(columns.members, reduced[order], columns.costs(self._costs), parts, *changes)
+        changes = self._rows.earlier_site[columns.site], self._master.leavers(columns)
+        parts = [self._rows.period_loads(balance, columns) for balance in balances]
+        pool = pool_of(columns.members, node.needed, reduced[order], columns.costs(self._costs), parts, *changes)
         totals = [each.peak_table.sum(axis=0) * (1.0 if each.one_size else np.nan) for each in balances]
         goal = Goal(
             k=problem.k,
@@ -209,10 +208,11 @@ class BranchAndPrice:
             totals=np.concatenate(totals),
             first_part=np.cumsum([0, *map(len, totals)]),
         )
-        chosen, finished = best_partition(pool, goal, problem.n, steps)
+        chosen, finished = best_partition(pool, goal, int(node.needed.sum()), steps)
         if chosen is None:
             return finished
-        return self._best.offer(Plan(problem, columns.site[chosen] @ columns.members[chosen])) and finished
+        site, members = columns.take(chosen)
+        return self._best.offer(self._rows.plan(site @ members, site)) and finished
 
 
 def _fitting(columns: Columns, limits: Limits) -> Flags:

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.methods.load_bands import Balance, Balances, Box
+from core.methods.load_bands import Balances, Box
 from core.methods.qip import tuning
 from core.methods.qip.pricing import Columns
+from core.methods.qip.rows import Rows
 from core.model.arrays import Flags, Floats, Ints
 
 USED = 1e-6  # The least share of a column that counts as part of a solution.
@@ -14,58 +15,56 @@ USED = 1e-6  # The least share of a column that counts as part of a solution.
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """The plans that lie in `box` and use only `usable` links (by site and then station).
+    """The plans that lie in `box`, use only `usable` links (by site and then row), and hold every `needed` row.
 
     Their links cost at least `link_bound`, in the linear program's unit. `duals` and `columns` are a warm start.
     """
 
     box: Box
     usable: Flags
+    needed: Flags
     link_bound: float
     duals: Floats
     columns: Columns
 
 
-def period_loads(balance: Balance, columns: Columns) -> Floats:
-    """Load × factor, by territory and then column of `peak_table`."""
-    return columns.members @ balance.peak_table * balance.factor[columns.site, None]
-
-
-def children(node: Node, balances: Balances, used: Columns, shares: Floats, gap: float) -> list[Node]:
+def children(node: Node, rows: Rows, balances: Balances, used: Columns, shares: Floats, gap: float) -> list[Node]:
     """Nodes that share out this one's plans, and rule out its fractional solution. The more promising comes last.
 
-    There are none if every station has just one link left.
+    There are none if every station has just one link left, and every site is either open or closed.
     """
-    peaks = [period_loads(balance, used).max(axis=1) for balance in balances]
+    peaks = [rows.period_loads(balance, used).max(axis=1) for balance in balances]
     extremes = [(loads.min(initial=np.inf), loads.max(initial=0.0)) for loads in peaks]
     unpaid, boxes = balances.split(node.box, extremes) if len(shares) else (0.0, [])
     halves = [replace(node, box=box) for box in boxes]
     if unpaid > tuning.BAND_BRANCH_SHARE * gap:
         return halves
-    flow = _flow(used, shares)
-    fractional = np.where(node.usable & (node.usable.sum(axis=0) > 1), np.minimum(flow, 1 - flow), -np.inf)
+    flow, undecided = _flow(used, shares, len(node.usable)), (node.usable.sum(axis=0) > 1) | ~node.needed
+    fractional = np.where(node.usable & undecided, np.minimum(flow, 1 - flow), -np.inf)
     if fractional.max() < USED and unpaid > 0:
         return halves
     if fractional.max() == -np.inf:
         return []
     site = station = int(fractional.diagonal().argmax())
     if fractional[site, site] < max(USED, tuning.SITE_BRANCH_SHARE * fractional.max()):
-        site, station = divmod(int(fractional.argmax()), len(fractional))
-    return [replace(node, usable=usable) for usable in _without_and_with(node.usable, site, station)]
+        site, station = divmod(int(fractional.argmax()), fractional.shape[1])
+    without, forced = _without_and_with(node.usable, site, station)
+    needed = node.needed | (np.arange(len(node.needed)) == site)
+    return [replace(node, usable=without), replace(node, usable=forced, needed=needed)]
 
 
-def rounded(used: Columns, shares: Floats, costs: Floats, k: int) -> Ints:
-    """Each station's server in the plan nearest to a fractional solution. It may break a rule."""
-    flow = _flow(used, shares)
+def rounded(used: Columns, shares: Floats, costs: Floats, k: int) -> tuple[Ints, Ints]:
+    """Each row's site, and the open sites, in the plan nearest to a fractional solution. It may break a rule."""
+    flow = _flow(used, shares, len(costs))
     sites = np.argsort(-flow.diagonal(), kind="stable")[:k]
     server_of = sites[np.where(flow[sites].any(axis=0), flow[sites].argmax(axis=0), costs[sites].argmin(axis=0))]
     server_of[sites] = sites
-    return server_of
+    return server_of, sites
 
 
-def _flow(used: Columns, shares: Floats) -> Floats:
-    """How much of each link a solution uses, by site and then station."""
-    flow = np.zeros((used.members.shape[1],) * 2)
+def _flow(used: Columns, shares: Floats, sites: int) -> Floats:
+    """How much of each link a solution uses, by site and then row."""
+    flow = np.zeros((sites, used.members.shape[1]))
     np.add.at(flow, used.site, used.members * shares[:, None])
     return flow
 

@@ -1,5 +1,7 @@
 """The direct model, or compact formulation: a binary for every link, in PuLP on HiGHS."""
 
+import math
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -9,6 +11,7 @@ from core.methods.assignment_model import AssignmentModel, OutOfTimeError
 from core.methods.load_bands import Balance
 from core.methods.qip import tuning
 from core.methods.qip.incumbent import Incumbent
+from core.model.arrays import Flags, Ints
 from core.model.plan import Plan
 
 # HiGHS's tolerances are absolute, so the best known objective is scaled to this.
@@ -19,29 +22,47 @@ BOUND_MARGIN = 1e-7  # The share by which HiGHS's bound is lowered, for those to
 MAX_WHOLE_LOAD = 1e4  # Up to this total, it pays to tell HiGHS that loads are whole numbers.
 
 
-def solve_direct(best: Incumbent) -> bool:
-    """Improve the plan and the bound until the run is over. Returns whether the search ran to its end."""
-    try:
-        program = AssignmentModel(best.problem, np.flatnonzero(best.problem.constraints.allowed), best.run)
-        scale = OBJECTIVE_SCALE / best.magnitude
-        objective = program.link_total(np.minimum(MAX_PRICE, scale * best.distance_costs[:, list(program.links)]))
+class DirectModel:
+    """The plans at these `places` in `best.sites`, with only the links `within`. Any step may raise OutOfTimeError."""
+
+    def __init__(self, best: Incumbent, places: Ints, within: Flags | None = None) -> None:
+        self._best, self._places, self._scale = best, places, OBJECTIVE_SCALE / best.magnitude
+        program = self._program = AssignmentModel(best.problem, best.sites[places], best.run, within)
+        self._objective = program.link_total(np.minimum(MAX_PRICE, self._scale * best.distance_costs[:, places]))
+        imbalance_cost = _peak_cost if best.problem.by_peak else _spread_cost
         for number, balance in enumerate(best.balances):
             if balance.price > 0 and balance.total > 0:
-                objective += (_peak_cost if best.problem.by_peak else _spread_cost)(program, balance, scale, number)
-        program.model.setObjective(objective)
+                self._objective += imbalance_cost(program, balance, self._scale, number)
+        program.model.setObjective(self._objective)
+
+    def solve(self, on_bound: Callable[[float], object], max_nodes: int | None = None) -> bool:
+        """Offer better plans, and tell of bounds on those of this model. Returns whether the search ran to its end."""
+        best, plan = self._best, self._best.plan
+        start = plan if plan is not None and np.isin(plan.servers, best.sites[self._places]).all() else None
+        cutoff = math.inf if start else self._scale * best.objective
 
         def on_update(plan: Plan | None, bound: float) -> None:
             best.offer(plan)
-            best.raise_bound((bound - BOUND_MARGIN * OBJECTIVE_SCALE) / scale)
+            on_bound((min(bound, cutoff) - BOUND_MARGIN * OBJECTIVE_SCALE) / self._scale)
 
-        finished = program.solve(best.plan, on_update)
-    except OutOfTimeError:
-        return False
-    if best.proved and best.tie_costs.any():
-        with suppress(OutOfTimeError):
-            program.model += objective <= scale * best.objective
-            program.model.setObjective(program.link_total(OBJECTIVE_SCALE * best.tie_costs[:, list(program.links)]))
-            program.solve(best.plan, lambda plan, _: best.offer(plan), tuning.DIRECT_NODES_AFTER_PROOF)
+        return self._program.solve(start, on_update, max_nodes, cutoff)
+
+    def break_ties(self) -> None:
+        """Among the plans that are as good as the best, which must be one of this model's, seek the least tie costs."""
+        best, program = self._best, self._program
+        program.model += self._objective <= self._scale * best.objective
+        program.model.setObjective(program.link_total(OBJECTIVE_SCALE * best.tie_costs[:, self._places]))
+        program.solve(best.plan, lambda plan, _: best.offer(plan), tuning.DIRECT_NODES_AFTER_PROOF)
+
+
+def solve_direct(best: Incumbent) -> bool:
+    """Improve the plan and the bound until the run is over. Returns whether the search ran to its end."""
+    finished = False
+    with suppress(OutOfTimeError):
+        model = DirectModel(best, np.arange(len(best.sites)))
+        finished = model.solve(best.raise_bound)
+        if best.proved and best.tie_costs.any():
+            model.break_ties()
     return finished
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from core.methods.load_bands import Balances
-from core.model.arrays import Floats
+from core.model.arrays import Flags, Floats, Ints
 from core.model.metrics import measure
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -20,7 +20,8 @@ REPORT_SECONDS = 0.2
 class Incumbent:
     """Plans are compared by `cost`: the objective, plus a trace of `tie_costs`.
 
-    Tables have a row per station and a column per site. Unless `shows_plans`, the run is told of the bound only.
+    Tables have a row per station and a column for each of `sites`, the allowed ones. Unless `shows_plans`, the run is
+    told of the bound only.
     """
 
     def __init__(self, problem: Problem, run: Run, start: Plan | None, shows_plans: bool = True) -> None:
@@ -30,14 +31,16 @@ class Incumbent:
         self.bound = 0.0
         self._shows_plans = shows_plans
         self._reported = -math.inf
-        rows = np.arange(problem.n)
-        distances = problem.link_cost(rows[:, None], rows)
-        self.usable = np.isfinite(distances) & (~problem.constraints.required[:, None] | (rows[:, None] == rows))
+        rows, self.sites = np.arange(problem.n)[:, None], np.flatnonzero(problem.constraints.allowed)
+        distances = problem.link_cost(rows, self.sites)
+        self.usable = np.isfinite(distances)
+        if not problem.separate_sites:
+            self.usable &= ~problem.constraints.required[:, None] | (rows == self.sites)
         distances = np.where(self.usable, distances, 0.0)
-        self.distance_costs = problem.prices.distance * distances
-        self.tie_costs = _tie_costs(problem, distances)
+        self.distance_costs = problem.prices.distance * problem.link_weights[:, None] * distances
+        self.tie_costs = _tie_costs(problem, self.sites, distances)
         typical = sum(balance.price * balance.total / problem.k for balance in self.balances)
-        typical += float(self.distance_costs.sum()) / problem.n
+        typical += float(self.distance_costs.sum()) / len(self.sites)
         self.magnitude = (measure(start).objective if start else 0.0) or typical or 1.0
         self.most_for_ties = TIE_SHARE * self.magnitude if self.tie_costs.any() else 0.0
         self.link_costs = self.distance_costs + self.most_for_ties * self.tie_costs
@@ -48,12 +51,20 @@ class Incumbent:
     def proved(self) -> bool:
         return self.plan is not None and proves_optimal(self.bound, self.objective)
 
+    def links_to(self, places: Ints) -> Flags:
+        """The usable links of a plan that has its servers at these places in `sites`."""
+        usable = self.usable[:, places]
+        if not self.problem.separate_sites:
+            usable[self.sites[places]] = np.eye(len(places), dtype=np.bool_)
+        return usable
+
     def offer(self, plan: Plan | None) -> bool:
         """Keep the plan if it is the best so far. Returns whether it is valid."""
         if plan is None or violations(plan):
             return False
         objective = measure(plan).objective
-        cost = objective + self.most_for_ties * float(self.tie_costs[np.arange(self.problem.n), plan.server_of].sum())
+        ties = self.tie_costs[np.arange(self.problem.n), np.searchsorted(self.sites, plan.server_of)]
+        cost = objective + self.most_for_ties * float(ties.sum())
         if cost < self.cost:
             self.plan, self.objective, self.cost = plan, objective, cost
             if self._shows_plans:
@@ -73,10 +84,11 @@ class Incumbent:
             self.run.report("Proving how good the plan is")
 
 
-def _tie_costs(problem: Problem, distances: Floats) -> Floats:
-    """What settles a tie: the stations that change server, and then distance. No plan's sum is above 1."""
+def _tie_costs(problem: Problem, sites: Ints, distances: Floats) -> Floats:
+    """What settles a tie: the stations that change server, and then unpaid distance. No plan's sum is above 1."""
     earlier = problem.constraints.earlier_server[:, None]
-    costs = ((earlier >= 0) & (earlier != np.arange(problem.n))).astype(np.float64)
-    if problem.prices.distance == 0 and distances.any():
-        costs += distances / distances.max(axis=1).sum()
+    costs = ((earlier >= 0) & (earlier != sites)).astype(np.float64)
+    unpaid = problem.prices.distance * problem.link_weights == 0
+    if (lengths := distances[unpaid]).any():
+        costs[unpaid] += lengths / lengths.max(axis=1).sum()
     return costs / max(1.0, costs.max(axis=1).sum())

@@ -37,3 +37,10 @@ def proves_quickly(problem: Problem) -> bool:
     harder = problem.by_peak or timed or problem.rules.max_reassigned is not None
     sizes = QUICK_IF_HARDER if harder else (QUICK_IF_NEITHER, QUICK_IF_ONE, QUICK_ALWAYS)
     return problem.n <= sizes[min(hindrances, 2)]
+
+
+def nearest_is_best(problem: Problem) -> bool:
+    """Whether the sites settle a plan, since nothing but distance tells which server a station should use."""
+    rules, shares = problem.constraints, problem.weights.shares
+    weighed = any(getattr(shares, load.term) > 0 and load.demand.any() for load in rules.loads)
+    return shares.distance > 0 and not (weighed or rules.capped or rules.max_leaving is not None)

@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from core.methods.highs import own_thread
 from core.methods.qip.pricing import Columns
-from core.model.arrays import Floats, Ints
+from core.methods.qip.rows import Rows
+from core.model.arrays import Flags, Floats, Ints
 from core.model.problem import Problem
 
 MAX_COST = 1e9  # Dearer columns would upset HiGHS. Its duals are only proposals, so the bound stays valid.
 
-# After a row for each station come these: open K servers, keep earlier servers, and reassign few stations.
+# After the `Rows` come these: open K servers, keep earlier servers, and reassign few stations.
 OPENING, KEEPING, STAYING = range(-3, 0)
 
 
@@ -33,12 +34,14 @@ class Master:
     hundreds of rounds, and it keeps the program feasible.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        rules, earlier = problem.constraints, problem.constraints.earlier_server
-        self.rhs = np.concatenate([np.ones(problem.n), [problem.k, rules.min_kept, -(rules.max_leaving or 0)]])
-        # By site and then station: the links that count toward a limit on reassignments.
-        self.leaving = (earlier >= 0) & (earlier != np.arange(problem.n)[:, None]) & (rules.max_leaving is not None)
-        self._earlier, self._in_force = rules.earlier_site, np.array([rules.min_kept > 0, self.leaving.any()])
+    def __init__(self, problem: Problem, rows: Rows) -> None:
+        rules, count = problem.constraints, len(rows.needed)
+        self.rhs = np.concatenate([np.ones(count), [problem.k, rules.min_kept, -(rules.max_leaving or 0)]])
+        self._leaving, self._earlier = rows.leaving, rows.earlier_site
+        self._in_force = np.array([rules.min_kept > 0, rows.leaving.any()])
+        # The dual of a server, or of a separate site, is on the scale of a whole territory.
+        self._widths = np.ones(len(self.rhs))
+        self._widths[[*range(count - problem.n), OPENING, KEEPING]] = max(1.0, problem.n / problem.k)
         self._highs, self._thread = highspy.Highs(), own_thread()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)
@@ -46,16 +49,17 @@ class Master:
         self._highs.setOptionValue("simplex_strategy", 4)  # Primal, since new columns leave the basis feasible.
         self._artificial = np.arange(2 * len(self.rhs), dtype=np.int32)
         self._seen: set[tuple[int, bytes]] = set()
-        self.columns = self._none = Columns(np.zeros(0, np.int64), np.zeros((0, problem.n), np.bool_))
+        self.columns = self._none = Columns(np.zeros(0, np.int64), np.zeros((0, count), np.bool_))
 
-    def restart(self) -> None:
-        """Drop every column."""
+    def restart(self, needed: Flags) -> None:
+        """Drop every column. From here on, the rows that are not `needed` may be left out."""
         rows, count = len(self.rhs), len(self._artificial)
         self.columns, self._seen = self._none, set()
         self._highs.clearModel()
         nothing = np.zeros(0, np.int32)
         upper = np.append(self.rhs[:KEEPING], [np.inf, np.inf])
-        self._highs.addRows(rows, self.rhs, upper, 0, nothing, nothing, np.zeros(0))
+        lower = np.append(np.where(needed, 1.0, -np.inf), self.rhs[OPENING:])
+        self._highs.addRows(rows, lower, upper, 0, nothing, nothing, np.zeros(0))
         self._add(np.zeros(count), self._artificial, self._artificial % rows, np.repeat([1.0, -1.0], rows))
 
     def add(self, columns: Columns, link_costs: Floats) -> int:
@@ -74,14 +78,12 @@ class Master:
 
     def leavers(self, columns: Columns) -> Ints:
         """How many stations of each column count toward the limit on reassignments."""
-        return (columns.members & self.leaving[columns.site]).sum(axis=1)
+        return (columns.members & self._leaving[columns.site]).sum(axis=1)
 
     def solve(self, centre: Floats, width: float, seconds: float) -> Solution | None:
         """The optimum with the duals within `width` of `centre`. None if HiGHS did not reach it."""
         highs, count = self._highs, len(self._artificial)
-        widths = np.full(len(centre), width)
-        # A server's dual is on the scale of a whole territory.
-        widths[[OPENING, KEEPING]] *= len(self._earlier) / self.rhs[OPENING]
+        widths = width * self._widths
         highs.changeColsCost(count, self._artificial, np.concatenate([centre + widths, widths - centre]))
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         self._thread.submit(highs.run).result()

@@ -12,7 +12,7 @@ from core.methods.knapsack import LOADS, ZERO, Items, Pair, best_duals, put, red
 from core.methods.qip.tuning import COLUMNS_PER_SITE, MAX_ENUMERATED
 from core.model.arrays import Flags, Floats, Ints
 
-MANY = 1e4  # More stations than any problem has.
+MANY = 1e4  # More stations than branch and price is ever given.
 
 
 class Columns(NamedTuple):
@@ -33,7 +33,7 @@ class Columns(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """What a node allows. Arrays of loads have a row for each load and a column for each station."""
+    """What a node allows. Arrays of loads have a row for each load. A station here is any of the `Rows`."""
 
     costs: Floats  # By site and then station; infinite for a link that cannot be used.
     demand: Floats
@@ -72,7 +72,7 @@ class Subproblem(NamedTuple):
 
 def price(limits: Limits, duals: Floats, thresholds: Floats, steps: int) -> tuple[Columns, Floats]:
     """The best few columns of each site that are below its threshold, within `steps` each; and `Workspace.bounds`."""
-    work = _workspace(limits, COLUMNS_PER_SITE * len(duals))
+    work = _workspace(limits, COLUMNS_PER_SITE * len(thresholds))
     count = _search_sites(limits, duals, thresholds, True, steps, room_for(len(duals) + LOADS), work)
     return work.found.take(slice(count)), work.bounds
 
@@ -89,7 +89,8 @@ def _workspace(limits: Limits, room: int) -> Workspace:
     found = Columns(np.empty(room, np.int64), np.empty((room, n), np.bool_))
     (order, place), (running, reduced, memory, queries) = np.zeros((2, n + 1), np.int64), np.zeros((4, n + 1))
     side_room = np.zeros((n + 1, periods))
-    return Workspace(found, np.full(n, math.inf), order, place, running, reduced, memory, queries, side_room)
+    bounds = np.full(len(limits.costs), math.inf)
+    return Workspace(found, bounds, order, place, running, reduced, memory, queries, side_room)
 
 
 @lean_kernel
@@ -97,7 +98,7 @@ def _search_sites(
     limits: Limits, duals: Floats, thresholds: Floats, best: bool, steps: int, items: Items, work: Workspace
 ) -> int:
     count = ZERO
-    for site in range(len(duals)):
+    for site in range(len(thresholds)):
         least = (limits.least[0, site] - limits.demand[0, site], limits.least[1, site] - limits.demand[1, site])
         most = (limits.most[0, site] - limits.demand[0, site], limits.most[1, site] - limits.demand[1, site])
         if limits.costs[site, site] == math.inf or most[0] < max(0, least[0]) or most[1] < max(0, least[1]):

@@ -13,7 +13,7 @@ from core.model.arrays import Flags, Floats, Ints
 class Pool(NamedTuple):
     """Columns, by ascending reduced cost. The stations of column t are `stations[starts[t]:starts[t + 1]]`."""
 
-    masks: Ints  # The same stations, as bits.
+    masks: Ints  # The same stations as bits, and after them the sites that a plan need not use.
     starts: Ints
     stations: Ints
     reduced: Floats
@@ -45,7 +45,7 @@ class Stack(NamedTuple):
     candidates: Ints
     size: Ints
     cursor: Ints
-    station: Ints  # The one whose column is being chosen.
+    station: Ints  # The one whose column is being chosen, or -1 once only idle servers are left to choose.
     chosen: Ints
     spent: Floats  # Reduced costs so far.
     leavers: Ints  # So far.
@@ -55,10 +55,13 @@ class Stack(NamedTuple):
     options: Ints  # How many candidates hold each station.
 
 
-def pool_of(members: Flags, reduced: Floats, cost: Floats, parts: list[Floats], kept: Flags, leavers: Ints) -> Pool:
-    """`parts` has a table for each load."""
+def pool_of(
+    members: Flags, needed: Flags, reduced: Floats, cost: Floats, parts: list[Floats], kept: Flags, leavers: Ints
+) -> Pool:
+    """Only the `needed` rows of `members` count as stations. `parts` has a table for each load."""
     padded = np.zeros((len(members), -(-members.shape[1] // 64) * 64), np.bool_)
-    padded[:, : members.shape[1]] = members
+    padded[:, : members.shape[1]] = members if needed.all() else members[:, np.argsort(~needed, kind="stable")]
+    members = padded[:, : needed.sum()]
     masks = np.packbits(padded, axis=1, bitorder="little").view("<i8")
     starts = np.concatenate([[0], np.cumsum(members.sum(axis=1))])
     stations = np.flatnonzero(members) % members.shape[1]
@@ -140,6 +143,7 @@ def _choose_station(pool: Pool, stack: Stack, depth: int, allowance: float) -> N
         total += stack.share[depth, station]
         if stack.options[station] < stack.options[scarcest]:
             scarcest = station
+    scarcest = scarcest if stack.options[scarcest] <= len(pool.cost) else -1
     stack.station[depth], stack.cursor[depth] = scarcest, 0 if total < allowance else stack.size[depth]
 
 
@@ -147,9 +151,14 @@ def _choose_station(pool: Pool, stack: Stack, depth: int, allowance: float) -> N
 def _next_option(pool: Pool, stack: Stack, depth: int) -> int:
     word, bit = stack.station[depth] >> 6, stack.station[depth] & 63
     for slot in range(stack.cursor[depth], stack.size[depth]):
-        if (pool.masks[stack.candidates[depth, slot], word] >> bit) & 1:
+        column = stack.candidates[depth, slot]
+        if word >= 0:
+            fits = (pool.masks[column, word] >> bit) & 1 == 1
+        else:  # Idle servers are taken in ascending order, so that each set of them comes up once.
+            fits = stack.station[depth - 1] >= 0 or column > stack.chosen[depth - 1]
+        if fits:
             stack.cursor[depth] = slot + 1
-            return stack.candidates[depth, slot]
+            return column
     return -1
 
 

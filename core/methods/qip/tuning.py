@@ -27,3 +27,15 @@ SITE_BRANCH_SHARE = 0.3  # Opening a site decides more than a link, so it wins a
 # Once the objective is proved, these close the last of the gap and break ties.
 NODES_AFTER_PROOF = 150
 DIRECT_NODES_AFTER_PROOF = 200
+
+# The search over sites.
+MAX_LISTED = 20_000  # A branch with no more choices of sites than this is listed, which is quicker than bounding it,
+LISTED_LINKS = 5_000_000  # unless that weighs more links than this.
+GROUPS_PER_SITE = 4  # Stations share their cuts in groups. More groups need fewer rounds, but each round is slower.
+LEAST_GROUPS = 100
+MAX_CUT_ROUNDS = 100  # Far more than a branch needs. It ends one in which rounding keeps finding cuts.
+CUTS_KEPT = 4  # For each variable. Past this, the slack ones are dropped.
+PIVOTS = 500  # Stop is heard after this many steps of the simplex method.
+FIRST_NODES = 100  # For the direct model at one choice of sites, so that a hard choice does not hold up the others.
+NODE_GROWTH = 8  # Each further try starts again, with this many times the nodes.
+NODES_PER_MODEL = 30  # What one such try counts for, among the nodes after the proof.

@@ -1,0 +1,121 @@
+"""A bound on the plans at K given sites, from a Lagrange multiplier for each limit on each server."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from core.methods.periods import undominated
+from core.methods.qip.incumbent import Incumbent
+from core.methods.qip.linear_program import LinearProgram, Status
+from core.model.arrays import Floats, Ints
+
+SCALE = 1e3  # For HiGHS, the best known objective is scaled to this.
+MAX_COST = 1e9  # Dearer variables would upset HiGHS. Its duals are only proposals, so the bound stays valid.
+ROUNDING = 1e-12
+
+
+class Priced(NamedTuple):
+    """A plan at these sites costs at least `bound` plus the `reduced` costs of its links, by station and server."""
+
+    bound: float
+    reduced: Floats
+
+
+class Limit(NamedTuple):
+    """At each site, `factor` × its load of `demand` is at most `most`, plus the variable `end` if it has one."""
+
+    demand: Floats
+    factor: Floats
+    most: Floats
+    end: int = -1
+
+
+class GivenSites:
+    """An end is a load's largest, or its smallest negated, in mean server loads. The objective pays for each."""
+
+    def __init__(self, best: Incumbent) -> None:
+        self._best, self._program, self._fixed = best, LinearProgram(best.run), 0.0
+        problem, limits, ends = best.problem, list[Limit](), list[tuple[float, float, float]]()
+        nothing = np.zeros(problem.n_sites)
+        for balance in best.balances:
+            if not balance.total:
+                continue
+            mean, load = balance.total / problem.k, balance.load
+            bottom, low, high, top = (end / mean for end in balance.widest)
+            if balance.price:
+                limits += [Limit(demand / mean, balance.factor, nothing, len(ends)) for demand in balance.peak_table.T]
+                ends.append((balance.price * mean, high, max(high, top)))
+                if problem.by_peak:
+                    self._fixed -= balance.price * mean * low
+                else:
+                    limits.append(Limit(balance.demand / mean, -balance.factor, nothing, len(ends)))
+                    ends.append((balance.price * mean, -low, -bottom))
+            if load.capped:
+                most = np.minimum(load.limit, 2 * load.demand.sum()) / load.even_share
+                periods = load.by_period.T[undominated(load.by_period)]
+                limits += [Limit(demand / load.even_share, nothing + 1, most) for demand in periods]
+        self._demand = np.reshape([limit.demand for limit in limits], (-1, problem.n))
+        self._factor = np.reshape([limit.factor[best.sites] for limit in limits], (-1, len(best.sites)))
+        self._most = np.reshape([limit.most[best.sites] for limit in limits], self._factor.shape)
+        self._ends = np.equal.outer([limit.end for limit in limits], np.arange(len(ends)))  # By limit and then end.
+        self._prices, self._lower, self._upper = np.reshape(ends, (-1, 3)).T
+
+    def price(self, places: Ints, cutoff: float) -> Priced:
+        """The bound of the linear relaxation at these places in `best.sites`, or a bound that reaches the cutoff."""
+        best, rules = self._best, self._best.problem.constraints
+        costs = np.where(best.links_to(places), best.distance_costs[:, places], np.inf)
+        earlier = rules.earlier_server[:, None]
+        leaving = 1.0 * ((earlier >= 0) & (earlier != best.sites[places]) & (rules.max_leaving is not None))
+        duals = self._duals(places, costs, leaving, cutoff) if np.isfinite(costs).any(axis=1).all() else None
+        if duals is None:
+            return Priced(math.inf, costs)
+        staying, multipliers = duals[0], duals[1:].reshape(-1, len(places))
+        costs = costs + staying * leaving + self._demand.T @ (multipliers * self._factor[:, places])
+        rates, least = self._prices - multipliers.sum(axis=1) @ self._ends, costs.min(axis=1)
+        terms = np.concatenate(
+            [
+                least,
+                np.minimum(rates * self._lower, rates * self._upper),
+                -(multipliers * self._most[:, places]).ravel(),
+                [self._fixed, -staying * (rules.max_leaving or 0)],
+            ]
+        )
+        return Priced(float(terms.sum() - ROUNDING * np.abs(terms).sum()), costs - least[:, None])
+
+    def _duals(self, places: Ints, costs: Floats, leaving: Floats, cutoff: float) -> Floats | None:
+        """For the limit on reassignments, and then by limit and server. None if no plan meets them.
+
+        Each station starts at its cheapest server, and a variable moves it to another. So few pivots are needed.
+        """
+        best, program, (n, k) = self._best, self._program, costs.shape
+        home, scale, factor = costs.argmin(axis=1), SCALE / best.magnitude, self._factor[:, places]
+        at_home = home[:, None] == np.arange(k)
+        stations, targets = np.nonzero(np.isfinite(costs) & ~at_home)
+        moves, origins, firsts = np.arange(len(stations)), home[stations], n + 1 + k * np.arange(len(factor))[:, None]
+        demand, (bounded, ends) = self._demand[:, stations], np.nonzero(self._ends)
+        blocks = [  # Values, rows and columns.
+            (1.0, stations, moves),
+            (leaving[stations, targets] - leaving[stations, origins], n, moves),
+            (demand * factor[:, targets], firsts + targets, moves),
+            (-demand * factor[:, origins], firsts + origins, moves),
+            (-1.0, firsts[bounded] + np.arange(k), len(moves) + ends[:, None]),
+        ]
+        values, rows, columns = np.hstack([np.reshape(np.broadcast_arrays(*block), (3, -1)) for block in blocks])
+        may_leave = (best.problem.constraints.max_leaving or 0) - leaving[at_home].sum()
+        limits = np.concatenate(
+            [np.ones(n), [may_leave], (self._most[:, places] - self._demand @ at_home * factor).ravel()]
+        )
+        prices = np.minimum(
+            MAX_COST, scale * np.append(costs[stations, targets] - costs[stations, origins], self._prices)
+        )
+        if not len(prices):
+            return np.zeros(len(limits) - n)
+        program.restart(prices, np.append(0.0 * moves, self._lower), np.append(np.ones(len(moves)), self._upper))
+        entries = (values, (rows.astype(np.int32), columns.astype(np.int32)))
+        program.add_rows(csr_array(entries, (len(limits), len(prices))), limits)
+        if program.solve(scale * (cutoff - self._fixed - costs[at_home].sum())) == Status.kInfeasible:
+            return None
+        solution = program.highs.getSolution()
+        return np.maximum(0.0, -np.array(solution.row_dual[n:])) / scale if solution.dual_valid else 0.0 * limits[n:]
