@@ -31,7 +31,7 @@ CAUSES = {
     "moves": "The limit on moves keeps",
     "reassignments": "plan reassigns at least",
     "stranded": "from the nearest allowed site",
-    "reach": "No site can serve two|Serving every station",
+    "reach": "No site can serve two|Serving every station|parts of the network",
     "memory_capacity": "memory capacity of",
     "query_capacity": "query capacity of",
 }

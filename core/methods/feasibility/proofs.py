@@ -8,7 +8,8 @@ import numpy as np
 from core.errors import NoPlanError
 from core.methods.feasibility.advice import UNSURE, more_capacity, more_servers, most_servers, unless_enough
 from core.methods.feasibility.capacity import packing, room, servers_for_total
-from core.methods.feasibility.reach import isolated, on_network, unit, unreachable
+from core.methods.feasibility.paths import on_network, station_of_each_part
+from core.methods.feasibility.reach import isolated, unit, unreachable, with_hint
 from core.methods.feasibility.reassignments import Leavers, counts_allowed
 from core.methods.periods import busiest, when
 from core.methods.variants import freely_reassigned, limits_change, varied
@@ -19,6 +20,7 @@ from core.model.stations import Stations
 from core.wording import count, first_few, number
 
 MAX_ISOLATED = 3000  # Before a solve, the search for stations that cannot share a server ends here, to stay quick.
+JOIN_PARTS = "add links that join the parts"
 
 # From a number of servers that is needed to reach every station: a number no lower, and whether it is enough for that.
 Sharpen = Callable[[int], tuple[int, bool]]
@@ -84,11 +86,12 @@ def beyond_reach(problem: Problem, needed: int, enough: bool) -> str:
     """The reason to give where reaching every station takes `needed` servers, which is more than K."""
     constraints, kept = problem.constraints, problem.constraints.min_kept
     given = [*["the required sites"] * bool(constraints.required.any()), *["the limit on moves"] * (kept > 0)]
-    return (
+    reason = (
         f"Serving every station{_within(problem)} takes at least {needed:,} servers"
         f"{', given ' if given else ''}{' and '.join(given)}, and K is {problem.k:,}. "
-        f"{_more_reach(problem, needed, enough)}"
+        f"{_more_reach(problem, needed, enough, _more_links(problem))}"
     )
+    return with_hint(problem, reason)
 
 
 def _oversized(problem: Problem, load: Load) -> str | None:
@@ -173,14 +176,21 @@ def _too_far(problem: Problem, sharpen: Sharpen) -> str | None:
         return None
     apart = [problem.stations.ids[row] for row in isolated(problem)]
     needed, enough = sharpen(len(apart))
+    if on_network(problem) and len(parts := station_of_each_part(problem)) > problem.k:
+        cause = (
+            f"No path joins any two of {_named('station', problem.stations, parts)}, so {len(parts):,} parts of the "
+            f"network each need a server, and K is {problem.k:,}."
+        )
+        if needed > len(parts):
+            cause += f" With the other rules, it takes at least {needed:,}."
+        return f"{cause} {_more_reach(problem, needed, enough, JOIN_PARTS)}"
     if needed > len(apart):
         return beyond_reach(problem, needed, enough)
-    if on_network(problem) and problem.rules.max_distance is None:
-        cause = f"No path joins the stations {first_few(apart)}, so {needed:,} parts of the network each need a server"
-    else:
-        cause = f"No site can serve two of the stations {first_few(apart)}{_within(problem)}, "
-        cause += f"so they need at least {needed:,} servers"
-    return f"{cause}, and K is {problem.k:,}. {_more_reach(problem, needed, enough)}"
+    reason = (
+        f"No site can serve two of the stations {first_few(apart)}{_within(problem)}, so they need at least "
+        f"{needed:,} servers, and K is {problem.k:,}. {_more_reach(problem, needed, enough, _more_links(problem))}"
+    )
+    return with_hint(problem, reason)
 
 
 def _within(problem: Problem) -> str:
@@ -189,13 +199,13 @@ def _within(problem: Problem) -> str:
     return f" within a reach of {number(reach)}{unit(problem)}"
 
 
-def _more_reach(problem: Problem, needed: int, enough: bool) -> str:
+def _more_reach(problem: Problem, needed: int, enough: bool, otherwise: str) -> str:
     """`enough` says that some `needed` sites reach every station, which is a plan unless other rules bind."""
     enough = enough and not problem.constraints.capped and not limits_change(problem)
-    return more_servers(problem, max(needed, _servers_to_hold(problem)), _more_links(problem), enough)
+    return more_servers(problem, max(needed, _servers_to_hold(problem)), otherwise, enough)
 
 
 def _more_links(problem: Problem) -> str:
     if problem.rules.max_distance is not None:
         return "allow longer links"
-    return "add links that join the parts" if on_network(problem) else "measure more links"
+    return JOIN_PARTS if on_network(problem) else "measure more links"

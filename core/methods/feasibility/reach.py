@@ -7,7 +7,9 @@ from itertools import islice
 
 import numpy as np
 
+from core.errors import Advice
 from core.methods.feasibility.advice import unless_enough
+from core.methods.feasibility.paths import on_network, path_to_a_site
 from core.methods.variants import varied
 from core.model.arrays import Floats
 from core.model.loads import TOLERANCE
@@ -19,13 +21,16 @@ from core.wording import at_least, count, number
 MAX_COUNTED = 100_000  # The search for stations that cannot share a server ends here, to stay quick.
 
 
-def on_network(problem: Problem) -> bool:
-    return problem.rules.distances is not None and problem.rules.distances.option_name == "network"
-
-
 def unit(problem: Problem) -> str:
     """What follows a distance in a message."""
     return " km" if problem.link_table is None else " along the network" if on_network(problem) else ""
+
+
+def with_hint(problem: Problem, reason: str) -> str:
+    """A refusal for lack of links, and the way out if the measured distances look like the links of a network."""
+    distances = problem.rules.distances
+    hint = distances and distances.links_hint(problem.stations, problem.candidate_sites)
+    return Advice(reason, " ", hint) if hint else reason
 
 
 def unreachable(problem: Problem) -> str | None:
@@ -35,7 +40,7 @@ def unreachable(problem: Problem) -> str | None:
     nearest = _nearest_site(problem)
     worst = int(np.argmax(nearest))
     if math.isinf(nearest[worst]):
-        return _unlinked(problem, worst, int(np.isinf(nearest).sum()))
+        return with_hint(problem, _unlinked(problem, worst, int(np.isinf(nearest).sum())))
     if nearest[worst] <= problem.constraints.reach:
         return None
     caveat = unless_enough(varied(problem, rules=replace(problem.rules, max_distance=float(nearest[worst]))))
@@ -73,6 +78,8 @@ def _nearest_site(problem: Problem) -> Floats:
     nearest, linked = np.full(problem.n, np.inf), np.diff(starts) > 0
     values = np.where(allowed[table.keys % table.n_sites], table.values, np.inf)
     nearest[linked] = np.minimum.reduceat(values, starts[:-1][linked])
+    if on_network(problem) and np.isinf(nearest).any():
+        return np.where(np.isinf(nearest), path_to_a_site(problem), nearest)
     return nearest
 
 
