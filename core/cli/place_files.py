@@ -16,7 +16,7 @@ from core.io.all_options import OPTIONS
 from core.io.columns.roles import by_role
 from core.io.distance_tables import read_distances
 from core.io.formats.files import FileSource, rereadable
-from core.io.link_tables import LINK_ROLES
+from core.io.link_tables import LINK_ROLES, is_a_name
 from core.io.networks.reader import read_network
 from core.io.reading_report import ColumnError
 from core.io.site_tables import SITE_COLUMN_ROLES, read_sites
@@ -114,10 +114,7 @@ def _sites(source: FileSource, options: Namespace, stations: Stations) -> Statio
     shared = {
         role: name
         for role, name in by_role(_station_columns(options)).items()
-        if role in SITE_COLUMN_ROLES
-        and role not in own
-        and name
-        and not name.removeprefix("column").strip().isdecimal()
+        if role in SITE_COLUMN_ROLES and role not in own and is_a_name(name)
     }
 
     def read(crs: str | None) -> Stations:

@@ -51,10 +51,11 @@ def link_roles(columns: Mapping[str, str | None] | None) -> dict[str, str]:
 
 
 def link_hints(chosen: Mapping[str, str]) -> Hints:
-    return Hints((*filter(_is_a_name, chosen.values()), "u", "v"), raw=True)
+    return Hints((*filter(is_a_name, chosen.values()), "u", "v"), raw=True)
 
 
-def _is_a_name(name: str) -> bool:
+def is_a_name(name: str) -> bool:
+    """Whether a column is chosen by its name, and not by its number."""
     return bool(name) and not name.lower().removeprefix("column").strip().isdecimal()
 
 
@@ -77,7 +78,7 @@ def with_header(table: Table, chosen: Mapping[str, str], shapes: str) -> Table:
         return table
     table = _without_empty_columns(table)
     rows = [[cell_text(cell).strip() for cell in row] for row in table.frame.iloc[:_HEAD_ROWS].to_numpy(dtype=object)]
-    width, given = len(table.columns), {words(name) for name in chosen.values() if _is_a_name(name)}
+    width, given = len(table.columns), {words(name) for name in chosen.values() if is_a_name(name)}
     named = [n for n, row in enumerate(rows) if names_both_ends(row[:50]) or given & set(map(words, row[:50]))]
     full = [place for place, row in enumerate(rows) if sum(map(bool, row)) >= max(2, width - 1) and all(row[1:-1])]
     if not named and not full:

@@ -74,14 +74,19 @@ def _read(source: Source, chosen: dict[str, str], where: dict[str, object], crs:
             and not {key.lower() for key in where} & {"sheet", "layer", "file"}
         ):
             return _read(source, chosen, where | {"sheet": sheets[0]}, crs)
-        ids = [column for column in reading.columns if _SITE_ID.fullmatch(words(column))]
-        ids = [column for column in ids if "site" in words(column)] or ids
-        if len(ids) == 1 and "id" not in chosen and ids[0] != reading.mapping.get("id"):
-            if "site" in words(ids[0]) or words(reading.mapping.get("id", "")) not in ("id", "station id"):
-                return _read(source, chosen | {"id": ids[0]}, where, crs)
+        if "id" not in chosen and (column := _id_column(reading)) not in (None, reading.mapping.get("id")):
+            return _read(source, chosen | {"id": str(column)}, where, crs)
     if isinstance(outcome, InputError):
         raise outcome
     return outcome
+
+
+def _id_column(reading: Reading) -> str | None:
+    """site_id comes before any other ID. The likes of cabinet_id come before a guess."""
+    ids = [column for column in reading.columns if _SITE_ID.fullmatch(words(column))]
+    is_settled = words(reading.mapping.get("id", "")) in ("id", "station id")
+    ids = [column for column in ids if "site" in words(column)] or ([] if is_settled else ids)
+    return ids[0] if len(ids) == 1 else None
 
 
 def _is_about_load(remedy: Remedy) -> bool:

@@ -136,26 +136,22 @@ class Distances(Immutable):
         links = Graph(n, self.origins, self.destinations, self.values).simple()
         sizes = np.bincount(links.parts())
         with_a_path = (sizes * (sizes - 1)).sum() // 2
-        if 3 * len(links.lengths) >= 2 * with_a_path + 1 or not with_a_path or self._has_two_sides(stations, sites):
+        if not 0 < 3 * len(links.lengths) <= 2 * with_a_path or self._has_two_sides(stations, sites):
             return []
-        cause = (
-            f"{self.source} has only {count(len(links.lengths), 'pair')} of its {n:,} IDs, and no other can be linked. "
-        )
+        pairs = count(len(links.lengths), "pair")
+        cause = f"{self.source} has only {pairs} of its {n:,} IDs, and no other pair can be linked. "
         way_out = "If they are links that paths run along, give the file with "
         return [Advice(cause, way_out, Remedy("network"), " instead.")]
 
     def _has_two_sides(self, stations: Stations, sites: Stations | None) -> bool:
-        """Whether it runs from one kind of place to another, so that no path could go on from a pair's end."""
-        if not np.isin(self.origins, self.destinations).any():
-            return sites is not None or len(self.values) >= len(self.ids)
+        """Whether it runs from one kind of place to another, as a table does and the links of a network do not."""
+        ends = (self.origins, self.destinations)
+        is_apart = not np.isin(*ends).any()
         if sites is None:
-            return False
-        is_station, is_site, ends = (
-            self._rows_in(stations) >= 0,
-            self._rows_in(sites) >= 0,
-            (self.origins, self.destinations),
-        )
-        return any((is_station[one] & is_site[other]).all() for one, other in (ends, ends[::-1]))
+            return is_apart and len(self.values) >= len(self.ids)
+        is_station, is_site = self._rows_in(stations) >= 0, self._rows_in(sites) >= 0
+        share = max((is_station[one] & is_site[other]).mean() for one, other in (ends, ends[::-1]))
+        return bool(share == 1 or (is_apart and share > 0))
 
     def for_stations(self, stations: Stations, sites: Stations | None = None, reach: float = math.inf) -> LinkTable:
         """The table by row. `sites` are separate ones. Pairs beyond the reach may be left out, where they are many."""

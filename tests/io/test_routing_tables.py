@@ -84,11 +84,11 @@ def with_value(value):
     return read(f"from,to,distance\na,b,120.5\na,c,300\nb,c,{value}\nc,b,200\n")
 
 
-@pytest.mark.parametrize(
-    "mark",
-    "4294967295 4294967.295 4294967.3 2147483647 214748364.7 2147.483647 35791394.1167 4.29E+09 9223372036854775807 "
-    "18446744073709551615 3.4028235e38 1.7976931348623157e308 1e30 1e9 9999 99999 999999.99 65535".split(),  # noqa: SIM905
-)
+LARGEST = [4294967295, 4294967.295, 4294967.3, 2147483647, 214748364.7, 2147.483647, 35791394.1167, "4.29E+09"]
+LARGEST += [2**63 - 1, 2**64 - 1, 3.4028235e38, 1.7976931348623157e308, 65535]
+
+
+@pytest.mark.parametrize("mark", [*LARGEST, 1e30, 1e9, 9999, 99999, 999999.99])
 def test_a_mark_for_no_route_is_a_missing_pair(mark):
     table = with_value(mark)
     assert table.values.tolist() == [120.5, 300, math.inf, 200]

@@ -17,7 +17,8 @@ LINK_NAMES = {
     "value": (
         "value|total cost|agg cost",
         "(?:.* )?(?:distance|dist|latency|delay|rtt|ping|cost|ms|km|kilomet(?:er|re)s)(?: .*)?",
-        "(?:(?:total|link|edge|segment|route|road) )?(?:length|len|met(?:er|re)s|miles|feet)(?: (?:in )?(?:m|mi|ft|met\\w+))?",
+        "(?:(?:total|link|edge|segment|route|road) )?(?:length|len|met(?:er|re)s|miles|feet)"
+        "(?: (?:in )?(?:m|mi|ft|met\\w+))?",
         "time|duration|weight|(?:total |travel ?|drive ?)+(?:time|minutes|seconds|hours)(?: \\w+)?|total \\w+ time"
         "|(?:time|duration) (?:s|sec|min)|minutes|seconds",
         "shape le(?:n|ng|ngth)?",  # ArcGIS adds this to any line, and in its cost matrix the lines are straight.
