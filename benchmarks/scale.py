@@ -37,7 +37,7 @@ def run_solve(folder: Path, *arguments: object, **environment: str) -> Command:
     return Command(saved["objective"], saved["seconds"], wall_seconds, usage.ru_maxrss * 1024 / 1e9, log.read_text())
 
 
-def _national_table(folder: Path, copies: int) -> Path:
+def national_table(folder: Path, copies: int) -> Path:
     path = folder / f"national_{copies}.csv"
     path.write_bytes(subprocess.check_output([sys.executable, SHARED / "tools" / "make_national.py", str(copies)]))
     return path
@@ -57,7 +57,7 @@ def _first_run(folder: Path) -> list[dict[str, str]]:
 
 def _national(folder: Path, table: Path) -> list[dict[str, str]]:
     timed = run_solve(folder, table, *NATIONAL, "--time-limit", 60)
-    large, small = run_solve(folder, table, *NATIONAL), run_solve(folder, _national_table(folder, 1), "-k", 111)
+    large, small = run_solve(folder, table, *NATIONAL), run_solve(folder, national_table(folder, 1), "-k", 111)
     ratio = large.solve_seconds / small.solve_seconds
     return [
         figure("106,767 stations, K=1,000, 60 s: objective", f"{timed.objective:.3f}", "0.47"),
@@ -87,7 +87,7 @@ def _overrun(stations: core.Stations, k: int) -> dict[str, str]:
 def main() -> None:
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        table = _national_table(folder, 9)
+        table = national_table(folder, 9)
         rows = [*_first_run(folder), *_national(folder, table), _california()]
         sizes = ((load_table("los-angeles.csv"), 50), (load_table("california.csv"), 200))
         rows += [_overrun(stations, k) for stations, k in (*sizes, (core.read_stations(table), 1000))]
