@@ -1,7 +1,7 @@
 """What each command does. Files are saved before anything is printed, so that a closed pipe loses nothing."""
 
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 from core import analysis
 from core.cli import streams, tables
 from core.cli.flag_values import FEWEST
-from core.cli.inputs import check_outputs, listed_servers, load_problem
+from core.cli.inputs import check_outputs, listed_servers, load_problem, shown_on_loading
 from core.cli.interrupts import Watch
 from core.cli.place_files import check_flags, load_distances, load_sites, load_stations, show_notices
 from core.cli.summary import network_in_brief, summary
@@ -52,7 +52,7 @@ def _solve(options: Namespace, watch: Watch) -> None:
         result = watch.solve(lambda: find(problem, options.method, **settings))
         _save(options, lambda path: write_plan(result, path))
     _tell_of_the_cache(result.notes)
-    streams.show(summary(result))
+    streams.show(summary(replace(result, notes=_unshown(result.notes, problem))))
 
 
 def _evaluate(options: Namespace, watch: Watch) -> None:
@@ -66,7 +66,7 @@ def _evaluate(options: Namespace, watch: Watch) -> None:
     result = watch.read(lambda: evaluate(problem, given))
     if options.limit_on_change is not None and options.limit_on_change is not False:
         streams.notice("Notice: Limits on change do not apply to a given plan, and were ignored.")
-    show_notices(result.notes)
+    show_notices(_unshown(result.notes, problem))
     with watch.catching_ctrl_c():
         _save(options, lambda path: write_plan(result, path))
     streams.show(summary(replace(result, notes=())))
@@ -144,11 +144,16 @@ def _study(
         _save(options, lambda path: write_table(table, path))
     _tell_of_the_cache()
     problem = study.results[0].problem
-    show_notices(problem.mismatches())
+    show_notices(_unshown(problem.mismatches(), problem))
     streams.show(tables.render(table, tables.for_problem(headings, problem)))
     for label, reason in study.skipped:
         streams.show(f"Skipped {label}: {reason}")
     return table
+
+
+def _unshown(notes: Iterable[str], problem: Problem) -> tuple[str, ...]:
+    shown = shown_on_loading(problem)
+    return tuple(note for note in notes if note not in shown)
 
 
 def _tell_of_the_cache(shown_anyway: tuple[str, ...] = ()) -> None:

@@ -7,7 +7,15 @@ from dataclasses import replace
 from core.cli import streams
 from core.cli.flag_values import names
 from core.cli.interrupts import Watch
-from core.cli.place_files import check_flags, count_files, load_distances, load_sites, load_stations, plain_keywords
+from core.cli.place_files import (
+    check_flags,
+    count_files,
+    load_distances,
+    load_sites,
+    load_stations,
+    plain_keywords,
+    show_notices,
+)
 from core.errors import InputError
 from core.given_plans import evaluate
 from core.io.all_options import OPTIONS
@@ -16,6 +24,7 @@ from core.io.exports.safe_saving import check_destination
 from core.io.formats.files import expanded
 from core.io.plan_file.reader import is_plan_file
 from core.model.assignments import respelt
+from core.model.network import Network
 from core.model.plan_by_id import PlanById
 from core.model.problem import Problem, Weights
 from core.model.rules import Rules
@@ -33,7 +42,14 @@ def load_problem(options: Namespace, watch: Watch, k: int) -> Problem:
     problem = Problem(stations, k, weights, rules=rules, candidate_sites=sites, **plain_keywords(options, "Problem"))
     if options.network is not None:
         watch.read(lambda: problem.link_table, "Finding the shortest paths")
+    show_notices(shown_on_loading(problem))
     return _with_whole_plan(problem) if sites is None else _with_whole_plan_at_sites(problem)
+
+
+def shown_on_loading(problem: Problem) -> list[str]:
+    """How the places fit a network may explain a refusal, so it does not wait for a result's notes."""
+    network = problem.rules.distances
+    return network.mismatches(problem.stations, problem.candidate_sites) if isinstance(network, Network) else []
 
 
 def _earlier_plan(path: str | None, stations: Stations, sites: Stations | None) -> PlanById | None:

@@ -9,7 +9,7 @@ import pandas as pd
 from core.errors import Advice, InputError, Remedy
 from core.io import limits
 from core.io.columns.roles import numeric_columns
-from core.io.columns.usual_names import ranked
+from core.io.columns.usual_names import is_usual, ranked
 from core.io.cost_matrices import with_names, with_unreached
 from core.io.formats.cells import TEXT, as_ids, cell_text
 from core.io.formats.detection import Source, parts_of
@@ -101,7 +101,7 @@ def is_matrix(table: Table) -> bool:
     if 2 * _top_ids(table).isin(left.unique()).sum() >= len(top):
         return True
     sample = top[:SAMPLE_ROWS]
-    if names_both_ends(table.columns) or any(ranked(kind, sample) for kind in ("value", "latitude", "longitude")):
+    if names_both_ends(table.columns) or ranked("value", sample) or any(is_usual("latitude", name) for name in sample):
         return False
     is_side = corner == "column 1" or names_a_side(corner) or len(top) > 2
     return is_side and left.is_unique and 10 * len(numeric_columns(table, sample)) > 7 * len(sample)

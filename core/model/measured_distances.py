@@ -126,22 +126,22 @@ class Distances(Immutable):
             if absent := [places.ids[row] for row in np.flatnonzero(present == 0)]:
                 what = count(len(absent), noun)
                 sentences.append(f"The measured distances leave out {what}, {effect}: {first_few(absent, 3)}.")
-        return sentences + self.gaps(stations, sites)
+        return [*sentences, hint] if (hint := self.links_hint(stations, sites)) else sentences
 
-    def gaps(self, stations: Stations, sites: Stations | None = None) -> list[str]:
-        """Why pairs may be missing that were not meant to be: the table looks like the links of a network."""
+    def links_hint(self, stations: Stations, sites: Stations | None = None) -> str:
+        """Advice for a table that looks like the links of a network, or else ""."""
         n = len(self.ids)
         if self.partial or len(self.values) > max(_LINKS_PER_NODE * n, n * n // 20) or np.isinf(self.values).any():
-            return []
+            return ""
         links = Graph(n, self.origins, self.destinations, self.values).simple()
         sizes = np.bincount(links.parts())
         with_a_path = (sizes * (sizes - 1)).sum() // 2
         if not 0 < 3 * len(links.lengths) <= 2 * with_a_path or self._has_two_sides(stations, sites):
-            return []
+            return ""
         pairs = count(len(links.lengths), "pair")
         cause = f"{self.source} has only {pairs} of its {n:,} IDs, and no other pair can be linked. "
         way_out = "If they are links that paths run along, give the file with "
-        return [Advice(cause, way_out, Remedy("network"), " instead.")]
+        return Advice(cause, way_out, Remedy("network"), " instead.")
 
     def _has_two_sides(self, stations: Stations, sites: Stations | None) -> bool:
         """Whether it runs from one kind of place to another, as a table does and the links of a network do not."""
@@ -173,7 +173,7 @@ class Distances(Immutable):
                 f"No pair in the measured distances ({first_few(self.ids, 3)}) joins a station "
                 f"({first_few(stations.ids, 3)}) to a site ({first_few(sites.ids, 3)}). Use the same IDs in each file."
             )
-            raise InputError(Advice(fault, *(Advice(" ", hint) for hint in self.gaps(stations, sites))))
+            raise InputError(Advice(fault, " ", hint) if (hint := self.links_hint(stations, sites)) else fault)
         # Where IDs coincide, some pairs of a table that runs from the sites match the wrong way round too.
         if not self.partial and backward.sum() > forward.sum() and backward[forward].all():
             starts, ends, forward = ends, starts, backward

@@ -11,7 +11,7 @@ import numpy as np
 from core.errors import InputError
 from core.model.arrays import Floats, Ints
 from core.model.measured_distances import Distances, LinkTable
-from core.model.network_facts import LONG_STUB_KM, NetworkFacts, facts_of, in_parts, long_stub, not_joined
+from core.model.network_facts import LONG_STUB_KM, NetworkFacts, facts_of, sentences
 from core.model.network_lines import JOIN_KM, LineLayer, Lines
 from core.model.network_paths import Joined, Joins, link_table
 from core.model.shortest_paths import Graph
@@ -61,21 +61,19 @@ class Network(Distances):
 
     def facts(self, stations: Stations, sites: Stations | None = None) -> NetworkFacts:
         """What was understood, without searching for any path. `sites` are separate ones."""
-        return self._joined(stations, sites)[1]
+        return self.joined(stations, sites)[1]
 
     def mismatches(self, stations: Stations, sites: Stations | None = None) -> list[str]:
         """A sentence each for a network in several parts, for the places that it lacks, and for a long stub."""
-        facts = self.facts(stations, sites)
-        return in_parts(facts, sites is not None) + not_joined(facts, sites is not None) + long_stub(facts)
+        return sentences(self.facts(stations, sites), sites is not None)
 
-    def gaps(self, stations: Stations, sites: Stations | None = None) -> list[str]:
-        facts = self.facts(stations, sites)
-        return in_parts(facts, sites is not None) * (facts.parts_with_places > 1) + not_joined(facts, sites is not None)
+    def links_hint(self, stations: Stations, sites: Stations | None = None) -> str:
+        return ""
 
     def for_stations(self, stations: Stations, sites: Stations | None = None, reach: float = math.inf) -> LinkTable:
         if self.partial:
             return super().for_stations(stations, sites)
-        joined, facts = self._joined(stations, sites)
+        joined, facts = self.joined(stations, sites)
         for places, absent, noun in (
             (stations, facts.stations_not_joined, "station"),
             (sites, facts.sites_not_joined, "site"),
@@ -88,7 +86,9 @@ class Network(Distances):
         reach = math.inf if joined.has_all_pairs else reach
         return self._table.get((_key(stations), _key(sites), reach), lambda: link_table(joined, reach))
 
-    def _joined(self, stations: Stations, sites: Stations | None) -> tuple[Joined, NetworkFacts]:
+    def joined(self, stations: Stations, sites: Stations | None) -> tuple[Joined, NetworkFacts]:
+        """The graph with the places in it, and the facts about that."""
+
         def join() -> tuple[Joined, NetworkFacts]:
             if self.layer is None or self._has_nodes_for(stations):
                 graph = Graph(len(self.ids), self.origins, self.destinations, self.values).simple()

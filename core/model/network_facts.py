@@ -48,7 +48,11 @@ def facts_of(
     return NetworkFacts(links, nodes, parts, absent[0], absent[1], stub, whose, unit, len(used))
 
 
-def in_parts(facts: NetworkFacts, separate_sites: bool) -> list[str]:
+def sentences(facts: NetworkFacts, separate_sites: bool) -> list[str]:
+    return _in_parts(facts, separate_sites) + _not_joined(facts, separate_sites) + _long_stub(facts)
+
+
+def _in_parts(facts: NetworkFacts, separate_sites: bool) -> list[str]:
     if facts.parts < 2:
         return []
     places = "stations and sites" if separate_sites else "stations"
@@ -57,7 +61,7 @@ def in_parts(facts: NetworkFacts, separate_sites: bool) -> list[str]:
     return [f"The network has {facts.parts:,} parts, with no path between them, and the {places} are {where}.{rule}"]
 
 
-def not_joined(facts: NetworkFacts, separate_sites: bool) -> list[str]:
+def _not_joined(facts: NetworkFacts, separate_sites: bool) -> list[str]:
     effect = "which no other place can serve" if separate_sites else "which can only be served on the spot"
     findings = (
         (facts.stations_not_joined, "station", effect),
@@ -70,7 +74,7 @@ def not_joined(facts: NetworkFacts, separate_sites: bool) -> list[str]:
     ]
 
 
-def long_stub(facts: NetworkFacts) -> list[str]:
+def _long_stub(facts: NetworkFacts) -> list[str]:
     if (stub := facts.longest_stub_km or 0.0) <= LONG_STUB_KM:
         return []
     return [

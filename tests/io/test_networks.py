@@ -79,7 +79,7 @@ def test_the_sizes_above_a_graph_of_or_library_are_no_link():
         ("from,to,length\n1,,1\n", ["row 2", "ID of a node"]),
         ("from,to,km,ms\n1,2,3,4\n", ['--column "value=km"']),
         ("id,lat,lon\n1,34.1,-118.1\n", ["no lines and no links"]),
-        ("3 2 1\n1 2 5\n2 3 6\n", ["row 1 could be a link"]),
+        ("3 2 3\n1 2 5\n2 3 6\n", ["row 1 could be a link"]),
         (",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n", ["lengths of 0"]),
         ('wkt\n"LINESTRING (500000 5500000, 500100 5500000)"\n', ["row 2", "--crs"]),
         ('wkt\n"LINESTRING (34 -118, 34.1 -118)"\n', ["swapped"]),

@@ -17,7 +17,6 @@ from core.analysis.fewest.extent import extent
 from core.errors import InputError, NoPlanError
 from core.methods.qip.limits import MAX_STATIONS, fits
 from core.methods.variants import limits_change, varied
-from core.model.gaps import explaining_gaps
 from core.model.plan import Plan
 from core.model.problem import Problem, Weights
 from core.model.result import Result
@@ -74,9 +73,8 @@ def fewest_servers(
     problem.require_solvable()
     run = Run("takg" if method == "auto" else method, seed, time_limit, stop, on_progress, cores, takg)
     _warm_up(run, problem)
-    with explaining_gaps(problem):
-        search = _Search(problem, method, run, on_progress)
-        result = search.polish(search.smallest())
+    search = _Search(problem, method, run, on_progress)
+    result = search.polish(search.smallest())
     if bound and not run.stop.is_set():
         return add_bound(result, stop=stop, on_progress=on_progress, cores=cores)
     return result

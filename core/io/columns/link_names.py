@@ -2,17 +2,19 @@
 
 _PLACE = "(?: ?(?:station|site|node|stop|point|junction|vertex))?"
 _FROM, _TO = "from|origin|source|src|start", "to|destination|dest|dst|target|end|server"
+_DEMAND, _SUPPLY = "demand|client|customer|user", "facility|candidate"
+_KEY = "(?:oid|fid|code|no|key)"
 
 LINK_NAMES = {
     "from": (
         f"(?:{_FROM}){_PLACE}(?: ?id)?|station(?: ?id)?",
-        f"(?:{_FROM}|station){_PLACE} ?(?:name|oid|fid|code|no|key)|(?:id|node|stop) (?:{_FROM})|input ?id"
-        f"|(?:demand|client|customer|user){_PLACE} ?(?:id|name)",
+        f"(?:{_FROM}|station){_PLACE} ?{_KEY}|(?:id|node|stop) (?:{_FROM})|input ?id|(?:{_DEMAND}){_PLACE} ?id",
+        f"(?:{_FROM}|station|{_DEMAND}){_PLACE} ?name",
     ),
     "to": (
         f"(?:{_TO}){_PLACE}(?: ?id)?|site(?: ?id)?",
-        f"(?:{_TO}|site){_PLACE} ?(?:name|oid|fid|code|no|key)|(?:id|node|stop) (?:{_TO})|near ?f?id"
-        "|(?:facility|candidate)(?: ?(?:id|name))?",
+        f"(?:{_TO}|site){_PLACE} ?{_KEY}|(?:id|node|stop) (?:{_TO})|near ?f?id|(?:{_SUPPLY})(?: ?id)?",
+        f"(?:{_TO}|site|{_SUPPLY}){_PLACE} ?name",
     ),
     "value": (
         "value|total cost|agg cost",

@@ -21,7 +21,8 @@ def read_links(table: Table, chosen: Mapping[str, str], notices: list[str]) -> P
         raise WrongShapeError(f"{table.name} has no links with a length. {SHAPES}")
     if not chosen and table.has_header and is_matrix(table):
         pairs, _ = matrix_pairs(table, notices)
-        if 2 * ((pairs.values == 0) & (pairs.origins != pairs.destinations)).sum() > len(pairs.values) // 2:
+        lengths, n = pairs.values[pairs.origins != pairs.destinations], len(pairs.ids)
+        if 2 * len(lengths) >= n * (n - 1) and 5 * (lengths == 0).sum() > len(lengths) > n:
             raise InputError(
                 f"{table.name} has many lengths of 0, and each would be a link. "
                 "Leave a cell empty where there is no link, or give rows of from,to,length."

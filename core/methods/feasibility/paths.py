@@ -29,4 +29,4 @@ def path_to_a_site(problem: Problem) -> Floats:
 
 def _joined(problem: Problem) -> Joined:
     assert isinstance(network := problem.rules.distances, Network)
-    return network._joined(problem.stations, problem.candidate_sites)[0]
+    return network.joined(problem.stations, problem.candidate_sites)[0]
