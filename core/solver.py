@@ -12,7 +12,6 @@ from core.methods.free_links import shorten_free_links
 from core.methods.needless_moves import undo_idle_changes
 from core.methods.qip import limits
 from core.methods.spread_floors import explain_floors
-from core.model.gaps import explaining_gaps
 from core.model.options import documenting
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -130,10 +129,9 @@ def solve_in(problem: Problem, run: Run) -> Result:
         importlib.import_module("core.model.kmeans")
         if auto:
             run.method = "qip" if limits.proves_quickly(problem) else "takg"
-    with explaining_gaps(problem):
-        check_rules(problem, partial(_servers_to_reach, problem, run))
-        run.notes += problem.mismatches() + explain_floors(problem)
-        plan = undo_idle_changes(_plan_by_auto(problem, run) if auto else _plan(problem, run))
+    check_rules(problem, partial(_servers_to_reach, problem, run))
+    run.notes += problem.mismatches() + explain_floors(problem)
+    plan = undo_idle_changes(_plan_by_auto(problem, run) if auto else _plan(problem, run))
     return run.result(shorten_free_links(plan, run) if run.method in ("takg", "qip") else plan)
 
 
