@@ -17,7 +17,7 @@ _MOST_MARKS = 8
 
 def without_marks(name: str, values: Floats, notices: list[str]) -> Floats:
     """The values with infinity for each mark. NaN stays."""
-    suspects, longest = [], _longest_below(values, _BEYOND_ANY_DISTANCE)
+    suspects, longest = list[float](), _longest_below(values, _BEYOND_ANY_DISTANCE)
     while len(suspects) < _MOST_MARKS and (_is_largest_of_a_type(longest, 1e-7) or _is_round(longest)):
         suspects.append(longest)
         longest = _longest_below(values, longest)

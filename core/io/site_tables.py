@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from core.errors import Advice, InputError, Remedy
@@ -49,7 +50,7 @@ def read_sites(
         name = open_file(source := rereadable(source)).name
         if is_plan_file(source) and (saved := read_plan(source).problem.candidate_sites) is not None:
             notice = f"{name} is a saved plan. Only its sites were read, and not its settings or rule flags."
-            return replace(saved, reading=Reading(name, notices=[notice]), periods=None)
+            return replace(saved, reading=Reading(name, notices=[notice]))
     try:
         sites = _read(source, chosen | _NO_LOAD, dict(where or {}), crs)
     except InputError as error:
@@ -57,7 +58,8 @@ def read_sites(
         _reword(vars(error).get("reading"), name)
         raise
     _reword(sites.reading, name)
-    return replace(sites, memory_gb=0.0, queries=0.0, queries_by_period=None, periods=None)
+    none = np.zeros(len(sites))
+    return replace(sites, memory_gb=none, queries=none, queries_by_period=None, periods=())
 
 
 def _read(source: Source, chosen: dict[str, str], where: dict[str, object], crs: Any) -> Stations:

@@ -21,7 +21,8 @@ class Graph(NamedTuple):
     lengths: Floats
 
     def plus(self, starts: Ints, ends: Ints, lengths: Floats, new_nodes: int = 0) -> "Graph":
-        return Graph(self.n + new_nodes, *map(np.concatenate, zip(self[1:], (starts, ends, lengths), strict=True)))
+        starts, ends = np.append(self.starts, starts), np.append(self.ends, ends)
+        return Graph(self.n + new_nodes, starts, ends, np.append(self.lengths, lengths))
 
     def simple(self) -> "Graph":
         """The shortest link of each pair, from its lower node, in order. A sparse matrix would add up repeats."""

@@ -25,7 +25,7 @@ def served():
 
 @pytest.mark.parametrize("command", ["solve -k 1", "solve -k min --forbid B C D", "sweep -k 1,1"])
 def test_links_given_as_distances_are_pointed_to_the_network(edgeplace, command):
-    ran = edgeplace(f"{command} stations.csv --distances links.csv")
+    ran = edgeplace(f"{command} --distances links.csv stations.csv")
     assert (ran.status, ran.err.count("with --network")) == (3, 1)
 
 

@@ -29,8 +29,8 @@ def geojson_table(file: File) -> Table | None:
     if not any(paths):
         return None
     limits.check_amount(file.name, sum(map(len, itertools.chain(*paths))), limits.MAX_LINKS, "vertices")
-    records = [feature.get("properties", feature.get("attributes")) for feature in features]
-    records = [record if isinstance(record, dict) else {} for record in records]
+    given = (feature.get("properties", feature.get("attributes")) for feature in features)
+    records = [record if isinstance(record, dict) else {} for record in given]
     keys = list(records[0])[:_MOST_FIELDS]
     cells = {name: [one.get(key) for one in records] for name, key in zip(column_names(keys, 0), keys, strict=True)}
     frame = pd.DataFrame(cells, index=pd.RangeIndex(1, len(records) + 1), dtype=object)

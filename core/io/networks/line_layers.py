@@ -81,7 +81,8 @@ def read_lines(table: Table, crs: Any, notices: list[str]) -> tuple[Lines, Ints]
             f"{table.rows_named(stray)}."
         )
     offsets = np.append(0, np.cumsum(shapely.get_num_coordinates(parts)))
-    longitude, latitude = _in_degrees(table, *shapely.get_coordinates(parts).T, crs, notices)
+    x, y = shapely.get_coordinates(parts).T
+    longitude, latitude = _in_degrees(table, x, y, crs, notices)
     if (wrong := ~((np.abs(latitude) <= 90) & (np.abs(longitude) <= 360))).any():
         vertex = int(wrong.argmax())
         row = table.frame.index[rows[np.searchsorted(offsets, vertex, side="right") - 1]]

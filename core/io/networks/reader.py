@@ -142,8 +142,9 @@ def _of_lines(layers: list[Table], chosen: Mapping[str, str], crs: Any, notices:
 
 
 def _together(layers: list[Lines]) -> Lines:
-    longitude, latitude = (np.concatenate([lines[axis] for lines in layers]) for axis in (0, 1))
-    return Lines(longitude, latitude, np.cumsum(np.concatenate([[0], *(np.diff(lines.offsets) for lines in layers)])))
+    longitudes, latitudes, offsets = zip(*layers, strict=True)
+    sizes = np.concatenate([[0], *map(np.diff, offsets)])
+    return Lines(np.concatenate(longitudes), np.concatenate(latitudes), np.cumsum(sizes))
 
 
 def _node_points(pairs: Pairs, lines: Lines, rows: Ints) -> Floats:
