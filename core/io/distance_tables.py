@@ -21,6 +21,7 @@ from core.io.link_tables import (
     link_hints,
     link_roles,
     names_a_side,
+    names_a_value,
     names_both_ends,
     read_pairs,
     read_values,
@@ -101,7 +102,7 @@ def is_matrix(table: Table) -> bool:
     if 2 * _top_ids(table).isin(left.unique()).sum() >= len(top):
         return True
     sample = top[:SAMPLE_ROWS]
-    if names_both_ends(table.columns) or ranked("value", sample) or any(is_usual("latitude", name) for name in sample):
+    if names_both_ends(table.columns) or names_a_value(sample) or any(is_usual("latitude", name) for name in sample):
         return False
     is_side = corner == "column 1" or names_a_side(corner) or len(top) > 2
     return is_side and left.is_unique and 10 * len(numeric_columns(table, sample)) > 7 * len(sample)

@@ -1,5 +1,6 @@
 """What tables of distances and lists of links share: finding their header, their three columns and their values."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -24,6 +25,7 @@ from core.wording import first_few
 LINK_ROLES = ("from", "to", "value")
 _NOT_GIVEN = ["-", "–", "—", "nan", "n/a", "none", "<null>", "#n/a"]
 _INFINITE = r"(?i)\+?(?:inf|infinity|∞) *(?:ms|km)?"
+_NO_RIVAL = re.compile(r"shape le\w+|(?:entry|network|exit) cost")  # Of the total beside them.
 _HEAD_ROWS = 20  # The header is among these.
 _EACH_COLUMN = Advice(Remedy("column", "from"), ", ", Remedy("column", "to"), " and ", Remedy("column", "value"))
 _NAME_THEM = Advice("Name them with ", _EACH_COLUMN)
@@ -64,12 +66,16 @@ def names_both_ends(cells: list[str]) -> bool:
 
 
 def _end_pair(columns: list[str]) -> tuple[str, str] | None:
-    """Such as u and v. Single letters could as well be IDs, so they count only beside a column of values."""
+    """Such as u and v. They could as well be IDs, so they count only beside a column of values."""
     by_words = {words(column): column for column in columns}
-    for one, other in END_PAIRS:
-        if one in by_words and other in by_words and (len(one) > 1 or ranked("value", columns)):
-            return by_words[one], by_words[other]
-    return None
+    found = [(by_words[one], by_words[other]) for one, other in END_PAIRS if {one, other} <= by_words.keys()]
+    return found[0] if found and names_a_value(columns) else None
+
+
+def names_a_value(cells: list[str]) -> bool:
+    """Whether one is named as a column of values is. "5 km" is a value, and "KM 5" a place."""
+    named = (cell for group in ranked("value", cells) for cell in group)
+    return any(not _is_value(cell) and not re.search(r"\d", cell) for cell in named)
 
 
 def with_header(table: Table, chosen: Mapping[str, str], shapes: str) -> Table:
@@ -89,7 +95,8 @@ def with_header(table: Table, chosen: Mapping[str, str], shapes: str) -> Table:
         first_ids = set(as_ids(body.iloc[: limits.MAX_COLUMNS, 0]).tolist())
         if header[0] and not header[-1] and set(header[:-1]) == first_ids:
             header = ["", *header[:-1]]  # R leaves out the corner cell.
-        is_corner = (len(body) == 2 and first_ids == set(header[1:])) or names_a_side(header[0])
+        over_numbered_sites = names_a_side(header[0]) and looks_like_data(header[1]) and header[0] not in first_ids
+        is_corner = over_numbered_sites or (len(body) == 2 and first_ids == set(header[1:]))
         if (width == 3 and header[0] and _is_value(header[2]) and not is_corner) or (chosen and _is_data(header)):
             names = list(LINK_ROLES) if width == 3 and not chosen else column_names(None, width)
             return replace(table, frame=table.frame.iloc[place:].set_axis(names, axis=1))
@@ -155,9 +162,12 @@ def link_columns(table: Table, chosen: Mapping[str, str], shapes: str, notices: 
         found["value"] = numeric[0]
     if missing := [role for role in LINK_ROLES if role not in found]:
         raise _unclear(table, missing[0], rivals[missing[0]], shapes)
+    if words(found["value"]).startswith("shape le") and "value" not in chosen:
+        notices.append(f'{table.name}: "{found["value"]}" is taken as the distance. It may be that of a straight line.')
     if len(set(found.values())) < 3:
         raise ColumnError(Advice(f"{table.name}: from, to and value need a column each. ", _NAME_THEM, "."), "to")
-    if others := [column for group in ranked("value", free()) for column in group if "value" not in chosen]:
+    others = [column for group in ranked("value", free()) for column in group if not _NO_RIVAL.fullmatch(words(column))]
+    if others and "value" not in chosen:
         taken = f'{table.name}: "{found["value"]}" is taken as the distance, and not {first_few(others)}. '
         notices.append(Advice(taken, "Change that with ", Remedy("column", "value"), "."))
     return found["from"], found["to"], found["value"]
@@ -180,7 +190,7 @@ def read_pairs(table: Table, columns: tuple[str, str, str], notices: list[str], 
     values, n = read_values(table, table.frame[value], [value], notices), len(table.frame)
     if (blank := flags(ends == "") & np.tile(~np.isnan(values), 2)).any():
         side, place = divmod(int(blank.argmax()), n)
-        raise table.cell_error(place, columns[side], f"is not {called}. Fill it in.")
+        raise table.cell_error(place, columns[side], f"is not {called}. Fill it in, or delete the row.")
     codes, ids = pd.factorize(ends)
     return Pairs(ids.tolist(), codes[:n], codes[n:], values)
 

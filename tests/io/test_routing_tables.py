@@ -39,6 +39,7 @@ ARCGIS = "ObjectID,Name,OriginID,DestinationID,DestinationRank"
         written(f"{ARCGIS},Total_Length,Shape_Length", "{i}{j},{a} - {b},{i},{j},{j},{d},9"),
         written(f"{ARCGIS},Total_TravelTime,Shape_Length", "{i}{j},{a} - {b},{i},{j},{j},{d},9"),
         written(f"{ARCGIS},Total_TravelTime,Total_Kilometers", "{i}{j},{a} - {b},{i},{j},{j},9,{d}"),
+        written(f"{ARCGIS},Total_Length".upper(), "{i}{j},{a} - {b},{i},{j},{j},{d}") + "```\n",
         written("OriginOID,DestinationOID,Total_Time,OriginName,DestinationName", "{i},{j},{d},{a},{b}"),
         written(
             "fid,origin_id,destination_id,entry_cost,network_cost,exit_cost,total_cost", "{i}{j},{a},{b},1,1,1,{d}"
@@ -59,6 +60,20 @@ def test_tables_from_stations_to_sites(source):
 def test_the_numbers_of_arcgis_count_where_its_names_are_no_ids():
     table = read(written(f"{ARCGIS},Total_Length", "{i}{j},Location {i} - Location {j},{i},{j},{j},{d}"))
     assert matrix(table, Stations("12", 0.0, 0.0), Stations("123", 0.0, 0.0)) == TABLE
+
+
+def test_names_that_repeat_give_way_to_the_numbers_with_a_notice():
+    table = read(written(f"{ARCGIS},Total_Length", "{i}{j},Mast - {b},{i},{j},{j},{d}"))
+    assert matrix(table, Stations("12", 0.0, 0.0), Stations("123", 0.0, 0.0)) == TABLE
+    assert says(*table.notices, "the numbers in", "OriginID")
+
+
+@pytest.mark.parametrize(("a", "b"), [("a", "b"), ("node1", "node2"), ("Site A", "Site B"), ("Source", "Sink")])
+def test_ids_that_read_like_headings_are_still_ids(a, b):
+    stations = Stations([a, b], 0.0, 0.0)
+    assert matrix(read(f"{a},{b},5 ms\n{b},{a},6 ms\n"), stations, None) == [[0, 5], [6, 0]]
+    sites = Stations([a, b, "KM 12"], 0.0, 0.0)
+    assert matrix(read(f",{a},{b},KM 12\nA,1.5,2,3\nB - east,4,5,6\n"), STATIONS, sites) == TABLE
 
 
 def test_two_numbered_sites_under_a_named_corner_are_no_pair():
