@@ -51,7 +51,7 @@ ARCGIS = "ObjectID,Name,OriginID,DestinationID,DestinationRank"
         "ID,A,B - east\nX,1.5,4\nY,2,5\nZ,3,6\n",
         pd.DataFrame(TABLE, index=STATIONS.ids, columns=SITES.ids),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_tables_from_stations_to_sites(source):
     assert matrix(read(source)) == TABLE
