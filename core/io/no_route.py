@@ -22,7 +22,8 @@ def without_marks(name: str, values: Floats, notices: list[str]) -> Floats:
         suspects.append(longest)
         longest = _longest_below(values, longest)
     least = min((one for one in suspects if _is_mark(one, longest, values)), default=_BEYOND_ANY_DISTANCE)
-    if longest > _BEYOND_ANY_DISTANCE / _VERY_FAR and not suspects:  # The unit is tiny, so huge values are real.
+    huge = np.unique(values[(values >= _BEYOND_ANY_DISTANCE / _VERY_FAR) & np.isfinite(values)])
+    if len(huge) > (_MOST_MARKS if longest else 1):  # The unit is tiny, so these are real.
         return values
     if not (marked := (values >= least) & np.isfinite(values)).any():
         return values

@@ -170,3 +170,20 @@ def test_links_with_lines_are_used_only_where_the_stations_are_their_nodes(as_te
 def test_a_mark_for_no_route_is_no_link():
     network = read("from,to,length\nA,B,1\nB,C,99999\n")
     assert from_first(network) == [0, 1, math.inf] and "no route" in network.notices[0]
+
+
+def test_beside_lines_only_a_column_that_is_named_as_a_length_makes_links():
+    lines = frame(**{"from": ["A", "B"], "to": ["B", "C"], "lanes": 2, "Shape_Length": 0.03})
+    assert from_first(read(lines)) == FROM_A
+
+
+@pytest.mark.parametrize("row", ["{}\n", '"{}"\n'])
+def test_a_file_of_nothing_but_lines(row):
+    assert from_first(read("".join(row.format(line.wkt) for line in ROADS))) == FROM_A
+
+
+def test_a_zip_may_hold_geojson_beside_other_json():
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        archive.writestr("about.json", "{not json")
+        archive.writestr("roads.geojson", frame().to_json())
+    assert from_first(read(stream.getvalue())) == FROM_A

@@ -32,12 +32,15 @@ def with_text_lines(table: Table) -> Table:
     import shapely
 
     cells = table.text(column)
+    if column == table.columns[0] and table.separator == "," and not cells.str.endswith(")").any():
+        rest = [table.text(name) for name in table.columns[1:]]  # Nothing but a line on each row, split at its commas.
+        cells = cells.str.cat(rest, sep=",").str.rstrip(",") if rest else cells
     if cells.str.contains(
         r"(?i)(?:COLLECTION[^(]*\(.*){8}"
     ).any():  # GEOS would follow any depth, and run out of stack.
         raise InputError(f'{table.name}: "{column}" nests its geometries too deeply. Export them as plain lines.')
     texts, is_binary = cells.str.replace(_SRID, "", regex=True).to_numpy(dtype=object), cells.str.match("010[25]")
-    with np.errstate(invalid="ignore"):
+    with np.errstate(all="ignore"):
         shapes = shapely.from_wkt(texts, on_invalid="ignore")
         shapes[is_binary] = shapely.from_wkb(texts[is_binary], on_invalid="ignore")
     stated = next(filter(None, (re.match(_SRID, cell) for cell in cells.iloc[:SAMPLE_ROWS])), None)
@@ -68,7 +71,7 @@ def read_lines(table: Table, crs: Any, notices: list[str]) -> tuple[Lines, Ints]
     while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
         parts, whole = shapely.get_parts(parts, return_index=True)
         rows = rows[whole]
-    with np.errstate(invalid="ignore"):
+    with np.errstate(all="ignore"):
         lengths = shapely.length(parts)
     is_line = (shapely.get_dimensions(parts) == 1) & (lengths > 0) & np.isfinite(lengths)
     if not is_line.any():

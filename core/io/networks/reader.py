@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +17,16 @@ from core.io.formats.detection import Source, parts_of
 from core.io.formats.files import File, open_file, rereadable, zip_members
 from core.io.formats.json_files import is_json
 from core.io.formats.table import GEOMETRY_X, Part, Table, empty_file
-from core.io.link_tables import Pairs, WrongShapeError, link_hints, link_roles, names_both_ends, with_header
+from core.io.link_tables import (
+    Pairs,
+    WrongShapeError,
+    link_columns,
+    link_hints,
+    link_roles,
+    names_a_value,
+    names_both_ends,
+    with_header,
+)
 from core.io.networks.geojson_lines import geojson_table
 from core.io.networks.line_layers import read_lines, with_text_lines
 from core.io.networks.link_lists import SHAPES, read_links
@@ -67,7 +77,7 @@ def read_network(source: Source, *, columns: Mapping[str, str | None] | None = N
 def _tables(source: Source, chosen: Mapping[str, str]) -> Iterator[Table | InputError]:
     if not isinstance(source, pd.DataFrame):
         file = open_file(source := rereadable(source))
-        if layers := list(filter(None, map(geojson_table, _json_files(file)))):
+        if layers := list(filter(None, _json_layers(file))):
             yield from layers
             return
     for part in itertools.chain(*parts_of(source, link_hints(chosen))):
@@ -77,10 +87,15 @@ def _tables(source: Source, chosen: Mapping[str, str]) -> Iterator[Table | Input
             yield error
 
 
-def _json_files(file: File) -> list[File]:
-    if not file.head.startswith(b"PK\x03\x04"):
-        return [file] if is_json(file) else []
-    return [member for path, member in zip_members(file).items() if path.suffix.lower() in (".geojson", ".json")]
+def _json_layers(file: File) -> Iterator[Table | None]:
+    if is_json(file):
+        yield geojson_table(file)
+    for path, member in zip_members(file).items() if file.head.startswith(b"PK\x03\x04") else ():
+        if path.suffix.lower() == ".geojson":
+            yield geojson_table(member)
+        elif path.suffix.lower() == ".json":
+            with suppress(InputError):  # It may be no more than a description of the others.
+                yield geojson_table(member)
 
 
 def _whole(part: Part) -> Table:
@@ -124,7 +139,7 @@ def _of_lines(layers: list[Table], chosen: Mapping[str, str], crs: Any, notices:
     layer = LineLayer(_together([lines for lines, _ in drawn]))
     if chosen and all(chosen.values()) and len(layers) > 1:
         raise InputError(f"{name} has several layers of lines. To use one's columns, save it in a file of its own.")
-    if len(layers) > 1 or not all(chosen.values()) or not (chosen or names_both_ends(table.columns)):
+    if len(layers) > 1 or not all(chosen.values()) or not (chosen or _has_link_columns(table)):
         return _network(name, _NO_LINKS, notices, layer=layer)
     of_links: list[str] = []
     try:
@@ -134,11 +149,17 @@ def _of_lines(layers: list[Table], chosen: Mapping[str, str], crs: Any, notices:
             raise
         return _network(name, _NO_LINKS, notices, layer=layer)
     both = (
-        f"{name} has both links and lines. Its links count, in their own unit, if the stations are its nodes; "
-        "otherwise places join its lines by position, in km. Insist on the lines with "
+        f"{name} has both links and lines. If the stations are its nodes, the links count, in the unit of "
+        f'"{link_columns(table, chosen, SHAPES, [])[2]}"; otherwise the lines do, in km. Insist on the lines with '
     )
     notices += [*of_links, Advice(both, Remedy("column", "from", ""), ".")]
     return _network(name, pairs, notices, layer=layer, node_points=_node_points(pairs, *drawn[0]))
+
+
+def _has_link_columns(table: Table) -> bool:
+    """Beside lines, a length must be named as one. The Shape_Length of ArcGIS may be in degrees."""
+    own = [column for column in table.columns if not column.lower().startswith("shape")]
+    return names_both_ends(own) and names_a_value(own)
 
 
 def _together(layers: list[Lines]) -> Lines:
