@@ -58,7 +58,7 @@ def _search(problem: Problem, run: Run, find: Callable[[Steps], Individual], par
 
 
 def _best(steps: Steps, use_all_time: bool) -> Individual:
-    stopping = Stopping(steps.run, steps.problem.n, use_all_time)
+    stopping = Stopping(steps.run, steps.places.size, use_all_time)
     return _within_rules(steps, stopping, steps.show, from_earlier=steps.problem.rules.previous is not None)
 
 
@@ -72,8 +72,8 @@ def _steady(steps: Steps, use_all_time: bool) -> Individual:
     """The first half of a fresh search, which is not shown, tells how good the plan has to be."""
     problem, run = steps.problem, steps.run
     steps.show(replanning.fitted_earlier_plan(steps), None)
-    share = tuning.FRESH_SHARES[default_patience(problem.n) > tuning.PATIENCE]
-    stopping = Stopping(run, problem.n, use_all_time, share)
+    share = tuning.FRESH_SHARES[default_patience(steps.places.size) > tuning.PATIENCE]
+    stopping = Stopping(run, steps.places.size, use_all_time, share)
     with run.within(run.remaining / 2):
         fresh = _within_rules(steps, stopping, lambda *_: run.report("Searching"), problem.constraints.min_kept > 0)
     if not fresh.valid:

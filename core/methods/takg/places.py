@@ -5,6 +5,7 @@ search serves both kinds of problem. A site belongs to a territory as a station 
 opening the same one.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from scipy.spatial import KDTree
 
 from core.methods.takg.layout import anchors, search_points
 from core.methods.takg.records import Solution
+from core.methods.takg.tuning import SITE_SHARE
 from core.model.arrays import Ints
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -28,6 +30,7 @@ class Places:
         self.problem, rules = problem, problem.constraints
         self.first_site = problem.n if problem.separate_sites else 0
         self.count = self.first_site + problem.n_sites
+        self.size = problem.n + math.ceil(SITE_SHARE * (self.count - problem.n))  # For the effort, and when to stop.
         self.anchors = anchors(problem)
         self.points = search_points(problem, self.anchors)
         self.allowed, self.required = self.by_site(rules.allowed), self.by_site(rules.required)

@@ -101,7 +101,7 @@ def steady(steps: Steps, fresh: Individual, late_gain: float, use_all_time: bool
     if best is not fresh and shortfall(best) <= tuning.START_GRACE:  # A start changes only what it must.
         return best
     lineage.settle()
-    brief, patient = (Stopping(steps.run, steps.problem.n, use_all_time, share) for share in tuning.STEADY_SHARES)
+    brief, patient = (Stopping(steps.run, steps.places.size, use_all_time, share) for share in tuning.STEADY_SHARES)
     for iteration in itertools.count():
         best = min(best, *lineage.found, key=rank)
         steps.show(lineage.plan, patient.fraction)

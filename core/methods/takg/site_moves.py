@@ -50,8 +50,9 @@ def _try_site(instance: Instance, sub: Subproblem, index: int, place: int, allow
 def step_site(instance: Instance, sub: Subproblem, index: int, temperature: float) -> None:
     """One Metropolis step for a server's site: to the nearest of a random share of its members."""
     state, server = sub.state, sub.servers[index]
-    # Mostly among the nearest 4, and at most about 32.
-    odds = 1 + below(state, min(_sites_in(instance, server), 4 << below(state, 4)))
+    # Mostly among the nearest 4, and at most about 32. Where sites outnumber stations, as far as that many stations.
+    density = max(1, len(instance.stations) // instance.station_count - 1)
+    odds = 1 + below(state, min(_sites_in(instance, server), density * 4 << below(state, 4)))
     nearest, chosen, member = math.inf, server.host, server.first
     while member != NONE:
         station = sub.stations[member]

@@ -42,8 +42,7 @@ class Steps:
         self.begin_iteration(0)
 
     def begin_iteration(self, iteration: int) -> None:
-        size = self.problem.n + tuning.SITE_SHARE * (self.places.count - self.problem.n)
-        first = min(1.0, tuning.EFFORT_STATIONS / size) ** tuning.EFFORT_EXPONENT
+        first = min(1.0, tuning.EFFORT_STATIONS / self.places.size) ** tuning.EFFORT_EXPONENT
         self._effort = min(tuning.MOST_EFFORT, first * (1 + tuning.EFFORT_GROWTH * iteration) ** 0.5)
 
     def anneal(self, *jobs: Job) -> list[Individual]:
