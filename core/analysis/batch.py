@@ -105,7 +105,7 @@ class Batch:
             return
         task = self._tasks[place]
         if isinstance(outcome, Result) and outcome.problem is not task.problem:  # It came back as a copy.
-            outcome = replace(outcome, plan=Plan(task.problem, outcome.plan.server_of))
+            outcome = replace(outcome, plan=Plan(task.problem, outcome.plan.server_of, outcome.plan.servers))
         self._outcomes[place] = outcome
         self._report(f"{task.label}: {'Finished' if isinstance(outcome, Result) else 'Skipped'}")
 

@@ -72,7 +72,8 @@ def territory_colours(plan: Plan, previous: tuple[Plan, Colours] | None = None) 
 
 
 def _same_plan(plan: Plan, other: Plan) -> bool:
-    return plan.problem.stations.ids == other.problem.stations.ids and np.array_equal(plan.server_of, other.server_of)
+    same_places = plan.problem.stations.ids == other.problem.stations.ids and plan.server_ids == other.server_ids
+    return same_places and np.array_equal(plan.server_of, other.server_of)
 
 
 def _closeness(plan: Plan) -> csr_array:
@@ -83,7 +84,7 @@ def _closeness(plan: Plan) -> csr_array:
     sample = np.arange(0, len(points), -(-len(points) // SAMPLE))
     near = _nearest(points[sample], NEAR_STATIONS)
     territory = plan.territory_of[sample]
-    ranked = _nearest(points[plan.servers], FAR_SERVERS)
+    ranked = _nearest(plan.problem.sites.points[plan.servers], FAR_SERVERS)
     rank = np.arange(ranked.shape[1])
     by_rank = np.where(rank <= NEAR_SERVERS, TOUCHING, TOUCHING / (FAR_SERVERS * (rank + 1)))
     first = np.concatenate([np.repeat(territory, near.shape[1]), np.repeat(np.arange(k), len(rank))])
@@ -103,11 +104,18 @@ def _nearest(points: Floats, count: int) -> Ints:
 
 
 def _inheritance(plan: Plan, earlier: Plan, colours: Colours) -> list[tuple[int, int]]:
-    """Pairs of a territory and a palette entry that its stations had, those with the most stations first."""
+    """Pairs of a territory and a palette entry that its stations had, those with the most stations first.
+
+    Then come those that a server at a separate site had itself, since it may have no stations.
+    """
     entry = (colours[:, None] == PALETTE).all(axis=2).argmax(axis=1)
     row_of = earlier.problem.stations.row_of
     rows = np.array([row_of.get(station, -1) for station in plan.problem.stations.ids])
     known = rows >= 0
     pairs = plan.territory_of[known] * len(PALETTE) + entry[earlier.territory_of[rows[known]]]
     distinct, stations = np.unique(pairs, return_counts=True)
-    return [divmod(pair, len(PALETTE)) for pair in distinct[np.argsort(-stations, kind="stable")].tolist()]
+    found = [divmod(pair, len(PALETTE)) for pair in distinct[np.argsort(-stations, kind="stable")].tolist()]
+    if plan.problem.separate_sites and earlier.problem.separate_sites:
+        had = dict(zip(earlier.server_ids, entry.tolist(), strict=True))
+        found += [(territory, had[name]) for territory, name in enumerate(plan.server_ids) if name in had]
+    return found

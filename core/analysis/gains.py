@@ -6,6 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from core.analysis.peaks import peak
+from core.model.arrays import Floats
+from core.model.network import Network
+from core.model.problem import Problem
 from core.model.result import Result
 from core.wording import figure
 
@@ -41,6 +44,11 @@ def gains_and_costs(result: Result, baseline: Result, baseline_name: str = "the 
     return f"Against {baseline_name}, {verdict}."
 
 
+def measured_link(problem: Problem) -> str:
+    """What to call a link whose length is not great-circle."""
+    return "path" if isinstance(problem.rules.distances, Network) else "measured link"
+
+
 def _loads(result: Result, baseline: Result) -> Iterator[_Difference]:
     memory, queries = result.problem.constraints.loads
     now, before = peak(result, "queries").scaled, peak(baseline, "queries").scaled
@@ -58,16 +66,22 @@ def _loads(result: Result, baseline: Result) -> Iterator[_Difference]:
 def _links(result: Result, baseline: Result) -> Iterator[_Difference]:
     measured = result.problem.link_table is not None and baseline.problem.link_table is not None
     ours, theirs = (one.plan.distances if measured else one.plan.distances_km for one in (result, baseline))
-    now, before = float(ours.mean()), float(theirs.mean())
+    link = measured_link(result.problem) if measured else "link"
+    per_query = result.problem.distance_per == "query"
+    now, before = _mean(ours, result, per_query), _mean(theirs, baseline, per_query)
     if _differs(now, before):
-        link = "measured link" if measured else "link"
-        yield _Difference(now < before, f"the mean {link} is {_by(now, before, 'shorter', 'longer')}")
+        mean = f"mean {link} per query" if per_query else f"mean {link}"
+        yield _Difference(now < before, f"the {mean} is {_by(now, before, 'shorter', 'longer')}")
     now, before = float(ours.max()), float(theirs.max())
     if _differs(now, before) and _short(now) != _short(before):
-        farthest = (
-            f"longest measured link is {_short(now)}" if measured else f"farthest station is {_short(now)} km away"
-        )
+        farthest = f"longest {link} is {_short(now)}" if measured else f"farthest station is {_short(now)} km away"
         yield _Difference(now < before, f"the {farthest}, not {_short(before)}")
+
+
+def _mean(lengths: Floats, result: Result, per_query: bool) -> float:
+    """Both plans are weighted alike, whichever way the baseline was made."""
+    queries = result.problem.stations.queries
+    return float(np.average(lengths, weights=queries if per_query and queries.any() else None))
 
 
 def _servers_and_rules(result: Result, baseline: Result) -> Iterator[_Difference]:

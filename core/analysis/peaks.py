@@ -29,7 +29,7 @@ def peak(result: Result, term: str = "queries") -> Peak:
     scaled = plan.scaled_loads(load)[:, 0 if period is None else load.periods.index(period)]
     row, top = plan.servers[scaled.argmax()], float(scaled.max())
     ratio = top / load.even_share if load.even_share else 1.0
-    return Peak(plan.problem.stations.ids[row], period, top / float(load.factor[row]), top, ratio)
+    return Peak(plan.problem.sites.ids[row], period, top / float(load.factor[row]), top, ratio)
 
 
 def periods_frame(result: Result) -> pd.DataFrame:
@@ -41,7 +41,7 @@ def periods_frame(result: Result) -> pd.DataFrame:
         {
             "period": load.periods,
             "total_queries": load.by_period.sum(axis=0),
-            "busiest_server": [plan.problem.stations.ids[row] for row in rows],
+            "busiest_server": [plan.problem.sites.ids[row] for row in rows],
             "peak_queries": plan.per_server(load.by_period)[scaled.argmax(axis=0), np.arange(len(rows))],
             "peak_ratio": scaled.max(axis=0) / load.even_share if load.even_share else 1.0,
         }

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from core.errors import InputError
 from core.model.plan import Plan
+from core.model.plan_by_id import PlanById
 from core.model.result import Result
 
 
@@ -13,7 +14,7 @@ class Changes:
     """What differs from an earlier plan, as IDs.
 
     Attributes:
-        opened: Servers that only this plan has.
+        opened: Servers that only this plan has, idle ones included.
         closed: Servers that only the earlier plan has.
         reassigned: Stations in both plans whose server changed.
         added: Stations that only this plan has.
@@ -38,15 +39,15 @@ def changes(result: Result, previous: Result | Plan | Mapping[str, str] | None =
         The servers and the stations that differ, matched by ID.
 
     Raises:
-        InputError: There is no earlier plan.
+        InputError: There is no earlier plan, or only one of the two has its servers at separate sites.
     """
     previous = result.problem.rules.previous if previous is None else previous
     if previous is None:
         raise InputError("This result was not re-planned from an earlier plan. Give the plan to compare it with.")
     previous = previous.plan if isinstance(previous, Result) else previous
-    before = previous.assignment if isinstance(previous, Plan) else previous
-    after = result.plan.assignment
-    servers_before, servers_after = dict.fromkeys(before.values()), dict.fromkeys(result.plan.server_ids)
+    earlier = PlanById.of(previous.assignment if isinstance(previous, Plan) else previous)
+    before, after = earlier.links(result.problem.separate_sites), result.plan.assignment
+    servers_before, servers_after = dict.fromkeys(earlier.servers), dict.fromkeys(result.plan.server_ids)
     return Changes(
         opened=tuple(server for server in servers_after if server not in servers_before),
         closed=tuple(server for server in servers_before if server not in servers_after),

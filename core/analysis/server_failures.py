@@ -27,13 +27,15 @@ def failures(result: Result) -> pd.DataFrame:
         `added_mean_distance_km`. Peaks are of the servers left, and `peak_ratio` is the worst over its mean before
         the loss. Distances are over all stations but the stranded ones. With periods, peaks and capacities are of any
         period, that mean is an even share of the busiest, and `peak_period` names the period of `peak_queries`.
+        Measured distances or a network add `added_mean_measured_distance`, which then breaks the last tie, and
+        `max_measured_distance`. Means are weighted as in the objective.
     """
     plan, problem = result.plan, result.problem
     moves = _moves(plan)
     lost, k = plan.territory_of[moves.rows], len(plan.servers)
     stranded = plan.station_counts - np.bincount(lost, minlength=k)
     # A given plan may break a rule already, and then still does unless the lost server was the cause.
-    reaches = _largest(_longest(plan, plan.distances), lost, problem.distance(moves.rows, moves.backups))
+    added, reaches = _links_after(plan, moves, plan.distances, problem.distance(moves.rows, moves.backups))
     broken = {"reach": reaches > problem.constraints.reach}
     peaks, ratios = {}, []
     for load in problem.constraints.loads:
@@ -42,9 +44,9 @@ def failures(result: Result) -> pd.DataFrame:
         if load.demand.any():
             mean = load.even_share if load.periods else plan.scaled_loads(load).mean()
             ratios.append(scaled.max(axis=0) / mean)
-    points = problem.stations.points
-    distances = great_circle_km(points[moves.rows], points[moves.backups])
-    added = np.bincount(lost, distances - plan.distances_km[moves.rows], k)
+    to_backups_km = great_circle_km(problem.stations.points[moves.rows], problem.sites.points[moves.backups])
+    added_km, longest_km = _links_after(plan, moves, plan.distances_km, to_backups_km)
+    measured = {"added_mean_measured_distance": added, "max_measured_distance": reaches}
     frame = pd.DataFrame(
         {
             "server_id": plan.server_ids,
@@ -58,12 +60,13 @@ def failures(result: Result) -> pd.DataFrame:
                 else {}
             ),
             "peak_ratio": np.max(ratios, axis=0) if ratios else 1.0,
-            "added_mean_distance_km": added / np.maximum(1, plan.problem.n - stranded),
-            "max_distance_km": _largest(_longest(plan, plan.distances_km), lost, distances),
+            "added_mean_distance_km": added_km,
+            "max_distance_km": longest_km,
+            **({} if problem.link_table is None else measured),
             "rules_broken": [", ".join(rule for rule, at in broken.items() if at[server]) for server in range(k)],
         }
     )
-    severity = (frame.added_mean_distance_km, frame.peak_ratio.round(9), np.sum([*broken.values()], axis=0), stranded)
+    severity = (added, frame.peak_ratio.round(9), np.sum([*broken.values()], axis=0), stranded)
     return frame.iloc[np.lexsort(-np.array(severity))].reset_index(drop=True)
 
 
@@ -84,11 +87,12 @@ def after_failure(result: Result, server_id: str) -> Plan:
     plan, stations = result.plan, result.problem.stations
     if str(server_id) not in plan.server_ids:
         raise InputError(f'The plan has no server "{server_id}". Its servers are {first_few(plan.server_ids)}.')
-    server_of = np.where(plan.server_of == stations.row_of[str(server_id)], plan.backup_of, plan.server_of)
+    lost = result.problem.sites.row_of[str(server_id)]
+    server_of = np.where(plan.server_of == lost, plan.backup_of, plan.server_of)
     if stranded := [stations.ids[row] for row in np.flatnonzero(server_of < 0)]:
         reason = f'Losing "{server_id}" leaves {count(len(stranded), "station")} with no backup: {first_few(stranded)}.'
         raise NoPlanError(reason, proved=True)
-    return Plan(varied(plan.problem, k=plan.problem.k - 1), server_of)
+    return Plan(varied(plan.problem, k=plan.problem.k - 1), server_of, plan.servers[plan.servers != lost])
 
 
 class _Moves(NamedTuple):
@@ -104,7 +108,8 @@ class _Moves(NamedTuple):
 def _moves(plan: Plan) -> _Moves:
     backup, k = plan.backup_of, len(plan.servers)
     rows = np.flatnonzero(backup >= 0)
-    pairs, pair = np.unique(plan.territory_of[rows] * k + plan.territory_of[backup[rows]], return_inverse=True)
+    takers = np.searchsorted(plan.servers, backup[rows])
+    pairs, pair = np.unique(plan.territory_of[rows] * k + takers, return_inverse=True)
     return _Moves(rows, backup[rows], pair, pairs // k, pairs % k)
 
 
@@ -129,8 +134,14 @@ def _periods(labels: tuple[str, ...], peaks: Floats) -> list[str | None]:
     return [labels[t] if len(first) > 1 else None for t in first]
 
 
-def _longest(plan: Plan, distances: Floats) -> Floats:
-    return pd.Series(distances).groupby(plan.territory_of).max().to_numpy()
+def _links_after(plan: Plan, moves: _Moves, lengths: Floats, to_backups: Floats) -> tuple[Floats, Floats]:
+    """For the loss of each server: the rise in the mean link of the stations still served, and the longest link."""
+    weights, lost, k = plan.problem.link_weights, plan.territory_of[moves.rows], len(plan.servers)
+    added = np.bincount(lost, (to_backups - lengths[moves.rows]) * weights[moves.rows], k)
+    served = weights.sum() - plan.per_server(weights * (plan.backup_of < 0))
+    longest = np.zeros(k)
+    np.maximum.at(longest, plan.territory_of, lengths)
+    return added / np.where(served > 0, served, 1.0), _largest(longest, lost, to_backups)
 
 
 def _largest(before: Floats, lost: Ints, after: Floats) -> Floats:

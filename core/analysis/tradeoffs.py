@@ -54,7 +54,7 @@ def sweep(
 
     Args:
         problem: Its own K is ignored.
-        ks: Up to 1,000 numbers of servers, and fewer past 25,000 stations.
+        ks: Up to 1,000 numbers of servers, and fewer past 25,000 stations or sites.
         method: As for `solve`.
         {run_keywords}
 
@@ -139,12 +139,13 @@ def unbeaten(terms: Floats) -> Flags:
 
 
 def _within_limit(values: Iterable[Value], problem: Problem, what: str) -> list[Value]:
-    most = min(MAX_PLANS, max(len(FRONTIER_WEIGHTS) + 1, MAX_PLANNED_STATIONS // problem.n))
+    size, places = (problem.n_sites, "sites") if problem.n_sites > problem.n else (problem.n, "stations")
+    most = min(MAX_PLANS, max(len(FRONTIER_WEIGHTS) + 1, MAX_PLANNED_STATIONS // size))
     chosen = list(itertools.islice(values, most + 1))
     if not chosen:
         raise InputError(f"There are no {what} to try. Give at least one.")
     if len(chosen) > most:
-        raise InputError(f"A sweep of {problem.n:,} stations takes up to {most:,} {what}. Use fewer, in larger steps.")
+        raise InputError(f"A sweep of {size:,} {places} takes up to {most:,} {what}. Use fewer, in larger steps.")
     return chosen
 
 

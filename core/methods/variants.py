@@ -3,13 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
+from core.model.network import Network
 from core.model.problem import Problem
 
 
 def varied(problem: Problem, **changes: Any) -> Problem:
-    """The problem with another K, other weights or another earlier plan. What is slow to work out is shared."""
+    """The problem with another K, objective or rules, but the same places and distances. What is slow is shared."""
     variant = replace(problem, **changes)
-    vars(variant)["link_table"] = problem.link_table
+    # A network's table may leave out what is beyond the reach.
+    if not isinstance(problem.rules.distances, Network) or variant.constraints.reach <= problem.constraints.reach:
+        vars(variant)["link_table"] = problem.link_table
     if variant.k == problem.k and "reference_assignment" in vars(problem):
         vars(variant)["reference_assignment"] = problem.reference_assignment
     return variant

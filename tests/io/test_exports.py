@@ -119,7 +119,8 @@ def test_the_report_thins_a_large_map_and_says_so(monkeypatch):
 def test_the_reports_map_has_north_up_and_no_seam():
     plan = result_of(Stations(list("wen"), [0, 0, 1], [179.5, -179.5, 180]), [0, 0, 0]).plan
     layout = drawing.lay_out_map(plan)
-    assert layout.x[0] < layout.x[2] < layout.x[1] and layout.y[2] < layout.y[0]
+    x, y = zip(*(map(float, at.split()) for at in layout.station_at), strict=True)
+    assert x[0] < x[2] < x[1] and y[2] < y[0]
     assert (layout.x[1] - layout.x[0]) * layout.scale_km / layout.scale_length == pytest.approx(111.2, abs=0.1)
 
 

@@ -12,7 +12,7 @@ from core.errors import InputError
 from core.io import limits
 from core.io.assignments.headings import is_heading, rank_as_server, with_headings
 from core.io.assignments.layouts import SHAPES, Pairs, holds_a_plan, pairs_in
-from core.io.formats.cells import is_number
+from core.io.formats.cells import as_ids, is_number
 from core.io.formats.detection import Source, parts_of
 from core.io.formats.encodings import decoded, first_characters
 from core.io.formats.files import File, Upload, open_file
@@ -78,7 +78,7 @@ def _best(parts: list[Part], has_tabs: bool) -> dict[str, str]:
             failures.append(error)
             continue
         if len(parts) == 1 or (pairs.names_stations and part.title.lower() == "stations"):
-            return _assignment(table, pairs)
+            return _as_exported(_assignment(table, pairs), parts)
         of_servers = any(rank_as_server(name) is not None for name in (part.title, *table.columns))
         merit = (pairs.names_stations, of_servers, table.has_header)
         try:
@@ -97,6 +97,25 @@ def _best(parts: list[Part], has_tabs: bool) -> dict[str, str]:
     return best.assignment
 
 
+def _as_exported(assignment: PlanById, parts: list[Part]) -> PlanById:
+    """The other parts of an export tell whether its servers stand at separate sites, and which of them are idle."""
+    by_title = {part.title.lower(): part for part in parts}
+    if "servers" not in by_title or not by_title.keys() & {"settings", "links"}:
+        return assignment
+    if "sites" not in by_title:  # Unless sites have been typed into it since.
+        at_stations = all(assignment.get(server) == server for server in assignment.servers)
+        return PlanById(assignment, assignment.alone, False if at_stations else None)
+    servers, sites = (_whole(by_title[title], has_tabs=True) for title in ("servers", "sites"))
+    if "has_server" not in sites.columns or not {"server_id", "stations"} <= set(servers.columns):
+        return assignment
+    names, counts = (as_ids(servers.frame[name]) for name in ("server_id", "stations"))
+    links = assignment.links(separate_sites=True)
+    busy = set(links.values())
+    return PlanById(
+        links, (name for name in (*assignment.alone, *names[counts == "0"]) if name and name not in busy), True
+    )
+
+
 def _whole(part: Part, has_tabs: bool) -> Table:
     table = part.whole()
     if not len(table.frame):
@@ -109,7 +128,7 @@ def _whole(part: Part, has_tabs: bool) -> Table:
     return with_headings(replace(table, frame=cells[0].str.cat(cells[1:], sep=" ").to_frame()))
 
 
-def _assignment(table: Table, pairs: Pairs) -> dict[str, str]:
+def _assignment(table: Table, pairs: Pairs) -> PlanById:
     assignment: dict[str, str] = {}
     first_row, alone = {}, []
     for row, station, server in zip(pairs.servers.index, pairs.stations.tolist(), pairs.servers.tolist(), strict=True):

@@ -20,6 +20,8 @@ def geopackage(result: Result) -> bytes:
         "stations": (stations := result.to_frame(), shapely.points(stations.longitude, stations.latitude), "Point"),
         "links": (link_frame, [shapely.MultiLineString(parts) for parts in lines], "MultiLineString"),
     }
+    if result.problem.separate_sites:
+        layers["sites"] = (sites := result.sites_frame(), shapely.points(sites.longitude, sites.latitude), "Point")
     given = result.problem.stations
     fields = _field_names(list(period_columns(given.periods, given.queries_by_period)))
     with tempfile.TemporaryDirectory() as folder:

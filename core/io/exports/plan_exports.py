@@ -35,10 +35,12 @@ def _flattened(settings: Json, prefix: str = "") -> Iterator[tuple[str, object]]
 
 def _xlsx(result: Result, baseline: Result | None, baseline_name: str | None) -> bytes:
     sheets = {"servers": result.servers_frame(), "stations": result.to_frame()}
+    if result.problem.separate_sites:
+        sheets["sites"] = result.sites_frame()
     if result.problem.stations.periods:
         sheets["periods"] = periods_frame(result)
     settings = _settings(result)
-    if yardstick := given_yardstick(result, baseline, baseline_name):
+    if (yardstick := given_yardstick(result, baseline, baseline_name)) and yardstick.same_kind:
         sheets["changes"] = servers_to_change(result, yardstick)
         sheets["reassigned"] = reassigned_stations(result, yardstick)
         settings["compared_with"] = yardstick.name

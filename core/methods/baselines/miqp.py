@@ -11,6 +11,7 @@ from core.model.problem import Problem
 from core.run import Run
 
 MAX_LINKS = 100_000  # Stations × servers.
+LEAST_WEIGHT = 1e-5  # With distance per query, a station without queries still prefers the nearer server.
 
 
 def plan(problem: Problem, run: Run) -> Plan:
@@ -24,10 +25,11 @@ def plan(problem: Problem, run: Run) -> Plan:
     with run.within(run.time_limit or DEFAULT_SECONDS):
         start = best_of_starts(problem, run)
         demand = in_mean_loads(problem.stations.memory_gb, k)
-        distance = start.distances[np.isfinite(start.distances)].mean() or 1.0
+        weights, known = np.maximum(problem.link_weights, LEAST_WEIGHT), np.isfinite(start.distances)
+        distance = (start.distances * weights)[known].mean() / weights[known].mean() or 1.0
         # Clusters that happen to be even would make any variance unaffordable, so half a station is the least scale.
         variance = max(float(start.per_server(demand).var()), (k / n / 2) ** 2)
-        links = problem.link_cost(np.arange(n)[:, None], start.servers)
+        links = problem.link_cost(np.arange(n)[:, None], start.servers) * weights[:, None]
         squares = Squares(problem, start.servers, links / distance / n, demand, 1 / variance / k)
         try:
             return minimise_squares(squares, start, run)

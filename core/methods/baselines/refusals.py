@@ -1,8 +1,10 @@
 """How a baseline says that a problem is beyond it."""
 
 from core.errors import InputError
+from core.model.network import Network
 from core.model.problem import Problem
 
+SEPARATE_SITES = "separate sites"
 SITE_ROLES = "required or forbidden sites"
 CAPACITIES = "capacities"
 REACH = "a maximum distance"
@@ -14,13 +16,15 @@ def refuse_rules(problem: Problem, method: str, honoured: tuple[str, ...] = ()) 
     """Raise InputError if a rule is in force that the method does not honour."""
     constraints, rules = problem.constraints, problem.rules
     in_force = {
+        SEPARATE_SITES: problem.separate_sites,
         SITE_ROLES: constraints.required.any() or not constraints.allowed.all(),
         CAPACITIES: constraints.capped,
         REACH: rules.max_distance is not None,
         MEASURED: rules.distances is not None,
         REPLANNING: rules.previous is not None,
     }
-    if beyond := [rule for rule, applies in in_force.items() if applies and rule not in honoured]:
+    called = {MEASURED: "a network"} if isinstance(rules.distances, Network) else {}
+    if beyond := [called.get(rule, rule) for rule, applies in in_force.items() if applies and rule not in honoured]:
         raise InputError(
             f"The {method} baseline cannot honour {', or '.join(beyond)}. Use takg or qip, which honour every rule."
         )

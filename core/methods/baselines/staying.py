@@ -6,7 +6,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from core.errors import NoPlanError
-from core.model.arrays import Flags, Ints
+from core.methods.baselines.hosting import nearest_servers, relinked
+from core.model.arrays import Flags, Floats, Ints
 from core.model.metrics import measure
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -28,39 +29,57 @@ def chosen(fresh: Plan, steadier: Sequence[Plan], method: str) -> Plan:
 
 
 def earlier_plan(problem: Problem) -> Plan:
-    """The earlier plan, changed only as K and the stations demand. It may break a rule."""
-    constraints, points = problem.constraints, problem.stations.points
-    earlier = constraints.earlier_server
-    members = np.bincount(earlier[earlier >= 0], minlength=problem.n)
-    sites = np.flatnonzero(constraints.earlier_site)
+    """The earlier plan, changed only as K, the stations and their links demand. It may break a rule."""
+    earlier = problem.constraints.earlier_server
+    members = np.bincount(earlier[earlier >= 0], minlength=problem.n_sites)
+    sites = np.flatnonzero(problem.constraints.earlier_site)
     servers = sites[np.argsort(-members[sites], kind="stable")[: problem.k]]
     stays = np.isin(earlier, servers)
     servers = _with_more(problem, servers, stays)
-    server_of = np.where(stays, earlier, servers[KDTree(points[servers]).query(points)[1]])
-    server_of[servers] = servers
-    return Plan(problem, server_of)
+    nearest = nearest_servers(problem, servers)
+    server_of = np.where(stays, earlier, np.where(nearest >= 0, nearest, servers[0]))
+    if not problem.separate_sites:
+        server_of[servers] = servers
+    return relinked(Plan(problem, server_of, servers))
 
 
 def _with_more(problem: Problem, servers: Ints, stays: Flags) -> Ints:
-    """Up to K, each far from the others; where that is possible, at a station that has to change anyway."""
-    points = problem.stations.points
-    gap = KDTree(points[servers]).query(points)[0] if len(servers) else np.ones(problem.n)
-    free, added = ~np.isin(np.arange(problem.n), servers), []
+    """Up to K, each for the station farthest from the others; where that is possible, one that has to change anyway."""
+    points, sites = problem.stations.points, problem.sites.points
+    gap = KDTree(sites[servers]).query(points)[0] if len(servers) else np.ones(problem.n)
+    free, added = ~np.isin(np.arange(problem.n_sites), servers), []
+    waiting = np.ones(problem.n, dtype=np.bool_) if problem.separate_sites else free.copy()
     for _ in range(problem.k - len(servers)):
-        choice = free & ~stays if (free & ~stays).any() else free
-        added.append(site := int(np.where(choice, gap, -1).argmax()))
-        free[site], gap = False, np.minimum(gap, np.linalg.norm(points - points[site], axis=1))
+        choice = waiting & ~stays if (waiting & ~stays).any() else waiting
+        site = station = int(np.where(choice, gap, -1).argmax())
+        if problem.separate_sites:
+            site = _nearest_free_site(problem, station, free)
+        added.append(site)
+        free[site] = waiting[station] = False
+        gap = np.minimum(gap, np.linalg.norm(points - sites[site], axis=1))
     return np.concatenate([servers, np.array(added, dtype=np.int64)])
+
+
+def _nearest_free_site(problem: Problem, station: int, free: Flags) -> int:
+    sites = np.flatnonzero(free)
+    return int(sites[problem.distance(np.array(station), sites).argmin()])
 
 
 def towards_nearest(plan: Plan) -> Plan:
     """The same servers. Stations go to the nearest, those that gain most first, as far as the limit allows."""
-    problem, points = plan.problem, plan.problem.stations.points
-    gap, nearest = KDTree(points[plan.servers]).query(points)
-    gain = np.linalg.norm(points - points[plan.server_of], axis=1) - gap
+    nearest = nearest_servers(plan.problem, plan.servers)
+    gain = _gains(plan, nearest)
     rows = np.argsort(-gain, kind="stable")[: int((gain > 1e-9).sum())]
-    if (limit := problem.constraints.max_leaving) is not None:
+    if (limit := plan.problem.constraints.max_leaving) is not None:
         rows = rows[: max(0, limit - leaving(plan))]
     server_of = plan.server_of.copy()
-    server_of[rows] = plan.servers[nearest[rows]]
-    return Plan(problem, server_of)
+    server_of[rows] = nearest[rows]
+    return Plan(plan.problem, server_of, plan.servers)
+
+
+def _gains(plan: Plan, nearest: Ints) -> Floats:
+    """What each station's move would take off the weighted sum of the links. 0 for one that has no link."""
+    problem, gain = plan.problem, np.zeros(plan.problem.n)
+    rows = np.flatnonzero(np.isfinite(plan.distances))
+    gain[rows] = plan.distances[rows] - problem.distance(rows, nearest[rows])
+    return gain * problem.link_weights

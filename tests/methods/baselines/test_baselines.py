@@ -122,7 +122,12 @@ RULES = {
     "measured": Rules(distances=Distances.from_matrix(tuple("012345"), np.ones((6, 6)))),
     "re-planning": Rules(previous={"0": "0", "5": "5"}, max_moves=0),
 }
-HONOURED = {"kmeans": (), "dcnopa": (), "pemb": RULES, "miqp": ("capacities", "maximum distance", "measured")}
+HONOURED = {
+    "kmeans": ("measured",),
+    "dcnopa": (),
+    "pemb": RULES,
+    "miqp": ("capacities", "maximum distance", "measured"),
+}
 
 
 @pytest.mark.parametrize("rule", RULES)

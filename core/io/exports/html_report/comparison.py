@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.analysis.gains import gains_and_costs
+from core.analysis.gains import gains_and_costs, measured_link
 from core.analysis.peaks import load_of, peak
 from core.analysis.yardstick import K_MEANS, Yardstick, servers_to_change
 from core.io.exports.html_report import drawing
+from core.io.exports.html_report.facts import measured_length, per_query
 from core.model.result import Result
 from core.wording import figure
 
@@ -29,14 +30,15 @@ def comparison(result: Result, yardstick: Yardstick, layout: drawing.Map) -> dic
     records = listed.where(listed.notna(), None).to_dict("records")
     moved = np.array([stations.row_of[name] for name in changes.reassigned], dtype=np.int64)
     moved = moved[:: len(moved) // drawing.MAX_DRAWN_STATIONS + 1]
-    at = [f"{x} {y}" for x, y in zip(layout.x.tolist(), layout.y.tolist(), strict=True)]
+    at, site_at, site_rows = layout.station_at, layout.site_at, result.problem.sites.row_of
 
     def marks(names: Sequence[str]) -> list[tuple[str, str]]:
-        return [(name, at[stations.row_of[name]]) for name in names if name in stations.row_of]
+        return [(name, site_at[site_rows[name]]) for name in names if name in site_rows]
 
     return {
         "name": yardstick.name,
         "is_network": yardstick.name != K_MEANS,
+        "same_kind": yardstick.same_kind,
         "remarks": yardstick.remarks,
         "changes": changes,
         "sentence": "" if other is None else gains_and_costs(result, other, yardstick.name),
@@ -45,7 +47,7 @@ def comparison(result: Result, yardstick: Yardstick, layout: drawing.Map) -> dic
         "lists": {side: [one for one in records if one["change"] == side] for side in ("open", "close")},
         "most_listed": MAX_LISTED,
         "same": [at[row] for row in np.setdiff1d(layout.drawn, moved).tolist()],
-        "moved": [(at[row], at[result.plan.server_of[row]]) for row in moved.tolist()],
+        "moved": [(at[row], site_at[result.plan.server_of[row]]) for row in moved.tolist()],
         "kept": marks(sorted(set(result.plan.server_ids) - set(changes.opened))),
         "opened": marks(changes.opened),
         "closed": marks(changes.closed),
@@ -67,12 +69,12 @@ def _figures(other: Result, result: Result) -> Iterator[tuple[str, float, float]
     if not problem.by_peak:
         yield metric("Query spread", "query_spread")
         yield metric("Memory spread (GB)", "memory_spread_gb")
-    yield metric("Mean distance (km)", "mean_distance_km")
+    yield metric(f"Mean distance{per_query(problem)} (km)", "mean_distance_km")
     yield metric("95% of stations within (km)", "p95_distance_km")
     yield metric("Farthest station (km)", "max_distance_km")
     if other.problem.link_table is not None:
-        yield metric("Mean measured distance", "mean_measured_distance")
-        yield metric("Longest measured link", "max_measured_distance")
+        yield metric(f"Mean {measured_length(problem)}{per_query(problem)}", "mean_measured_distance")
+        yield metric(f"Longest {measured_link(problem)}", "max_measured_distance")
     # Another K has other scales.
     if other.problem.k == problem.k and (other.problem.link_table is None) == (problem.link_table is None):
         yield metric("Objective", "objective")

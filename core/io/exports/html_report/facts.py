@@ -3,22 +3,42 @@
 import numpy as np
 
 from core.analysis.peaks import load_of, peak
+from core.analysis.plan_changes import changes
 from core.given_plans import GIVEN
+from core.model.network import Network
+from core.model.problem import Problem
 from core.model.result import Result
 from core.wording import count, figure, first_few, number
 
 
 def headline_figures(result: Result) -> list[tuple[str, float, str, str]]:
     """Each headline figure's label, value, unit and meaning."""
-    metrics = result.metrics
+    metrics, per, network = result.metrics, per_query(result.problem), on_network(result.problem)
+    within = f"95%{' of stations' if per else ''} are within {figure(metrics.p95_distance_km)} km"
     figures = [
-        ("Mean distance", metrics.mean_distance_km, "km", f"95% are within {figure(metrics.p95_distance_km)} km"),
-        ("Farthest station", metrics.max_distance_km, "km", "The longest link"),
+        (f"Mean distance{per}", metrics.mean_distance_km, "km", f"In a straight line; {within}" if network else within),
+        ("Farthest station", metrics.max_distance_km, "km", "In a straight line" if network else "The longest link"),
         *_load_figures(result),
     ]
-    if metrics.mean_measured_distance is not None:
-        figures.insert(0, ("Mean measured", metrics.mean_measured_distance, "", "In the unit of the table"))
-    return figures
+    if (mean := metrics.mean_measured_distance) is None:
+        return figures
+    if network:
+        longest = figure(metrics.max_measured_distance or 0)
+        return [(f"Mean path{per}", mean, "", f"Along the network, in its unit; the longest is {longest}"), *figures]
+    return [(f"Mean measured{per}", mean, "", "In the unit of the table"), *figures]
+
+
+def per_query(problem: Problem) -> str:
+    """What follows the name of a mean distance."""
+    return " per query" if problem.distance_per == "query" else ""
+
+
+def on_network(problem: Problem) -> bool:
+    return isinstance(problem.rules.distances, Network)
+
+
+def measured_length(problem: Problem) -> str:
+    return "path along the network" if on_network(problem) else "measured distance"
 
 
 def _load_figures(result: Result) -> list[tuple[str, float, str, str]]:
@@ -49,15 +69,19 @@ def _percent_over(ratio: float) -> float:
 def settings_in_words(result: Result) -> dict[str, str]:
     problem, metrics = result.problem, result.metrics
     rules, constraints = problem.rules, problem.constraints
-    shares, scales, ids = problem.weights.shares, result.scales, np.array(problem.stations.ids, dtype=object)
+    shares, scales, ids = problem.weights.shares, result.scales, np.array(problem.sites.ids, dtype=object)
     terms = f"memory {metrics.memory_term:.4g}, queries {metrics.query_term:.4g}, distance {metrics.distance_term:.4g}"
     unit = " km" if rules.distances is None else ""
     periods, given = problem.stations.periods, result.method == GIVEN
     limit = f", of a limit of {number(result.time_limit)} s" if result.time_limit else ""
     settings = {
         "Servers (K)": f"{problem.k:,}",
+        "Sites": _sites(result),
         "Weights": ", ".join(f"{name} {share:.0%}" for name, share in shares._asdict().items()),
         "Balance": _balance(result),
+        "Mean distance": "per query: a station's link counts once for each of its queries"
+        if per_query(problem)
+        else "",
         "Periods": f"{len(periods):,}: {first_few(periods, 6)}" if periods else "",
         "Method": "given: measured, not searched for" if given else f"{result.method}, seed {result.seed}",
         "Time": "" if given else f"{result.seconds:.2f} s{limit}{', stopped early' if result.stopped_early else ''}",
@@ -80,9 +104,21 @@ def settings_in_words(result: Result) -> dict[str, str]:
     if rules.max_distance is not None:
         settings["Reach"] = f"{number(rules.max_distance)}{unit}"
     if rules.distances is not None:
-        settings["Measured distances"] = rules.distances.source
+        settings["Network" if on_network(problem) else "Measured distances"] = rules.distances.source
     settings["Earlier plan"] = _earlier_plan(result)
     return {name: value for name, value in settings.items() if value}
+
+
+def _sites(result: Result) -> str:
+    problem, reading = result.problem, result.problem.sites.reading
+    if not problem.separate_sites:
+        return ""
+    idle = int((result.plan.station_counts == 0).sum())
+    parts = [
+        f"{problem.n_sites:,}" + (f" in {reading.source}" if reading else ""),
+        f"{problem.n_sites - problem.k:,} unused",
+    ]
+    return "; ".join(parts + [f"{count(idle, 'server')} idle"] * bool(idle))
 
 
 def _status(result: Result) -> str:
@@ -102,8 +138,8 @@ def _earlier_plan(result: Result) -> str:
     rules = result.problem.rules
     if rules.previous is None:
         return ""
-    earlier, now = set(rules.previous.values()), set(result.plan.server_ids)
+    changed = changes(result)
     limits = {"move": rules.max_moves, "reassignment": rules.max_reassigned}
-    parts = [f"{count(len(now - earlier), 'server')} opened, {len(earlier - now):,} closed"]
+    parts = [f"{count(len(changed.opened), 'server')} opened, {len(changed.closed):,} closed"]
     parts += [f"at most {count(limit, noun)}" for noun, limit in limits.items() if limit is not None]
     return "; ".join(parts + ["kept steady"] * rules.steady)

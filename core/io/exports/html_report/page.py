@@ -10,10 +10,16 @@ from core.analysis.colours import territory_colours
 from core.analysis.yardstick import Yardstick
 from core.io.exports.html_report import drawing
 from core.io.exports.html_report.comparison import comparison
-from core.io.exports.html_report.facts import headline_figures, settings_in_words
+from core.io.exports.html_report.facts import (
+    headline_figures,
+    measured_length,
+    on_network,
+    per_query,
+    settings_in_words,
+)
 from core.io.exports.html_report.heat_map import heat_map
 from core.model.result import Result
-from core.model.stations import period_columns
+from core.model.stations import Stations, period_columns
 from core.wording import count, figure
 
 _SERVER_SIZES = (9, 20)  # Diameters on the map, in pixels, for no load and for the largest.
@@ -30,7 +36,7 @@ def report_html(result: Result, yardstick: Yardstick | None) -> str:
     )
     environment.filters.update(figure=figure, tick=_tick, count=count)
     plan, stations = result.plan, result.problem.stations
-    layout = drawing.lay_out_map(plan)
+    layout = drawing.lay_out_map(plan, yardstick.changes.closed if yardstick else ())
     bins, bin_width = drawing.histogram(plan.distances)
     return environment.get_template("report.html.jinja").render(
         style=(folder / "report.css").read_text(encoding="utf-8"),
@@ -39,11 +45,15 @@ def report_html(result: Result, yardstick: Yardstick | None) -> str:
         result=result,
         problem=result.problem,
         reading=stations.reading,
-        measured=result.problem.link_table is not None,
+        notes=_notes(result),
+        measured="" if result.problem.link_table is None else measured_length(result.problem),
+        on_network=on_network(result.problem),
+        per_query=per_query(result.problem),
         figures=headline_figures(result),
         settings=settings_in_words(result),
         map=layout,
         servers=_servers(result, layout),
+        unused=_unused_sites(result, layout),
         versus=None if yardstick is None else comparison(result, yardstick, layout),
         heat=heat_map(result) if stations.periods else None,
         load_charts=_load_charts(result),
@@ -51,6 +61,11 @@ def report_html(result: Result, yardstick: Yardstick | None) -> str:
         bins=bins,
         bin_width=bin_width,
     )
+
+
+def _notes(result: Result) -> list[str]:
+    files = (places.reading for places in (result.problem.stations, result.problem.candidate_sites) if places)
+    return [*result.notes, *(notice for reading in files if reading for notice in reading.notices)]
 
 
 def _load_charts(result: Result) -> list[dict[str, Any]]:
@@ -77,17 +92,13 @@ def _tick(value: float) -> str:
 def _servers(result: Result, layout: drawing.Map) -> list[dict[str, Any]]:
     """Each server's row of the table, with its colour, its size and the stations that are drawn with it."""
     plan, stations = result.plan, result.problem.stations
-    x, y = layout.x.tolist(), layout.y.tolist()
     by_period = period_columns(stations.periods, stations.queries_by_period)
     least, most = _SERVER_SIZES
     sizes = least + (most - least) * np.sqrt(plan.query_loads / (plan.query_loads.max() or 1))
-
-    def place(row: int) -> dict[str, Any]:
-        label = f"{stations.ids[row]} · {stations.names[row]}" if stations.names[row] else stations.ids[row]
-        return {"at": f"{x[row]} {y[row]}", "label": label}
-
     servers = [
-        record | place(row) | {"colour": f"#{bytes(colour).hex()}", "size": round(size, 1), "members": []}
+        record
+        | _place(result.problem.sites, layout.site_at, row)
+        | {"colour": f"#{bytes(colour).hex()}", "size": round(size, 1), "members": []}
         for record, row, colour, size in zip(
             result.servers_frame().drop(columns=list(by_period)).to_dict("records"),
             plan.servers.tolist(),
@@ -97,5 +108,16 @@ def _servers(result: Result, layout: drawing.Map) -> list[dict[str, Any]]:
         )
     ]
     for row in layout.drawn.tolist():
-        servers[plan.territory_of[row]]["members"].append(place(row) | {"queries": stations.queries[row]})
+        member = _place(stations, layout.station_at, row) | {"queries": stations.queries[row]}
+        servers[plan.territory_of[row]]["members"].append(member)
     return servers
+
+
+def _unused_sites(result: Result, layout: drawing.Map) -> list[dict[str, Any]]:
+    sites, allowed = result.problem.sites, result.problem.constraints.allowed
+    return [_place(sites, layout.site_at, row) | {"allowed": allowed[row]} for row in layout.unused.tolist()]
+
+
+def _place(places: Stations, at: list[str], row: int) -> dict[str, Any]:
+    label = f"{places.ids[row]} · {places.names[row]}" if places.names[row] else places.ids[row]
+    return {"at": at[row], "label": label}
