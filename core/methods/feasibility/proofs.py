@@ -1,28 +1,26 @@
 """Quick proofs that no plan exists, each with the numbers that show it and a way out."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 
 from core.errors import NoPlanError
 from core.methods.feasibility.advice import UNSURE, more_capacity, more_servers, most_servers, unless_enough
 from core.methods.feasibility.capacity import packing, room, servers_for_total
+from core.methods.feasibility.paths import on_network, station_of_each_part
+from core.methods.feasibility.reach import isolated, unit, unreachable, with_hint
 from core.methods.feasibility.reassignments import Leavers, counts_allowed
 from core.methods.periods import busiest, when
 from core.methods.variants import freely_reassigned, limits_change, varied
-from core.model.arrays import Floats
-from core.model.loads import TOLERANCE, Load
-from core.model.measured_distances import LinkTable
+from core.model.arrays import Ints
+from core.model.loads import Load
 from core.model.problem import Problem
-from core.model.sphere import arc_km, chord_km
-from core.wording import at_least, count, first_few, number
+from core.model.stations import Stations
+from core.wording import count, first_few, number
 
-# The search for stations that cannot share a server ends here, to stay quick: before a solve, and for a number to give.
-MAX_ISOLATED = 3000
-MAX_COUNTED = 100_000
+MAX_ISOLATED = 3000  # Before a solve, the search for stations that cannot share a server ends here, to stay quick.
+JOIN_PARTS = "add links that join the parts"
 
 # From a number of servers that is needed to reach every station: a number no lower, and whether it is enough for that.
 Sharpen = Callable[[int], tuple[int, bool]]
@@ -30,8 +28,8 @@ Sharpen = Callable[[int], tuple[int, bool]]
 
 def check_rules(problem: Problem, sharpen: Sharpen = lambda needed: (needed, False)) -> None:
     """Raise NoPlanError if a quick argument shows that no plan exists. Passing does not mean that one does."""
-    reason = obstacle_at_any_k(problem) or site_conflict(problem) or _too_small(problem) or _too_far(problem, sharpen)
-    reason = reason or too_many_reassigned(problem)
+    reason = obstacle_at_any_k(problem) or site_conflict(problem) or _too_small(problem) or _crowded(problem)
+    reason = reason or _too_far(problem, sharpen) or too_many_reassigned(problem)
     if reason is not None:
         raise NoPlanError(reason, proved=True)
 
@@ -73,60 +71,27 @@ def too_many_reassigned(problem: Problem, lead: str = "Every plan") -> str | Non
 def obstacle_at_any_k(problem: Problem) -> str | None:
     """Why some station cannot be served however many servers there are, if that is so."""
     if not problem.constraints.allowed.any():
-        return f"All {count(problem.n, 'site')} are forbidden. Allow at least {problem.k:,}{UNSURE}."
+        sites = "The only site is" if problem.n_sites == 1 else f"All {problem.n_sites:,} sites are"
+        return f"{sites} forbidden. Allow at least {problem.k:,}{UNSURE}."
     reasons = (_oversized(problem, load) for load in problem.constraints.loads)
-    return _unreachable(problem) or next(filter(None, reasons), None)
+    return unreachable(problem) or next(filter(None, reasons), None)
 
 
 def servers_needed(problem: Problem) -> int:
     """No plan has fewer servers than this. It may be more than there are sites."""
-    return max(_servers_to_hold(problem), isolated_count(problem))
-
-
-def isolated_count(problem: Problem) -> int:
-    """How many stations are found of which no two can share a server."""
-    return len(_isolated(problem, MAX_COUNTED))
+    return max(_servers_to_hold(problem), len(isolated(problem)))
 
 
 def beyond_reach(problem: Problem, needed: int, enough: bool) -> str:
     """The reason to give where reaching every station takes `needed` servers, which is more than K."""
     constraints, kept = problem.constraints, problem.constraints.min_kept
     given = [*["the required sites"] * bool(constraints.required.any()), *["the limit on moves"] * (kept > 0)]
-    return (
+    reason = (
         f"Serving every station{_within(problem)} takes at least {needed:,} servers"
         f"{', given ' if given else ''}{' and '.join(given)}, and K is {problem.k:,}. "
-        f"{_more_reach(problem, needed, enough)}"
+        f"{_more_reach(problem, needed, enough, _more_links(problem))}"
     )
-
-
-def _nearest_site(problem: Problem) -> Floats:
-    """Each station's distance to the nearest allowed site."""
-    allowed, table = problem.constraints.allowed, problem.link_table
-    if table is not None:
-        values = np.where(allowed[table.keys % table.n_sites], table.values, np.inf)
-        return np.minimum.reduceat(values, np.searchsorted(table.keys, np.arange(table.n_sites) * table.n_sites))
-    from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
-
-    return arc_km(KDTree(problem.stations.points[allowed]).query(problem.stations.points)[0])
-
-
-def _unreachable(problem: Problem) -> str | None:
-    if problem.constraints.allowed.all() or not problem.limits_links:
-        return None
-    nearest = _nearest_site(problem)
-    worst = int(np.argmax(nearest))
-    name, unit = problem.stations.ids[worst], " km" if problem.link_table is None else ""
-    if math.isinf(nearest[worst]):
-        return f'Station "{name}" has no measured distance to any allowed site. Add one, or allow its own site.'
-    if nearest[worst] <= problem.constraints.reach:
-        return None
-    caveat = unless_enough(varied(problem, rules=replace(problem.rules, max_distance=float(nearest[worst]))))
-    stranded = count(int((nearest > problem.constraints.reach).sum()), "station")
-    return (
-        f'Station "{name}" is {number(nearest[worst])}{unit} from the nearest allowed site, beyond the reach of '
-        f"{number(problem.rules.max_distance or 0)}{unit} ({stranded} in all). "
-        f"Use a reach of at least {at_least(nearest[worst])}{unit}{caveat}, or allow a nearer site."
-    )
+    return with_hint(problem, reason)
 
 
 def _oversized(problem: Problem, load: Load) -> str | None:
@@ -138,6 +103,8 @@ def _oversized(problem: Problem, load: Load) -> str | None:
             f"server holds more than {number(load.capacity[problem.constraints.allowed].max())}. "
             f"{_totals(problem, load, busiest(load.by_period))} Use {more_capacity(problem, load)}."
         )
+    if problem.separate_sites:
+        return None
     for row in np.flatnonzero(problem.constraints.required & (peaks > load.limit))[:1]:
         return (
             f'The required site "{ids[row]}" holds {number(load.capacity[row])} {load.unit}, but its own station '
@@ -182,60 +149,63 @@ def _too_small(problem: Problem) -> str | None:
     return None
 
 
-def _too_far(problem: Problem, sharpen: Sharpen) -> str | None:
-    if len(_isolated(problem, min(problem.k + 1, MAX_ISOLATED))) <= problem.k:
+def _crowded(problem: Problem) -> str | None:
+    """Where each station is a site, a district can nearly always hold its own load. Separate sites may be too few."""
+    if not (problem.separate_sites and problem.constraints.capped and problem.limits_links):
         return None
-    isolated = _isolated(problem, MAX_COUNTED)
-    needed, enough = sharpen(len(isolated))
-    if needed > len(isolated):
-        return beyond_reach(problem, needed, enough)
+    from core.methods.feasibility.shortages import overload  # It needs SciPy, which is slow to import.
+
+    if (found := overload(problem)) is None:
+        return None
+    load, verb = found.load, "add" if problem.constraints.allowed.all() else "allow"
     return (
-        f"No site can serve two of the stations {first_few([problem.stations.ids[row] for row in isolated])}"
-        f"{_within(problem)}, so they need at least {needed:,} servers, and K is {problem.k:,}. "
-        f"{_more_reach(problem, needed, enough)}"
+        f"Only {_named('site', problem.sites, found.sites)} can serve "
+        f"{_named('station', problem.stations, found.stations)}{_within(problem)}. "
+        f"That leaves room for {number(found.held)} of {number(found.made)} {load.unit}"
+        f"{when(load, found.period)}, with any number of servers. "
+        f"Raise the {load.name} capacity there, {verb} a site in that area, or {_more_links(problem)}."
     )
 
 
+def _named(noun: str, places: Stations, rows: Ints) -> str:
+    return f"the {noun}{'s' * (len(rows) > 1)} {first_few([places.ids[row] for row in rows], 3)}"
+
+
+def _too_far(problem: Problem, sharpen: Sharpen) -> str | None:
+    if len(isolated(problem, min(problem.k + 1, MAX_ISOLATED))) <= problem.k:
+        return None
+    apart = [problem.stations.ids[row] for row in isolated(problem)]
+    needed, enough = sharpen(len(apart))
+    if on_network(problem) and len(parts := station_of_each_part(problem)) > problem.k:
+        cause = (
+            f"No path joins any two of {_named('station', problem.stations, parts)}, so {len(parts):,} parts of the "
+            f"network each need a server, and K is {problem.k:,}."
+        )
+        if needed > len(parts):
+            cause += f" With the other rules, it takes at least {needed:,}."
+        return f"{cause} {_more_reach(problem, needed, enough, JOIN_PARTS)}"
+    if needed > len(apart):
+        return beyond_reach(problem, needed, enough)
+    reason = (
+        f"No site can serve two of the stations {first_few(apart)}{_within(problem)}, so they need at least "
+        f"{needed:,} servers, and K is {problem.k:,}. {_more_reach(problem, needed, enough, _more_links(problem))}"
+    )
+    return with_hint(problem, reason)
+
+
 def _within(problem: Problem) -> str:
-    reach, measured = problem.rules.max_distance, problem.link_table is not None
-    if reach is None:
-        return " over the measured links"
-    return f" within a reach of {number(reach)}{'' if measured else ' km'}"
+    if (reach := problem.rules.max_distance) is None:
+        return " over the network" if on_network(problem) else " over the measured links"
+    return f" within a reach of {number(reach)}{unit(problem)}"
 
 
-def _more_reach(problem: Problem, needed: int, enough: bool) -> str:
+def _more_reach(problem: Problem, needed: int, enough: bool, otherwise: str) -> str:
     """`enough` says that some `needed` sites reach every station, which is a plan unless other rules bind."""
     enough = enough and not problem.constraints.capped and not limits_change(problem)
-    otherwise = "measure more links" if problem.rules.max_distance is None else "allow longer links"
     return more_servers(problem, max(needed, _servers_to_hold(problem)), otherwise, enough)
 
 
-def _isolated(problem: Problem, most: int) -> list[int]:
-    """Up to `most` stations of which no two can share a server, chosen greedily, hardest to serve first."""
-    if not problem.limits_links:
-        return []
-    table = problem.link_table
-    return list(islice(_isolated_by_radius(problem) if table is None else _isolated_by_table(problem, table), most))
-
-
-def _isolated_by_table(problem: Problem, table: LinkTable) -> Iterator[int]:
-    stations, sites = np.divmod(table.keys, problem.n)
-    usable = problem.constraints.allowed[sites] & (table.values <= problem.constraints.reach)
-    starts, sites = np.searchsorted(stations[usable], np.arange(problem.n + 1)), sites[usable]
-    claimed = np.zeros(problem.n, dtype=np.bool_)
-    for row in np.argsort(np.diff(starts), kind="stable").tolist():
-        if not claimed[own := sites[starts[row] : starts[row + 1]]].any():
-            claimed[own] = True
-            yield row
-
-
-def _isolated_by_radius(problem: Problem) -> Iterator[int]:
-    """Stations more than twice the reach apart, taken from the edge of the map inward."""
-    from scipy.spatial import KDTree
-
-    points, radius = problem.stations.points, chord_km(2 * problem.constraints.reach * (1 + TOLERANCE))
-    tree, blocked = KDTree(points), np.zeros(problem.n, dtype=np.bool_)
-    for row in np.argsort(-np.linalg.norm(points - points.mean(axis=0), axis=1), kind="stable").tolist():
-        if not blocked[row]:
-            blocked[tree.query_ball_point(points[row], radius)] = True
-            yield row
+def _more_links(problem: Problem) -> str:
+    if problem.rules.max_distance is not None:
+        return "allow longer links"
+    return JOIN_PARTS if on_network(problem) else "measure more links"

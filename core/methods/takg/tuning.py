@@ -63,6 +63,7 @@ DESCENT_MULTIPLE = 4  # Times as many where loads do not count: they are cheap, 
 MOST_RECOMBINED = 7  # Territories that are repartitioned or crossed at once. More seldom anneal to a better plan.
 RING = 4  # Territories around a change, which absorb the load that it displaces.
 SMALL_PLAN = 15  # Up to this many territories, a candidate often takes them all, and is judged by the exact score.
+TINY_PLAN = 16  # Up to this many rows, the search finds the optimum. Larger plans gain nothing from tiny_plans.py.
 MAX_WORSENING = 0.5  # In typical links. With no candidate that helps, the best is taken if it costs less than this.
 
 # The population.
@@ -74,6 +75,7 @@ FIRST_PERTURBATIONS = ({"memory": 2.5}, {"memory": 1.0}, {"memory": 5.0})  # A s
 
 # Effort multiplies the sweeps and the candidates. People wait longer for a large plan, but not in proportion.
 EFFORT_STATIONS, EFFORT_EXPONENT = 200, 0.3  # It starts at 1 up to this size, and beyond it falls by this power.
+SITE_SHARE = 0.25  # In that size, a separate site counts as this much of a station, since it never trades.
 EFFORT_GROWTH = 0.2  # Its square rises by this share with each iteration, as the quick gains run out.
 MOST_EFFORT = 3.0  # Past this, more iterations are worth more than longer ones.
 
