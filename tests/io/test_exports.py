@@ -121,7 +121,7 @@ def test_the_reports_map_has_north_up_and_no_seam():
     layout = drawing.lay_out_map(plan)
     x, y = zip(*(map(float, at.split()) for at in layout.station_at), strict=True)
     assert x[0] < x[2] < x[1] and y[2] < y[0]
-    assert (layout.x[1] - layout.x[0]) * layout.scale_km / layout.scale_length == pytest.approx(111.2, abs=0.1)
+    assert (x[1] - x[0]) * layout.scale_km / layout.scale_length == pytest.approx(111.2, abs=0.1)
 
 
 def test_a_failed_write_leaves_the_existing_file_alone(tmp_path, monkeypatch):
