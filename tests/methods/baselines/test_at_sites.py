@@ -28,7 +28,7 @@ def hosts(problem, method="kmeans"):
 
 
 def test_two_clusters_that_want_one_site_get_one_each():
-    assert hosts(Problem(TWO_PAIRS, 2, candidate_sites=sites_on_a_line([5, 30, -20]))) == "ccaa"
+    assert hosts(Problem(TWO_PAIRS, 2, candidate_sites=sites_on_a_line([5, 40, -20]))) == "ccaa"
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -67,12 +67,12 @@ def test_kmeans_does_not_call_a_network_impossible_because_its_clusters_fail():
 
 
 def test_kmeans_moves_the_busiest_station_first_and_keeps_an_idle_server():
-    problem = Problem(on_a_line([1, 50]), 3, candidate_sites=sites_on_a_line([0, 5, 90]), distance_per="query")
-    earlier = evaluate(problem, core.Plan(problem, [1, 1], [0, 2])).plan.assignment
+    problem = Problem(on_a_line([1, 50, 1]), 3, candidate_sites=sites_on_a_line([0, 5, 90]), distance_per="query")
+    earlier = evaluate(problem, core.Plan(problem, [1, 1, 1], [0, 2])).plan.assignment
     plan = solve(replace(problem, rules=Rules(previous=earlier, max_reassigned=0)), "kmeans").plan
     assert plan.assignment == earlier
-    problem = replace(problem, stations=on_a_line([1, 50, 1]), rules=Rules(previous=earlier, max_reassigned=1))
-    assert hosts(problem) == "baa"
+    problem = replace(problem, rules=Rules(previous=earlier, max_reassigned=1))
+    assert hosts(problem) == "bab"
 
 
 def test_kmeans_gives_a_plan_wherever_all_links_exist_and_never_a_false_proof():

@@ -23,8 +23,9 @@ def headline_figures(result: Result) -> list[tuple[str, float, str, str]]:
     if (mean := metrics.mean_measured_distance) is None:
         return figures
     if network:
-        longest = figure(metrics.max_measured_distance or 0)
-        return [(f"Mean path{per}", mean, "", f"Along the network, in its unit; the longest is {longest}"), *figures]
+        unit, longest = _unit(result.problem), figure(metrics.max_measured_distance or 0)
+        meaning = f"Along the network{'' if unit else ', in its unit'}; the longest is {longest}"
+        return [(f"Mean path{per}", mean, unit, meaning), *figures]
     return [(f"Mean measured{per}", mean, "", "In the unit of the table"), *figures]
 
 
@@ -35,6 +36,14 @@ def per_query(problem: Problem) -> str:
 
 def on_network(problem: Problem) -> bool:
     return isinstance(problem.rules.distances, Network)
+
+
+def _unit(problem: Problem) -> str:
+    """That of the objective's distances, where it is known."""
+    distances = problem.rules.distances
+    if isinstance(distances, Network) and not distances.partial:
+        return distances.facts(problem.stations, problem.candidate_sites).unit
+    return "km" if distances is None else ""
 
 
 def measured_length(problem: Problem) -> str:
@@ -71,7 +80,7 @@ def settings_in_words(result: Result) -> dict[str, str]:
     rules, constraints = problem.rules, problem.constraints
     shares, scales, ids = problem.weights.shares, result.scales, np.array(problem.sites.ids, dtype=object)
     terms = f"memory {metrics.memory_term:.4g}, queries {metrics.query_term:.4g}, distance {metrics.distance_term:.4g}"
-    unit = " km" if rules.distances is None else ""
+    unit = f" {_unit(problem)}".rstrip()
     periods, given = problem.stations.periods, result.method == GIVEN
     limit = f", of a limit of {number(result.time_limit)} s" if result.time_limit else ""
     settings = {

@@ -64,8 +64,13 @@ def report_html(result: Result, yardstick: Yardstick | None) -> str:
 
 
 def _notes(result: Result) -> list[str]:
-    files = (places.reading for places in (result.problem.stations, result.problem.candidate_sites) if places)
-    return [*result.notes, *(notice for reading in files if reading for notice in reading.notices)]
+    problem = result.problem
+    files = (
+        problem.stations.reading,
+        problem.sites.reading if problem.separate_sites else None,
+        problem.rules.distances,
+    )
+    return [*result.notes, *(notice for file in files if file for notice in file.notices)]
 
 
 def _load_charts(result: Result) -> list[dict[str, Any]]:
