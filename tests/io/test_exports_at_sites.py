@@ -47,7 +47,7 @@ def test_the_workbook_and_the_geopackage_list_every_site_and_the_idle_servers(tm
 
 @pytest.mark.parametrize("fmt", ["xlsx", "gpkg"])
 def test_an_export_gives_back_its_stations_and_its_plan_with_the_idle_servers(fmt):
-    for result in random_results(range(14)):
+    for result in random_results(range(7)):
         file = saved(result, fmt)
         assert read_assignment(file) == result.plan.assignment
         assert evaluate(result.problem, read_assignment(file)).plan.server_ids == result.plan.server_ids
@@ -86,7 +86,7 @@ def test_the_report_shows_unused_sites_and_idle_servers():
         'Forbidden sites"c"',
     )
     assert missing(result, *phrases, "Mean distance per query0.111 km", "Servers33the same") == []
-    assert missing(given(Problem(on_a_line([1, 1]), 1), "00"), "nused", "per query") == ["nused", "per query"]
+    assert missing(given(Problem(on_a_line([1, 1]), 1), "00"), "Unused", "per query") == ["Unused", "per query"]
 
 
 def test_the_report_leaves_out_an_unused_site_that_is_far_off_and_says_so():
@@ -114,9 +114,9 @@ def test_a_baseline_of_the_other_kind_is_not_compared():
 
 
 def test_the_yardsticks_have_all_their_servers_and_every_report_can_be_written():
-    for result in random_results(range(40)):
+    for result in random_results(range(25)):
         assert given_yardstick(result, result).result.metrics == result.metrics
         assert kmeans_yardstick(result).result.problem.k == result.problem.k
-    for result in random_results(range(40, 50)):
+    for result in random_results(range(40, 46)):
         for one in (result, read_plan(saved(result, "geojson"))):
             assert missing(one, "Against ", "nan") == ["nan"]

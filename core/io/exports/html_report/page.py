@@ -48,6 +48,7 @@ def report_html(result: Result, yardstick: Yardstick | None) -> str:
         notes=_notes(result),
         measured="" if result.problem.link_table is None else measured_length(result.problem),
         on_network=on_network(result.problem),
+        mean_links=plan.mean_per_server(plan.distances),
         per_query=per_query(result.problem),
         figures=headline_figures(result),
         settings=settings_in_words(result),
@@ -112,6 +113,8 @@ def _servers(result: Result, layout: drawing.Map) -> list[dict[str, Any]]:
             strict=True,
         )
     ]
+    for place, server in enumerate(servers):
+        server["place"] = place
     for row in layout.drawn.tolist():
         member = _place(stations, layout.station_at, row) | {"queries": stations.queries[row]}
         servers[plan.territory_of[row]]["members"].append(member)
