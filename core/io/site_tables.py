@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from core.errors import Advice, InputError, Remedy
@@ -12,7 +13,7 @@ from core.io.columns.roles import by_role
 from core.io.columns.usual_names import words
 from core.io.filters import Where
 from core.io.formats.detection import Source
-from core.io.formats.files import Upload, open_file
+from core.io.formats.files import open_file, rereadable
 from core.io.plan_file.reader import is_plan_file, read_plan
 from core.io.reading_report import Reading
 from core.io.station_tables import read_stations
@@ -46,11 +47,10 @@ def read_sites(
         )
     name = "DataFrame"
     if not isinstance(source, pd.DataFrame):
-        file = open_file(source)
-        name, source = file.name, source if file.beside else Upload(file.name, file.read())  # It may be read twice.
+        name = open_file(source := rereadable(source)).name
         if is_plan_file(source) and (saved := read_plan(source).problem.candidate_sites) is not None:
             notice = f"{name} is a saved plan. Only its sites were read, and not its settings or rule flags."
-            return replace(saved, reading=Reading(name, notices=[notice]), periods=None)
+            return replace(saved, reading=Reading(name, notices=[notice]))
     try:
         sites = _read(source, chosen | _NO_LOAD, dict(where or {}), crs)
     except InputError as error:
@@ -58,7 +58,8 @@ def read_sites(
         _reword(vars(error).get("reading"), name)
         raise
     _reword(sites.reading, name)
-    return replace(sites, memory_gb=0.0, queries=0.0, queries_by_period=None, periods=None)
+    none = np.zeros(len(sites))
+    return replace(sites, memory_gb=none, queries=none, queries_by_period=None, periods=())
 
 
 def _read(source: Source, chosen: dict[str, str], where: dict[str, object], crs: Any) -> Stations:
@@ -75,14 +76,19 @@ def _read(source: Source, chosen: dict[str, str], where: dict[str, object], crs:
             and not {key.lower() for key in where} & {"sheet", "layer", "file"}
         ):
             return _read(source, chosen, where | {"sheet": sheets[0]}, crs)
-        ids = [column for column in reading.columns if _SITE_ID.fullmatch(words(column))]
-        ids = [column for column in ids if "site" in words(column)] or ids
-        if len(ids) == 1 and "id" not in chosen and ids[0] != reading.mapping.get("id"):
-            if "site" in words(ids[0]) or words(reading.mapping.get("id", "")) not in ("id", "station id"):
-                return _read(source, chosen | {"id": ids[0]}, where, crs)
+        if "id" not in chosen and (column := _id_column(reading)) not in (None, reading.mapping.get("id")):
+            return _read(source, chosen | {"id": str(column)}, where, crs)
     if isinstance(outcome, InputError):
         raise outcome
     return outcome
+
+
+def _id_column(reading: Reading) -> str | None:
+    """site_id comes before any other ID. The likes of cabinet_id come before a guess."""
+    ids = [column for column in reading.columns if _SITE_ID.fullmatch(words(column))]
+    is_settled = words(reading.mapping.get("id", "")) in ("id", "station id")
+    ids = [column for column in ids if "site" in words(column)] or ([] if is_settled else ids)
+    return ids[0] if len(ids) == 1 else None
 
 
 def _is_about_load(remedy: Remedy) -> bool:

@@ -126,30 +126,32 @@ class Distances(Immutable):
             if absent := [places.ids[row] for row in np.flatnonzero(present == 0)]:
                 what = count(len(absent), noun)
                 sentences.append(f"The measured distances leave out {what}, {effect}: {first_few(absent, 3)}.")
-        return sentences + self.gaps(stations, sites)
+        return [*sentences, hint] if (hint := self.links_hint(stations, sites)) else sentences
 
-    def gaps(self, stations: Stations, sites: Stations | None = None) -> list[str]:
-        """Why pairs may be missing that were not meant to be: the table looks like the links of a network."""
+    def links_hint(self, stations: Stations, sites: Stations | None = None) -> str:
+        """Advice for a table that looks like the links of a network, or else ""."""
         n = len(self.ids)
         if self.partial or len(self.values) > max(_LINKS_PER_NODE * n, n * n // 20) or np.isinf(self.values).any():
-            return []
+            return ""
         links = Graph(n, self.origins, self.destinations, self.values).simple()
         sizes = np.bincount(links.parts())
         with_a_path = (sizes * (sizes - 1)).sum() // 2
-        if 3 * len(links.lengths) >= 2 * with_a_path + 1 or not with_a_path or self._has_two_sides(stations, sites):
-            return []
-        cause = f"{self.source} has only {count(len(links.lengths), 'pair')} of its {n:,} IDs, and no other can be linked. "
+        if not 0 < 3 * len(links.lengths) <= 2 * with_a_path or self._has_two_sides(stations, sites):
+            return ""
+        pairs = count(len(links.lengths), "pair")
+        cause = f"{self.source} has only {pairs} of its {n:,} IDs, and no other pair can be linked. "
         way_out = "If they are links that paths run along, give the file with "
-        return [Advice(cause, way_out, Remedy("network"), " instead.")]
+        return Advice(cause, way_out, Remedy("network"), " instead.")
 
     def _has_two_sides(self, stations: Stations, sites: Stations | None) -> bool:
-        """Whether it runs from one kind of place to another, so that no path could go on from a pair's end."""
-        if not np.isin(self.origins, self.destinations).any():
-            return sites is not None or len(self.values) >= len(self.ids)
+        """Whether it runs from one kind of place to another, as a table does and the links of a network do not."""
+        ends = (self.origins, self.destinations)
+        is_apart = not np.isin(*ends).any()
         if sites is None:
-            return False
-        is_station, is_site, ends = self._rows_in(stations) >= 0, self._rows_in(sites) >= 0, (self.origins, self.destinations)
-        return any((is_station[one] & is_site[other]).all() for one, other in (ends, ends[::-1]))
+            return is_apart and len(self.values) >= len(self.ids)
+        is_station, is_site = self._rows_in(stations) >= 0, self._rows_in(sites) >= 0
+        share = max((is_station[one] & is_site[other]).mean() for one, other in (ends, ends[::-1]))
+        return bool(share == 1 or (is_apart and share > 0))
 
     def for_stations(self, stations: Stations, sites: Stations | None = None, reach: float = math.inf) -> LinkTable:
         """The table by row. `sites` are separate ones. Pairs beyond the reach may be left out, where they are many."""
@@ -171,7 +173,7 @@ class Distances(Immutable):
                 f"No pair in the measured distances ({first_few(self.ids, 3)}) joins a station "
                 f"({first_few(stations.ids, 3)}) to a site ({first_few(sites.ids, 3)}). Use the same IDs in each file."
             )
-            raise InputError(Advice(fault, *(Advice(" ", hint) for hint in self.gaps(stations, sites))))
+            raise InputError(Advice(fault, " ", hint) if (hint := self.links_hint(stations, sites)) else fault)
         # Where IDs coincide, some pairs of a table that runs from the sites match the wrong way round too.
         if not self.partial and backward.sum() > forward.sum() and backward[forward].all():
             starts, ends, forward = ends, starts, backward
