@@ -14,7 +14,7 @@ _BATCH = 256
 
 
 def nearest_arcs(starts: Floats, ends: Floats, places: Floats) -> tuple[Ints, Floats]:
-    """For each place, the nearest arc and the nearest point on it. All are 3-D points in km. A tie goes to the first."""
+    """For each place, the nearest arc and the nearest point on it. Points are 3-D, in km. Ties go to the first."""
     import shapely
 
     starts, ends, places = _unit(starts), _unit(ends), _unit(places)
