@@ -59,6 +59,8 @@ class Plan(Immutable):
         problem, table = self.problem, self.problem.link_table
         points = problem.sites.points[self.servers]
         places, first, place_of = np.unique(points, axis=0, return_index=True, return_inverse=True)
+        if table is not None and not np.ptp(problem.sites.points, axis=0).any():  # One position for all is a dummy.
+            place_of = np.arange(len(points))
         own_place = place_of[self.territory_of]
         if table is not None:
             place_at = np.full(problem.n_sites, -1)

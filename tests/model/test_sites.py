@@ -107,6 +107,12 @@ def test_a_plan_of_the_other_kind_is_refused_even_where_ids_coincide():
             replace(problem, rules=Rules(previous=earlier.assignment))
 
 
+def test_with_measured_distances_and_dummy_positions_stations_still_have_backups():
+    table = Distances.from_matrix(("a", "b", "c"), [[0, 1, 2], [1, 0, 3], [2, 3, 0]])
+    result = core.evaluate(Problem(Stations(["a", "b", "c"], 0, 0), 2, rules=Rules(distances=table)), ["a", "c"])
+    assert reopened(result).to_frame().backup_server_id.tolist() == ["c", "c", "a"]
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_a_plan_reopens_whole(seed):
     if (result := any_plan(seed)) is not None:
