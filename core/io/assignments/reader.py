@@ -11,9 +11,10 @@ import pandas as pd
 from core.errors import InputError
 from core.io import limits
 from core.io.assignments.at_sites import pairs_at_sites
+from core.io.assignments.exported import completed
 from core.io.assignments.headings import is_heading, rank_as_server, with_headings
 from core.io.assignments.layouts import SHAPES, Pairs, holds_a_plan, pairs_in
-from core.io.formats.cells import as_ids, is_number
+from core.io.formats.cells import is_number
 from core.io.formats.detection import Source, parts_of
 from core.io.formats.encodings import decoded, first_characters
 from core.io.formats.files import File, open_file, rereadable
@@ -84,8 +85,7 @@ def _best(parts: list[Part], has_tabs: bool, sites: Stations | None) -> dict[str
             failures.append(error)
             continue
         if len(parts) == 1 or (pairs.names_stations and part.title.lower() == "stations"):
-            plan = _assignment(table, pairs)
-            return plan if sites is None else _with_idle_servers(plan, parts)
+            return completed(_assignment(table, pairs), parts, sites is not None)
         of_servers = any(rank_as_server(name) is not None for name in (part.title, *table.columns))
         merit = (pairs.names_stations, of_servers, table.has_header)
         try:
@@ -102,17 +102,6 @@ def _best(parts: list[Part], has_tabs: bool, sites: Stations | None) -> dict[str
     if isinstance(best.assignment, InputError):
         raise best.assignment
     return best.assignment
-
-
-def _with_idle_servers(plan: PlanById, parts: list[Part]) -> PlanById:
-    """An export names a server that serves no station only in its table of servers."""
-    listed = list(plan.alone)
-    for part in parts:
-        if part.title.lower() == "servers" and "server_id" in (table := with_headings(part.whole())).columns:
-            listed += filter(None, as_ids(table.frame["server_id"]).tolist())
-    links = plan.links(separate_sites=True)
-    serving = set(links.values())
-    return PlanById(links, (server for server in listed if server not in serving))
 
 
 def _whole(part: Part, has_tabs: bool, sites: Stations | None) -> Table:
