@@ -10,6 +10,7 @@ from core.model.arrays import Ints
 from core.model.assignments import Assignment, names_of, server_rows
 from core.model.id_matching import UNKNOWN
 from core.model.metrics import measure
+from core.model.network import Network
 from core.model.options import declared
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -97,10 +98,10 @@ def broken_rules(plan: Plan) -> tuple[str, ...]:
         )
     if (unlinked := np.flatnonzero(np.isinf(plan.distances))).size:
         _require_all_distances(plan.problem, "To score other links")
+        link, way_out = _missing(plan.problem)
         raise InputError(
-            f"There is no measured distance from station {names_of(stations, unlinked)} to its server "
-            f'("{plan.problem.sites.ids[server_of[unlinked[0]]]}" for the first). '
-            "Add it to the table, or choose another server."
+            f"There is no {link} from station {names_of(stations, unlinked)} to its server "
+            f'("{plan.problem.sites.ids[server_of[unlinked[0]]]}" for the first). {way_out}, or choose another server.'
         )
     return tuple(violations(plan))
 
@@ -116,14 +117,23 @@ def _nearest(problem: Problem, rows: Ints, servers: Ints) -> Ints:
     _require_all_distances(problem, "To find the nearest servers")
     nearest = table.nearest(problem.n, np.isin(table.keys % table.n_sites, servers))[rows]
     if (unlinked := rows[nearest < 0]).size:
+        link, way_out = _missing(problem)
         raise InputError(
-            f"There is no measured distance from station {names_of(problem.stations, unlinked)} to any of the servers. "
-            "Add one to the table, or add a server that it can reach."
+            f"There is no {link} from station {names_of(problem.stations, unlinked)} to any of the servers. "
+            f"{way_out}, or add a server that it can reach."
         )
     return nearest
 
 
+def _missing(problem: Problem) -> tuple[str, str]:
+    """What a link lacks, and how to supply it."""
+    if isinstance(problem.rules.distances, Network):
+        return "path", "Join them in the network"
+    return "measured distance", "Add one to the table"
+
+
 def _require_all_distances(problem: Problem, purpose: str) -> None:
     if (distances := problem.rules.distances) is not None and distances.partial:
+        what = "file" if isinstance(distances, Network) else "table"
         cause = f'A plan file holds only the measured distances that it uses, of "{distances.source}". '
-        raise InputError(Advice(cause, f"{purpose}, give that table again with ", Remedy(distances.option_name), "."))
+        raise InputError(Advice(cause, f"{purpose}, give that {what} again with ", Remedy(distances.option_name), "."))

@@ -43,6 +43,8 @@ FAILURES = {
     "peak_ratio": "Busiest\n÷ mean",
     "added_mean_distance_km": "Added\nmean km",
     "max_distance_km": "Longest\nkm",
+    "added_mean_measured_distance": "Added mean\nmeasured",
+    "max_measured_distance": "Longest\nmeasured",
     "rules_broken": "Rules\nbroken",
 }
 
