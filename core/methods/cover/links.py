@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from core.model.arrays import Ints
+from core.model.arrays import Floats, Ints
 from core.model.loads import TOLERANCE
 from core.model.problem import Problem
 from core.model.sphere import chord_km
@@ -91,11 +91,19 @@ class Links:
             sites = allowed[np.unique(places[allowed] // cell, axis=0, return_index=True)[1]]
         stranded = KDTree(places[sites]).query(points)[0] > radius
         sites = np.unique(np.concatenate([sites, allowed[KDTree(places[allowed]).query(points[stranded])[1]], hosts]))
-        found = self._tree.sparse_distance_matrix(KDTree(places[sites]), radius, output_type="ndarray")
-        pairs = _listed(found["i"].astype(np.int64), sites[found["j"]], self.problem)
+        pairs = _listed(*self._within(sites, radius, sample), self.problem)
         if len(sites) == len(allowed):
             self._all_pairs = pairs
         return pairs
+
+    def _within(self, sites: Ints, radius: float, sample: Floats) -> tuple[Ints, Ints]:
+        """The station and the site of each pair. The tree takes much room for a pair, so many are found in batches."""
+        sites_each = KDTree(self._site_points[sites]).query_ball_point(sample, radius, return_length=True).mean()
+        ends = []
+        for batch in np.array_split(sites, 1 + int(sites_each * self.problem.n) // (2 * MAX_PAIRS)):
+            found = self._tree.sparse_distance_matrix(KDTree(self._site_points[batch]), radius, output_type="ndarray")
+            ends.append((found["i"].astype(np.uint32), batch.astype(np.uint32)[found["j"]]))
+        return np.concatenate([stations for stations, _ in ends]), np.concatenate([rows for _, rows in ends])
 
     def nearest(self, sites: Ints) -> Ints:
         """Each station's nearest among these sites."""
@@ -115,11 +123,16 @@ class Links:
 
 def _listed(stations: Ints, sites: Ints, problem: Problem) -> Pairs:
     n, m = problem.n, problem.n_sites
-    order = np.argsort(stations.astype(np.min_scalar_type(n)), kind="stable")  # Small integers sort in linear time.
-    stations, sites = stations[order], sites[order]
-    order = np.argsort(sites.astype(np.min_scalar_type(m)), kind="stable")
-    site_starts = np.searchsorted(sites[order], np.arange(m + 1))
-    return Pairs(site_starts, stations[order], np.searchsorted(stations, np.arange(n + 1)), sites)
+    # Small integers take less room, and sort in linear time.
+    stations, sites = (
+        stations.astype(np.min_scalar_type(n), copy=False),
+        sites.astype(np.min_scalar_type(m), copy=False),
+    )
+    sites = sites[np.argsort(stations, kind="stable")]
+    per_station, per_site = np.bincount(stations, minlength=n), np.bincount(sites, minlength=m)
+    stations = np.repeat(np.arange(n, dtype=stations.dtype), per_station)[np.argsort(sites, kind="stable")]
+    site_starts, station_starts = (np.append(0, np.cumsum(counts)) for counts in (per_site, per_station))
+    return Pairs(site_starts, stations.astype(np.int64), station_starts, sites.astype(np.int64))
 
 
 def row_matrix(rows: list[Ints], columns: int) -> sparse.csr_array:
