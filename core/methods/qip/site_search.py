@@ -17,7 +17,7 @@ from core.methods.qip.incumbent import Incumbent
 from core.methods.qip.limits import nearest_is_best
 from core.methods.qip.site_cuts import Relaxed, SiteCuts
 from core.methods.site_choice import cheapest_sites
-from core.model.arrays import Flags, Ints
+from core.model.arrays import Flags, Floats, Ints
 from core.model.plan import Plan
 
 TOLERANCE = 1e-7  # A plan must be better by this share to be sought.
@@ -120,8 +120,19 @@ class SiteSearch:
         if len(chosen):
             self._offer(np.append(opened, chosen[totals.argmin()]))
         bounds = np.maximum(bound, totals - self._best.most_for_ties + self._floor)
-        for row in [] if self._nearest_is_best else np.flatnonzero(bounds < self._cutoff):
-            self._push(float(bounds[row]), Choice(np.append(opened, chosen[row])))
+        if not self._nearest_is_best and (hopeful := bounds < self._cutoff).any():
+            choices = np.column_stack([np.tile(opened, (hopeful.sum(), 1)), chosen[hopeful]])
+            self._screen(bounds[hopeful], choices)
+
+    def _screen(self, bounds: Floats, choices: Ints) -> None:
+        size = max(1, tuning.SCREENED_LINKS // (self._problem.n * self._problem.k))
+        for first in range(0, len(choices), size):
+            some = slice(first, first + size)
+            if self._best.plan is not None and not self._run.over:
+                rough = self._given.screen(choices[some], self._costs, self._best.objective + self._best.most_for_ties)
+                bounds[some] = np.maximum(bounds[some], rough - self._best.most_for_ties)
+            for bound, places in zip(bounds[some].tolist(), choices[some], strict=True):
+                self._push(bound, Choice(places))
 
     def _relax(self, bound: float, node: Branch) -> tuple[float, Relaxed]:
         """The node's bound, and its last relaxation."""

@@ -31,6 +31,10 @@ DIRECT_NODES_AFTER_PROOF = 200
 # The search over sites.
 MAX_LISTED = 20_000  # A branch with no more choices of sites than this is listed, which is quicker than bounding it,
 LISTED_LINKS = 5_000_000  # unless that weighs more links than this.
+SCREENED_LINKS = 100_000  # Choices of sites are screened in batches of this many links, which fit the processor's cache.
+SCREEN_STEPS = 30  # Together they cost a fraction of one linear program.
+SCREEN_AIM = 1.05  # A step aims at this multiple of the best objective, so that it passes it.
+SCREEN_DECAY = 0.95  # Each step is shorter by this much, so that a choice which cannot pass it still gets a fair bound.
 GROUPS_PER_SITE = 4  # Stations share their cuts in groups. More groups need fewer rounds, but each round is slower.
 LEAST_GROUPS = 100
 MAX_CUT_ROUNDS = 100  # Far more than a branch needs. It ends one in which rounding keeps finding cuts.
