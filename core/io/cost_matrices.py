@@ -1,7 +1,5 @@
 """The habits of the origin-destination tables of ArcGIS and QGIS."""
 
-import os.path
-
 import numpy as np
 import pandas as pd
 
@@ -10,7 +8,7 @@ from core.io.columns.usual_names import words
 from core.io.formats.cells import TEXT, as_ids, as_label
 from core.io.formats.table import Table
 from core.io.link_tables import Pairs
-from core.wording import count
+from core.wording import count, first_few
 
 _BETWEEN = " - "
 
@@ -47,7 +45,7 @@ def with_names(table: Table, pairs: Pairs, ends: tuple[str, str], notices: list[
         places.append(len(ids) + place)
         ids += names[first].tolist()
         numbers += [pairs.ids[code] for code in distinct]
-    taken = f'{table.name}: places are matched by the names in {source}, or by "{ends[0]}" and "{ends[1]}" if none is an ID. '
+    taken = f"{table.name}: the names in {source} are the IDs, or if none matches, the numbers in {first_few(ends)}. "
     notices.append(Advice(taken, "Insist on the numbers with ", Remedy("column", "from", ends[0]), "."))
     return Pairs(ids, places[0], places[1], pairs.values), numbers
 
@@ -55,7 +53,14 @@ def with_names(table: Table, pairs: Pairs, ends: tuple[str, str], notices: list[
 def _halves(names: pd.Series, pairs: Pairs) -> tuple[pd.Series, pd.Series]:
     """Of "A - B". A name may hold a dash itself, so an origin's is what all of its rows begin with."""
     extremes = names.groupby(pairs.origins).agg(["min", "max"])
-    shared = {code: os.path.commonprefix(both).rpartition(_BETWEEN)[0] for code, *both in extremes.itertuples()}
+    shared = {code: _shared_start(one, other) for code, one, other in extremes.itertuples()}
     starts = [shared[code] for code in pairs.origins.tolist()]
     finishes = [name[len(start) + len(_BETWEEN) :] for name, start in zip(names.tolist(), starts, strict=True)]
     return pd.Series(starts, dtype=TEXT), pd.Series(finishes, dtype=TEXT)
+
+
+def _shared_start(one: str, other: str) -> str:
+    start = one.rpartition(_BETWEEN)[0]
+    while start and not other.startswith(start + _BETWEEN):
+        start = start.rpartition(_BETWEEN)[0]
+    return start
