@@ -48,6 +48,7 @@ class SiteSearch:
         self._costs = np.ascontiguousarray(np.where(best.usable, best.link_costs, np.inf).T)  # By site.
         self._open: list[tuple[float, int, Branch | Choice]] = []
         self._serial = itertools.count()
+        self._closed = math.inf  # The least bound with which HiGHS has ended a search, within its own tolerances.
         rules = best.problem.constraints
         self._earlier = rules.earlier_site[best.sites]
         if best.usable.any(axis=1).all():
@@ -88,7 +89,7 @@ class SiteSearch:
         return self._best.objective * (1 - TOLERANCE)
 
     def _raise_bound(self, in_hand: float) -> None:
-        bound = min(in_hand, self._cutoff, self._open[0][0] if self._open else math.inf)
+        bound = min(in_hand, self._closed, self._cutoff, self._open[0][0] if self._open else math.inf)
         if math.isfinite(bound):
             self._best.raise_bound(bound - BOUND_MARGIN * self._best.magnitude)
 
@@ -179,6 +180,8 @@ class SiteSearch:
 
         if not self._model(choice.places).solve(on_bound, nodes):
             self._push(max(bounds), choice._replace(nodes=min(tuning.NODE_GROWTH * nodes, 10**9)))
+        elif math.isfinite(bounds[-1]):
+            self._closed = min(self._closed, max(bounds))
         return None
 
     def _model(self, places: Ints) -> DirectModel:

@@ -1,10 +1,12 @@
 """The constants that decide how fast QIP proves. None of them can make a proof false. `limits.py` has the sizes."""
 
 DEFAULT_SECONDS = 60.0
+UNAIDED_SHARE = 0.4  # Of the time limit, for a proof without TAKG where only distance counts.
 START_SHARE = 0.3  # Of the time limit, at most, goes to TAKG's starting plan.
 QUICK_PATIENCE = 2  # Where the proof is quick, polishing that plan would take longer than the proof.
 LARGE_TERRITORY = 30  # With more stations per server, columns can be too many to price or enumerate.
-COLUMN_SHARE = 2 / 3  # Of the time then goes to branch and price, and the rest to the direct model.
+SITES_FIRST_TERRITORY = 10  # From this many stations per server, the search over few sites beats branch and price.
+FIRST_SHARE = 2 / 3  # Of the time goes to the first search, where a second can take over.
 
 # Effort is counted in steps and not in seconds, so that a proof is the same on every machine. Each of these takes a
 # few hundredths of a second at most, which is how soon Stop is heard.
@@ -31,7 +33,9 @@ DIRECT_NODES_AFTER_PROOF = 200
 # The search over sites.
 MAX_LISTED = 20_000  # A branch with no more choices of sites than this is listed, which is quicker than bounding it,
 LISTED_LINKS = 5_000_000  # unless that weighs more links than this.
-SCREENED_LINKS = 100_000  # Choices of sites are screened in batches of this many links, which fit the processor's cache.
+SCREENED_LINKS = (
+    100_000  # Choices of sites are screened in batches of this many links, which fit the processor's cache.
+)
 SCREEN_STEPS = 30  # Together they cost a fraction of one linear program.
 SCREEN_AIM = 1.05  # A step aims at this multiple of the best objective, so that it passes it.
 SCREEN_DECAY = 0.95  # Each step is shorter by this much, so that a choice which cannot pass it still gets a fair bound.
