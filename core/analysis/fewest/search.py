@@ -15,7 +15,7 @@ import numpy as np
 from core.analysis.batch import InnerStop, OnProgress
 from core.analysis.fewest.extent import extent
 from core.errors import InputError, NoPlanError
-from core.methods.qip.limits import MAX_STATIONS, fits
+from core.methods.qip.limits import fits, too_large
 from core.methods.variants import limits_change, varied
 from core.model.plan import Plan
 from core.model.problem import Problem, Weights
@@ -63,13 +63,13 @@ def fewest_servers(
         The plan. Its K is proved smallest where it equals `k_lower_bound`.
 
     Raises:
-        InputError: A setting is out of range, or the method is another one, or QIP with too many stations.
+        InputError: A setting is out of range, or the method is another one, or QIP with too large a problem.
         NoPlanError: No K gave a plan.
     """
     if method not in ("auto", "takg", "qip"):
         raise InputError(f'The search for the fewest servers takes the method auto, takg or qip, not "{method}".')
-    if method == "qip" and not fits(problem):
-        raise InputError(f"QIP handles up to {MAX_STATIONS} stations, and there are {problem.n:,}. Use auto or takg.")
+    if method == "qip" and (cause := too_large(problem)):
+        raise InputError(f"{cause} Use auto or takg.")
     problem.require_solvable()
     run = Run("takg" if method == "auto" else method, seed, time_limit, stop, on_progress, cores, takg)
     _warm_up(run, problem)
