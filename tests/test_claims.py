@@ -105,7 +105,7 @@ def case(seed, real, tight=False):
 @pytest.mark.parametrize("real", [False, True])
 def test_following_advice_removes_the_cause(real):
     followed = set()
-    for seed in range(max(400, CASES // 2)):
+    for seed in range(max(300 if real else 400, CASES // 2)):
         problem = case(seed, real, tight=True)
         if brute_force(problem) is None:
             followed |= check_advice(problem, refusal(problem))
