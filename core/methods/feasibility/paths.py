@@ -28,5 +28,6 @@ def path_to_a_site(problem: Problem) -> Floats:
 
 
 def _joined(problem: Problem) -> Joined:
-    assert isinstance(network := problem.rules.distances, Network)
+    network = problem.rules.distances
+    assert isinstance(network, Network)
     return network.joined(problem.stations, problem.candidate_sites)[0]
