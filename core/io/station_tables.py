@@ -8,6 +8,7 @@ import pandas as pd
 
 from core.errors import Advice, InputError, Remedy
 from core.io.columns.amounts import ambiguity_notice, read_amounts, read_site_roles
+from core.io.columns.position_columns import with_positions
 from core.io.columns.positions import read_positions, very_far
 from core.io.columns.roles import by_role, check_calculated, its_columns, named
 from core.io.columns.usual_names import gb_per_unit, ranked
@@ -71,6 +72,7 @@ def read_stations(
     chosen, wanted = by_role(columns), wanted_values(where)
     notices: list[str] = []
     table, titles = _load(source, chosen, wanted, notices)
+    table, chosen = with_positions(table, chosen, notices)
     reading = Reading(table.name, tuple(table.columns), notices=notices + table.notices, choices=choices(table))
     if len(titles) > 1:
         reading.choices.setdefault(_PART_KEYS[0], titles)

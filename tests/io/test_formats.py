@@ -162,3 +162,28 @@ def test_an_open_file_is_read():
 def test_a_binary_file_that_was_opened_as_text_is_refused():
     with pytest.raises(InputError, match='"rb"'):
         read_stations(io.TextIOWrapper(io.BytesIO(gzip.compress(THREE.encode())), "utf-8"))
+
+
+@pytest.mark.parametrize(
+    ("encoding", "field", "names"),
+    [
+        ("gbk", "类型", ["徐家汇", "陆家嘴", "静安寺"]),
+        ("big5", "類型", ["台北車站", "中山國小", "市政府"]),
+        ("cp932", "種類", ["東京駅", "新宿センター", "しぶや"]),
+        ("cp949", "종류", ["서울역", "강남구청", "부산 시청"]),
+        ("cp1251", "Тип", ["Чистые пруды", "Тверская улица", "Парк культуры"]),
+        ("cp1250", "Część", ["Łódź", "Gdańsk Główny", "Świętokrzyska"]),
+        ("cp1252", "Größe", ["Zürich", "O’Hare", "Genève"]),
+        ("utf-8", "类型", ["徐家汇", "Zürich", "Łódź"]),
+    ],
+)
+@pytest.mark.parametrize("mark", [b"\x00", b"\x57"])
+def test_a_shapefile_that_states_no_encoding_keeps_its_names(encoding, field, names, mark, tmp_path):
+    frame = geopandas.GeoDataFrame(
+        {"name": names, field: [1, 2, 3]}, geometry=geopandas.points_from_xy([1] * 3, [2] * 3)
+    )
+    frame.set_crs(4326).to_file(tmp_path / "a.shp", encoding=encoding)
+    parts = {path.name: path.read_bytes() for path in tmp_path.iterdir() if path.suffix != ".cpg"}
+    stations = read(zipped(parts | {"a.dbf": parts["a.dbf"][:29] + mark + parts["a.dbf"][30:]}))
+    assert list(stations.names) == names and field in stations.reading.columns
+    assert noticed(stations, "not UTF-8", ".cpg") == (encoding != "utf-8")

@@ -6,8 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from core.errors import Advice, InputError, Remedy
+from core.io.columns.angle_text import compass_axis
 from core.io.columns.axis_order import is_ambiguous, x_is_northing
-from core.io.columns.coordinate_text import parse_coordinates, parse_positions, stated_crs
+from core.io.columns.coordinate_text import named_order, parse_coordinates, parse_positions, stated_crs
+from core.io.columns.not_degrees import check_decimal_marks, plane_notices
+from core.io.columns.pair_order import Order, neighbours_notice, pair_notices, pair_order
 from core.io.columns.usual_names import words
 from core.io.formats.cells import is_blank
 from core.io.formats.table import GEOMETRY_X, GEOMETRY_Y, Table
@@ -36,11 +39,11 @@ def read_positions(table: Table, y_column: str, x_column: str, crs: Any, notices
     system = _system(table.name, own or (stated_crs(cells_y) if y_column == x_column else None), crs, notices)
     in_degrees = system is None or system.is_geographic
     if y_column == x_column:
-        y, x, mark = parse_positions(cells_y, in_degrees)
+        order = pair_order(cells_y) if in_degrees else Order(bool(named_order(y_column)), is_stated=True)
+        y, x, mark = parse_positions(cells_y, in_degrees, order.x_first)
+        notices += pair_notices(table, y_column, order)
     else:
         y, x, mark = parse_coordinates(cells_y, cells_x, in_degrees)
-    if y_column == x_column and in_degrees:
-        y, x = _in_likely_order(table, y_column, y, x, notices)
     unread = np.isnan(y) | np.isnan(x)
     blank = unread.copy()
     blank[unread] = is_blank(cells_y[unread]) | is_blank(cells_x[unread])
@@ -69,7 +72,10 @@ def read_positions(table: Table, y_column: str, x_column: str, crs: Any, notices
         if "lon" in words(x_column) and not (x < 0).any() and _most((x > 180) & (x <= 360) & (np.abs(y) <= 90), given):
             x = np.where((x > 180) & (x <= 360), x - 360, x)
             notices.append(f"{table.name}: longitudes run from 0 to 360, so those above 180 were read as west.")
+        check_decimal_marks(table, y_column, x_column, _on_earth(y, x), notices)
         _check_degrees(table, y_column, x_column, y, x, given)
+        if system is None:
+            notices += _doubts(table, y_column, x_column, y[given], x[given], chosen)
     impossible = ~blank & ~zero & ~_on_earth(y, x)
     return Positions(y, x, mark, {"blank position": blank, "impossible position": impossible, "position of 0,0": zero})
 
@@ -96,14 +102,11 @@ def _outside(system: Any, latitude: Floats, longitude: Floats) -> Flags:
     return beside | (latitude < south - _AREA_MARGIN) | (latitude > north + _AREA_MARGIN)
 
 
-def _in_likely_order(table: Table, column: str, y: Floats, x: Floats, notices: list[str]) -> tuple[Floats, Floats]:
-    """In square brackets, GeoJSON puts longitude first and most map libraries put latitude first."""
-    if re.search(r"lat|\bx ?y\b", words(column)) or not table.text(column).str.startswith("[").any():
-        return y, x
-    swap = _most(_on_earth(x, y) & ~_on_earth(y, x), np.isfinite(y))
-    advice = "" if swap else ' If longitude comes first, name the column "lon, lat".'
-    notices.append(f'{table.name}: "{column}" was read with {"longitude" if swap else "latitude"} first.{advice}')
-    return (x, y) if swap else (y, x)
+def _doubts(table: Table, y_column: str, x_column: str, y: Floats, x: Floats, chosen: bool) -> list[str]:
+    """Notices for degrees that may be no degrees, or the wrong way round."""
+    is_guess = not table.has_header and not chosen and y_column != x_column and len(x) and (np.abs(x) <= 90).all()
+    guess = [neighbours_notice(table, y_column, x_column)] if is_guess else []
+    return guess + plane_notices(table, y_column, x_column, y, x)
 
 
 def _on_earth(latitude: Floats, longitude: Floats) -> Flags:
@@ -116,9 +119,11 @@ def _most(holds: Flags, among: Flags) -> bool:
 
 def _check_degrees(table: Table, y_column: str, x_column: str, y: Floats, x: Floats, given: Flags) -> None:
     wrong = given & ~_on_earth(y, x)
+    swapped = wrong & _on_earth(x, y)
+    if (compass_axis(table.frame[y_column]), compass_axis(table.frame[x_column])) == ("longitude", "latitude"):
+        wrong = swapped = given
     if not _most(wrong, given):
         return
-    swapped = wrong & _on_earth(x, y)
     place = int((swapped if _most(swapped, wrong) else wrong).argmax())
     start = f"{table.name}, row {table.frame.index[place]}:"
     if _most(swapped, wrong):

@@ -14,6 +14,12 @@ UNCALCULATED = "#UNCALCULATED"  # Stands for a formula whose result a workbook d
 _PADDING = " \t\n\r\v\f\x00\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 
 
+class Continued(float):
+    """A lower row of a merged cell of a number. It shows that number, but as an amount it is 0, to count only once."""
+
+    shown: object = None
+
+
 def is_number(value: object) -> bool:
     return isinstance(value, Real | Decimal) and not isinstance(value, bool)
 
@@ -29,6 +35,8 @@ def cell_text(value: object) -> str:
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, float | np.floating):
+        if isinstance(value, Continued):
+            return cell_text(value.shown)
         return (
             "" if value != value else f"{value:.0f}" if value.is_integer() and abs(float(value)) < 1e21 else str(value)
         )

@@ -18,6 +18,7 @@ from core.io.formats import pems
 from core.io.formats.cells import TEXT
 from core.io.formats.encodings import text_blocks
 from core.io.formats.files import File
+from core.io.formats.headers import known_header, table_layout
 from core.io.formats.line_splitting import records
 from core.io.formats.table import (
     SAMPLE_ROWS,
@@ -25,9 +26,7 @@ from core.io.formats.table import (
     Table,
     column_names,
     empty_file,
-    find_layout,
     looks_like_data,
-    title_notices,
     without_empty_rows,
 )
 from core.wording import count
@@ -80,11 +79,10 @@ def _detect(name: str, block: bytes, hints: Hints, notices: list[str]) -> _Forma
         raise empty_file(name)
     places, rows = zip(*sample, strict=True)
     limits.check_shape(name, 1, max(map(len, rows)))
-    start, header = layout = find_layout(rows, hints)
-    notices += title_notices(name, rows, layout)
+    start, header, _ = table_layout(name, rows, places, hints, notices)
     data = rows[start:]
     if header is None:
-        header = None if hints.raw else pems.known_header(name, data[0])
+        header = None if hints.raw else known_header(name, data[0], notices)
         width = max(map(len, data)) if hints.raw or header else _usual_width(data)
     else:
         if data and all(len(row) == len(header) + 1 and row[0] == str(n) for n, row in enumerate(data, 1)):

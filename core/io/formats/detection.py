@@ -13,7 +13,8 @@ from core.io.formats.delimited import delimited_chunks
 from core.io.formats.encodings import first_characters
 from core.io.formats.files import COMPRESSED_SUFFIXES, File, FileSource, open_file, zip_members
 from core.io.formats.gis_layers import SHAPEFILE_MAGIC, geopackage_layers, shapefiles
-from core.io.formats.json_files import is_json, json_chunks
+from core.io.formats.json_files import is_json, json_parts
+from core.io.formats.kml_files import is_kml, kml_chunks
 from core.io.formats.parquet_files import parquet_chunks
 from core.io.formats.project_files import claims_project
 from core.io.formats.table import Hints, Part, Table, no_table
@@ -25,7 +26,7 @@ Source: TypeAlias = FileSource | pd.DataFrame
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _TABLE_SUFFIXES = {
     *(".csv", ".tsv", ".txt", ".dat", *COMPRESSED_SUFFIXES),
-    *(".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".geojson", ".json", ".jsonl", ".gpkg"),
+    *(".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".geojson", ".json", ".jsonl", ".gpkg", ".kml", ".kmz"),
 }
 _OTHER_FORMATS = {
     b"%PDF": "it is a PDF document",
@@ -60,8 +61,8 @@ def _parts(file: File, hints: Hints, in_archive: bool) -> list[list[Part]]:
             raise no_table(file.name, "it is a binary workbook, which must be saved as xlsx")
         if any(path.name in ("workbook.xml", "content.xml") for path in members):
             return [sheets(file, members, hints)]
-        if in_archive:
-            return []
+        if in_archive:  # Of archives within an archive, only a KMZ is opened.
+            members = {path: one for path, one in members.items() if path.suffix.lower() == ".kml" and is_kml(one)}
         if layers := shapefiles(members):
             return [layers]
         return [
@@ -74,7 +75,21 @@ def _parts(file: File, hints: Hints, in_archive: bool) -> list[list[Part]]:
         return [sheets(file, {}, hints)]
     if file.head.startswith(b"SQLite format 3\x00"):
         return [geopackage_layers(file)]
+    if is_json(file):
+        return [_json_parts(file)]
     return [[Part("", _chunk_reader(file, hints))]]
+
+
+def _json_parts(file: File) -> list[Part]:
+    """An error waits until the part is read, since a zip may hold a table beside JSON that is none."""
+    try:
+        return json_parts(file)
+    except InputError as error:
+        return [Part("", partial(_refuse, error))]
+
+
+def _refuse(error: InputError) -> Iterator[Table]:
+    raise error
 
 
 def _chunk_reader(file: File, hints: Hints) -> Callable[[], Iterator[Table]]:
@@ -85,9 +100,9 @@ def _chunk_reader(file: File, hints: Hints) -> Callable[[], Iterator[Table]]:
         return partial(parquet_chunks, file)
     if file.head[257:262] == b"ustar":
         raise no_table(file.name, "it is a tar archive, which must be unpacked first")
-    if is_json(file):
-        return partial(json_chunks, file)
-    if first_characters(file).lower().startswith(("<?xml", "<!doctype", "<html", "<ogr", "<vrt", "<kml", "<svg")):
+    if is_kml(file):
+        return partial(kml_chunks, file)
+    if first_characters(file).lower().startswith(("<?xml", "<!doctype", "<html", "<ogr", "<vrt", "<svg")):
         raise no_table(file.name, "it is a web page or an XML document")
     return partial(delimited_chunks, file, hints)
 

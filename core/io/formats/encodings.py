@@ -2,11 +2,12 @@
 
 import codecs
 import re
-from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 
 from core.errors import InputError
 from core.io import limits
+from core.io.formats.code_pages import guess_code_page, is_latin
 from core.io.formats.files import File
 from core.io.formats.table import no_table
 
@@ -21,44 +22,6 @@ _ZEROS = {"utf-32-le": (1, 2, 3), "utf-32-be": (0, 1, 2), "utf-16-le": (1, 3), "
 _NON_ASCII = re.compile(rb"[\x80-\xff]+")
 _SHARE_BY_CHANCE = 0.2
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
-
-# General detectors are unreliable on a few accented names among numbers, so Latin code pages are told apart by
-# whether the letters that they give belong to one language. The commoner code page wins a tie.
-_WESTERN = (
-    "äöüßé",
-    "àâçéèêëîïôùûüœ",
-    "áéíóúñüª",
-    "áàâãçéêíóôõúª",
-    "àèéìòù",
-    "åäöé",
-    "æøåé",
-    "áðéíóúýþæö",
-    "äöüßéèêàâô",
-)
-_CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ăâîşţ", "čćđšž")
-_ALPHABETS = {
-    "cp1252": _WESTERN,
-    "cp1250": _CENTRAL,
-    "cp1254": ("çğıİöşüâ",),
-    "iso8859-2": _CENTRAL,
-    "mac-roman": _WESTERN,
-    "cp850": _WESTERN,
-}
-_SYMBOLS = "°º–—‘’“”„€£§µ²³½·×«»…\xa0"
-_OTHER_SCRIPTS = [
-    "cp1251",
-    "koi8_r",
-    "cp866",
-    "cp1253",
-    "cp1255",
-    "cp1256",
-    "cp874",
-    "cp932",
-    "euc_jp",
-    "gb18030",
-    "big5",
-    "cp949",
-]
 
 
 def wide_encoding(head: bytes) -> str | None:
@@ -88,10 +51,13 @@ def text_blocks(file: File, max_bytes: int, notices: list[str]) -> Iterator[byte
         yield block.replace(codecs.BOM_UTF8, b"")
 
 
-def decoded(file: File, max_bytes: int, notices: list[str]) -> str:
-    """The whole text, however long its lines."""
+def decoded(file: File, max_bytes: int, notices: list[str], declared: str | None = None) -> str:
+    """The whole text, however long its lines. The encoding that it `declared` counts only if it is not UTF-8."""
     data = b"".join(_narrow_blocks(file, max_bytes))
     if not _is_utf8(data):
+        if declared and re.match(r"(?i)iso|windows|cp|latin|gb|big5|shift|euc|koi", declared):
+            with suppress(LookupError, UnicodeError):
+                return data.decode(declared)
         data, _ = _from_legacy(data, None, file.name, notices)
     return data.decode("utf-8-sig")
 
@@ -155,44 +121,23 @@ def _from_legacy(block: bytes, encoding: str | None, name: str, notices: list[st
     mixed = sum(map(_is_utf8, runs)) > _SHARE_BY_CHANCE * len(runs)
     if encoding is None:
         foreign = _NON_ASCII.sub(lambda run: b"e" if _is_utf8(run[0]) else run[0], block) if mixed else block
-        sample = b"\n".join([line for line in foreign.split(b"\n") if not line.isascii()][:500])[:100_000]
-        encoding = _guess(sample)
-        example = re.search(r"\w{0,20}[^\x00-\x7f][\w ]{0,20}", sample.decode(encoding, errors="replace"))
-        notices.append(
-            f'{name} is not UTF-8, and was read with the encoding {encoding}, as in "{example[0] if example else ""}". '
-            "If that looks wrong, save it as UTF-8."
-        )
+        encoding = guessed(name, foreign, notices, "save it as UTF-8")
 
     def recoded(text: bytes) -> bytes:
         return text if mixed and _is_utf8(text) else text.decode(encoding, errors="replace").encode()
 
-    if encoding in _ALPHABETS:
+    if is_latin(encoding):
         return _NON_ASCII.sub(lambda run: recoded(run[0]), block), encoding
     return b"\n".join(map(recoded, block.split(b"\n"))), encoding  # A character may end in an ASCII byte.
 
 
-def _guess(sample: bytes) -> str:
-    high = len(re.findall(rb"[\x80-\xff]", sample))
-    if (
-        2 * sum(map(len, re.findall(rb"[\x80-\xff]{3,}|(?<![A-Za-z])(?:[\x80-\xff][@-\xff]){2,}(?![a-z])", sample)))
-        > high
-    ):
-        from charset_normalizer import from_bytes
-
-        cells = b" ".join(cell for cell in re.split(rb"[,;\t\n]", sample) if not cell.isascii())
-        if (match := from_bytes(cells, cp_isolation=_OTHER_SCRIPTS).best()) is not None:
-            return match.encoding
-    return max(_ALPHABETS, key=lambda encoding: _fit(sample.decode(encoding, errors="replace"), _ALPHABETS[encoding]))
-
-
-def _fit(text: str, alphabets: tuple[str, ...]) -> float:
-    """How many of the accented letters belong to one language, less those that are out of place in their word."""
-    seen = Counter(char for char in text if not char.isascii())
-    letters = max(sum(seen[char] for char in {*alphabet, *alphabet.upper(), *_SYMBOLS}) for alphabet in alphabets)
-    inner = re.findall(r"(?<=[a-z])[^\x00-\x7f](?=[a-z]{2})|(?<=[a-z])[^\x00-\x7f’–—]", text)
-    misplaced = sum(not char.islower() and char not in "’\xa0–°²³…”»" for char in inner)
-    foreign = sum(times for char, times in seen.items() if not char.isalpha() and char not in _SYMBOLS)
-    # Names come from many languages, so another code page must fit clearly better than the Western one.
-    # Icelandic letters are left out of that, since they are what Turkish ones turn into.
-    western = sum(seen[char] for char in set("".join(_WESTERN)) - set("ðýþ")) if alphabets is _WESTERN else 0
-    return max(letters, western) - misplaced - foreign
+def guessed(name: str, lines: bytes, notices: list[str], way_out: str) -> str:
+    """The likeliest legacy encoding, with a notice that shows a word read with it."""
+    sample = b"\n".join([line for line in lines.split(b"\n") if not line.isascii()][:500])[:100_000]
+    encoding = guess_code_page(sample)
+    example = re.search(r"\w{0,20}[^\x00-\x7f][\w ]{0,20}", sample.decode(encoding, errors="replace"))
+    notices.append(
+        f'{name} is not UTF-8, and was read with the encoding {encoding}, as in "{example[0] if example else ""}". '
+        f"If that looks wrong, {way_out}."
+    )
+    return encoding

@@ -11,7 +11,7 @@ import tempfile
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -20,6 +20,7 @@ from typing import Any
 from core.errors import InputError
 from core.io import limits
 from core.io.formats.data_frames import frame_table
+from core.io.formats.dbf_text import BYTEWISE, recoded, states_code_page
 from core.io.formats.files import File, damage_reported
 from core.io.formats.sqlite_journals import unseen_edits, whole_database
 from core.io.formats.table import Part, Table
@@ -80,12 +81,21 @@ def _shapefile(path: PurePosixPath, members: Mapping[PurePosixPath, File]) -> It
     projection = parts.pop("prj")
     with damage_reported(name, "shapefile"):
         source = _zipped({f"copy.{kind}": member for kind, member in parts.items() if member is not None})
-        try:  # With no .cpg file GDAL assumes Latin-1, though most such files are now UTF-8.
-            table = _read(source, name, "copy", encoding=None if parts["cpg"] else "UTF-8")
-        except UnicodeDecodeError:
-            table = _read(source, name, "copy")
+        dbf = members[path.with_suffix(".dbf")]
+        table = _decoded(source, name, has_cpg=parts["cpg"] is not None, has_mark=states_code_page(dbf.head))
     text = projection.read(limits.MB).decode("utf-8-sig", errors="replace").strip() if projection else ""
     yield replace(table, crs=text or None)
+
+
+def _decoded(source: bytes, name: str, has_cpg: bool, has_mark: bool) -> Table:
+    """With no .cpg file GDAL assumes Latin-1, though most such files are UTF-8 or in their country's code page."""
+    import pyogrio
+
+    for encoding in [None] if has_cpg else ["UTF-8", None] if has_mark else ["UTF-8"]:
+        with suppress(UnicodeDecodeError):
+            return _read(source, name, "copy", encoding)
+    fields = pyogrio.read_info(source, layer="copy", encoding=BYTEWISE)["fields"]
+    return recoded(_read(source, name, "copy", BYTEWISE), list(fields))
 
 
 def _zipped(files: Mapping[str, File]) -> bytes:

@@ -1,10 +1,10 @@
 """GeoJSON, and JSON lists of records. Only Python's own parser sees them, so they can name no other file."""
 
 import json
-import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,17 @@ from core.errors import InputError
 from core.io import limits
 from core.io.columns.usual_names import ranked
 from core.io.formats.cells import is_number
-from core.io.formats.data_frames import inner_points, with_geometry
+from core.io.formats.data_frames import with_geometry
 from core.io.formats.encodings import decoded, first_characters
 from core.io.formats.files import File
-from core.io.formats.table import Table, column_names, empty_file, no_table
+from core.io.formats.geometry_text import json_point
+from core.io.formats.json_records import Records, fields_of, record_lists
+from core.io.formats.table import Part, Table, column_names, columns_table, empty_file, no_table
 from core.io.plan_file.writer import NEWEST_FORMAT
 from core.model.stations import PERIOD_PREFIX
+from core.wording import first_few
+
+_MOST_PARTS = 30
 
 
 def is_json(file: File) -> bool:
@@ -59,30 +64,51 @@ def check_format(name: str, plan: dict[str, Any]) -> None:
         raise InputError(f'{name} is not a valid plan: its "format" is {str(stated)[:40]}, and must be {known}.')
 
 
-def json_chunks(file: File) -> Iterator[Table]:
+def json_parts(file: File) -> list[Part]:
+    """A part for each list of records that could be the table."""
     notices: list[str] = []
     document = load_json(file, notices)
-    is_plan = isinstance(document, dict) and isinstance(document.get("edgeplace"), dict)
-    if is_plan:
+    if isinstance(document, dict) and isinstance(document.get("edgeplace"), dict):
         check_format(file.name, document)
-    items = _items(file.name, document)
-    if not any(item.get("type") == "Feature" or "geometry" in item for item in items):
-        yield replace(_records_table(file.name, items), notices=notices)
+    features = document.get("features") if isinstance(document, dict) else None
+    if document == [] or features == []:
+        raise empty_file(file.name)
+    if isinstance(features, list) and all(isinstance(item, dict) for item in features):
+        lists = [Records((), features, holder=document)]
+        if not lists[0].are_features:
+            lists = record_lists(file.name, features)
+    elif not (lists := record_lists(file.name, document)):
+        raise no_table(file.name, "its JSON holds neither GeoJSON features nor a list of records")
+    if len(lists) == 1:
+        return [Part("", partial(_chunks, file.name, lists[0], document, notices))]
+    return [
+        Part(records.title, partial(_chunks, f'{file.name} (list "{records.title}")', records, document, notices))
+        for records in lists[:_MOST_PARTS]
+    ]
+
+
+def _chunks(name: str, records: Records, document: Any, notices: list[str]) -> Iterator[Table]:
+    notices = list(notices)
+    if len(records.path) > 1 or "group" in records.outer:
+        under = f"under {first_few(list(dict.fromkeys(map(str, records.outer.get('group', [records.title])))))}"
+        notices.append(f"{name}: the records {under} were read as the table.")
+    if not records.are_features:
+        yield replace(columns_table(name, records.columns, len(records.items)), notices=notices)
         return
-    records = [_properties(item) for item in items]
-    if is_plan:
-        kept = [place for place, record in enumerate(records) if record.get("role") == "station"]
-        items, records = [items[place] for place in kept], [records[place] for place in kept]
-        notices.append(f"{file.name} is a saved plan. Only its stations were read, and not its settings or rule flags.")
-    table = _records_table(file.name, records)
-    if is_plan and "periods" in document["edgeplace"]:
-        table = _with_periods(table, document["edgeplace"]["periods"])
+    items, outer = records.items, records.outer
+    plan = document.get("edgeplace") if isinstance(document, dict) else None
+    if isinstance(plan, dict):
+        items, outer = [item for item in items if _properties(item).get("role") == "station"], {}
+        notices.append(f"{name} is a saved plan. Only its stations were read, and not its settings or rule flags.")
+    table = columns_table(name, outer | fields_of(name, [_properties(item) for item in items]), len(items))
+    if isinstance(plan, dict) and "periods" in plan:
+        table = _with_periods(table, plan["periods"])
     own_ids = [item.get("id") for item in items]
     # GIS programs number the features, so a property that is named as an ID comes first.
     if any(own is not None for own in own_ids) and not ranked("id", table.columns):
         table.frame.insert(0, "id", pd.Series(own_ids, index=table.frame.index, dtype=object))
-    x, y = np.array([_point(item.get("geometry")) for item in items], dtype=np.float64).reshape(-1, 2).T
-    yield replace(with_geometry(table, x, y, _crs(document)), notices=notices)
+    x, y = np.array([json_point(item.get("geometry")) for item in items], dtype=np.float64).reshape(-1, 2).T
+    yield replace(with_geometry(table, x, y, _crs(records.holder) or _crs(document)), notices=notices)
 
 
 def _with_periods(table: Table, labels: Any) -> Table:
@@ -97,50 +123,11 @@ def _with_periods(table: Table, labels: Any) -> Table:
     return replace(table, frame=frame, periods=dict(zip(names, map(str, labels), strict=True)))
 
 
-def _items(name: str, document: Any) -> list[dict[str, Any]]:
-    items = document
-    if isinstance(document, dict):
-        lists = [
-            value for value in document.values() if isinstance(value, list) and value and isinstance(value[0], dict)
-        ]
-        alone = [document] if document.get("type") == "Feature" else lists[0] if len(lists) == 1 else None
-        items = document.get("features", alone)
-    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
-        raise no_table(name, "its JSON holds neither GeoJSON features nor a list of records")
-    if not items:
-        raise empty_file(name)
-    return items
-
-
 def _properties(feature: dict[str, Any]) -> dict[str, Any]:
     if feature.get("type") != "Feature" and not feature.keys() & {"properties", "attributes"}:
         return {key: value for key, value in feature.items() if key != "geometry"}
     properties = feature.get("properties", feature.get("attributes"))
     return properties if isinstance(properties, dict) else {}
-
-
-def _records_table(name: str, records: list[dict[str, Any]]) -> Table:
-    keys = list(dict.fromkeys(key for record in records for key in record))
-    limits.check_shape(name, len(records), len(keys))
-    index = pd.RangeIndex(1, len(records) + 1)
-    columns = (pd.Series([record.get(key) for record in records], index=index, dtype=object) for key in keys)
-    return Table(name, pd.DataFrame(dict(zip(column_names(keys, len(keys)), columns, strict=True)), index=index))
-
-
-def _point(geometry: Any) -> tuple[float, float]:
-    """A point for any geometry, or NaN where it is missing or malformed."""
-    try:
-        if "x" in geometry:  # As ArcGIS services give it.
-            return float(geometry["x"]), float(geometry["y"])
-        if geometry["type"] == "Point":
-            x, y, *_ = list(geometry["coordinates"]) if isinstance(geometry["coordinates"], list) else []
-            return float(x), float(y)
-        import shapely
-
-        (x,), (y,) = inner_points(np.array([shapely.geometry.shape(geometry)], dtype=object))
-    except Exception:  # Shapely raises errors of many classes for malformed coordinates.
-        return math.nan, math.nan
-    return x, y
 
 
 def _crs(document: Any) -> str | None:

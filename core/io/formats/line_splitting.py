@@ -54,7 +54,8 @@ def _over_several_lines(
 ) -> tuple[list[str], int] | None:
     """The cells and the number of lines of a row with a line break in it, or None if its quote is a stray one."""
     widths = {line.count(separator) + 1 for line in lines[start : start + 2]}
-    if len(widths) == 1 and (widths == {width} or (width is None and min(widths) > 2)):
+    is_json = lines[start].endswith(('"{', '"['))
+    if not is_json and len(widths) == 1 and (widths == {width} or (width is None and min(widths) > 2)):
         return None
     for end in range(start + 1, min(len(lines), start + MAX_LINES_IN_A_CELL)):
         closing = _CLOSING_QUOTE.match(lines[end])

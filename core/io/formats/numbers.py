@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ def parse_numbers(column: pd.Series, mark: str, unit: str = "") -> Numbers:
         return Numbers(values, np.isnan(values))
     if column.dtype == object and (typed := _typed(column)).any():
         values, blank = np.empty(len(column)), np.empty(len(column), dtype=np.bool_)
-        for rows, part in ((typed, column[typed].astype(np.float64)), (~typed, as_text(column[~typed]))):
+        for rows, part in ((typed, _as_floats(column[typed])), (~typed, as_text(column[~typed]))):
             values[rows], blank[rows] = parse_numbers(part, mark, unit)
         return Numbers(values, blank)
     text = as_text(column)
@@ -62,6 +63,13 @@ def parse_numbers(column: pd.Series, mark: str, unit: str = "") -> Numbers:
 
 def _typed(column: pd.Series) -> Flags:
     return np.array([is_number(value) for value in column.tolist()], dtype=np.bool_)
+
+
+def _as_floats(column: pd.Series) -> pd.Series:
+    try:
+        return column.astype(np.float64)
+    except OverflowError:  # JSON may hold a whole number of any length.
+        return column.map(lambda value: float(Decimal(value))).astype(np.float64)
 
 
 def _cast(text: pd.Series) -> Floats:

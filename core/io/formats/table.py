@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -24,7 +24,12 @@ from core.wording import count, first_few
 SAMPLE_ROWS = 200
 _TITLE_ROWS = 30
 GEOMETRY_X, GEOMETRY_Y = "geometry (x)", "geometry (y)"
-_DATA = re.compile(r"[(\[]?\s*[-+−]?[.,]?\d[\d\s.,;:/'’+eETZ°−-]*[)\]]?|(?i:POINT)\s*\(.*")
+_DATA = re.compile(
+    r"[(\[]?\s*[-+−]?[.,]?\d[\d\s.,;:/'’+eETZ°−-]*[)\]]?|(?i:POINT)\s*\(.*|\{.*\d.*\}"
+    # An angle, and no ID such as N12 or 4E.
+    r"|(?:[NSEW] ?)?-?\d{1,3}(?: ?[°º˚] ?\d|[NSEW] ?\d\d?['′’]|[.,]\d{3}|[ :]\d\d[ :]\d\d|\d{4}(?=[.\d]*[NSEW])"
+    r"""|[NSEW]\d{4})[\d\s.,;:°º˚'′’"″”NSEW-]*"""
+)
 
 
 @dataclass(frozen=True)
@@ -93,10 +98,11 @@ class Hints(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """Data starts at row `start` of the sample. `header` is None where there is none."""
+    """Data starts at row `start` of the sample. `header` is None where there is none, and takes `header_rows`."""
 
     start: int
     header: list[str] | None
+    header_rows: int = 1
 
 
 def looks_like_data(cell: str) -> bool:
@@ -178,7 +184,7 @@ def _names_stations(row: Sequence[str], hints: Hints) -> bool:
 
 
 def title_notices(name: str, sample: Sequence[Sequence[str]], layout: Layout) -> list[str]:
-    titles = sample[: layout.start - (layout.header is not None)]
+    titles = sample[: layout.start - (0 if layout.header is None else layout.header_rows)]
     shown = first_few([" ".join(" ".join(row).split())[:40] for row in titles], 3)
     return [f"{name}: passed over {count(len(titles), 'row')} above the table, as a title: {shown}."] if titles else []
 
@@ -197,6 +203,13 @@ def column_names(header: Sequence[object] | None, width: int) -> list[str]:
     return list(names)
 
 
+def columns_table(name: str, columns: Mapping[str, Sequence[Any]], rows: int) -> Table:
+    limits.check_shape(name, rows, len(columns))
+    index = pd.RangeIndex(1, rows + 1)
+    cells = (pd.Series(column, index=index, dtype=object) for column in columns.values())
+    return Table(name, pd.DataFrame(dict(zip(column_names(list(columns), 0), cells, strict=True)), index=index))
+
+
 def without_empty_rows(frame: pd.DataFrame) -> pd.DataFrame:
     empty = np.arange(len(frame))
     for name in frame.columns:
@@ -210,7 +223,7 @@ def without_empty_rows(frame: pd.DataFrame) -> pd.DataFrame:
 def no_table(name: str, reason: str) -> InputError:
     return InputError(
         f"{name} is not a table: {reason}. "
-        "Use CSV or other delimited text, xlsx, Parquet, GeoJSON, GeoPackage or a zipped shapefile."
+        "Use CSV or other delimited text, xlsx, Parquet, GeoJSON, KML, GeoPackage or a zipped shapefile."
     )
 
 

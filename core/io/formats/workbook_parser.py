@@ -4,27 +4,59 @@ A workbook of a few kilobytes can repeat a long text or a row millions of times,
 when memory runs out. So it gets a process of its own. This file imports nothing of `core`, to start quickly.
 """
 
+import html
 import io
 import pickle
+import re
 import sys
+import zipfile
 from contextlib import suppress
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+_ODS_TAG = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(?=[\s/>])([^<>]*)")
+
 
 def main() -> None:
-    """Write a pickled list of (title, first row, cells) for the worksheets, those that are visible first."""
+    """Write a pickled list of (title, cells, first row, spans) for the worksheets, those that are visible first."""
     with suppress(ImportError, ValueError, OSError):  # Only Linux has such a limit.
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (int(sys.argv[1]),) * 2)
-    book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+    data = sys.stdin.buffer.read()
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     found = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     found.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
-    sheets = (book.get_sheet_by_name(sheet.name) for sheet in found)
-    grids = [(sheet.name, sheet.start[0] if sheet.start else 0, sheet.to_python()) for sheet in sheets]
+    grids, in_ods = [], _ods_spans(data)
+    for sheet in (book.get_sheet_by_name(sheet.name) for sheet in found):
+        top, left = sheet.start or (0, 0)
+        merged = [(*first, last[0]) for first, last in sheet.merged_cell_ranges or ()] or in_ods.get(sheet.name, [])
+        spans = [(column - left, first + 1, last + 1) for first, column, last in merged if last > first]
+        grids.append([sheet.name, sheet.to_python(), top, spans])
     pickle.dump(grids, sys.stdout.buffer)
+
+
+def _ods_spans(data: bytes) -> dict[str, list[tuple[int, int, int]]]:
+    """The first row, column and last row of the merged cells in each sheet. Calamine gives none for ods."""
+    xml = b""
+    with suppress(zipfile.BadZipFile, KeyError), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        xml = archive.read("content.xml")
+    if not re.search(rb'number-rows-spanned="(?!1")', xml):
+        return {}
+    sheets: dict[str, list[tuple[int, int, int]]] = {}
+    spans, row, next_row, column = [], 0, 0, 0
+    for kind, text in _ODS_TAG.findall(xml):
+        given = {key.decode(): value.decode() for key, value in re.findall(rb'\stable:([\w-]+)="([^"]*)"', text)}
+        if kind == b"table":
+            spans, next_row = sheets.setdefault(html.unescape(given.get("name", "")), []), 0
+        elif kind == b"table-row":
+            row, next_row, column = next_row, next_row + int(given.get("number-rows-repeated", 1)), 0
+        else:
+            if (rows := int(given.get("number-rows-spanned", 1))) > 1:
+                spans.append((row, column, row + rows - 1))
+            column += int(given.get("number-columns-repeated", 1))
+    return sheets
 
 
 if __name__ == "__main__":

@@ -15,11 +15,12 @@ import pandas as pd
 
 from core.errors import InputError
 from core.io import limits
-from core.io.formats import pems
 from core.io.formats.cells import UNCALCULATED, cell_text
 from core.io.formats.delimited import delimited_chunks
 from core.io.formats.files import File, Upload, damage_reported, open_file
-from core.io.formats.table import SAMPLE_ROWS, Hints, Part, Table, column_names, empty_file, find_layout, title_notices
+from core.io.formats.headers import known_header, table_layout
+from core.io.formats.merged_cells import Span, filled_down
+from core.io.formats.table import SAMPLE_ROWS, Hints, Part, Table, column_names, empty_file
 from core.wording import count
 
 Members = Mapping[PurePosixPath, File]
@@ -38,9 +39,10 @@ def sheets(file: File, members: Members, hints: Hints) -> list[Part]:
     limits.check_bytes(file.name, unpacked, limits.MAX_FILE_BYTES)
     data = _with_faults_as_text(members) if _scan(file.name, members) else file.read()
     grids = _parse(file.name, data, limits.WORKBOOK_MEMORY_BYTES + limits.WORKBOOK_MEMORY_RATIO * unpacked)
+    names = [f'{file.name} (sheet "{title}")' if grids[1:] else file.name for title, *_ in grids]
     return [
-        Part(title, partial(_chunks, grid, top, f'{file.name} (sheet "{title}")' if grids[1:] else file.name, hints))
-        for title, top, grid in grids
+        Part(title, partial(_chunks, grid, top, spans, name, hints))
+        for (title, grid, top, spans), name in zip(grids, names, strict=True)
     ]
 
 
@@ -90,7 +92,7 @@ def _uncalculated_marked(xml: bytes, awaits_calculation: bool) -> bytes:
     return _FORMULA_CELL.sub(marked, xml)
 
 
-def _parse(name: str, data: bytes, memory: int) -> list[tuple[str, int, list[list[Any]]]]:
+def _parse(name: str, data: bytes, memory: int) -> list[list[Any]]:
     # -P keeps this folder's numbers.py and encodings.py from hiding Python's own.
     parser = subprocess.run([sys.executable, "-P", _PARSER, str(memory)], input=data, capture_output=True)
     if parser.returncode and re.search(rb"memory allocation|MemoryError|capacity overflow", parser.stderr):
@@ -103,7 +105,7 @@ def _parse(name: str, data: bytes, memory: int) -> list[tuple[str, int, list[lis
         return list(pickle.loads(parser.stdout))
 
 
-def _chunks(grid: list[list[Any]], top: int, name: str, hints: Hints) -> Iterator[Table]:
+def _chunks(grid: list[list[Any]], top: int, spans: list[Span], name: str, hints: Hints) -> Iterator[Table]:
     width = len(grid[0]) if grid else 0
     limits.check_shape(name, len(grid), width)
     if not (filled := [place for place, row in enumerate(grid) if any(cell_text(cell).strip() for cell in row)]):
@@ -113,16 +115,16 @@ def _chunks(grid: list[list[Any]], top: int, name: str, hints: Hints) -> Iterato
         lines = [""] * top + [cell_text(row[0]) for row in grid]
         yield from delimited_chunks(open_file(Upload(name, "\n".join(lines).encode())), hints)
         return
-    start, header = layout = find_layout(sample, hints)
+    notices: list[str] = []
+    start, header, _ = table_layout(name, sample, filled, hints, notices)
     if header is None and not hints.raw:
-        header = pems.known_header(name, sample[start])
+        header = known_header(name, sample[start], notices)
     frame = pd.DataFrame(
         [grid[place] for place in filled[start:]],
         index=[top + place + 1 for place in filled[start:]],
         columns=column_names(header, width),
         dtype=object,
     )
-    notices = title_notices(name, sample, layout)
     if formulas := sum(row.count(UNCALCULATED) for row in grid):
         notices.append(f"{name} has {count(formulas, 'formula')} with no saved result.")
-    yield Table(name, frame, header is not None, notices=notices)
+    yield filled_down(Table(name, frame, header is not None, notices=notices), spans, hints)

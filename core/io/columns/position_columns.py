@@ -1,0 +1,149 @@
+"""Positions that the usual names of two columns do not settle, brought to one column for each axis."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from core.errors import Advice, InputError, Remedy
+from core.io.columns.angle_text import compass_axis
+from core.io.columns.coordinate_text import parse_coordinates
+from core.io.columns.pair_order import ORDERS, in_other_order, pair_order
+from core.io.columns.roles import map_columns, named
+from core.io.columns.split_angles import (
+    AXES,
+    Angle,
+    before_sides,
+    could_be,
+    meaning,
+    sample,
+    whole_angle,
+    with_sides,
+    with_sixtieths,
+)
+from core.io.columns.usual_names import ROLES, ranked
+from core.io.formats.table import GEOMETRY_X, SAMPLE_ROWS, Table
+from core.wording import first_few
+
+_ALONE = " alone"
+
+
+def with_positions(table: Table, chosen: Mapping[str, str], notices: list[str]) -> tuple[Table, dict[str, str]]:
+    """The table with each angle whole in its column of degrees, and the choices with the columns that were found.
+
+    Where the result could be wrong, the table gains a column that holds the other reading, for the user to choose.
+    """
+    given = {axis: chosen[axis] for axis in AXES if chosen.get(axis)}
+    if GEOMETRY_X in table.columns and not given and table.frame[GEOMETRY_X].notna().any():
+        return table, dict(chosen)
+    taken = {named(table, name) for name in chosen.values() if name}
+    free = [column for column in table.columns if column not in taken]
+    north, east = (_given(table, axis, given[axis]) if axis in given else _found(table, axis, free) for axis in AXES)
+    if not table.has_header and not given and north is None:
+        north, east = before_sides(table) or (north, east)
+    if north is None or east is None or north.degrees == east.degrees:
+        return _with_other_order(table, chosen)
+    angles = [north, east]
+    if _are_degrees(table, north, east):
+        angles = [own if own.side else sided for own, sided in zip(angles, with_sides(table, angles), strict=True)]
+    found = {axis: angle.degrees for axis, angle in zip(AXES, angles, strict=True)}
+    if any(angle.is_split for angle in angles):
+        for axis, angle in zip(AXES, angles, strict=True):
+            table = _joined(table, axis, angle, given.get(axis) == angle.degrees + _ALONE, notices)
+        return table, {**chosen, **found}
+    if all(axis in given or ranked(axis, free) == [[found[axis]]] for axis in AXES):
+        return table, dict(chosen)
+    if _usual(table, chosen) and (table.has_header or not compass_axis(table.frame[north.degrees])):
+        return _with_other_order(table, chosen)
+    if table.has_header:
+        read = f'{table.name}: "{north.degrees}" was read as the latitude, and "{east.degrees}" as the longitude. '
+        notices.append(Advice(read, "Change that with ", Remedy("column"), "."))
+    return table, {**chosen, **found}
+
+
+def _usual(table: Table, chosen: Mapping[str, str]) -> tuple[str, str] | None:
+    """The columns that the usual names, or their places in a table with no header, would give."""
+    mapping: dict[str, str] = {}
+    no_others = {role: "" for role in ROLES if role not in AXES}
+    own = {role: name for role, name in chosen.items() if name and named(table, name)}
+    with suppress(InputError):
+        map_columns(table, no_others | own, mapping, [])
+        return mapping["latitude"], mapping["longitude"]
+    return None
+
+
+def _given(table: Table, axis: str, name: str) -> Angle | None:
+    """The user may name the degrees, or all the parts as A+B+C."""
+    if column := named(table, name) or named(table, name.removesuffix(_ALONE)):
+        return with_sixtieths(table, axis, column)
+    parts = [named(table, part.strip()) or "" for part in name.split("+")]
+    if not all(parts) or len(parts) > len(Angle._fields):
+        return None
+    has_side = not sample(table, parts[-1]).str.contains(r"\d").any()
+    return Angle(*parts[: -1 if has_side else 3][:3])._replace(side=parts[-1] if has_side else "")
+
+
+def _found(table: Table, axis: str, free: list[str]) -> Angle | None:
+    """None if no column, or more than one, is likely."""
+    candidates = [name for name in could_be(axis, free) if sample(table, name).str.contains(r"\d").any()]
+    angles = [with_sixtieths(table, axis, name) for name in candidates if meaning(name)[1] in ("", "degrees")]
+    parts = {part for angle in angles for part in angle[1:]}
+    angles = [angle for angle in angles if angle.degrees not in parts]
+    if not angles and candidates:
+        angles = [Angle(name) for name in candidates]
+    if not angles:
+        angles = [Angle(name) for name in free[:SAMPLE_ROWS] if compass_axis(table.frame[name]) == axis]
+    # Decimal degrees come before the same in parts.
+    plain = [angle for angle in angles if not angle.minutes and meaning(angle.degrees)[0]]
+    for group in (plain, angles):
+        usual = ranked(axis, [angle.degrees for angle in group])
+        if best := [angle for angle in group if not usual or angle.degrees in usual[0]]:
+            return best[0] if len(best) == 1 else None
+    return None
+
+
+def _are_degrees(table: Table, latitude: Angle, longitude: Angle) -> bool:
+    """The hemisphere of UTM coordinates is part of their system, and no sign."""
+    if meaning(latitude.degrees)[0] or latitude.minutes:
+        return True
+    y, x, _ = parse_coordinates(sample(table, latitude.degrees), sample(table, longitude.degrees))
+    return not (np.abs(y) > 360).any() and not (np.abs(x) > 360).any()
+
+
+def _joined(table: Table, axis: str, angle: Angle, alone: bool, notices: list[str]) -> Table:
+    """`alone` is whether the user has said that the column of letters is no hemisphere."""
+    unsided = whole_angle(table, axis, angle._replace(side=""))
+    whole = whole_angle(table, axis, angle) if angle.side and not alone else unsided
+    columns = {} if whole.equals(table.text(angle.degrees)) else {angle.degrees: whole}
+    is_signed = not whole.equals(unsided)
+    if columns:
+        parts = first_few([part for part in (angle[:3] if alone else angle) if part])
+        example = next((cell[:40] for cell in whole.iloc[:SAMPLE_ROWS] if re.search(r"\d", cell)), "")
+        notices.append(f"{table.name}: the {axis} was put together from {parts}, as in {example}.")
+    if is_signed:
+        columns[angle.degrees + _ALONE] = unsided
+        way_out = Remedy("column", axis, angle.degrees + _ALONE)
+        notices[-1] = Advice(notices[-1], f' If "{angle.side}" is no hemisphere, ignore it with ', way_out, ".")
+    return _with_columns(table, columns)
+
+
+def _with_columns(table: Table, columns: Mapping[str, pd.Series]) -> Table:
+    frame = table.frame.copy(deep=False)
+    for name, cells in columns.items():
+        frame[name] = cells
+    return replace(table, frame=frame)
+
+
+def _with_other_order(table: Table, chosen: Mapping[str, str]) -> tuple[Table, dict[str, str]]:
+    """For pairs in one cell, whose order may be a guess: the same again under a name that says the other order."""
+    for name in filter(None, map(chosen.get, AXES)):
+        if name.endswith(ORDERS) and name not in table.columns and (column := named(table, name[: -len(ORDERS[0])])):
+            return _with_columns(table, {name: table.frame[column]}), {**chosen, **dict.fromkeys(AXES, name)}
+    usual = _usual(table, chosen)
+    if usual is None or usual[0] != usual[1] or not (order := pair_order(table.frame[usual[0]])).is_guess:
+        return table, dict(chosen)
+    other = {in_other_order(usual[0], order): table.frame[usual[0]]}
+    return _with_columns(table, other), {**chosen, **dict.fromkeys(AXES, usual[0])}
