@@ -47,6 +47,7 @@ DOCUMENTS = {
     "by region": {"north": [A], "south": [B]},
     "in cities with positions": {"cities": [{"name": "M", "lat": 1.5, "lng": 2.5, "places": [A, B]}]},
     "with lists of their own": each(lambda **record: {**record, "sectors": [{"id": 1, "queries": 9}, {"id": 2}]}),
+    "with placed parts": {"results": each(lambda **record: {**record, "sensors": [A, A]})},
     "pages": [{"data": [A]}, {"data": [B]}],
     "rows": [list(A), list(A.values()), list(B.values())],
     **{
@@ -87,6 +88,7 @@ def test_inner_properties_of_features_are_columns():
     "counts",
     [
         {"data": {"stations": [{"station_id": "A", "count": 5}, {"station_id": "C", "count": 2}]}},
+        {"A": 5, "C": 2},
         {"A": {"count": 5}, "C": {"count": 2}},
         [{"id": "A", "readings": [{"count": 1}, {"count": 4}]}, {"id": "C", "readings": [{"count": 2}]}],
     ],

@@ -44,6 +44,8 @@ def following(stations, phrase):
         ("GPSLatitude,GPSLongitude,GPSLatitudeRef,GPSLongitudeRef", "33.4375,70.66,S,W"),
         ("lat,lon,Hemisphere", "33.4375,-70.66,Southern"),
         ("lat,lat_hem,lon,lon_hem", "-33.4375,S,70.66W,W"),
+        ("lat d,lat m,lat s,lon d,lon m,lon s", "-33,26 min,1.5E+01,-70,39 Min,３６"),
+        ("lat,NS,lon,EW", "3.34375E+01,S,7.066E+01,W"),
         ("lat,a,lon,b", "3326.250,S,07039.600,W"),
     ],
 )  # fmt: skip
@@ -80,6 +82,7 @@ def test_a_log_is_gathered_by_whole_positions_and_minutes_are_no_times():
         "id,lat,Dir,lon\nA,34.1,S,18.2\nB,34.2,N,18.3",
         "id,lat,lon,N/S\nA,34.1,18.2,S\nB,34.2,18.3,N",
         "id,Side,lat,Dir,lon,Exit\nA,W,34.1,S,18.2,N\nB,E,34.2,W,18.3,E",
+        "id,lat,Dir,lon,Side\nA,34.1,S,18.2,W\nB,34.2,N,18.3,E",
         "id,lat,lon,lat_min,lat_max\nA,34.1,18.2,34,35\nB,34.2,18.3,34,35",
     ],
 )
@@ -201,6 +204,14 @@ def test_real_degrees_called_x_and_y_get_none():
 )  # fmt: skip
 def test_lost_decimal_marks_are_refused_with_the_reason(rows):
     assert says(refusal("\n".join(["lat;lon", *rows])), "lost its decimal mark", "import these columns as text")
+
+
+def test_a_mark_for_an_unknown_position_is_no_lost_decimal_mark():
+    assert len(read("lat,lon\n50.95,3.72\n9999,9999\n-99999,-99999\n999.999,999.999\n")) == 1
+
+
+def test_a_number_beside_one_axis_is_no_minutes():
+    assert first(read("x,y,m\n18,34,30\n")) == (34, 18) and first(read("lat,lon,\n34,18,30\n")) == (34, 18)
 
 
 def test_one_lost_decimal_mark_is_left_out_with_the_reason():

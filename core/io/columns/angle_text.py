@@ -5,7 +5,7 @@ import re
 
 import pandas as pd
 
-from core.io.formats.cells import as_text, holds_numbers
+from core.io.formats.cells import cell_text, holds_numbers
 
 NUMBER = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
@@ -65,8 +65,12 @@ def compass_axis(column: pd.Series) -> str | None:
     """The axis, if most cells are angles whose letters say which. N1 or S12 is more likely an ID."""
     if holds_numbers(column):
         return None
-    cells = [cell for cell in as_text(column.iloc[:: max(1, len(column) // 20)]).tolist() if cell]
-    angles = [cell for cell in cells if re.search(_NO_ID, cell) and abs(read_angle(cell)) <= 180]
+    cells = [text for cell in column.array[:: max(1, len(column) // 20)].tolist() if (text := cell_text(cell).strip())]
+    angles = [
+        cell
+        for cell in cells
+        if re.search("[^-.\\d]", cell) and re.search(_NO_ID, cell) and abs(read_angle(cell)) <= 180
+    ]
     sides = [_side(match) for match in map(_spelled, angles) if match]
     for axis, letters in (("latitude", ("N", "S")), ("longitude", ("E", "W"))):
         if 2 * sum(side in letters for side in sides) > len(cells):

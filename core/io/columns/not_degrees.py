@@ -3,10 +3,12 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from core.errors import Advice, InputError, Remedy
 from core.io.columns.usual_names import words
 from core.io.formats.cells import flags
+from core.io.formats.numbers import parse_numbers
 from core.io.formats.table import GEOMETRY_Y, Table
 from core.model.arrays import Flags, Floats
 from core.wording import count
@@ -14,6 +16,7 @@ from core.wording import count
 # What a spreadsheet makes of 50.95584 where the point sets off thousands.
 _GROUPED = r"[-+]?\d{1,3}(?:[.,'’ \xa0]\d{3})+(?:[.,]00?)?"
 _UNGROUPED = r"[-+]?(?:\d{4,}(?:[.,]0+)?|\d[.,]\d+[eE]\+\d+)"
+_NEAR = 2.0  # Degrees.
 _MEND = (
     "A spreadsheet does that if it expects the other decimal mark. "
     "Use the original file, or import these columns as text and save it again."
@@ -28,19 +31,19 @@ def _is_plain_y(column: str) -> bool:
     )
 
 
-def check_decimal_marks(table: Table, y_column: str, x_column: str, on_earth: Flags, notices: list[str]) -> None:
+def check_decimal_marks(table: Table, y_column: str, x_column: str, y: Floats, x: Floats, notices: list[str]) -> None:
     """Refuse positions whose decimal mark was lost. In a stray row, that only gets a notice."""
+    on_earth = (np.abs(y) <= 90) & (np.abs(x) <= 180)
     if on_earth.all() or y_column in (x_column, GEOMETRY_Y):
         return
     rest = table.only(~on_earth)
     is_vague = _is_plain_y(y_column) or not table.has_header
     if is_vague and not on_earth.any() and not rest.text(y_column).str.fullmatch(_GROUPED).any():
         return  # Whole metres are more likely.
-    lost = {}
-    for column, degrees in ((y_column, r"\d\d?"), (x_column, r"(?:[12]?\d\d?|3[0-5]\d)")):
-        text = rest.text(column)
-        is_sound = text.str.fullmatch(rf"[-+]?{degrees}[.,]\d+")
-        lost[column] = flags(text.str.fullmatch(f"{_GROUPED}|{_UNGROUPED}") & ~is_sound)
+    lost = {
+        y_column: _lost(rest.text(y_column), 90, y[on_earth]),
+        x_column: _lost(rest.text(x_column), 360, x[on_earth]),
+    }
     rows = lost[y_column] | lost[x_column]
     if not rows.any() or "northing" in words(y_column):
         return
@@ -56,6 +59,18 @@ def check_decimal_marks(table: Table, y_column: str, x_column: str, on_earth: Fl
         raise InputError(
             Advice(message, " If they are projected coordinates, give their CRS with ", Remedy("crs"), ".")
         )
+
+
+def _lost(text: pd.Series, largest: float, sound: Floats) -> Flags:
+    """Beside `sound` degrees, the digits must also fit among those, as a 9999 for "unknown" does not."""
+    as_written = parse_numbers(text.str.replace(",", "."), ".").values
+    lost = flags(text.str.fullmatch(f"{_GROUPED}|{_UNGROUPED}")) & ~(np.abs(as_written) <= largest)
+    if len(sound) and lost.any():
+        digits = text[lost].str.replace(r"[eE].*|\D", "", regex=True).str.slice(0, 9)
+        fractions = parse_numbers("0." + digits, ".").values[:, None] * [1, 10, 100, 1000]
+        is_near = (fractions > np.abs(sound).min() - _NEAR) & (fractions < np.abs(sound).max() + _NEAR)
+        lost[lost] = is_near.any(axis=1) & ~flags(digits.str.fullmatch("9+0*"))
+    return lost
 
 
 def plane_notices(table: Table, y_column: str, x_column: str, y: Floats, x: Floats) -> list[str]:

@@ -5,23 +5,20 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from core.errors import Advice, InputError, Remedy
 from core.io.columns.angle_text import compass_axis
-from core.io.columns.coordinate_text import parse_coordinates
+from core.io.columns.hemispheres import before_sides, signed, with_sides
 from core.io.columns.pair_order import ORDERS, in_other_order, pair_order
 from core.io.columns.roles import map_columns, named
 from core.io.columns.split_angles import (
     AXES,
     Angle,
-    before_sides,
     could_be,
+    joined_parts,
     meaning,
     sample,
-    whole_angle,
-    with_sides,
     with_sixtieths,
 )
 from core.io.columns.usual_names import ROLES, ranked
@@ -29,6 +26,7 @@ from core.io.formats.table import GEOMETRY_X, SAMPLE_ROWS, Table
 from core.wording import first_few
 
 _ALONE = " alone"
+_TWO_NUMBERS = r"^[(\[ ]*[-+−]?[\d.°]++(?:,\d++)??[ ,;/|]++[-+−]?\d"
 
 
 def with_positions(table: Table, chosen: Mapping[str, str], notices: list[str]) -> tuple[Table, dict[str, str]]:
@@ -47,7 +45,10 @@ def with_positions(table: Table, chosen: Mapping[str, str], notices: list[str]) 
     if north is None or east is None or north.degrees == east.degrees:
         return _with_other_order(table, chosen)
     angles = [north, east]
-    if _are_degrees(table, north, east):
+    if not (north.minutes and east.minutes) and "+" not in "".join(given.values()):
+        # Beside only one axis, a column with no such name of its own is something else.
+        angles = [one if not one.minutes or meaning(one.minutes)[0] else Angle(one.degrees) for one in angles]
+    if _are_degrees(table, north):
         angles = [own if own.side else sided for own, sided in zip(angles, with_sides(table, angles), strict=True)]
     found = {axis: angle.degrees for axis, angle in zip(AXES, angles, strict=True)}
     if any(angle.is_split for angle in angles):
@@ -56,7 +57,7 @@ def with_positions(table: Table, chosen: Mapping[str, str], notices: list[str]) 
         return table, {**chosen, **found}
     if all(axis in given or ranked(axis, free) == [[found[axis]]] for axis in AXES):
         return table, dict(chosen)
-    if _usual(table, chosen) and (table.has_header or not compass_axis(table.frame[north.degrees])):
+    if table.has_header and _usual(table, chosen):
         return _with_other_order(table, chosen)
     if table.has_header:
         read = f'{table.name}: "{north.degrees}" was read as the latitude, and "{east.degrees}" as the longitude. '
@@ -82,13 +83,13 @@ def _given(table: Table, axis: str, name: str) -> Angle | None:
     parts = [named(table, part.strip()) or "" for part in name.split("+")]
     if not all(parts) or len(parts) > len(Angle._fields):
         return None
-    has_side = not sample(table, parts[-1]).str.contains(r"\d").any()
+    has_side = not _has_digits(table, parts[-1])
     return Angle(*parts[: -1 if has_side else 3][:3])._replace(side=parts[-1] if has_side else "")
 
 
 def _found(table: Table, axis: str, free: list[str]) -> Angle | None:
     """None if no column, or more than one, is likely."""
-    candidates = [name for name in could_be(axis, free) if sample(table, name).str.contains(r"\d").any()]
+    candidates = [name for name in could_be(axis, free) if _has_digits(table, name)]
     angles = [with_sixtieths(table, axis, name) for name in candidates if meaning(name)[1] in ("", "degrees")]
     parts = {part for angle in angles for part in angle[1:]}
     angles = [angle for angle in angles if angle.degrees not in parts]
@@ -105,18 +106,20 @@ def _found(table: Table, axis: str, free: list[str]) -> Angle | None:
     return None
 
 
-def _are_degrees(table: Table, latitude: Angle, longitude: Angle) -> bool:
+def _has_digits(table: Table, column: str) -> bool:
+    return any(re.search(r"\d", cell) for cell in sample(table, column))
+
+
+def _are_degrees(table: Table, north: Angle) -> bool:
     """The hemisphere of UTM coordinates is part of their system, and no sign."""
-    if meaning(latitude.degrees)[0] or latitude.minutes:
-        return True
-    y, x, _ = parse_coordinates(sample(table, latitude.degrees), sample(table, longitude.degrees))
-    return not (np.abs(y) > 360).any() and not (np.abs(x) > 360).any()
+    in_metres = any(re.match(r"-?(?:\d{4}|\d+\D\d{3}\D\d{3})", cell) for cell in sample(table, north.degrees))
+    return not in_metres or not table.has_header or bool(meaning(north.degrees)[0])
 
 
 def _joined(table: Table, axis: str, angle: Angle, alone: bool, notices: list[str]) -> Table:
     """`alone` is whether the user has said that the column of letters is no hemisphere."""
-    unsided = whole_angle(table, axis, angle._replace(side=""))
-    whole = whole_angle(table, axis, angle) if angle.side and not alone else unsided
+    unsided = joined_parts(table, angle)
+    whole = signed(table, axis, angle.side, unsided) if angle.side and not alone else unsided
     columns = {} if whole.equals(table.text(angle.degrees)) else {angle.degrees: whole}
     is_signed = not whole.equals(unsided)
     if columns:
@@ -142,6 +145,8 @@ def _with_other_order(table: Table, chosen: Mapping[str, str]) -> tuple[Table, d
     for name in filter(None, map(chosen.get, AXES)):
         if name.endswith(ORDERS) and name not in table.columns and (column := named(table, name[: -len(ORDERS[0])])):
             return _with_columns(table, {name: table.frame[column]}), {**chosen, **dict.fromkeys(AXES, name)}
+    if not any(re.search(_TWO_NUMBERS, cell) for name in table.columns[:SAMPLE_ROWS] for cell in sample(table, name)):
+        return table, dict(chosen)
     usual = _usual(table, chosen)
     if usual is None or usual[0] != usual[1] or not (order := pair_order(table.frame[usual[0]])).is_guess:
         return table, dict(chosen)

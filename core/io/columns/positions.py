@@ -72,7 +72,7 @@ def read_positions(table: Table, y_column: str, x_column: str, crs: Any, notices
         if "lon" in words(x_column) and not (x < 0).any() and _most((x > 180) & (x <= 360) & (np.abs(y) <= 90), given):
             x = np.where((x > 180) & (x <= 360), x - 360, x)
             notices.append(f"{table.name}: longitudes run from 0 to 360, so those above 180 were read as west.")
-        check_decimal_marks(table, y_column, x_column, _on_earth(y, x), notices)
+        check_decimal_marks(table, y_column, x_column, y, x, notices)
         _check_degrees(table, y_column, x_column, y, x, given)
         if system is None:
             notices += _doubts(table, y_column, x_column, y[given], x[given], chosen)

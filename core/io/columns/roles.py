@@ -262,5 +262,5 @@ def _coordinate_pair(table: Table, free: Sequence[str]) -> tuple[str, str] | Non
 
 
 def _decimals(cells: pd.Series) -> float:
-    fractions = as_text(cells).str.extract(r"[.,](\d+)$")[0].dropna()
+    fractions = as_text(cells).str.extract(r"[.,](\d+)(?:[eE][-+]?\d+)?$")[0].dropna()
     return float(fractions.str.len().mean()) if len(fractions) else 0.0

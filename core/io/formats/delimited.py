@@ -82,7 +82,7 @@ def _detect(name: str, block: bytes, hints: Hints, notices: list[str]) -> _Forma
     start, header, _ = table_layout(name, rows, places, hints, notices)
     data = rows[start:]
     if header is None:
-        header = None if hints.raw else known_header(name, data[0], notices)
+        header = None if hints.raw else known_header(name, data, notices)
         width = max(map(len, data)) if hints.raw or header else _usual_width(data)
     else:
         if data and all(len(row) == len(header) + 1 and row[0] == str(n) for n, row in enumerate(data, 1)):

@@ -33,10 +33,8 @@ def table_layout(name: str, sample: Sequence[Row], lines: Sequence[int], hints: 
     if hints.raw:
         return layout
     if layout.header is None:
-        start = layout.start
-        while start and _fits(sample[start - 1], sample[layout.start :]):
-            start -= 1
-        layout = Layout(start, None)
+        body = sample[layout.start :]
+        layout = Layout(next((n for n in range(layout.start) if _fits(sample[n], body)), layout.start), None)
     else:
         layout = _whole_header(sample, lines, layout.start, hints)
     notices += title_notices(name, sample, layout)
@@ -46,14 +44,22 @@ def table_layout(name: str, sample: Sequence[Row], lines: Sequence[int], hints: 
     return layout
 
 
-def known_header(name: str, row: Row, notices: list[str]) -> list[str] | None:
-    """The names of the columns, if the row is from a well-known kind of file that has no header."""
-    cells = [cell.strip() for cell in row]
-    has_codes = all(re.fullmatch(r"-?\d*(?:[.,]0+)?", cell) for cell in cells[1:6])
-    if len(cells) >= 8 and cells[0].upper() in _RADIOS and has_codes and all(map(looks_like_data, cells[6:8])):
+def known_header(name: str, rows: Sequence[Row], notices: list[str]) -> list[str] | None:
+    """The names of the columns, if the rows are from a well-known kind of file that has no header."""
+    if 2 * sum(map(_is_opencellid, rows)) >= len(rows):
         notices.append(f"{name} has no header, and was read as a file of OpenCelliD, which has longitude first.")
-        return list(_OPENCELLID[: len(cells)])
-    return pems.known_header(name, row)
+        return list(_OPENCELLID[: max(map(len, rows))])
+    return pems.known_header(name, rows[0])
+
+
+def _is_opencellid(row: Row) -> bool:
+    """A radio or a time of creation, five codes of which the first is a country's, and a position."""
+    cells = [cell.strip() for cell in row]
+    if len(cells) < 8 or not re.fullmatch(r"\d{3}(?:[.,]0+)?", cells[1]):
+        return False
+    is_known = cells[0].upper() in _RADIOS or (len(cells) == len(_OPENCELLID) and re.fullmatch(r"1\d{9}", cells[11]))
+    has_codes = all(re.fullmatch(r"(?:-?\d+(?:[., ]\d{3})*(?:[.,]0+)?)?", cell) for cell in cells[2:6])
+    return bool(is_known) and has_codes and all(map(looks_like_data, cells[6:8]))
 
 
 def _kind(cell: str) -> str:

@@ -11,17 +11,23 @@ from core.io import limits
 from core.io.columns.usual_names import ranked, words
 from core.io.formats.cells import is_number
 from core.io.formats.geometry_text import is_geometry
+from core.io.formats.json_collections import (
+    MOST_FIELDS,
+    SAMPLE,
+    STATIONS,
+    has_position,
+    hold_records,
+    is_collection,
+    is_grouped,
+    members,
+)
 
 Columns = dict[str, list[Any]]
 Path = tuple[str, ...]
 
-_STATIONS = re.compile(
-    r"(?:.* )?(?:station|site|place|sensor|detector|tower|node|stop|location|server|bike)s?(?: list)?"
-)
+_AREAS = re.compile("(?:countr|cit|count)(?:y|ies)|(?:region|area|zone|district|state|province|network|system|group)s?")
 _WRAPPERS = ("fields", "attributes", "properties", "tags", "record", "source", "node", "data", "info", "station")
-_MOST_FIELDS = 200  # An object with more stays one cell.
 _MOST_LISTS = 1000
-_SAMPLE = 20
 
 
 @dataclass
@@ -48,10 +54,6 @@ class Records:
         return has_position(list(self.columns)) or self.are_features
 
 
-def has_position(names: Sequence[str]) -> bool:
-    return bool(ranked("position", names) or (ranked("latitude", names) and ranked("longitude", names)))
-
-
 def _is_feature(item: dict[str, Any]) -> bool:
     if "geometry" not in item:
         return item.get("type") == "Feature"
@@ -62,19 +64,32 @@ def _is_feature(item: dict[str, Any]) -> bool:
 
 def record_lists(name: str, document: Any) -> list[Records]:
     """Those with positions, or else all. The likeliest to be the stations comes first."""
-    if isinstance(document, dict) and (_is_feature(document) or not _is_collection(document, alone=True)):
+    if isinstance(document, dict) and (_is_feature(document) or not is_collection(document, alone=True)):
         top = Records((), [document], is_listed=_is_feature(document))
     else:
         top = _gathered((), [document], {}, [None])
     found = [records for records in islice(_with_inner(name, top), _MOST_LISTS) if records.items]
     listed = [records for records in found if records.is_listed]
     placed = [records for records in listed if records.is_placed]
-    return sorted(placed or listed, key=_unlikeliness) or [records for records in found if records.is_placed]
+    likely = sorted(placed or listed, key=lambda records: _unlikeliness(records, placed))
+    return likely or [records for records in found if records.is_placed] or _as_counts(name, document)
 
 
-def _unlikeliness(records: Records) -> tuple[bool, int, int]:
-    is_named = not records.path or _STATIONS.fullmatch(words(records.path[-1])) or records.path[-1] == "features"
-    return not is_named and records.path != ("data",), len(records.path), -len(records.items)
+def _unlikeliness(records: Records, others: Sequence[Records]) -> tuple[bool, int, int]:
+    """Records that are named as stations, or that have such as parts of them, come first. A city has no such parts."""
+    path = records.path
+    inner = (
+        [] if path and _AREAS.fullmatch(words(path[-1])) else [o.path for o in others if o.path[: len(path)] == path]
+    )
+    is_named = not path or any(STATIONS.fullmatch(words(one[-1])) for one in [path, *inner])
+    return not is_named, len(path), -len(records.items)
+
+
+def _as_counts(name: str, document: Any) -> list[Records]:
+    """A number for each ID."""
+    if not isinstance(document, dict) or len(document) < 2 or not all(map(is_number, document.values())):
+        return []
+    return list(_with_inner(name, Records((), [{"id": key, "value": value} for key, value in document.items()])))
 
 
 def _with_inner(name: str, records: Records) -> Iterator[Records]:
@@ -121,15 +136,15 @@ def _flattened(
         column = cells[*path, key] = [item.get(key) for item in items]
         if not {dict, list} & set(map(type, column)):
             continue
-        sample = list(islice((cell for cell in column if cell and isinstance(cell, dict | list)), _SAMPLE))
+        sample = list(islice((cell for cell in column if cell and isinstance(cell, dict | list)), SAMPLE))
         objects = [cell for cell in sample if isinstance(cell, dict)]
         if sample and all(map(_is_translated, sample)):
             cells[*path, key] = [cell[0]["text"] if _is_translated(cell) else cell for cell in column]
-        elif _hold_records(sample, alone=len(items) == 1):
+        elif hold_records(sample, alone=len(items) == 1):
             inner[*path, key] = (column, items)
         elif objects and not any(map(is_geometry, objects)):
             objects = [cell if isinstance(cell, dict) else {} for cell in column]
-            if len({field for cell in objects for field in cell}) <= _MOST_FIELDS:
+            if len({field for cell in objects for field in cell}) <= MOST_FIELDS:
                 del cells[*path, key]
                 more_cells, more_inner = _flattened(name, objects, (*path, key))
                 cells, inner = cells | more_cells, inner | more_inner
@@ -156,85 +171,11 @@ def _named(cells: dict[Path, list[Any]], is_placed: bool = False) -> Columns:
     return {name(path): column for path, column in cells.items()}
 
 
-def _hold_records(cells: Sequence[Any], alone: bool) -> bool:
-    """Objects that have the same keys in every record are its fields, such as a start and an end, and not IDs."""
-    objects = [cell for cell in cells if isinstance(cell, dict)]
-    if len(objects) > 1 and objects[0].keys() & objects[1].keys():
-        return False
-    return any(_is_collection(cell, alone) for cell in cells)
-
-
-def _is_collection(value: Any, alone: bool) -> bool:
-    if isinstance(value, list):
-        first = next((item for item in value if item), None)
-        return _is_listed(value) or _is_listed(first) or (alone and _rows(value) is not None)
-    return _is_keyed(value) or _is_grouped(value) or (alone and _rows(value) is not None)
-
-
-def _is_listed(value: Any) -> bool:
-    return isinstance(value, list) and any(isinstance(item, dict) for item in value[:_SAMPLE])
-
-
-def _are_alike(records: Sequence[dict[str, Any]]) -> bool:
-    times = Counter(key for record in records for key in record)
-    shared = [key for key, n in times.items() if n > 1]
-    return 2 * len(shared) > len(times) or has_position(shared)
-
-
-def _is_keyed(value: dict[str, Any]) -> bool:
-    """Whether it is records by their IDs."""
-    sample = [item for item in islice(value.values(), _SAMPLE) if item is not None]
-    records = [item for item in sample if isinstance(item, dict)]
-    return 2 * len(records) > len(sample) and not any(map(_is_listed, sample)) and _are_alike(records)
-
-
-def _is_grouped(value: dict[str, Any]) -> bool:
-    """Whether it is lists of one kind of record, such as a list for each region."""
-    lists = [item for item in value.values() if item != []]
-    if not all(_is_listed(item) and isinstance(item[0], dict) for item in lists) or len(lists) < 2:
-        return False
-    is_same = all(item[0].keys() == lists[0][0].keys() for item in lists)
-    return is_same and not any(_STATIONS.fullmatch(words(key)) for key in value)
-
-
-def _rows(value: Any) -> list[dict[str, Any]] | None:
-    """Records from a table that is written by rows under a header, by columns, or as a value for each ID."""
-    if isinstance(value, list):
-        value = {"columns": value[0], "data": value[1:]} if value else {}
-    header, rows = value.get("columns"), value.get("data", value.get("rows"))
-    if isinstance(header, list) and isinstance(rows, list) and all(isinstance(row, list) for row in rows):
-        is_header = all(isinstance(cell, str) for cell in header)
-        return [dict(zip(header, row, strict=False)) for row in rows] if is_header and rows else None
-    cells = list(value.values())
-    if len(cells) < 2:
-        return None
-    if ranked("latitude", names := list(islice(value, _MOST_FIELDS))) and ranked("longitude", names):
-        if all(isinstance(cell, list) and len(cell) == len(cells[0]) for cell in cells):
-            return [dict(zip(value, row, strict=True)) for row in zip(*cells, strict=True)]
-        if all(isinstance(cell, dict) and cell.keys() == cells[0].keys() for cell in cells):
-            return [{name: column[key] for name, column in value.items()} for key in cells[0]]
-    elif all(isinstance(cell, list) and len(cell) in (2, 3) and all(map(is_number, cell)) for cell in cells):
-        return [{"id": key, "position": cell} for key, cell in value.items()]
-    return None
-
-
 def _gathered(path: Path, cells: list[Any], labels: Columns, holders: list[Any]) -> Records:
     """The records in all the cells, as one list."""
-    found = [(row, key, item) for row, cell in enumerate(cells) for key, item in _members(cell)]
+    found = [(row, key, item) for row, cell in enumerate(cells) for key, item in members(cell)]
     outer = {name: [column[row] for row, _, _ in found] for name, column in labels.items()}
     if any(key is not None for _, key, _ in found):
-        is_grouped = any(isinstance(cell, dict) and _is_grouped(cell) for cell in cells[:_SAMPLE])
+        is_grouped = any(isinstance(cell, dict) and is_grouped(cell) for cell in cells[:SAMPLE])
         outer = {"group" if is_grouped else "key": [key for _, key, _ in found]} | outer
     return Records(path, [item for _, _, item in found], outer, holders[found[0][0]] if found else None)
-
-
-def _members(cell: Any) -> Iterator[tuple[str | None, dict[str, Any]]]:
-    """Each record, with the key that it is under, if any."""
-    if not isinstance(cell, dict | list):
-        return
-    if (rows := None if _is_listed(cell) else _rows(cell)) is not None:
-        cell = rows
-    for key, value in cell.items() if isinstance(cell, dict) else ((None, item) for item in cell):
-        for item in value if isinstance(value, list) else [value]:
-            if isinstance(item, dict):
-                yield key, item

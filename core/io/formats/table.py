@@ -25,7 +25,7 @@ SAMPLE_ROWS = 200
 _TITLE_ROWS = 30
 GEOMETRY_X, GEOMETRY_Y = "geometry (x)", "geometry (y)"
 _DATA = re.compile(
-    r"[(\[]?\s*[-+−]?[.,]?\d[\d\s.,;:/'’+eETZ°−-]*[)\]]?|(?i:POINT)\s*\(.*|\{.*\d.*\}"
+    r"[(\[]?\s*[-+−]?[.,]?\d[\d\s.,;:/'’+eETZ°−-]*[)\]]?|(?i:POINT)\s*\(.*|\{(?s:.*)\}"
     # An angle, and no ID such as N12 or 4E.
     r"|(?:[NSEW] ?)?-?\d{1,3}(?: ?[°º˚] ?\d|[NSEW] ?\d\d?['′’]|[.,]\d{3}|[ :]\d\d[ :]\d\d|\d{4}(?=[.\d]*[NSEW])"
     r"""|[NSEW]\d{4})[\d\s.,;:°º˚'′’"″”NSEW-]*"""

@@ -118,7 +118,7 @@ def _chunks(grid: list[list[Any]], top: int, spans: list[Span], name: str, hints
     notices: list[str] = []
     start, header, _ = table_layout(name, sample, filled, hints, notices)
     if header is None and not hints.raw:
-        header = known_header(name, sample[start], notices)
+        header = known_header(name, sample[start:], notices)
     frame = pd.DataFrame(
         [grid[place] for place in filled[start:]],
         index=[top + place + 1 for place in filled[start:]],
