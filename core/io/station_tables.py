@@ -72,7 +72,7 @@ def read_stations(
     chosen, wanted = by_role(columns), wanted_values(where)
     notices: list[str] = []
     table, titles = _load(source, chosen, wanted, notices)
-    table, chosen = with_positions(table, chosen, notices)
+    table = with_positions(table, chosen, notices)
     reading = Reading(table.name, tuple(table.columns), notices=notices + table.notices, choices=choices(table))
     if len(titles) > 1:
         reading.choices.setdefault(_PART_KEYS[0], titles)

@@ -2,8 +2,9 @@ import gzip
 
 import pytest
 
+from core import read_network
 from core.io import limits
-from tests.io.files import noticed, read, refusal, says, zipped
+from tests.io.files import feature, geojson, noticed, read, refusal, says, upload, zipped
 
 SQUARE = "11,48,0 12,48,0\n\t12,49,0 11,49,0 11,48,0"
 
@@ -76,6 +77,16 @@ def test_any_geometry_stands_for_a_point_on_it(shape):
     stations = read(kml(mark("A", shape), mark("none", ""), mark("bad", point("11,5,48,5"))))
     assert (stations.latitude.tolist(), stations.longitude.tolist()) == ([48.5], [11.5])
     assert len(stations.reading.left_out) == 2
+
+
+def test_lines_are_a_network():
+    line = "<LineString><coordinates>11,48 11.5,48 11.5,48.5</coordinates></LineString>"
+    as_geojson = geojson(feature([[11, 48], [11.5, 48], [11.5, 48.5]], "LineString"))
+    stations = read("id,lat,lon\nA,48,11\nB,48.5,11.5\n")
+    from_kml, expected = (
+        read_network(upload(text)).facts(stations) for text in (kml(mark("x"), mark("y", line)), as_geojson)
+    )
+    assert from_kml == expected
 
 
 def test_no_other_file_is_opened_and_no_entity_is_expanded(tmp_path):

@@ -58,8 +58,9 @@ def test_parts_of_an_angle_are_read_from_a_workbook_and_without_a_header():
     header = ["id", "lat d", "lat m", "lat s", "lon d", "lon m", "lon s"]
     assert first(read(xlsx(Data=[header, ["A", 52, 13, 48.0, 21, None, 30]]))) == WARSAW
     assert first(read("A,33.4375,S,70.66,W\nB,33.5,S,70.7,W\n")) == SANTIAGO
-    parts = {"latitude": "2+3+4+5", "longitude": "6+7+8+9", "queries": ""}
-    assert first(read("A,33,26,15,S,70,39,36,W\n", columns=parts)) == SANTIAGO
+    assert first(stations := read("A,33,26,15,S,70,39,36,W,7\n")) == SANTIAGO and stations.queries[0] == 7
+    parts = {"latitude": "a+b+c+g", "longitude": "d+e+f+h"}
+    assert first(read("id,a,b,c,d,e,f,g,h\nA,33,26,15,70,39,36,S,W\n", columns=parts)) == SANTIAGO
 
 
 def test_naming_the_degrees_keeps_their_minutes_and_less_than_a_degree_keeps_its_sign():
@@ -164,7 +165,7 @@ def test_objects_are_read_from_a_dataframe_and_from_parquet():
 )  # fmt: skip
 def test_a_guessed_order_is_pointed_out_and_the_advice_gives_the_other(text):
     columns = following(stations := read(text), "guess")
-    assert first(stations) == MUNICH[::-1] and len(stations.reading.preview.columns) >= len(columns)
+    assert first(stations) == MUNICH[::-1] and "name" not in stations.reading.mapping
     assert first(again := read(text, columns=columns)) == MUNICH and not noticed(again, "guess")
 
 
@@ -207,7 +208,7 @@ def test_lost_decimal_marks_are_refused_with_the_reason(rows):
 
 
 def test_a_mark_for_an_unknown_position_is_no_lost_decimal_mark():
-    assert len(read("lat,lon\n50.95,3.72\n9999,9999\n-99999,-99999\n999.999,999.999\n")) == 1
+    assert len(read("lat,lon\n" + "50.95,3.72\n" * 3 + "9999,9999\n-99999,-99999\n999.999,999.999\n")) == 3
 
 
 def test_a_number_beside_one_axis_is_no_minutes():

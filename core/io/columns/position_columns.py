@@ -29,14 +29,14 @@ _ALONE = " alone"
 _TWO_NUMBERS = r"^[(\[ ]*[-+−]?[\d.°]++(?:,\d++)??[ ,;/|]++[-+−]?\d"
 
 
-def with_positions(table: Table, chosen: Mapping[str, str], notices: list[str]) -> tuple[Table, dict[str, str]]:
-    """The table with each angle whole in its column of degrees, and the choices with the columns that were found.
+def with_positions(table: Table, chosen: dict[str, str], notices: list[str]) -> Table:
+    """The table with each angle whole in its column of degrees. The columns found are added to `chosen`.
 
     Where the result could be wrong, the table gains a column that holds the other reading, for the user to choose.
     """
     given = {axis: chosen[axis] for axis in AXES if chosen.get(axis)}
     if GEOMETRY_X in table.columns and not given and table.frame[GEOMETRY_X].notna().any():
-        return table, dict(chosen)
+        return table
     taken = {named(table, name) for name in chosen.values() if name}
     free = [column for column in table.columns if column not in taken]
     north, east = (_given(table, axis, given[axis]) if axis in given else _found(table, axis, free) for axis in AXES)
@@ -54,15 +54,17 @@ def with_positions(table: Table, chosen: Mapping[str, str], notices: list[str]) 
     if any(angle.is_split for angle in angles):
         for axis, angle in zip(AXES, angles, strict=True):
             table = _joined(table, axis, angle, given.get(axis) == angle.degrees + _ALONE, notices)
-        return table, {**chosen, **found}
+        chosen.update(found)
+        return table
     if all(axis in given or ranked(axis, free) == [[found[axis]]] for axis in AXES):
-        return table, dict(chosen)
+        return table
     if table.has_header and _usual(table, chosen):
         return _with_other_order(table, chosen)
     if table.has_header:
         read = f'{table.name}: "{north.degrees}" was read as the latitude, and "{east.degrees}" as the longitude. '
         notices.append(Advice(read, "Change that with ", Remedy("column"), "."))
-    return table, {**chosen, **found}
+    chosen.update(found)
+    return table
 
 
 def _usual(table: Table, chosen: Mapping[str, str]) -> tuple[str, str] | None:
@@ -130,25 +132,27 @@ def _joined(table: Table, axis: str, angle: Angle, alone: bool, notices: list[st
         columns[angle.degrees + _ALONE] = unsided
         way_out = Remedy("column", axis, angle.degrees + _ALONE)
         notices[-1] = Advice(notices[-1], f' If "{angle.side}" is no hemisphere, ignore it with ', way_out, ".")
-    return _with_columns(table, columns)
+    return _with_columns(replace(table, spare=(*table.spare, *filter(None, angle[1:]))), columns)
 
 
 def _with_columns(table: Table, columns: Mapping[str, pd.Series]) -> Table:
     frame = table.frame.copy(deep=False)
     for name, cells in columns.items():
         frame[name] = cells
-    return replace(table, frame=frame)
+    return replace(table, frame=frame, spare=(*table.spare, *columns))
 
 
-def _with_other_order(table: Table, chosen: Mapping[str, str]) -> tuple[Table, dict[str, str]]:
+def _with_other_order(table: Table, chosen: dict[str, str]) -> Table:
     """For pairs in one cell, whose order may be a guess: the same again under a name that says the other order."""
     for name in filter(None, map(chosen.get, AXES)):
         if name.endswith(ORDERS) and name not in table.columns and (column := named(table, name[: -len(ORDERS[0])])):
-            return _with_columns(table, {name: table.frame[column]}), {**chosen, **dict.fromkeys(AXES, name)}
+            chosen.update(dict.fromkeys(AXES, name))
+            return _with_columns(table, {name: table.frame[column]})
     if not any(re.search(_TWO_NUMBERS, cell) for name in table.columns[:SAMPLE_ROWS] for cell in sample(table, name)):
-        return table, dict(chosen)
+        return table
     usual = _usual(table, chosen)
     if usual is None or usual[0] != usual[1] or not (order := pair_order(table.frame[usual[0]])).is_guess:
-        return table, dict(chosen)
+        return table
     other = {in_other_order(usual[0], order): table.frame[usual[0]]}
-    return _with_columns(table, other), {**chosen, **dict.fromkeys(AXES, usual[0])}
+    chosen.update(dict.fromkeys(AXES, usual[0]))
+    return _with_columns(table, other)

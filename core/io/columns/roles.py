@@ -110,7 +110,7 @@ def map_columns(table: Table, chosen: Mapping[str, str], mapping: dict[str, str]
         errors.append(error)
     for role in ("id", "queries", "memory", "site_role", "memory_capacity", "query_capacity", "name"):
         try:
-            free = [column for column in table.columns if column not in mapping.values()]
+            free = [column for column in table.columns if column not in (*mapping.values(), *table.spare)]
             if role not in chosen and not (errors and not table.has_header):
                 find = _by_name if table.has_header else _by_place
                 if (column := find(table, role, free, mapping, notices)) is not None:

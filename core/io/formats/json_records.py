@@ -176,6 +176,6 @@ def _gathered(path: Path, cells: list[Any], labels: Columns, holders: list[Any])
     found = [(row, key, item) for row, cell in enumerate(cells) for key, item in members(cell)]
     outer = {name: [column[row] for row, _, _ in found] for name, column in labels.items()}
     if any(key is not None for _, key, _ in found):
-        is_grouped = any(isinstance(cell, dict) and is_grouped(cell) for cell in cells[:SAMPLE])
-        outer = {"group" if is_grouped else "key": [key for _, key, _ in found]} | outer
+        in_groups = any(isinstance(cell, dict) and is_grouped(cell) for cell in cells[:SAMPLE])
+        outer = {"group" if in_groups else "key": [key for _, key, _ in found]} | outer
     return Records(path, [item for _, _, item in found], outer, holders[found[0][0]] if found else None)

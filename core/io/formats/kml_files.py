@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
+import numpy as np
+
 from core.errors import InputError
 from core.io import limits
 from core.io.columns.usual_names import ranked
-from core.io.formats.data_frames import with_geometry
+from core.io.formats.data_frames import if_any_lines, with_geometry
 from core.io.formats.encodings import decoded, first_characters
 from core.io.formats.files import File
 from core.io.formats.geometry_text import kml_shape, points_of
@@ -48,7 +50,9 @@ def kml_chunks(file: File) -> Iterator[Table]:
     if len(set(own_ids) - {None}) == len(marks) and not ranked("id", keys):
         columns = {"id": own_ids} | columns
     x, y = points_of([mark.shape for mark in marks])
-    yield replace(with_geometry(columns_table(file.name, columns, len(marks)), x, y, None), notices=notices)
+    table = with_geometry(columns_table(file.name, columns, len(marks)), x, y, None)
+    drawn = np.array([None if isinstance(mark.shape, tuple) else mark.shape for mark in marks], dtype=object)
+    yield replace(table, notices=notices, lines=if_any_lines(drawn) if drawn.any() else None)
 
 
 def placemarks(file: File, notices: list[str]) -> list[Placemark]:

@@ -44,6 +44,7 @@ class Table:
     notices: list[str] = field(default_factory=list)
     size: int = 0  # Unpacked bytes, of a table that is one of several pieces.
     periods: dict[str, str] = field(default_factory=dict)  # Of a saved plan: the label of each period's column.
+    spare: tuple[str, ...] = ()  # Columns that are parts or copies of the position, and get no other role unasked.
     lines: Any = None  # Of a layer that has any lines: the Shapely geometry of each row, or None.
 
     @property
