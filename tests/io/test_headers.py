@@ -26,6 +26,7 @@ def as_csv(rows):
         "Station,WGS 84,,Queries/Code,Latitude,Longitude,per day",
         ",Position,,Requests/id,lat,lon,Weekday",
         "id,lat,lon,queries/,deg,deg,(daily)",
+        "Station,Latitude,Longitude,Daily/ID,(deg),(deg),requests",
         "Site,Location,,Requests/,WGS 84,,/,Lat,Lon,",
         "id,Position,Position,queries/Unnamed: 0_level_1,lat,lon,Unnamed: 3_level_1",
         ",Position,Position,Load/,lat,lon,queries/id,,,",

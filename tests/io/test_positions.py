@@ -46,6 +46,11 @@ def following(stations, phrase):
         ("lat,lat_hem,lon,lon_hem", "-33.4375,S,70.66W,W"),
         ("lat d,lat m,lat s,lon d,lon m,lon s", "-33,26 min,1.5E+01,-70,39 Min,３６"),
         ("lat,NS,lon,EW", "3.34375E+01,S,7.066E+01,W"),
+        ("y_deg,y_min,y_sec,x_deg,x_min,x_sec", "-33,26,15,-70,39,36"),
+        ("lat,lon,N or S,E or W", "33.4375,70.66,S,W"),
+        ("lat,lon,Dir1,Dir2", "33.4375,70.66,S,W"),
+        ("lat,lat_sign,lon,lon_sign", "33.4375,-,70.66,-"),
+        ("lat,lon", "33.26.15S,70.39.36W"),
         ("lat,a,lon,b", "3326.250,S,07039.600,W"),
     ],
 )  # fmt: skip
@@ -185,7 +190,13 @@ def test_opencellid_has_longitude_first(start, ending):
 
 @pytest.mark.parametrize("header", ["x,y", "X_coord,Y_coord", "pos_x,pos_y", "xcoord,ycoord"])
 @pytest.mark.parametrize(
-    "rows", [["2,62", "80,25", "36,99"], ["2.5,6.25", "80.1,25.3", "36.7,88.2"], ["0.1,0.9", "0.8,0.1"]]
+    "rows",
+    [
+        ["2,62", "80,25", "36,99"],
+        ["2.5,6.25", "80.1,25.3", "36.7,88.2"],
+        ["0.1,0.9", "0.8,0.1"],
+        ["40.5,50.2", "82.3,80.1"],
+    ],
 )
 def test_a_plain_grid_gets_a_word(header, rows):
     text = "\n".join([header, *rows])

@@ -36,6 +36,7 @@ def _spelled(cell: str) -> re.Match[str] | None:
     elif not (match := _ANGLE.fullmatch(cell)):
         for letter, word in _SIDE_WORDS.items():
             cell = re.sub(f"(?i){word}", letter, cell)
+        cell = re.sub(r"^(\d{1,3})\.(\d\d)\.(\d\d(?:[.,]\d+)? ?[NSEW])$", r"\1 \2 \3", cell)
         cell = re.sub(r"^[nsew]|(?<=\d)[nsew](?=\d)", lambda letter: letter[0].upper(), cell)
     else:
         return match

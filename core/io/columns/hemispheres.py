@@ -24,7 +24,11 @@ _SIDES = {
         "O": "o",
     },
 }
-_SIDE_NAME = {"latitude": "n ?s|s ?n|north south", "longitude": "[eo] ?w|w ?[eo]|e ?o|east west"}
+_SIDE_NAME = {
+    "latitude": r"n(?:orth)? ?(?:or ?)?s(?:outh)?(?: ind\w*| dir\w*)?|s ?n",
+    "longitude": r"(?:e|east|o) ?(?:or ?)?w(?:est)?(?: ind\w*| dir\w*)?|w ?[eo]|e ?o",
+}
+_SIGNS = {"latitude": {"+": "N", "-": "S"}, "longitude": {"+": "E", "-": "W"}}
 _FIRST_COLUMNS = 30
 
 
@@ -38,14 +42,18 @@ def _letters(cells: Iterable[str], column: str, axis: str) -> list[str]:
     """A column that is called the hemisphere may have both, as in SW."""
     if words(column).startswith("hem"):
         cells = (cell[-(axis == "longitude")] if re.fullmatch(r"[NS][ /,-]?[EW]", cell) else cell for cell in cells)
+    if meaning(column)[0] == axis:
+        cells = (_SIGNS[axis].get(cell, cell) for cell in cells)
     return [_letter(cell[:20], axis) for cell in cells]
 
 
 def with_sides(table: Table, angles: Sequence[Angle]) -> list[Angle]:
     """Add the hemispheres: columns that are named so, or one beside each axis in the same way."""
     names = table.columns
-    for step in (1, -1):
-        edges = [(max if step > 0 else min)(names.index(part) for part in angle if part) + step for angle in angles]
+    places = [[names.index(part) for part in angle if part] for angle in angles]
+    after, before = [max(own) + 1 for own in places], [min(own) - 1 for own in places]
+    after_both = [max(after) + (edge == max(after)) for edge in after]
+    for edges in (after, before, after_both):
         beside = [names[edge] if 0 <= edge < len(names) else "" for edge in edges]
         if all(
             name and _is_side(table, name, axis, angle) for name, axis, angle in zip(beside, AXES, angles, strict=True)
@@ -77,7 +85,7 @@ def _holds_sides(table: Table, column: str, axis: str) -> bool:
 
 
 def _is_called_side(column: str, axis: str) -> bool:
-    return meaning(column)[0] == axis or re.search(r"\bhemi?(?:s[pf]|\b)|半球|полушарие", words(column)) is not None
+    return meaning(column)[0] == axis or re.search(r"\bhemi?(?:s[pf]|\d|\b)|半球|полушарие", words(column)) is not None
 
 
 def _is_side(table: Table, column: str, axis: str, angle: Angle) -> bool:

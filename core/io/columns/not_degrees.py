@@ -80,7 +80,8 @@ def plane_notices(table: Table, y_column: str, x_column: str, y: Floats, x: Floa
     both = np.concatenate([y, x])
     are_round = bool((both == np.round(both)).all())
     from_origin = all(axis.min() <= np.ptp(axis) / 2 and axis.max() > 0 for axis in (y, x))
-    if not (are_round or from_origin) or np.abs(both).max() > 180:
+    is_spread = both.min() >= 0 and both.max() <= 100 and min(np.ptp(y), np.ptp(x)) > 20
+    if not (are_round or from_origin or is_spread) or np.abs(both).max() > 180:
         return []
     reading = (
         f'{table.name}: "{x_column}" and "{y_column}" were read as degrees of longitude and latitude, though they run '

@@ -54,6 +54,8 @@ def meaning(name: str) -> tuple[str, str]:
     text = words(re.sub("''|[°º\"″'′]", lambda symbol: _SYMBOLS[symbol[0]], text))
     if text in _PLAIN:
         return _PLAIN[text], ""
+    if lettered := re.fullmatch(r"(?:(y|n|north)|x|e|east) (deg|min|sec)[a-z]*", text):
+        return AXES[not lettered[1]], next(part for part in _PART_WORDS if part.startswith(lettered[2]))
     for axis, axis_word in _AXIS_WORDS.items():
         for part, word in _PART_WORDS.items() if re.search(axis_word, text) else ():
             if re.fullmatch(f"{_BEFORE}(?:(?:{axis_word}) ?(?:{word})|(?:{word}) (?:de |of )?(?:{axis_word}))", text):
@@ -63,7 +65,7 @@ def meaning(name: str) -> tuple[str, str]:
         for axis, word in _AXIS_WORDS.items()
         if re.search(word, text) and re.fullmatch(f"{_BEFORE}(?:{word})(?: .*)?", text)
     ]
-    last = text.rpartition(" ")[2] if axes else text
+    last = text.rpartition(" ")[2] if axes or re.search(" (?:min|sec)", text) else text
     return axes[0] if len(axes) == 1 else "", next(
         (p for p, word in _PART_WORDS.items() if re.fullmatch(word, last)), ""
     )
@@ -112,8 +114,8 @@ def _is_minimum(table: Table, column: str) -> bool:
 
 
 def _is_unnamed(table: Table, column: str, before: str) -> bool:
-    """As under a heading that was merged over several columns, or repeated over them."""
-    pattern = rf"column \d+|Unnamed: \d+|{re.escape(before)}(?: \(\d\)|\.\d)"
+    """As under a heading that was merged over several columns, or repeated or numbered over them."""
+    pattern = rf"column \d+|Unnamed: \d+|{re.escape(before.removesuffix('1'))}(?: \(\d\)|\.?\d)"
     return bool(table.has_header and re.fullmatch(pattern, column) and sample(table, column))
 
 

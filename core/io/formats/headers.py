@@ -135,7 +135,8 @@ def _continues(upper: Row, lower: Row, body: Sequence[Row]) -> bool:
         is_bare = all(lower[place] in ("", upper[place]) or _is(_ROLES, lower[place]) for place in leading)
         if not is_bare or not (are_years or hour_families(numbers, asked=True)):
             return False
-    return bool(set(shared) & set(over_numbers)) or all(_UNIT.fullmatch(lower[place]) for place in over_numbers)
+    are_headings = all(_UNIT.fullmatch(lower[place]) or _is(_ROLES, lower[place]) for place in over_numbers)
+    return bool(set(shared) & set(over_numbers)) or are_headings
 
 
 def _may_head(upper: Row, lower: Row, body: Sequence[Row], hints: Hints) -> bool:
