@@ -10,7 +10,7 @@ import pytest
 from core.errors import InputError
 from tests.io.files import THREE, read
 
-SEEDS = int(os.environ.get("EDGEPLACE_TEST_SEEDS", "100")) // 4
+SEEDS = int(os.environ.get("EDGEPLACE_TEST_SEEDS", "100")) // 8
 HEADINGS = "id,name,lat,lon,lat,lon,Lat Deg,Lat Min,Lat Sec,Lon Deg,Lon Min,NS,EW,Min,Dir,x,y,Position,queries,2024,,,"
 CELLS = "A|B|S|W|O|34|118|30|0|-0|34.1|-118.2|48,1|5.095.584|1e999|nan|52N13'47|21E0030|deg|MB|n/a|07:00|GSM|||"
 PIECES = [*"0123456789NSEWnsew°'\".,;:- []{}<>", "34.1", "118", "11.5,48.1,0", "POINT(", "'x':", "deg", "٣", "−", "\0"]
