@@ -17,12 +17,13 @@ _MOST_MARKS = 8
 
 def without_marks(name: str, values: Floats, notices: list[str]) -> Floats:
     """The values with infinity for each mark. NaN stays."""
-    suspects, longest = [], _longest_below(values, _BEYOND_ANY_DISTANCE)
+    suspects, longest = list[float](), _longest_below(values, _BEYOND_ANY_DISTANCE)
     while len(suspects) < _MOST_MARKS and (_is_largest_of_a_type(longest, 1e-7) or _is_round(longest)):
         suspects.append(longest)
         longest = _longest_below(values, longest)
     least = min((one for one in suspects if _is_mark(one, longest, values)), default=_BEYOND_ANY_DISTANCE)
-    if longest > _BEYOND_ANY_DISTANCE / _VERY_FAR and not suspects:  # The unit is tiny, so huge values are real.
+    huge = np.unique(values[(values >= _BEYOND_ANY_DISTANCE / _VERY_FAR) & np.isfinite(values)])
+    if len(huge) > (_MOST_MARKS if longest else 1):  # The unit is tiny, so these are real.
         return values
     if not (marked := (values >= least) & np.isfinite(values)).any():
         return values
