@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -45,7 +46,7 @@ class Records:
     def title(self) -> str:
         return ".".join(self.path) or "top"
 
-    @property
+    @cached_property
     def are_features(self) -> bool:
         return any(map(_is_feature, self.items))
 
@@ -173,6 +174,8 @@ def _named(cells: dict[Path, list[Any]], is_placed: bool = False) -> Columns:
 
 def _gathered(path: Path, cells: list[Any], labels: Columns, holders: list[Any]) -> Records:
     """The records in all the cells, as one list."""
+    if len(cells) == 1 and not labels and isinstance(cells[0], list) and set(map(type, cells[0])) == {dict}:
+        return Records(path, cells[0], holder=holders[0])
     found = [(row, key, item) for row, cell in enumerate(cells) for key, item in members(cell)]
     outer = {name: [column[row] for row, _, _ in found] for name, column in labels.items()}
     if any(key is not None for _, key, _ in found):
