@@ -2,13 +2,21 @@
 
 import numpy as np
 
-from tests.support import changed, on_a_line, scattered, with_few_reassignments, with_periods
+from core.methods.feasibility.proofs import site_conflict
+from tests.sites import realistic
+from tests.support import awkward_problem, changed, on_a_line, scattered, with_few_reassignments, with_periods
 
 
 def mixed(problem, seed):
     """In turn: as it is, with periods, with a limit on reassignments, and with both."""
     problem = with_periods(problem, seed) if seed % 2 else problem
     return with_few_reassignments(problem, seed) if seed % 4 > 1 else problem
+
+
+def realistic_cases(seeds):
+    """Tiny cases with sites, distance per query or a network, less those in which the rules on sites conflict."""
+    problems = (realistic(mixed(awkward_problem(seed, largest=6), seed), seed) for seed in seeds)
+    return (problem for problem in problems if site_conflict(problem) is None)
 
 
 def by_hour(rows):

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from core import Problem, Rules, Weights, add_bound, solve
+from core import Plan, Problem, Rules, Weights, add_bound, solve
 from core.methods.bound import tuning
 from core.methods.bound.branch_and_bound import BranchAndBound
 from core.methods.bound.relaxation import Relaxation
@@ -17,8 +17,9 @@ from core.methods.load_bands import Balance, Band
 from core.methods.qip.proof import prove
 from core.model.metrics import measure
 from core.run import Run
-from tests.methods.cases import homes_and_offices, mixed
-from tests.support import BRIEF, benchmark_stations, brute_force, needs_shared, random_problem, scattered
+from tests.methods.cases import homes_and_offices, mixed, realistic_cases
+from tests.sites import scattered_sites
+from tests.support import BRIEF, benchmark_stations, brute_force, distance_table, needs_shared, random_problem, scattered
 
 
 def relaxed_bound(plan, steps=60, cores=1):
@@ -70,6 +71,43 @@ def test_with_periods_or_few_reassignments_the_relaxation_never_exceeds_qip(monk
     monkeypatch.setattr(tuning, "LEAF_SIZE", 2)
     plans = optimal_plans([seed for seed in range(60) if seed % 4], grouped, 18, mixed)
     assert 0.8 < max(relaxed_bound(plan, steps=120) / measure(plan).objective for plan in plans) <= 1 + 1e-9
+
+
+def test_at_sites_or_per_query_the_relaxation_never_exceeds_brute_force(monkeypatch):
+    monkeypatch.setattr(tuning, "LEAF_SIZE", 1)
+    plans = filter(None, (prove(problem, Run("qip"), None)[0] for problem in realistic_cases(range(150))))
+    shares = [relaxed_bound(plan) / brute_force(plan.problem) for plan in plans if measure(plan).distance_term > 0]
+    assert max(shares) <= 1 + 1e-9
+    assert np.median(shares) > 0.7
+
+
+@pytest.mark.parametrize("grouped", [False, True])
+def test_at_sites_with_very_uneven_weights_the_relaxation_never_exceeds_qip(monkeypatch, grouped):
+    if grouped:
+        monkeypatch.setattr(tuning, "MAX_PAIRS", 1)
+    monkeypatch.setattr(tuning, "LEAF_SIZE", 2)
+    shares = []
+    for seed in range(12):
+        queries = np.random.default_rng(seed).choice([0, 1, 30, 1000], 14)
+        stations, sites = scattered(14, seed, queries=queries), scattered_sites(12, seed)
+        problem = Problem(stations, 3, Weights(seed % 2, 0, 1), candidate_sites=sites, distance_per="query")
+        plan = prove(problem, Run("qip"), None)[0]
+        shares.append(relaxed_bound(plan) / measure(plan).objective)
+    assert 0.8 < max(shares) <= 1 + 1e-9
+
+
+def test_many_stations_at_sites_are_bounded_closely_per_query():
+    problem = Problem(scattered(1500), 12, Weights(0, 0, 1), candidate_sites=scattered_sites(90), distance_per="query")
+    best = solve(problem, "qip")
+    assert 0.98 * best.objective < relaxed_bound(best.plan, steps=100) <= best.objective
+
+
+def test_at_few_sites_a_large_plan_gets_the_optimum_as_its_bound():
+    problem = Problem(scattered(400), 2, Weights(0, 0, 1), candidate_sites=scattered_sites(5))
+    table = distance_table(problem)
+    optimum = np.minimum(table[:, :, None], table[:, None, :]).mean(axis=0).min() / problem.scales.distance
+    result = Run("given").result(Plan(problem, np.arange(400) % 2))
+    assert add_bound(result).lower_bound == pytest.approx(optimum, rel=1e-5)
 
 
 def test_the_peak_is_bounded_better_than_by_the_busiest_period_alone(monkeypatch):
