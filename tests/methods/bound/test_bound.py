@@ -19,7 +19,15 @@ from core.model.metrics import measure
 from core.run import Run
 from tests.methods.cases import homes_and_offices, mixed, realistic_cases
 from tests.sites import scattered_sites
-from tests.support import BRIEF, benchmark_stations, brute_force, distance_table, needs_shared, random_problem, scattered
+from tests.support import (
+    BRIEF,
+    benchmark_stations,
+    brute_force,
+    distance_table,
+    needs_shared,
+    random_problem,
+    scattered,
+)
 
 
 def relaxed_bound(plan, steps=60, cores=1):

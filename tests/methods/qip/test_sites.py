@@ -8,8 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.exact import san_francisco
-from core import InputError, Plan, Problem, Rules, Weights, solve
+from core import InputError, Plan, Problem, Rules, Weights, read_distances, read_sites, read_stations, solve
 from core.methods.qip import limits, tuning
 from core.methods.qip.direct_model import solve_direct
 from core.methods.qip.incumbent import Incumbent
@@ -19,7 +18,7 @@ from tests.methods.cases import homes_and_offices, realistic_cases
 from tests.methods.qip.test_limits import Countdown
 from tests.methods.qip.test_optimum import assert_is_optimum, by_columns, searched
 from tests.sites import scattered_sites, sites_on_a_line
-from tests.support import brute_force, distance_table, needs_shared, on_a_line, scattered
+from tests.support import SHARED, brute_force, distance_table, needs_shared, on_a_line, scattered
 
 DISTANCE = Weights(0, 0, 1)
 
@@ -59,7 +58,9 @@ def test_each_search_equals_brute_force():
         elif problem.separate_sites:
             seen |= {"idle"} if 0 in result.plan.station_counts else set()
             seen |= {"same IDs"} if "0" in problem.sites.ids else set()
-            seen |= {"in parts"} if problem.limits_links and "j1" in getattr(problem.rules.distances, "ids", ()) else set()
+            seen |= (
+                {"in parts"} if problem.limits_links and "j1" in getattr(problem.rules.distances, "ids", ()) else set()
+            )
     assert seen == {"impossible", "idle", "same IDs", "in parts"}
 
 
@@ -113,7 +114,11 @@ def test_auto_proves_thousands_of_stations_of_which_few_may_have_a_server():
 @pytest.mark.parametrize("method", ["auto", "qip"])
 @pytest.mark.parametrize(("k", "metres"), [(4, 2982.127), (8, 2151.251)])
 def test_san_francisco_is_proved(method, k, metres):
-    result = solve(san_francisco(k), method)
+    folder = SHARED / "data" / "sites"
+    tracts = read_stations(folder / "sf_tracts.csv", columns={"id": "NAME", "queries": "POP2000"})
+    sites = read_sites(folder / "sf_sites.csv", columns={"id": "NAME"})
+    rules = Rules(distances=read_distances(folder / "sf_road_distances.csv"))
+    result = solve(Problem(tracts, k, DISTANCE, rules=rules, candidate_sites=sites, distance_per="query"), method)
     assert result.status == "optimal"
     assert result.metrics.mean_measured_distance == pytest.approx(metres, abs=5e-4)
 
