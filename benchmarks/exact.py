@@ -1,5 +1,6 @@
 """QIP: the small cases by both models, the rush hour, the largest size proved in a minute, and the limits of `auto`."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +22,7 @@ def main() -> None:
     rush_hour()
     largest_size()
     auto_limits()
+    auto_limits_at_sites()
 
 
 def small_cases() -> None:
@@ -107,6 +109,46 @@ def auto_limits() -> None:
             {"`auto` at its limit": label, "Method": slowest.method, "K": slowest.problem.k, **outcome(slowest)}
         )
     print_table(rows)
+
+
+def auto_limits_at_sites() -> None:
+    """Each edge of `limits.proves_quickly` with separate sites, per query."""
+    many, most = limits.QUICK_SITES_BY_DISTANCE, limits.QUICK_STATIONS
+    even, distance = (1, 1, limits.FAIR), (0, 0, 1)
+    edges = (  # The table, stations, sites, K, weights, and the spare share of a query capacity.
+        (None, limits.MAX_LINKS_BY_DISTANCE // many, many, 30, distance, None),
+        ("los-angeles.csv", 1500, limits.QUICK_LINKS_BY_DISTANCE // 1500, 20, distance, None),
+        ("los-angeles.csv", most, 16, limits.QUICK_SERVERS_UNWEIGHED, distance, 0.1),
+        ("los-angeles.csv", most, 80, limits.QUICK_SERVERS, even, None),
+        ("hourly/seoul.csv", most, 80, limits.QUICK_SERVERS - 1, even, None),
+        ("los-angeles.csv", limits.QUICK_IF_ONE, limits.QUICK_IF_NEITHER, 6, even, None),
+    )
+    rows = []
+    for table, n, m, k, weights, spare in edges:
+        stations = load_table(table, n) if table else _generated(n)
+        rules = core.Rules(query_capacity=spare and (1 + spare) * stations.queries.sum() / k)
+        problem = core.Problem(
+            stations, k, core.Weights(*weights), rules=rules, candidate_sites=_near(stations, m), distance_per="query"
+        )
+        started = time.process_time()
+        result = core.solve(problem)
+        label = f"{table or 'generated'}, N={n:,}, {m:,} generated sites, K={k}, {':'.join(map(str, weights))}"
+        figures = {"Method": result.method, **outcome(result), "CPU seconds": f"{time.process_time() - started:.1f}"}
+        rows.append({"`auto` at its limit": label + (", capped" if spare else ""), **figures})
+    print_table(rows)
+
+
+def _generated(n: int) -> core.Stations:
+    rng = np.random.default_rng(0)
+    return core.Stations(list(map(str, range(n))), *rng.random((2, n)), queries=rng.lognormal(3, 1, n))
+
+
+def _near(stations: core.Stations, m: int) -> core.Stations:
+    """Generated sites, each about a kilometre from some station."""
+    rng = np.random.default_rng(0)
+    rows = rng.choice(len(stations), m, replace=m > len(stations))
+    positions = np.array([stations.latitude[rows], stations.longitude[rows]]) + rng.normal(0, 0.01, (2, m))
+    return core.Stations([f"site {row}" for row in range(m)], *positions)
 
 
 def outcome(result: core.Result) -> dict[str, object]:

@@ -29,8 +29,10 @@ QUICK_LINKS_BY_DISTANCE = 1_500_000
 # Where loads count, each choice of K sites may have to be weighed, at the cost of its stations × K links.
 FEW_CHOICES = 2_000_000_000
 QUICK_CHOICES = 100_000_000
-QUICK_SERVERS = 4  # Sharing out the loads among more than these takes HiGHS long, even at the best sites.
-QUICK_STATIONS = 1_000
+# Even at the best sites, sharing out the loads takes HiGHS long with more stations or servers than these.
+QUICK_STATIONS = 300
+QUICK_SERVERS = 3  # One fewer for each thing that slows a proof.
+QUICK_SERVERS_UNWEIGHED = 6  # Where loads have limits but no weight.
 
 
 def fits(problem: Problem) -> bool:
@@ -106,7 +108,7 @@ def _has_few_servers(problem: Problem) -> bool:
     if problem.n > QUICK_STATIONS or not has_few_choices(problem, QUICK_CHOICES):
         return False
     if not _weighs_loads(problem):
-        return problem.k <= 2 * QUICK_SERVERS
+        return problem.k <= QUICK_SERVERS_UNWEIGHED
     return problem.k <= QUICK_SERVERS - _hindrances(problem) - _is_harder(problem)
 
 
