@@ -42,7 +42,7 @@ class Instance:
         if table is None:
             # Loads count as more axes, since a heavy station's multiplier would otherwise draw far sites to its leaf.
             # So do weights, by their ratios, since a leaf is taken to be as cheap to reach as its lightest station.
-            ratios = tuning.WEIGHT_AXIS * np.log(np.maximum(weights, tuning.LEAST_WEIGHT))
+            ratios = tuning.WEIGHT_AXIS * np.log(np.maximum(weights, tuning.NO_WEIGHT))
             axes = np.column_stack([points, loads[0], loads[1][:, 0], ratios])
             self.order, starts = halving_order(axes, tuning.LEAF_SIZE)
             self.rows, bounds = _grouped(problem, self.order)

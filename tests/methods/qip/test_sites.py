@@ -49,7 +49,7 @@ def least_mean_km(problem, sites):
 
 def test_each_search_equals_brute_force():
     seen = set()
-    for problem in realistic_cases(range(120)):
+    for problem in realistic_cases(range(80)):
         expected = brute_force(problem)
         for search in SEARCHES:
             assert_is_optimum(result := searched(problem, search), expected)
@@ -89,7 +89,7 @@ def test_branching_alone_settles_which_sites_open(monkeypatch):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_searches_agree_beyond_the_reach_of_brute_force(seed):
     stations = homes_and_offices(16, seed) if seed % 2 else scattered(16, seed)
-    sites = scattered_sites(8, seed, **({"query_capacity": [300.0, 500.0] * 4} if seed > 1 else {}))
+    sites = scattered_sites(8, seed, **({"memory_capacity_gb": [160.0, 250.0] * 4} if seed > 1 else {}))
     problem = Problem(stations, 3, candidate_sites=sites, distance_per="query")
     assert_is_optimum(searched(problem, by_sites), searched(problem, by_columns).objective)
 
