@@ -16,14 +16,27 @@ Search = Callable[[], bool]  # Goes on until the run is over, and says whether i
 Start = Callable[[Incumbent], Search]
 
 
-def prove(problem: Problem, run: Run, start: Plan | None, shows_plans: bool = True) -> tuple[Plan | None, bool]:
-    """The best plan found, if any, and whether the search ran to its end."""
+def prove(
+    problem: Problem,
+    run: Run,
+    start: Plan | None,
+    shows_plans: bool = True,
+    late_start: Callable[[], Plan | None] | None = None,
+) -> tuple[Plan | None, bool]:
+    """The best plan found, if any, and whether the search ran to its end.
+
+    `late_start` is asked for a plan only if the first search is slow.
+    """
     if site_conflict(problem) or too_many_reassigned(problem):
         return None, True
     best = Incumbent(problem, run, start, shows_plans)
     first, second = _searches(problem)
-    with run.within(run.remaining * (tuning.FIRST_SHARE if second else 1)):
+    with run.within(run.remaining * (tuning.FIRST_SHARE if second or late_start else 1)):
         search = first(best)
+        finished = search()
+    if late_start and not finished:
+        if best.plan is None or not run.over:
+            best.offer(late_start())
         finished = search()
     if second and not finished:
         # HiGHS can give up, or end within its own tolerances but short of a proof.

@@ -1,12 +1,11 @@
 """The constants that decide how fast QIP proves. None of them can make a proof false. `limits.py` has the sizes."""
 
 DEFAULT_SECONDS = 60.0
-UNAIDED_SHARE = 0.4  # Of the time limit, for a proof without TAKG where only distance counts.
 START_SHARE = 0.3  # Of the time limit, at most, goes to TAKG's starting plan.
 QUICK_PATIENCE = 2  # Where the proof is quick, polishing that plan would take longer than the proof.
 LARGE_TERRITORY = 30  # With more stations per server, columns can be too many to price or enumerate.
 SITES_FIRST_TERRITORY = 10  # From this many stations per server, the search over few sites beats branch and price.
-FIRST_SHARE = 2 / 3  # Of the time goes to the first search, where a second can take over.
+FIRST_SHARE = 2 / 3  # Of the time goes to the first search, where a second one, or TAKG, can follow.
 
 # Effort is counted in steps and not in seconds, so that a proof is the same on every machine. Each of these takes a
 # few hundredths of a second at most, which is how soon Stop is heard.

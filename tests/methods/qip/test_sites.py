@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from core import InputError, Plan, Problem, Rules, Weights, read_distances, read_sites, read_stations, solve
+from core.methods import takg
 from core.methods.qip import limits, tuning
 from core.methods.qip.direct_model import solve_direct
 from core.methods.qip.incumbent import Incumbent
@@ -141,6 +142,15 @@ def test_the_bound_is_valid_wherever_the_search_over_sites_is_stopped(search):
         cut_short += not search(Incumbent(problem, run, None))
         assert run.lower_bound <= optimum + 1e-9
     assert cut_short >= 5
+
+
+def test_takg_is_asked_for_a_plan_if_the_search_over_sites_is_slow(monkeypatch):
+    problem = at_sites(7, 6, 3)
+    optimal = searched(problem, by_sites).plan
+    monkeypatch.setattr(SiteSearch, "search", lambda self: False)
+    monkeypatch.setattr(SiteSearch, "_offer", lambda self, places: None)
+    monkeypatch.setattr(takg, "start_plan", lambda problem, run: optimal)
+    assert solve(problem, "qip").plan is optimal
 
 
 def test_an_idle_server_of_the_earlier_plan_stays_where_it_is():
