@@ -18,9 +18,10 @@ class LinearProgram:
 
     def __init__(self, run: Run) -> None:
         self.highs, self._thread, self._run = highspy.Highs(), own_thread(), run
-        options = {"output_flag": False, "threads": 1, "presolve": "off", "simplex_iteration_limit": tuning.PIVOTS}
-        for name, value in options.items():
-            self.highs.setOptionValue(name, value)
+        self.highs.setOptionValue("output_flag", False)
+        self.highs.setOptionValue("threads", 1)
+        self.highs.setOptionValue("presolve", "off")
+        self.highs.setOptionValue("simplex_iteration_limit", tuning.PIVOTS)
 
     def restart(self, costs: Floats, lower: Floats, upper: Floats) -> None:
         """Begin again, with these variables and no rows."""

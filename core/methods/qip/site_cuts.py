@@ -42,7 +42,7 @@ class SiteCuts:
         # Stations with the same nearest sites need the same cuts.
         self._group_of = np.argsort(np.lexsort(self._order[:, 2::-1].T)) * self._groups // n
         self._program = LinearProgram(best.run)
-        nearest = np.bincount(self._group_of, self._costs[:, 0])
+        nearest = self._by_group(self._costs[:, 0])
         sizes = [m, self._groups]
         self._program.restart(
             np.repeat([0.0, 1.0], sizes), np.append(np.zeros(m), nearest), np.repeat([1, np.inf], sizes)
@@ -55,11 +55,11 @@ class SiteCuts:
     def rounds(self, opened: Flags, possible: Flags, cutoff: float) -> Iterator[Relaxed]:
         """Ever better relaxations of the plans with these sites. There are none if HiGHS fails."""
         highs, m = self._program.highs, self._m
-        highs.changeColsBounds(m, np.arange(m, dtype=np.int32), 1.0 * opened, 1.0 * possible)
+        highs.changeColsBounds(m, np.arange(m, dtype=np.int32), opened.astype(float), possible.astype(float))
         for _ in range(tuning.MAX_CUT_ROUNDS):
             status = self._program.solve(self._scale * cutoff)
             if status in (Status.kInfeasible, Status.kObjectiveBound):
-                yield Relaxed(math.inf, 1.0 * opened, np.zeros(m))
+                yield Relaxed(math.inf, np.zeros(m), np.zeros(m))
             if status != Status.kOptimal:
                 return
             solution = highs.getSolution()
@@ -84,7 +84,7 @@ class SiteCuts:
         inside, rank = np.nonzero(self._costs[:, :width] < radii[:, None])
         groups, sites = self._group_of[inside], self._order[inside, rank]
         savings = csr_array((radii[inside] - self._costs[inside, rank], (groups, sites)), (self._groups, m + len(paid)))
-        totals = np.bincount(self._group_of, radii)
+        totals = self._by_group(radii)
         cuts = savings + csr_array((np.ones(len(paid)), m + np.arange(len(paid)), np.arange(len(paid) + 1)))
         broken = np.flatnonzero(totals - cuts @ np.append(shares, paid) > TOLERANCE)
         self._program.add_rows(-cuts[broken], -totals[broken])
@@ -94,6 +94,9 @@ class SiteCuts:
         if len(unserved):
             self._program.add_rows(csr_array(-1.0 * self._usable[unserved]), -np.ones(len(unserved)))
         return len(broken) + len(unserved) > 0
+
+    def _by_group(self, values: Floats) -> Floats:
+        return np.bincount(self._group_of, values).astype(np.float64)
 
     def _drop_slack_cuts(self) -> None:
         highs = self._program.highs

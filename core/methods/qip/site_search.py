@@ -138,7 +138,7 @@ class SiteSearch:
     def _relax(self, bound: float, node: Branch) -> tuple[float, Relaxed]:
         """The node's bound, and its last relaxation."""
         free = node.possible & ~node.opened
-        relaxed = Relaxed(-math.inf, node.opened + free / 2, 0.0 * free)
+        relaxed = Relaxed(-math.inf, node.opened + free / 2, np.zeros(len(free)))
         for relaxed in self._cuts.rounds(*node, self._cutoff - self._floor):
             if (bound := max(bound, relaxed.bound + self._floor)) >= self._cutoff:
                 break
