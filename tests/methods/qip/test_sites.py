@@ -95,7 +95,7 @@ def test_the_searches_agree_beyond_the_reach_of_brute_force(seed):
     assert_is_optimum(searched(problem, by_sites), searched(problem, by_columns).objective)
 
 
-@pytest.mark.parametrize("reach", [None, 22])
+@pytest.mark.parametrize("reach", [None, 24])
 def test_cuts_shared_by_groups_of_stations_give_the_best_sites(reach):
     problem = at_sites(600, 14, 5, rules=Rules(max_distance=reach))
     result = searched(problem, by_cuts)
