@@ -16,29 +16,25 @@ def spread_floors(problem):
     return tuple(balance.widest.least_imbalance * balance.unit for balance in Balances(problem))
 
 
+def checked_floors(problem):
+    """How many of the floors are above 0. None may be above the least imbalance of any plan."""
+    explain_floors(problem)
+    positive = 0
+    for floor, weights in zip(spread_floors(problem), (Weights(1, 0, 0), Weights(0, 1, 0)), strict=True):
+        if (least := brute_force(replace(problem, weights=weights, raw_units=True))) is not None:
+            assert floor <= least + 1e-9
+            positive += floor > 0
+    return positive
+
+
 @pytest.mark.parametrize("with_rules", [False, True])
 def test_no_plan_has_a_spread_below_its_floor(with_rules):
-    positive = 0
-    for seed in range(100):
-        problem = random_problem(seed, with_rules, largest=7)
-        for floor, weights in zip(spread_floors(problem), (Weights(1, 0, 0), Weights(0, 1, 0)), strict=True):
-            least = brute_force(replace(problem, weights=weights, raw_units=True))
-            if least is not None:
-                assert floor <= least + 1e-9
-                positive += floor > 0
-    assert positive > 30
+    assert sum(checked_floors(random_problem(seed, with_rules, largest=7)) for seed in range(100)) > 30
 
 
 def test_no_plan_has_a_peak_below_its_floor():
-    positive = 0
-    for seed in range(100):
-        problem = replace(with_periods(random_problem(seed, seed % 2, largest=7), seed), balance="peak")
-        explain_floors(problem)
-        for floor, weights in zip(spread_floors(problem), (Weights(1, 0, 0), Weights(0, 1, 0)), strict=True):
-            if (least := brute_force(replace(problem, weights=weights, raw_units=True))) is not None:
-                assert floor <= least + 1e-9
-                positive += floor > 0
-    assert positive > 30
+    problems = (with_periods(random_problem(seed, seed % 2, largest=7), seed) for seed in range(100))
+    assert sum(checked_floors(replace(problem, balance="peak")) for problem in problems) > 30
 
 
 def test_no_plan_at_separate_sites_is_below_a_floor():
@@ -46,12 +42,7 @@ def test_no_plan_at_separate_sites_is_below_a_floor():
     for seed in range(100):
         problem = random_problem(seed, seed % 3 > 0, largest=5)
         problem = with_sites(with_periods(problem, seed) if seed % 2 else problem, seed)
-        problem = replace(problem, k=min(problem.k + seed % 3, problem.n_sites, 4))
-        explain_floors(problem)
-        for floor, weights in zip(spread_floors(problem), (Weights(1, 0, 0), Weights(0, 1, 0)), strict=True):
-            if (least := brute_force(replace(problem, weights=weights, raw_units=True))) is not None:
-                assert floor <= least + 1e-9
-                positive += floor > 0
+        positive += checked_floors(replace(problem, k=min(problem.k + seed % 3, problem.n_sites, 4)))
     assert positive > 30
 
 
