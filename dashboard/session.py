@@ -14,6 +14,7 @@ import core
 from dashboard import address, startup
 from dashboard.fields import Fields
 from dashboard.maps.camera import Camera
+from dashboard.places import Named
 from dashboard.workspace.keeper import Change, Keeper
 from dashboard.workspace.state import Workspace
 
@@ -41,9 +42,9 @@ class Look:
     layers: dict[str, bool] = field(default_factory=dict)  # Those that have been switched.
     basemap: bool = True
     camera: Camera = field(default_factory=Camera)
-    selected: str | None = None  # A station's ID.
-    placing: str | None = None  # Its ID too, while the next click on the map is to say where it goes.
-    failed: str | None = None  # The ID of the server whose loss is drawn.
+    selected: Named | None = None
+    placing: Named | None = None  # The same, while the next click on the map is to say where it goes.
+    failed: Named | None = None  # The server whose loss is drawn, or one of its stations.
     period: tuple[str, int] | None = None  # The stations' fingerprint, and which of their periods. None is the peak.
     clicks: int = 0
     search: str = ""

@@ -115,6 +115,14 @@ def shares(weights: core.Weights) -> str:
     return " / ".join(f"{share:.0%}" for share in weights.shares)
 
 
+def link_length(plan: core.Plan, station: int) -> str:
+    """As the crow flies, and also as the objective counts it, where that is otherwise."""
+    direct, table = f"{figure(plan.distances_km[station])} km", plan.problem.rules.distances
+    if table is None or table.option_name != "network":
+        return direct
+    return f"{direct} ({figure(plan.distances[station])} along the network)"
+
+
 def station_label(stations: core.Stations, row: int) -> str:
     name = stations.names[row]
     return f"{stations.ids[row]} · {name}" if name else stations.ids[row]

@@ -13,12 +13,14 @@ from dashboard.panels import (
     pins,
     reading,
     record,
+    search,
     servers,
     status,
     territory,
     today,
     verdict,
 )
+from dashboard.places import Places
 from dashboard.session import CHANGES, FAILURES, MEMORY_LOAD, QUERY_LOAD, TODAY_VIEW, Session, current
 from dashboard.window import MAP_SHARE, window
 from dashboard.wording import message
@@ -55,11 +57,11 @@ def scene_of(session: Session, scenario: Scenario, view: str, selected: int | No
 
 
 def side_panel(session: Session, scenario: Scenario | None, view: str, selected: int | None) -> None:
-    wanted, height = territory.search_field(session), window().map_height
+    wanted, height = search.draw_field(session), window().map_height
     if scenario is None:
         st.caption("Each server's loads appear here with the first plan.")
     elif wanted:
-        territory.draw_matches(session, scenario, wanted, height)
+        search.draw_matches(session, scenario, wanted, height)
     elif view == FAILURES:
         failures.draw(session, scenario, height)
     elif selected is not None:
@@ -94,8 +96,8 @@ def first_screen(session: Session, scenario: Scenario | None) -> None:
     with st.container(key="verdict", gap=None):
         verdict.draw(session, scenario)
         status.draw_broken_rules(scenario)
-    view, station = map_view.chosen_view(session), session.look.selected
-    selected = None if scenario is None or station is None else scenario.stations.row_of.get(station)
+    view = map_view.chosen_view(session)
+    selected = None if scenario is None else Places.of(scenario.plan).find(session.look.selected)
     left, right = st.columns([MAP_SHARE, 1 - MAP_SHARE])
     with left, st.container(key="map", gap="xsmall"):
         draw_map(session, scenario, view, selected)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import core
+from dashboard.places import Places
 
 FILL = 0.9  # The share of the map's width or height that the data takes.
 WORLD_PIXELS = 512  # At zoom 0.
@@ -22,12 +23,13 @@ class View(NamedTuple):
     zoom: float
 
 
-def positions(stations: core.Stations) -> NDArray[np.float64]:
-    """Longitude and latitude as drawn. Across the 180th meridian, longitudes run on past 180."""
-    longitude = stations.longitude
+def positions(*groups: core.Stations) -> NDArray[np.float64]:
+    """Longitude and latitude as drawn, one group after another. Across the 180th meridian, they run on past 180."""
+    longitude = np.concatenate([group.longitude for group in groups])
+    latitude = np.concatenate([group.latitude for group in groups])
     if np.ptp(longitude % 360) < np.ptp(longitude) - 1:
         longitude = longitude % 360
-    return np.stack([longitude, stations.latitude.clip(-MAX_LATITUDE, MAX_LATITUDE)], axis=1)
+    return np.stack([longitude, latitude.clip(-MAX_LATITUDE, MAX_LATITUDE)], axis=1)
 
 
 def fit(points: NDArray[np.float64], pixels: tuple[int, int]) -> View:
@@ -47,9 +49,11 @@ class Camera:
         self._timed = False
         self._moves = 0
 
-    def follow(self, stations: core.Stations, pixels: tuple[int, int], measured: bool) -> None:
-        """Show all the stations if they cover new ground, or if the size of the map was a guess until now."""
-        points = positions(stations)
+    def follow(
+        self, stations: core.Stations, pixels: tuple[int, int], measured: bool, sites: core.Stations | None = None
+    ) -> None:
+        """Show all the places if they cover new ground, or if the size of the map was a guess until now."""
+        points = positions(*Places(stations, sites).groups)
         corners = np.array([points.min(axis=0), points.max(axis=0)])
         refit = not np.array_equal(corners, self._corners) or (measured and not self._measured)
         refit |= bool(stations.periods) != self._timed  # Their slider takes part of the map's height.

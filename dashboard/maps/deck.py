@@ -10,10 +10,14 @@ from pydeck.bindings.json_tools import serialize
 import core
 from dashboard.maps.basemap import Basemap
 from dashboard.maps.camera import View, positions
-from dashboard.maps.layers import Layers, unplanned
+from dashboard.maps.layers import Layers, network, unplanned
+from dashboard.maps.lines import Lines
 from dashboard.maps.scenes import Scene
+from dashboard.places import Places
+from dashboard.wording import listed
 
 LINKS, OUTLINES, HEAT = "Links", "Territory outlines", "Query heat"
+SITES, NETWORK = "Unused sites", "Network"
 MAX_STATIONS = 15_000
 MAX_BYTES = 8_000_000  # Long names or very many servers lower the detail further, until the map fits in this.
 
@@ -36,17 +40,18 @@ class Shown(NamedTuple):
 
     layers: Collection[str] = ()
     basemap: Basemap | None = None
+    lines: Lines | None = None
 
 
 class Map(pdk.Deck):
     """A deck that is sent as compact JSON, which is a fifth of the size."""
 
-    def __init__(self, layers: list[pdk.Layer], stations: core.Stations, view: View, basemap: Basemap | None) -> None:
+    def __init__(self, layers: list[pdk.Layer], places: Places, view: View, shown: Shown) -> None:
         # Without a style Streamlit would pick CARTO's tiles, unless there is no provider either.
-        ground = {"map_provider": None} if basemap is None else {"map_style": basemap.style}
-        crosses_meridian = positions(stations)[:, 0].max() > 180
+        ground = {"map_provider": None} if shown.basemap is None else {"map_style": shown.basemap.style}
+        crosses_meridian = positions(*places.groups)[:, 0].max() > 180
         super().__init__(
-            layers,
+            layers if shown.lines is None else [network(shown.lines), *layers],
             views=[pdk.View("MapView", controller=True, repeat=True)] if crosses_meridian else None,
             initial_view_state=pdk.ViewState(**view._asdict()),
             tooltip=TOOLTIP,
@@ -63,27 +68,27 @@ class Map(pdk.Deck):
 
 def plan_map(scene: Scene, view: View, shown: Shown, suffix: str = "", max_bytes: int = MAX_BYTES) -> tuple[Map, str]:
     """The map, and what to say if it leaves anything out. `suffix` ends the IDs of the layers that can be clicked."""
-    problem, limit = scene.plan.problem, MAX_STATIONS
+    problem, places, limit = scene.plan.problem, Places.of(scene.plan), MAX_STATIONS
     while True:
         build = Layers(scene, limit)
         optional = {HEAT: build.heat, OUTLINES: build.outlines, LINKS: build.links}
         layers = [layer() for name, layer in optional.items() if name in shown.layers]
+        layers += [build.unused_sites(f"sites{suffix}")] if problem.separate_sites and SITES in shown.layers else []
         layers += [build.stations(f"stations{suffix}"), *build.servers(f"servers{suffix}"), *build.badges()]
-        deck = Map(layers, problem.stations, view, shown.basemap)
+        deck = Map(layers, places, view, shown)
         if len(deck.to_json()) <= max_bytes:
-            return deck, _thinning(problem, len(build.rows), len(build.territories))
+            return deck, _thinning(problem, build, shown)
         limit = limit * 2 // 3
 
 
-def stations_map(stations: core.Stations, view: View, shown: Shown) -> Map:
-    """The stations alone, while they wait for a first plan."""
-    return Map([unplanned(stations, MAX_STATIONS // 3)], stations, view, shown.basemap)
+def stations_map(places: Places, view: View, shown: Shown) -> Map:
+    """The stations and any sites alone, while they wait for a first plan."""
+    return Map(list(unplanned(places, MAX_STATIONS // 3)), places, view, shown)
 
 
-def _thinning(problem: core.Problem, stations: int, servers: int) -> str:
-    parts = [
-        f"{drawn:,} of {total:,} {noun}"
-        for drawn, total, noun in ((stations, problem.n, "stations"), (servers, problem.k, "servers"))
-        if drawn < total
-    ]
-    return f"The map is thinned to {' and '.join(parts)}. Figures and downloads cover them all." if parts else ""
+def _thinning(problem: core.Problem, build: Layers, shown: Shown) -> str:
+    kinds = [(build.rows, problem.n, "stations"), (build.territories, problem.k, "servers")]
+    if problem.separate_sites and SITES in shown.layers:
+        kinds.append((build.unused, problem.n_sites - problem.k, "unused sites"))
+    parts = [f"{len(drawn):,} of {total:,} {noun}" for drawn, total, noun in kinds if len(drawn) < total]
+    return f"The map is thinned to {listed(parts)}. Figures and downloads cover them all." if parts else ""

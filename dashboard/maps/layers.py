@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 import core
 from dashboard.maps.camera import positions
+from dashboard.maps.lines import Lines
 from dashboard.maps.scenes import Scene
-from dashboard.wording import count, figure, query_count, station_label
+from dashboard.places import Places
+from dashboard.wording import count, figure, link_length, query_count, station_label
 
 Rows = NDArray[np.int64]
 
@@ -20,6 +22,8 @@ PIXELS = "'pixels'"  # Quoted, or pydeck takes it for an expression.
 DECIMALS = 5  # About a metre.
 LONGEST_LABEL = 120
 GREY = (130, 138, 148)  # For what has no server, and for what is not picked out.
+RING = (105, 113, 125)  # Around an unused site.
+LINE = (150, 135, 110, 150)  # A network's.
 HEAT_CELLS = 120  # Along each side, where stations are too many to send one by one.
 HEAT_RAMP = [[250, 200, 60, 50], [250, 170, 50, 130], [245, 130, 45, 190], [230, 80, 50, 225], [200, 30, 70, 255]]
 SERVER_RADIUS = 7.0  # In pixels, at the mean load, on a map of 50 servers.
@@ -32,39 +36,57 @@ def evenly(rows: Rows, limit: int) -> Rows:
     return rows if len(rows) <= limit else np.sort(np.random.default_rng(0).permutation(rows)[:limit])
 
 
-def unplanned(stations: core.Stations, limit: int) -> pdk.Layer:
-    """Stations that have no plan yet."""
+def unplanned(places: Places, limit: int) -> Iterator[pdk.Layer]:
+    """Stations, and any sites, that have no plan yet."""
+    at, stations = positions(*places.groups).round(DECIMALS), places.stations
+    if places.sites is not None:
+        yield _rings("unplanned sites", places, at, evenly(np.arange(len(places.sites)), limit), 2.5)
     rows = evenly(np.arange(len(stations)), limit)
-    data = _records(p=positions(stations)[rows].round(DECIMALS), t=[f"Station {_label(stations, row)}" for row in rows])
-    return _dots("unplanned", data, get_fill_color=list(GREY), get_radius=2.5, pickable=True)
+    data = _records(p=at[rows], t=[f"Station {_label(stations, row)}" for row in rows])
+    yield _dots("unplanned", data, get_fill_color=list(GREY), get_radius=2.5, pickable=True)
+
+
+def network(lines: Lines) -> pdk.Layer:
+    starts, ends = lines.segments.round(DECIMALS).swapaxes(0, 1)
+    style = {"get_source_position": "p", "get_target_position": "q", "get_color": list(LINE), "get_width": 1.5}
+    return pdk.Layer("LineLayer", _records(p=starts, q=ends), id="network", **style)
 
 
 class Layers:
-    """Builds each layer from at most `limit` stations and a third as many servers, those picked out first."""
+    """Builds each layer from at most `limit` stations, and a third as many servers and unused sites.
+
+    Those that are picked out come first. What can be clicked has its place as `i`.
+    """
 
     def __init__(self, scene: Scene, limit: int) -> None:
-        plan = scene.plan
-        self._scene, self._plan, self._stations, self._limit = scene, plan, plan.problem.stations, limit
-        self._at = positions(self._stations).round(DECIMALS)
-        self._strong = np.ones(plan.problem.n, dtype=np.bool_) if scene.picked is None else scene.picked
+        plan, problem = scene.plan, scene.plan.problem
+        self._scene, self._plan, self._stations, self._limit = scene, plan, problem.stations, limit
+        self._places = Places.of(plan)
+        self._at = positions(*self._places.groups).round(DECIMALS)
+        self._strong = np.ones(problem.n, dtype=np.bool_) if scene.picked is None else scene.picked
         linked = scene.linked_to >= 0
         territory = np.searchsorted(plan.servers, scene.linked_to)
         self._colour = np.where(linked[:, None], scene.colours[territory], GREY)
         self._strong_server = np.bincount(territory[self._strong & linked], minlength=len(plan.servers)) > 0
+        self._strong_server |= scene.picked is None or plan.servers == scene.picked_server
         self.rows = _strong_first(self._strong, limit)
         self.territories = _strong_first(self._strong_server, limit // 3)
+        self.unused = evenly(np.setdiff1d(np.arange(problem.n_sites * problem.separate_sites), plan.servers), limit // 3)
+        self._radius = 4.0 if len(self.rows) <= 300 else 2.4 if len(self.rows) <= 5_000 else 1.7
 
     def stations(self, name: str) -> pdk.Layer:
         rows = self.rows
         colours = _with_alpha(self._colour[rows], self._strong[rows], 235, 45)
         data = _records(i=rows, p=self._at[rows], c=colours, t=[self._station_tip(row) for row in rows.tolist()])
-        radius = 4.0 if len(rows) <= 300 else 2.4 if len(rows) <= 5_000 else 1.7
-        return _dots(name, data, get_fill_color="c", get_radius=radius, pickable=True, auto_highlight=True)
+        return _dots(name, data, get_fill_color="c", get_radius=self._radius, pickable=True, auto_highlight=True)
+
+    def unused_sites(self, name: str) -> pdk.Layer:
+        return _rings(name, self._places, self._at, self.unused, self._radius)
 
     def servers(self, name: str) -> Iterator[pdk.Layer]:
         """A white ring inside a dark one, which shows on a light map and on a dark one."""
         plan, shown = self._plan, self.territories
-        rows, strong = plan.servers[shown], self._strong_server[shown]
+        rows, strong = self._places.first_site + plan.servers[shown], self._strong_server[shown]
         loads = plan.query_loads if plan.query_loads.any() else plan.station_counts
         sizes = loads / loads.mean() if self._scene.moment is None else self._scene.moment.shares
         typical = SERVER_RADIUS * np.clip((50 / len(shown)) ** 0.25, 0.45, 1.4)
@@ -95,8 +117,8 @@ class Layers:
         )
 
     def links(self) -> pdk.Layer:
-        target = self._scene.linked_to
-        rows = self.rows[(target[self.rows] >= 0) & (target[self.rows] != self.rows)]
+        target = self._places.first_site + self._scene.linked_to
+        rows = self.rows[(self._scene.linked_to[self.rows] >= 0) & (target[self.rows] != self.rows)]
         colours = _with_alpha(self._colour[rows], self._strong[rows], 95 if self._scene.picked is None else 190, 18)
         data = _records(p=self._at[rows], q=self._at[target[rows]], c=colours)
         return pdk.Layer("LineLayer", data, id="links", get_source_position="p", get_target_position="q", get_color="c")
@@ -104,7 +126,8 @@ class Layers:
     def outlines(self) -> pdk.Layer:
         """The convex hull of each territory, from all its stations."""
         order = np.argsort(self._plan.territory_of, kind="stable")
-        members = shapely.multipoints(self._at[order], indices=self._plan.territory_of[order])
+        members = np.full(len(self._plan.servers), shapely.MultiPoint())  # An idle server has none.
+        shapely.multipoints(self._at[order], indices=self._plan.territory_of[order], out=members)
         hulls = shapely.convex_hull(members[self.territories])
         areas = shapely.area(hulls) > 0
         hulls, shown = hulls[areas], self.territories[areas]
@@ -128,9 +151,10 @@ class Layers:
         """Queries by area. Where stations are thinned, they are summed on a grid, so that all of them count."""
         by_period, moment = self._stations.queries_by_period, self._scene.moment
         queries = self._stations.queries if by_period is None or moment is None else by_period[:, moment.period]
-        frame = pd.DataFrame(self._at, columns=["x", "y"]).assign(w=queries)
+        at = self._at[: len(queries)]
+        frame = pd.DataFrame(at, columns=["x", "y"]).assign(w=queries)
         if len(frame) > self._limit:
-            cell = max(np.ptp(self._at, axis=0).max() / HEAT_CELLS, 10.0**-DECIMALS)
+            cell = max(np.ptp(at, axis=0).max() / HEAT_CELLS, 10.0**-DECIMALS)
             cells = [frame.x // cell, frame.y // cell]
             frame = frame.groupby(cells).agg({"x": "mean", "y": "mean", "w": "sum"})
         frame = frame[frame.w > 0]
@@ -173,17 +197,18 @@ class Layers:
 
     def _station_tip(self, row: int) -> str:
         stations, plan = self._stations, self._plan
+        server = plan.problem.sites.ids[plan.server_of[row]]
         return (
             f"Station {_label(stations, row)}\n"
             f"{self._queries(stations.queries, stations.queries_by_period, row)}, "
             f"{figure(stations.memory_gb[row])} GB\n"
-            f"{figure(plan.distances_km[row])} km from server {stations.ids[plan.server_of[row]][:LONGEST_LABEL]}"
+            f"{link_length(plan, row)} from server {server[:LONGEST_LABEL]}"
         )
 
     def _server_tip(self, territory: int) -> str:
         plan, moment = self._plan, self._scene.moment
         return (
-            f"Server {_label(self._stations, plan.servers[territory])}\n"
+            f"Server {_label(plan.problem.sites, plan.servers[territory])}\n"
             f"{count(plan.station_counts[territory], 'station')}\n"
             f"{self._queries(plan.query_loads, plan.query_loads_by_period, territory)}, "
             f"{figure(plan.memory_loads[territory])} GB"
@@ -202,6 +227,15 @@ def _label(stations: core.Stations, row: int) -> str:
     """Always put after a fixed word: deck.gl runs a string that starts with @@ as an expression."""
     label = station_label(stations, row)
     return label if len(label) <= LONGEST_LABEL else f"{label[:LONGEST_LABEL]}…"
+
+
+def _rings(name: str, places: Places, at: NDArray[np.float64], rows: Rows, station_radius: float) -> pdk.Layer:
+    """Sites with no server. A ring is wider than a station, so that both show where they share a position."""
+    sites, numbers = places.groups[-1], places.first_site + rows
+    data = _records(i=numbers, p=at[numbers], t=[f"Site {_label(sites, row)}\nNo server" for row in rows.tolist()])
+    rim = {"stroked": True, "get_line_color": list(RING), "get_line_width": 1.4, "line_width_units": PIXELS}
+    radius = station_radius + (2.2 if len(rows) <= 300 else 1.2)
+    return _dots(name, data, get_fill_color=[255, 255, 255, 120], get_radius=radius, pickable=True, **rim)
 
 
 def _strong_first(strong: NDArray[np.bool_], limit: int) -> Rows:

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 
-from dashboard.maps.deck import HEAT, LINKS, Shown
-from dashboard.maps.layers import GREY, HEAT_RAMP
+from dashboard.maps.deck import HEAT, LINKS, SITES, Shown
+from dashboard.maps.layers import GREY, HEAT_RAMP, LINE, RING
 from dashboard.maps.scenes import LOAD_RAMP, SHARE_RAMP, Scene
 
 
 def legend(scene: Scene | None, shown: Shown, thinning: str) -> str:
     entries = [] if scene is None else _entries(scene, shown)
+    if shown.lines is not None:
+        entries.append(f"{_swatch('line', _css(LINE))}Network{', simplified' if shown.lines.thinned else ''}")
     if thinning:
         entries.append(f"<strong>{thinning}</strong>")
     credit = "" if shown.basemap is None else f'<small class="credit">{shown.basemap.credit}</small>'
@@ -32,6 +34,8 @@ def _entries(scene: Scene, shown: Shown) -> list[str]:
         entries.append(f"{low:.0%}{_swatch('ramp', _gradient(LOAD_RAMP))}{high:.0%} of the mean load")
     if scene.picked is not None:
         entries.append(f"{_swatch('dot', _css((*GREY, 130)))}{scene.rest}")
+    if SITES in shown.layers and scene.plan.problem.separate_sites:
+        entries.append(f'<i class="ring" style="border-color: {_css(RING)}"></i>Unused site')
     if LINKS in shown.layers:
         entries.append(f"{_swatch('line', colour)}Link")
     if HEAT in shown.layers:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 import core
 from dashboard import peaks
 from dashboard.periods import Periods
+from dashboard.places import Places, server_for
 from dashboard.workspace.scenario import Scenario
 
 Rgb = tuple[int, int, int]
@@ -36,6 +37,7 @@ OPENED = Badge("+", "Server opened", (0, 120, 90))
 CLOSED = Badge("×", "Server closed", (190, 60, 0), above=False)
 FAILED = Badge("×", "Failed server", (178, 24, 43), above=False)
 STRANDED = Badge("!", "No backup", (178, 24, 43))
+IDLE = Badge("0", "Idle server", (140, 95, 0))
 SELECTED = Badge("▼", "Selected", (30, 30, 30))
 
 
@@ -51,22 +53,27 @@ class Moment(NamedTuple):
 class Scene:
     plan: core.Plan
     colours: NDArray[np.uint8]  # A row per server.
-    linked_to: NDArray[np.int64]  # For each station, the row of the server that it is drawn with, or -1.
+    linked_to: NDArray[np.int64]  # For each station, the site of the server that it is drawn with, or -1.
     picked: NDArray[np.bool_] | None = None  # The stations that stand out while the rest fade.
     rest: str = "Other territories"  # What the legend calls those.
-    badges: tuple[tuple[Badge, NDArray[np.int64]], ...] = ()
+    badges: tuple[tuple[Badge, NDArray[np.int64]], ...] = ()  # Each with its places.
+    picked_server: int | None = None  # A site whose server stands out, even if it serves nothing.
     load_range: float | None = None  # Where colour shows load: the share of the mean at the ends of the ramp.
     periods: Periods | None = None
     moment: Moment | None = None
 
-    def with_badge(self, badge: Badge, rows: Sequence[int] | NDArray[np.int64]) -> "Scene":
-        return replace(self, badges=(*self.badges, (badge, np.asarray(rows)))) if len(rows) else self
+    def with_badge(self, badge: Badge, places: Sequence[int] | NDArray[np.int64]) -> "Scene":
+        return replace(self, badges=(*self.badges, (badge, np.asarray(places)))) if len(places) else self
+
+    def with_site_badge(self, badge: Badge, rows: Sequence[int] | NDArray[np.int64]) -> "Scene":
+        return self.with_badge(badge, np.asarray(rows, dtype=np.int64) + Places.of(self.plan).first_site)
 
 
 def territories(scenario: Scenario) -> Scene:
     plan, constraints = scenario.plan, scenario.result.problem.constraints
-    scene = _scene(scenario, plan.server_of).with_badge(REQUIRED, np.flatnonzero(constraints.required))
-    return scene.with_badge(FORBIDDEN, np.flatnonzero(~constraints.allowed))
+    scene = _scene(scenario, plan.server_of).with_site_badge(REQUIRED, np.flatnonzero(constraints.required))
+    scene = scene.with_site_badge(FORBIDDEN, np.flatnonzero(~constraints.allowed))
+    return scene.with_site_badge(IDLE, plan.servers[plan.station_counts == 0])
 
 
 def by_load(scenario: Scenario, loads: NDArray[np.float64]) -> Scene:
@@ -92,30 +99,32 @@ def share_stops(largest: float) -> list[float]:
 
 def with_changes(scenario: Scenario, changes: core.Changes) -> Scene:
     """Reassigned and new stations stand out."""
-    stations = scenario.stations
+    stations, sites = scenario.stations, scenario.plan.problem.sites
     picked = np.zeros(len(stations), dtype=np.bool_)
     picked[_rows(stations, (*changes.reassigned, *changes.added))] = True
     scene = _scene(scenario, scenario.plan.server_of, picked=picked, rest="Unchanged")
-    return scene.with_badge(CLOSED, _rows(stations, changes.closed)).with_badge(OPENED, _rows(stations, changes.opened))
+    scene = scene.with_site_badge(CLOSED, _rows(sites, changes.closed))
+    return scene.with_site_badge(OPENED, _rows(sites, changes.opened))
 
 
 def with_failure(scenario: Scenario, server: int) -> Scene:
-    """The stations of the server in this row, linked to their backups."""
+    """The stations of the server at this site, linked to their backups."""
     plan = scenario.plan
     orphaned = plan.server_of == server
     linked_to = np.where(orphaned, plan.backup_of, plan.server_of)
     stranded = np.flatnonzero(linked_to < 0)
     scene = _scene(scenario, linked_to, picked=orphaned, rest="Unaffected")
-    return scene.with_badge(STRANDED, stranded[stranded != server]).with_badge(FAILED, [server])
+    elsewhere = stranded != Places.of(plan).first_site + server
+    return scene.with_badge(STRANDED, stranded[elsewhere]).with_site_badge(FAILED, [server])
 
 
-def with_selection(scene: Scene, row: int | None) -> Scene:
-    """Mark a station, and pick out its territory unless the scene already picks out something else."""
-    if row is None:
+def with_selection(scene: Scene, place: int | None) -> Scene:
+    """Mark a place, and pick out any territory of its own unless the scene already picks out something else."""
+    if place is None:
         return scene
-    if scene.picked is None:
-        scene = replace(scene, picked=scene.plan.server_of == scene.plan.server_of[row])
-    return scene.with_badge(SELECTED, [row])
+    if scene.picked is None and (server := server_for(scene.plan, place)) is not None:
+        scene = replace(scene, picked=scene.plan.server_of == server, picked_server=server)
+    return scene.with_badge(SELECTED, [place])
 
 
 def _scene(scenario: Scenario, linked_to: NDArray[np.int64], **rest: Any) -> Scene:

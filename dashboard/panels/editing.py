@@ -4,8 +4,9 @@ from functools import partial
 
 import numpy as np
 import streamlit as st
-from numpy.typing import NDArray
 
+import core
+from dashboard.places import Named, Places, Site, id_of, server_for
 from dashboard.session import Session
 from dashboard.wording import figure
 from dashboard.workspace.plan_changes import give_station, move_server
@@ -15,19 +16,22 @@ from dashboard.workspace.state import Workspace
 MAX_LISTED = 100  # The nearest. Any other is typed, or clicked on the map.
 
 
-def draw(session: Session, scenario: Scenario, row: int) -> None:
-    look, station, is_server = session.look, scenario.stations.ids[row], scenario.plan.server_of[row] == row
+def draw(session: Session, scenario: Scenario, place: int) -> None:
+    look, selected = session.look, Places.of(scenario.plan).name(place)
+    assert selected is not None
+    is_server = _is_server(session.workspace, selected)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
-        if look.placing == station:
+        if look.placing == selected:
             st.markdown(f":blue[**Click its new {'site' if is_server else 'server or territory'} on the map.**]")
             st.button("Cancel", key="stop_placing", on_click=partial(setattr, look, "placing", None))
             return
-        label, choices = "Move this server to" if is_server else "Give to another server", _choices(scenario, row)
+        label = "Move this server to" if is_server else "Give to another server"
+        choices = _choices(scenario.plan, place, is_server)
         st.selectbox(
             label,
             list(choices),
             None,
-            key=session.field(f"edit_{'site' if is_server else 'server'}", None, _chosen, session, station, choices),
+            key=session.field(f"edit_{'site' if is_server else 'server'}", None, _chosen, session, selected, choices),
             placeholder=label,
             label_visibility="collapsed",
             accept_new_options=True,
@@ -36,44 +40,60 @@ def draw(session: Session, scenario: Scenario, row: int) -> None:
             "On the map",
             key="place",
             icon=":material/ads_click:",
-            on_click=partial(setattr, look, "placing", station),
+            on_click=partial(setattr, look, "placing", selected),
             help=f"Then click {'the new site' if is_server else 'the new server, or any of its stations'}.",
         )
 
 
-def place(session: Session, clicked: str) -> bool:
+def place(session: Session, clicked: Named) -> bool:
     """Take a click on the map as the place that was asked for, if one was, and say whether it was."""
-    station, session.look.placing = session.look.placing, None
-    if station is None or station != session.look.selected:
+    selected, session.look.placing = session.look.placing, None
+    if selected is None or selected != session.look.selected:
         return False
-    session.ask(_edit, session, station, clicked, by_territory=True)
+    session.ask(_clicked, session, selected, clicked)
     return True
 
 
-def _chosen(workspace: Workspace, session: Session, station: str, choices: dict[str, str], text: str) -> Workspace:
-    return _edit(workspace, session, station, choices.get(text, text.strip()))
+def _clicked(workspace: Workspace, session: Session, selected: Named, clicked: Named) -> Workspace:
+    """A station stands for its server, where a server is asked for."""
+    if isinstance(selected, Site) and not isinstance(clicked, Site):
+        raise core.InputError(f'"{clicked}" is a station, and servers stand at sites. Click the ring of an unused one.')
+    target = id_of(clicked)
+    if not (isinstance(clicked, Site) or _is_server(workspace, selected)) and workspace.shown is not None:
+        target = workspace.shown.assignment.get(target, target)
+    return _edit(workspace, session, selected, target)
 
 
-def _edit(workspace: Workspace, session: Session, station: str, target: str, by_territory: bool = False) -> Workspace:
+def _chosen(workspace: Workspace, session: Session, selected: Named, choices: dict[str, str], text: str) -> Workspace:
+    return _edit(workspace, session, selected, choices.get(text, text.strip()))
+
+
+def _edit(workspace: Workspace, session: Session, selected: Named, target: str) -> Workspace:
     """The selection follows a server to its new site."""
-    now = {} if workspace.shown is None else workspace.shown.assignment
-    if now.get(station) != station:
-        return give_station(workspace, station, now.get(target, target) if by_territory else target)
-    moved = move_server(workspace, station, target)
-    session.look.selected = target
+    if not _is_server(workspace, selected):
+        return give_station(workspace, id_of(selected), target)
+    moved = move_server(workspace, id_of(selected), target)
+    session.look.selected = Site(target) if isinstance(selected, Site) else target
     return moved
 
 
-def _choices(scenario: Scenario, row: int) -> dict[str, str]:
+def _is_server(workspace: Workspace, selected: Named) -> bool:
+    if isinstance(selected, Site) or (shown := workspace.shown) is None:
+        return isinstance(selected, Site)
+    return not shown.plan.problem.separate_sites and shown.assignment.get(selected) == selected
+
+
+def _choices(plan: core.Plan, place: int, is_server: bool) -> dict[str, str]:
     """The ID behind each entry of the list: the nearest free sites for a server, and otherwise the other servers."""
-    plan, stations, problem = scenario.plan, scenario.stations, scenario.result.problem
-    rows = np.arange(len(stations))
-    is_open: NDArray[np.bool_] = plan.server_of == rows
-    others = rows[~is_open if is_open[row] else is_open & (rows != plan.server_of[row])]
-    distances = problem.distance(np.full(len(others), row), others)
-    unit = " km" if problem.rules.distances is None else ""
+    problem, sites, own = plan.problem, plan.problem.sites, server_for(plan, place)
+    others = np.setdiff1d(np.arange(len(sites)), plan.servers) if is_server else plan.servers[plan.servers != own]
+    if place < problem.n:
+        distances = problem.distance(np.full(len(others), place), others)
+    else:  # Nothing is measured from site to site, so these are as the crow flies.
+        distances = core.Problem(core.Stations(sites.ids, sites.latitude, sites.longitude), 1).distance(np.full(len(others), own), others)
+    unit = " km" if problem.rules.distances is None or place >= problem.n else ""
     choices = {}
     for at in np.argsort(distances, kind="stable")[: min(MAX_LISTED, np.isfinite(distances).sum())]:
-        site, name = stations.ids[others[at]], stations.names[others[at]]
+        site, name = sites.ids[others[at]], sites.names[others[at]]
         choices[" · ".join(filter(None, [site, f"{figure(distances[at])}{unit}", name]))] = site
     return choices

@@ -4,6 +4,7 @@ import streamlit as st
 
 from dashboard.maps import scenes
 from dashboard.periods import Periods
+from dashboard.places import Places, server_for
 from dashboard.session import Session
 from dashboard.tables import table
 from dashboard.wording import count, figure, literal, query_count
@@ -14,7 +15,7 @@ COLUMNS = ["server_id", "peak_ratio", "added_mean_distance_km", "rules_broken", 
 
 
 def scene(session: Session, scenario: Scenario) -> scenes.Scene:
-    return scenes.with_failure(scenario, scenario.stations.row_of[_failed(session, scenario)])
+    return scenes.with_failure(scenario, scenario.plan.problem.sites.row_of[_failed(session, scenario)])
 
 
 def draw(session: Session, scenario: Scenario, height: int) -> None:
@@ -22,7 +23,9 @@ def draw(session: Session, scenario: Scenario, height: int) -> None:
     [loss] = failures[failures.server_id == failed].itertuples()
     periods, timed = Periods.of(scenario.case.dataset), "peak_period" in failures
     st.markdown(f"**If server** {literal(failed)} **fails**")
-    if loss.stranded == loss.stations:
+    if not loss.stations:
+        effects = ["It is idle, so no station moves."]
+    elif loss.stranded == loss.stations:
         effects = [f"Its {count(loss.stations, 'station')} would have no backup to move to."]
     else:
         when = f" {literal(periods.when(periods.labels.index(loss.peak_period)))}," if timed else ""
@@ -39,13 +42,14 @@ def draw(session: Session, scenario: Scenario, height: int) -> None:
     table(
         failures[[*COLUMNS, *failures.columns.drop(COLUMNS)]],
         "failures_table",
-        lambda at: setattr(session.look, "failed", failures.server_id.iloc[at]),
+        lambda at: setattr(session.look, "failed", Places.of(scenario.plan).site(failures.server_id.iloc[at])),
         height=max(140, height - ABOVE_TABLE),
         alt="Server failures, worst first",
     )
 
 
 def _failed(session: Session, scenario: Scenario) -> str:
-    """The server of the station that was chosen, or else the one whose loss is worst."""
-    row = None if session.look.failed is None else scenario.stations.row_of.get(session.look.failed)
-    return scenario.failures.server_id.iloc[0] if row is None else scenario.stations.ids[scenario.plan.server_of[row]]
+    """The server that was chosen, or that of the station that was, or else the one whose loss is worst."""
+    place = Places.of(scenario.plan).find(session.look.failed)
+    server = None if place is None else server_for(scenario.plan, place)
+    return scenario.failures.server_id.iloc[0] if server is None else scenario.plan.problem.sites.ids[server]

@@ -5,12 +5,16 @@ from functools import partial
 import streamlit as st
 
 from dashboard.maps import basemap, deck
+from dashboard.maps.camera import positions
 from dashboard.maps.legend import legend
+from dashboard.maps.lines import lines_around
 from dashboard.maps.scenes import Scene
 from dashboard.panels import editing
+from dashboard.places import Places
 from dashboard.session import FAILURES, TERRITORIES, TODAY_VIEW, VIEWS, Session
 from dashboard.window import window
 from dashboard.wording import literal
+from dashboard.workspace.settings import Case
 from dashboard.workspace.today_changes import todays_plan
 
 LAYERS = {deck.LINKS: True, deck.OUTLINES: False, deck.HEAT: False}  # And whether each starts on.
@@ -26,19 +30,23 @@ def chosen_view(session: Session) -> str:
 
 def toolbar(session: Session) -> deck.Shown:
     """Draw the controls, and return the chosen layers."""
+    assert session.workspace.case is not None
     look, offered, view = session.look, views(session), chosen_view(session)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
         key = session.fields.key("view", view, partial(setattr, look, "view"))
         st.segmented_control("Map view", offered, default=view, key=key, required=True, label_visibility="collapsed")
         st.space("stretch")
-        shown = layer_switches(session)
+        shown = layer_switches(session, session.workspace.case)
         st.button("Fit", icon=":material/fit_screen:", on_click=look.camera.show_all, help="Show all the stations")
     return shown
 
 
-def layer_switches(session: Session) -> deck.Shown:
+def layer_switches(session: Session, case: Case) -> deck.Shown:
     look, tiles = session.look, basemap.configured(window().dark)
-    layers = LAYERS | look.layers
+    lines = lines_around(case.settings.option("network"), positions(*_places(case).groups))
+    present = {deck.SITES: case.settings.sites, deck.NETWORK: lines}
+    offered = LAYERS | {name: True for name, what in present.items() if what is not None}
+    layers = {name: look.layers.get(name, on) for name, on in offered.items()}
     with st.popover("Layers", icon=":material/layers:"):
         for name, on in layers.items():
             st.toggle(name, on, key=session.fields.key(name, on, partial(look.layers.__setitem__, name)))
@@ -46,37 +54,42 @@ def layer_switches(session: Session) -> deck.Shown:
             key = session.fields.key("tiles", look.basemap, partial(setattr, look, "basemap"))
             st.toggle("Basemap", look.basemap, key=key)
             st.caption(f"The basemap comes from {literal(tiles.host)}.  \nIt is the only outside request.")
-    return deck.Shown([name for name, on in layers.items() if on], tiles if look.basemap else None)
+    chosen = [name for name, on in layers.items() if on]
+    return deck.Shown(chosen, tiles if look.basemap else None, lines if deck.NETWORK in chosen else None)
 
 
 def draw(session: Session, scene: Scene | None, layers: deck.Shown, height: int) -> None:
-    """Draw the scene, or without one, the stations that wait for a plan."""
-    assert session.workspace.dataset is not None
-    stations, look = session.workspace.dataset.stations, session.look
+    """Draw the scene, or without one, the places that wait for a plan."""
+    assert session.workspace.case is not None
+    places, look = _places(session.workspace.case), session.look
     size = window()
-    look.camera.follow(stations, (size.map_pixels[0], height), size.measured)
+    look.camera.follow(places.stations, (size.map_pixels[0], height), size.measured, places.sites)
     # Streamlit would fade all but the object that was clicked. New layer IDs make the browser forget that click.
     suffix = f"-{look.clicks}" if look.clicks else ""
     if scene is None:
-        chart, thinning = deck.stations_map(stations, look.camera.view, layers), ""
+        chart, thinning = deck.stations_map(places, look.camera.view, layers), ""
     else:
         chart, thinning = deck.plan_map(scene, look.camera.view, layers, suffix)
     st.pydeck_chart(
         chart,
         height=height,
         key="map_chart",
-        on_select=partial(_clicked, session, stations.ids),
+        on_select=partial(_clicked, session, places),
         alt="Stations and their servers",
     )
     st.html(legend(scene, layers, thinning))
 
 
-def _clicked(session: Session, ids: tuple[str, ...]) -> None:
+def _places(case: Case) -> Places:
+    return Places(case.dataset.stations, case.settings.sites)
+
+
+def _clicked(session: Session, places: Places) -> None:
     look = session.look
     for objects in st.session_state.map_chart.selection.objects.values():
-        if objects and 0 <= (row := objects[0].get("i", -1)) < len(ids):
+        if objects and (named := places.name(objects[0].get("i", -1))) is not None:
             look.clicks += 1
             if look.view == FAILURES:
-                look.failed = ids[row]
-            elif not editing.place(session, ids[row]):
-                look.selected = ids[row]
+                look.failed = named
+            elif not editing.place(session, named):
+                look.selected = named

@@ -12,8 +12,9 @@ import core
 from dashboard import charts
 from dashboard.panels import hours
 from dashboard.panels.figures import reference
-from dashboard.panels.territory import select
+from dashboard.panels.search import select
 from dashboard.periods import Periods
+from dashboard.places import Places
 from dashboard.session import MEMORY_LOAD, Session
 from dashboard.tables import LABELS, table
 from dashboard.wording import figure, line_key, literal
@@ -65,12 +66,16 @@ def draw_table(session: Session, scenario: Scenario) -> None:
     for load in plan.problem.constraints.loads:
         if np.isfinite(capacity := load.capacity[plan.servers]).all():
             frame = frame.assign(**{USED[load.term]: plan.per_server(load.by_period).max(axis=1) / capacity})
+    if plan.problem.rules.distances is not None:
+        at = frame.columns.get_loc("mean_distance_km")
+        frame = frame.copy()
+        frame.insert(at, "mean_measured_distance", plan.mean_per_server(plan.distances))
     position = ["latitude", "longitude"]
     st.subheader("Servers", anchor=False, help="Click a row to see its territory on the map.")
     table(
         frame[[*frame.columns.drop(position), *position]],
         "servers_table",
-        lambda at: select(session, servers[at]),
+        lambda at: select(session, Places.of(plan).site(servers[at])),
         height=320 if len(frame) > 8 else "auto",
         alt="Servers",
     )

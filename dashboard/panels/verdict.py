@@ -9,8 +9,9 @@ import core
 from dashboard import peaks
 from dashboard.panels import hours
 from dashboard.panels.figures import CALLED_TODAY, reference
-from dashboard.panels.territory import select
+from dashboard.panels.search import select
 from dashboard.periods import Periods
+from dashboard.places import Places
 from dashboard.session import Session
 from dashboard.sidebar.aims import set_balance
 from dashboard.wording import figure, literal, query_count
@@ -44,7 +45,7 @@ def _busiest(session: Session, scenario: Scenario) -> None:
     server = scenario.plan.server_ids[peak.territory]
 
     def show() -> None:
-        select(session, server)
+        select(session, Places.of(scenario.plan).site(server))
         hours.look_at(session, scenario, None)
 
     over = f"{figure(round(100 * peak.excess, 1))}% over" if peak.excess >= 0.0005 else "just"
