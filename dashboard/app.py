@@ -1,15 +1,14 @@
 """The script that Streamlit runs: make the changes that were asked for, then draw the sidebar and the chosen page."""
 
-from contextlib import nullcontext
 from pathlib import Path
 
 import streamlit as st
 
 import core
 from dashboard import address, navigation, window
-from dashboard.panels import downloads, messages, progress, source
+from dashboard.panels import downloads, messages, progress, source, working
 from dashboard.session import current
-from dashboard.sidebar import aims, files, method, rules, today
+from dashboard.sidebar import aims, files, method, rules, sites, today
 from dashboard.wording import message
 
 HERE = Path(__file__).parent
@@ -32,13 +31,14 @@ with st.container(key="unseen"):
     address.write(session.token, session.look.basemap)
     window.measure()
     downloads.listen(session)
-with st.container(key="working"), st.spinner("Reading the files") if session.has_requests else nullcontext():
-    session.make_changes()
+with st.container(key="working"):
+    working.make_changes(session)
 
 with st.sidebar, st.container(gap="xsmall"):
     files.draw(session)
     aims.draw(session)
     rules.draw(session)
+    sites.draw(session)
     today.draw(session)
     method.draw(session)
     files.draw_footer(session)

@@ -2,16 +2,21 @@
 
 import bisect
 import itertools
+import json
 import math
 import random
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from sample_data import HOURLY_COUNTS, LARGE_COUNTS, LARGE_STATIONS, SMALL_STATIONS
+from sample_data import EXCHANGES, FIBRE, HOURLY_COUNTS, LARGE_COUNTS, LARGE_STATIONS, MASTS, SMALL_STATIONS
 from sample_data.routes import ROUTES, Route
 
 SEED = 1907
 LARGE, SMALL = 1907, 30
+MAST_COUNT, EXCHANGE_COUNT = 240, 36
+JOINED_MILES = 2.0  # A route that ends this near another is joined to it.
 DOWNTOWN = (34.05, -118.25)
 MILES_PER_DEGREE = 69.1
 # Business districts, and the miles over which each fades into homes.
@@ -57,7 +62,7 @@ def generate() -> dict[Path, bytes]:
     stations = [station for route, n in zip(ROUTES, shares, strict=True) for station in _along(route, n, rng)]
     numbered = list(enumerate(stations, start=9_000_001))
     mainline = [entry for entry in numbered if entry[1].kind == "ML"]
-    small = [mainline[(2 * step + 1) * len(mainline) // (2 * SMALL)] for step in range(SMALL)]
+    small = _evenly(mainline, SMALL)
     days = [(number, _day(station, rng)) for number, station in numbered]
     files = {
         LARGE_STATIONS: [PEMS_HEADER.replace(" ", "\t"), *(_pems_row(*entry) for entry in numbered)],
@@ -70,8 +75,42 @@ def generate() -> dict[Path, bytes]:
             "station_id,name,latitude,longitude,memory_gb,queries",
             *(f"{number},{s.name},{s.latitude:.6f},{s.longitude:.6f},32,{s.queries}" for number, s in small),
         ],
+        MASTS: [
+            "station_id,name,latitude,longitude,queries",
+            *(
+                f"M{number},Mast {number} (generated),{_beside(s, 0.008, rng)},{s.queries}"
+                for number, (_, s) in enumerate(_evenly(mainline, MAST_COUNT), start=1)
+            ),
+        ],
+        EXCHANGES: [
+            "site_id,name,latitude,longitude",
+            *(
+                f"X{number},{s.route.name} exchange {number} (generated),{_beside(s, 0.003, rng)}"
+                for number, (_, s) in enumerate(_evenly(mainline, EXCHANGE_COUNT), start=1)
+            ),
+        ],
+        FIBRE: ['{"type": "FeatureCollection", "features": [', ",\n".join(map(json.dumps, _fibre())), "]}"],
     }
     return {path: "".join(f"{line}\n" for line in lines).encode() for path, lines in files.items()}
+
+
+def _evenly(entries: list[tuple[int, Station]], n: int) -> list[tuple[int, Station]]:
+    return [entries[(2 * step + 1) * len(entries) // (2 * n)] for step in range(n)]
+
+
+def _beside(station: Station, degrees: float, rng: random.Random) -> str:
+    return ",".join(f"{angle + rng.gauss(0, degrees):.5f}" for angle in (station.latitude, station.longitude))
+
+
+def _fibre() -> Iterator[dict[str, object]]:
+    """A line along each route. Lines meet only where they share a vertex, so each end is led to one nearby."""
+    for route in ROUTES:
+        others = [point for other in ROUTES if other is not route for point in other.waypoints]
+        first, last = (min(others, key=partial(_miles, end)) for end in (route.waypoints[0], route.waypoints[-1]))
+        points = [first] * (_miles(first, route.waypoints[0]) < JOINED_MILES) + list(route.waypoints)
+        points += [last] * (_miles(last, route.waypoints[-1]) < JOINED_MILES)
+        line = {"type": "LineString", "coordinates": [point[::-1] for point in dict.fromkeys(points)]}
+        yield {"type": "Feature", "properties": {"name": f"{route.name} fibre (generated)"}, "geometry": line}
 
 
 def _miles(a: tuple[float, float], b: tuple[float, float]) -> float:

@@ -12,12 +12,14 @@ from dashboard.maps.camera import fit, positions
 from dashboard.maps.legend import legend
 from dashboard.panels import study
 from dashboard.panels.map_view import layer_switches
+from dashboard.places import Places
 from dashboard.session import Session, current
 from dashboard.tables import EXCESSES, LABELS, table
 from dashboard.window import window
 from dashboard.wording import count, method_name, shares
 from dashboard.workspace.inputs import read
 from dashboard.workspace.settings import Case
+from dashboard.workspace.side_files import SITES, SideFile, read_side_file
 from dashboard.workspace.studies import Finished
 
 METHODS = [method for method in core.METHODS if method != "auto"]
@@ -50,7 +52,7 @@ def draw_maps(session: Session, finished: Finished, frame: pd.DataFrame) -> None
     runner = session.keeper.comparison
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Side by side", anchor=False)
-        layers = layer_switches(session)
+        layers = layer_switches(session, finished.case)
     scenario = session.workspace.shown
     for side, (cell, label) in enumerate(zip(st.columns(2), ("Left map", "Right map"), strict=True)):
         with cell, st.container(gap="xsmall"):
@@ -67,7 +69,7 @@ def draw_maps(session: Session, finished: Finished, frame: pd.DataFrame) -> None
                 st.button("Open this plan", key=f"open_{side}", icon=":material/map:", on_click=opener)
             scenario = finished.scenario(row, scenario)  # Coloured like its neighbour, so that differences are real.
             scene = scenes.territories(scenario)
-            view = fit(positions(scenario.stations), (window().page_width // 2, MAP_HEIGHT))
+            view = fit(positions(*Places.of(scenario.plan).groups), (window().page_width // 2, MAP_HEIGHT))
             chart, thinning = deck.plan_map(scene, view, layers, max_bytes=deck.MAX_BYTES // 2)
             st.pydeck_chart(
                 chart, height=MAP_HEIGHT, key=f"compared_map_{side}", alt=f"The plan of {frame.method[row]}"
@@ -76,16 +78,19 @@ def draw_maps(session: Session, finished: Finished, frame: pd.DataFrame) -> None
 
 
 def rule_columns(case: Case) -> list[str]:
-    """The roles of the station file's columns that are rules."""
-    reading = case.dataset.stations.reading
+    """The roles of the columns that are rules: those of the sites, or else of the stations."""
+    reading = (case.settings.sites or case.dataset.stations).reading
     return [role for role in RULE_ROLES if reading is not None and role in reading.mapping]
 
 
 def without_rules(case: Case) -> Case:
-    dataset, inputs = case.dataset, case.dataset.inputs
+    dataset, inputs, settings = case.dataset, case.dataset.inputs, case.settings.without_rules()
+    if settings.sites is not None and (roles := rule_columns(case)):
+        file = SideFile.of(settings.files[SITES]).with_columns(dict.fromkeys(roles, ""))
+        return Case(dataset, settings.with_options({SITES: read_side_file(SITES, file)}, {SITES: file}))
     for role in rule_columns(case):
         inputs = inputs.with_column(role, "")
-    return Case(dataset if inputs is dataset.inputs else read(inputs), case.settings.without_rules())
+    return Case(dataset if inputs is dataset.inputs else read(inputs), settings)
 
 
 def has_rules(case: Case) -> bool:
@@ -105,7 +110,8 @@ def compare(session: Session, case: Case) -> None:
 
     def outdated(used: Case) -> bool:
         wanted = case.changed(method=used.settings.method)
-        return used != wanted and (has_rules(used) or used.settings != wanted.settings.without_rules())
+        plain, made = (one.settings.with_options({SITES: None}) for one in (wanted, used))  # These are the same sites.
+        return used != wanted and (has_rules(used) or made != plain.without_rules())
 
     invitation = "Each method solves the problem in the sidebar. One that does not fit it is listed with the reason."
     if (finished := study.outcome(case, runner, outdated, invitation)) is None:

@@ -47,7 +47,7 @@ def figures_of(finished: Finished) -> tuple[pd.DataFrame, list[str]]:
 
 def values_of_k(case: Case) -> Sequence[int]:
     """Ask for a range, which starts as ten steps around the sidebar's K."""
-    n = len(case.dataset.stations)
+    n = case.most_servers
     step = max(1, min(case.settings.k, n // 2) // 5)
     first, last, step = (
         st.number_input(label, 1, None, start, key=f"{label}_{n}", persist_state="session", width=150)
@@ -56,11 +56,12 @@ def values_of_k(case: Case) -> Sequence[int]:
     return range(first, last + 1, step)
 
 
-def refusal(ks: Sequence[int], n: int) -> str | None:
+def refusal(ks: Sequence[int], case: Case) -> str | None:
     if not ks:
         return '"To K" must be at least "From K".'
-    if ks[-1] > n:
-        return f"K can be at most the number of stations, {n:,}."
+    if ks[-1] > case.most_servers:
+        noun = "stations" if case.settings.sites is None else "sites"
+        return f"K can be at most the number of {noun}, {case.most_servers:,}."
     if len(ks) > MAX_VALUES_OF_K:
         return f"That is {len(ks):,} values of K, and the limit here is {MAX_VALUES_OF_K}. Take a larger step."
     return None
@@ -70,7 +71,7 @@ def sweep_servers(session: Session, case: Case) -> None:
     runner = session.keeper.sweep
     with st.container(horizontal=True, vertical_alignment="bottom"):
         ks = values_of_k(case)
-        refused = refusal(ks, len(case.dataset.stations))
+        refused = refusal(ks, case)
         if study.start_button("Run sweep", disabled=refused is not None):
             runner.start(case.changed(k=ks[0]), core.sweep, ks, case.settings.method)
     with st.container(key="range_problems"):

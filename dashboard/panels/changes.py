@@ -13,7 +13,7 @@ from dashboard.sidebar.rules import replan
 from dashboard.tables import table
 from dashboard.wording import count
 from dashboard.workspace.differences import shown_before
-from dashboard.workspace.likeness import overlapping
+from dashboard.workspace.likeness import overlapping, same_hosts
 from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.setting_changes import start_from_plan
 from dashboard.workspace.state import NO_PIN
@@ -39,7 +39,7 @@ def summary(changes: core.Changes) -> str:
 
 def draw(session: Session, scenario: Scenario, height: int) -> None:
     workspace, unpinned = session.workspace, _unpinned(session, scenario)
-    offered = pins.alike(workspace, scenario, overlapping)
+    offered = _offered(session, scenario)
     if unpinned is None and not offered:
         st.info("Change a setting, pin a plan, or give today's network. This view then shows what has moved.")
         return
@@ -66,22 +66,33 @@ def draw(session: Session, scenario: Scenario, height: int) -> None:
         "Removed": changes.removed,
         "Reassigned": changes.reassigned,
     }
+    rows: list[tuple[str | None, ...]]
     rows = [(kind, station, earlier.get(station), now.get(station)) for kind, ids in kinds.items() for station in ids]
+    if scenario.plan.problem.separate_sites:  # A site is served by none, whichever station shares its ID.
+        servers = len(changes.opened) + len(changes.closed)
+        opened = [("Server opened", None, None, site) for site in changes.opened]
+        rows = [*opened, *(("Server closed", None, site, None) for site in changes.closed), *rows[servers:]]
     if rows:
         frame = pd.DataFrame(rows, columns=["change", "station_id", "earlier_server_id", "server_id"])
         table(frame, height=max(140, height - ABOVE_TABLE), alt="Changes")
+
+
+def _offered(session: Session, scenario: Scenario) -> dict[str, Scenario]:
+    """Today's network and the pins, as far as their IDs mean the same stations and the same sites."""
+    alike, sites = pins.alike(session.workspace, scenario, overlapping), scenario.case.settings.sites
+    return {name: other for name, other in alike.items() if same_hosts(other.case.settings.sites, sites)}
 
 
 def _earlier(session: Session, scenario: Scenario) -> Mapping[str, str] | None:
     """The assignment to compare with."""
     if (pin := _chosen_pin(session, scenario)) == NO_PIN:
         return _unpinned(session, scenario)
-    return pins.alike(session.workspace, scenario, overlapping)[pin].assignment
+    return _offered(session, scenario)[pin].assignment
 
 
 def _chosen_pin(session: Session, scenario: Scenario) -> str:
     """The one that was chosen, or else none if there is an earlier plan, or else the first."""
-    offered = pins.alike(session.workspace, scenario, overlapping)
+    offered = _offered(session, scenario)
     if session.workspace.changes_since in offered:
         return session.workspace.changes_since
     return NO_PIN if _unpinned(session, scenario) is not None else next(iter(offered), NO_PIN)

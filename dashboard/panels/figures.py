@@ -13,6 +13,7 @@ from dashboard.session import Session
 from dashboard.wording import figure, literal, query_count
 from dashboard.workspace.likeness import comparable
 from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.side_files import NETWORK, segments_of
 from dashboard.workspace.state import TODAY
 
 
@@ -30,6 +31,8 @@ class Figure(NamedTuple):
 MEAN_DISTANCE = Figure("Mean distance", "mean_distance_km", " km", "From a station to its server.")
 FARTHEST = Figure("Farthest station", "max_distance_km", " km", "The longest link from a station to its server.")
 MEASURED = Figure("Mean measured", "mean_measured_distance", "", "In the unit of the table of measured distances.")
+ALONG_LINKS = MEASURED._replace(label="Mean path", explanation="The shortest path, in the unit of the network's links.")
+ALONG_LINES = ALONG_LINKS._replace(unit=" km", explanation="The shortest path along the network, with the stubs to it.")
 LOADS = (
     Figure("Memory spread", "memory_spread_gb", " GB", "The fullest server's data minus the emptiest server's."),
     Figure("Query spread", "query_spread", " queries", "The busiest server's queries minus the idlest server's."),
@@ -44,8 +47,7 @@ MANY_TIMES = 3  # From here on, a percentage is harder to read than a multiple.
 
 def draw(session: Session, scenario: Scenario | None) -> None:
     values = {} if scenario is None else _values(scenario.result)
-    measured = values.get(MEASURED.metric) is not None
-    figures = (*((MEASURED, MEAN_DISTANCE) if measured else (MEAN_DISTANCE, FARTHEST)), *_loads(scenario))
+    figures = (*_distances(scenario), *_loads(scenario))
     *cells, last = st.columns([1, 1, 1, 1.15, 1.15, 0.95], vertical_alignment="center")
     offered = pins.alike(session.workspace, scenario, comparable)
     with last:
@@ -67,7 +69,9 @@ def reference(session: Session, scenario: Scenario) -> tuple[str, core.Result | 
         return "K-means", session.keeper.yardstick.beside(scenario)
     if session.workspace.against == TODAY:
         return CALLED_TODAY, pinned.result
-    if pinned.stations.periods != scenario.stations.periods:  # A day's sums and an hour's peak do not compare.
+    # A day's sums and an hour's peak do not compare, nor do a mean per station and one per query.
+    means = {one.result.problem.distance_per for one in (pinned, scenario)}
+    if pinned.stations.periods != scenario.stations.periods or len(means) > 1:
         return "Rescored", session.keeper.yardstick.on_counts_of(scenario, pinned)
     return "Pinned" if pinned.case.dataset == scenario.case.dataset else "Pinned, other data", pinned.result
 
@@ -82,6 +86,21 @@ def change(value: float, other: float) -> str:
         return f"{value / other:,.{1 if value < 100 * other else 0}f} times"
     share = value / other - 1
     return f"{share:+,.{1 if abs(share) < 0.1 or -1 < share < -0.99 else 0}%}"
+
+
+def _distances(scenario: Scenario | None) -> tuple[Figure, Figure]:
+    """First the mean that the plan was made to lower."""
+    if scenario is None:
+        return MEAN_DISTANCE, FARTHEST
+    problem, direct = scenario.result.problem, MEAN_DISTANCE
+    table, weighted = problem.rules.distances, " Each query counts once." * (problem.distance_per == "query")
+    if table is None:
+        first, second = direct, FARTHEST
+    else:
+        first = MEASURED if table.option_name != NETWORK else ALONG_LINKS if segments_of(table) is None else ALONG_LINES
+        second = direct._replace(explanation=f"From a station to its server, as the crow flies.{weighted}")
+    label = f"{first.label.removesuffix(' distance').removesuffix(' measured')} per query" if weighted else first.label
+    return first._replace(label=label, explanation=first.explanation + weighted), second
 
 
 def _loads(scenario: Scenario | None) -> tuple[Figure, ...]:

@@ -58,6 +58,8 @@ def draw_table(session: Session) -> None:
     frame = pd.DataFrame([_row(name, scenario) for name, scenario in pins.items()])
     unused = [] if frame.peak_period.notna().any() else ["peak_period"]
     unused += [] if any(pin.result.problem.by_peak for pin in pins.values()) else ["balance"]
+    unused += [] if frame.mean_measured_distance.notna().any() else ["mean_measured_distance"]
+    unused += [] if frame.distance_per.eq("query").any() else ["distance_per"]
     table(frame.drop(columns=unused), alt="Pinned scenarios")
     names = list(pins)
     look.chosen_pin = look.chosen_pin if look.chosen_pin in pins else names[0]
@@ -107,9 +109,11 @@ def _row(name: str, scenario: Scenario) -> dict[str, object]:
     metrics = asdict(result.metrics)
     return {
         "scenario": name,
-        "data": origin(dataset),
+        "data": origin(scenario.case),
         "stations": result.problem.n,
         "k": result.problem.k,
+        "distance_per": result.problem.distance_per,
+        "mean_measured_distance": metrics["mean_measured_distance"],
         **{figure: metrics[figure] for figure in FIGURES},
         "peak_period": Periods.of(dataset).names[peaks.peak(result.plan).period] if dataset.stations.periods else None,
         "balance": CHOICES["balance"][str(result.problem.balance)],

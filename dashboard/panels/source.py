@@ -7,7 +7,9 @@ from dashboard.session import QUERY_LOAD, Session
 from dashboard.sidebar.files import sample_button
 from dashboard.wording import count, filter_text, listed, literal
 from dashboard.workspace.file_changes import plan_by
-from dashboard.workspace.inputs import Dataset, offered_period
+from dashboard.workspace.inputs import offered_period
+from dashboard.workspace.settings import Case
+from dashboard.workspace.side_files import NETWORK
 
 OFFERS = {
     "hour": ("**The counts have times.** They are summed, which hides the rush hour.", "Plan by the hour"),
@@ -22,7 +24,7 @@ def draw(session: Session, on_map: bool) -> None:
         st.markdown("Put a station file, a saved plan or a project in the first box of the sidebar.")
         sample_button(session, "Open the sample", "secondary")
     elif not on_map:
-        st.markdown(f"**{count(len(dataset.stations), 'station')}** · {literal(origin(dataset))}")
+        st.markdown(f"**{count(len(dataset.stations), 'station')}** · {literal(origin(Case(dataset, session.workspace.settings)))}")
     if dataset is not None and (period := offered_period(dataset.stations)):
         fact, action = OFFERS["each" if period == "each" else "hour"]
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="times_offer"):
@@ -35,12 +37,16 @@ def _take_offer(session: Session, period: str) -> None:
     session.look.view = QUERY_LOAD
 
 
-def origin(dataset: Dataset) -> str:
-    """The file, its filters, its counts and their periods."""
-    inputs = dataset.inputs
+def origin(case: Case) -> str:
+    """The file, its filters, its counts and their periods, and any sites and network."""
+    (dataset, settings), inputs = case, case.dataset.inputs
     parts = [inputs.title, *(f"only {filter_text(*item)}" for item in inputs.where.items())]
     if counts := [file.name for file in inputs.counts if not file.generated]:
         parts.append(f"counts from {listed(counts, 2)}")
     if periods := dataset.stations.periods:
         parts.append(count(len(periods), Periods.of(dataset).noun))
+    if settings.sites is not None:
+        parts.append(count(len(settings.sites), "site"))
+    if settings.option(NETWORK) is not None:
+        parts.append("along a network")
     return " · ".join(parts)

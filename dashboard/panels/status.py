@@ -17,6 +17,7 @@ from dashboard.workspace.keeper import Change
 from dashboard.workspace.network import NAME, given_as
 from dashboard.workspace.plan_changes import solve_afresh, solve_from_here, undo
 from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.settings import Case
 from dashboard.workspace.state import Workspace
 
 
@@ -58,7 +59,7 @@ def _title(session: Session) -> None:
             proved = result.k_lower_bound >= result.problem.k
             what += ", proved fewest" if proved else f", fewest found (at least {result.k_lower_bound:,} are needed)"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
-        st.markdown(f"**{what}** · {literal(origin(dataset))}")
+        st.markdown(f"**{what}** · {literal(origin(Case(dataset, session.workspace.settings)))}")
         if notices := len(reading.notices(session.workspace)):
             st.page_link(DATA, label=f":blue[{count(notices, 'notice')}]")
 

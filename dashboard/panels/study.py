@@ -34,7 +34,7 @@ def outcome(case: Case, runner: StudyRunner, outdated: Callable[[Case], bool], i
         progress.draw(runner.lane)
         if runner.error is not None:
             st.error(message(runner.error), icon=":material/error:")
-        if finished is None or not _same_stations(finished.case.dataset.stations, case.dataset.stations):
+        if finished is None or not _same_places(finished.case, case):
             if runner.lane.job is None:
                 st.info(invitation, icon=":material/info:")
             return None
@@ -49,6 +49,12 @@ def outcome(case: Case, runner: StudyRunner, outdated: Callable[[Case], bool], i
                 for name, (_, reason) in zip(names, study.skipped, strict=True):
                     st.markdown(f"**{name}:** {message(reason)}")
     return finished if study.results else None
+
+
+def _same_places(first: Case, second: Case) -> bool:
+    own, other = first.settings.sites, second.settings.sites
+    same_sites = own is other if own is None or other is None else _same_stations(own, other)
+    return same_sites and _same_stations(first.dataset.stations, second.dataset.stations)
 
 
 def _same_stations(first: core.Stations, second: core.Stations) -> bool:

@@ -42,7 +42,7 @@ def draw(session: Session, scenario: Scenario, height: int) -> None:
         "With none moved, only stations are reassigned.",
     )
     gains = session.workspace.gains
-    if gains is None or gains.today.case.dataset != today.case.dataset:
+    if gains is None or not gains.today.case.same_places(today.case):
         st.button("Work out the gains", icon=":material/play_arrow:", on_click=partial(session.ask, chart_gains))
         return
     _chart(session, gains, scenario, max(160, height - AROUND_CHART))

@@ -11,11 +11,14 @@ from dashboard.session import QUERY_LOAD, Session
 from dashboard.wording import CONTROLS
 from dashboard.workspace import file_changes
 from dashboard.workspace.inputs import hourly_sample, large_sample, small_sample
+from dashboard.workspace.keeper import Change
+from dashboard.workspace.side_changes import open_fibre_sample
 
-SAMPLES = {
-    "1,907 generated stations, with counts": large_sample,
-    "1,907 generated stations, by the hour": hourly_sample,
-    "30 generated stations, solved exactly": small_sample,
+SAMPLES: dict[str, Change] = {
+    "1,907 generated stations, with counts": lambda workspace: file_changes.open_sample(workspace, large_sample()),
+    "1,907 generated stations, by the hour": lambda workspace: file_changes.open_sample(workspace, hourly_sample()),
+    "30 generated stations, solved exactly": lambda workspace: file_changes.open_sample(workspace, small_sample()),
+    "240 generated stations, with sites and fibre": open_fibre_sample,
 }
 TEMPLATE = """\
 station_id,name,latitude,longitude,queries,memory_gb,site_role
@@ -68,7 +71,7 @@ def _open_hourly_sample(session: Session) -> None:
 
 def draw_footer(session: Session) -> None:
     def open_chosen() -> None:
-        session.ask(file_changes.open_sample, SAMPLES[st.session_state.sample]())
+        session.ask(SAMPLES[st.session_state.sample])
 
     with st.container(horizontal=True, gap="xsmall"):
         downloads.project_button(session)

@@ -15,6 +15,7 @@ from dashboard.workspace.inputs import File
 from dashboard.workspace.plan_changes import set_steady
 from dashboard.workspace.setting_changes import set_option, set_role
 from dashboard.workspace.settings import LIMITS_ON_CHANGE, Settings
+from dashboard.workspace.side_files import MEASURES, segments_of
 from dashboard.workspace.state import Workspace
 
 
@@ -25,7 +26,6 @@ def draw(session: Session) -> None:
             _sites(session, "require")
             _sites(session, "forbid")
             _limits(session)
-            _measured_distances(session)
             _replanning(session)
             clear = partial(session.ask, setting_changes.clear_rules)
             st.button("Clear all rules", on_click=clear, disabled=not rules, width="stretch")
@@ -35,13 +35,12 @@ def draw(session: Session) -> None:
 
 def in_force(settings: Settings) -> list[str]:
     rules = settings.rules
-    called = {"max_distance": "reach", "distances": "measured distances", "previous": "an earlier plan"}
+    called = {"max_distance": "reach", "previous": "an earlier plan"}
     called |= {"require": count(len(rules.require), "required site")}
     called |= {"forbid": count(len(rules.forbid), "forbidden site")}
     used = [one for one in core.OPTIONS.values() if one.of == "Rules" and one.value_in(settings) != one.default]
-    return [called.get(one.name, one.called) for one in used if one.name != "steady"] + [
-        "fewest servers"
-    ] * settings.fewest
+    names = [called.get(one.name, one.called) for one in used if one.name not in ("steady", *MEASURES)]
+    return names + ["fewest servers"] * settings.fewest
 
 
 def replan(session: Session, change: Callable[..., Workspace], *arguments: object) -> None:
@@ -72,19 +71,14 @@ def _limits(session: Session) -> None:
     settings = session.workspace.settings
     option_field(session, "memory_capacity")
     option_field(session, "query_capacity")
-    option_field(session, "max_distance", f"Reach ({'km' if settings.rules.distances is None else 'measured'})")
+    in_km = settings.rules.distances is None or segments_of(settings.rules.distances) is not None
+    option_field(session, "max_distance", f"Reach ({'km' if in_km else 'measured'})")
     st.toggle(
         "Fewest servers",
         settings.fewest,
         key=session.field("fewest", settings.fewest, set_option, "fewest"),
         help="Find the smallest K that meets the capacities and the reach.",
     )
-
-
-def _measured_distances(session: Session) -> None:
-    table = session.workspace.settings.rules.distances
-    shown = "" if table is None else "Those of the reopened plan only" if table.partial else table.source
-    _file(session, "distances", lambda file: session.ask(setting_changes.use_distances, file), shown)
 
 
 def _replanning(session: Session) -> None:

@@ -80,7 +80,9 @@ def parts_of(inputs: Inputs) -> list[str]:
     return parts + ([f"the CRS {inputs.crs}"] if inputs.crs else [])
 
 
-def fit_settings(settings: Settings, stations: core.Stations, same_ids: bool = True) -> tuple[Settings, list[str]]:
+def fit_settings(
+    settings: Settings, stations: core.Stations, same_ids: bool = True, noun: str = "station"
+) -> tuple[Settings, list[str]]:
     """The settings as far as they suit these stations, and a sentence for each change.
 
     `same_ids` is false where an ID, even one that these stations have, no longer means the same station.
@@ -95,7 +97,7 @@ def fit_settings(settings: Settings, stations: core.Stations, same_ids: bool = T
         sites = getattr(rules, rule)
         absent = [site for site in sites if site not in known]
         overruled = [site for site in sites if site in known and stations.site_roles[known[site]] == opposite]
-        for dropped, why in ((absent, "these stations do not include"), (overruled, f"the file makes {opposite}")):
+        for dropped, why in ((absent, f"these {noun}s do not include"), (overruled, f"the file makes {opposite}")):
             if dropped:
                 notices.append(f"Dropped {count(len(dropped), f'{role} site')} that {why}: {listed(dropped, 5)}.")
         gone = {*absent, *overruled}

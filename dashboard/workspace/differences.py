@@ -4,7 +4,7 @@ from typing import Any
 
 import core
 from dashboard.wording import count
-from dashboard.workspace.likeness import overlapping
+from dashboard.workspace.likeness import overlapping, same_hosts
 from dashboard.workspace.network import NAME
 from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.state import Workspace
@@ -14,10 +14,12 @@ NOTHING = "No server moved, and no station was reassigned"
 
 
 def shown_before(workspace: Workspace) -> Scenario | None:
-    """The plan that was on the map before the one that is, if it was for much the same stations."""
+    """The plan that was on the map before the one that is, if it was for much the same stations and sites."""
     if (shown := workspace.shown) is None or not (earlier := workspace.earlier_steps):
         return None
     before = earlier[-1]
+    if not same_hosts(before.case.settings.sites, shown.case.settings.sites):
+        return None
     return before if before.case.dataset == shown.case.dataset or overlapping(before.stations, shown.stations) else None
 
 
@@ -42,6 +44,8 @@ def difference(result: core.Result, earlier: core.Result) -> str:
     parts += [f"{moved:,} moved"] if more else [f"{count(moved, 'server')} moved"]
     parts += [f"{count(len(changes.reassigned), 'station')} reassigned"]
     parts += [f"{len(ids):,} {verb}" for ids, verb in ((changes.added, "new"), (changes.removed, "gone")) if ids]
+    if result.problem.distance_per != earlier.problem.distance_per:  # The two means are not of one kind.
+        return ", ".join(parts)
     return ", ".join([*parts, f"mean distance {_distance_change(result.metrics, earlier.metrics)}"])
 
 

@@ -6,11 +6,13 @@ from dataclasses import replace
 import core
 from dashboard.wording import listed
 from dashboard.workspace import likeness
-from dashboard.workspace.carry_over import fit_settings, is_mismatch, parts_of, read_fitting
+from dashboard.workspace.carry_over import is_mismatch, parts_of, read_fitting
+from dashboard.workspace.fitting import fit_to_stations, without_strays
 from dashboard.workspace.inputs import Dataset, File, Inputs
 from dashboard.workspace.project_file import read_project
 from dashboard.workspace.scenario import Scenario, coloured
 from dashboard.workspace.settings import Case, Settings
+from dashboard.workspace.side_files import NETWORK, SITES, own_files
 from dashboard.workspace.state import Refusal, Workspace
 from dashboard.workspace.today_changes import with_waiting_network
 
@@ -45,7 +47,7 @@ def remove_stations(workspace: Workspace) -> Workspace:
     if (before := workspace.inputs).stations is None:
         return workspace
     emptied = replace(workspace.asking(None, workspace.settings), waiting=_beside_the_stations(before))
-    return _noting(emptied, workspace, [f"Removed {before.stations.name}."])
+    return emptied.noting(workspace, [f"Removed {before.stations.name}."])
 
 
 def add_counts(workspace: Workspace, files: Sequence[File]) -> Workspace:
@@ -61,7 +63,7 @@ def add_counts(workspace: Workspace, files: Sequence[File]) -> Workspace:
     changed = _with_counts(workspace, added)
     if len(summed := changed.inputs.counts) > len(files) and changed.inputs is not workspace.inputs:
         notice = f"The counts in {listed([file.name for file in summed])} are summed. Remove any that should not count."
-        return _noting(changed, workspace, [*changed.notices, notice], changed.refusal)
+        return changed.noting(workspace, [*changed.notices, notice], changed.refusal)
     return changed
 
 
@@ -97,12 +99,15 @@ def open_case(workspace: Workspace, case: Case) -> Workspace:
     lost = [part for part in _own_parts(before) if part not in _own_parts(after)]
     if not lost and before != after and _own_parts(before):
         lost = ["other files of the same names"]
-    if workspace.settings.rules not in (case.settings.rules, core.Rules()):
+    beside = own_files(case.settings.files, (SITES, NETWORK))
+    lost += [part for part in own_files(workspace.settings.files, (SITES, NETWORK)) if part not in beside]
+    rules, new_rules = (one.with_options({NETWORK: None}).rules for one in (workspace.settings, case.settings))
+    if rules not in (new_rules, core.Rules()):
         lost.append("the rules that were in force")
     if lost:
-        now = listed([after.title, *parts_of(after)])
+        now = listed([after.title, *parts_of(after), *beside])
         notices.append(f"Now using {now}, with the settings that go with it. Set aside: {listed(lost)}.")
-    return _noting(workspace.asking(*case), workspace, notices)
+    return workspace.asking(*case).noting(workspace, notices)
 
 
 def undo(workspace: Workspace) -> Workspace:
@@ -135,7 +140,7 @@ def _with_counts(workspace: Workspace, change: Callable[[Inputs], Inputs]) -> Wo
 def _use(workspace: Workspace, inputs: Inputs, inherited: Inputs) -> Workspace:
     """Read the inputs and plan for them. Choices that come from `inherited` are dropped if they do not fit."""
     if inputs.stations is None:
-        return _noting(replace(workspace, waiting=inputs), workspace, [])
+        return replace(workspace, waiting=inputs).noting(workspace, [])
     old, before = workspace.dataset, workspace.inputs
     new_file = inputs.stations != before.stations
     spare_counts = new_file or set(inputs.counts) < set(before.counts)  # The one that fitted may be gone.
@@ -147,12 +152,17 @@ def _use(workspace: Workspace, inputs: Inputs, inherited: Inputs) -> Workspace:
         return _use(workspace, replace(dataset.inputs, counts=()), inherited)
     settings, notices = workspace.settings, list[str]()
     if dataset != old:
-        settings, notices = fit_settings(settings, dataset.stations, same_ids=not moved)
+        if new_file:
+            settings, notices = without_strays(settings, old and old.stations, dataset.stations)
+        settings, more = fit_to_stations(settings, dataset.stations, same_ids=not moved)
+        notices += more
+    if new_file and (kept := own_files(settings.files, (SITES, NETWORK))):
+        notices.append(f"Still in use: {listed(kept)}.")
     try:
         changed = workspace.asking(dataset, settings)
     except core.InputError as error:  # Such as a capacity that is blank at some sites.
         return replace(workspace, refusal=Refusal(dataset.inputs, error.advice, dataset.stations.reading))
-    changed = _noting(changed, workspace, [*_account(before, inputs, dataset.inputs), *notices])
+    changed = changed.noting(workspace, [*_account(before, inputs, dataset.inputs), *notices])
     return changed if old is not None and old.stations.ids == dataset.stations.ids else with_waiting_network(changed)
 
 
@@ -181,13 +191,9 @@ def _with_project(workspace: Workspace, project: Workspace) -> Workspace:
     notices = () if project.case is None else open_case(workspace, project.case).notices
     merged = replace(merged, plans={**workspace.plans, **project.plans})
     merged = replace(merged, against=project.against, changes_since=project.changes_since)
-    return _noting(merged, workspace, [*notices, *project.notices])
+    return merged.noting(workspace, [*notices, *project.notices])
 
 
 def _same_plan(first: Scenario, second: Scenario) -> bool:
     same_question = first.case.dataset == second.case.dataset and first.result.objective == second.result.objective
     return same_question and first.plan.assignment == second.plan.assignment
-
-
-def _noting(changed: Workspace, before: Workspace, notices: Sequence[str], refusal: Refusal | None = None) -> Workspace:
-    return replace(changed, notices=tuple(notices), replaced=before.case if notices else None, refusal=refusal)

@@ -43,4 +43,4 @@ class GainRunner:
 
 
 def _in_use(gains: Gains, workspace: Workspace) -> bool:
-    return gains.today.case.dataset == workspace.dataset
+    return gains.today.case.same_places(workspace.case)

@@ -23,8 +23,27 @@ def overlapping(first: core.Stations, second: core.Stations) -> bool:
 def elsewhere(old: core.Stations, new: core.Stations) -> bool:
     """Whether the IDs that they share now name stations in another region altogether."""
     moves = _moves_km(old, new)
-    extent = float(np.linalg.norm(np.subtract(*np.percentile(old.points, [90, 10], axis=0))))
-    return len(moves) > 0 and float(np.median(moves)) > max(ELSEWHERE_KM, extent)
+    return len(moves) > 0 and float(np.median(moves)) > max(ELSEWHERE_KM, _extent_km(old))
+
+
+def same_hosts(first: core.Stations | None, second: core.Stations | None) -> bool:
+    """Whether a server's ID means the same with both: there are no separate sites, or much the same ones."""
+    return first is second or (first is not None and second is not None and overlapping(first, second))
+
+
+def apart(stations: core.Stations, others: core.Stations) -> bool:
+    """Whether most stations are in another region than any of the other places."""
+    return gap_km(stations, others) > max(ELSEWHERE_KM, _extent_km(stations))
+
+
+def gap_km(stations: core.Stations, others: core.Stations) -> float:
+    """The straight line from a typical station to the nearest of the others. A few hundred of each suffice."""
+    own, theirs = (group.points[:: 1 + len(group) // most] for group, most in ((stations, 100), (others, 2_000)))
+    return float(np.median(np.linalg.norm(own[:, None] - theirs, axis=2).min(axis=1)))
+
+
+def _extent_km(stations: core.Stations) -> float:
+    return float(np.linalg.norm(np.subtract(*np.percentile(stations.points, [90, 10], axis=0))))
 
 
 def _common(first: core.Stations, second: core.Stations) -> int:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import core
 from dashboard.wording import count, listed
+from dashboard.workspace.assignment_file import servers_of
 from dashboard.workspace.inputs import Dataset, File
 from dashboard.workspace.likeness import overlapping
 from dashboard.workspace.scenario import TODAYS, Scenario, coloured
@@ -31,6 +32,11 @@ class Network:
         """The most stations that it or its plan holds."""
         return max(len(self.assignment), len(self.matched or ()))
 
+    @property
+    def has_sites(self) -> bool:
+        """Whether it is known that its servers stand at separate sites."""
+        return any(getattr(plan, "separate_sites", None) for plan in (self.assignment, self.matched))
+
     def names_any(self, stations: core.Stations) -> bool:
         return any(name in stations.row_of for pair in self.assignment.items() for name in pair)
 
@@ -39,7 +45,9 @@ class Network:
         try:
             matched = measured(case, self.assignment, []).assignment
         except core.InputError:
-            if not case.dataset.inputs.where or not (kept := _within(self.assignment, case.dataset.stations)):
+            if not case.dataset.inputs.where or case.settings.sites is not None:
+                raise
+            if not (kept := _within(self.assignment, case.dataset.stations)):
                 raise
             measured(case, kept, [])
             return replace(self, dataset=case.dataset)
@@ -58,8 +66,12 @@ class Network:
         stations = case.dataset.stations
         if self.dataset is None or not (self.dataset == case.dataset or overlapping(self.dataset.stations, stations)):
             return "It is for other stations, and is used when their file is open."
-        with suppress(core.InputError):
+        try:
             return measured(case, self.assignment, [TODAYS])
+        except core.InputError as error:
+            # Only a change of stations excuses a missing server. One of another kind must not pass for a station.
+            if case.settings.sites is not None or self.has_sites:
+                return error.advice
         whole, notes = self.matched or self.assignment, [TODAYS]
         if not (kept := _within(whole, stations)):
             return "None of its servers is among these stations."
@@ -92,9 +104,15 @@ def measured(
     notes: list[str],
     like: Scenario | None = None,
     start: Mapping[str, str] | None = None,
+    servers: Sequence[str] = (),
 ) -> Scenario:
-    """A given plan that came of the plan `start`. Its case has its K. Raises InputError if it is no plan at all."""
-    k = min(len(set(assignment.values())), len(case.dataset.stations))
-    result = core.evaluate((case if start is None else case.with_options(previous=start)).problem(k), assignment)
+    """A given plan that came of the plan `start`. Its case has its K. Raises InputError if it is no plan at all.
+
+    Any of the `servers` that the assignment does not use is idle.
+    """
+    k = min(len(servers or servers_of(assignment)), case.most_servers)
+    problem = (case if start is None else case.with_options(previous=start)).with_paths(k)
+    given: Any = [*assignment.items(), *servers] if servers else assignment
+    result = core.evaluate(problem, given)
     case = case if case.settings.fewest else case.changed(k=result.problem.k)
     return coloured(case, replace(result, notes=(*notes, *result.notes)), like)

@@ -3,7 +3,7 @@
 Each returns a new workspace, or raises InputError.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import core
@@ -15,26 +15,29 @@ from dashboard.workspace.state import Workspace
 
 
 def give_station(workspace: Workspace, station: str, server: str) -> Workspace:
-    now = _on_the_map(workspace, station, server).assignment
-    if now[server] != server:
+    plan = _on_the_map(workspace, station=station, sites=[server]).plan
+    now = plan.assignment
+    if server not in plan.server_ids:
         raise core.InputError(f'There is no server at "{server}". Choose one of the servers on the map.')
     if now[station] == server:
         return workspace
-    if now[station] == station:
+    if now[station] == station and not plan.problem.separate_sites:
         raise core.InputError(f'"{station}" hosts a server, which always serves it. Move that server first.')
-    return _edited(workspace, {**now, station: server})
+    return _edited(workspace, {**now, station: server}, plan.server_ids)
 
 
 def move_server(workspace: Workspace, server: str, site: str) -> Workspace:
-    """Its stations go with it, and the station at the new site joins them."""
-    now = _on_the_map(workspace, server, site).assignment
-    if now[server] != server:
+    """Its stations go with it. Where the new site is a station, that one joins them."""
+    plan = _on_the_map(workspace, sites=[server, site]).plan
+    if server not in plan.server_ids:
         raise core.InputError(f'There is no server at "{server}" any more. Select one of the servers on the map.')
     if site == server:
         return workspace
-    if now[site] == site:
+    if site in plan.server_ids:
         raise core.InputError(f'"{site}" already has a server. Choose a site that has none.')
-    return _edited(workspace, {station: site if own == server else own for station, own in now.items()} | {site: site})
+    moved = {station: site if own == server else own for station, own in plan.assignment.items()}
+    moved |= {} if plan.problem.separate_sites else {site: site}
+    return _edited(workspace, moved, [site if own == server else own for own in plan.server_ids])
 
 
 def undo(workspace: Workspace) -> Workspace:
@@ -72,19 +75,22 @@ def set_steady(workspace: Workspace, steady: bool) -> Workspace:
     return chosen if workspace.settings.rules.previous is None else set_option(chosen, "steady", steady)
 
 
-def _on_the_map(workspace: Workspace, *stations: str) -> Scenario:
+def _on_the_map(workspace: Workspace, station: str | None = None, sites: Sequence[str] = ()) -> Scenario:
     if (shown := workspace.shown) is None:
         raise core.InputError("There is no plan on the map yet.")
-    for station in stations:
-        if station not in shown.stations.row_of:
-            raise core.InputError(f'No station has the ID "{station[:60]}". Choose from the list, or click the map.')
+    problem = shown.plan.problem
+    named = [] if station is None else [(station, problem.stations, "station")]
+    named += [(site, problem.sites, "site" if problem.separate_sites else "station") for site in sites]
+    for name, places, noun in named:
+        if name not in places.row_of:
+            raise core.InputError(f'No {noun} has the ID "{name[:60]}". Choose from the list, or click the map.')
     return shown
 
 
-def _edited(workspace: Workspace, assignment: Mapping[str, str]) -> Workspace:
+def _edited(workspace: Workspace, assignment: Mapping[str, str], servers: Sequence[str]) -> Workspace:
     """It is measured under the present settings, and so ends any solve for them."""
     shown, case = _on_the_map(workspace), workspace.case
     assert case is not None
     start = None if case.settings.rules.previous is not None else (shown.edited and shown.start) or shown.assignment
-    edited = measured(case, assignment, [EDITED], shown, start)
+    edited = measured(case, assignment, [EDITED], shown, start, servers)
     return (workspace.showing(shown.as_final()) if shown.interim else workspace).showing(edited)

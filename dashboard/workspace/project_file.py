@@ -16,6 +16,7 @@ from dashboard.workspace.network import Network
 from dashboard.workspace.project_reader import Reader
 from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.settings import Settings
+from dashboard.workspace.side_files import SideFile
 from dashboard.workspace.state import Workspace
 
 FORMAT = 1
@@ -124,7 +125,8 @@ class _Writer:
     def _file(self, file: File | None) -> Json | None:
         if file is None:
             return None
-        return {"name": file.name, "path": self._store("inputs", file.name, file.data), "generated": file.generated}
+        entry = {"name": file.name, "path": self._store("inputs", file.name, file.data), "generated": file.generated}
+        return entry | ({"columns": dict(file.columns), "crs": file.crs} if isinstance(file, SideFile) else {})
 
     def _store(self, folder: str, name: str, data: bytes) -> str:
         """Each content once, under a name that is safe to unpack, and that the archive's reader leaves packed."""

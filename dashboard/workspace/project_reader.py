@@ -9,13 +9,14 @@ import numpy as np
 
 import core
 from dashboard.wording import ROLE_NAMES
-from dashboard.workspace.carry_over import fit_settings
+from dashboard.workspace.fitting import fit_to_stations
 from dashboard.workspace.gains import LIMITS, Gains
 from dashboard.workspace.inputs import READING_OPTIONS, Dataset, File, Inputs, read
 from dashboard.workspace.manifest import FILE_KEYS, MAX_SAVED_STEPS, SEARCH, VALUES, Json, field, items, member, texts
 from dashboard.workspace.network import Network
 from dashboard.workspace.scenario import Scenario, coloured
 from dashboard.workspace.settings import PLAN_OPTIONS, Case, Settings
+from dashboard.workspace.side_files import CALLED, SITES, SideFile, read_side_file
 from dashboard.workspace.state import MAX_PINS, Workspace
 
 
@@ -42,12 +43,12 @@ class Reader:
                 workspace = workspace.showing(self._scenario(entry))
             if (entry := field(manifest, "shown", dict, optional=True)) is not None:
                 shown = self._scenario(entry)
-                if shown.case.dataset == dataset:
+                if shown.case.same_places(Case(dataset, settings)):
                     workspace = workspace.showing(shown)
                 elif len(entries) < MAX_PINS:
                     workspace = workspace.pinned("Saved plan", shown)
             if self._notices:
-                settings, changes = fit_settings(settings, dataset.stations)
+                settings, changes = fit_to_stations(settings, dataset.stations)
                 self._notices += changes
             workspace = workspace.asking(dataset, settings)
         chosen = {name: field(manifest, name, str) for name in ("against", "changes_since")}
@@ -83,12 +84,15 @@ class Reader:
         if dataset.fingerprint != saved.stations.fingerprint:  # A later reader may correct an earlier one.
             self._notices.append(f"{inputs.title} now reads differently, so its pinned plans keep their own stations.")
             dataset = Dataset.of(saved.stations, Inputs(file))
+        if settings.sites is not None and saved.separate_sites and not _same_sites(settings.sites, saved.sites):
+            self._notices.append(f"{settings.files[SITES].name} now reads differently, so its plans keep their own sites.")
+            settings = settings.with_options({SITES: saved.sites}, {SITES: file})
         case = Case(dataset, settings)
         problem = case.as_solved(result).problem(saved.k if settings.fewest else None)
         if not _same_question(problem, saved):
             raise core.InputError(f"The plan {path} was not made with the settings that are stated for it.")
         # The plan file holds only the measured distances that it uses, and a bound needs them all.
-        return coloured(case, replace(result, plan=core.Plan(problem, result.plan.server_of)), None)
+        return coloured(case, replace(result, plan=core.Plan(problem, result.plan.server_of, result.plan.servers)), None)
 
     def _dataset(self, inputs: Inputs) -> Dataset:
         if inputs.stations is None:
@@ -126,7 +130,10 @@ class Reader:
 
     def _file(self, entry: Json) -> File:
         data = member(self._members, field(entry, "path", str))
-        return File(field(entry, "name", str), data, generated=field(entry, "generated", bool))
+        file = File(field(entry, "name", str), data, generated=field(entry, "generated", bool))
+        if "columns" not in entry:
+            return file
+        return replace(SideFile.of(file).with_columns(texts(entry, "columns")), crs=field(entry, "crs", str, True))
 
 
 def _option(saved: Json, name: str) -> Any:
@@ -142,7 +149,13 @@ def _option(saved: Json, name: str) -> Any:
 def _value_in(file: File, name: str) -> Any:
     option = PLAN_OPTIONS[name]
     assert option.read is not None
-    return option.value_in(core.read_plan(file).problem) if core.is_plan_file(file) else option.read(file)
+    if name != SITES and core.is_plan_file(file):
+        return option.value_in(core.read_plan(file).problem)
+    return read_side_file(name, file) if name in CALLED else option.read(file)
+
+
+def _same_sites(first: core.Stations, second: core.Stations) -> bool:
+    return first.ids == second.ids and np.allclose(first.points, second.points, rtol=0, atol=1e-3)
 
 
 def _same_question(stated: core.Problem, saved: core.Problem) -> bool:

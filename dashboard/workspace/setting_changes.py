@@ -7,6 +7,8 @@ from typing import Any
 import core
 from dashboard.workspace.inputs import File
 from dashboard.workspace.settings import EARLIER_PLAN_FILE, LIMITS_ON_CHANGE
+from dashboard.workspace.side_changes import use_side_file
+from dashboard.workspace.side_files import DISTANCES, MEASURES
 from dashboard.workspace.state import NO_PIN, Workspace
 
 
@@ -34,14 +36,11 @@ def set_role(workspace: Workspace, rule: str, added: Collection[str], removed: C
 
 
 def clear_rules(workspace: Workspace) -> Workspace:
-    return workspace.with_settings(workspace.settings.without_rules())
+    return workspace.with_settings(workspace.settings.without_rules(kept=MEASURES))
 
 
 def use_distances(workspace: Workspace, file: File) -> Workspace:
-    distances = core.read_distances(file)
-    if workspace.dataset is not None:
-        distances.for_stations(workspace.dataset.stations)  # Refuses a table for other stations.
-    return workspace.with_settings(workspace.settings.with_options({"distances": distances}, {"distances": file}))
+    return use_side_file(workspace, DISTANCES, file)
 
 
 def start_from_file(workspace: Workspace, file: File) -> Workspace:

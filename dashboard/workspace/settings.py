@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import astuple, dataclass, field, replace
 from typing import Any, NamedTuple
 
 import core
 from dashboard.workspace.inputs import Dataset, File
+from dashboard.workspace.side_files import FINDING_PATHS, NETWORK, SITES, find_paths
 
 OnProgress = Callable[[core.Progress], None]
 
@@ -68,6 +69,10 @@ class Settings:
     def earlier_name(self) -> str:
         return self.files["previous"].name if "previous" in self.files else EARLIER_ASSIGNMENT_FILE
 
+    @property
+    def sites(self) -> core.Stations | None:
+        return self.option(SITES)
+
     def option(self, name: str) -> Any:
         option = PLAN_OPTIONS[name]
         return option.value_in(self) if option.of == "Rules" else dict(self.problem_options).get(name, option.default)
@@ -86,9 +91,9 @@ class Settings:
             files={name: file for name, file in {**self.files, **(files or {})}.items() if name in given},
         )
 
-    def without_rules(self) -> Settings:
+    def without_rules(self, kept: Collection[str] = ()) -> Settings:
         defaults = {name: option.default for name, option in PLAN_OPTIONS.items() if option.of == "Rules"}
-        return replace(self.with_options(defaults), fewest=False)
+        return replace(self.with_options({name: defaults[name] for name in defaults if name not in kept}), fewest=False)
 
 
 class Case(NamedTuple):
@@ -120,10 +125,26 @@ class Case(NamedTuple):
             **{name: getattr(self.settings, name) for name in ("method", "seed", "time_limit")}
         )
 
+    def same_places(self, other: Case | None) -> bool:
+        return other is not None and self.dataset == other.dataset and self.settings.sites is other.settings.sites
+
     def problem(self, k: int | None = None) -> core.Problem:
         """Raises InputError if the settings do not suit the stations."""
         settings, options = self.settings, dict(self.settings.problem_options)
         return core.Problem(self.dataset.stations, k or settings.k, settings.weights, rules=settings.rules, **options)
+
+    @property
+    def most_servers(self) -> int:
+        return len(self.settings.sites or self.dataset.stations)
+
+    def with_paths(self, k: int | None = None, on_progress: OnProgress = lambda _: None) -> core.Problem:
+        """The problem, once any shortest paths have been found."""
+        problem = self.problem(k)
+        if self.settings.option(NETWORK) is not None:
+            on_progress(core.Progress(FINDING_PATHS, 0.0))
+            find_paths(problem)
+            on_progress(core.Progress("Starting", 0.0))
+        return problem
 
     def run_options(self, stop: threading.Event, on_progress: OnProgress) -> dict[str, Any]:
         """The keyword arguments that `core.solve` and the studies share."""
@@ -133,8 +154,8 @@ class Case(NamedTuple):
     def solve(self, stop: threading.Event, on_progress: OnProgress) -> core.Result:
         method, options = self.settings.method, self.run_options(stop, on_progress)
         if self.settings.fewest:
-            return core.fewest_servers(self.problem(k=1), method, **options)
-        return core.solve(self.problem(), method, **options)
+            return core.fewest_servers(self.with_paths(1, on_progress), method, **options)
+        return core.solve(self.with_paths(None, on_progress), method, **options)
 
 
 def on_sliders(weights: core.Weights) -> core.Weights:

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import core
 from dashboard.workspace.gains import Gains
 from dashboard.workspace.inputs import Dataset, Inputs
-from dashboard.workspace.likeness import overlapping
+from dashboard.workspace.likeness import overlapping, same_hosts
 from dashboard.workspace.network import Network
 from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.settings import REPLANNING_METHODS, Case, Settings
+from dashboard.workspace.side_files import Unread
 
 MAX_PLANS = 40
 MAX_PLANNED_STATIONS = 600_000  # Over all remembered plans.
@@ -35,7 +36,7 @@ class Refusal(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Workspace:
-    """Two things always hold: the settings suit the stations, and the plan on the map is for these very stations."""
+    """Two things always hold: the settings suit the stations, and the plan on the map is for these very places."""
 
     dataset: Dataset | None = None
     waiting: Inputs = field(default_factory=Inputs)  # The counts and the choices, while there is no station file.
@@ -52,6 +53,7 @@ class Workspace:
     against: str = NO_PIN
     changes_since: str = NO_PIN
     refusal: Refusal | None = None
+    unread: Unread | None = None
     notices: tuple[str, ...] = ()  # What the last change of files kept, dropped or replaced.
     replaced: Case | None = None  # What was in use before that change, to go back to.
 
@@ -88,6 +90,8 @@ class Workspace:
         last = self.trail[-1]
         if not last.given and case.same_question(last.case):  # Another seed or more time: the same solve once more.
             return last.start
+        if not same_hosts(last.case.settings.sites, settings.sites):
+            return None
         return last.assignment if last.case.dataset == case.dataset or self._overlaps(last) else None
 
     @property
@@ -121,7 +125,7 @@ class Workspace:
         asked = replace(self, dataset=dataset, waiting=Inputs(), settings=settings)
         if case in self.plans:
             return asked.with_plan(replace(self.plans[case], case=case))  # Equal data may have come in other files.
-        if self.shown is None or self.shown.case.dataset != dataset:
+        if self.shown is None or not self.shown.case.same_places(case):
             return replace(asked, shown=None)
         if self.shown.case.dataset is not dataset:
             return replace(asked, shown=replace(self.shown, case=Case(dataset, self.shown.case.settings)))
@@ -154,6 +158,10 @@ class Workspace:
         trail = (*(plan for plan in self.trail[:-1] if plan.edited), *self.trail[-1:])
         plans = {case: plan for case, plan in self.plans.items() if case == self.case}
         return replace(self, plans=plans, trail=trail)
+
+    def noting(self, before: Workspace, notices: Sequence[str], refusal: Refusal | None = None) -> Workspace:
+        """With what a change of files kept, dropped or replaced, and the way back to `before`."""
+        return replace(self, notices=tuple(notices), replaced=before.case if notices else None, refusal=refusal)
 
     def unused_name(self, wanted: str = "") -> str:
         """The wanted name, numbered if need be, so that a pin never replaces another."""

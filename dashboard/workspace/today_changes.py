@@ -5,6 +5,7 @@ from dataclasses import replace
 import core
 from dashboard.workspace.gains import Gains
 from dashboard.workspace.inputs import File
+from dashboard.workspace.likeness import same_hosts
 from dashboard.workspace.network import Network
 from dashboard.workspace.scenario import Scenario, coloured
 from dashboard.workspace.state import NO_PIN, TODAY, Workspace
@@ -20,7 +21,9 @@ def todays_plan(workspace: Workspace) -> Scenario | None:
 def today_beside(workspace: Workspace, scenario: Scenario) -> Scenario | None:
     """Today's network as something to compare this plan with, which it is not for itself."""
     today = todays_plan(workspace)
-    return None if today is None or (scenario.given and scenario.assignment == today.assignment) else today
+    if today is None or not same_hosts(today.case.settings.sites, scenario.case.settings.sites):
+        return None
+    return None if scenario.given and scenario.assignment == today.assignment else today
 
 
 def use_network(workspace: Workspace, file: File) -> Workspace:
@@ -40,7 +43,7 @@ def use_network(workspace: Workspace, file: File) -> Workspace:
 
 
 def with_waiting_network(workspace: Workspace) -> Workspace:
-    """After a change of stations, take up today's network if it was waiting for these."""
+    """After a change of stations or sites, take up today's network if it was waiting for these."""
     network, case = workspace.today, workspace.case
     if network is None or network.dataset is not None or case is None:
         return workspace

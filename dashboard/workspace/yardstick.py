@@ -2,14 +2,16 @@
 
 import threading
 from dataclasses import replace
+from typing import Any
 from weakref import ReferenceType, ref
 
 import core
 from dashboard.workspace.jobs import Lane
+from dashboard.workspace.likeness import same_hosts
 from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.settings import Case, OnProgress
 
-Key = tuple[str, int, int]
+Key = tuple[str, str | None, str, int, int]
 
 
 class Yardstick:
@@ -22,7 +24,7 @@ class Yardstick:
         self._rescored: tuple[ReferenceType[Scenario] | None, Case | None, core.Result | None] = (None, None, None)
 
     def beside(self, scenario: Scenario) -> core.Result | None:
-        """The K-means plan for this plan's stations and K, once there is one."""
+        """The K-means plan for this plan's stations, sites and K, once there is one."""
         key, result = self._made
         return result if key == _key(scenario) else None
 
@@ -30,9 +32,13 @@ class Yardstick:
         """The pinned plan under the scenario's loads and sizes of server. None if it is no plan for its stations."""
         made_for, case, result = self._rescored
         if made_for is None or made_for() is not pin or case != scenario.case:
-            problem = replace(scenario.result.problem, distance_scale=1.0, raw_units=False)  # As in `_plain`.
+            own = scenario.case.settings
+            if not same_hosts(own.sites, pin.case.settings.sites):  # Its servers stay at their own sites.
+                own = replace(pin.case.settings.with_options({"previous": None}), weights=own.weights)
+                own = own.with_options({name: scenario.case.settings.option(name) for name in ("balance", "distance_per")})
+            plain = Case(scenario.case.dataset, own).with_options(distance_scale=1.0, raw_units=False)  # As in `_plain`.
             try:
-                result = core.evaluate(problem, pin.plan.assignment)
+                result = core.evaluate(plain.with_paths(1), pin.plan.assignment)
             except core.InputError:
                 result = None
             self._rescored = ref(pin), scenario.case, result
@@ -40,11 +46,10 @@ class Yardstick:
 
     def follow(self, scenario: Scenario) -> None:
         """Start on the K-means plan for this plan, unless that has been done."""
-        stations, key = scenario.stations, _key(scenario)
-        _, k, seed = key
+        problem, seed, key = scenario.result.problem, scenario.result.seed, _key(scenario)
 
         def solve(stop: threading.Event, _: OnProgress) -> core.Result:
-            return core.solve(_plain(stations, k), "kmeans", seed=seed, stop=stop)
+            return core.solve(_plain(problem), "kmeans", seed=seed, stop=stop)
 
         if key != (self._made[0] if self.lane.job is None else self._running_for):
             self._running_for = key
@@ -57,13 +62,19 @@ class Yardstick:
         return job is not None
 
 
-def _plain(stations: core.Stations, k: int) -> core.Problem:
+def _plain(problem: core.Problem) -> core.Problem:
     """Without roles or capacities. No figure that is shown depends on the scale, and fixing it saves a K-means run."""
-    loads = {name: getattr(stations, name) for name in ("memory_gb", "queries", "queries_by_period", "periods")}
-    return core.Problem(
-        core.Stations(stations.ids, stations.latitude, stations.longitude, **loads), k, distance_scale=1.0
-    )
+    sites = None if problem.candidate_sites is None else _bare(problem.candidate_sites)
+    options: dict[str, Any] = {"distance_scale": 1.0, "distance_per": problem.distance_per, "candidate_sites": sites}
+    return core.Problem(_bare(problem.stations), problem.k, **options)
+
+
+def _bare(places: core.Stations) -> core.Stations:
+    loads = {name: getattr(places, name) for name in ("memory_gb", "queries", "queries_by_period", "periods")}
+    return core.Stations(places.ids, places.latitude, places.longitude, **loads)
 
 
 def _key(scenario: Scenario) -> Key:
-    return scenario.case.dataset.fingerprint, scenario.result.problem.k, scenario.result.seed
+    problem = scenario.result.problem
+    sites = None if problem.candidate_sites is None else problem.candidate_sites.fingerprint
+    return scenario.case.dataset.fingerprint, sites, problem.distance_per, problem.k, scenario.result.seed

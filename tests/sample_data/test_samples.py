@@ -2,13 +2,13 @@ import pandas as pd
 import pytest
 
 import core
-from sample_data import HOURLY_COUNTS, LARGE_COUNTS, LARGE_STATIONS, SMALL_STATIONS, pems_hours
+from sample_data import EXCHANGES, FIBRE, HOURLY_COUNTS, LARGE_COUNTS, LARGE_STATIONS, MASTS, SMALL_STATIONS, pems_hours
 from sample_data.generate import generate
 
 
 def test_the_script_reproduces_the_committed_files():
     files = generate()
-    assert set(files) == {LARGE_STATIONS, LARGE_COUNTS, HOURLY_COUNTS, SMALL_STATIONS}
+    assert set(files) == {LARGE_STATIONS, LARGE_COUNTS, HOURLY_COUNTS, SMALL_STATIONS, MASTS, EXCHANGES, FIBRE}
     for path, contents in files.items():
         assert path.read_bytes().splitlines() == contents.splitlines()
 
@@ -25,6 +25,12 @@ def test_the_small_sample_has_30_labelled_stations():
     stations = pd.read_csv(SMALL_STATIONS)
     assert len(stations) == 30
     assert stations.name.str.contains("generated").all()
+
+
+def test_the_fibre_leads_from_every_mast_to_every_exchange():
+    masts, exchanges = core.read_stations(MASTS), core.read_sites(EXCHANGES)
+    assert all("generated" in name for name in (*masts.names, *exchanges.names))
+    assert len(core.read_network(FIBRE).for_stations(masts, exchanges).keys) == 240 * 36
 
 
 def test_the_hourly_sample_has_offices_that_peak_in_the_morning_and_homes_that_peak_in_the_evening():

@@ -1,0 +1,25 @@
+"""The work that comes before a page is drawn, with a word on whatever takes long."""
+
+from contextlib import nullcontext
+
+import streamlit as st
+
+from dashboard.session import Session
+from dashboard.workspace.side_files import FINDING_PATHS, NETWORK, find_paths
+from dashboard.workspace.today_changes import todays_plan
+
+
+def make_changes(session: Session) -> None:
+    """A solve finds its own shortest paths. Today's network and a project's plans are measured with no solve."""
+    on_network = session.workspace.settings.option(NETWORK) is not None
+    doing = "Reading the files, and following the network" if on_network else "Reading the files"
+    with st.spinner(doing) if session.has_requests else nullcontext():
+        session.make_changes()
+    workspace = session.workspace
+    plans = [*filter(None, [workspace.shown]), *workspace.trail, *workspace.pins.values()]
+    problems = [plan.result.problem for plan in plans if plan.case.settings.option(NETWORK) is not None]
+    if problems or (workspace.today is not None and workspace.settings.option(NETWORK) is not None):
+        with st.spinner(FINDING_PATHS, show_time=True):
+            for problem in problems:
+                find_paths(problem)
+            todays_plan(workspace)
