@@ -1,88 +1,21 @@
 """A seeded random walk over a planner's actions, which checks after each that the plan is for the stations shown."""
 
 import argparse
-import json
 import random
 import time
 from collections import Counter
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 
-import numpy as np
-import pandas as pd
-
-import core
 from benchmarks.browser import CHROMIUM, Tab, chromium, serving
 from benchmarks.common import figure, print_table
+from benchmarks.walk_files import BAD, COUNTS, MEASURES, NETWORKS, SITES, STATIONS, check, contents
 from benchmarks.walkers import Direct, InBrowser, Seen, Walker
 
 MOST_PINS = 5
 
 Holds = Callable[[Seen], bool] | None  # None where the action cannot be taken.
-
-
-def _network(prefix: str, n: int, latitude: float, seed: int) -> pd.DataFrame:
-    rng = np.random.default_rng(seed)
-    columns = {"latitude": latitude + rng.random(n) / 5, "longitude": -118 + rng.random(n) / 5}
-    ids, districts = [f"{prefix}{row}" for row in range(n)], [str(4 + 3 * (row % 2)) for row in range(n)]
-    return pd.DataFrame({"station_id": ids, **columns, "queries": rng.integers(1, 90, n), "district": districts}).round(
-        4
-    )
-
-
-_NORTH = _network("s", 9, 37, 1)
-STATIONS = {
-    "north.csv": _NORTH.head(8),
-    "north-corrected.csv": _NORTH.assign(queries=_NORTH.queries + 1),
-    "south.csv": _network("s", 8, 33, 2),  # Another city, with the same IDs.
-    "east.csv": _network("e", 7, 35, 3).drop(columns="district"),
-    "saved.geojson": _network("w", 6, 36, 4).drop(columns="district"),
-}
-COUNTS = {
-    "monday.csv": {f"s{row}": 100 + row for row in range(9)},
-    "tuesday.csv": {f"s{row}": 1000 * row for row in range(8)},
-    "east-counts.csv": {f"e{row}": 7 * row + 1 for row in range(7)},
-}
-NETWORKS = {"servers.txt": ("s0", "s1", "s2", "s3"), "east-servers.txt": ("e0", "e3", "e5")}
-BAD = {
-    "empty.csv": b"",
-    "colours.csv": b"id,colour\na,red\n",
-    "cut.edgeplace": b"PK\x03\x04",
-    "noise.bin": bytes(range(99)),
-}
-
-
-def contents(name: str) -> bytes:
-    if name in COUNTS:
-        return pd.Series(COUNTS[name], name="queries").rename_axis("station_id").to_csv().encode()
-    if name.endswith(".geojson"):
-        return core.export_plan(core.solve(core.Problem(core.read_stations(STATIONS[name]), 3, core.Weights(1, 2, 4))))
-    return STATIONS[name].to_csv(index=False).encode()
-
-
-def check(seen: Seen) -> None:
-    """The downloaded plan against this module's own tables, for the files and the filter that the page names."""
-    if seen.stations is None:
-        assert seen.plan is None, "There is a plan, but no station file."
-        return
-    table = STATIONS[seen.stations]
-    table = table[table.district.isin(seen.districts)] if seen.districts else table
-    counted = [sum(COUNTS[name].get(station, 0) for name in seen.counts) for station in table.station_id]
-    expected = list(
-        zip(table.station_id, table.longitude, table.latitude, counted if seen.counts else table.queries, strict=True)
-    )
-    assert seen.plan is not None, "There is no plan."
-    plan = json.loads(seen.plan)
-    stations = [feature for feature in plan["features"] if feature["properties"]["role"] == "station"]
-    planned = [
-        (one["properties"]["station_id"], *one["geometry"]["coordinates"], one["properties"]["queries"])
-        for one in stations
-    ]
-    servers = {one["properties"]["server_id"] for one in stations}
-    assert planned == expected, f"The plan is for {planned}, and the page names {expected}."
-    assert (len(planned), len(servers)) == (seen.n, seen.k), f"The plan has {len(servers)} servers."
-    assert plan["edgeplace"]["weights_as_given"]["distance"] == seen.distance_weight, "The plan has other weights."
-    assert plan["edgeplace"]["rules"].get("require", []) == list(seen.required), "The plan has other rules."
 
 
 class Walk:
@@ -91,7 +24,7 @@ class Walk:
     def __init__(self, walker: Walker, seed: int) -> None:
         self.walker, self.rng = walker, random.Random(seed)
         self.taken: Counter[str] = Counter()
-        self._contents = {name: contents(name) for name in (*STATIONS, *COUNTS)}
+        self._contents = {name: contents(name) for name in (*STATIONS, *COUNTS, *SITES, *MEASURES)}
         self._pins: dict[str, Seen] = {}
         self._plans: list[dict[str, str]] = []  # All that have been on the map.
         self._saved: tuple[bytes, Seen, dict[str, Seen]] | None = None
@@ -101,7 +34,7 @@ class Walk:
     def run(self, steps: int) -> None:
         actions = [self.upload, self.counts, self.remove, self.bad_file, self.filter, self.slider, self.k, self.rule]
         actions += [self.upload, self.pin, self.reopen, self.reload, self.save, self.open]
-        actions += [self.today, self.edit, self.undo, self.afresh]
+        actions += [self.today, self.edit, self.undo, self.afresh, self.sites, self.measure, self.distance_per]
         while self.taken.total() < steps:
             action, before = self.rng.choice(actions), self.seen
             self._plans.append(before.assignment)
@@ -123,7 +56,7 @@ class Walk:
         if before.stations in ("north.csv", "north-corrected.csv") and name.startswith("north"):
             kept = [site for site in before.required if site != "s8"]
             return lambda seen: (
-                (seen.stations, seen.districts) == (name, before.districts)
+                (seen.stations, seen.districts, seen.sites) == (name, before.districts, before.sites)
                 and set(before.counts) <= set(seen.counts)
                 and set(kept) <= set(seen.required)
             )
@@ -144,8 +77,35 @@ class Walk:
             return lambda seen: (seen.stations, seen.counts) == (None, before.counts)
         return lambda seen: seen.question == before.question and name not in seen.counts
 
+    def sites(self) -> Holds:
+        """Rules and the plan before are carried over only from sites to other sites."""
+        before, name = self.seen, self.rng.choice(list(SITES))
+        if before.sites is not None and self.rng.random() < 0.6:
+            self.walker.remove_side_file("candidate_sites")
+            return lambda seen: (seen.sites, seen.required) == (None, ())
+        self.walker.upload_side_file("candidate_sites", name, self._contents[name])
+        kept = tuple(site for site in before.required if before.sites and site in list(SITES[name].site_id))
+        return lambda seen: (seen.sites, seen.required, seen.stations) == (name, kept, before.stations)
+
+    def measure(self) -> Holds:
+        before, name = self.seen, self.rng.choice(list(MEASURES))
+        if before.measure is not None and self.rng.random() < 0.6:
+            self.walker.remove_side_file(MEASURES[before.measure])
+            return lambda seen: seen.question == replace(before, measure=None).question
+        self.walker.upload_side_file(MEASURES[name], name, self._contents[name])
+        return lambda seen: seen.question == replace(before, measure=name).question
+
+    def distance_per(self) -> Holds:
+        wanted = replace(self.seen, distance_per="query" if self.seen.distance_per == "station" else "station")
+        self.walker.set_distance_per(wanted.distance_per)
+        return lambda seen: seen.question == wanted.question
+
     def bad_file(self) -> Holds:
-        self.walker.upload(name := self.rng.choice(list(BAD)), BAD[name])
+        name, box = self.rng.choice(list(BAD)), self.rng.choice([None, None, "candidate_sites", "network"])
+        if box is None:
+            self.walker.upload(name, BAD[name])
+        else:
+            self.walker.upload_side_file(box, name, BAD[name])
         return self.seen.same_as
 
     def filter(self) -> Holds:
@@ -171,13 +131,14 @@ class Walk:
             self.walker.remove_today(before.today)
             return lambda seen: seen.today is None and seen.same_as(before)
         self.walker.upload_today(name, "\n".join(NETWORKS[name]).encode())
-        if not (servers := set(NETWORKS[name]) & set(before.assignment)):
+        servers = set(NETWORKS[name]) & set(_hosts(before))
+        if not servers or (before.sites is not None and len(servers) < len(NETWORKS[name])):
             return before.same_as
-        return lambda seen: (
-            (seen.today, seen.header["method"], set(seen.assignment.values())) == (name, "given", servers)
-        )
+        return lambda seen: (seen.today, seen.header["method"], seen.servers) == (name, "given", servers)
 
     def edit(self) -> Holds:
+        if self.seen.sites is not None:
+            return self._edit_at_sites()
         before = self.seen.assignment
         servers, others = sorted(set(before.values())), [name for name in before if before[name] != name]
         if not others:
@@ -191,6 +152,19 @@ class Walk:
             self.walker.edit(server, station, is_server=True)
             after = {name: station if name == station or own == server else own for name, own in before.items()}
         return lambda seen: seen.assignment == after and seen.header["status"] != "optimal"
+
+    def _edit_at_sites(self) -> Holds:
+        before, servers = self.seen.assignment, sorted(self.seen.servers)
+        if not before:
+            return None
+        station, free = self.rng.choice(list(before)), [site for site in _hosts(self.seen) if site not in servers]
+        server = self.rng.choice([server for server in servers if server != before[station]])
+        if not free or self.rng.random() < 0.5:
+            self.walker.edit(station, server, is_server=False)
+            return lambda seen: (seen.assignment, seen.servers) == (before | {station: server}, set(servers))
+        self.walker.edit(server, site := self.rng.choice(free), is_server=True)
+        after = {name: site if own == server else own for name, own in before.items()}
+        return lambda seen: (seen.assignment, seen.servers) == (after, set(servers) ^ {server, site})
 
     def undo(self) -> Holds:
         before = self.seen
@@ -213,13 +187,13 @@ class Walk:
         if before.stations is None:
             return None
         self.walker.set_k(k)
-        return lambda seen: seen.k == (k if k <= before.n else before.k)
+        return lambda seen: seen.k == (k if k <= len(_hosts(before)) else before.k)
 
     def rule(self) -> Holds:
         before = self.seen
         if before.plan is None:
             return None
-        site = self.rng.choice(before.required if len(before.required) > 1 else list(before.assignment))
+        site = self.rng.choice(before.required if len(before.required) > 1 else _hosts(before))
         self.walker.toggle_required(site)
         return lambda seen: set(seen.required) == set(before.required) ^ {site}
 
@@ -255,6 +229,11 @@ class Walk:
         self.walker.upload("project.edgeplace", data)
         self._pins |= pins
         return saved.same_as
+
+
+def _hosts(seen: Seen) -> list[str]:
+    """Where a server may stand."""
+    return list(seen.assignment if seen.sites is None or seen.plan is None else SITES[seen.sites].site_id)
 
 
 def main() -> None:

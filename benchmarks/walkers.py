@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 
 import core
 from benchmarks.browser import Tab
-from dashboard.workspace import file_changes, plan_changes, setting_changes, today_changes
+from dashboard.workspace import file_changes, plan_changes, setting_changes, side_changes, today_changes
 from dashboard.workspace.inputs import File
 from dashboard.workspace.project_file import MANIFEST, project_bytes
 from dashboard.workspace.state import Workspace
@@ -33,6 +33,9 @@ class Seen:
     required: tuple[str, ...]
     pins: tuple[str, ...]
     today: str | None
+    sites: str | None
+    measure: str | None  # A network, or measured distances.
+    distance_per: str
     plan: bytes | None = field(repr=False)
 
     @property
@@ -42,15 +45,24 @@ class Seen:
     @property
     def question(self) -> tuple[object, ...]:
         """All but the counts."""
-        return self.stations, self.districts, self.n, self.k, self.distance_weight, self.required
+        beside = self.sites, self.measure, self.distance_per
+        return self.stations, self.districts, self.n, self.k, self.distance_weight, self.required, *beside
 
     @property
     def assignment(self) -> dict[str, str]:
-        rows = [] if self.plan is None else [feature["properties"] for feature in json.loads(self.plan)["features"]]
-        return {row["station_id"]: row["server_id"] for row in rows if row["role"] == "station"}
+        return {row["station_id"]: row["server_id"] for row in self._rows("station")}
+
+    @property
+    def servers(self) -> set[str]:
+        return {row["server_id"] for row in self._rows("server")}
+
+    def _rows(self, role: str) -> list[dict[str, Any]]:
+        features = [] if self.plan is None else json.loads(self.plan)["features"]
+        return [feature["properties"] for feature in features if feature["properties"]["role"] == role]
 
     def same_as(self, other: "Seen") -> bool:
-        return (self.question, self.counts, self.assignment) == (other.question, other.counts, other.assignment)
+        own, others = ((one.question, one.counts, one.assignment, one.servers) for one in (self, other))
+        return own == others
 
 
 class Direct:
@@ -76,6 +88,9 @@ class Direct:
             tuple(settings.rules.require),
             tuple(workspace.pins),
             None if workspace.today is None else workspace.today.file.name,
+            None if settings.sites is None else settings.files["candidate_sites"].name,
+            None if settings.rules.distances is None else settings.rules.distances.source,
+            settings.option("distance_per"),
             None if workspace.shown is None else core.export_plan(workspace.shown.result),
         )
 
@@ -94,6 +109,16 @@ class Direct:
     def upload_today(self, name: str, data: bytes) -> None:
         with suppress(core.InputError):
             self._apply(today_changes.use_network, File(name, data))
+
+    def upload_side_file(self, option: str, name: str, data: bytes) -> None:
+        with suppress(core.InputError):
+            self._apply(side_changes.use_side_file, option, File(name, data))
+
+    def remove_side_file(self, option: str) -> None:
+        self._apply(side_changes.remove_side_file, option)
+
+    def set_distance_per(self, per: str) -> None:
+        self._apply(setting_changes.set_option, "distance_per", per)
 
     def remove_today(self, name: str) -> None:
         self._apply(today_changes.remove_network)
@@ -159,6 +184,7 @@ class InBrowser:
         headline = self._page.locator(".st-key-headline").inner_text() if stations else "for 0 stations"
         filtered = re.search(r"only district = ([\d or]+)", headline)
         tags = self._page.get_by_test_id("stMultiSelect").filter(has_text="Required sites").get_by_label("Remove ")
+        beside = dict(text.split(": ") for text in self._tab.files("side_files"))
         return Seen(
             stations[0] if stations else None,
             tuple(counts),
@@ -169,6 +195,9 @@ class InBrowser:
             tuple(str(tag.get_attribute("aria-label")).removeprefix("Remove ") for tag in tags.all()),
             tuple(pin["name"] for pin in manifest["pins"]),
             next(iter(self._tab.files("today_files")), None),
+            beside.get("Sites"),
+            beside.get("Network", beside.get("Distances")),
+            manifest["settings"]["distance_per"],
             self._tab.download() if stations else None,
         )
 
@@ -183,9 +212,24 @@ class InBrowser:
 
     remove_today = remove
 
+    def upload_side_file(self, option: str, name: str, data: bytes) -> None:
+        self._upload(option, name, data)
+
+    def remove_side_file(self, option: str) -> None:
+        (button := self._page.locator(f".st-key-remove_{option} button")).click()
+        expect(button).to_have_count(0)
+
+    def set_distance_per(self, per: str) -> None:
+        self._page.locator(".st-key-side_files").get_by_text(per.capitalize(), exact=True).click()
+
     def edit(self, station: str, target: str, is_server: bool) -> None:
         self._tab.enter("Find a station", station)
-        self._tab.shows(re.compile(f"^(Server|Station) {station}$"))
+        self._tab.idle()
+        title = re.compile(f"^(Server|Station) {station}$")
+        self._tab.shows(re.compile(f"{title.pattern}|^Found 1 station and 1 site"))
+        if (matches := self._page.locator(".st-key-matches")).count():  # The station, and under it the site.
+            matches.click(position={"x": 30, "y": 88 if is_server else 53})
+        self._tab.shows(title)
         self._tab.choose("Move this server to" if is_server else "Give to another server", target)
 
     def undo(self) -> None:
@@ -259,6 +303,7 @@ class InBrowser:
     def _open_rules(self) -> None:
         self._tab.loaded()
         self._page.get_by_text("Rules", exact=True).click()
+        self._page.get_by_text("Sites and distances", exact=True).click()
 
 
 Walker = Direct | InBrowser

@@ -3,15 +3,17 @@
 import itertools
 import shlex
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import core
 from dashboard.workspace.assignment_file import assignment_json
 from dashboard.workspace.gains import TODAYS_FILE
-from dashboard.workspace.inputs import READING_OPTIONS, File, Inputs
+from dashboard.workspace.inputs import READING_OPTIONS, File
 from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.settings import PLAN_OPTIONS, Case, Settings
+from dashboard.workspace.side_files import CALLED, SITES, SideFile
 
 
 class Offer(NamedTuple):
@@ -27,7 +29,7 @@ def repeat(scenario: Scenario) -> tuple[str, Offer | None]:
     if scenario.given:
         name = "edited-plan.json" if scenario.edited else TODAYS_FILE if scenario.is_today else "given-plan.json"
         settings = case.settings.with_options({"previous": None})
-        words = ["evaluate", *_inputs(case.dataset.inputs), "--from", name, *_weights(settings), *_options(settings)]
+        words = ["evaluate", *_inputs(case), "--from", name, *_weights(settings), *_options(settings)]
         return _line(words), Offer(name, partial(assignment_json, scenario.assignment))
     earlier, file = case.settings.rules.previous, case.settings.files.get("previous")
     if file is not None:
@@ -38,7 +40,7 @@ def repeat(scenario: Scenario) -> tuple[str, Offer | None]:
 
 def command(case: Case) -> str:
     """`edgeplace solve` for this case, quoted for a POSIX shell. Uploads are named as they were uploaded."""
-    return _line(["solve", *_inputs(case.dataset.inputs), *_search(case.settings), *_options(case.settings)])
+    return _line(["solve", *_inputs(case), *_search(case.settings), *_options(case.settings)])
 
 
 def _line(arguments: list[str]) -> str:
@@ -47,7 +49,14 @@ def _line(arguments: list[str]) -> str:
     return shlex.join([*words, "-o", next(name for name in names if name not in words)])  # Never over an input.
 
 
-def _inputs(inputs: Inputs) -> Iterator[str]:
+def systems(case: Case) -> list[str]:
+    """Each CRS that was given for one of the files. The command takes one, for all that need any."""
+    given = [case.dataset.inputs.crs, *(SideFile.of(file).crs for file in case.settings.files.values())]
+    return list(dict.fromkeys(filter(None, given)))
+
+
+def _inputs(case: Case) -> Iterator[str]:
+    inputs = replace(case.dataset.inputs, crs=next(iter(systems(case)), None))
     assert inputs.stations is not None
     yield _path(inputs.stations)
     for counts in inputs.counts:
@@ -76,10 +85,20 @@ def _search(settings: Settings) -> Iterator[str]:
 
 def _options(settings: Settings) -> Iterator[str]:
     for name in PLAN_OPTIONS:
-        if name != "previous":
+        if name in CALLED and settings.option(name) is not None:
+            yield from _side_file(name, settings)
+        elif name != "previous":
             yield from _option(name, settings.option(name))
         elif settings.rules.previous is not None:
             yield from _flag("--from", settings.earlier_name)
+
+
+def _side_file(name: str, settings: Settings) -> Iterator[str]:
+    """A reopened plan holds its sites, but only some of its distances, so their own file is named."""
+    file, value = SideFile.of(settings.files[name]), settings.option(name)
+    yield from _flag(f"--{core.OPTIONS[name].flag}", value.source if name != SITES and value.partial else _path(file))
+    for role, column in file.columns:
+        yield from _flag("--site-column" if name == SITES else "--column", f"{role}={column}")
 
 
 def _option(name: str, value: Any) -> Iterator[str]:

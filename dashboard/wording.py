@@ -19,9 +19,21 @@ ROLE_NAMES = {
     "count_id": "Station ID, in the counts",
     "period": "Time or period",
 }
+SITE_ROLE_NAMES = {
+    "id": "Site ID",
+    "name": "Site name",
+    "latitude": "Site latitude",
+    "longitude": "Site longitude",
+    "site_role": "Site's role",
+    "memory_capacity": "Site's memory capacity",
+    "query_capacity": "Site's query capacity",
+}
+LINK_ROLE_NAMES = {"from": "From", "to": "To", "value": "Distance"}
+SITES_SECTION = "Sites and distances"
 # What the controls call the values of an option, by its flag.
 CHOICES = {
     "balance": {"spread": "Even out all servers", "peak": "Relieve the busiest"},
+    "distance-per": {"station": "Station", "query": "Query"},
     "period": {"hour": "By the hour", "hour-of-week": "By the hour of the week", "each": "By each value or column"},
     "date-order": {"day-first": "Day first", "month-first": "Month first", "year-first": "Year first"},
 }
@@ -35,7 +47,12 @@ CONTROLS = {
     "bound": ("Compute bound", "above the map"),
     **{option.flag: (option.label, _PLACES[option.of]) for option in core.OPTIONS.values()},
     "balance": (core.OPTIONS["balance"].label, "in the sidebar"),
+    **{
+        core.OPTIONS[name].flag: (core.OPTIONS[name].label, f"under {SITES_SECTION}")
+        for name in ("candidate_sites", "network", "distances", "distance_per")
+    },
 }
+_COLUMN_NAMES = {"column": ROLE_NAMES | LINK_ROLE_NAMES, "site-column": SITE_ROLE_NAMES}
 
 # A word that Markdown leaves alone: letters and digits, joined and ended by harmless punctuation.
 _CLOCK = re.compile(r"\(?\d\d:\d\d[.,;:)]?")
@@ -61,7 +78,8 @@ def message(text: str, beside_controls: bool = False) -> str:
 
 def _control(remedy: core.Remedy, beside_controls: bool) -> str:
     option, key, value = remedy
-    label, place = (ROLE_NAMES.get(key, "Columns"), "on the Data page") if option == "column" else CONTROLS[option]
+    names = _COLUMN_NAMES.get(option)
+    label, place = CONTROLS[option] if names is None else (names.get(key, "Columns"), "on the Data page")
     if option == "where" and value is not None:
         label = f"Keep where {key} is"
     if option == "method" and value is not None:

@@ -16,11 +16,14 @@ from dashboard.wording import message
 from dashboard.workspace.file_changes import choose
 from dashboard.workspace.project_file import project_bytes
 from dashboard.workspace.setting_changes import set_option, start_from_plan, use_distances
+from dashboard.workspace.side_changes import use_side_file
 from tests.dashboard.workspace.support import opened, solved, table
 from tests.dashboard.workspace.test_project_file import LINKS, edited, reopened
 from tests.io.plans import awkward_result
 
 GIVEN_FILES = {
+    "candidate_sites": lambda workspace: use_side_file(workspace, "candidate_sites", table("sites.csv", 4, 34.01, "x")),
+    "network": lambda workspace: use_side_file(workspace, "network", LINKS),
     "distances": lambda workspace: use_distances(workspace, LINKS),
     "previous": lambda workspace: start_from_plan(solved(workspace)),
 }

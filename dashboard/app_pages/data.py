@@ -5,7 +5,7 @@ import streamlit as st
 
 import core
 from dashboard import charts, period_charts
-from dashboard.panels import reading
+from dashboard.panels import reading, side_data
 from dashboard.periods import Periods
 from dashboard.session import current
 from dashboard.sidebar.files import template_button
@@ -95,6 +95,8 @@ with st.container():
         with st.container(border=True, gap="xsmall"):
             st.markdown("**Columns**")
             reading.draw_editor(session, understood)
+with st.container(key="side_data"):
+    side_data.draw(session)
 if stations is not None and workspace.dataset is not None:
     draw_periods(workspace.dataset)
     draw_stations(stations)

@@ -71,7 +71,9 @@ class Layers:
         self._strong_server |= scene.picked is None or plan.servers == scene.picked_server
         self.rows = _strong_first(self._strong, limit)
         self.territories = _strong_first(self._strong_server, limit // 3)
-        self.unused = evenly(np.setdiff1d(np.arange(problem.n_sites * problem.separate_sites), plan.servers), limit // 3)
+        self.unused = evenly(
+            np.setdiff1d(np.arange(problem.n_sites * problem.separate_sites), plan.servers), limit // 3
+        )
         self._radius = 4.0 if len(self.rows) <= 300 else 2.4 if len(self.rows) <= 5_000 else 1.7
 
     def stations(self, name: str) -> pdk.Layer:

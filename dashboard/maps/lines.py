@@ -1,6 +1,6 @@
 """A network's lines, with no more segments than a browser draws at ease."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 import core
 from dashboard.maps.camera import MAX_LATITUDE
-from dashboard.workspace.side_files import segments_of
+from dashboard.workspace.side_files import lines_of
 
 Floats = NDArray[np.float64]
 
@@ -28,12 +28,18 @@ _last: WeakKeyDictionary[core.Distances, tuple[bytes, Lines]] = WeakKeyDictionar
 
 def lines_around(network: core.Distances | None, at: Floats) -> Lines | None:
     """What to draw under these positions, or None if it is no layer of lines."""
-    if network is None or (segments := segments_of(network)) is None:
+    if network is None or (lines := lines_of(network)) is None:
         return None
     corners = np.array([at.min(axis=0), at.max(axis=0)])
     if (known := _last.get(network)) is None or known[0] != corners.tobytes():
-        known = _last[network] = corners.tobytes(), _drawn(segments, corners)
+        known = _last[network] = corners.tobytes(), _drawn(_segments(lines), corners)
     return known[1]
+
+
+def _segments(lines: Any) -> Floats:
+    vertices = np.column_stack([lines.longitude, lines.latitude])
+    first = np.delete(np.arange(len(vertices)), lines.offsets[1:] - 1)
+    return np.stack([vertices[first], vertices[first + 1]], axis=1)
 
 
 def _drawn(segments: Floats, corners: Floats) -> Lines:

@@ -90,7 +90,9 @@ def _choices(plan: core.Plan, place: int, is_server: bool) -> dict[str, str]:
     if place < problem.n:
         distances = problem.distance(np.full(len(others), place), others)
     else:  # Nothing is measured from site to site, so these are as the crow flies.
-        distances = core.Problem(core.Stations(sites.ids, sites.latitude, sites.longitude), 1).distance(np.full(len(others), own), others)
+        distances = core.Problem(core.Stations(sites.ids, sites.latitude, sites.longitude), 1).distance(
+            np.full(len(others), own), others
+        )
     unit = " km" if problem.rules.distances is None or place >= problem.n else ""
     choices = {}
     for at in np.argsort(distances, kind="stable")[: min(MAX_LISTED, np.isfinite(distances).sum())]:

@@ -13,7 +13,7 @@ from dashboard.session import Session
 from dashboard.wording import figure, literal, query_count
 from dashboard.workspace.likeness import comparable
 from dashboard.workspace.scenario import Scenario
-from dashboard.workspace.side_files import NETWORK, segments_of
+from dashboard.workspace.side_files import NETWORK, is_in_km
 from dashboard.workspace.state import TODAY
 
 
@@ -97,7 +97,7 @@ def _distances(scenario: Scenario | None) -> tuple[Figure, Figure]:
     if table is None:
         first, second = direct, FARTHEST
     else:
-        first = MEASURED if table.option_name != NETWORK else ALONG_LINKS if segments_of(table) is None else ALONG_LINES
+        first = MEASURED if table.option_name != NETWORK else ALONG_LINES if is_in_km(table) else ALONG_LINKS
         second = direct._replace(explanation=f"From a station to its server, as the crow flies.{weighted}")
     label = f"{first.label.removesuffix(' distance').removesuffix(' measured')} per query" if weighted else first.label
     return first._replace(label=label, explanation=first.explanation + weighted), second

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.panels import reading
+from dashboard.panels import reading, side_reading
 from dashboard.session import Session
 from dashboard.wording import listed, literal, message
 from dashboard.workspace import file_changes
@@ -24,6 +24,8 @@ def draw(session: Session, with_editor: bool) -> None:
             st.button("Dismiss", key="dismiss_refused", on_click=partial(setattr, session, "refused", None))
     if workspace.refusal is not None:
         _refusal(session, workspace.refusal, with_editor)
+    if workspace.unread is not None:
+        side_reading.draw_unread(session, workspace.unread)
     if workspace.notices:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
             st.info("  \n".join(map(message, workspace.notices)), icon=":material/info:")

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 import core
+from dashboard.panels import side_reading
 from dashboard.session import Session
 from dashboard.wording import CHOICES, CONTROLS, NO_COLUMN, ROLE_NAMES, literal, message
 from dashboard.workspace.file_changes import choose
@@ -24,7 +25,7 @@ def being_read(workspace: Workspace) -> tuple[Inputs, core.Reading | None]:
 def notices(workspace: Workspace) -> list[str]:
     """What the planner should know about the stations in use."""
     reading = None if workspace.dataset is None else workspace.dataset.stations.reading
-    return [] if reading is None else reading.notices
+    return ([] if reading is None else reading.notices) + side_reading.notices(workspace)
 
 
 def draw_notices(workspace: Workspace, beside_controls: bool = False) -> None:

@@ -4,7 +4,7 @@ import streamlit as st
 
 import core
 from dashboard import charts
-from dashboard.command import repeat
+from dashboard.command import repeat, systems
 from dashboard.panels.changes import summary
 from dashboard.wording import message
 from dashboard.workspace.scenario import EDITED, TODAYS, Scenario
@@ -37,7 +37,9 @@ def draw_command(scenario: Scenario) -> None:
     result, (command, offer) = scenario.result, repeat(scenario)
     st.subheader("Repeat this plan", anchor=False)
     st.code(command, language="bash", wrap_lines=True)
-    if result.stopped_early or scenario.interim:
+    if len(systems(scenario.case)) > 1:
+        st.caption("The command takes one CRS for all files, and yours differ. First save them in one, or in degrees.")
+    elif result.stopped_early or scenario.interim:
         st.caption("This search has not run to its end, so the command can give a better plan.")
     elif result.time_limit is not None:
         st.caption("With a time limit, the plan depends on the speed of the machine.")

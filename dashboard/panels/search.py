@@ -18,7 +18,7 @@ NEIGHBOURS = 20  # The stations that are brought into view around a site that se
 def find(places: Places, text: str) -> list[int]:
     """The places with this ID, or else those with this name, or else those whose ID or name contains the text."""
     for typed in (text, text.strip()):
-        if found := [place for place in map(places.find, (typed, Site(typed))) if place is not None]:
+        if found := [place for place in (places.find(typed), places.find(Site(typed))) if place is not None]:
             return found
     wanted = text.strip().casefold()
     labels = [(own.casefold(), name.casefold()) for own, name in _labels(places)]

@@ -12,7 +12,7 @@ from dashboard.wording import CONTROLS
 from dashboard.workspace import file_changes
 from dashboard.workspace.inputs import hourly_sample, large_sample, small_sample
 from dashboard.workspace.keeper import Change
-from dashboard.workspace.side_changes import open_fibre_sample
+from dashboard.workspace.samples import open_fibre_sample
 
 SAMPLES: dict[str, Change] = {
     "1,907 generated stations, with counts": lambda workspace: file_changes.open_sample(workspace, large_sample()),

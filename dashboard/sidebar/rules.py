@@ -15,7 +15,7 @@ from dashboard.workspace.inputs import File
 from dashboard.workspace.plan_changes import set_steady
 from dashboard.workspace.setting_changes import set_option, set_role
 from dashboard.workspace.settings import LIMITS_ON_CHANGE, Settings
-from dashboard.workspace.side_files import MEASURES, segments_of
+from dashboard.workspace.side_files import MEASURES, is_in_km
 from dashboard.workspace.state import Workspace
 
 
@@ -71,8 +71,7 @@ def _limits(session: Session) -> None:
     settings = session.workspace.settings
     option_field(session, "memory_capacity")
     option_field(session, "query_capacity")
-    in_km = settings.rules.distances is None or segments_of(settings.rules.distances) is not None
-    option_field(session, "max_distance", f"Reach ({'km' if in_km else 'measured'})")
+    option_field(session, "max_distance", f"Reach ({'km' if is_in_km(settings.rules.distances) else 'measured'})")
     st.toggle(
         "Fewest servers",
         settings.fewest,

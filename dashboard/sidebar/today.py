@@ -26,7 +26,7 @@ def draw(session: Session) -> None:
                 "today",
                 "Stations and servers, or just servers",
                 "A table with a station ID and its server's ID on each row, a list of the servers' IDs, or a saved "
-                "plan. A server is named by the station or the site at which it stands. Other stations go to their nearest.",
+                "plan. A server is named by its station, or by its site. Other stations go to their nearest.",
                 lambda files: session.ask(used, files[0]),
             )
         if today is not None:

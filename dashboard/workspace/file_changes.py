@@ -12,6 +12,7 @@ from dashboard.workspace.inputs import Dataset, File, Inputs
 from dashboard.workspace.project_file import read_project
 from dashboard.workspace.scenario import Scenario, coloured
 from dashboard.workspace.settings import Case, Settings
+from dashboard.workspace.side_changes import with_waiting_distances
 from dashboard.workspace.side_files import NETWORK, SITES, own_files
 from dashboard.workspace.state import Refusal, Workspace
 from dashboard.workspace.today_changes import with_waiting_network
@@ -153,7 +154,7 @@ def _use(workspace: Workspace, inputs: Inputs, inherited: Inputs) -> Workspace:
     settings, notices = workspace.settings, list[str]()
     if dataset != old:
         if new_file:
-            settings, notices = without_strays(settings, old and old.stations, dataset.stations)
+            settings, notices = without_strays(settings, None if old is None else old.stations, dataset.stations)
         settings, more = fit_to_stations(settings, dataset.stations, same_ids=not moved)
         notices += more
     if new_file and (kept := own_files(settings.files, (SITES, NETWORK))):
@@ -163,7 +164,9 @@ def _use(workspace: Workspace, inputs: Inputs, inherited: Inputs) -> Workspace:
     except core.InputError as error:  # Such as a capacity that is blank at some sites.
         return replace(workspace, refusal=Refusal(dataset.inputs, error.advice, dataset.stations.reading))
     changed = changed.noting(workspace, [*_account(before, inputs, dataset.inputs), *notices])
-    return changed if old is not None and old.stations.ids == dataset.stations.ids else with_waiting_network(changed)
+    if old is not None and old.stations.ids == dataset.stations.ids:
+        return changed
+    return with_waiting_network(with_waiting_distances(changed, workspace))
 
 
 def _account(before: Inputs, asked: Inputs, used: Inputs) -> Iterator[str]:

@@ -78,7 +78,9 @@ def without_strays(settings: Settings, old: core.Stations | None, new: core.Stat
 
 def _without_roles(settings: Settings, why: str) -> Fitted:
     given = {role: names for rule, role in _ROLES.items() if (names := settings.option(rule))}
-    notices = [f"Dropped {count(len(ids), f'{role} site')}, since {why}: {listed(ids, 5)}." for role, ids in given.items()]
+    notices = [
+        f"Dropped {count(len(ids), f'{role} site')}, since {why}: {listed(ids, 5)}." for role, ids in given.items()
+    ]
     return settings.with_options(dict.fromkeys(_ROLES, ())), notices
 
 

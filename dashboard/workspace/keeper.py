@@ -9,6 +9,7 @@ from dataclasses import replace
 import core
 from dashboard.workspace.gain_runner import GainRunner
 from dashboard.workspace.planner import Planner
+from dashboard.workspace.side_files import NETWORK, lines_of
 from dashboard.workspace.state import Workspace
 from dashboard.workspace.studies import StudyRunner
 from dashboard.workspace.yardstick import Yardstick
@@ -20,6 +21,7 @@ BYTES_PER_STATION = 400
 BYTES_PER_PLANNED_STATION = 200
 BYTES_PER_ASSIGNED_STATION = 100
 BYTES_PER_DISTANCE = 24
+BYTES_PER_VERTEX = 150
 
 
 class Keeper:
@@ -127,16 +129,22 @@ def _parts(workspace: Workspace) -> Iterator[tuple[object, int]]:
     settings = [workspace.settings, *(case.settings for case in cases)]
     files = [file for one in inputs for file in (one.stations, *one.counts)]
     files += [file for one in settings for file in one.files.values()]
+    files += [] if workspace.unread is None else [workspace.unread.file]
     yield from ((file.data, len(file.data)) for file in files if file is not None)
     yield from ((case.dataset.stations, BYTES_PER_STATION * len(case.dataset.stations)) for case in cases)
     by_period = (case.dataset.stations.queries_by_period for case in cases)
     yield from ((counts, counts.nbytes) for counts in by_period if counts is not None)
     yield from ((plan.result, BYTES_PER_PLANNED_STATION * len(plan.stations)) for plan in plans)
-    for one in settings:
-        if (table := one.rules.distances) is not None:
-            yield table, BYTES_PER_DISTANCE * len(table.values)
-    for problem in (plan.result.problem for plan in plans):  # Each has its own copy of the table, by row.
-        if (table := problem.rules.distances) is not None:
-            yield problem, BYTES_PER_DISTANCE * len(table.values)
+    yield from ((one.sites, BYTES_PER_STATION * len(one.sites)) for one in settings if one.sites is not None)
+    for table in filter(
+        None, [*(one.rules.distances for one in settings), workspace.unread and workspace.unread.table]
+    ):
+        vertices = 0 if (lines := lines_of(table)) is None else len(lines.latitude)
+        yield table, BYTES_PER_DISTANCE * len(table.values) + BYTES_PER_VERTEX * vertices
+    for problem in (plan.result.problem for plan in plans):
+        if (own := problem.rules.distances) is not None and own.option_name != NETWORK:
+            yield problem, BYTES_PER_DISTANCE * len(own.values)  # Each has its own copy of the table, by row.
+        elif (paths := vars(problem).get("link_table")) is not None:  # To ask for them would start the search.
+            yield paths, paths.keys.nbytes + paths.values.nbytes
         if (earlier := problem.rules.previous) is not None:
             yield earlier, BYTES_PER_ASSIGNED_STATION * len(earlier)

@@ -85,14 +85,18 @@ class Reader:
             self._notices.append(f"{inputs.title} now reads differently, so its pinned plans keep their own stations.")
             dataset = Dataset.of(saved.stations, Inputs(file))
         if settings.sites is not None and saved.separate_sites and not _same_sites(settings.sites, saved.sites):
-            self._notices.append(f"{settings.files[SITES].name} now reads differently, so its plans keep their own sites.")
+            self._notices.append(
+                f"{settings.files[SITES].name} now reads differently, so its plans keep their own sites."
+            )
             settings = settings.with_options({SITES: saved.sites}, {SITES: file})
         case = Case(dataset, settings)
         problem = case.as_solved(result).problem(saved.k if settings.fewest else None)
         if not _same_question(problem, saved):
             raise core.InputError(f"The plan {path} was not made with the settings that are stated for it.")
         # The plan file holds only the measured distances that it uses, and a bound needs them all.
-        return coloured(case, replace(result, plan=core.Plan(problem, result.plan.server_of, result.plan.servers)), None)
+        return coloured(
+            case, replace(result, plan=core.Plan(problem, result.plan.server_of, result.plan.servers)), None
+        )
 
     def _dataset(self, inputs: Inputs) -> Dataset:
         if inputs.stations is None:

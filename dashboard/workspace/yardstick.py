@@ -35,8 +35,12 @@ class Yardstick:
             own = scenario.case.settings
             if not same_hosts(own.sites, pin.case.settings.sites):  # Its servers stay at their own sites.
                 own = replace(pin.case.settings.with_options({"previous": None}), weights=own.weights)
-                own = own.with_options({name: scenario.case.settings.option(name) for name in ("balance", "distance_per")})
-            plain = Case(scenario.case.dataset, own).with_options(distance_scale=1.0, raw_units=False)  # As in `_plain`.
+                own = own.with_options(
+                    {name: scenario.case.settings.option(name) for name in ("balance", "distance_per")}
+                )
+            plain = Case(scenario.case.dataset, own).with_options(
+                distance_scale=1.0, raw_units=False
+            )  # As in `_plain`.
             try:
                 result = core.evaluate(plain.with_paths(1), pin.plan.assignment)
             except core.InputError:

@@ -10,7 +10,7 @@ from dashboard.workspace.state import Workspace
 def test_after_any_actions_the_plan_is_for_the_stations_shown():
     walk = Walk(Direct(), seed=0)
     walk.run(200)
-    assert len(walk.taken) == 17
+    assert len(walk.taken) == 20
 
 
 def test_the_walk_notices_a_plan_that_outstays_its_stations(monkeypatch):

@@ -1,0 +1,104 @@
+"""The Data page's part on the sites, and on the network or the measured distances."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+import core
+from dashboard.panels import side_reading
+from dashboard.session import Session
+from dashboard.tables import table
+from dashboard.wording import count, figure, literal, message
+from dashboard.workspace.side_files import NETWORK, SITES, SideFile
+
+PREVIEW_ROWS = 1_000
+TABLE_HEIGHT = 260
+
+
+def draw(session: Session) -> None:
+    workspace = session.workspace
+    sites, distances = workspace.settings.sites, workspace.settings.rules.distances
+    if sites is not None:
+        _heading(session, SITES, count(len(sites), "site"))
+        _controls(session, SITES, sites.reading)
+        _sites(sites)
+    if distances is not None and not distances.partial:
+        name = distances.option_name
+        _heading(session, name, "The network" if name == NETWORK else "Measured distances")
+        if workspace.dataset is not None:
+            if name == NETWORK:
+                _network(distances, workspace.dataset.stations, sites)
+            else:
+                _measured(distances)
+            for sentence in distances.mismatches(workspace.dataset.stations, sites):
+                st.info(message(sentence), icon=":material/info:")
+        _controls(session, name, None)
+
+
+def _heading(session: Session, name: str, title: str) -> None:
+    with st.container(gap=None):
+        st.subheader(title, anchor=False)
+        st.caption(literal(f"Read from {session.workspace.settings.files[name].name}"))
+
+
+def _controls(session: Session, name: str, reading: core.Reading | None) -> None:
+    """Those of a refused file are above, with its error. To list the columns of links, a file is read once more."""
+    workspace = session.workspace
+    file = SideFile.of(workspace.settings.files[name])
+    if (workspace.unread is not None and workspace.unread.name == name) or (
+        name == SITES and not (reading and reading.columns)
+    ):
+        return
+    with st.container(border=True, gap="xsmall"):
+        if name == SITES or st.toggle("Choose its columns", file != file.without_choices(), key=f"show_{name}"):
+            side_reading.draw_editor(session, name, file, reading)
+
+
+def _sites(sites: core.Stations) -> None:
+    frame = sites.take(np.arange(min(len(sites), PREVIEW_ROWS))).to_frame().drop(columns=["memory_gb", "queries"])
+    table(
+        frame.rename(columns={"station_id": "site_id"}), height=TABLE_HEIGHT if len(sites) > 6 else "auto", alt="Sites"
+    )
+    if len(sites) > PREVIEW_ROWS:
+        st.caption(f"The first {PREVIEW_ROWS:,} of {len(sites):,}.")
+    if sites.reading is not None and len(left_out := sites.reading.left_out):
+        st.markdown(f"**{count(len(left_out), 'row')} of the sites left out**")
+        st.dataframe(left_out.head(PREVIEW_ROWS), hide_index=True, alt="Rows of the sites left out")
+
+
+def _network(network: Any, stations: core.Stations, sites: core.Stations | None) -> None:
+    with st.spinner("Joining the places to the network"):
+        facts = network.facts(stations, sites)
+    absent = [
+        *((one, "Station") for one in facts.stations_not_joined),
+        *((one, "Site") for one in facts.sites_not_joined),
+    ]
+    figures = {
+        "Segments" if facts.unit else "Links": f"{facts.links:,}",
+        "Vertices" if facts.unit else "Nodes": f"{facts.nodes:,}",
+        "Parts": f"{facts.parts:,}",
+        "Places not joined": f"{len(absent):,}",
+    }
+    if facts.longest_stub_km is not None:
+        figures["Longest stub"] = f"{figure(facts.longest_stub_km)} km"
+    _figures(figures)
+    if facts.longest_stub_km is not None:
+        st.caption(
+            literal(f"A stub leads from a place to the nearest line. The longest is of {facts.longest_stub_of}.")
+        )
+    if absent:
+        height = TABLE_HEIGHT if len(absent) > 6 else "auto"
+        table(pd.DataFrame(absent, columns=["id", "kind"]), height=height, alt="Places not joined")
+
+
+def _measured(distances: core.Distances) -> None:
+    given = distances.values[np.isfinite(distances.values)]
+    figures = {"Pairs given": f"{len(given):,}", "IDs": f"{len(distances.ids):,}"}
+    _figures(figures | ({"Shortest": figure(given.min()), "Longest": figure(given.max())} if len(given) else {}))
+
+
+def _figures(figures: dict[str, str]) -> None:
+    for cell, (label, value) in zip(st.columns(5), figures.items(), strict=False):
+        cell.metric(label, value)

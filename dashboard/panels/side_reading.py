@@ -1,0 +1,96 @@
+"""How the sites, the network and the measured distances were read, and the controls that put a misreading right."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+import core
+from dashboard.session import Session
+from dashboard.wording import CONTROLS, LINK_ROLE_NAMES, NO_COLUMN, SITE_ROLE_NAMES, figure, literal, message
+from dashboard.workspace import likeness
+from dashboard.workspace.side_changes import reread
+from dashboard.workspace.side_files import CALLED, DISTANCES, SITES, SideFile, Unread
+from dashboard.workspace.state import Workspace
+
+AUTOMATIC = "(automatic)"
+
+
+def notices(workspace: Workspace) -> list[str]:
+    """What the planner should know about those in use."""
+    sites, table = workspace.settings.sites, workspace.settings.rules.distances
+    found = [*(sites.reading.notices if sites and sites.reading else ()), *(table.notices if table else ())]
+    if sites and table is None and workspace.dataset and likeness.apart(workspace.dataset.stations, sites):
+        gap = figure(likeness.gap_km(workspace.dataset.stations, sites))
+        found.append(f"A typical station is about {gap} km from the nearest site. Check that they belong together.")
+    return found
+
+
+def draw_unread(session: Session, unread: Unread) -> None:
+    """On every page, since the file may have come before its stations."""
+    title = "is not in use yet" if unread.table else "could not be read"
+    st.error(
+        message(unread.reason, beside_controls=True),
+        icon=":material/error:",
+        title=f"The file for {CALLED[unread.name]} {title}",
+    )
+    with st.expander(
+        "Choose its columns" if unread.name == DISTANCES else "Choose its columns, or a CRS", not unread.table
+    ):
+        draw_editor(session, unread.name, unread.file, unread.reading, unread.role)
+    waits = "It is taken up as soon as you upload the stations and any sites that it names." * bool(unread.table)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
+        st.caption(literal(f"{unread.file.name} has changed nothing. {waits}"))
+        if any(remedy.option.endswith("capacity") for remedy in unread.reason.remedies):
+            st.button("Try again", key="reread", on_click=partial(session.ask, reread, unread.name, SideFile.of))
+        st.button("Dismiss", key="dismiss_unread", on_click=partial(session.ask, replace, unread=None))
+
+
+def draw_editor(
+    session: Session, name: str, file: SideFile, reading: core.Reading | None, in_doubt: str | None = None
+) -> None:
+    chosen = dict(file.columns)
+    with st.grid("auto", min_column_width=170, gap="xsmall"):
+        if name == SITES and reading is not None and reading.columns:
+            for role, label in SITE_ROLE_NAMES.items():
+                value = None if role == in_doubt else reading.mapping.get(role, chosen.get(role, ""))
+                _column_field(session, name, role, label, ["", *reading.columns], value)
+        elif name != SITES and (columns := file.link_columns):
+            for role, label in LINK_ROLE_NAMES.items():
+                options = [AUTOMATIC, *([] if name == DISTANCES else [""]), *columns]
+                _column_field(session, name, role, label, options, chosen.get(role, AUTOMATIC))
+        if name != DISTANCES:
+            _crs_field(session, name, file)
+    if file != file.without_choices():
+        undo = partial(session.ask, reread, name, SideFile.without_choices)
+        st.button("Undo these choices", key=f"plain_{name}", icon=":material/undo:", on_click=undo)
+
+
+def _column_field(session: Session, name: str, role: str, label: str, options: list[str], value: str | None) -> None:
+    def chosen(workspace: Workspace, column: str | None) -> Workspace:
+        return reread(workspace, name, lambda file: file.with_columns({role: None if column == AUTOMATIC else column}))
+
+    options = list(dict.fromkeys([*options, value or options[0]]))
+    st.selectbox(
+        label,
+        options,
+        options.index(value) if value in options else None,
+        format_func=lambda column: column or NO_COLUMN,
+        placeholder="Choose a column",
+        key=session.field(f"{name}_column_{role}", value, chosen),
+    )
+
+
+def _crs_field(session: Session, name: str, file: SideFile) -> None:
+    def typed(workspace: Workspace, text: str) -> Workspace:
+        crs: dict[str, Any] = {"crs": text.strip() or None}
+        return reread(workspace, name, partial(replace, **crs))
+
+    st.text_input(
+        f"{CONTROLS['crs'][0]} of {CALLED[name]}",
+        file.crs or "",
+        key=session.field(f"{name}_crs", file.crs or "", typed),
+        placeholder="The file's own",
+        help="For positions that are not in degrees, such as EPSG:3310.",
+    )

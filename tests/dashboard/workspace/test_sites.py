@@ -1,0 +1,200 @@
+import json
+import shlex
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import core
+from core.cli import main
+from dashboard.command import repeat
+from dashboard.workspace import plan_changes
+from dashboard.workspace.differences import last_change
+from dashboard.workspace.file_changes import open_file, open_sample, open_scenario, undo
+from dashboard.workspace.inputs import File, small_sample
+from dashboard.workspace.project_file import project_bytes
+from dashboard.workspace.samples import open_fibre_sample
+from dashboard.workspace.setting_changes import clear_rules, set_option, set_role, start_from_plan
+from dashboard.workspace.side_changes import remove_side_file, reread, use_side_file
+from dashboard.workspace.side_files import DISTANCES, FINDING_PATHS, NETWORK, SITES
+from dashboard.workspace.state import Workspace
+from dashboard.workspace.today_changes import todays_plan, use_network
+from tests.dashboard.workspace.support import opened, solved, table, told
+from tests.dashboard.workspace.test_project_file import LINKS, reopened
+
+WITH_SITES = Path(__file__).with_name("format_1_sites.edgeplace")  # As it was first saved. Never make it again.
+# "s7" has the ID of the northernmost station, and lies in the south. "far" is nearest to no station.
+YARDS = File("yards.csv", b"site_id,lat,lon\ns7,34.0,-117.98\nmid,34.07,-117.98\ntop,34.14,-117.98\nfar,34.3,-117.8\n")
+SPOKES = "".join(f"{name},hub,{n}\n" for n, name in enumerate([*(f"s{row}" for row in range(8)), "mid", "top", "far"]))
+HUB = File("hub.csv", f"from,to,length\n{SPOKES}".encode())
+UNCLEAR = File("odd.csv", ("one,other,up,down\n" + SPOKES.replace("\n", ",100\n")).encode())
+
+
+def road(*points, name="road.geojson"):
+    line = {"type": "Feature", "properties": {}, "geometry": {"type": "LineString", "coordinates": points}}
+    return File(name, json.dumps({"type": "FeatureCollection", "features": [line]}).encode())
+
+
+ROAD = road([-117.98, 33.9], [-117.98, 34.4])
+
+
+def with_sites(workspace=None, sites=YARDS):
+    return use_side_file(workspace or opened(), SITES, sites)
+
+
+def repeated(workspace, folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    line, offer = repeat(workspace.shown)
+    for file in (workspace.inputs.stations, *workspace.settings.files.values()):
+        Path(file.name).write_bytes(file.data)
+    if offer is not None:
+        Path(offer.name).write_bytes(offer.contents())
+    words = shlex.split(line)
+    assert main(words[1:]) == 0
+    return core.read_plan(words[-1])
+
+
+def test_sites_drop_the_rules_and_the_plans_that_name_stations_and_undo_brings_them_back():
+    before = solved(start_from_plan(solved(set_role(opened(k=5), "require", ["s7"]))))
+    after = with_sites(before)
+    assert (after.settings.rules, after.settings.k, after.shown, after.start) == (core.Rules(), 2, None, None)
+    for part in ("4 sites of yards.csv", "1 required site", "the earlier plan", "K was lowered to 2"):
+        assert part in told(after)
+    assert last_change(solved(after)) is None
+    assert undo(after).case == before.case and undo(after).settled
+
+
+def test_removing_sites_drops_what_names_them_and_a_pin_brings_them_back():
+    pinned = solved(set_role(with_sites(), "forbid", ["s7"])).pinned("Yards")
+    plain = remove_side_file(pinned, SITES)
+    assert (plain.settings.sites, plain.settings.rules, plain.start) == (None, core.Rules(), None)
+    again = open_scenario(solved(plain), plain.pin("Yards"))
+    assert again.case == pinned.case and again.settled
+
+
+def test_a_corrected_file_of_sites_keeps_the_rules_that_it_can_and_starts_from_the_plan():
+    before = solved(set_role(with_sites(), "forbid", ["far", "mid"]))
+    after = with_sites(before, File("yards.csv", YARDS.data.replace(b"far,", b"new,")))
+    assert after.settings.rules.forbid == ("mid",) and "these sites do not include: far" in told(after)
+    assert after.start == before.shown.assignment
+
+
+def test_k_is_bounded_by_the_sites_and_not_by_the_stations():
+    workspace = with_sites(opened(table(n=3)))
+    assert len(solved(set_option(workspace, "k", 4)).shown.plan.servers) == 4
+    with pytest.raises(core.InputError, match=r"number of sites \(4\)"):
+        set_option(workspace, "k", 5)
+
+
+@pytest.mark.parametrize("start", [Workspace(), open_sample(Workspace(), small_sample())])
+def test_sites_and_links_that_come_before_their_stations_wait_for_them(start):
+    workspace = open_file(use_side_file(with_sites(start), NETWORK, HUB), table())
+    assert (len(workspace.settings.sites), workspace.settings.k, workspace.unread) == (4, 2, None)
+    assert solved(workspace).shown.result.problem.rules.distances.source == "hub.csv"
+
+
+def test_new_stations_keep_the_sites_their_rules_and_the_lines_unless_they_are_in_another_region():
+    before = use_side_file(set_role(with_sites(), "require", ["far"]), NETWORK, ROAD)
+    assert open_file(before, table("more.csv", 9, prefix="t")).settings == before.settings
+    after = open_file(before, table("north.csv", north=45.0))
+    assert (after.settings.sites, after.settings.rules) == (None, core.Rules())
+    assert "Dropped the sites of yards.csv" in told(after) and "Dropped the network of road.geojson" in told(after)
+    assert undo(after).case == before.case
+
+
+def test_the_samples_sites_and_fibre_go_with_it():
+    sample = open_fibre_sample(with_sites())
+    assert (len(sample.settings.sites), told(sample)) == (
+        36,
+        "Set aside: stations.csv. Set aside: the sites of yards.csv.",
+    )
+    assert open_file(sample, table()).settings.files == {}
+
+
+def test_a_network_and_measured_distances_replace_each_other_with_a_word_and_a_way_back():
+    measured = use_side_file(opened(), DISTANCES, LINKS)
+    along = use_side_file(measured, NETWORK, HUB)
+    assert along.settings.files.keys() == {NETWORK} and "Set aside the measured distances of links.csv" in told(along)
+    assert "11 links in 1 part" in told(along)
+    assert undo(along).case == measured.case
+    assert clear_rules(along).case == along.case
+
+
+def test_links_for_other_stations_and_sites_given_as_a_network_change_nothing():
+    workspace = opened(table(prefix="t"))
+    waiting = use_side_file(workspace, NETWORK, HUB)
+    assert waiting.case == workspace.case and "No node of hub.csv" in waiting.unread.reason
+    with pytest.raises(core.InputError, match="no lines and no links"):
+        use_side_file(workspace, NETWORK, YARDS)
+
+
+def test_chosen_columns_reach_the_plan_the_project_and_the_command(tmp_path, monkeypatch):
+    odd = File("yards.csv", YARDS.data.replace(b"lat,lon", b"up,along"))
+    workspace = with_sites(sites=odd)
+    assert workspace.settings.sites is None and workspace.unread.reading.columns == ("site_id", "up", "along")
+    for role, name in (("latitude", "up"), ("longitude", "along")):
+        workspace = reread(workspace, SITES, lambda file, chosen={role: name}: file.with_columns(chosen))
+    workspace = use_side_file(workspace, NETWORK, UNCLEAR)
+    assert workspace.unread.file.link_columns == ("one", "other", "up", "down")
+    workspace = reread(
+        workspace, NETWORK, lambda file: file.with_columns({"from": "one", "to": "other", "value": "down"})
+    )
+    project = reopened(project_bytes(solved(workspace)))
+    assert project.settled and project.shown.result.metrics.max_measured_distance == 200
+    assert repeated(project, tmp_path, monkeypatch).objective == project.shown.result.objective
+
+
+def test_projected_lines_wait_for_their_crs(tmp_path, monkeypatch):
+    workspace = use_side_file(opened(), NETWORK, road([409_000, 3_755_000], [409_000, 3_790_000]))
+    assert core.Remedy("crs") in workspace.unread.reason.remedies
+    workspace = solved(reread(workspace, NETWORK, lambda file: replace(file, crs="EPSG:32611")))
+    assert workspace.shown.result.metrics.max_measured_distance < 20
+    assert repeated(workspace, tmp_path, monkeypatch).objective == workspace.shown.result.objective
+
+
+def test_edits_keep_idle_servers_and_the_command_repeats_them(tmp_path, monkeypatch):
+    workspace = use_network(with_sites(), File("today.txt", b"s7\nfar\n"))
+    assert workspace.shown.plan.station_counts.tolist() == [8, 0]
+    moved = plan_changes.move_server(workspace, "far", "top")
+    assert (moved.shown.plan.server_ids, moved.shown.plan.station_counts.tolist()) == (("s7", "top"), [8, 0])
+    assert repeated(moved, tmp_path, monkeypatch).plan.server_ids == ("s7", "top")
+    assert reopened(project_bytes(moved)).shown.plan.server_ids == ("s7", "top")
+    given = plan_changes.give_station(moved, "s7", "top")  # The station "s7" does not host the server "s7".
+    assert given.shown.plan.station_counts.tolist() == [7, 1]
+    with pytest.raises(core.InputError, match='No site has the ID "s3"'):
+        plan_changes.move_server(workspace, "far", "s3")
+
+
+def test_todays_network_waits_for_its_sites_and_is_not_used_without_them():
+    workspace = with_sites(use_network(opened(), File("today.txt", b"mid\nfar\n")))
+    assert workspace.shown.is_today and workspace.shown.plan.server_ids == ("mid", "far")
+    assert todays_plan(remove_side_file(use_network(workspace, File("today.txt", b"s7\nfar\n")), SITES)) is None
+
+
+def test_a_reopened_plan_is_solved_again_at_its_own_sites(tmp_path, monkeypatch):
+    saved = File("saved.geojson", core.export_plan(solved(with_sites()).shown.result))
+    again = solved(set_option(open_file(Workspace(), saved), "k", 3))
+    assert again.shown.plan.problem.sites.ids == ("s7", "mid", "top", "far")
+    assert reopened(project_bytes(again)).settled
+    assert repeated(again, tmp_path, monkeypatch).plan.assignment == again.shown.assignment
+
+
+def test_a_solve_says_that_it_finds_paths_and_the_next_one_has_them():
+    workspace, stages = use_side_file(with_sites(), NETWORK, ROAD), []
+    first = workspace.case.with_paths(on_progress=lambda progress: stages.append(progress.stage))
+    assert stages[0] == FINDING_PATHS
+    assert solved(set_option(workspace, "k", 3)).shown.result.problem.link_table is first.link_table
+
+
+def test_the_first_project_with_sites_and_a_network_still_opens():
+    workspace = reopened(WITH_SITES.read_bytes())
+    problem = workspace.shown.result.problem
+    assert workspace.settled and not workspace.notices
+    assert (problem.sites.ids, problem.distance_per, problem.rules.require) == (
+        ("s7", "mid", "top", "far"),
+        "query",
+        ("far",),
+    )
+    assert workspace.shown.plan.station_counts[-1] == 0
+    assert len(problem.rules.distances.lines.latitude) == 2
+    assert dict(workspace.pin("Links").case.settings.files[NETWORK].columns)["value"] == "up"
