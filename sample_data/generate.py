@@ -16,7 +16,7 @@ from sample_data.routes import ROUTES, Route
 SEED = 1907
 LARGE, SMALL = 1907, 30
 MAST_COUNT, EXCHANGE_COUNT = 240, 36
-JOINED_MILES = 2.0  # A route that ends this near another is joined to it.
+JOINED_MILES = 3.0  # A route that ends this near another is joined to it.
 DOWNTOWN = (34.05, -118.25)
 MILES_PER_DEGREE = 69.1
 # Business districts, and the miles over which each fades into homes.

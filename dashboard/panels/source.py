@@ -24,9 +24,8 @@ def draw(session: Session, on_map: bool) -> None:
         st.markdown("Put a station file, a saved plan or a project in the first box of the sidebar.")
         sample_button(session, "Open the sample", "secondary")
     elif not on_map:
-        st.markdown(
-            f"**{count(len(dataset.stations), 'station')}** · {literal(origin(Case(dataset, session.workspace.settings)))}"
-        )
+        source = literal(origin(Case(dataset, session.workspace.settings)))
+        st.markdown(f"**{count(len(dataset.stations), 'station')}** · {source}")
     if dataset is not None and (period := offered_period(dataset.stations)):
         fact, action = OFFERS["each" if period == "each" else "hour"]
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="times_offer"):

@@ -145,6 +145,6 @@ def _parts(workspace: Workspace) -> Iterator[tuple[object, int]]:
         if (own := problem.rules.distances) is not None and own.option_name != NETWORK:
             yield problem, BYTES_PER_DISTANCE * len(own.values)  # Each has its own copy of the table, by row.
         elif (paths := vars(problem).get("link_table")) is not None:  # To ask for them would start the search.
-            yield paths, paths.keys.nbytes + paths.values.nbytes
+            yield paths.keys, paths.keys.nbytes + paths.values.nbytes
         if (earlier := problem.rules.previous) is not None:
             yield earlier, BYTES_PER_ASSIGNED_STATION * len(earlier)

@@ -107,7 +107,10 @@ def require_fit(table: Any, stations: core.Stations, sites: core.Stations | None
 
 def find_paths(problem: core.Problem) -> None:
     """Slow the first time. The problem keeps them, and so does the network, for the next problem on these places."""
-    _ = problem.link_table
+    if (network := problem.rules.distances) is not None and "link_table" not in vars(problem):
+        # In Python 3.11, a cached property holds one lock for all problems, and so for all visitors.
+        network.for_stations(problem.stations, problem.candidate_sites, problem.constraints.reach)
+        _ = problem.link_table
 
 
 def summary(network: Any, stations: core.Stations, sites: core.Stations | None) -> str:

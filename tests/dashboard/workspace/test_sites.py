@@ -183,7 +183,7 @@ def test_a_solve_says_that_it_finds_paths_and_the_next_one_has_them():
     workspace, stages = use_side_file(with_sites(), NETWORK, ROAD), []
     first = workspace.case.with_paths(on_progress=lambda progress: stages.append(progress.stage))
     assert stages[0] == FINDING_PATHS
-    assert solved(set_option(workspace, "k", 3)).shown.result.problem.link_table is first.link_table
+    assert solved(set_option(workspace, "k", 3)).shown.result.problem.link_table.keys is first.link_table.keys
 
 
 def test_the_first_project_with_sites_and_a_network_still_opens():
