@@ -2,12 +2,13 @@
 
 import itertools
 import shlex
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import core
+from dashboard.wording import SITE_ROLE_NAMES
 from dashboard.workspace.assignment_file import assignment_json
 from dashboard.workspace.gains import TODAYS_FILE
 from dashboard.workspace.inputs import READING_OPTIONS, File
@@ -29,7 +30,7 @@ def repeat(scenario: Scenario) -> tuple[str, Offer | None]:
     if scenario.given:
         name = "edited-plan.json" if scenario.edited else TODAYS_FILE if scenario.is_today else "given-plan.json"
         settings = case.settings.with_options({"previous": None})
-        words = ["evaluate", *_inputs(case), "--from", name, *_weights(settings), *_options(settings)]
+        words = ["evaluate", *_inputs(case), "--from", name, *_weights(settings), *_options(settings, case.dataset.inputs.columns)]
         return _line(words), Offer(name, partial(assignment_json, scenario.assignment))
     earlier, file = case.settings.rules.previous, case.settings.files.get("previous")
     if file is not None:
@@ -40,7 +41,8 @@ def repeat(scenario: Scenario) -> tuple[str, Offer | None]:
 
 def command(case: Case) -> str:
     """`edgeplace solve` for this case, quoted for a POSIX shell. Uploads are named as they were uploaded."""
-    return _line(["solve", *_inputs(case), *_search(case.settings), *_options(case.settings)])
+    options = _options(case.settings, case.dataset.inputs.columns)
+    return _line(["solve", *_inputs(case), *_search(case.settings), *options])
 
 
 def _line(arguments: list[str]) -> str:
@@ -83,20 +85,24 @@ def _search(settings: Settings) -> Iterator[str]:
     yield from _flag("--time-limit", settings.time_limit)
 
 
-def _options(settings: Settings) -> Iterator[str]:
+def _options(settings: Settings, chosen: Collection[str]) -> Iterator[str]:
     for name in PLAN_OPTIONS:
         if name in CALLED and settings.option(name) is not None:
-            yield from _side_file(name, settings)
+            yield from _side_file(name, settings, chosen)
         elif name != "previous":
             yield from _option(name, settings.option(name))
         elif settings.rules.previous is not None:
             yield from _flag("--from", settings.earlier_name)
 
 
-def _side_file(name: str, settings: Settings) -> Iterator[str]:
+def _side_file(name: str, settings: Settings, chosen: Collection[str]) -> Iterator[str]:
     """A reopened plan holds its sites, but only some of its distances, so their own file is named."""
     file, value = SideFile.of(settings.files[name]), settings.option(name)
     yield from _flag(f"--{core.OPTIONS[name].flag}", value.source if name != SITES and value.partial else _path(file))
+    if name == SITES and value.reading is not None and value.reading.columns:
+        # The command tries on the sites any column that is `chosen` for the stations.
+        own = {role: value.reading.mapping.get(role, "") for role in SITE_ROLE_NAMES if role in chosen}
+        file = file.with_columns(own | dict(file.columns))
     for role, column in file.columns:
         yield from _flag("--site-column" if name == SITES else "--column", f"{role}={column}")
 

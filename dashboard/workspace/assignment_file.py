@@ -1,12 +1,26 @@
 """An assignment's servers, idle ones included, and the assignment as a file that `--from` reads."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import core
+
+
+def lone_servers(assignment: Mapping[str, str] | None) -> list[str]:
+    """Those that are named with no station: idle ones, or those of a list. Only the library's assignments have any."""
+    return list(getattr(assignment, "alone", ()))
+
+
+def with_lone_servers(assignment: Mapping[str, str], servers: Sequence[str]) -> Mapping[str, str]:
+    """As one of the library's own, whose class has no public name."""
+    kind: Any = type(core.Rules(previous=assignment).previous)
+    return kind(assignment, servers)
 
 
 def servers_of(assignment: Mapping[str, str]) -> list[str]:
-    """The idle ones come last. Only the library's own assignments know of any."""
-    return list(dict.fromkeys([*assignment.values(), *getattr(assignment, "alone", ())]))
+    """The idle ones come last."""
+    return list(dict.fromkeys([*assignment.values(), *lone_servers(assignment)]))
 
 
 def assignment_json(assignment: Mapping[str, str]) -> bytes:

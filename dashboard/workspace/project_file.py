@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 
 import core
+from dashboard.workspace.assignment_file import lone_servers
 from dashboard.workspace.gains import Gains
 from dashboard.workspace.inputs import READING_OPTIONS, File, Inputs
 from dashboard.workspace.manifest import FILE_KEYS, MAX_SAVED_STEPS, SEARCH, VALUES, Json, field, member
@@ -118,6 +119,7 @@ class _Writer:
                 **{name: getattr(settings, name) for name in SEARCH},
                 "weights": asdict(settings.weights),
                 **{name: option.as_json(settings.option(name)) for name, option in VALUES.items()},
+                "previous_alone": lone_servers(settings.rules.previous),
                 **{key: self._file(settings.files.get(name)) for name, key in FILE_KEYS.items()},
             },
         }

@@ -9,6 +9,7 @@ import numpy as np
 
 import core
 from dashboard.wording import ROLE_NAMES
+from dashboard.workspace.assignment_file import with_lone_servers
 from dashboard.workspace.fitting import fit_to_stations
 from dashboard.workspace.gains import LIMITS, Gains
 from dashboard.workspace.inputs import READING_OPTIONS, Dataset, File, Inputs, read
@@ -127,6 +128,8 @@ class Reader:
         files = {name: self._file(entry) for name, entry in entries.items() if entry is not None}
         values = {name: _option(saved, name) for name in VALUES}
         values |= {name: self._value_in(file, name) for name, file in files.items() if name not in values}
+        if values["previous"] is not None and "previous_alone" in saved:
+            values["previous"] = with_lone_servers(values["previous"], items(saved, "previous_alone", str))
         return Settings(
             weights=core.Weights(*(float(field(weights, term, float)) for term in asdict(core.Weights()))),
             **{name: field(saved, name, kind, optional=kind is float) for name, kind in SEARCH.items()},

@@ -14,12 +14,12 @@ from dashboard.workspace.file_changes import open_file, open_sample, open_scenar
 from dashboard.workspace.inputs import File, small_sample
 from dashboard.workspace.project_file import project_bytes
 from dashboard.workspace.samples import open_fibre_sample
-from dashboard.workspace.setting_changes import clear_rules, set_option, set_role, start_from_plan
+from dashboard.workspace.setting_changes import clear_rules, set_option, set_role, start_from_file, start_from_plan
 from dashboard.workspace.side_changes import remove_side_file, reread, use_side_file
 from dashboard.workspace.side_files import DISTANCES, FINDING_PATHS, NETWORK, SITES
 from dashboard.workspace.state import Workspace
 from dashboard.workspace.today_changes import todays_plan, use_network
-from tests.dashboard.workspace.support import opened, solved, table, told
+from tests.dashboard.workspace.support import opened, solved, table, told, with_column
 from tests.dashboard.workspace.test_project_file import LINKS, reopened
 
 WITH_SITES = Path(__file__).with_name("format_1_sites.edgeplace")  # As it was first saved. Never make it again.
@@ -163,6 +163,20 @@ def test_edits_keep_idle_servers_and_the_command_repeats_them(tmp_path, monkeypa
     assert given.shown.plan.station_counts.tolist() == [7, 1]
     with pytest.raises(core.InputError, match='No site has the ID "s3"'):
         plan_changes.move_server(workspace, "far", "s3")
+
+
+def test_an_earlier_plan_keeps_its_idle_servers_in_a_project():
+    today = use_network(with_sites(), File("today.txt", b"s7\nfar\n"))
+    for workspace in (start_from_plan(today), start_from_file(today, File("servers.txt", b"s7\nfar\n"))):
+        limited = solved(set_option(workspace, "max_moves", 0))
+        project = reopened(project_bytes(limited))
+        assert project.settled and solved(set_option(project, "seed", 1)).shown.plan.server_ids == ("s7", "far")
+
+
+def test_a_column_that_is_chosen_for_the_stations_is_not_repeated_for_the_sites(tmp_path, monkeypatch):
+    stations = with_column(opened(table(code=list("abcdefgh"))), "id", "code")
+    workspace = solved(with_sites(stations, table("yards.csv", 3, prefix="y", code=list("XYZ"))))
+    assert repeated(workspace, tmp_path, monkeypatch).problem.sites.ids == ("y0", "y1", "y2")
 
 
 def test_todays_network_waits_for_its_sites_and_is_not_used_without_them():
