@@ -83,7 +83,8 @@ def test_files_from_before_an_option_take_its_default():
     keys = {"rules", *(one.key for one in core.OPTIONS.values())}
     document["edgeplace"] = {key: value for key, value in document["edgeplace"].items() if key not in keys}
     problem = core.read_plan(core.Upload("plan.geojson", json.dumps(document).encode())).problem
-    assert [one.name for one in (*declared(core.Problem), *declared(core.Rules)) if one.value_in(problem)] == []
+    options = (*declared(core.Problem), *declared(core.Rules))
+    assert [one.name for one in options if one.value_in(problem) != one.default] == []
 
 
 @dataclass

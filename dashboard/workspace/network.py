@@ -25,6 +25,7 @@ class Network:
     assignment: Mapping[str, str]
     dataset: Dataset | None = None  # None while it waits for stations that it names.
     matched: Mapping[str, str] | None = None  # As it was understood for those, whose IDs it may spell otherwise.
+    sites_file: File | None = None  # The sites whose IDs told which of its columns holds the servers.
     _last: dict[Case, Scenario | str] = field(default_factory=dict, init=False, repr=False)
 
     @property

@@ -93,7 +93,8 @@ class _Writer:
 
     def network(self, network: Network) -> Json:
         made_for = None if network.dataset is None else self._inputs(network.dataset.inputs)
-        return {"file": self._file(network.file), "inputs": made_for, "matched": network.matched}
+        files = {"file": self._file(network.file), "sites": self._file(network.sites_file)}
+        return files | {"inputs": made_for, "matched": network.matched}
 
     def gains(self, gains: Gains) -> Json:
         outcomes = {

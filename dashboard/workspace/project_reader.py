@@ -9,7 +9,7 @@ import numpy as np
 
 import core
 from dashboard.wording import ROLE_NAMES
-from dashboard.workspace.assignment_file import with_lone_servers
+from dashboard.workspace.assignment_file import servers_of, with_lone_servers
 from dashboard.workspace.fitting import fit_to_stations
 from dashboard.workspace.gains import LIMITS, Gains
 from dashboard.workspace.inputs import READING_OPTIONS, Dataset, File, Inputs, read
@@ -65,7 +65,10 @@ class Reader:
         file = self._file(field(entry, "file", dict))
         dataset = None if entry.get("inputs") is None else self._dataset(self._inputs(entry))
         matched = None if entry.get("matched") is None else texts(entry, "matched")
-        return Network(file, core.read_assignment(file), dataset, matched)
+        sites = field(entry, "sites", dict, optional=True)
+        sites_file = None if sites is None else self._file(sites)
+        known = None if sites_file is None else self._value_in(sites_file, SITES)
+        return Network(file, core.read_assignment(file, sites=known), dataset, matched, sites_file)
 
     def _gains(self, entry: Json | None) -> Gains | None:
         if entry is None:
@@ -168,6 +171,8 @@ def _same_sites(first: core.Stations, second: core.Stations) -> bool:
 def _same_question(stated: core.Problem, saved: core.Problem) -> bool:
     def plain(problem: core.Problem) -> list[object]:
         values = {name: option.value_in_force(problem) for name, option in PLAN_OPTIONS.items()}
+        if (earlier := values["previous"]) is not None and problem.separate_sites:  # As a plan file holds it.
+            values["previous"] = dict(earlier.links(True)), set(servers_of(earlier))
         return [problem.k, *(value if name in VALUES else value is None for name, value in values.items())]
 
     return plain(stated) == plain(saved) and np.allclose(stated.weights.shares, saved.weights.shares, atol=1e-8)

@@ -44,7 +44,7 @@ def use_distances(workspace: Workspace, file: File) -> Workspace:
 
 
 def start_from_file(workspace: Workspace, file: File) -> Workspace:
-    earlier = core.read_assignment(file)
+    earlier = core.read_assignment(file, sites=workspace.settings.sites)
     try:
         return _start_from(workspace, earlier, file, {})
     except core.InputError as error:

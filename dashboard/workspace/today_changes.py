@@ -8,6 +8,7 @@ from dashboard.workspace.inputs import File
 from dashboard.workspace.likeness import same_hosts
 from dashboard.workspace.network import Network
 from dashboard.workspace.scenario import Scenario, coloured
+from dashboard.workspace.side_files import SITES
 from dashboard.workspace.state import NO_PIN, TODAY, Workspace
 
 
@@ -28,7 +29,8 @@ def today_beside(workspace: Workspace, scenario: Scenario) -> Scenario | None:
 
 def use_network(workspace: Workspace, file: File) -> Workspace:
     """Put today's network on the map, and compare with it. If it came before its stations, it waits for them."""
-    network, case = Network(file, core.read_assignment(file)), workspace.case
+    case, settings = workspace.case, workspace.settings
+    network = Network(file, core.read_assignment(file, sites=settings.sites), sites_file=settings.files.get(SITES))
     notice = f"{file.name} waits as today's network until you upload its stations."
     if case is not None:
         try:
