@@ -30,7 +30,14 @@ def repeat(scenario: Scenario) -> tuple[str, Offer | None]:
     if scenario.given:
         name = "edited-plan.json" if scenario.edited else TODAYS_FILE if scenario.is_today else "given-plan.json"
         settings = case.settings.with_options({"previous": None})
-        words = ["evaluate", *_inputs(case), "--from", name, *_weights(settings), *_options(settings, case.dataset.inputs.columns)]
+        words = [
+            "evaluate",
+            *_inputs(case),
+            "--from",
+            name,
+            *_weights(settings),
+            *_options(settings, case.dataset.inputs.columns),
+        ]
         return _line(words), Offer(name, partial(assignment_json, scenario.assignment))
     earlier, file = case.settings.rules.previous, case.settings.files.get("previous")
     if file is not None:

@@ -78,14 +78,14 @@ def generate() -> dict[Path, bytes]:
         MASTS: [
             "station_id,name,latitude,longitude,queries",
             *(
-                f"M{number},Mast {number} (generated),{_beside(s, 0.008, rng)},{s.queries}"
+                f"M{number},Mast {number} (generated),{_beside(s, 0.0012, rng)},{s.queries}"
                 for number, (_, s) in enumerate(_evenly(mainline, MAST_COUNT), start=1)
             ),
         ],
         EXCHANGES: [
             "site_id,name,latitude,longitude",
             *(
-                f"X{number},{s.route.name} exchange {number} (generated),{_beside(s, 0.003, rng)}"
+                f"X{number},{s.route.name} exchange {number} (generated),{_beside(s, 0.0012, rng)}"
                 for number, (_, s) in enumerate(_evenly(mainline, EXCHANGE_COUNT), start=1)
             ),
         ],

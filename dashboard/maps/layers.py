@@ -23,7 +23,7 @@ DECIMALS = 5  # About a metre.
 LONGEST_LABEL = 120
 GREY = (130, 138, 148)  # For what has no server, and for what is not picked out.
 RING = (105, 113, 125)  # Around an unused site.
-LINE = (150, 135, 110, 150)  # A network's.
+LINE = (140, 120, 90, 170)  # A network's.
 HEAT_CELLS = 120  # Along each side, where stations are too many to send one by one.
 HEAT_RAMP = [[250, 200, 60, 50], [250, 170, 50, 130], [245, 130, 45, 190], [230, 80, 50, 225], [200, 30, 70, 255]]
 SERVER_RADIUS = 7.0  # In pixels, at the mean load, on a map of 50 servers.
@@ -48,7 +48,12 @@ def unplanned(places: Places, limit: int) -> Iterator[pdk.Layer]:
 
 def network(lines: Lines) -> pdk.Layer:
     starts, ends = lines.segments.round(DECIMALS).swapaxes(0, 1)
-    style = {"get_source_position": "p", "get_target_position": "q", "get_color": list(LINE), "get_width": 1.5}
+    style = {
+        "get_source_position": "p",
+        "get_target_position": "q",
+        "get_color": list(LINE),
+        "get_width": 2.0 if len(starts) <= 2_000 else 0.6,
+    }
     return pdk.Layer("LineLayer", _records(p=starts, q=ends), id="network", **style)
 
 

@@ -11,6 +11,7 @@ from dashboard.session import Session
 from dashboard.wording import figure
 from dashboard.workspace.plan_changes import give_station, move_server
 from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.side_files import is_in_km
 from dashboard.workspace.state import Workspace
 
 MAX_LISTED = 100  # The nearest. Any other is typed, or clicked on the map.
@@ -93,7 +94,7 @@ def _choices(plan: core.Plan, place: int, is_server: bool) -> dict[str, str]:
         distances = core.Problem(core.Stations(sites.ids, sites.latitude, sites.longitude), 1).distance(
             np.full(len(others), own), others
         )
-    unit = " km" if problem.rules.distances is None or place >= problem.n else ""
+    unit = " km" if is_in_km(problem.rules.distances) or place >= problem.n else ""
     choices = {}
     for at in np.argsort(distances, kind="stable")[: min(MAX_LISTED, np.isfinite(distances).sum())]:
         site, name = sites.ids[others[at]], sites.names[others[at]]

@@ -17,6 +17,7 @@ from dashboard.sidebar.aims import set_balance
 from dashboard.wording import figure, literal, query_count
 from dashboard.workspace.network import NAME
 from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.side_files import is_in_km
 
 IN_A_SENTENCE = {
     "Pinned": "the pinned plan",
@@ -62,7 +63,7 @@ def _long_links(session: Session, scenario: Scenario) -> None:
     evened_out = not problem.by_peak and (problem.weights.memory or problem.weights.queries)
     if not evened_out or not len(lengths := peaks.long_links(scenario.plan)):
         return
-    longest = f"{figure(lengths.max())}{' km' if problem.link_table is None else ''}"
+    longest = f"{figure(lengths.max())}{' km' if is_in_km(problem.rules.distances) else ''}"
     _line(
         (f"{len(lengths):,} links are very long, up to " if len(lengths) > 1 else "One link is very long, at ")
         + f"{longest}. That usually comes from filling the emptiest server.",

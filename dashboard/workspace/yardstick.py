@@ -10,8 +10,9 @@ from dashboard.workspace.jobs import Lane
 from dashboard.workspace.likeness import same_hosts
 from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.settings import Case, OnProgress
+from dashboard.workspace.side_files import NETWORK
 
-Key = tuple[str, str | None, str, int, int]
+Key = tuple[object, ...]
 
 
 class Yardstick:
@@ -53,7 +54,7 @@ class Yardstick:
         problem, seed, key = scenario.result.problem, scenario.result.seed, _key(scenario)
 
         def solve(stop: threading.Event, _: OnProgress) -> core.Result:
-            return core.solve(_plain(problem), "kmeans", seed=seed, stop=stop)
+            return _along(_paths(problem), core.solve(_plain(problem), "kmeans", seed=seed, stop=stop))
 
         if key != (self._made[0] if self.lane.job is None else self._running_for):
             self._running_for = key
@@ -73,6 +74,25 @@ def _plain(problem: core.Problem) -> core.Problem:
     return core.Problem(_bare(problem.stations), problem.k, **options)
 
 
+def _paths(problem: core.Problem) -> core.Rules | None:
+    """What K-means is measured along. The reach stays, since a large network knows only the paths within it."""
+    table = problem.rules.distances
+    if table is None or table.partial or not (table.option_name == NETWORK or problem.separate_sites):
+        return None
+    return core.Rules(distances=table, max_distance=problem.rules.max_distance)
+
+
+def _along(paths: core.Rules | None, result: core.Result) -> core.Result:
+    """It stays in km if one of its links has no path."""
+    if paths is None:
+        return result
+    try:
+        measured = core.evaluate(replace(result.problem, rules=paths), result)
+    except core.InputError:
+        return result
+    return replace(measured, broken_rules=())
+
+
 def _bare(places: core.Stations) -> core.Stations:
     loads = {name: getattr(places, name) for name in ("memory_gb", "queries", "queries_by_period", "periods")}
     return core.Stations(places.ids, places.latitude, places.longitude, **loads)
@@ -81,4 +101,11 @@ def _bare(places: core.Stations) -> core.Stations:
 def _key(scenario: Scenario) -> Key:
     problem = scenario.result.problem
     sites = None if problem.candidate_sites is None else problem.candidate_sites.fingerprint
-    return scenario.case.dataset.fingerprint, sites, problem.distance_per, problem.k, scenario.result.seed
+    return (
+        scenario.case.dataset.fingerprint,
+        sites,
+        problem.distance_per,
+        problem.k,
+        scenario.result.seed,
+        _paths(problem),
+    )

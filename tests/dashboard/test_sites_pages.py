@@ -77,6 +77,7 @@ def test_unclear_columns_are_chosen_beside_the_error(visitor):
     assert "not clear which columns" in visitor.text("error")
     assert not visitor.choose("Distance", "one").app.error
     assert visitor.figure("Mean path").value == f"{2 * 114 / 120:.3g}"
+    assert visitor.figure("Mean path").delta == "Same"  # K-means too, since all paths are as long.
     assert "--network odd.csv --column value=one" in visitor.app.code[0].value
 
 
