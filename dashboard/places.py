@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 import core
 
 
@@ -50,6 +52,15 @@ class Places(NamedTuple):
             return self.stations.ids[place]
         row = place - self.first_site
         return Site(self.sites.ids[row]) if self.sites is not None and 0 <= row < len(self.sites) else None
+
+
+def nearest_unused(plan: core.Plan, station: int) -> Site | None:
+    """As the crow flies. On the map, a station can cover the site at which it stands."""
+    problem = plan.problem
+    if not problem.separate_sites or not len(unused := np.setdiff1d(np.arange(problem.n_sites), plan.servers)):
+        return None
+    gaps = np.linalg.norm(problem.sites.points[unused] - problem.stations.points[station], axis=1)
+    return Site(problem.sites.ids[unused[gaps.argmin()]])
 
 
 def server_for(plan: core.Plan, place: int) -> int | None:

@@ -240,9 +240,18 @@ def _rings(name: str, places: Places, at: NDArray[np.float64], rows: Rows, stati
     """Sites with no server. A ring is wider than a station, so that both show where they share a position."""
     sites, numbers = places.groups[-1], places.first_site + rows
     data = _records(i=numbers, p=at[numbers], t=[f"Site {_label(sites, row)}\nNo server" for row in rows.tolist()])
-    rim = {"stroked": True, "get_line_color": list(RING), "get_line_width": 1.4, "line_width_units": PIXELS}
-    radius = station_radius + (2.2 if len(rows) <= 300 else 1.2)
-    return _dots(name, data, get_fill_color=[255, 255, 255, 120], get_radius=radius, pickable=True, **rim)
+    few = len(rows) <= 300  # Many would hide the plan, so they are fainter.
+    return _dots(
+        name,
+        data,
+        get_fill_color=[255, 255, 255, 120 if few else 20],
+        get_radius=station_radius + (2.6 if few else 0.8),
+        stroked=True,
+        get_line_color=[*RING, 255 if few else 110],
+        get_line_width=1.4 if few else 1.0,
+        line_width_units=PIXELS,
+        pickable=True,
+    )
 
 
 def _strong_first(strong: NDArray[np.bool_], limit: int) -> Rows:

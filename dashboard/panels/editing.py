@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 import core
-from dashboard.places import Named, Places, Site, id_of, server_for
+from dashboard.places import Named, Places, Site, id_of, nearest_unused, server_for
 from dashboard.session import Session
 from dashboard.wording import figure
 from dashboard.workspace.plan_changes import give_station, move_server
@@ -56,12 +56,13 @@ def place(session: Session, clicked: Named) -> bool:
 
 
 def _clicked(workspace: Workspace, session: Session, selected: Named, clicked: Named) -> Workspace:
-    """A station stands for its server, where a server is asked for."""
-    if isinstance(selected, Site) and not isinstance(clicked, Site):
-        raise core.InputError(f'"{clicked}" is a station, and servers stand at sites. Click the ring of an unused one.')
-    target = id_of(clicked)
-    if not (isinstance(clicked, Site) or _is_server(workspace, selected)) and workspace.shown is not None:
-        target = workspace.shown.assignment.get(target, target)
+    """A station stands for its server, or for the nearest unused site, whichever is asked for."""
+    target, shown = id_of(clicked), workspace.shown
+    if shown is not None and (row := shown.stations.row_of.get(target)) is not None and not isinstance(clicked, Site):
+        if isinstance(selected, Site):
+            target = (nearest_unused(shown.plan, row) or selected).id
+        elif not _is_server(workspace, selected):
+            target = shown.assignment[target]
     return _edit(workspace, session, selected, target)
 
 

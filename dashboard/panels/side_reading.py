@@ -8,13 +8,14 @@ import streamlit as st
 
 import core
 from dashboard.session import Session
-from dashboard.wording import CONTROLS, LINK_ROLE_NAMES, NO_COLUMN, SITE_ROLE_NAMES, figure, literal, message
+from dashboard.wording import LINK_ROLE_NAMES, NO_COLUMN, SITE_ROLE_NAMES, figure, literal, message
 from dashboard.workspace import likeness
 from dashboard.workspace.side_changes import reread
 from dashboard.workspace.side_files import CALLED, DISTANCES, SITES, SideFile, Unread
 from dashboard.workspace.state import Workspace
 
 AUTOMATIC = "(automatic)"
+WAITS = "It is used once it fits: upload its stations and sites, or choose their ID columns on the Data page."
 
 
 def notices(workspace: Workspace) -> list[str]:
@@ -39,9 +40,9 @@ def draw_unread(session: Session, unread: Unread) -> None:
         "Choose its columns" if unread.name == DISTANCES else "Choose its columns, or a CRS", not unread.table
     ):
         draw_editor(session, unread.name, unread.file, unread.reading, unread.role)
-    waits = "It is taken up as soon as you upload the stations and any sites that it names." * bool(unread.table)
+    waits = "" if unread.table is None else WAITS
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
-        st.caption(literal(f"{unread.file.name} has changed nothing. {waits}"))
+        st.caption(literal(f"{unread.file.name} is not in use. {waits}"))
         if any(remedy.option.endswith("capacity") for remedy in unread.reason.remedies):
             st.button("Try again", key="reread", on_click=partial(session.ask, reread, unread.name, SideFile.of))
         st.button("Dismiss", key="dismiss_unread", on_click=partial(session.ask, replace, unread=None))
@@ -88,7 +89,7 @@ def _crs_field(session: Session, name: str, file: SideFile) -> None:
         return reread(workspace, name, partial(replace, **crs))
 
     st.text_input(
-        f"{CONTROLS['crs'][0]} of {CALLED[name]}",
+        f"CRS of {CALLED[name]}",
         file.crs or "",
         key=session.field(f"{name}_crs", file.crs or "", typed),
         placeholder="The file's own",

@@ -8,7 +8,7 @@ import streamlit as st
 import core
 from dashboard.panels import editing, hours
 from dashboard.periods import Periods
-from dashboard.places import Places, server_for
+from dashboard.places import Places, nearest_unused, server_for
 from dashboard.session import Session
 from dashboard.tables import table
 from dashboard.wording import count, figure, link_length, literal, query_count, station_label
@@ -34,6 +34,9 @@ def draw(session: Session, scenario: Scenario, place: int, height: int) -> None:
         st.caption("No server stands here.")
     if site >= 0:
         _role_buttons(session, problem, site)
+    elif (near := nearest_unused(plan, place)) is not None:
+        choose = partial(setattr, session.look, "selected", near)
+        st.button(f"Nearest unused site: {literal(near.id)}", key="near_site", on_click=choose, width="stretch")
     if server is not None:
         editing.draw(session, scenario, place)
         _territory(session, scenario, server, height)

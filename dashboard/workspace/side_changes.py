@@ -75,12 +75,27 @@ def with_waiting_distances(workspace: Workspace, before: Workspace) -> Workspace
 def _with_sites(workspace: Workspace, sites: core.Stations | None, file: File) -> Workspace:
     settings = workspace.settings.with_options({SITES: sites}, {SITES: file})
     stations = None if workspace.dataset is None else workspace.dataset.stations
+    unread = None if sites is None or stations is None else _left_waiting(settings, stations)
+    if unread is not None:
+        settings = settings.with_options({unread.name: None})
     settings, notices = fit_to_sites(settings, workspace.settings.sites, stations)
     if sites is None:
         done = f"Removed the sites of {file.name}. Servers stand at stations again."
     else:
         done = f"Servers stand only at the {count(len(sites), 'site')} of {file.name}."
-    return with_waiting_distances(_changed(workspace, settings, [done, *notices]), workspace)
+    changed = _changed(replace(workspace, unread=unread or workspace.unread), settings, [done, *notices])
+    return with_waiting_distances(changed, workspace)
+
+
+def _left_waiting(settings: Settings, stations: core.Stations) -> Unread | None:
+    """Distances that do not name the new sites, whose IDs may only have been read from another column."""
+    if (table := settings.rules.distances) is None or table.partial:
+        return None
+    try:
+        require_fit(table, stations, settings.sites)
+    except core.InputError as error:
+        return Unread(table.option_name, SideFile.of(settings.files[table.option_name]), error.advice, table=table)
+    return None
 
 
 def _with_distances(workspace: Workspace, table: core.Distances, file: File) -> Workspace:

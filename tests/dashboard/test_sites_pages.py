@@ -5,6 +5,7 @@ import shapely
 
 import core
 from dashboard.maps import lines
+from dashboard.panels import editing
 from dashboard.places import Site
 from tests.dashboard.workspace.test_sites import road
 from tests.support import scattered
@@ -55,6 +56,16 @@ def test_a_site_is_not_the_station_of_its_id_and_can_be_required_and_forbidden(p
     assert f"**Server** {unused}" in planner.text()
     assert unused not in planner.click("Forbid this site").result.plan.server_ids
     assert "It is idle" in select(planner, Site("remote")).text()
+
+
+def test_a_click_on_a_station_moves_a_server_to_the_unused_site_beside_it(planner):
+    sites, servers = planner.result.problem.sites, planner.result.plan.server_ids
+    station = planner.result.problem.stations.points[0]
+    gaps = {site: np.linalg.norm(at - station) for site, at in zip(sites.ids, sites.points, strict=True)}
+    nearest = min((site for site in gaps if site not in servers), key=gaps.get)
+    assert f"**Site** {nearest}" in select(planner, "s0").click(f"Nearest unused site: {nearest}").text()
+    assert editing.place(select(planner, Site(servers[0])).click("On the map").session, "s0")
+    assert set(planner.settle().result.plan.server_ids) == {nearest, *servers[1:]}
 
 
 def test_every_view_and_study_works_with_more_servers_than_stations(planner):

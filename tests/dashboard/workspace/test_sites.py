@@ -128,6 +128,14 @@ def test_links_for_other_stations_and_sites_given_as_a_network_change_nothing():
         use_side_file(workspace, NETWORK, YARDS)
 
 
+def test_distances_wait_until_the_sites_ids_are_read_from_the_column_that_they_name():
+    named = File("yards.csv", b"site_id,code,lat,lon\n1,mid,34.07,-117.98\n2,top,34.14,-117.98\n")
+    workspace = with_sites(use_side_file(opened(), NETWORK, HUB), named)
+    assert workspace.settings.rules.distances is None and workspace.unread.file.name == "hub.csv"
+    workspace = reread(workspace, SITES, lambda file: file.with_columns({"id": "code"}))
+    assert (workspace.settings.rules.distances.source, workspace.unread) == ("hub.csv", None)
+
+
 def test_chosen_columns_reach_the_plan_the_project_and_the_command(tmp_path, monkeypatch):
     odd = File("yards.csv", YARDS.data.replace(b"lat,lon", b"up,along"))
     workspace = with_sites(sites=odd)
