@@ -52,12 +52,14 @@ def draw_editor(
     session: Session, name: str, file: SideFile, reading: core.Reading | None, in_doubt: str | None = None
 ) -> None:
     chosen = dict(file.columns)
+    with st.spinner("Listing its columns"):
+        columns = () if name == SITES else file.link_columns
     with st.grid("auto", min_column_width=170, gap="xsmall"):
         if name == SITES and reading is not None and reading.columns:
             for role, label in SITE_ROLE_NAMES.items():
                 value = None if role == in_doubt else reading.mapping.get(role, chosen.get(role, ""))
                 _column_field(session, name, role, label, ["", *reading.columns], value)
-        elif name != SITES and (columns := file.link_columns):
+        elif columns:
             for role, label in LINK_ROLE_NAMES.items():
                 options = [AUTOMATIC, *([] if name == DISTANCES else [""]), *columns]
                 _column_field(session, name, role, label, options, chosen.get(role, AUTOMATIC))

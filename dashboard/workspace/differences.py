@@ -7,6 +7,7 @@ from dashboard.wording import count
 from dashboard.workspace.likeness import overlapping, same_hosts
 from dashboard.workspace.network import NAME
 from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.side_files import NETWORK
 from dashboard.workspace.state import Workspace
 from dashboard.workspace.today_changes import today_beside
 
@@ -44,9 +45,16 @@ def difference(result: core.Result, earlier: core.Result) -> str:
     parts += [f"{moved:,} moved"] if more else [f"{count(moved, 'server')} moved"]
     parts += [f"{count(len(changes.reassigned), 'station')} reassigned"]
     parts += [f"{len(ids):,} {verb}" for ids, verb in ((changes.added, "new"), (changes.removed, "gone")) if ids]
-    if result.problem.distance_per != earlier.problem.distance_per:  # The two means are not of one kind.
+    if not _means_compare(result.problem, earlier.problem):
         return ", ".join(parts)
     return ", ".join([*parts, f"mean distance {_distance_change(result.metrics, earlier.metrics)}"])
+
+
+def _means_compare(first: core.Problem, second: core.Problem) -> bool:
+    """Not if they are weighted differently, nor if a network's unit may differ from the other's."""
+    tables = {first.rules.distances, second.rules.distances}
+    kinds = {None if table is None else table.option_name for table in tables}
+    return first.distance_per == second.distance_per and (len(tables) == 1 or None in kinds or NETWORK not in kinds)
 
 
 def _distance_change(now: core.Metrics, before: core.Metrics) -> str:

@@ -22,6 +22,7 @@ from dashboard.workspace.side_files import (
 from dashboard.workspace.state import Workspace
 from dashboard.workspace.today_changes import with_waiting_network
 
+_NOT_BOTH = "Distance comes from a network or from measured distances, never from both."
 _WAYS_OUT = ("column", "site-column", "crs", "memory-capacity", "query-capacity")
 
 
@@ -37,7 +38,7 @@ def use_side_file(workspace: Workspace, name: str, file: File) -> Workspace:
         return _with_sites(cleared, value, file) if name == SITES else _with_distances(cleared, value, file)
     except core.InputError as error:
         reading = getattr(error, "reading", None) or getattr(value, "reading", None)
-        table = value if isinstance(value, core.Distances) else None
+        table = value if isinstance(value, core.Distances) and workspace.dataset is not None else None
         mendable = file != file.without_choices() or any(one.option in _WAYS_OUT for one in error.advice.remedies)
         if not (mendable or table or (reading and reading.columns)):
             raise
@@ -105,10 +106,9 @@ def _with_distances(workspace: Workspace, table: core.Distances, file: File) -> 
         require_fit(table, workspace.dataset.stations, settings.sites)
         notices += [summary(table, workspace.dataset.stations, settings.sites)] if name == NETWORK else []
     if (replaced := settings.option(other)) is not None:
-        notices.append(
-            f"Set aside {CALLED[other]} of {replaced.source}: distance comes from a network or from measured "
-            "distances, never from both."
-        )
+        if workspace.dataset is None:  # Undo could not bring it back.
+            raise core.InputError(f"{_NOT_BOTH} First remove {CALLED[other]} of {replaced.source}.")
+        notices.append(f"{_NOT_BOTH} Set aside {CALLED[other]} of {replaced.source}.")
     return _changed(workspace, settings.with_options({other: None, name: table}, {name: file}), notices)
 
 

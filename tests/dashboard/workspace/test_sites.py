@@ -10,7 +10,7 @@ from core.cli import main
 from dashboard.command import repeat
 from dashboard.workspace import plan_changes
 from dashboard.workspace.differences import last_change
-from dashboard.workspace.file_changes import open_file, open_sample, open_scenario, undo
+from dashboard.workspace.file_changes import open_file, open_sample, open_scenario, remove_stations, undo
 from dashboard.workspace.inputs import File, small_sample
 from dashboard.workspace.project_file import project_bytes
 from dashboard.workspace.samples import open_fibre_sample
@@ -118,6 +118,8 @@ def test_a_network_and_measured_distances_replace_each_other_with_a_word_and_a_w
     assert "11 links in 1 part" in told(along)
     assert undo(along).case == measured.case
     assert clear_rules(along).case == along.case
+    with pytest.raises(core.InputError, match="First remove the network"):
+        use_side_file(remove_stations(along), DISTANCES, LINKS)
 
 
 def test_links_for_other_stations_and_sites_given_as_a_network_change_nothing():
