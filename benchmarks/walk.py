@@ -10,11 +10,13 @@ from dataclasses import replace
 
 from benchmarks.browser import CHROMIUM, Tab, chromium, serving
 from benchmarks.common import figure, print_table
+from benchmarks.walk_browser import InBrowser
 from benchmarks.walk_files import BAD, COUNTS, MEASURES, NETWORKS, SITES, STATIONS, check, contents
-from benchmarks.walkers import Direct, InBrowser, Seen, Walker
+from benchmarks.walkers import Direct, Seen
 
 MOST_PINS = 5
 
+Walker = Direct | InBrowser
 Holds = Callable[[Seen], bool] | None  # None where the action cannot be taken.
 
 

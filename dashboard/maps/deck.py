@@ -10,8 +10,9 @@ from pydeck.bindings.json_tools import serialize
 import core
 from dashboard.maps.basemap import Basemap
 from dashboard.maps.camera import View, positions
-from dashboard.maps.layers import Layers, network, unplanned
+from dashboard.maps.layers import Layers
 from dashboard.maps.lines import Lines
+from dashboard.maps.marks import network, unplanned
 from dashboard.maps.scenes import Scene
 from dashboard.places import Places
 from dashboard.wording import listed

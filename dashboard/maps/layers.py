@@ -1,4 +1,4 @@
-"""The deck.gl layers of a scene. Keys are one letter long, since every row repeats them."""
+"""The deck.gl layers of a scene."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,52 +9,17 @@ import pydeck as pdk
 import shapely
 from numpy.typing import NDArray
 
-import core
 from dashboard.maps.camera import positions
-from dashboard.maps.lines import Lines
+from dashboard.maps.marks import DECIMALS, GREY, LONGEST_LABEL, PIXELS, Rows, dots, evenly, records, rings, short_label
 from dashboard.maps.scenes import Scene
 from dashboard.places import Places
-from dashboard.wording import count, figure, link_length, query_count, station_label
+from dashboard.wording import count, figure, link_length, query_count
 
-Rows = NDArray[np.int64]
-
-PIXELS = "'pixels'"  # Quoted, or pydeck takes it for an expression.
-DECIMALS = 5  # About a metre.
-LONGEST_LABEL = 120
-GREY = (130, 138, 148)  # For what has no server, and for what is not picked out.
-RING = (105, 113, 125)  # Around an unused site.
-LINE = (140, 120, 90, 170)  # A network's.
 HEAT_CELLS = 120  # Along each side, where stations are too many to send one by one.
 HEAT_RAMP = [[250, 200, 60, 50], [250, 170, 50, 130], [245, 130, 45, 190], [230, 80, 50, 225], [200, 30, 70, 255]]
 SERVER_RADIUS = 7.0  # In pixels, at the mean load, on a map of 50 servers.
 SERVER_GROWTH = (0.45, 2.5)  # Between these factors, its area follows its load.
 BADGE_STEP = 14  # Pixels between badges of different kinds on one site.
-
-
-def evenly(rows: Rows, limit: int) -> Rows:
-    """At most `limit` of the rows, always the same ones, with no pattern that could follow the file's order."""
-    return rows if len(rows) <= limit else np.sort(np.random.default_rng(0).permutation(rows)[:limit])
-
-
-def unplanned(places: Places, limit: int) -> Iterator[pdk.Layer]:
-    """Stations, and any sites, that have no plan yet."""
-    at, stations = positions(*places.groups).round(DECIMALS), places.stations
-    if places.sites is not None:
-        yield _rings("unplanned sites", places, at, evenly(np.arange(len(places.sites)), limit), 2.5)
-    rows = evenly(np.arange(len(stations)), limit)
-    data = _records(p=at[rows], t=[f"Station {_label(stations, row)}" for row in rows])
-    yield _dots("unplanned", data, get_fill_color=list(GREY), get_radius=2.5, pickable=True)
-
-
-def network(lines: Lines) -> pdk.Layer:
-    starts, ends = lines.segments.round(DECIMALS).swapaxes(0, 1)
-    style = {
-        "get_source_position": "p",
-        "get_target_position": "q",
-        "get_color": list(LINE),
-        "get_width": 2.0 if len(starts) <= 2_000 else 0.6,
-    }
-    return pdk.Layer("LineLayer", _records(p=starts, q=ends), id="network", **style)
 
 
 class Layers:
@@ -84,11 +49,11 @@ class Layers:
     def stations(self, name: str) -> pdk.Layer:
         rows = self.rows
         colours = _with_alpha(self._colour[rows], self._strong[rows], 235, 45)
-        data = _records(i=rows, p=self._at[rows], c=colours, t=[self._station_tip(row) for row in rows.tolist()])
-        return _dots(name, data, get_fill_color="c", get_radius=self._radius, pickable=True, auto_highlight=True)
+        data = records(i=rows, p=self._at[rows], c=colours, t=[self._station_tip(row) for row in rows.tolist()])
+        return dots(name, data, get_fill_color="c", get_radius=self._radius, pickable=True, auto_highlight=True)
 
     def unused_sites(self, name: str) -> pdk.Layer:
-        return _rings(name, self._places, self._at, self.unused, self._radius)
+        return rings(name, self._places, self._at, self.unused, self._radius)
 
     def servers(self, name: str) -> Iterator[pdk.Layer]:
         """A white ring inside a dark one, which shows on a light map and on a dark one."""
@@ -100,9 +65,9 @@ class Layers:
         radius = (typical * np.sqrt(sizes[shown]).clip(*SERVER_GROWTH)).round(1)
         radius = np.where(strong, radius, (0.7 * radius).round(1))
         alpha = np.where(strong, 255, 70)
-        rims = _records(p=self._at[rows], r=radius, a=alpha)
-        yield _dots("rims", rims, get_fill_color="[25, 30, 40, a]", get_radius="r + 1.7")
-        data = _records(
+        rims = records(p=self._at[rows], r=radius, a=alpha)
+        yield dots("rims", rims, get_fill_color="[25, 30, 40, a]", get_radius="r + 1.7")
+        data = records(
             i=rows,
             p=self._at[rows],
             c=_with_alpha(self._scene.colours[shown], strong, 255, 110),
@@ -110,7 +75,7 @@ class Layers:
             a=alpha,
             t=[self._server_tip(territory) for territory in shown.tolist()],
         )
-        yield _dots(
+        yield dots(
             name,
             data,
             get_fill_color="c",
@@ -127,7 +92,7 @@ class Layers:
         target = self._places.first_site + self._scene.linked_to
         rows = self.rows[(self._scene.linked_to[self.rows] >= 0) & (target[self.rows] != self.rows)]
         colours = _with_alpha(self._colour[rows], self._strong[rows], 95 if self._scene.picked is None else 190, 18)
-        data = _records(p=self._at[rows], q=self._at[target[rows]], c=colours)
+        data = records(p=self._at[rows], q=self._at[target[rows]], c=colours)
         return pdk.Layer("LineLayer", data, id="links", get_source_position="p", get_target_position="q", get_color="c")
 
     def outlines(self) -> pdk.Layer:
@@ -139,7 +104,7 @@ class Layers:
         areas = shapely.area(hulls) > 0
         hulls, shown = hulls[areas], self.territories[areas]
         hulls = shapely.simplify(hulls, shapely.length(hulls) / 1_000)  # Bounds the corners of a round territory.
-        data = _records(
+        data = records(
             o=[shapely.get_coordinates(hull).tolist() for hull in hulls],
             c=_with_alpha(self._scene.colours[shown], self._strong_server[shown], 200, 40),
         )
@@ -165,7 +130,7 @@ class Layers:
             cells = [frame.x // cell, frame.y // cell]
             frame = frame.groupby(cells).agg({"x": "mean", "y": "mean", "w": "sum"})
         frame = frame[frame.w > 0]
-        data = _records(p=frame[["x", "y"]].to_numpy().round(DECIMALS), w=(frame.w / frame.w.max()).to_numpy().round(5))
+        data = records(p=frame[["x", "y"]].to_numpy().round(DECIMALS), w=(frame.w / frame.w.max()).to_numpy().round(5))
         return pdk.Layer(
             "HeatmapLayer",
             data,
@@ -186,7 +151,7 @@ class Layers:
             stacked[rows] += badge.above
             yield pdk.Layer(
                 "TextLayer",
-                _records(p=self._at[rows], s=[badge.sign] * len(rows), y=-BADGE_STEP * badge.above * stacked[rows]),
+                records(p=self._at[rows], s=[badge.sign] * len(rows), y=-BADGE_STEP * badge.above * stacked[rows]),
                 id=badge.meaning,
                 get_position="p",
                 get_text="s",
@@ -206,7 +171,7 @@ class Layers:
         stations, plan = self._stations, self._plan
         server = plan.problem.sites.ids[plan.server_of[row]]
         return (
-            f"Station {_label(stations, row)}\n"
+            f"Station {short_label(stations, row)}\n"
             f"{self._queries(stations.queries, stations.queries_by_period, row)}, "
             f"{figure(stations.memory_gb[row])} GB\n"
             f"{link_length(plan, row)} from server {server[:LONGEST_LABEL]}"
@@ -215,7 +180,7 @@ class Layers:
     def _server_tip(self, territory: int) -> str:
         plan, moment = self._plan, self._scene.moment
         return (
-            f"Server {_label(plan.problem.sites, plan.servers[territory])}\n"
+            f"Server {short_label(plan.problem.sites, plan.servers[territory])}\n"
             f"{count(plan.station_counts[territory], 'station')}\n"
             f"{self._queries(plan.query_loads, plan.query_loads_by_period, territory)}, "
             f"{figure(plan.memory_loads[territory])} GB"
@@ -230,30 +195,6 @@ class Layers:
         return f"{'Peak of ' if moment is None else ''}{query_count(by_period[row, period])} {periods.when(period)}"
 
 
-def _label(stations: core.Stations, row: int) -> str:
-    """Always put after a fixed word: deck.gl runs a string that starts with @@ as an expression."""
-    label = station_label(stations, row)
-    return label if len(label) <= LONGEST_LABEL else f"{label[:LONGEST_LABEL]}…"
-
-
-def _rings(name: str, places: Places, at: NDArray[np.float64], rows: Rows, station_radius: float) -> pdk.Layer:
-    """Sites with no server. A ring is wider than a station, so that both show where they share a position."""
-    sites, numbers = places.groups[-1], places.first_site + rows
-    data = _records(i=numbers, p=at[numbers], t=[f"Site {_label(sites, row)}\nNo server" for row in rows.tolist()])
-    few = len(rows) <= 300  # Many would hide the plan, so they are fainter.
-    return _dots(
-        name,
-        data,
-        get_fill_color=[255, 255, 255, 120 if few else 20],
-        get_radius=station_radius + (2.6 if few else 0.8),
-        stroked=True,
-        get_line_color=[*RING, 255 if few else 110],
-        get_line_width=1.4 if few else 1.0,
-        line_width_units=PIXELS,
-        pickable=True,
-    )
-
-
 def _strong_first(strong: NDArray[np.bool_], limit: int) -> Rows:
     """Up to `limit` rows, preferring strong ones, which come last so that they are drawn on top."""
     faint = np.flatnonzero(~strong)
@@ -264,12 +205,3 @@ def _strong_first(strong: NDArray[np.bool_], limit: int) -> Rows:
 def _with_alpha(colours: NDArray[Any], strong: NDArray[np.bool_], high: int, low: int) -> NDArray[Any]:
     """Faint things also lose their colour, or a dense row of them would add up to look strong."""
     return np.column_stack([np.where(strong[:, None], colours, GREY), np.where(strong, high, low)])
-
-
-def _records(**columns: Any) -> list[dict[str, Any]]:
-    values = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values()]
-    return [dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True)]
-
-
-def _dots(name: str, data: list[dict[str, Any]], **style: Any) -> pdk.Layer:
-    return pdk.Layer("ScatterplotLayer", data, id=name, get_position="p", radius_units=PIXELS, **style)

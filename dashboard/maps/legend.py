@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from dashboard.maps.deck import HEAT, LINKS, SITES, Shown
-from dashboard.maps.layers import GREY, HEAT_RAMP, LINE, RING
+from dashboard.maps.layers import HEAT_RAMP
+from dashboard.maps.marks import GREY, LINE, RING
 from dashboard.maps.scenes import LOAD_RAMP, SHARE_RAMP, Scene
 
 
