@@ -1,21 +1,15 @@
-"""The actions of the random walk, taken on a workspace itself or on the page in Chromium."""
+"""The actions of the random walk, taken on a workspace itself, and what is seen after each."""
 
-import io
 import json
-import re
-import zipfile
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from playwright.sync_api import expect
-
 import core
-from benchmarks.browser import Tab
-from dashboard.workspace import file_changes, plan_changes, setting_changes, today_changes
+from dashboard.workspace import file_changes, plan_changes, setting_changes, side_changes, today_changes
 from dashboard.workspace.inputs import File
-from dashboard.workspace.project_file import MANIFEST, project_bytes
+from dashboard.workspace.project_file import project_bytes
 from dashboard.workspace.state import Workspace
 from dashboard.workspace.store import Store
 
@@ -33,6 +27,9 @@ class Seen:
     required: tuple[str, ...]
     pins: tuple[str, ...]
     today: str | None
+    sites: str | None
+    measure: str | None  # A network, or measured distances.
+    distance_per: str
     plan: bytes | None = field(repr=False)
 
     @property
@@ -42,15 +39,24 @@ class Seen:
     @property
     def question(self) -> tuple[object, ...]:
         """All but the counts."""
-        return self.stations, self.districts, self.n, self.k, self.distance_weight, self.required
+        beside = self.sites, self.measure, self.distance_per
+        return self.stations, self.districts, self.n, self.k, self.distance_weight, self.required, *beside
 
     @property
     def assignment(self) -> dict[str, str]:
-        rows = [] if self.plan is None else [feature["properties"] for feature in json.loads(self.plan)["features"]]
-        return {row["station_id"]: row["server_id"] for row in rows if row["role"] == "station"}
+        return {row["station_id"]: row["server_id"] for row in self._rows("station")}
+
+    @property
+    def servers(self) -> set[str]:
+        return {row["server_id"] for row in self._rows("server")}
+
+    def _rows(self, role: str) -> list[dict[str, Any]]:
+        features = [] if self.plan is None else json.loads(self.plan)["features"]
+        return [feature["properties"] for feature in features if feature["properties"]["role"] == role]
 
     def same_as(self, other: "Seen") -> bool:
-        return (self.question, self.counts, self.assignment) == (other.question, other.counts, other.assignment)
+        own, others = ((one.question, one.counts, one.assignment, one.servers) for one in (self, other))
+        return own == others
 
 
 class Direct:
@@ -76,6 +82,9 @@ class Direct:
             tuple(settings.rules.require),
             tuple(workspace.pins),
             None if workspace.today is None else workspace.today.file.name,
+            None if settings.sites is None else settings.files["candidate_sites"].name,
+            None if settings.rules.distances is None else settings.rules.distances.source,
+            settings.option("distance_per"),
             None if workspace.shown is None else core.export_plan(workspace.shown.result),
         )
 
@@ -94,6 +103,16 @@ class Direct:
     def upload_today(self, name: str, data: bytes) -> None:
         with suppress(core.InputError):
             self._apply(today_changes.use_network, File(name, data))
+
+    def upload_side_file(self, option: str, name: str, data: bytes) -> None:
+        with suppress(core.InputError):
+            self._apply(side_changes.use_side_file, option, File(name, data))
+
+    def remove_side_file(self, option: str) -> None:
+        self._apply(side_changes.remove_side_file, option)
+
+    def set_distance_per(self, per: str) -> None:
+        self._apply(setting_changes.set_option, "distance_per", per)
 
     def remove_today(self, name: str) -> None:
         self._apply(today_changes.remove_network)
@@ -144,121 +163,3 @@ class Direct:
 
     def _apply(self, change: Callable[..., Workspace], *arguments: Any) -> None:
         self._keeper.apply(lambda workspace: change(workspace, *arguments))
-
-
-class InBrowser:
-    def __init__(self, tab: Tab) -> None:
-        self._tab, self._page = tab, tab.page
-        self._open_rules()
-
-    def look(self) -> Seen:
-        """The project is handed over only when all that came before is done, so saving it also serves to wait."""
-        manifest = json.loads(zipfile.ZipFile(io.BytesIO(self.save())).read(MANIFEST))
-        self._tab.idle()
-        stations, counts = (self._tab.files(box) for box in ("station_files", "count_files"))
-        headline = self._page.locator(".st-key-headline").inner_text() if stations else "for 0 stations"
-        filtered = re.search(r"only district = ([\d or]+)", headline)
-        tags = self._page.get_by_test_id("stMultiSelect").filter(has_text="Required sites").get_by_label("Remove ")
-        return Seen(
-            stations[0] if stations else None,
-            tuple(counts),
-            tuple(re.findall(r"\d+", filtered[1])) if filtered else (),
-            int(re.findall(r"for (\d+) stations", headline)[0]),
-            int(self._page.get_by_role("spinbutton").first.input_value()),
-            float(self._page.get_by_test_id("stSliderThumbValue").nth(2).inner_text()),
-            tuple(str(tag.get_attribute("aria-label")).removeprefix("Remove ") for tag in tags.all()),
-            tuple(pin["name"] for pin in manifest["pins"]),
-            next(iter(self._tab.files("today_files")), None),
-            self._tab.download() if stations else None,
-        )
-
-    def upload(self, name: str, data: bytes, counts: bool = False) -> None:
-        self._upload("count_files" if counts else "station_files", name, data)
-
-    def upload_today(self, name: str, data: bytes) -> None:
-        self._upload("today_files", name, data)
-
-    def remove(self, name: str) -> None:
-        self._tab.remove(name)
-
-    remove_today = remove
-
-    def edit(self, station: str, target: str, is_server: bool) -> None:
-        self._tab.enter("Find a station", station)
-        self._tab.shows(re.compile(f"^(Server|Station) {station}$"))
-        self._tab.choose("Move this server to" if is_server else "Give to another server", target)
-
-    def undo(self) -> None:
-        if (dismiss := self._page.locator(".st-key-dismiss_notices button")).count():
-            dismiss.click()
-        self._page.locator(".st-key-undo button").filter(visible=True).click()
-
-    def solve_afresh(self) -> None:
-        self._tab.button("Solve afresh").click()
-
-    def toggle_district(self, district: str) -> None:
-        if (dismiss := self._page.locator(".st-key-dismiss_refusal button")).count():
-            dismiss.click()
-            expect(dismiss).to_have_count(0)
-        self._tab.go_to("Data")
-        self._tab.shows("Stations as understood")
-        source = self._page.locator(".st-key-source")
-        before = source.inner_text()
-        if not self._page.get_by_text("Keep where district is").count():
-            self._tab.choose("Filter rows by", "district")
-            self._page.keyboard.press("Escape")
-        if re.search(rf"district = [\d or]*{district}", before):
-            self._page.get_by_role("button", name=f"Remove {district}", exact=True).click()
-        else:
-            self._tab.choose("Keep where district is", district)
-        self._tab.until(lambda: source.inner_text() != before)
-        self._page.keyboard.press("Escape")
-        self._tab.go_to("Plan")
-
-    def slide(self, value: float, up: bool) -> None:
-        share = self._page.get_by_test_id("stSlider").nth(2).get_by_test_id("stWidgetLabel")
-        before = share.inner_text()
-        self._tab.slide("Short distance", "ArrowRight" if up else "ArrowLeft")
-        self._tab.until(lambda: share.inner_text() != before)
-
-    def set_k(self, k: int) -> None:
-        self._page.get_by_role("spinbutton").first.fill(str(k))  # Without Enter: the next click commits it.
-
-    def toggle_required(self, site: str) -> None:
-        if (tag := self._page.get_by_role("button", name=f"Remove {site}", exact=True)).count():
-            tag.click()
-        else:
-            self._tab.choose("Required sites", site)
-        self._page.keyboard.press("Escape")
-
-    def pin(self, name: str) -> None:
-        self._page.get_by_label("Scenario name").fill(name)
-        self._tab.button("Pin scenario").click()
-
-    def unpin(self, name: str) -> None:
-        self._tab.choose("Pinned scenario", name)
-        self._tab.button("Unpin").click()
-
-    def reopen(self, name: str) -> None:
-        self._tab.choose("Pinned scenario", name)
-        self._tab.button("Open with its settings").click()
-
-    def reload(self) -> None:
-        self._page.reload()
-        self._open_rules()
-
-    def save(self) -> bytes:
-        return self._tab.download("Save project")
-
-    def _upload(self, box: str, name: str, data: bytes) -> None:
-        with self._page.expect_response(lambda response: response.request.method == "PUT"):
-            field = self._page.locator(f".st-key-{box}").get_by_test_id("stFileUploaderDropzoneInput")
-            field.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": data})
-        expect(self._page.get_by_test_id("stFileChipIconSpinner")).to_have_count(0)
-
-    def _open_rules(self) -> None:
-        self._tab.loaded()
-        self._page.get_by_text("Rules", exact=True).click()
-
-
-Walker = Direct | InBrowser

@@ -9,13 +9,15 @@ import core
 from dashboard import peaks
 from dashboard.panels import hours
 from dashboard.panels.figures import CALLED_TODAY, reference
-from dashboard.panels.territory import select
+from dashboard.panels.search import select
 from dashboard.periods import Periods
+from dashboard.places import Places
 from dashboard.session import Session
 from dashboard.sidebar.aims import set_balance
 from dashboard.wording import figure, literal, query_count
 from dashboard.workspace.network import NAME
 from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.side_files import is_in_km
 
 IN_A_SENTENCE = {
     "Pinned": "the pinned plan",
@@ -44,7 +46,7 @@ def _busiest(session: Session, scenario: Scenario) -> None:
     server = scenario.plan.server_ids[peak.territory]
 
     def show() -> None:
-        select(session, server)
+        select(session, Places.of(scenario.plan).site(server))
         hours.look_at(session, scenario, None)
 
     over = f"{figure(round(100 * peak.excess, 1))}% over" if peak.excess >= 0.0005 else "just"
@@ -61,7 +63,7 @@ def _long_links(session: Session, scenario: Scenario) -> None:
     evened_out = not problem.by_peak and (problem.weights.memory or problem.weights.queries)
     if not evened_out or not len(lengths := peaks.long_links(scenario.plan)):
         return
-    longest = f"{figure(lengths.max())}{' km' if problem.link_table is None else ''}"
+    longest = f"{figure(lengths.max())}{' km' if is_in_km(problem.rules.distances) else ''}"
     _line(
         (f"{len(lengths):,} links are very long, up to " if len(lengths) > 1 else "One link is very long, at ")
         + f"{longest}. That usually comes from filling the emptiest server.",

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 
 import core
+from dashboard.workspace.assignment_file import lone_servers
 from dashboard.workspace.gains import Gains
 from dashboard.workspace.inputs import READING_OPTIONS, File, Inputs
 from dashboard.workspace.manifest import FILE_KEYS, MAX_SAVED_STEPS, SEARCH, VALUES, Json, field, member
@@ -16,6 +17,7 @@ from dashboard.workspace.network import Network
 from dashboard.workspace.project_reader import Reader
 from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.settings import Settings
+from dashboard.workspace.side_files import SideFile
 from dashboard.workspace.state import Workspace
 
 FORMAT = 1
@@ -91,7 +93,8 @@ class _Writer:
 
     def network(self, network: Network) -> Json:
         made_for = None if network.dataset is None else self._inputs(network.dataset.inputs)
-        return {"file": self._file(network.file), "inputs": made_for, "matched": network.matched}
+        files = {"file": self._file(network.file), "sites": self._file(network.sites_file)}
+        return files | {"inputs": made_for, "matched": network.matched}
 
     def gains(self, gains: Gains) -> Json:
         outcomes = {
@@ -117,6 +120,7 @@ class _Writer:
                 **{name: getattr(settings, name) for name in SEARCH},
                 "weights": asdict(settings.weights),
                 **{name: option.as_json(settings.option(name)) for name, option in VALUES.items()},
+                "previous_alone": lone_servers(settings.rules.previous),
                 **{key: self._file(settings.files.get(name)) for name, key in FILE_KEYS.items()},
             },
         }
@@ -124,7 +128,8 @@ class _Writer:
     def _file(self, file: File | None) -> Json | None:
         if file is None:
             return None
-        return {"name": file.name, "path": self._store("inputs", file.name, file.data), "generated": file.generated}
+        entry = {"name": file.name, "path": self._store("inputs", file.name, file.data), "generated": file.generated}
+        return entry | ({"columns": dict(file.columns), "crs": file.crs} if isinstance(file, SideFile) else {})
 
     def _store(self, folder: str, name: str, data: bytes) -> str:
         """Each content once, under a name that is safe to unpack, and that the archive's reader leaves packed."""

@@ -9,13 +9,15 @@ import numpy as np
 
 import core
 from dashboard.wording import ROLE_NAMES
-from dashboard.workspace.carry_over import fit_settings
+from dashboard.workspace.assignment_file import servers_of, with_lone_servers
+from dashboard.workspace.fitting import fit_to_stations
 from dashboard.workspace.gains import LIMITS, Gains
 from dashboard.workspace.inputs import READING_OPTIONS, Dataset, File, Inputs, read
 from dashboard.workspace.manifest import FILE_KEYS, MAX_SAVED_STEPS, SEARCH, VALUES, Json, field, items, member, texts
 from dashboard.workspace.network import Network
 from dashboard.workspace.scenario import Scenario, coloured
 from dashboard.workspace.settings import PLAN_OPTIONS, Case, Settings
+from dashboard.workspace.side_files import CALLED, SITES, SideFile, read_side_file
 from dashboard.workspace.state import MAX_PINS, Workspace
 
 
@@ -42,12 +44,12 @@ class Reader:
                 workspace = workspace.showing(self._scenario(entry))
             if (entry := field(manifest, "shown", dict, optional=True)) is not None:
                 shown = self._scenario(entry)
-                if shown.case.dataset == dataset:
+                if shown.case.same_places(Case(dataset, settings)):
                     workspace = workspace.showing(shown)
                 elif len(entries) < MAX_PINS:
                     workspace = workspace.pinned("Saved plan", shown)
             if self._notices:
-                settings, changes = fit_settings(settings, dataset.stations)
+                settings, changes = fit_to_stations(settings, dataset.stations)
                 self._notices += changes
             workspace = workspace.asking(dataset, settings)
         chosen = {name: field(manifest, name, str) for name in ("against", "changes_since")}
@@ -63,7 +65,10 @@ class Reader:
         file = self._file(field(entry, "file", dict))
         dataset = None if entry.get("inputs") is None else self._dataset(self._inputs(entry))
         matched = None if entry.get("matched") is None else texts(entry, "matched")
-        return Network(file, core.read_assignment(file), dataset, matched)
+        sites = field(entry, "sites", dict, optional=True)
+        sites_file = None if sites is None else self._file(sites)
+        known = None if sites_file is None else self._value_in(sites_file, SITES)
+        return Network(file, core.read_assignment(file, sites=known), dataset, matched, sites_file)
 
     def _gains(self, entry: Json | None) -> Gains | None:
         if entry is None:
@@ -83,12 +88,19 @@ class Reader:
         if dataset.fingerprint != saved.stations.fingerprint:  # A later reader may correct an earlier one.
             self._notices.append(f"{inputs.title} now reads differently, so its pinned plans keep their own stations.")
             dataset = Dataset.of(saved.stations, Inputs(file))
+        if settings.sites is not None and saved.separate_sites and not _same_sites(settings.sites, saved.sites):
+            self._notices.append(
+                f"{settings.files[SITES].name} now reads differently, so its plans keep their own sites."
+            )
+            settings = settings.with_options({SITES: saved.sites}, {SITES: file})
         case = Case(dataset, settings)
         problem = case.as_solved(result).problem(saved.k if settings.fewest else None)
         if not _same_question(problem, saved):
             raise core.InputError(f"The plan {path} was not made with the settings that are stated for it.")
         # The plan file holds only the measured distances that it uses, and a bound needs them all.
-        return coloured(case, replace(result, plan=core.Plan(problem, result.plan.server_of)), None)
+        return coloured(
+            case, replace(result, plan=core.Plan(problem, result.plan.server_of, result.plan.servers)), None
+        )
 
     def _dataset(self, inputs: Inputs) -> Dataset:
         if inputs.stations is None:
@@ -119,6 +131,8 @@ class Reader:
         files = {name: self._file(entry) for name, entry in entries.items() if entry is not None}
         values = {name: _option(saved, name) for name in VALUES}
         values |= {name: self._value_in(file, name) for name, file in files.items() if name not in values}
+        if values["previous"] is not None and "previous_alone" in saved:
+            values["previous"] = with_lone_servers(values["previous"], items(saved, "previous_alone", str))
         return Settings(
             weights=core.Weights(*(float(field(weights, term, float)) for term in asdict(core.Weights()))),
             **{name: field(saved, name, kind, optional=kind is float) for name, kind in SEARCH.items()},
@@ -126,7 +140,10 @@ class Reader:
 
     def _file(self, entry: Json) -> File:
         data = member(self._members, field(entry, "path", str))
-        return File(field(entry, "name", str), data, generated=field(entry, "generated", bool))
+        file = File(field(entry, "name", str), data, generated=field(entry, "generated", bool))
+        if "columns" not in entry:
+            return file
+        return replace(SideFile.of(file).with_columns(texts(entry, "columns")), crs=field(entry, "crs", str, True))
 
 
 def _option(saved: Json, name: str) -> Any:
@@ -142,12 +159,20 @@ def _option(saved: Json, name: str) -> Any:
 def _value_in(file: File, name: str) -> Any:
     option = PLAN_OPTIONS[name]
     assert option.read is not None
-    return option.value_in(core.read_plan(file).problem) if core.is_plan_file(file) else option.read(file)
+    if name != SITES and core.is_plan_file(file):
+        return option.value_in(core.read_plan(file).problem)
+    return read_side_file(name, file) if name in CALLED else option.read(file)
+
+
+def _same_sites(first: core.Stations, second: core.Stations) -> bool:
+    return first.ids == second.ids and np.allclose(first.points, second.points, rtol=0, atol=1e-3)
 
 
 def _same_question(stated: core.Problem, saved: core.Problem) -> bool:
     def plain(problem: core.Problem) -> list[object]:
         values = {name: option.value_in_force(problem) for name, option in PLAN_OPTIONS.items()}
+        if (earlier := values["previous"]) is not None and problem.separate_sites:  # As a plan file holds it.
+            values["previous"] = dict(earlier.links(True)), set(servers_of(earlier))
         return [problem.k, *(value if name in VALUES else value is None for name, value in values.items())]
 
     return plain(stated) == plain(saved) and np.allclose(stated.weights.shares, saved.weights.shares, atol=1e-8)
