@@ -49,7 +49,7 @@ CALLS = {
     "read_assignment": "source",
     "read_distances": "source",
     "read_plan": "source",
-    "read_stations": "source * queries columns where crs period date_order",
+    "read_stations": "source * queries columns where crs period date_order merge keep_totals",
     "solve": f"problem method * {_RUN}",
     "sweep": f"problem ks method * {_RUN}",
     "territory_colours": "plan previous",
@@ -72,7 +72,7 @@ VALUES = {
 }
 OTHERS = {"METHODS", "OPTIONS", "InputError", "ColumnError", "Remedy"}
 
-_INPUT = "--queries --column --where --crs --period --date-order"
+_INPUT = "--queries --column --where --crs --period --date-order --merge --keep-totals"
 _PROBLEM = (
     "--weights --balance --distance-scale --raw-units --require --forbid --memory-capacity --query-capacity "
     "--max-distance --distances --from --max-moves --max-reassigned --steady"

@@ -9,6 +9,7 @@ import pandas as pd
 from core.errors import Advice, InputError, Remedy
 from core.io.formats.cells import flags
 from core.io.formats.table import Table
+from core.io.reading_options import Request
 from core.io.shapes.long_form import Entries, Shape
 from core.io.times.date_order import DateOrder
 from core.io.times.entry_times import EntryTimes, daily
@@ -17,13 +18,6 @@ from core.io.times.sums import Sums
 from core.io.times.time_columns import labels_of
 from core.model.arrays import Floats
 from core.model.stations import MAX_PERIODS
-
-
-class Periods(NamedTuple):
-    """What the user asked for."""
-
-    kind: str | None = None
-    date_order: str | None = None
 
 
 class Queries(NamedTuple):
@@ -75,10 +69,10 @@ class Demand:
 
 
 class _ByHour(Demand):
-    def __init__(self, ids: list[str], notices: list[str], periods: Periods) -> None:
+    def __init__(self, ids: list[str], notices: list[str], request: Request) -> None:
         super().__init__(ids, notices)
-        self._by_week = periods.kind == "hour-of-week"
-        self._order = DateOrder(periods.date_order, self._by_week)
+        self._by_week = request.period == "hour-of-week"
+        self._order = DateOrder(request.date_order, self._by_week)
         self._means = HourMeans(ids, self._by_week, notices)
 
     def _add(self, first: Table, shape: Shape, batches: Iterable[Entries]) -> None:
@@ -146,7 +140,7 @@ def _too_many(table: Table, shape: Shape) -> InputError:
     return InputError(Advice(cause, "Merge some, or choose another column with ", Remedy("column", "period"), "."))
 
 
-def demand_for(ids: list[str], periods: Periods, notices: list[str]) -> Demand:
-    if periods.kind is None:
+def demand_for(ids: list[str], request: Request, notices: list[str]) -> Demand:
+    if request.period is None:
         return Demand(ids, notices)
-    return _ByLabel(ids, notices) if periods.kind == "each" else _ByHour(ids, notices, periods)
+    return _ByLabel(ids, notices) if request.period == "each" else _ByHour(ids, notices, request)

@@ -37,29 +37,35 @@ def draw_editor(session: Session, reading: core.Reading) -> None:
     with st.grid("auto", min_column_width=170, gap="xsmall"):
         for role, label in ROLE_NAMES.items():
             if role not in COUNT_ROLES or (role != "count_id" and not inputs.counts):
-                _column_field(session, inputs, role, label, reading.columns, reading.mapping)
+                _column_field(session, role, label, reading.columns, reading.mapping, reading)
         if reading.count_columns:
             for role in COUNT_ROLES:
                 label = ROLE_NAMES[role] if role == "count_id" else f"{ROLE_NAMES[role]}, in the counts"
-                _column_field(session, inputs, role, label, reading.count_columns, reading.count_mapping)
+                _column_field(session, role, label, reading.count_columns, reading.count_mapping, reading)
     with st.grid(3, min_column_width=240, gap="xsmall"):
         _choice_field(session, inputs, "period")
         if inputs.period == "hour-of-week" or inputs.date_order or _asks_for(session.workspace, "date-order"):
             _choice_field(session, inputs, "date_order")
+        _choice_field(session, inputs, "merge")
         _crs_field(session, inputs)
         _filters(session, inputs, reading)
+    if inputs.keep_totals or any(remedy.option == "keep-totals" for remedy in _remedies(session.workspace)):
+        _totals_field(session, inputs)
     if inputs != inputs.without_choices():
         undo = partial(session.ask, choose, Inputs.without_choices)
         st.button("Undo these choices", icon=":material/undo:", on_click=undo)
 
 
 def _column_field(
-    session: Session, inputs: Inputs, role: str, label: str, columns: tuple[str, ...], found: dict[str, str]
+    session: Session, role: str, label: str, columns: tuple[str, ...], found: dict[str, str], reading: core.Reading
 ) -> None:
-    # What was found may be several columns, such as a date and an hour.
-    options, refusal = list(dict.fromkeys(["", *columns, found.get(role, "")])), session.workspace.refusal
+    (inputs, _), refusal = being_read(session.workspace), session.workspace.refusal
+    # What was found or offered may be several columns, such as a date and an hour, or two directions.
+    offered = [one.value or "" for one in _remedies(session.workspace) if one[:2] == ("column", role)]
+    options = list(dict.fromkeys(["", *columns, found.get(role, ""), *offered]))
     column = found.get(role, inputs.columns_in_force.get(role))
-    value = None if refusal is not None and refusal.role == role else column if column in options else ""
+    is_open = (refusal is not None and refusal.role == role) or (role in reading.layout and column not in options)
+    value = None if is_open else column if column in options else ""
 
     def chosen(workspace: Workspace, name: str | None) -> Workspace:
         return choose(workspace, lambda inputs: inputs.with_column(role, name))
@@ -69,14 +75,16 @@ def _column_field(
         options,
         None if value is None else options.index(value),
         format_func=lambda name: name or NO_COLUMN,
-        placeholder="Choose a column",
+        placeholder=reading.layout.get(role, "Choose a column"),
         key=session.field(f"column_{role}", value, chosen),
+        accept_new_options=role == "queries",
+        help="To add up several columns, type their names, as in In+Out." if role == "queries" else None,
     )
 
 
 def _choice_field(session: Session, inputs: Inputs, name: str) -> None:
     option, value = core.OPTIONS[name], getattr(inputs, name) or ""
-    labels = {"": option.unset} | CHOICES[option.flag]
+    labels = {"": option.unset} | CHOICES.get(option.flag, {choice: choice for choice in option.choices})
 
     def chosen(workspace: Workspace, choice: str) -> Workspace:
         changes: dict[str, Any] = {name: choice or None}
@@ -84,6 +92,21 @@ def _choice_field(session: Session, inputs: Inputs, name: str) -> None:
 
     options, key = list(labels), session.field(name, value, chosen)
     st.selectbox(option.label, options, options.index(value), labels.__getitem__, key, help=option.help)
+
+
+def _totals_field(session: Session, inputs: Inputs) -> None:
+    def switched(workspace: Workspace, kept: bool) -> Workspace:
+        return choose(workspace, partial(replace, keep_totals=kept))
+
+    option, key = core.OPTIONS["keep_totals"], session.field("keep_totals", inputs.keep_totals, switched)
+    st.toggle(option.label, inputs.keep_totals, key, help=option.help)
+
+
+def _remedies(workspace: Workspace) -> list[core.Remedy]:
+    """Those that the reader offers for the files that the controls apply to."""
+    refusal = workspace.refusal
+    said = [refusal.reason] if refusal is not None and refusal.reading is not None else notices(workspace)
+    return [remedy for text in said if isinstance(text, core.Advice) for remedy in text.remedies]
 
 
 def _asks_for(workspace: Workspace, flag: str) -> bool:

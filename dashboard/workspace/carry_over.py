@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import core
 from dashboard.wording import CHOICES, ROLE_NAMES, count, filter_text, listed
-from dashboard.workspace.inputs import COUNT_ROLES, Dataset, Inputs, offered_period, read
+from dashboard.workspace.inputs import COUNT_ROLES, Dataset, File, Inputs, offered_period, read
 from dashboard.workspace.settings import Settings
 from dashboard.workspace.state import Refusal
 
@@ -21,6 +21,8 @@ def read_fitting(inputs: Inputs, inherited: Inputs, spare_counts: bool) -> Datas
     spare_crs = inputs.crs if inputs.crs == inherited.crs else None
     if spare_crs:  # Degrees would be misread as metres, so the reader has to ask for it.
         inputs = replace(inputs, crs=None)
+    if inherited.keep_totals and not set(_files(inputs)) <= set(_files(inherited)):
+        inputs = replace(inputs, keep_totals=False)  # It was said of other rows, and could double a new file's load.
     while True:
         try:
             return read(inputs)
@@ -36,6 +38,11 @@ def read_fitting(inputs: Inputs, inherited: Inputs, spare_counts: bool) -> Datas
             else:
                 kept = replace(inputs, crs=inputs.crs or spare_crs)
                 return Refusal(kept, error.advice, getattr(error, "reading", None), getattr(error, "role", None))
+
+
+def _files(inputs: Inputs) -> tuple[File | None, ...]:
+    """Those that the counts come from."""
+    return inputs.counts or (inputs.stations,)
 
 
 def _without_times(inputs: Inputs) -> Dataset | None:
@@ -61,6 +68,9 @@ def _without_the_cause(inputs: Inputs, inherited: Inputs, error: core.InputError
         before = inherited.count_columns if inputs.counts and role in COUNT_ROLES else inherited.columns
         if role in chosen and chosen[role] == before.get(role):
             yield inputs.with_column(role, None)
+    is_new = inputs.stations != inherited.stations
+    if is_new and inputs.merge and inputs.merge == inherited.merge and any(one.option == "merge" for one in remedies):
+        yield replace(inputs, merge=None)
     for option, column, value in remedies:
         if option == "where" and value is None and inputs.where.get(column, ()) == inherited.where.get(column):
             yield inputs.with_filter(column, ())
@@ -77,6 +87,10 @@ def parts_of(inputs: Inputs) -> list[str]:
         parts.append(f"periods {CHOICES['period'][inputs.period].lower()}")
     if inputs.date_order:
         parts.append(f"dates with the {CHOICES['date-order'][inputs.date_order].lower()}")
+    if inputs.merge:
+        parts.append(f"merging rows by {inputs.merge}")
+    if inputs.keep_totals:
+        parts.append("keeping rows of totals")
     return parts + ([f"the CRS {inputs.crs}"] if inputs.crs else [])
 
 

@@ -55,6 +55,8 @@ class Inputs:
     crs: str | None = None
     period: str | None = None
     date_order: str | None = None
+    merge: str | None = None
+    keep_totals: bool = False
 
     @property
     def generated(self) -> bool:
@@ -126,7 +128,8 @@ def offered_period(stations: core.Stations) -> str | None:
 def read(inputs: Inputs) -> Dataset:
     """Read the files, or raise InputError. A saved plan alone gives its stations exactly as they were saved."""
     assert inputs.stations is not None
-    if not (inputs.counts or inputs.columns or inputs.where or inputs.period) and core.is_plan_file(inputs.stations):
+    as_saved = not (inputs.counts or inputs.columns or inputs.where or inputs.period or inputs.merge)
+    if as_saved and core.is_plan_file(inputs.stations):
         return Dataset.of(core.read_plan(inputs.stations).problem.stations, inputs)
     columns, counts = inputs.columns_in_force, inputs.counts or None
     options = {name: getattr(inputs, name) for name in READING_OPTIONS}

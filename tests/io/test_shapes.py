@@ -131,7 +131,8 @@ def test_a_column_for_each_station_is_read_without_its_totals():
     assert stations.queries.tolist() == [4, 6] and offers(stations) == [BY_HOUR]
     assert noticed(stations, "each of 2 stations", '"499999", "Total"') and noticed(stations, "totals", "row 4")
     assert hourly(counts, stations=NUMBERED) == {"07": 1, "08": 3}
-    assert "row 4" in refusal(NUMBERED, counts.replace("\nTotal", "\n"))
+    assert read(NUMBERED, counts.replace("\nTotal", "\n")).queries.tolist() == [4, 6]
+    assert "row 4" in refusal(NUMBERED, counts.replace("\nTotal,4", "\n,5"))
 
 
 def test_columns_may_bear_the_stations_names():

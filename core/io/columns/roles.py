@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from core.errors import Advice, InputError, Remedy
+from core.io.columns.clues import are_directions
 from core.io.columns.coordinate_text import holds_positions, parse_coordinates
 from core.io.columns.usual_names import ROLES, is_usual, ranked, words
 from core.io.formats.cells import UNCALCULATED, as_text, flags, is_blank
@@ -58,15 +59,47 @@ def given_column(table: Table, role: str, name: str) -> str:
     return column
 
 
+def given_columns(table: Table, role: str, name: str) -> list[str]:
+    """One column, or several joined by +. A name may have a + of its own."""
+    # Loosely matched, "a+b" would also be the column "a b".
+    if "+" not in name or any(column.casefold() == name.casefold() for column in table.columns):
+        return [given_column(table, role, name)]
+    exact = {column.casefold(): column for column in reversed(table.columns)}
+    pieces, found = name.split("+"), []
+    while pieces:
+        joined = ("+".join(pieces[:length]).strip().casefold() for length in range(1, min(len(pieces), 4) + 1))
+        length = max((place for place, one in enumerate(joined, 1) if one in exact), default=1)
+        piece, pieces = "+".join(pieces[:length]).strip(), pieces[length:]
+        if piece not in table.frame.columns and named(table, piece) is None and (whole := named(table, name)):
+            return [whole]
+        found.append(piece if piece in table.frame.columns else given_column(table, role, piece))
+    if len(set(found)) < len(found):
+        raise ColumnError(f'{table.name}: "{name}" names a column twice. Name each once.', role, table.columns)
+    return found
+
+
+def named_in(chosen: Mapping[str, str]) -> list[str]:
+    """Every name that the user's choices may hold."""
+    return [*chosen.values(), *(part.strip() for name in chosen.values() if "+" in name for part in name.split("+"))]
+
+
 def its_columns(table: Table) -> str:
     return f"Its columns are {first_few([column[:40] for column in table.columns], _LISTED)}."
 
 
-def undecided(table: Table, role: str, candidates: Sequence[str], otherwise: str = "") -> ColumnError:
+def undecided(
+    table: Table, role: str, candidates: Sequence[str], otherwise: str = "", likeliest: str = ""
+) -> ColumnError:
     """`otherwise` says what it would mean to choose no column, if that is a choice."""
     cause = f"{table.name}: more than one column could be the {role}: {first_few(candidates, _LISTED)}. "
     none = Advice(f", or {otherwise} with ", Remedy("column", role, "")) if otherwise else ""
-    message = Advice(cause, "Choose one, as with ", Remedy("column", role, candidates[0]), none, ".")
+    choose = Advice("Choose one, as with ", Remedy("column", role, likeliest or candidates[0]), none, ".")
+    if role == "queries" and are_directions(candidates):
+        both = Remedy("column", role, "+".join(candidates))
+        choose = Advice("Add them up with ", both, ", or choose one with ", Remedy("column", role), none, ".")
+    elif role == "queries":
+        choose = Advice(choose, " To add up several, join their names with a plus sign.")
+    message = Advice(cause, choose)
     return ColumnError(message, role, table.columns, candidates)
 
 

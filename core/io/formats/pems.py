@@ -1,7 +1,7 @@
 """The layouts of Caltrans PeMS files."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from core.errors import InputError
 
@@ -21,6 +21,8 @@ _METADATA_COLUMNS = (
     *("ID", "Fwy", "Dir", "District", "County", "City", "State_PM", "Abs_PM"),
     *("Latitude", "Longitude", "Length", "Type", "Lanes", "Name"),
 )
+LANE_TYPE_SUFFIX = r"(?<=\d) ?- ?(?:ML|OR|FR|HV|HOV|FF|CD|CH)$"  # Of a station in a Multistation report's heading.
+DESCRIPTION_SHEET = "PeMS Report Description"
 _AADT_WIDTH = 14
 _INTERVALS = {16: "day", 42: "hour", 52: "5 minutes"}  # By the number of columns.
 _TIMESTAMP = re.compile(r"\d{1,4}[/.-]\d{1,2}[/.-]\d{1,4}(?:[ T]\d{1,2}:\d\d(?::\d\d)?(?: ?[AP]M)?)?")
@@ -50,6 +52,16 @@ def interval(columns: Sequence[str]) -> str | None:
     """What a row of a Clearinghouse file counts, or "unknown". None for any other table."""
     is_volume = {"Timestamp", "Station", "Lane Type", "Total Flow"} <= set(columns)
     return _INTERVALS.get(len(columns), "unknown") if is_volume else None
+
+
+def check_quantity(name: str, description: Iterable[Sequence[str]]) -> None:
+    """A Multistation report of speeds looks like one of flows, but for a row in its sheet of description."""
+    for row in description:
+        cells = [cell for cell in row if cell]
+        if len(cells) > 1 and cells[0] == "Quantity" and not re.search("(?i)flow|volume", cells[1]):
+            raise InputError(
+                f'{name} is a PeMS report of "{cells[1][:40]}", which is no count. Export it with the quantity Flow.'
+            )
 
 
 def name_place(columns: Sequence[str]) -> int | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,11 @@ import pandas as pd
 import pyarrow as pa
 
 from core.errors import InputError
-from core.io.columns.amounts import read_amounts
-from core.io.formats.cells import TEXT, flags, holds_numbers, is_blank
+from core.io.columns.amounts import NoReadings, read_amounts
+from core.io.formats.cells import TEXT, holds_numbers, is_blank
 from core.io.formats.table import Table
 from core.io.times.hour_names import HourColumn
 from core.io.times.time_columns import TimeColumns
-from core.io.totals_and_repeats import TOTAL
 from core.model.arrays import Flags, Floats, Ints
 
 MarkFinder = Callable[[Table, pd.Series], str]  # The decimal mark of a table, given its cells of counts.
@@ -26,7 +26,7 @@ _BATCH_CELLS = 1_500_000
 class Shape:
     """Where a table has its counts, and whether their station and their period come from the row or the heading."""
 
-    counts: tuple[str, ...] = ()  # None at all in a log, where each row is one query.
+    counts: tuple[str, ...] = ()  # None at all in a log, where each row is one query. Unless wide, summed.
     stations: tuple[int, ...] = ()  # For each column of counts, if its heading names the station.
     hours: tuple[HourColumn, ...] = ()  # For each column of counts, if its heading names the hour.
     labels: tuple[str, ...] = ()  # For each column of counts, if it is a period of its own.
@@ -35,11 +35,21 @@ class Shape:
     offer: str = ""  # The kind of period that it could be read by.
     notice: str = ""  # How it was reshaped.
 
+    @property
+    def is_wide(self) -> bool:
+        return bool(self.stations or self.hours or self.labels)
+
     def roles(self) -> dict[str, str]:
         """The columns that have a role to themselves."""
-        is_one = len(self.counts) == 1 and not (self.stations or self.hours or self.labels)
+        counts = "" if self.is_wide else "+".join(self.counts)
         when = next(iter(self.label_columns), self.times.clock or self.times.date)
-        return {role: name for role, name in (("queries", is_one and self.counts[0]), ("period", when)) if name}
+        return {role: name for role, name in (("queries", counts), ("period", when)) if name}
+
+    def layout(self) -> dict[str, str]:
+        """For the roles that no one column has."""
+        if self.stations:
+            return {"count_id": "In the headings", "queries": "A column for each station"}
+        return {"queries": f"A column for each {'hour' if self.hours else 'period'}"} if self.is_wide else {}
 
 
 class Entries(NamedTuple):
@@ -61,49 +71,46 @@ class Entries(NamedTuple):
         return Entries(self.table.only(rows), self.station[rows] if is_by_row else self.station, self.values[rows])
 
 
-def without_totals(table: Table, shape: Shape, notices: list[str]) -> Table:
-    """Without the rows that have a word such as Total where their time or period belongs."""
-    columns = dict.fromkeys([*shape.label_columns, *shape.times.used])
-    totals = np.zeros(len(table.frame), dtype=np.bool_)
-    for column in columns:
-        if table.frame[column].dtype.kind == "O":
-            text = table.text(column)
-            # Among labels, "Average day" is a period.
-            totals |= flags(text.str.fullmatch(TOTAL) & ~text.str.contains("(?i)^(?:average|mean) "))
-    if totals.any() and not any("of totals" in notice and table.name in notice for notice in notices):
-        notices.append(f"{table.name}: rows of totals were left out, such as {table.rows_named(totals, limit=1)}.")
-    if shape.stations and columns:
-        unnamed = np.logical_and.reduce([is_blank(table.frame[column]) for column in columns])
-        if (
-            unnamed.any()
-            and (counted := ~np.isnan(_values(table.only(unnamed), shape.counts, lambda *_: ".")).all(axis=1)).any()
-        ):
-            fault = "is empty, so its row may be one of totals. Give it a time, or remove the row."
-            raise table.only(unnamed).cell_error(int(counted.argmax()), next(iter(columns)), fault)
-    return table.only(~totals)
+class LongForm:
+    """Gives the entries of one table, which may come in pieces."""
 
+    def __init__(self, shape: Shape, mark_of: MarkFinder) -> None:
+        self._shape, self._mark_of, self._unread = shape, mark_of, NoReadings()
 
-def long_form(table: Table, shape: Shape, station_of_row: Ints, mark_of: MarkFinder) -> Iterator[Entries]:
-    size = max(1, _BATCH_CELLS // len(shape.counts) if len(shape.counts) > 1 else len(table.frame))
-    for start in range(0, len(table.frame), size):
-        part = table if size >= len(table.frame) else replace(table, frame=table.frame.iloc[start : start + size])
-        station = np.array([shape.stations]) if shape.stations else station_of_row[start : start + size, None]
-        yield Entries(part, station, _values(part, shape.counts, mark_of))
+    def entries(self, table: Table, station_of_row: Ints) -> Iterator[Entries]:
+        shape = self._shape
+        size = max(1, _BATCH_CELLS // len(shape.counts) if len(shape.counts) > 1 else len(table.frame))
+        for start in range(0, len(table.frame), size):
+            part = table if size >= len(table.frame) else replace(table, frame=table.frame.iloc[start : start + size])
+            station = np.array([shape.stations]) if shape.stations else station_of_row[start : start + size, None]
+            values = self._values(part)
+            if shape.stations:
+                self._check_timed(part, values)
+            elif not shape.is_wide and len(shape.counts) > 1:
+                values = np.where(np.isnan(values).all(axis=1), np.nan, np.nansum(values, axis=1))[:, None]
+            yield Entries(part, station, values)
 
+    def notices(self) -> list[str]:
+        return self._unread.notices()
 
-def _values(table: Table, columns: tuple[str, ...], mark_of: MarkFinder) -> Floats:
-    if not columns:
-        return np.ones((len(table.frame), 1))
-    if len(columns) == 1:
-        return read_amounts(table, columns[0], mark_of(table, table.frame[columns[0]]), "for no count")[:, None]
-    cells = _stacked(table, columns)
-    mark = mark_of(table, cells.frame[""])
-    try:
-        return read_amounts(cells, "", mark, "").reshape(len(columns), -1).T
-    except InputError:
-        for column in columns:  # To name the cell.
-            read_amounts(table, column, mark, "for no count")
-        raise
+    def _values(self, table: Table) -> Floats:
+        if not (columns := self._shape.counts):
+            return np.ones((len(table.frame), 1))
+        cells, name = (table, columns[0]) if len(columns) == 1 else (_stacked(table, columns), "")
+        mark, note = self._mark_of(table, cells.frame[name]), partial(self._unread.note, table, columns)
+        try:
+            return read_amounts(cells, name, mark, "for no count", no_readings=note).reshape(len(columns), -1).T
+        except InputError:
+            for column in columns:  # To name the cell.
+                read_amounts(table, column, mark, "for no count", no_readings=lambda _: None)
+            raise
+
+    def _check_timed(self, table: Table, values: Floats) -> None:
+        if columns := [*self._shape.label_columns, *self._shape.times.used]:
+            untimed = np.logical_and.reduce([is_blank(table.frame[column]) for column in columns])
+            if (counted := untimed & ~np.isnan(values).all(axis=1)).any():
+                fault = "is empty, so its row may be one of totals. Give it a time, or remove the row."
+                raise table.cell_error(int(counted.argmax()), columns[0], fault)
 
 
 def _stacked(table: Table, columns: tuple[str, ...]) -> Table:

@@ -1,32 +1,30 @@
 """Telling a table's shape: one column of counts or none, a column for each hour, or a column for each period."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-
-import pandas as pd
 
 from core.errors import Advice, InputError, Remedy
-from core.io.columns.roles import given_column, numeric_columns, undecided
+from core.io.columns.roles import given_columns, numeric_columns
 from core.io.columns.usual_names import is_usual, ranked, words
 from core.io.formats.table import Table
+from core.io.reading_report import ColumnError
 from core.io.shapes.long_form import Shape
+from core.io.shapes.total_labels import level_of
 from core.io.times.hour_names import HourColumn, hour_families
-from core.io.times.time_columns import UNREADABLE_TIME, TimeColumns, find_times, given_columns, labels_of
+from core.io.times.spellings import read_day
+from core.io.times.time_columns import UNREADABLE_TIME, TimeColumns, find_times
 from core.io.times.time_names import is_called
-from core.io.totals_and_repeats import TOTAL
 from core.model.stations import PERIOD_PREFIX
 from core.wording import count, first_few
 
-# Finds the one column of counts among some, or None for a log. `sure` asks for one that is named as counts.
-CountFinder = Callable[[Sequence[str], TimeColumns, bool], str | None]
+# Finds the columns that add up to a row's count, or none for a log. `sure` asks for one that is named as counts.
+CountFinder = Callable[[Sequence[str], TimeColumns, bool], tuple[str, ...]]
 
-_TIMETABLE_ROWS = 20_000
+_OTHERWISE = Advice(" Take one column instead with ", Remedy("column", "queries"), ".")
 _NO_COUNTS = ("id", "key", "latitude", "longitude", "memory", "memory_capacity", "query_capacity", "descriptive")
 
 
 def has_period_columns(table: Table) -> bool:
-    return bool(hour_families(table.columns, asked=False)) or len(_prefixed(table.columns)) > 1
+    return bool(hour_families(table.columns, asked=False) or _dates(table.columns)) or len(_prefixed(table.columns)) > 1
 
 
 def find_shape(
@@ -49,43 +47,33 @@ def find_shape(
         return _by_hour_column(table, hours, others, times.without_clock(), period, find_count)
     if period and not times.clock and not times.date:
         raise no_times(table, free, times, period)
+    if (dates := _dates(free)) and "queries" not in chosen:
+        total = find_count([column for column in free if column not in dates], times, True)
+        notice = f'{table.name} has a column for each date, from "{dates[0]}" to "{dates[-1]}".'
+        return Shape(total) if total else Shape(dates, labels=dates, offer="each", notice=Advice(notice, _OTHERWISE))
     labelled = _prefixed(free) if "queries" in free and len(_prefixed(free)) > 1 else []
-    column = find_count([name for name in free if name not in labelled], times, False)
-    if column in times.every:
-        return Shape((column,))
+    counts = find_count([name for name in free if name not in labelled], times, False)
+    if set(counts) & set(times.every):
+        return Shape(counts)
     offer = "each" if labelled or chosen.get("period") or _label_column(table, free) else ""
-    return Shape((column,) if column else (), times=times, offer=offer_for(times, is_log=not column) or offer)
+    return Shape(counts, times=times, offer=offer_for(times, is_log=not counts) or offer)
+
+
+def _dates(columns: Sequence[str]) -> tuple[str, ...]:
+    """The headings that are dates, if several are. Six or eight digits alone are as likely an ID."""
+    days = {column: read_day(column) for column in columns if column[-1].isdecimal() and not column.isdecimal()}
+    found = tuple(column for column, day in days.items() if day and any(day.ordinals))
+    return found if len(found) > 1 else ()
 
 
 def offer_for(times: TimeColumns, is_log: bool) -> str:
     return "hour" if times.clock and not times.daily and (is_log or times.length <= 60) else ""
 
 
-def is_timetable(table: Table, ids: pd.Series, times: TimeColumns) -> bool:
-    """Whether stations have one row each for the same round times, as counts do and a log does not."""
-    if not times.used:
-        return False
-    rows = min(len(ids), _TIMETABLE_ROWS)
-    head = replace(table, frame=table.frame.iloc[:rows])
-    if (times.read(head)[0].minute % 5).any():
-        return False
-    when = labels_of(head, times.used)
-    if when.str.contains(r":\d\d:(?:[1-5]|0[1-9])").any():
-        return False
-    pairs = pd.DataFrame({"id": ids.iloc[:rows], "when": when})
-    # An hour may come twice, when clocks go back.
-    is_once = pairs.duplicated().mean() < 0.1
-    return bool(
-        is_once
-        and 2 * rows > pairs["id"].nunique() * when.nunique()
-        and (when.duplicated().any() or (times.clock and rows >= 12))
-    )
-
-
 def times_of(table: Table, free: Sequence[str], chosen: Mapping[str, str], period: str | None) -> TimeColumns:
     """The columns of times. One that is chosen for `each` may hold anything."""
     hours = {hour.name for family in hour_families(free, bool(period)) for hour in family}
-    taken = {given_column(table, "queries", chosen["queries"])} if chosen.get("queries") else set()
+    taken = set(_given(table, chosen))
     free = [column for column in free if column not in hours | taken and not column.startswith(PERIOD_PREFIX)]
     return find_times(table, free, chosen.get("period"))
 
@@ -104,22 +92,30 @@ def no_times(table: Table, free: Sequence[str], times: TimeColumns, period: str)
     return InputError(Advice(cause, way_out, ", give counts that have them, or do without ", Remedy("period"), "."))
 
 
+def _given(table: Table, chosen: Mapping[str, str]) -> list[str]:
+    return given_columns(table, "queries", chosen["queries"]) if chosen.get("queries") else []
+
+
 def _hour_columns(table: Table, free: Sequence[str], chosen: Mapping[str, str], period: str | None) -> list[HourColumn]:
-    """Where there are several sets, as for two directions, choosing one column chooses its set."""
-    if chosen.get("period") == "" and not period:
+    """Where there are several sets, as for two directions, and periods are asked for, a column chooses its set."""
+    if not period and (chosen.get("period") == "" or "queries" in chosen):
         return []
+    if given := set(_given(table, chosen)):
+        sets = hour_families(free, True, every=True)
+        if own := [hour for family in sets if given & {one.name for one in family} for hour in family]:
+            return own
     families = hour_families(free, bool(period))
-    if chosen.get("queries"):
-        column = given_column(table, "queries", chosen["queries"])
-        if own := [
-            family for family in hour_families(free, True, every=True) if column in [one.name for one in family]
-        ]:
-            return own[0] if period else []
-    if len(families) > 1:
-        if period:
-            raise undecided(table, "queries", [family[0].name for family in families])
-        return []
-    return families[0] if families else []
+    if len(families) > 1 and (period or not any(map(_is_total, free))):
+        raise _which_set(table, families, period)
+    return families[0] if len(families) == 1 else []
+
+
+def _which_set(table: Table, families: Sequence[Sequence[HourColumn]], period: str | None) -> ColumnError:
+    firsts = [family[0].name for family in families]
+    sets = firsts if period else ["+".join(hour.name for hour in family) for family in families]
+    cause = f"{table.name} has more than one column for each hour, in sets that start with {first_few(firsts)}. "
+    ways = Advice("Add them all up with ", Remedy("column", "queries", "+".join(sets)), ", or choose one set, as with ")
+    return ColumnError(Advice(cause, ways, Remedy("column", "queries", sets[0]), "."), "queries", table.columns, firsts)
 
 
 def _by_hour_column(
@@ -130,17 +126,22 @@ def _by_hour_column(
     period: str | None,
     find_count: CountFinder,
 ) -> Shape:
-    if not period and (total := find_count(others, times, True)):
-        return Shape((total,), times=times, offer="hour")
     names = tuple(hour.name for hour in hours)
     notice = f'{table.name} has a column for each hour, from "{names[0]}" to "{names[-1]}".'
+    if not period and (total := find_count(others, times, True)):
+        if is_usual("queries", total[0]):
+            return Shape(total, times=times, offer="hour")
+        notice += f' The counts are taken from "{total[0]}", and those are not added to it.'
+        notice = Advice(notice, " Choose another column with ", Remedy("column", "queries"), ".")
+        return Shape(total, times=times, offer="hour", notice=notice)
     if totals := [column for column in others if _is_total(column)]:
         notice += f" The counts are taken from those, and not from {first_few(totals)}."
+    notice = notice if period else Advice(notice, _OTHERWISE)
     return Shape(names, hours=tuple(hours), times=times, offer="hour", notice=notice)
 
 
 def _is_total(column: str) -> bool:
-    return is_usual("queries", column) or any(re.fullmatch(TOTAL, word) for word in words(column).split())
+    return is_usual("queries", column) or any(map(level_of, [words(column), *words(column).split()]))
 
 
 def _prefixed(columns: Sequence[str]) -> list[str]:
@@ -158,7 +159,7 @@ def _label_column(table: Table, free: Sequence[str]) -> str:
 def label_columns(table: Table, free: Sequence[str], times: TimeColumns, chosen: Mapping[str, str]) -> list[str]:
     """Those that name each row's period, for `each`."""
     if "period" in chosen:
-        return given_columns(table, chosen["period"]) if chosen["period"] else []
+        return given_columns(table, "period", chosen["period"]) if chosen["period"] else []
     return next(
         (group[:1] for group in ranked("period", [*free, *times.every])),
         times.used or [times.suspect] * bool(times.suspect),
@@ -186,9 +187,9 @@ def _by_label(
     if not labels:
         raise no_times(table, free, times, "each")
     rest, when = [name for name in free if name not in labels], TimeColumns(parts=(*times.used, *labels))
-    column = None if several else find_count(rest, when, False)
+    counts = several or find_count(rest, when, False)
     notice = f"{table.name}: each value of {first_few(labels)} is a period."
-    return Shape(several or ((column,) if column else ()), times=times, label_columns=tuple(labels), notice=notice)
+    return Shape(counts, times=times, label_columns=tuple(labels), notice=notice)
 
 
 def _count_columns(table: Table, free: Sequence[str]) -> tuple[str, ...]:

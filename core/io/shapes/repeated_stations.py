@@ -1,56 +1,86 @@
 """A table of stations that is also their counts or their log, with a row for each station and time."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from core.io.columns.clues import suggests
+from core.io.columns.roles import numeric_columns
 from core.io.columns.usual_names import ranked, words
 from core.io.formats.cells import TEXT, as_ids
 from core.io.formats.table import Table
 from core.io.shapes.long_form import Shape
+from core.io.shapes.row_groups import groups, size
+from core.io.times.time_names import is_time_name
 from core.model.arrays import Ints
 
-_MANY = 1.5  # Rows a station. With fewer, a time is more likely a remark on the station than the time of a count.
+# Rows a station. With fewer, a time is more likely a remark on the station than the time of a count. A time of day
+# under a plain name, such as "timestamp", is better evidence than a date or a "created_at".
+_SOME, _MANY = 1.1, 1.5
+_TRAVELLERS = ("id", "identifier", "device", "device id", "deviceid")
 
 
-def repeated_ids(
-    table: Table, shape: Shape, mapping: dict[str, str], chosen: Mapping[str, str], asked: bool
-) -> pd.Series | None:
-    """Each row's station, if stations come again at other times. With no IDs, each position is one, numbered from 1.
+class Visits(NamedTuple):
+    """Each row's station. Without a column of IDs, each position is one, numbered from 1."""
 
-    `asked` is whether periods were. A column that only numbers the rows of a log is then taken out of `mapping`.
-    """
-    when = [*shape.label_columns, *shape.times.used]
-    if not when or not (asked or shape.offer == "hour"):
+    station: Ints
+    id_column: str = ""
+
+    def ids(self, table: Table) -> pd.Series:
+        if self.id_column:
+            return as_ids(table.frame[self.id_column])
+        return pd.Series(self.station + 1, index=table.frame.index).astype(TEXT)
+
+
+def find_visits(
+    table: Table, shape: Shape, mapping: Mapping[str, str], chosen: Mapping[str, str], asked: bool
+) -> Visits | None:
+    """None unless stations come again at other times. `asked` is whether periods were."""
+    times = shape.times
+    when = [*shape.label_columns, *times.used]
+    if not when or not (asked or times.clock or times.date or len(times.parts) > 2):
         return None
-    is_log = not shape.counts
-    if "id" in mapping:
-        station = _groups(table, [mapping["id"]])
-        if _come_again(table, station, when, asked, is_log):
-            return as_ids(table.frame[mapping["id"]])
-        names_stations = "id" in chosen or (ranked("id", [mapping["id"]]) and words(mapping["id"]) != "id")
-        if names_stations or not asked or station.max() + 1 < len(station):
+    is_plain = bool(chosen.get("period")) or all(map(is_time_name, times.used))
+    has_clock = bool(times.clock) and not times.all_midnight
+    least = 1.0 if asked else _SOME if is_plain and has_clock and not shape.counts else _MANY
+    is_sure = not shape.counts and (asked or bool(chosen.get("period")))
+    place = [column for role, column in mapping.items() if role not in ("id", "queries", "period", "memory")]
+    if id_column := mapping.get("id"):
+        station = groups(table, [id_column])
+        if size(station) < len(station):
+            if "id" in chosen or shape.counts or not _travel(table, mapping, station):
+                return Visits(station, id_column) if _come_again(table, station, when, least, is_sure) else None
+        elif "id" in chosen or not _may_number_rows(id_column) or not (asked or (is_plain and has_clock)):
             return None
-    station = _groups(table, [column for role, column in mapping.items() if role not in ("id", "queries")])
-    if not _come_again(table, station, when, asked and "id" not in mapping, is_log):
-        return None
-    mapping.pop("id", None)
-    return pd.Series(station + 1, index=table.frame.index).astype(TEXT)
+        elif not suggests("event", id_column):
+            least, is_sure = _MANY, False
+    station = groups(table, place)
+    return Visits(station) if _come_again(table, station, when, least, is_sure) else None
 
 
-def _come_again(table: Table, station: Ints, when: list[str], asked: bool, is_log: bool) -> bool:
-    stations = station.max() + 1
-    if stations == len(station) or (asked and is_log):
-        return bool(stations < len(station))
-    visits = _groups(table, when, station).max() + 1
-    return bool(visits > stations if asked else visits >= _MANY * stations)
+def _may_number_rows(column: str) -> bool:
+    names_stations = ranked("id", [column]) and words(column) != "id"
+    return not names_stations
 
 
-def _groups(table: Table, columns: list[str], within: Ints | None = None) -> Ints:
-    """A number for each set of values, in the order in which they first come."""
-    group = np.zeros(len(table.frame), dtype=np.int64) if within is None else within
-    for column in columns:
-        codes, distinct = pd.factorize(as_ids(table.frame[column]))
-        group = pd.factorize(group * len(distinct) + codes)[0]
-    return group
+def _travel(table: Table, mapping: Mapping[str, str], own: Ints) -> bool:
+    """Whether the IDs are those of devices that move between stations, whose positions they share."""
+    if words(mapping["id"]) not in _TRAVELLERS:
+        return False
+    place = groups(table, [mapping["latitude"], mapping["longitude"]])
+    pairs = len(np.unique(own * size(place) + place))
+    return pairs >= _MANY * size(own) and pairs > size(place)
+
+
+def _come_again(table: Table, station: Ints, when: list[str], least: float, is_sure: bool) -> bool:
+    if size(station) == len(station) or is_sure:
+        return size(station) < len(station)
+    return len(station) >= least * size(station) and size(groups(table, when, station)) > size(station)
+
+
+def varying(table: Table, station: Ints, columns: list[str]) -> list[str]:
+    """The columns of numbers that say more than what a station is."""
+    numbers = numeric_columns(table, columns)
+    return [one for one in numbers if suggests("load", one) or size(groups(table, [one], station)) > size(station)]

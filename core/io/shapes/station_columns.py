@@ -1,72 +1,66 @@
 """Counts with a row for each time and a column for each station."""
 
-import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
-from decimal import Decimal
 
-import numpy as np
-import pandas as pd
-
-from core.io.columns.roles import numeric_columns
+from core.errors import Advice, Remedy
+from core.io.columns.roles import given_columns, numeric_columns
 from core.io.columns.usual_names import ranked, words
-from core.io.formats.cells import TEXT
 from core.io.formats.table import Table
 from core.io.id_index import IdIndex
 from core.io.shapes.long_form import Shape
 from core.io.shapes.recognition import label_columns, no_times, offer_for
+from core.io.shapes.station_headings import Heading, counted_columns, longer_headings, whole_headings
 from core.io.times.time_columns import find_times
-from core.model.id_matching import UNKNOWN
 from core.wording import count, first_few
 
-# A second column of the same name, and the lane type that PeMS adds.
-_SUFFIX = re.compile(r" \(\d+\)$|(?<=\d)-(?:ML|OR|FR|HV|FF|CD|CH)$")
 _TRIED = 10  # Of the other columns, as the one that holds the IDs.
 
 
 def station_columns(table: Table, index: IdIndex, chosen: Mapping[str, str], period: str | None) -> Shape | None:
-    """The shape, if the headings are the stations' IDs or names and no column holds their IDs."""
-    if not table.has_header or chosen.get("count_id") or chosen.get("queries"):
+    """The shape, if the headings have the stations' IDs or names and no column holds their IDs."""
+    if not table.has_header or chosen.get("count_id") or chosen.get("queries") == "":
         return None
-    row_of = _headings(table, index, by_name=not ranked("id", table.columns[:_TRIED]))
-    others = [column for column in table.columns if column not in row_of]
-    if not row_of or _has_ids(table, index, others, next(iter(row_of))):
+    headings = _headings(table, index)
+    given = given_columns(table, "queries", chosen["queries"]) if headings and chosen.get("queries") else []
+    others = [column for column in table.columns if column not in headings]
+    if not headings or set(given) & set(others) or _has_ids(table, index, others, next(iter(headings))):
         return None
-    leading = others[: table.columns.index(next(iter(row_of)))]
+    leading = others[: table.columns.index(next(iter(headings)))]
     times = find_times(table, [*leading, *others[len(leading) :][-_TRIED:]], chosen.get("period"))
     labels = label_columns(table, leading, times, chosen) or leading[:1]
-    if not times.every and (len(row_of) < 2 or not numeric_columns(table, list(row_of)[:_TRIED])):
+    if not times.every and (len(headings) < 2 or not numeric_columns(table, list(headings)[:_TRIED])):
         return None
     if not (labels if period == "each" else times.clock or times.date or not period):
         raise no_times(table, others, times, period or "")
-    used = {column: row for column, row in row_of.items() if row >= 0}
-    notice = f"{table.name} has a column for each of {count(len(row_of), 'station')}."
-    if unused := [column for column in others if column not in (*times.every, *labels)]:
-        notice += f" Columns that name no station were ignored: {first_few(unused)}."
+    counted = counted_columns(table, headings, given)
+    used = {column: headings[column].station for column in counted if headings[column].station >= 0}
+    unused = [column for column in others if column not in (*times.every, *labels)]
     offer = offer_for(times, is_log=False) or "each" * bool(ranked("period", labels))
     shape = Shape(tuple(used), tuple(used.values()), times=times, label_columns=tuple(labels), offer=offer)
-    return replace(shape, notice=notice) if used else None
+    return replace(shape, notice=_notice(table, used, sorted(headings.keys() - set(counted)), unused)) if used else None
 
 
-def _headings(table: Table, index: IdIndex, by_name: bool) -> dict[str, int]:
-    """The station of each column that names one."""
-    columns = table.columns
-    rows = index.rows(pd.Series(columns, dtype=TEXT))
-    bare = [_bare(column) for column in columns]
-    if bare != columns:
-        rows = np.where(rows == UNKNOWN, index.rows(pd.Series(bare, dtype=TEXT)), rows)
-    if (rows == UNKNOWN).all() and by_name and len(columns) > 2:
-        rows = index.rows_by_name(columns)
-    return {column: row for column, row in zip(columns, rows.tolist(), strict=True) if row != UNKNOWN}
+def _headings(table: Table, index: IdIndex) -> dict[str, Heading]:
+    """For each column that names a station, in their order."""
+    named = [column for group in ranked("id", table.columns[:_TRIED]) for column in group]
+    has_ids = any(index.share_known(table.frame[column]) > 0 for column in named)
+    found = whole_headings(table.columns, index, by_name=not has_ids)
+    if not has_ids and len(table.columns) > 2:
+        found |= longer_headings([column for column in table.columns if column not in found], index, found)
+    return {column: found[column] for column in table.columns if column in found}
 
 
-def _bare(heading: str) -> str:
-    """Without a suffix, and with a number that a spreadsheet restyled in plain digits."""
-    plain = _SUFFIX.sub("", unicodedata.normalize("NFKC", heading))
-    if number := re.fullmatch(r"\d\.(\d+)[eE]\+?(\d\d?)", plain):
-        return f"{Decimal(plain):.0f}" if len(number[1]) >= int(number[2]) else plain  # Else digits were lost.
-    return plain
+def _notice(table: Table, used: Mapping[str, int], passed: list[str], unused: list[str]) -> str:
+    stations = len(set(used.values()))
+    notice = f"{table.name} has a column for each of {count(stations, 'station')}."
+    if stations < len(used):
+        notice += " Where one has several, they were added up."
+    if passed:
+        notice += f" Their other columns were not added: {first_few(passed)}."
+    if unused:
+        notice += f" Columns that name no station were ignored: {first_few(unused)}."
+    return Advice(notice, " If a column holds the IDs instead, name it with ", Remedy("column", "count_id"), ".")
 
 
 def _has_ids(table: Table, index: IdIndex, others: list[str], first: str) -> bool:

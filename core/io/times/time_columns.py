@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from core.io.columns.roles import given_column, named
+from core.io.columns.clues import suggests
+from core.io.columns.roles import given_columns
 from core.io.columns.usual_names import ranked
 from core.io.formats import pems
 from core.io.formats.cells import as_ids, as_label, cell_text
@@ -103,7 +104,7 @@ def find_times(table: Table, free: Sequence[str], chosen: str | None) -> TimeCol
     """The columns of times among those that are `free`. `chosen` is the user's: one, or two joined by +."""
     if chosen == "" or not len(table.frame):
         return TimeColumns()
-    given = given_columns(table, chosen) if chosen else []
+    given = given_columns(table, "period", chosen) if chosen else []
     free = [column for column in free if column not in given][:SAMPLE_ROWS]
     if any(is_called("contrast", column) for column in free):
         free = [column for column in free if not (is_called("day", column) or is_called("weekday", column))]
@@ -134,13 +135,10 @@ def find_times(table: Table, free: Sequence[str], chosen: str | None) -> TimeCol
     return replace(times, suspect=meant[0]) if meant else times
 
 
-def given_columns(table: Table, chosen: str) -> list[str]:
-    names = [chosen] if named(table, chosen) or "+" not in chosen else chosen.split("+")
-    return [given_column(table, "period", name.strip()) for name in names]
-
-
 def _may_be_times(table: Table, column: str) -> bool:
     if is_called("other", column) or any(ranked(kind, [column]) for kind in ("queries", "flow")):
+        return False
+    if "/" in column and suggests("load", column):  # As in vehicles/hour.
         return False
     if any(is_called(kind, column) for kind in ("plain", "weekday")):
         return True
