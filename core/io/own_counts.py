@@ -71,8 +71,10 @@ class OwnCounts:
         own = pd.factorize(values["id"])[0]
         # A station's memory is repeated at each time, unless it differs between them.
         once = self.comes_again and len(values.filter(["id", "memory"]).drop_duplicates()) == size(own)
-        if not merge and "id" in mapping and (not once or far_apart(values, own)):
+        if not merge and "id" in mapping and ((self.shape.counts and not once) or far_apart(values, own)):
             repeats(table, mapping, values.drop(columns="name", errors="ignore"))
+        if not (merge or once):
+            self.reading.notices.append(f'{table.name}: "{mapping["memory"]}" was summed over each station\'s rows.')
         counted = ~flags(values["id"].duplicated()) if once else np.ones(len(values), dtype=np.bool_)
         stations = merged(table, mapping, values, station, counted)
         self.table, self.ids, self.station = table, values["id"], station

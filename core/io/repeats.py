@@ -60,7 +60,7 @@ def _one_set(table: Table, mapping: Mapping[str, str], station: Ints, distinct: 
         if 1 < sets["value"].nunique() <= MAX_CHOICES:
             sizes = sets[sets["value"] != ""].groupby("value")["station"].agg(["size", "nunique"])
             fit = sizes["size"][(sizes["size"] == sizes["nunique"]) & (2 * sizes["size"] > size(station))]
-            if len(fit):
+            if len(fit) > 1:
                 return Remedy("where", column, str(fit.iloc[::-1].idxmax()))
     return None
 

@@ -69,7 +69,7 @@ def test_a_log_stays_a_log_though_it_has_numbers(log):
 
 
 @pytest.mark.parametrize(
-    "pair", ["in,out", "NB,SB", "count_in,count_out", "Entries,Exits", "requests up,requests down"]
+    "pair", ["in,out", "NB,SB", "count_in,count_out", "Entries,Exits", "Lane 1,Lane 2", "requests up,requests down"]
 )
 def test_a_count_for_each_direction_is_asked_about_and_the_sum_is_offered(pair):
     table = counts(f"id,time,{pair}", f"{SEVEN},1", f"{EIGHT},")
@@ -149,6 +149,10 @@ def test_a_column_for_each_date_is_summed():
     for files in ([THREE, "id,2024-03-01,2024-03-02\nA,5,6\n"], ["id,lat,lon,1.3.2024,2.3.2024\nA,1.5,2.5,5,6\n"]):
         stations = read(*files)
         assert stations.queries[0] == 11 and noticed(stations, "a column for each date")
+
+
+def test_a_count_for_some_hours_does_not_stand_for_all():
+    assert read(THREE, lines("id,h07,h08,h17,AM count / A,1,2,40,3")).queries[0] == 43
 
 
 def test_columns_for_each_hour_can_be_overruled():

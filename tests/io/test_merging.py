@@ -110,6 +110,9 @@ def timed(header, *cells):
     [
         log("date", "2024-03-01", "2024-03-01", "2024-03-01", "2024-03-02"),
         log("created_at", *TIMES),
+        log("time", "08:00", "08:05", "08:00", "08:00"),
+        timed("time,data_gb", *"1234"),
+        lines(f"{TIMES[0]},1.51,2.5 / {TIMES[1]},1.61,2.5 / {TIMES[2]},1.51,2.5 / {TIMES[3]},1.51,2.5"),
         log("pickup_datetime", *TIMES),
         log("ts", "1709276470", "1709276551", "1709276575", "1709372402"),
         timed("timestamp,id", *"1234"),
@@ -136,6 +139,10 @@ def test_a_log_keeps_its_repeats_though_they_are_few_and_can_be_overruled():
 @pytest.mark.parametrize("header", ["created_at,id", "timestamp,cell_id", "installed,id"])
 def test_stations_with_a_time_of_their_own_are_no_log(header):
     assert len(read(timed(header, *"1234"))) == 4
+
+
+def test_sectors_with_a_date_each_are_no_log():
+    assert len(read(log("azimuth,date", *(f"{90 * n},202{n}-03-01" for n in range(4))))) == 4
 
 
 @pytest.mark.parametrize("times", [("2024-03-01 07:00", "2024-03-01 08:00"), ("2024-03-01", "2024-03-02")])

@@ -11,7 +11,8 @@ DAY, NEXT = "2024-03-01", "2024-03-02"
 
 
 @pytest.mark.parametrize(
-    "label", ["Total", "TOTAL:", "Sub-total", "All lanes", "Both", "Northbound total", "Summe", "合计", "Average", ""]
+    "label",
+    ["Total", "TOTAL:", "Sub-total", "All lanes", "Both", "Northbound total", "Summe", "合计", "Average", "N+S", ""],
 )
 def test_a_total_is_left_out_unless_it_is_kept(label):
     table = lines(f"id,date,lane,count / A,{DAY},{label},30 / A,{DAY},1,10 / A,{DAY},2,20 / B,{DAY},1,7")
@@ -68,7 +69,7 @@ def test_totals_are_found_however_far_they_are_from_their_parts(order, monkeypat
 
 
 def test_totals_are_left_out_of_wide_counts():
-    by_station = lines(f"date,direction,A,B / {DAY},N,1,2 / {DAY},S,3,4 / {DAY},Both,4,6")
+    by_station = lines(f"date,direction,A,B / {DAY},N,1,2 / {DAY},S,3,4 / {DAY},Both,4,6 / Max,N,3,4")
     by_hour = lines("id,direction,h07,h08,Total / A,N,1,0,1 / A,S,1,2,3 / A,Total,2,2,4 / B,N,3,3,6")
     assert read(THREE, by_station).queries.tolist() == read(THREE, by_hour).queries.tolist() == [4, 6, 0]
 

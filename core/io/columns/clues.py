@@ -38,6 +38,11 @@ _NAMES["event"] = re.compile(
     " ?(?:id|name|agent|hash|ip)|user|client|session|uid|(?:.* )?(?:ip|imsi|imei|msisdn|url|uri|path|endpoint)"
 )
 _A_DIRECTION = re.compile(f"(?<![a-z])(?:{_DIRECTION})(?![a-z])")
+_A_PART = re.compile(
+    f"(?<![a-z])(?:{_DIRECTION}|(?:lane|sector|class) ?\\d+|(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?"
+    "|(?:jan|feb)(?:r?uary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|oct(?:ober)?|(?:sept?|nov|dec)(?:ember)?"
+    ")(?![a-z])"
+)
 _NO_LOADS = ("id", "latitude", "longitude", "memory", "memory_capacity", "query_capacity")
 
 
@@ -70,7 +75,7 @@ def has_direction(name: str) -> bool:
     return _A_DIRECTION.search(words(name)) is not None
 
 
-def are_directions(names: Sequence[str]) -> bool:
-    """Whether the names differ only by a direction, as "Bikes in" and "Bikes out" do."""
-    rests = {" ".join(_A_DIRECTION.sub("", words(name)).split()) for name in names}
-    return len(names) > 1 and len(rests) == 1 and all(map(has_direction, names))
+def are_parts(names: Sequence[str]) -> bool:
+    """Whether the names differ only by a direction, a lane or a day, as "Bikes in" and "Bikes out" do."""
+    rests = [_A_PART.subn("", words(name)) for name in names]
+    return len(names) > 1 and len({" ".join(rest.split()) for rest, _ in rests}) == 1 and all(cut for _, cut in rests)

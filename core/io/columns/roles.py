@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from core.errors import Advice, InputError, Remedy
-from core.io.columns.clues import are_directions
+from core.io.columns.clues import are_parts
 from core.io.columns.coordinate_text import holds_positions, parse_coordinates
 from core.io.columns.usual_names import ROLES, is_usual, ranked, words
 from core.io.formats.cells import UNCALCULATED, as_text, flags, is_blank
@@ -88,13 +88,14 @@ def its_columns(table: Table) -> str:
 
 
 def undecided(
-    table: Table, role: str, candidates: Sequence[str], otherwise: str = "", likeliest: str = ""
+    table: Table, role: str, candidates: Sequence[str], otherwise: str = "", likeliest: str | None = ""
 ) -> ColumnError:
-    """`otherwise` says what it would mean to choose no column, if that is a choice."""
+    """`otherwise` says what choosing no column would mean. The example is the `likeliest`, by default the first."""
     cause = f"{table.name}: more than one column could be the {role}: {first_few(candidates, _LISTED)}. "
     none = Advice(f", or {otherwise} with ", Remedy("column", role, "")) if otherwise else ""
-    choose = Advice("Choose one, as with ", Remedy("column", role, likeliest or candidates[0]), none, ".")
-    if role == "queries" and are_directions(candidates):
+    example = None if likeliest is None else likeliest or candidates[0]
+    choose = Advice(f"Choose one{', as' * bool(example)} with ", Remedy("column", role, example), none, ".")
+    if role == "queries" and are_parts(candidates):
         both = Remedy("column", role, "+".join(candidates))
         choose = Advice("Add them up with ", both, ", or choose one with ", Remedy("column", role), none, ".")
     elif role == "queries":
@@ -216,7 +217,7 @@ def _is_key(table: Table, column: str) -> bool:
 
 def _by_place(table: Table, role: str, free: list[str], mapping: dict[str, str], notices: list[str]) -> str | None:
     """Without a header: the ID comes first, a name is text, and a count is the one number that is left."""
-    free = [column for column in free if _has_values(table, column)]
+    free = [column for column in free if _has_values(table, column) and not _is_stamped(table, column)]
     numeric = numeric_columns(table, free) if role in ("id", "queries", "name") else []
     if role == "id" and free:
         leads = table.columns.index(free[0]) < table.columns.index(mapping["latitude"])
@@ -226,6 +227,11 @@ def _by_place(table: Table, role: str, free: list[str], mapping: dict[str, str],
     if role == "queries":
         return numeric[0] if numeric else None
     return next((column for column in free if column not in numeric), None) if role == "name" else None
+
+
+def _is_stamped(table: Table, column: str) -> bool:
+    """As the rows of a log are."""
+    return bool(as_text(table.frame[column].iloc[:SAMPLE_ROWS]).str.match(r"\d+[./-]\d+[./-]\d+[ T]\d+:\d\d").all())
 
 
 def _map_position(table: Table, mapping: dict[str, str], notices: list[str]) -> None:

@@ -7,13 +7,14 @@ import pandas as pd
 
 from core.errors import Advice, Remedy
 from core.io.columns.amounts import rough_sums
-from core.io.columns.clues import are_directions, describes, suggests
+from core.io.columns.clues import are_parts, describes, suggests
 from core.io.columns.roles import numeric_columns, undecided
 from core.io.columns.usual_names import ranked, words
 from core.io.formats.table import SAMPLE_ROWS, Table
 from core.io.reading_report import ColumnError
 from core.io.shapes.log_or_counts import Verdict
 from core.io.shapes.row_groups import head
+from core.io.shapes.total_labels import level_of
 from core.wording import first_few
 
 _TIME = r"\d{1,4}[/.-]\d\d?[/.-]\d.*|\d\d?:\d\d.*|1\d{9}(?:\d{3}|\.\d+)?"  # A date, a time of day, or Unix time.
@@ -36,6 +37,8 @@ def could_be_counts(table: Table, columns: Sequence[str]) -> list[str]:
 def _is_key(table: Table, column: str) -> bool:
     if words(column) == "number":
         return bool((np.diff(rough_sums(head(table), [column])) == 1).all())
+    if words(column) in ("lane", "sector", "azimuth", "direction", "channel", "class"):
+        return True
     is_row_number = table.has_header and column == "column 1"  # As pandas and R write them, with no heading.
     return is_row_number or any(ranked(kind, [column]) for kind in ("id", "key", "latitude", "longitude"))
 
@@ -46,7 +49,9 @@ def counts_among(table: Table, numbers: Sequence[str], verdict: Verdict, notices
     total = _total_among(table, amounts)
     if len(amounts) > 1 and not total:
         largest = max(amounts[:_MOST_COMPARED], key=lambda column: _likelihood(table, column))
-        raise undecided(table, "queries", amounts, "count the rows" * (verdict != "counts"), largest)
+        raise undecided(
+            table, "queries", amounts, "count the rows" * (verdict != "counts"), largest if table.has_header else None
+        )
     column = total or amounts[0]
     if verdict != "counts":
         cause = f'{table.name} has several rows for a station, and "{column}" may or may not hold their counts. '
@@ -78,14 +83,15 @@ def likely_loads(table: Table, free: Sequence[str]) -> list[str]:
 
 
 def offer_of(columns: Sequence[str]) -> Remedy:
-    """The choice of the first of these for the queries, or of all where each is a direction."""
-    return Remedy("column", "queries", "+".join(columns) if are_directions(columns) else columns[0])
+    """The choice of the first of these for the queries, or of all where each is a part."""
+    return Remedy("column", "queries", "+".join(columns) if are_parts(columns) else columns[0])
 
 
 def unused_loads_notice(table: Table, free: Sequence[str], used: Sequence[str]) -> list[str]:
     """For a table whose counts the reader has chosen."""
-    if not (unused := likely_loads(table, [column for column in free if column not in used])):
+    unused = likely_loads(table, [column for column in free if column not in used])
+    if not unused or (are_parts(unused) and level_of(used[0])):
         return []
     cause = f"{table.name}: the queries come from {first_few(used)}, and not from {first_few(unused)}. "
-    offer = offer_of([*used, *unused] if are_directions([*used, *unused]) else unused)
+    offer = offer_of([*used, *unused] if are_parts([*used, *unused]) else unused)
     return [Advice(cause, "Change that, as with ", offer, ".")]

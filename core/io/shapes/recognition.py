@@ -3,11 +3,13 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from core.errors import Advice, InputError, Remedy
+from core.io.columns.amounts import rough_sums
 from core.io.columns.roles import given_columns, numeric_columns
 from core.io.columns.usual_names import is_usual, ranked, words
 from core.io.formats.table import Table
 from core.io.reading_report import ColumnError
 from core.io.shapes.long_form import Shape
+from core.io.shapes.row_groups import head
 from core.io.shapes.total_labels import level_of
 from core.io.times.hour_names import HourColumn, hour_families
 from core.io.times.spellings import read_day
@@ -128,7 +130,7 @@ def _by_hour_column(
 ) -> Shape:
     names = tuple(hour.name for hour in hours)
     notice = f'{table.name} has a column for each hour, from "{names[0]}" to "{names[-1]}".'
-    if not period and (total := find_count(others, times, True)):
+    if not period and (total := find_count(others, times, True)) and not _is_partial(table, total[0], names):
         if is_usual("queries", total[0]):
             return Shape(total, times=times, offer="hour")
         notice += f' The counts are taken from "{total[0]}", and those are not added to it.'
@@ -138,6 +140,13 @@ def _by_hour_column(
         notice += f" The counts are taken from those, and not from {first_few(totals)}."
     notice = notice if period else Advice(notice, _OTHERWISE)
     return Shape(names, hours=tuple(hours), times=times, offer="hour", notice=notice)
+
+
+def _is_partial(table: Table, column: str, hours: Sequence[str]) -> bool:
+    """Whether a column such as "AM count" is of only some hours."""
+    if _is_total(column) or ranked("queries", [column]) or ranked("flow", [column]):
+        return False
+    return bool(rough_sums(head(table), [column]).sum() < 0.99 * rough_sums(head(table), hours).sum())
 
 
 def _is_total(column: str) -> bool:

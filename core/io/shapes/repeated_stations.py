@@ -1,5 +1,6 @@
 """A table of stations that is also their counts or their log, with a row for each station and time."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from core.model.arrays import Ints
 # Rows a station. With fewer, a time is more likely a remark on the station than the time of a count. A time of day
 # under a plain name, such as "timestamp", is better evidence than a date or a "created_at".
 _SOME, _MANY = 1.1, 1.5
+_SECTORS = re.compile("sector|azimuth|antenna")  # A list of those has a date for each, and is no log.
 _TRAVELLERS = ("id", "identifier", "device", "device id", "deviceid")
 
 
@@ -44,8 +46,14 @@ def find_visits(
         return None
     is_plain = bool(chosen.get("period")) or all(map(is_time_name, times.used))
     has_clock = bool(times.clock) and not times.all_midnight
-    least = 1.0 if asked else _SOME if is_plain and has_clock and not shape.counts else _MANY
+    least = 1.0 if asked or chosen.get("period") else _SOME if is_plain and has_clock and not shape.counts else _MANY
     is_sure = not shape.counts and (asked or bool(chosen.get("period")))
+    if not (shape.counts or is_sure):
+        if any(_SECTORS.search(words(column)) for column in table.columns):
+            if not has_clock:
+                return None
+        elif is_plain and has_clock:  # A log may have no more than one moment for a station, but has several in all.
+            is_sure = size(groups(table, when)) > 1
     place = [column for role, column in mapping.items() if role not in ("id", "queries", "period", "memory")]
     if id_column := mapping.get("id"):
         station = groups(table, [id_column])
@@ -71,13 +79,13 @@ def _travel(table: Table, mapping: Mapping[str, str], own: Ints) -> bool:
         return False
     place = groups(table, [mapping["latitude"], mapping["longitude"]])
     pairs = len(np.unique(own * size(place) + place))
-    return pairs >= _MANY * size(own) and pairs > size(place)
+    return bool(2 * (pairs - size(own)) >= (np.bincount(own) > 1).sum()) and pairs > size(place)
 
 
 def _come_again(table: Table, station: Ints, when: list[str], least: float, is_sure: bool) -> bool:
-    if size(station) == len(station) or is_sure:
-        return size(station) < len(station)
-    return len(station) >= least * size(station) and size(groups(table, when, station)) > size(station)
+    if size(station) == len(station) or len(station) < least * size(station):
+        return False
+    return is_sure or size(groups(table, when, station)) > size(station)
 
 
 def varying(table: Table, station: Ints, columns: list[str]) -> list[str]:

@@ -70,7 +70,8 @@ def longer_headings(columns: Sequence[str], index: IdIndex, whole: dict[str, Hea
     return {
         column: heading
         for column, heading in found.items()
-        if _is_part(heading.rest)
+        if not heading.rest
+        or _is_part(heading.rest)
         or level_of(heading.rest)
         or (not whole and (len(stations_with[heading.rest]) > 1 or suggests("load", heading.rest)))
         or (is_labelled and re.search(r"\d{3}", column.replace(heading.rest, "")))

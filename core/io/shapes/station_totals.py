@@ -9,7 +9,7 @@ from core.io.columns.amounts import rough_sums
 from core.io.formats.cells import flags
 from core.io.formats.table import Table
 from core.io.shapes.row_groups import groups
-from core.io.shapes.total_labels import PART, SUBTOTAL, levels
+from core.io.shapes.total_labels import PART, is_only_a_total, levels
 from core.model.arrays import Flags, Floats, Ints
 
 _MOST_COLUMNS = 30
@@ -29,7 +29,7 @@ def totals_rows(
             label = own.where(own != "", label)
     level = levels(label)
     found = (level > PART) & unplaced
-    found[-1] |= len(level) > 1 and level[-1] > SUBTOTAL and not label.iloc[-1].lower().startswith(("all", "both"))
+    found[-1] |= len(level) > 1 and is_only_a_total(label.iloc[-1])
     if not counts:
         return found
     labelled, passed = level > PART, {*counts, mapping["latitude"], mapping["longitude"], mapping.get("id")}

@@ -1,5 +1,6 @@
 """Rows of totals, which must not be added to their parts."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
@@ -11,7 +12,7 @@ from core.io.formats.cells import as_ids
 from core.io.formats.table import Table
 from core.io.shapes.long_form import Shape
 from core.io.shapes.row_groups import groups, head, size
-from core.io.shapes.total_labels import AVERAGE, KEEP_TOTALS, PART, SUBTOTAL, TOTAL, levels
+from core.io.shapes.total_labels import AVERAGE, EXTREME, KEEP_TOTALS, PART, SUBTOTAL, TOTAL, levels
 from core.io.times.spellings import Day
 from core.io.times.sums import Ledger
 from core.model.arrays import Flags, Ints
@@ -21,7 +22,7 @@ Rows = tuple[Table, Ints]  # With each row's station, below 0 if it has none. In
 
 _MOST_COLUMNS, _MOST_LABELS = 30, 30
 _ANY_DAY = None
-_ABOVE_ALL = AVERAGE + 1
+_ABOVE_ALL = EXTREME + 1
 
 
 class Totals:
@@ -81,7 +82,7 @@ class Totals:
         return [Advice(notice, " If they are no totals, count them with ", KEEP_TOTALS, ".")]
 
     def _levels(self, table: Table, column: str) -> Ints:
-        level = levels(table.frame[column])
+        level = levels(table.frame[column], column in self._shape.times.used)
         if column in self._summing:
             return np.where(as_ids(table.frame[column]) == self._summing[column], TOTAL, level)
         return level
@@ -118,11 +119,15 @@ class Totals:
 
     def _check(self, table: Table, station: Ints, column: str, level: Ints) -> None:
         """A label such as "Total Access" may be a name, so the user is asked if such rows are no sums."""
-        values = pd.Series(rough_sums(table, self._shape.counts))[station >= 0]
-        sums = values.groupby([station[station >= 0], level[station >= 0]]).sum().unstack()
+        elsewhere = (self._levels(table, other) > PART for other in self._columns if other != column)
+        rows = ~np.logical_or.reduce([station < 0, *elsewhere])
+        values = pd.Series(rough_sums(table, self._shape.counts)[rows])
+        sums = values.groupby([station[rows], level[rows]]).sum().unstack()
         if PART not in sums:
             return
-        ratios = sums.drop(columns=[PART, AVERAGE], errors="ignore").div(sums[PART].where(sums[PART] > 0), axis=0)
+        ratios = sums.drop(columns=[PART, AVERAGE, EXTREME], errors="ignore").div(
+            sums[PART].where(sums[PART] > 0), axis=0
+        )
         ratios = ratios.dropna(how="all")
         agree = ((ratios - ratios.round()).abs() < 0.02) & (ratios > 0.5)  # Totals of days and of all make twice.
         if ratios.empty or agree.any(axis=1).mean() >= 0.5:
@@ -163,6 +168,10 @@ def _summing_label(labels: pd.Series, group: Ints, values: np.ndarray) -> str | 
         # Lane 3 is the sum of lanes 1 and 2 by chance now and then, but not in many different proportions.
         parts = np.isin(group, group[own & is_sum]) & ~own
         proportions = pd.Series(values[parts] / whole[parts]).groupby(group[parts]).max().round(6).nunique()
-        if is_sum[own & telling].mean() > 0.9 and proportions >= (4 if label else 1):
+        if is_sum[own & telling].mean() > 0.9 and proportions >= _proportions_needed(label):
             return str(label)
     return None
+
+
+def _proportions_needed(label: str) -> int:
+    return 1 if re.fullmatch(r"(?i)|(?:all|both)\b.*|.+[+&].+", label) else 4 if label.isdecimal() else 3
