@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from core.errors import Advice, InputError, Remedy
+from core.io.columns.position_columns import with_positions
 from core.io.columns.roles import by_role, check_calculated, its_columns, named, named_in
 from core.io.columns.usual_names import ranked
 from core.io.count_tables import CountReader
@@ -65,6 +66,7 @@ def read_stations(
     request = Request(chosen, crs, *when, MERGE.checked(merge), bool(keep_totals))
     notices: list[str] = []
     table, titles = _load(source, chosen, wanted, notices)
+    table = with_positions(table, chosen, notices)
     reading = Reading(table.name, tuple(table.columns), notices=notices + table.notices, choices=choices(table))
     if len(titles) > 1:
         reading.choices.setdefault(_PART_KEYS[0], titles)

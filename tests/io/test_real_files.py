@@ -1,37 +1,57 @@
 import csv
+import io
 import shlex
 
+import pandas as pd
 import pytest
 
 from core import read_stations
-from core.errors import InputError
+from core.cli import main
 from tests.support import SHARED, needs_shared
 
 DATA = SHARED / "data"
-EXPECTED = list(csv.DictReader((DATA / "expected.csv").read_text().splitlines())) if DATA.is_dir() else []
 
 
-def read_as_the_command_would(arguments):
-    path, *rest = shlex.split(arguments)
-    options = list(zip(rest[::2], rest[1::2], strict=True))
-    return read_stations(
-        DATA / path,
-        queries=[DATA / value for flag, value in options if flag == "--queries"],
-        columns=dict(value.split("=") for flag, value in options if flag == "--column"),
-        where=dict(value.split("=") for flag, value in options if flag == "--where"),
-    )
+def expected(folder):
+    cases = csv.DictReader((folder / "expected.csv").read_text("utf-8").splitlines()) if folder.is_dir() else []
+    return [pytest.param(case, id=case["arguments"]) for case in cases]
+
+
+def run(arguments, capsys):
+    """The stations that `edgeplace read` prints, or None if it refuses, and all that it says."""
+    status, said = main(["read", *shlex.split(arguments)]), capsys.readouterr()
+    return None if status else pd.read_csv(io.StringIO(said.out)), said.out + said.err
 
 
 @needs_shared
-@pytest.mark.parametrize("case", EXPECTED, ids=lambda case: case["arguments"])
-def test_a_real_file_is_read_as_expected(case):
+@pytest.mark.parametrize("case", expected(DATA))
+def test_a_real_file_is_read_as_expected(case, capsys, monkeypatch):
+    monkeypatch.chdir(DATA)
+    stations, said = run(case["arguments"], capsys)
     if case["refusal_mentions"]:
-        with pytest.raises(InputError, match=case["refusal_mentions"]):
-            read_as_the_command_would(case["arguments"])
+        assert stations is None and case["refusal_mentions"] in said
     else:
-        stations = read_as_the_command_would(case["arguments"])
         assert len(stations) == int(case["stations"])
         assert stations.queries.sum() == pytest.approx(float(case["total_queries"]), abs=1e-3)
+
+
+@needs_shared
+@pytest.mark.parametrize("case", expected(DATA / "layouts"))
+def test_each_layout_is_read_as_expected(case, capsys, monkeypatch):
+    monkeypatch.chdir(DATA / "layouts")
+    stations, said = run(case["arguments"], capsys)
+    assert case["output_mentions"] in said
+    if not case["stations"]:
+        assert stations is None
+    elif case["stations"] != "any":
+        found = {
+            "stations": len(stations),
+            "total_queries": stations.queries.sum(),
+            "first_latitude": stations.latitude[0],
+            "first_longitude": stations.longitude[0],
+        }
+        wanted = {key: float(case[key]) for key in found if case[key]}
+        assert {key: found[key] for key in wanted} == pytest.approx(wanted, abs=1e-5)
 
 
 @needs_shared

@@ -144,7 +144,7 @@ def map_columns(table: Table, chosen: Mapping[str, str], mapping: dict[str, str]
         errors.append(error)
     for role in ("id", "queries", "memory", "site_role", "memory_capacity", "query_capacity", "name"):
         try:
-            free = [column for column in table.columns if column not in mapping.values()]
+            free = [column for column in table.columns if column not in (*mapping.values(), *table.spare)]
             if role not in chosen and not (errors and not table.has_header):
                 find = _by_name if table.has_header else _by_place
                 if (column := find(table, role, free, mapping, notices)) is not None:
@@ -301,5 +301,5 @@ def _coordinate_pair(table: Table, free: Sequence[str]) -> tuple[str, str] | Non
 
 
 def _decimals(cells: pd.Series) -> float:
-    fractions = as_text(cells).str.extract(r"[.,](\d+)$")[0].dropna()
+    fractions = as_text(cells).str.extract(r"[.,](\d+)(?:[eE][-+]?\d+)?$")[0].dropna()
     return float(fractions.str.len().mean()) if len(fractions) else 0.0

@@ -47,7 +47,7 @@ def own_shape(table: Table, request: Request, has_counts: bool, reading: Reading
 
 
 def free_columns(table: Table, mapping: Mapping[str, str]) -> list[str]:
-    taken = {GEOMETRY_X, GEOMETRY_Y, *mapping.values()}
+    taken = {GEOMETRY_X, GEOMETRY_Y, *table.spare, *mapping.values()}
     return [column for column in table.columns if column not in taken]
 
 
