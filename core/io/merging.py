@@ -6,7 +6,7 @@ import pandas as pd
 
 from core.errors import Advice, InputError, Remedy
 from core.io.formats.table import Table
-from core.io.shapes.row_groups import first_rows
+from core.io.shapes.row_groups import first_rows, pairs
 from core.model.arrays import Flags, Floats, Ints
 from core.model.sphere import great_circle_km, to_points
 from core.model.stations import DEFAULT_MEMORY_GB
@@ -20,8 +20,7 @@ _MUST_AGREE = ("site_role", "memory_capacity", "query_capacity")
 
 def same_position(values: pd.DataFrame) -> Ints:
     """A number for each position, in the order in which they first come."""
-    north, east = (pd.factorize(values[axis].to_numpy() + 0.0)[0] for axis in ("latitude", "longitude"))
-    return pd.factorize(north * len(east) + east)[0]
+    return pairs(values["latitude"].to_numpy(), values["longitude"].to_numpy())
 
 
 def can_merge(values: pd.DataFrame, station: Ints) -> bool:

@@ -1,6 +1,6 @@
 """A station that is listed more than once, and the offer to merge rows that seem to be one."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -46,15 +46,15 @@ def repeats(table: Table, mapping: Mapping[str, str], values: pd.DataFrame) -> F
     others = Advice("Correct one of the rows, choose another column with ", Remedy("column", "id"))
     others = Advice(others, ", or use row numbers with ", Remedy("column", "id", ""), ".")
     distinct = pd.factorize(pd.util.hash_pandas_object(values, index=False))[0]
-    if (one_set := _one_set(table, mapping, station, distinct)) is not None:
+    free = [column for column in table.columns if column not in mapping.values() and not suggests("part", column)]
+    if (one_set := _one_set(table, free, station, distinct)) is not None:
         others = Advice(others, " Or keep one set of rows, as with ", one_set, ".")
     raise InputError(Advice(cause, merging, others))
 
 
-def _one_set(table: Table, mapping: Mapping[str, str], station: Ints, distinct: Ints | None = None) -> Remedy | None:
+def _one_set(table: Table, free: Sequence[str], station: Ints, distinct: Ints | None = None) -> Remedy | None:
     """A filter, such as a year, that leaves most stations one row, or only rows that are not `distinct`."""
     rows = pd.DataFrame({"station": station, "row": np.arange(len(station)) if distinct is None else distinct})
-    free = [column for column in table.columns if column not in mapping.values() and not suggests("part", column)]
     for column in sorted(free[:_MOST_COLUMNS], key=lambda column: not ranked("time", [column])):
         sets = rows.assign(value=as_ids(table.frame[column]).array).drop_duplicates()
         if 1 < sets["value"].nunique() <= MAX_CHOICES:
@@ -86,7 +86,7 @@ def crowding_notice(table: Table, mapping: Mapping[str, str], values: pd.DataFra
         return []
     cause = f"{table.name} has {count(len(place), 'row')} on {count(size(place), 'position')}, and each is a station. "
     notice = Advice(cause, "Add up those that share a position with ", BY_POSITION)
-    one_set = _one_set(table, mapping, place)
-    if one_set is not None and ranked("time", [one_set.key]):
+    times = [column for column in table.columns if ranked("time", [column]) and column not in mapping.values()]
+    if (one_set := _one_set(table, times, place)) is not None:
         notice = Advice(notice, ", or keep one set of rows, as with ", one_set)
     return [Advice(notice, ".")]

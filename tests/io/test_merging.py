@@ -15,7 +15,7 @@ SECTORS = lines(
 
 @pytest.mark.parametrize("merge", ["position", "id"])
 def test_merged_rows_have_their_summed_loads_and_the_first_rows_id_and_name(merge):
-    stations = read(SECTORS.replace("1.50", "1.5"), merge=merge)
+    stations = read(SECTORS, merge=merge)
     assert (stations.ids, stations.names) == (("M", "N"), ("Mill 1", "Nook"))
     assert (stations.queries.tolist(), stations.memory_gb.tolist()) == ([25, 7], [12, 32])
     assert noticed(stations, "4 rows were merged into 2 stations")
@@ -110,6 +110,7 @@ def timed(header, *cells):
     [
         log("date", "2024-03-01", "2024-03-01", "2024-03-01", "2024-03-02"),
         log("created_at", *TIMES),
+        log("time", *TIMES).replace("1.5,2.5,2024-03-02", "1.50,2.5,2024-03-02") + f",,{TIMES[0]}\n",
         log("time", "08:00", "08:05", "08:00", "08:00"),
         timed("time,data_gb", *"1234"),
         lines(f"{TIMES[0]},1.51,2.5 / {TIMES[1]},1.61,2.5 / {TIMES[2]},1.51,2.5 / {TIMES[3]},1.51,2.5"),

@@ -39,7 +39,8 @@ _NAMES["event"] = re.compile(
 )
 _A_DIRECTION = re.compile(f"(?<![a-z])(?:{_DIRECTION})(?![a-z])")
 _A_PART = re.compile(
-    f"(?<![a-z])(?:{_DIRECTION}|(?:lane|sector|class) ?\\d+|(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?"
+    f"(?<![a-z])(?:{_DIRECTION}|(?:lane|sector|class) ?\\d+"
+    "|(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?"
     "|(?:jan|feb)(?:r?uary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|oct(?:ober)?|(?:sept?|nov|dec)(?:ember)?"
     ")(?![a-z])"
 )

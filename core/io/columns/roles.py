@@ -126,12 +126,19 @@ def _has_digits(table: Table, column: str) -> bool:
 
 def numeric_columns(table: Table, columns: Sequence[str]) -> list[str]:
     """Those whose first cells are mostly numbers."""
-    found = []
-    for column in columns:
-        (dotted, blank), (with_commas, _) = (parse_numbers(table.frame[column].iloc[:SAMPLE_ROWS], m) for m in ".,")
-        if 2 * (np.isfinite(dotted) | np.isfinite(with_commas)).sum() > (~blank).sum():
-            found.append(column)
-    return found
+    return [column for column in columns if _are_numbers(table.frame[column].iloc[:SAMPLE_ROWS])]
+
+
+def _are_numbers(cells: pd.Series) -> bool:
+    if not any(char.isdecimal() for cell in cells.tolist() for char in str(cell)[:_LISTED]):
+        return False
+    found = np.zeros(len(cells), dtype=np.bool_)
+    for mark in ".,":
+        values, blank = parse_numbers(cells, mark)
+        found |= np.isfinite(values)
+        if 2 * found.sum() > (~blank).sum():
+            return True
+    return False
 
 
 def map_columns(table: Table, chosen: Mapping[str, str], mapping: dict[str, str], notices: list[str]) -> None:

@@ -94,7 +94,7 @@ _GB_PER_UNIT = {"b": 1e-9, "k": 1e-6, "m": 1e-3, "g": 1.0, "t": 1e3}
 _LONGEST_NAME = 100
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=32768)
 def words(name: str) -> str:
     """A name as lower-case words, so that "Query_Count", "queryCount" and "query count" are the same."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name[:_LONGEST_NAME])
@@ -102,9 +102,11 @@ def words(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", plain.casefold()))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=32768)
 def _ranks(name: str) -> dict[str, int]:
     """The best rank of the name for each kind of column that it could be. A remark in brackets may be ignored."""
+    if name.isdecimal():
+        return {}
     forms = {words(name), words(re.sub(r"\(.*?\)|\[.*?\]", "", name[:_LONGEST_NAME]))}
     ranks = {
         kind: min(found)
@@ -130,8 +132,9 @@ def is_usual(kind: str, column: str) -> bool:
 def known_names(cells: Iterable[str], given: Iterable[str] = ()) -> int:
     """How many different cells are a usual name, or one of those that the user has given."""
     wanted = {words(name) for name in given} - {""}
+    distinct = set(cells)
     return len(
-        {words(cell) for cell in cells if _ranks(cell).keys() - {"period", "descriptive"} or words(cell) in wanted}
+        {words(cell) for cell in distinct if _ranks(cell).keys() - {"period", "descriptive"} or words(cell) in wanted}
     )
 
 

@@ -20,11 +20,12 @@ from core.wording import first_few
 _TIME = r"\d{1,4}[/.-]\d\d?[/.-]\d.*|\d\d?:\d\d.*|1\d{9}(?:\d{3}|\.\d+)?"  # A date, a time of day, or Unix time.
 _COUNT_THE_ROWS = Remedy("column", "queries", "")
 _MOST_COMPARED = 30
+_ENDS = ("from", "to", "start", "end", "von", "bis")  # Of a span of time.
 
 
 def holds_times(table: Table, column: str) -> bool:
     if table.has_header:
-        return bool(ranked("time", [column])) and not suggests("load", column)
+        return words(column) in _ENDS or (bool(ranked("time", [column])) and not suggests("load", column))
     return bool(table.text(column).iloc[:SAMPLE_ROWS].str.fullmatch(_TIME).all())
 
 

@@ -39,7 +39,7 @@ def count_id_column(table: Table, index: IdIndex, chosen: Mapping[str, str]) -> 
     usual = [column for group in ranked("id", free) for column in group]
     usual += [column for column in free if table.has_header and words(column) == words(index.column)]
     usual.sort(key=lambda column: words(column) == "id")  # In a log, a bare "id" often numbers the queries.
-    shares = {column: index.share_known(table.frame[column]) for column in free}
+    shares = {column: index.share_known(table.frame[column]) for column in usual}
     if matches := [column for column in usual if shares[column] > 0]:
         return next(column for column in matches if 2 * shares[column] >= max(map(shares.__getitem__, matches)))
     # Counts can equal IDs by chance, so a column of numbers must be the first that is not a time.
@@ -49,16 +49,17 @@ def count_id_column(table: Table, index: IdIndex, chosen: Mapping[str, str]) -> 
     if not usual and not others:
         message = f"{table.name} has no column of station IDs. {its_columns(table)} Add one."
         raise ColumnError(message, "count_id", table.columns)
-    return max([*usual, *others], key=shares.__getitem__)
+    return max([*usual, *others], key=lambda column: index.share_known(table.frame[column]))
 
 
 def refuse_other_stations(table: Table, id_column: str, index: IdIndex, chosen: Mapping[str, str]) -> None:
     """Where the headings look like IDs and match none, a question about the column of counts would mislead."""
-    if chosen.keys() & {"count_id", "queries"} or len(table.columns) < 3 or index.share_known(table.frame[id_column]):
+    if chosen.keys() & {"count_id", "queries"}:
         return
     cells = table.columns if table.has_header else [cell_text(cell) for cell in table.frame.iloc[0]]
     headings = [cell for cell in cells[1:] if re.search(r"\d{4}", cell)]
-    if ranked("time", cells[:1]) and not ranked("id", cells) and len(headings) > 1:
+    looks_wide = ranked("time", cells[:1]) and not ranked("id", cells) and len(headings) > 1
+    if looks_wide and not index.share_known(table.frame[id_column]):
         cause = f"No heading in {table.name} matches a station. It has {first_few(headings)}, "
         cause += f"and the stations are {first_few(index.ids[:5])}. Check that the files belong together, "
         ways = Advice("or name the columns of IDs with ", Remedy("column", "id"), " and ", Remedy("column", "count_id"))

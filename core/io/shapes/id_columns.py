@@ -6,7 +6,7 @@ from core.io.columns.clues import suggests
 from core.io.columns.usual_names import ranked
 from core.io.formats.cells import as_ids
 from core.io.formats.table import Table
-from core.io.shapes.row_groups import groups, size
+from core.io.shapes.row_groups import groups, places, size
 
 
 def settled_id(
@@ -24,7 +24,7 @@ def settled_id(
 def repeated_key(table: Table, mapping: Mapping[str, str]) -> str | None:
     """For a merge, a column such as "count_point_id", which is otherwise passed over because it repeats."""
     keys = [column for group in ranked("key", table.columns) for column in group if column not in mapping.values()]
-    keys = [column for column in keys if not suggests("event", column) and (table.text(column) != "").all()]
+    keys = [column for column in keys if not suggests("event", column) and (table.text(column) != "").mean() > 0.5]
     return next(iter(_fixed(table, mapping, keys)), None)
 
 
@@ -38,7 +38,8 @@ def other_ids(table: Table, mapping: Mapping[str, str]) -> list[str]:
 def _fixed(table: Table, mapping: Mapping[str, str], columns: Sequence[str]) -> list[str]:
     if not columns or not {"latitude", "longitude"} <= mapping.keys():
         return []
-    place = groups(table, [mapping["latitude"], mapping["longitude"]])
+    place = places(table, mapping)
+    table, place = table.only(place >= 0), place[place >= 0]
     return [column for column in columns if size(groups(table, [column], place)) == size(groups(table, [column]))]
 
 

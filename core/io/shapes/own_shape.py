@@ -98,10 +98,11 @@ def _repeat_often(table: Table, mapping: Mapping[str, str]) -> bool:
 def _with_unnamed_counts(table: Table, shape: Shape, visits: Visits, free: Sequence[str], notices: list[str]) -> Shape:
     """One row for each station and time is no log, if it has a number."""
     free = [column for column in free if column not in (*shape.times.every, *shape.label_columns)]
-    if not (numbers := varying(table, visits.station, could_be_counts(table, free))):
+    table, station = table.only(visits.station >= 0), visits.station[visits.station >= 0]
+    if not (numbers := varying(table, station, could_be_counts(table, free))):
         return shape
     when = shape.times if shape.times.used else TimeColumns(parts=shape.label_columns)
-    if (verdict := log_or_counts(table, visits.station, when, numbers, free)) == "log":
+    if (verdict := log_or_counts(table, station, when, numbers, free)) == "log":
         return shape
     column = counts_among(table, numbers, verdict, notices)
     return replace(shape, counts=(column,), offer=offer_for(shape.times, is_log=False))

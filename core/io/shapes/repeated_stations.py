@@ -13,7 +13,7 @@ from core.io.columns.usual_names import ranked, words
 from core.io.formats.cells import TEXT, as_ids
 from core.io.formats.table import Table
 from core.io.shapes.long_form import Shape
-from core.io.shapes.row_groups import groups, size
+from core.io.shapes.row_groups import groups, places, size
 from core.io.times.time_names import is_time_name
 from core.model.arrays import Ints
 
@@ -21,11 +21,12 @@ from core.model.arrays import Ints
 # under a plain name, such as "timestamp", is better evidence than a date or a "created_at".
 _SOME, _MANY = 1.1, 1.5
 _SECTORS = re.compile("sector|azimuth|antenna")  # A list of those has a date for each, and is no log.
+_OF_A_STATION = ("name", "site_role", "memory_capacity", "query_capacity")
 _TRAVELLERS = ("id", "identifier", "device", "device id", "deviceid")
 
 
 class Visits(NamedTuple):
-    """Each row's station. Without a column of IDs, each position is one, numbered from 1."""
+    """Each row's station. Without a column of IDs, each position is one, numbered from 1, and -1 is none."""
 
     station: Ints
     id_column: str = ""
@@ -33,7 +34,7 @@ class Visits(NamedTuple):
     def ids(self, table: Table) -> pd.Series:
         if self.id_column:
             return as_ids(table.frame[self.id_column])
-        return pd.Series(self.station + 1, index=table.frame.index).astype(TEXT)
+        return pd.Series(self.station + 1, index=table.frame.index).astype(TEXT).where(self.station >= 0, "")
 
 
 def find_visits(
@@ -54,7 +55,6 @@ def find_visits(
                 return None
         elif is_plain and has_clock:  # A log may have no more than one moment for a station, but has several in all.
             is_sure = size(groups(table, when)) > 1
-    place = [column for role, column in mapping.items() if role not in ("id", "queries", "period", "memory")]
     if id_column := mapping.get("id"):
         station = groups(table, [id_column])
         if size(station) < len(station):
@@ -64,8 +64,10 @@ def find_visits(
             return None
         elif not suggests("event", id_column):
             least, is_sure = _MANY, False
-    station = groups(table, place)
-    return Visits(station) if _come_again(table, station, when, least, is_sure) else None
+    station = places(table, mapping)
+    placed = table.only(given := station >= 0)
+    station[given] = groups(placed, [mapping[role] for role in _OF_A_STATION if role in mapping], station[given])
+    return Visits(station) if _come_again(placed, station[given], when, least, is_sure) else None
 
 
 def _may_number_rows(column: str) -> bool:
@@ -77,7 +79,8 @@ def _travel(table: Table, mapping: Mapping[str, str], own: Ints) -> bool:
     """Whether the IDs are those of devices that move between stations, whose positions they share."""
     if words(mapping["id"]) not in _TRAVELLERS:
         return False
-    place = groups(table, [mapping["latitude"], mapping["longitude"]])
+    place = places(table, mapping)
+    own, place = pd.factorize(own[place >= 0])[0], place[place >= 0]
     pairs = len(np.unique(own * size(place) + place))
     return bool(2 * (pairs - size(own)) >= (np.bincount(own) > 1).sum()) and pairs > size(place)
 

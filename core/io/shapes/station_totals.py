@@ -8,7 +8,7 @@ import pandas as pd
 from core.io.columns.amounts import rough_sums
 from core.io.formats.cells import flags
 from core.io.formats.table import Table
-from core.io.shapes.row_groups import groups
+from core.io.shapes.row_groups import places
 from core.io.shapes.total_labels import PART, is_only_a_total, levels
 from core.model.arrays import Flags, Floats, Ints
 
@@ -38,7 +38,7 @@ def totals_rows(
             labelled |= marked
     suspects = labelled if ids is None else labelled | flags(ids == "")
     if suspects.any() and (~suspects).sum() > 1:
-        place = groups(table, [mapping["latitude"], mapping["longitude"]])
+        place = places(table, mapping) + 1
         for mark in ".,":
             values = rough_sums(table, counts, mark)
             is_whole = np.isclose(values, values[~suspects].sum())
