@@ -84,8 +84,8 @@ def _evidently_too_many(joined: Joined, reach: float) -> bool:
 
 def _too_many(n: int, m: int, reach: float) -> InputError:
     cause = (
-        f"The network joins more than {MAX_PAIRS:,} pairs of a station and a site"
-        f"{'' if math.isinf(reach) else ' within reach'}, which is the limit: there are {n:,} stations and {m:,} sites. "
+        f"The network joins over {MAX_PAIRS:,} pairs of a station and a site"
+        f"{'' if math.isinf(reach) else ' within reach'}, which is the limit; it has {n:,} stations and {m:,} sites. "
     )
     shorter = Advice(f"Give a {'' if math.isinf(reach) else 'shorter '}reach with ", Remedy("max-distance"))
     return InputError(Advice(cause, shorter, f", or at most {MAX_PAIRS // n:,} sites with ", Remedy("sites"), "."))
