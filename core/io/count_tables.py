@@ -22,7 +22,7 @@ from core.io.reading_options import Request
 from core.io.reading_report import Reading
 from core.io.shapes.count_shape import count_id_column, count_shape, refuse_other_stations
 from core.io.shapes.long_form import Entries, LongForm, Shape
-from core.io.shapes.station_columns import station_columns
+from core.io.shapes.station_columns import headings_of, station_columns
 from core.io.shapes.totals import Rows, Totals
 from core.model.arrays import Flags
 from core.model.id_matching import UNKNOWN
@@ -68,7 +68,7 @@ class CountReader:
 
     def _merit(self, table: Table) -> int:
         has_ids = any(self.index.share_known(table.frame[column]) > 0 for column in table.columns[:SAMPLE_ROWS])
-        has_ids = has_ids or self.index.count_known(table.columns) > 1
+        has_ids = has_ids or len(headings_of(table, self.index)) > (not ranked("time", table.columns[:1]))
         return has_ids * (1 + bool(ranked("queries", table.columns) or ranked("flow", table.columns)))
 
     def _add_file(self, file: Part) -> str:

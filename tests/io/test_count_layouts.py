@@ -126,6 +126,7 @@ def test_unknown_kinds_of_column_for_each_station_are_asked_about():
 def test_numbered_lanes_are_not_numbered_stations():
     stations = lines("id,lat,lon / 1,1.5,2.5 / 2,1.6,2.5")
     assert refusal(stations, lines(f"time,Lane 1,Lane 2 / {SEVEN},50,60"))
+    assert "could be the queries" in refusal(stations, lines(f"time,counter,Flow 1,Flow 2 / {SEVEN},2,50,60"))
 
 
 def test_a_multistation_report_is_read_only_if_it_is_of_flow():
@@ -133,7 +134,7 @@ def test_a_multistation_report_is_read_only_if_it_is_of_flow():
 
     def report(quantity):
         about = [["Report Description"], ["", "Report", "Spatial Analysis>Multistation"], ["", "Quantity", quantity]]
-        return xlsx(**{"Report Data": data, "PeMS Report Description": about})
+        return xlsx(**{"Notes": [["Read me"], ["First"]], "Report Data": data, "PeMS Report Description": about})
 
     assert read(NUMBERED, report("Flow")).queries.tolist() == [120, 0]
     assert says(refusal(NUMBERED, report("Speed")), "Speed", "Flow")

@@ -10,8 +10,9 @@ import pandas as pd
 from core.errors import Advice, InputError, Remedy
 from core.io.columns.angle_text import compass_axis
 from core.io.columns.hemispheres import before_sides, signed, with_sides
+from core.io.columns.mapping import map_columns
 from core.io.columns.pair_order import ORDERS, in_other_order, pair_order
-from core.io.columns.roles import map_columns, named
+from core.io.columns.roles import named
 from core.io.columns.split_angles import (
     AXES,
     Angle,

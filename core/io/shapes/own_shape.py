@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from core.errors import Advice, Remedy
-from core.io.columns.roles import count_column, given_columns, map_columns
+from core.io.columns.mapping import map_columns
+from core.io.columns.roles import count_column, given_columns
 from core.io.formats.table import GEOMETRY_X, GEOMETRY_Y, Table
 from core.io.reading_options import Request
 from core.io.reading_report import ColumnError, Reading

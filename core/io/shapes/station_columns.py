@@ -21,10 +21,10 @@ def station_columns(table: Table, index: IdIndex, chosen: Mapping[str, str], per
     """The shape, if the headings have the stations' IDs or names and no column holds their IDs."""
     if not table.has_header or chosen.get("count_id") or chosen.get("queries") == "":
         return None
-    headings = _headings(table, index)
+    headings = headings_of(table, index)
     given = given_columns(table, "queries", chosen["queries"]) if headings and chosen.get("queries") else []
     others = [column for column in table.columns if column not in headings]
-    if not headings or set(given) & set(others) or _has_ids(table, index, others, next(iter(headings))):
+    if not headings or set(given) & set(others) or _has_ids(table, index, others, headings):
         return None
     leading = others[: table.columns.index(next(iter(headings)))]
     times = find_times(table, [*leading, *others[len(leading) :][-_TRIED:]], chosen.get("period"))
@@ -41,7 +41,7 @@ def station_columns(table: Table, index: IdIndex, chosen: Mapping[str, str], per
     return replace(shape, notice=_notice(table, used, sorted(headings.keys() - set(counted)), unused)) if used else None
 
 
-def _headings(table: Table, index: IdIndex) -> dict[str, Heading]:
+def headings_of(table: Table, index: IdIndex) -> dict[str, Heading]:
     """For each column that names a station, in their order."""
     named = [column for group in ranked("id", table.columns[:_TRIED]) for column in group]
     has_ids = any(index.share_known(table.frame[column]) > 0 for column in named)
@@ -63,7 +63,7 @@ def _notice(table: Table, used: Mapping[str, int], passed: list[str], unused: li
     return Advice(notice, " If a column holds the IDs instead, name it with ", Remedy("column", "count_id"), ".")
 
 
-def _has_ids(table: Table, index: IdIndex, others: list[str], first: str) -> bool:
+def _has_ids(table: Table, index: IdIndex, others: list[str], headings: Mapping[str, Heading]) -> bool:
     """Where IDs are small numbers, so are hours and counts. So a column of numbers needs an ID's name or place."""
     tried = others[:_TRIED]
     named = {column for kind in ("id", "key") for group in ranked(kind, tried) for column in group}
@@ -71,6 +71,7 @@ def _has_ids(table: Table, index: IdIndex, others: list[str], first: str) -> boo
     if any(index.share_known(table.frame[column]) > 0 for column in named):
         return True
     times, numeric = find_times(table, tried, None), numeric_columns(table, tried)
-    leading = [] if times.every and times.clock else table.columns[: table.columns.index(first)]
+    is_plain = times.every and times.clock and not any(heading.rest for heading in headings.values())
+    leading = [] if is_plain else table.columns[: table.columns.index(next(iter(headings)))]
     unnamed = [name for name in tried if name not in times.every and (name not in numeric or name in leading)]
     return any(index.share_known(table.frame[column]) > 0.5 for column in unnamed)
