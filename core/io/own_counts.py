@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.errors import Advice, Remedy
-from core.io.columns.clues import describes
+from core.io.columns.clues import describes, is_from_a_counter
 from core.io.demand import Queries, demand_for, offer_notice
 from core.io.formats.cells import flags
 from core.io.formats.table import Table
@@ -117,7 +117,9 @@ class OwnCounts:
             notices.append(self._gathering(len(values)))
         elif not (shape.is_wide or self.request.period):
             shape = replace(shape, offer="")
-        demand, form = demand_for(values["id"].tolist(), self.request, notices), LongForm(shape, lambda *_: mark)
+        from_counters = self.comes_again or shape.is_wide or all(map(is_from_a_counter, shape.counts))
+        form = LongForm(shape, lambda *_: mark, from_counters)
+        demand = demand_for(values["id"].tolist(), self.request, notices)
         demand.add_file(table, shape, form.entries(table, self.station))
         notices.extend(form.notices())
         if (none := np.flatnonzero(~demand.filled)).size:

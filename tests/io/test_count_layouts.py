@@ -180,6 +180,7 @@ def test_minus_one_is_no_reading_and_no_other_negative_count_is(files):
 def test_minus_one_beside_a_station_is_no_reading_only_in_a_counters_column():
     assert read("id,lat,lon,volume\nA,1.5,2.5,-1\n").queries[0] == 0
     assert all("negative" in refusal(f"id,lat,lon,{name}\nA,1.5,2.5,-1\n") for name in ("queries", "memory"))
+    assert "negative" in refusal("id,lat,lon,queries\nA,1.5,2.5,-1\n", merge="id")
 
 
 @pytest.mark.parametrize("name", ["UserAccessNum", "AADT2019", "daily_passengers", "用户数", "Avg. Weekday Boardings"])

@@ -143,7 +143,8 @@ def test_stations_with_a_time_of_their_own_are_no_log(header):
 
 
 def test_sectors_with_a_date_each_are_no_log():
-    assert len(read(log("azimuth,date", *(f"{90 * n},202{n}-03-01" for n in range(4))))) == 4
+    for load in ("power", "traffic"):
+        assert len(read(log(f"azimuth,date,{load}", *(f"{90 * n},202{n}-03-01,5" for n in range(4))))) == 4
 
 
 @pytest.mark.parametrize("times", [("2024-03-01 07:00", "2024-03-01 08:00"), ("2024-03-01", "2024-03-02")])

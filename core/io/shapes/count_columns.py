@@ -25,7 +25,8 @@ _ENDS = ("from", "to", "start", "end", "von", "bis")  # Of a span of time.
 
 def holds_times(table: Table, column: str) -> bool:
     if table.has_header:
-        return words(column) in _ENDS or (bool(ranked("time", [column])) and not suggests("load", column))
+        is_an_end = words(column) in _ENDS and sum(words(other) in _ENDS for other in table.columns) > 1
+        return is_an_end or (bool(ranked("time", [column])) and not suggests("load", column))
     return bool(table.text(column).iloc[:SAMPLE_ROWS].str.fullmatch(_TIME).all())
 
 

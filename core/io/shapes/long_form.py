@@ -72,10 +72,10 @@ class Entries(NamedTuple):
 
 
 class LongForm:
-    """Gives the entries of one table, which may come in pieces."""
+    """Gives the entries of one table, which may come in pieces. Only `from_counters` is -1 a mark for no reading."""
 
-    def __init__(self, shape: Shape, mark_of: MarkFinder) -> None:
-        self._shape, self._mark_of, self._unread = shape, mark_of, NoReadings()
+    def __init__(self, shape: Shape, mark_of: MarkFinder, from_counters: bool = True) -> None:
+        self._shape, self._mark_of, self._from_counters, self._unread = shape, mark_of, from_counters, NoReadings()
 
     def entries(self, table: Table, station_of_row: Ints) -> Iterator[Entries]:
         shape = self._shape
@@ -97,12 +97,13 @@ class LongForm:
         if not (columns := self._shape.counts):
             return np.ones((len(table.frame), 1))
         cells, name = (table, columns[0]) if len(columns) == 1 else (_stacked(table, columns), "")
-        mark, note = self._mark_of(table, cells.frame[name]), partial(self._unread.note, table, columns)
+        mark = self._mark_of(table, cells.frame[name])
+        note = partial(self._unread.note, table, columns) if self._from_counters else None
         try:
             return read_amounts(cells, name, mark, "for no count", no_readings=note).reshape(len(columns), -1).T
         except InputError:
             for column in columns:  # To name the cell.
-                read_amounts(table, column, mark, "for no count", no_readings=lambda _: None)
+                read_amounts(table, column, mark, "for no count", no_readings=note)
             raise
 
     def _check_timed(self, table: Table, values: Floats) -> None:

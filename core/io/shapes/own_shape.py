@@ -85,7 +85,12 @@ def _map(table: Table, roles: dict[str, str], request: Request, has_counts: bool
 def _times(table: Table, free: Sequence[str], request: Request, mapping: Mapping[str, str]) -> TimeColumns:
     """Beside a station, a date is as likely to say when it was built. So a vague name needs more evidence."""
     times = times_of(table, [column for column in free if is_time_name(column)], request.chosen, request.period)
-    if times.every or not free or not _repeat_often(head(table), mapping):
+    if (
+        times.every
+        or ("queries" in mapping and not request.period)
+        or not free
+        or not _repeat_often(head(table), mapping)
+    ):
         return times
     others = [column for column in free if not is_called("upkeep", column)]
     vague = times_of(table, others, request.chosen, request.period)

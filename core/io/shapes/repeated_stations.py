@@ -49,12 +49,11 @@ def find_visits(
     has_clock = bool(times.clock) and not times.all_midnight
     least = 1.0 if asked or chosen.get("period") else _SOME if is_plain and has_clock and not shape.counts else _MANY
     is_sure = not shape.counts and (asked or bool(chosen.get("period")))
-    if not (shape.counts or is_sure):
-        if any(_SECTORS.search(words(column)) for column in table.columns):
-            if not has_clock:
-                return None
-        elif is_plain and has_clock:  # A log may have no more than one moment for a station, but has several in all.
-            is_sure = size(groups(table, when)) > 1
+    if any(_SECTORS.search(words(column)) for column in table.columns):
+        if not (has_clock or asked or is_sure):
+            return None
+    elif is_plain and has_clock and not (shape.counts or is_sure):
+        is_sure = size(groups(table, when)) > 1  # A log may have just one moment for a station, but not for all.
     if id_column := mapping.get("id"):
         station = groups(table, [id_column])
         if size(station) < len(station):
