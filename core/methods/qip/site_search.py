@@ -17,7 +17,7 @@ from core.methods.qip.incumbent import Incumbent
 from core.methods.qip.limits import nearest_is_best
 from core.methods.qip.site_cuts import Relaxed, SiteCuts
 from core.methods.site_choice import cheapest_sites
-from core.model.arrays import Flags, Ints
+from core.model.arrays import Flags, Floats, Ints
 from core.model.plan import Plan
 
 TOLERANCE = 1e-7  # A plan must be better by this share to be sought.
@@ -48,6 +48,7 @@ class SiteSearch:
         self._costs = np.ascontiguousarray(np.where(best.usable, best.link_costs, np.inf).T)  # By site.
         self._open: list[tuple[float, int, Branch | Choice]] = []
         self._serial = itertools.count()
+        self._closed = math.inf  # The least bound with which HiGHS has ended a search, within its own tolerances.
         rules = best.problem.constraints
         self._earlier = rules.earlier_site[best.sites]
         if best.usable.any(axis=1).all():
@@ -88,7 +89,7 @@ class SiteSearch:
         return self._best.objective * (1 - TOLERANCE)
 
     def _raise_bound(self, in_hand: float) -> None:
-        bound = min(in_hand, self._cutoff, self._open[0][0] if self._open else math.inf)
+        bound = min(in_hand, self._closed, self._cutoff, self._open[0][0] if self._open else math.inf)
         if math.isfinite(bound):
             self._best.raise_bound(bound - BOUND_MARGIN * self._best.magnitude)
 
@@ -120,8 +121,19 @@ class SiteSearch:
         if len(chosen):
             self._offer(np.append(opened, chosen[totals.argmin()]))
         bounds = np.maximum(bound, totals - self._best.most_for_ties + self._floor)
-        for row in [] if self._nearest_is_best else np.flatnonzero(bounds < self._cutoff):
-            self._push(float(bounds[row]), Choice(np.append(opened, chosen[row])))
+        if not self._nearest_is_best and (hopeful := bounds < self._cutoff).any():
+            choices = np.column_stack([np.tile(opened, (hopeful.sum(), 1)), chosen[hopeful]])
+            self._screen(bounds[hopeful], choices)
+
+    def _screen(self, bounds: Floats, choices: Ints) -> None:
+        size = max(1, tuning.SCREENED_LINKS // (self._problem.n * self._problem.k))
+        for first in range(0, len(choices), size):
+            some = slice(first, first + size)
+            if self._best.plan is not None and not self._run.over:
+                rough = self._given.screen(choices[some], self._costs, self._best.objective + self._best.most_for_ties)
+                bounds[some] = np.maximum(bounds[some], rough - self._best.most_for_ties)
+            for bound, places in zip(bounds[some].tolist(), choices[some], strict=True):
+                self._push(bound, Choice(places))
 
     def _relax(self, bound: float, node: Branch) -> tuple[float, Relaxed]:
         """The node's bound, and its last relaxation."""
@@ -168,6 +180,8 @@ class SiteSearch:
 
         if not self._model(choice.places).solve(on_bound, nodes):
             self._push(max(bounds), choice._replace(nodes=min(tuning.NODE_GROWTH * nodes, 10**9)))
+        elif math.isfinite(bounds[-1]):
+            self._closed = min(self._closed, max(bounds))
         return None
 
     def _model(self, places: Ints) -> DirectModel:
