@@ -19,6 +19,7 @@ from benchmarks.common import print_table
 STATIONS = 106_767
 COUNT_ROWS = 4_000_000
 DISTRICT_STATIONS, HOURS_IN_A_MONTH = 5_000, 744
+WIDE = "A month of 5-minute rows, with a column for each station"
 
 
 def main() -> None:
@@ -33,13 +34,14 @@ def main() -> None:
                 _write_month(folder / "hours.txt.gz"),
                 "under 1,000 MB",
             ),
+            WIDE: (_write_wide(folder / "wide.csv"), "under 1,000 MB"),
             "An archive that unpacks to 1,000 MB": (_write_overpacked(folder / "packed.gz"), "refused quickly"),
         }
         print_table([_count_row(label, district, path, target) for label, (path, target) in files.items()])
         timed = {
             "The month of PeMS hours": folder / "hours.txt.gz",
             f"A log of {COUNT_ROWS:,} rows": _write_log(folder / "log.csv"),
-            "A month of 5-minute rows, with a column for each station": _write_wide(folder / "wide.csv"),
+            WIDE: folder / "wide.csv",
         }
         print_table(
             [
