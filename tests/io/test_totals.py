@@ -64,7 +64,8 @@ def test_totals_are_found_however_far_they_are_from_their_parts(order, monkeypat
     times = [f"{DAY} {hour:02}:{minute}0" for hour in range(24) for minute in (0, 3)]
     rows = [f"A,{time},{lane},{value}" for lane, value in (("1", 1), ("2", 3), ("Total", 4)) for time in times]
     table = lines(" / ".join(["id,time,lane,count", *rows[::order]]))
-    assert read(THREE, table).queries[0] == 192
+    stations = read(THREE, table)
+    assert stations.queries[0] == 192 and not noticed(stations, "differ")
     assert set(read(THREE, table, period="hour").queries_by_period[0]) == {8}
 
 

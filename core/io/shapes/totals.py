@@ -15,7 +15,7 @@ from core.io.shapes.row_groups import groups, head, size
 from core.io.shapes.total_labels import AVERAGE, EXTREME, KEEP_TOTALS, PART, SUBTOTAL, TOTAL, levels
 from core.io.times.spellings import Day
 from core.io.times.sums import Ledger
-from core.model.arrays import Flags, Ints
+from core.model.arrays import Flags, Floats, Ints
 from core.wording import count, first_few
 
 Rows = tuple[Table, Ints]  # With each row's station, below 0 if it has none. In a wide table all rows have 0.
@@ -89,25 +89,30 @@ class Totals:
 
     def _lowest_beside(self, table: Table, station: Ints, column: str, level: Ints) -> Ints:
         """For each row, the lowest level that its station has on its day, or on any day if it names none."""
-        if is_new := column not in self._lowest:
-            self._lowest[column] = self._scan(column)
+        if column not in self._lowest:
+            self._lowest[column], sums = self._scan(column)
+            if not _add_up(sums):
+                self._doubt(table, column, level)
         ledger = self._lowest[column]
         days, day = self._days(table)
         starts = ledger.starts(days)
-        lowest = _ABOVE_ALL - ledger.flat[starts[day] + np.maximum(station, 0)].astype(np.int64)
-        if is_new:
-            self._check(table, station, column, level)
-        return lowest
+        return _ABOVE_ALL - ledger.flat[starts[day] + np.maximum(station, 0)].astype(np.int64)
 
-    def _scan(self, column: str) -> Ledger:
+    def _scan(self, column: str) -> tuple[Ledger, Floats]:
+        """The lowest level by day and station, and the sum of the counts by level and station."""
         ledger = Ledger(self._stations, np.int8)  # It starts at 0, so levels are kept upside down.
+        sums = np.zeros((_ABOVE_ALL, self._stations))
         for table, station in self._every_row():
-            days, day = self._days(table)
-            starts, known = ledger.starts(days), station >= 0
-            depth = (_ABOVE_ALL - self._levels(table, column)[known]).astype(np.int8)
-            for start in (starts[day[known]], starts[-1]):
-                np.maximum.at(ledger.flat, start + station[known], depth)
-        return ledger
+            table, station = table.only(station >= 0), station[station >= 0]
+            if not len(station):
+                continue
+            (days, day), level = self._days(table), self._levels(table, column)
+            starts = ledger.starts(days)
+            for start in (starts[day], starts[-1]):
+                np.maximum.at(ledger.flat, start + station, (_ABOVE_ALL - level).astype(np.int8))
+            elsewhere = sum(self._levels(table, other) for other in self._columns if other != column)
+            np.add.at(sums, (level, station), rough_sums(table, self._shape.counts) * (elsewhere == PART))
+        return ledger, sums
 
     def _days(self, table: Table) -> tuple[list[Day | None], Ints]:
         """The days, of which the last stands for any, and each row's place among them."""
@@ -117,21 +122,8 @@ class Totals:
         day = np.where(np.logical_or.reduce(undated), -1, read.day) if undated else read.day
         return [*read.days, _ANY_DAY], day
 
-    def _check(self, table: Table, station: Ints, column: str, level: Ints) -> None:
-        """A label such as "Total Access" may be a name, so the user is asked if such rows are no sums."""
-        elsewhere = (self._levels(table, other) > PART for other in self._columns if other != column)
-        rows = ~np.logical_or.reduce([station < 0, *elsewhere])
-        values = pd.Series(rough_sums(table, self._shape.counts)[rows])
-        sums = values.groupby([station[rows], level[rows]]).sum().unstack()
-        if PART not in sums:
-            return
-        ratios = sums.drop(columns=[PART, AVERAGE, EXTREME], errors="ignore").div(
-            sums[PART].where(sums[PART] > 0), axis=0
-        )
-        ratios = ratios.dropna(how="all")
-        agree = ((ratios - ratios.round()).abs() < 0.02) & (ratios > 0.5)  # Totals of days and of all make twice.
-        if ratios.empty or agree.any(axis=1).mean() >= 0.5:
-            return
+    def _doubt(self, table: Table, column: str, level: Ints) -> None:
+        """For totals that are no sums. A label such as "Total Access" may be a name, so the user is asked."""
         labels = table.text(column)
         if (level == TOTAL).any():
             self._unequal = [Remedy("where", column, labels[level == TOTAL].iloc[0])]
@@ -140,6 +132,15 @@ class Totals:
             cause = str(table.cell_error(int((level == SUBTOTAL).argmax()), column, fault))
             ways = Advice("Count all rows with ", KEEP_TOTALS, ", or choose those that count with ")
             raise InputError(Advice(cause, ways, Remedy("where", column), "."))
+
+
+def _add_up(sums: Floats) -> bool:
+    """Whether most stations' totals, at some level, are the sum of their parts. Those of days and of all make twice."""
+    totals = sums[SUBTOTAL:AVERAGE]
+    both = (sums[PART] > 0) & totals.any(axis=0)
+    ratios = totals[:, both] / sums[PART, both]
+    agree = ((np.abs(ratios - ratios.round()) < 0.02) & (ratios > 0.5)).any(axis=0)
+    return bool(2 * agree.sum() >= len(agree))
 
 
 def _summing_labels(first: Rows, shape: Shape, when: Sequence[str], others: Sequence[str]) -> dict[str, str]:
@@ -159,7 +160,7 @@ def _summing_labels(first: Rows, shape: Shape, when: Sequence[str], others: Sequ
     return found
 
 
-def _summing_label(labels: pd.Series, group: Ints, values: np.ndarray) -> str | None:
+def _summing_label(labels: pd.Series, group: Ints, values: Floats) -> str | None:
     whole = np.bincount(group, values, size(group))[group]
     telling = (np.bincount(group, values > 0)[group] >= 3) & (whole > 0)
     is_sum = np.isclose(2 * values, whole) & telling
