@@ -74,8 +74,8 @@ def _pmed(path: Path) -> dict[str, str]:
 
 def _commands(folder: Path) -> list[dict[str, str]]:
     melbourne = (DATA / "sites" / "melbourne_users.csv", "--sites", DATA / "sites" / "melbourne_sites.csv")
-    montevideo = (SHARED / "benchmarks" / "hourly" / "montevideo.csv", "--period", "hour")
-    montevideo += ("--network", DATA / "networks" / "montevideo_links.csv")
+    stops, links = SHARED / "benchmarks" / "hourly" / "montevideo.csv", DATA / "networks" / "montevideo_links.csv"
+    montevideo = (stops, "--period", "hour", "--network", links)
     cases = {"Melbourne's users and sites": melbourne, "Montevideo by the hour, on its links": montevideo}
     run_solve(folder, *melbourne, "-k", 2)  # Compiles, if need be.
     rows = []

@@ -10,7 +10,7 @@ from core.analysis.yardstick import given_yardstick
 from core.given_plans import GIVEN
 from core.model.arrays import Floats
 from core.model.network import Network
-from core.model.network_facts import NetworkFacts
+from core.model.network.facts import NetworkFacts
 from core.model.problem import Problem
 from core.model.result import Result
 from core.wording import count, figure, first_few

@@ -16,6 +16,7 @@ from tests.support import SHARED, changed, needs_shared, on_a_line, scattered
 
 FORMAT_2 = Path(__file__).with_name("format_2.geojson")
 GIVEN = Path(__file__).with_name("format_2_given.geojson")
+AT_SITES = Path(__file__).with_name("format_2_sites.geojson")
 
 
 def test_a_format_2_file_stays_readable():
@@ -28,6 +29,16 @@ def test_a_format_2_file_stays_readable():
     assert (result.metrics.peak_period, result.metrics.query_peak_ratio) == ("17", 45 / 25)
 
 
+def test_a_plan_at_sites_on_a_network_stays_readable():
+    result = read_plan(AT_SITES)
+    problem = result.problem
+    assert result.plan.assignment == {"A": "West", "B": "West", "C": "West", "D": "East"}
+    assert result.plan.server_ids == ("West", "East", "North")
+    assert list(problem.candidate_sites.ids) == ["West", "East", "North", "A"]
+    assert (problem.distance_per, problem.rules.distances.source) == ("query", "fibre.csv")
+    assert (result.metrics.mean_measured_distance, result.status) == (1, "optimal")
+
+
 def test_a_given_plan_reopens_with_its_broken_rules():
     result = read_plan(GIVEN)
     assert (result.method, result.status, result.problem.k) == ("given", "infeasible", 1)
@@ -38,7 +49,7 @@ def test_a_given_plan_reopens_with_its_broken_rules():
     )
 
 
-@pytest.mark.parametrize("path", [FORMAT_1, FORMAT_2, GIVEN])
+@pytest.mark.parametrize("path", [FORMAT_1, FORMAT_2, GIVEN, AT_SITES])
 def test_a_saved_file_is_written_again_with_all_that_it_had(path):
     def holds(new, old):
         if isinstance(old, dict):

@@ -7,8 +7,8 @@ import pytest
 
 from core import Distances, NoPlanError, Problem, Rules, fewest_servers, solve
 from core.methods.feasibility.proofs import check_rules
-from core.model import network_paths
 from core.model.network import Network
+from core.model.network import paths as network_paths
 from core.model.plan_by_id import PlanById
 from tests.methods.cases import by_hour
 from tests.sites import sites_on_a_line

@@ -17,7 +17,7 @@ from pyproj import Geod
 import core
 from benchmarks.roads import roads
 from core import Problem, Rules, Stations, read_network
-from core.model import network_paths
+from core.model.network import paths as network_paths
 
 SPHERE = Geod(a=6371.0088, f=0)
 KM = math.degrees(1 / 6371.0088)  # In degrees along a meridian.

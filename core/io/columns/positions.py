@@ -36,7 +36,7 @@ def read_positions(table: Table, y_column: str, x_column: str, crs: Any, notices
     """`chosen` means that the user has said which column is which."""
     cells_y, cells_x = table.frame[y_column], table.frame[x_column]
     own = table.crs if {y_column, x_column} == {GEOMETRY_X, GEOMETRY_Y} else None
-    system = _system(table.name, own or (stated_crs(cells_y) if y_column == x_column else None), crs, notices)
+    system = coordinate_system(table.name, own or (stated_crs(cells_y) if y_column == x_column else None), crs, notices)
     in_degrees = system is None or system.is_geographic
     if y_column == x_column:
         order = pair_order(cells_y) if in_degrees else Order(bool(named_order(y_column)), is_stated=True)
@@ -55,10 +55,10 @@ def read_positions(table: Table, y_column: str, x_column: str, crs: Any, notices
     elif system is not None and system.to_epsg() != 4326:
         in_doubt = not in_degrees and own is None and (not chosen or y_column == x_column)
         if in_doubt and is_ambiguous(table, system, y_column, x_column):
-            fits = [_fits(system, *_reprojected(table.name, system, *order), given) for order in ((y, x), (x, y))]
+            fits = [_fits(system, *reprojected(table.name, system, *order), given) for order in ((y, x), (x, y))]
             if x_is_northing(table, system, y_column, x_column, fits, notices):
                 y, x = x, y
-        y, x = _reprojected(table.name, system, y, x)
+        y, x = reprojected(table.name, system, y, x)
         if not in_degrees:
             notices.append(f"{table.name}: positions were converted from {system.name} to latitude and longitude.")
             if _most(_outside(system, y, x), given):
@@ -142,7 +142,7 @@ def _check_degrees(table: Table, y_column: str, x_column: str, y: Floats, x: Flo
     raise InputError(Advice(cause, "longitude and a latitude in degrees. ", way_out))
 
 
-def _system(name: str, own: Any, given: Any, notices: list[str]) -> Any:
+def coordinate_system(name: str, own: Any, given: Any, notices: list[str]) -> Any:
     """The file's own CRS, or else the one that the user gave."""
     if given is not None and given != "":
         code = re.fullmatch(r"(?:([A-Za-z]+)\s*:+\s*)?(\w+)", str(given).strip())
@@ -177,7 +177,7 @@ def _parsed(definition: Any, what: str) -> Any:
     return system
 
 
-def _reprojected(name: str, system: Any, y: Floats, x: Floats) -> tuple[Floats, Floats]:
+def reprojected(name: str, system: Any, y: Floats, x: Floats) -> tuple[Floats, Floats]:
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
 

@@ -108,7 +108,7 @@ def _chunks(name: str, records: Records, document: Any, notices: list[str]) -> I
     if any(own is not None for own in own_ids) and not ranked("id", table.columns):
         table.frame.insert(0, "id", pd.Series(own_ids, index=table.frame.index, dtype=object))
     x, y = np.array([json_point(item.get("geometry")) for item in items], dtype=np.float64).reshape(-1, 2).T
-    yield replace(with_geometry(table, x, y, _crs(records.holder) or _crs(document)), notices=notices)
+    yield replace(with_geometry(table, x, y, declared_crs(records.holder) or declared_crs(document)), notices=notices)
 
 
 def _with_periods(table: Table, labels: Any) -> Table:
@@ -130,7 +130,7 @@ def _properties(feature: dict[str, Any]) -> dict[str, Any]:
     return properties if isinstance(properties, dict) else {}
 
 
-def _crs(document: Any) -> str | None:
+def declared_crs(document: Any) -> str | None:
     """The CRS that GeoJSON could name before RFC 7946. A link to one is never followed."""
     stated = document.get("crs", document.get("spatialReference")) if isinstance(document, dict) else None
     text = json.dumps(stated)

@@ -10,7 +10,7 @@ from core.errors import Advice, InputError, Remedy
 from core.io import limits
 from core.io.formats.cells import is_number
 from core.io.formats.files import File
-from core.io.formats.json_files import _crs, load_json
+from core.io.formats.json_files import declared_crs, load_json
 from core.io.formats.table import Table, column_names
 
 _MOST_FIELDS = 100  # OpenStreetMap's tags come to thousands, and a link needs three.
@@ -34,7 +34,7 @@ def geojson_table(file: File) -> Table | None:
     keys = list(records[0])[:_MOST_FIELDS]
     cells = {name: [one.get(key) for one in records] for name, key in zip(column_names(keys, 0), keys, strict=True)}
     frame = pd.DataFrame(cells, index=pd.RangeIndex(1, len(records) + 1), dtype=object)
-    return Table(file.name, frame, crs=_crs(document), notices=notices, lines=_shapes(paths))
+    return Table(file.name, frame, crs=declared_crs(document), notices=notices, lines=_shapes(paths))
 
 
 def _paths(geometry: Any, depth: int = 0) -> list[list[Any]]:

@@ -8,11 +8,11 @@ import numpy as np
 
 from core.errors import Advice, InputError, Remedy
 from core.io import limits
-from core.io.columns.positions import _reprojected, _system
+from core.io.columns.positions import coordinate_system, reprojected
 from core.io.formats.data_frames import if_any_lines
 from core.io.formats.table import SAMPLE_ROWS, Table, column_names
 from core.model.arrays import Floats, Ints
-from core.model.network_lines import Lines
+from core.model.network.lines import Lines
 from core.wording import count
 
 _SRID = r"(?i)^SRID=(\d+);"
@@ -94,12 +94,12 @@ def read_lines(table: Table, crs: Any, notices: list[str]) -> tuple[Lines, Ints]
 
 
 def _in_degrees(table: Table, x: Floats, y: Floats, crs: Any, notices: list[str]) -> tuple[Floats, Floats]:
-    system = _system(table.name, table.crs, crs, notices)
+    system = coordinate_system(table.name, table.crs, crs, notices)
     if system is None or system.to_epsg() == 4326:
         return x, y
     if not system.is_geographic:
         notices.append(f"{table.name}: the lines were converted from {system.name} to latitude and longitude.")
-    return _reprojected(table.name, system, y, x)[::-1]
+    return reprojected(table.name, system, y, x)[::-1]
 
 
 def _not_degrees(table: Table, row: int, x: float, y: float, crs: Any) -> InputError:

@@ -33,7 +33,7 @@ from core.io.networks.link_lists import SHAPES, read_links
 from core.io.reading_report import ColumnError
 from core.model.arrays import Floats, Ints
 from core.model.network import Network
-from core.model.network_lines import LineLayer, Lines
+from core.model.network.lines import LineLayer, Lines
 from core.model.sphere import to_points
 from core.wording import count, first_few
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.model.arrays import Floats, Ints
 from core.model.network import Network
-from core.model.network_paths import Joined
+from core.model.network.paths import Joined
 from core.model.problem import Problem
 
 

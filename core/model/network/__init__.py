@@ -11,9 +11,9 @@ import numpy as np
 from core.errors import InputError
 from core.model.arrays import Floats, Ints
 from core.model.measured_distances import Distances, LinkTable
-from core.model.network_facts import LONG_STUB_KM, NetworkFacts, facts_of, sentences
-from core.model.network_lines import JOIN_KM, LineLayer, Lines
-from core.model.network_paths import Joined, Joins, link_table
+from core.model.network.facts import LONG_STUB_KM, NetworkFacts, facts_of, sentences
+from core.model.network.lines import JOIN_KM, LineLayer, Lines
+from core.model.network.paths import Joined, Joins, link_table
 from core.model.shortest_paths import Graph
 from core.model.sphere import great_circle_km
 from core.model.stations import Stations

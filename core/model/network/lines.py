@@ -8,7 +8,7 @@ import numpy as np
 from core.errors import InputError
 from core.model.arrays import Floats, Ints
 from core.model.immutable import Immutable, frozen_property
-from core.model.nearest_arcs import nearest_arcs
+from core.model.network.nearest_arcs import nearest_arcs
 from core.model.shortest_paths import Graph
 from core.model.sphere import great_circle_km, to_points
 

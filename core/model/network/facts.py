@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.model.network_lines import JOIN_KM
-from core.model.network_paths import Joined
+from core.model.network.lines import JOIN_KM
+from core.model.network.paths import Joined
 from core.model.stations import Stations
 from core.wording import count, figure, first_few
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from core.errors import Advice, InputError, Remedy
 from core.model.arrays import Flags, Floats, Ints, frozen
-from core.model.graph_reduction import reduced
 from core.model.measured_distances import LinkTable
+from core.model.network.graph_reduction import reduced
 from core.model.shortest_paths import Graph, path_lengths
 
 MAX_PAIRS = 25_000_000
