@@ -15,7 +15,7 @@ from dashboard.workspace.settings import Case, Settings
 from dashboard.workspace.side_changes import with_waiting_distances
 from dashboard.workspace.side_files import NETWORK, SITES, own_files
 from dashboard.workspace.state import Refusal, Workspace
-from dashboard.workspace.today_changes import with_waiting_network
+from dashboard.workspace.today_changes import with_network_beside, with_waiting_network
 
 
 def open_file(workspace: Workspace, file: File) -> Workspace:
@@ -108,7 +108,7 @@ def open_case(workspace: Workspace, case: Case) -> Workspace:
     if lost:
         now = listed([after.title, *parts_of(after), *beside])
         notices.append(f"Now using {now}, with the settings that go with it. Set aside: {listed(lost)}.")
-    return workspace.asking(*case).noting(workspace, notices)
+    return with_network_beside(workspace.asking(*case)).noting(workspace, notices)
 
 
 def undo(workspace: Workspace) -> Workspace:
@@ -194,7 +194,7 @@ def _with_project(workspace: Workspace, project: Workspace) -> Workspace:
     notices = () if project.case is None else open_case(workspace, project.case).notices
     merged = replace(merged, plans={**workspace.plans, **project.plans})
     merged = replace(merged, against=project.against, changes_since=project.changes_since)
-    return merged.noting(workspace, [*notices, *project.notices])
+    return with_network_beside(merged).noting(workspace, [*notices, *project.notices])
 
 
 def _same_plan(first: Scenario, second: Scenario) -> bool:

@@ -58,6 +58,17 @@ def with_waiting_network(workspace: Workspace) -> Workspace:
         return replace(workspace, notices=(*workspace.notices, notice))
 
 
+def with_network_beside(workspace: Workspace) -> Workspace:
+    """If a pin or a project has brought the stations that today's network waited for, take it up, off the map."""
+    network, case = workspace.today, workspace.case
+    if network is None or network.dataset is not None or case is None:
+        return workspace
+    try:
+        return replace(workspace, today=network.made_for(case))
+    except core.InputError:
+        return workspace
+
+
 def remove_network(workspace: Workspace) -> Workspace:
     """If it is on the map it stays there, as any given plan would."""
     against, since = (NO_PIN if name == TODAY else name for name in (workspace.against, workspace.changes_since))

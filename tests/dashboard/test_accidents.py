@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 import core
 from benchmarks.browser import Server, free_port, serving
 from benchmarks.walk import Walk
-from benchmarks.walkers import InBrowser
+from benchmarks.walk_browser import InBrowser
 from tests.dashboard.support import features, stations_csv
 
 K = "Number of servers (K)"

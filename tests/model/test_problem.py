@@ -116,7 +116,9 @@ def test_measured_ids_match_as_a_spreadsheet_saves_them_and_the_rest_are_named()
     table = Distances(("0.0", "1", "typo"), [0, 0], [1, 2], [5.0, 1.0])
     result = solve(Problem(on_a_line([1, 1, 1]), 2, Weights(0, 0, 1), rules=Rules(distances=table)), "takg")
     assert result.plan.distances.sum() == 5
-    assert result.notes == (
+    *named, hint = result.notes
+    assert "--network" in hint  # "typo" may also be a junction.
+    assert tuple(named) == (
         'The measured distances name 1 unknown station, whose values are ignored: "typo".',
         'The measured distances leave out 1 station, which can only be served on the spot: "2".',
     )

@@ -9,7 +9,7 @@ import core
 from core.cli import main
 from dashboard.command import repeat
 from dashboard.workspace.differences import baseline
-from dashboard.workspace.file_changes import add_counts, open_file, remove_stations
+from dashboard.workspace.file_changes import add_counts, open_file, open_scenario, remove_stations
 from dashboard.workspace.inputs import File
 from dashboard.workspace.keeper import Keeper
 from dashboard.workspace.plan_changes import give_station, move_server, solve_from_here, undo
@@ -93,6 +93,13 @@ def test_it_can_come_before_its_stations(before):
     assert todays_plan(waiting) is None
     assert open_file(waiting, table()).shown.plan.assignment == SERVED
     assert "today.csv, is not in use" in told(open_file(waiting, table(n=2)))
+
+
+def test_a_pin_or_a_project_that_brings_its_stations_keeps_the_map(first):
+    waiting = use_network(Workspace(), NETWORK)
+    for workspace in (open_scenario(waiting, first.shown), reopened(project_bytes(first), waiting)):
+        assert workspace.shown.plan.assignment == first.shown.plan.assignment != SERVED
+        assert todays_plan(workspace).plan.assignment == SERVED
 
 
 def test_it_rests_while_other_stations_are_open_even_with_the_same_ids(today):
