@@ -81,6 +81,9 @@ def unnumbered_repeats(table: Table, mapping: Mapping[str, str], values: pd.Data
 
 def crowding_notice(table: Table, mapping: Mapping[str, str], values: pd.DataFrame) -> list[str]:
     """For many stations on few positions, as where a mast has a row for each sector or year."""
+    mixed = np.sort(values["latitude"].to_numpy() + np.pi * values["longitude"].to_numpy())
+    if len(mixed) < _CROWDED * np.count_nonzero(np.diff(mixed)):  # Far quicker than to number the positions.
+        return []
     place = same_position(values)
     if len(place) < max(_CROWDED * size(place), size(place) + 2):
         return []
