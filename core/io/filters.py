@@ -6,9 +6,9 @@ import numpy as np
 
 from core.errors import Advice, InputError, Remedy
 from core.io.formats.cells import as_ids, as_text, cell_text, flags
-from core.io.formats.table import SAMPLE_ROWS, Table
+from core.io.formats.table import GEOMETRY_KIND, LINE, PLACE, SAMPLE_ROWS, Table
 from core.model.arrays import Flags
-from core.wording import first_few
+from core.wording import count, first_few
 
 MAX_CHOICES = 100
 Where = Mapping[str, object]
@@ -58,6 +58,19 @@ def filtered(table: Table, wanted: Mapping[str, Sequence[str]]) -> Flags:
             raise nothing_left(table.name, column, values, values_in(table.only(kept), column))
         kept = rows
     return kept
+
+
+def without_routes(table: Table, kept: Flags, wanted: Mapping[str, Sequence[str]], notices: list[str]) -> Flags:
+    """Lines that are drawn among places are no stations, unless a filter asks for them or leaves nothing else."""
+    if GEOMETRY_KIND not in table.columns or GEOMETRY_KIND in wanted:
+        return kept
+    lines = kept & matching(table, GEOMETRY_KIND, [LINE])
+    if not lines.any() or not (kept & ~lines).any():
+        return kept
+    left_out = f"{table.name}: left out {count(int(lines.sum()), 'line')} among the places: {table.rows_named(lines)}. "
+    places, routes = (Remedy("where", GEOMETRY_KIND, kind) for kind in (PLACE, LINE))
+    notices.append(Advice(left_out, "Count them too with ", places, " together with ", routes, "."))
+    return kept & ~lines
 
 
 def choices(table: Table) -> dict[str, tuple[str, ...]]:

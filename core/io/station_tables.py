@@ -11,7 +11,7 @@ from core.io.columns.position_columns import with_positions
 from core.io.columns.roles import by_role, check_calculated, its_columns, named, named_in
 from core.io.columns.usual_names import ranked
 from core.io.count_tables import CountReader
-from core.io.filters import Where, choices, filtered, unusable_filter, wanted_values
+from core.io.filters import Where, choices, filtered, unusable_filter, wanted_values, without_routes
 from core.io.formats.cells import as_ids
 from core.io.formats.detection import Source, best_part, parts_of
 from core.io.formats.table import GEOMETRY_X, Hints, Table, empty_file
@@ -134,6 +134,7 @@ def _stations(
     kept = filtered(table, own_filters)
     if own_filters:
         notices.append(f"{table.name}: the filter keeps {kept.sum():,} of {count(len(kept), 'row')}.")
+    kept = without_routes(table, kept, own_filters, notices)
     values, mark = station_values(table.only(kept), every_id[kept], reading, own)
     ids = values["id"].tolist()
     if count_sources:

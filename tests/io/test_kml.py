@@ -79,6 +79,15 @@ def test_any_geometry_stands_for_a_point_on_it(shape):
     assert len(stations.reading.left_out) == 2
 
 
+def test_a_route_among_the_pins_is_no_station_unless_it_is_asked_for():
+    route = "<LineString><coordinates>11,48 12,48</coordinates></LineString>"
+    text = kml(mark("A"), mark("fibre", f"<MultiGeometry>{route}{route}</MultiGeometry>"), mark("B"))
+    stations = read(text)
+    assert list(stations.names) == ["A", "B"]
+    assert any("left out 1 line" in notice and "geometry (kind)" in notice for notice in stations.reading.notices)
+    assert list(read(text, where={"geometry (kind)": ["place", "line"]}).names) == ["A", "fibre", "B"]
+
+
 def test_lines_are_a_network():
     line = "<LineString><coordinates>11,48 11.5,48 11.5,48.5</coordinates></LineString>"
     as_geojson = geojson(feature([[11, 48], [11.5, 48], [11.5, 48.5]], "LineString"))

@@ -17,7 +17,7 @@ from core.io.formats.data_frames import if_any_lines, with_geometry
 from core.io.formats.encodings import decoded, first_characters
 from core.io.formats.files import File
 from core.io.formats.geometry_text import kml_shape, points_of
-from core.io.formats.table import Table, columns_table, no_table
+from core.io.formats.table import GEOMETRY_KIND, LINE, PLACE, Table, columns_table, no_table
 from core.wording import count
 
 _ROOT = re.compile(r"(?:<[?!][^<]*+)*+<(?:\w+:)?(?:kml|Document|Folder|Placemark)[\s>]")
@@ -49,10 +49,19 @@ def kml_chunks(file: File) -> Iterator[Table]:
     own_ids = [mark.own_id for mark in marks]
     if len(set(own_ids) - {None}) == len(marks) and not ranked("id", keys):
         columns = {"id": own_ids} | columns
+    kinds = [LINE if _is_line(mark.shape) else PLACE for mark in marks]
+    if len({kind for kind, mark in zip(kinds, marks, strict=True) if mark.shape is not None}) > 1:
+        columns[GEOMETRY_KIND] = [*kinds]
     x, y = points_of([mark.shape for mark in marks])
     table = with_geometry(columns_table(file.name, columns, len(marks)), x, y, None)
     drawn = np.array([None if isinstance(mark.shape, tuple) else mark.shape for mark in marks], dtype=object)
     yield replace(table, notices=notices, lines=if_any_lines(drawn) if drawn.any() else None)
+
+
+def _is_line(shape: Any) -> bool:
+    if shape is None or isinstance(shape, tuple):
+        return False
+    return all(part.geom_type == "LineString" for part in getattr(shape, "geoms", [shape]))
 
 
 def placemarks(file: File, notices: list[str]) -> list[Placemark]:

@@ -24,6 +24,7 @@ from core.wording import count, first_few
 SAMPLE_ROWS = 200
 _TITLE_ROWS = 30
 GEOMETRY_X, GEOMETRY_Y = "geometry (x)", "geometry (y)"
+GEOMETRY_KIND, PLACE, LINE = "geometry (kind)", "place", "line"  # A column where routes are drawn among the places.
 _DATA = re.compile(
     r"[(\[]?\s*[-+−]?[.,]?\d[\d\s.,;:/'’+eETZ°−-]*[)\]]?|(?i:POINT)\s*\(.*|\{(?s:.*)\}"
     # An angle, and no ID such as N12 or 4E.
