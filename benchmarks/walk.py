@@ -95,6 +95,8 @@ class Walk:
             self.walker.remove_side_file(MEASURES[before.measure])
             return lambda seen: seen.question == replace(before, measure=None).question
         self.walker.upload_side_file(MEASURES[name], name, self._contents[name])
+        if before.stations is None and MEASURES[before.measure or name] != MEASURES[name]:
+            return before.same_as  # Refused, since Undo could not bring the other kind back.
         return lambda seen: seen.question == replace(before, measure=name).question
 
     def distance_per(self) -> Holds:
