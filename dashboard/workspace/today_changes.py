@@ -8,6 +8,7 @@ from dashboard.workspace.inputs import File
 from dashboard.workspace.likeness import same_hosts
 from dashboard.workspace.network import Network
 from dashboard.workspace.scenario import Scenario, coloured
+from dashboard.workspace.settings import Case
 from dashboard.workspace.side_files import SITES
 from dashboard.workspace.state import NO_PIN, TODAY, Workspace
 
@@ -46,9 +47,9 @@ def use_network(workspace: Workspace, file: File) -> Workspace:
 
 def with_waiting_network(workspace: Workspace) -> Workspace:
     """After a change of stations or sites, take up today's network if it was waiting for these."""
-    network, case = workspace.today, workspace.case
-    if network is None or network.dataset is not None or case is None:
+    if (waiting := _waiting(workspace)) is None:
         return workspace
+    network, case = waiting
     try:
         return _adopted(workspace, network.made_for(case))
     except core.InputError as error:
@@ -60,9 +61,9 @@ def with_waiting_network(workspace: Workspace) -> Workspace:
 
 def with_network_beside(workspace: Workspace) -> Workspace:
     """If a pin or a project has brought the stations that today's network waited for, take it up, off the map."""
-    network, case = workspace.today, workspace.case
-    if network is None or network.dataset is not None or case is None:
+    if (waiting := _waiting(workspace)) is None:
         return workspace
+    network, case = waiting
     try:
         return replace(workspace, today=network.made_for(case))
     except core.InputError:
@@ -93,6 +94,12 @@ def open_gain(workspace: Workspace, limit: str) -> Workspace:
     if limit not in points or points[limit].scenario.case.dataset != workspace.dataset:
         raise core.InputError("That plan is no longer in the chart.")
     return workspace.showing(points[limit].scenario)
+
+
+def _waiting(workspace: Workspace) -> tuple[Network, Case] | None:
+    """Today's network while it has met no stations of its own, and the case to try it on."""
+    network, case = workspace.today, workspace.case
+    return None if network is None or network.dataset is not None or case is None else (network, case)
 
 
 def _adopted(workspace: Workspace, network: Network) -> Workspace:

@@ -167,3 +167,8 @@ class Visitor:
 
     def figure(self, label):
         return next(metric for metric in self.app.metric if metric.label == label)
+
+
+def select(visitor, place):
+    visitor.session.look.selected = place
+    return visitor.run()

@@ -1,12 +1,7 @@
 import numpy as np
 
 import core
-from tests.dashboard.support import features, stations_csv
-
-
-def select(visitor, station):
-    visitor.session.look.selected = station
-    return visitor.run()
+from tests.dashboard.support import features, select, stations_csv
 
 
 def test_rules_start_collapsed(visitor):

@@ -7,6 +7,7 @@ import core
 from dashboard.maps import lines
 from dashboard.panels import editing
 from dashboard.places import Site
+from tests.dashboard.support import select
 from tests.dashboard.workspace.test_sites import road
 from tests.support import scattered
 
@@ -21,11 +22,6 @@ def sites_csv():
 @pytest.fixture
 def planner(arrive):
     return arrive(weights=core.Weights(0.0, 0.0, 10.0)).settle().upload("sites.csv", sites_csv(), "candidate_sites")
-
-
-def select(visitor, named):
-    visitor.session.look.selected = named
-    return visitor.run()
 
 
 def test_sites_and_distances_start_collapsed_and_add_nothing_to_the_map(visitor):

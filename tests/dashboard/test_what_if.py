@@ -8,15 +8,10 @@ import pytest
 
 import core
 from dashboard.panels.downloads import contents
-from tests.dashboard.support import AWKWARD_NAMES, awkward_csv, stations_csv
+from tests.dashboard.support import AWKWARD_NAMES, awkward_csv, select, stations_csv
 
 SERVERS = ["s10", "s20", "s30"]
 LISTED = "\n".join(SERVERS).encode()
-
-
-def select(visitor, station):
-    visitor.session.look.selected = station
-    return visitor.run()
 
 
 def labels(visitor):

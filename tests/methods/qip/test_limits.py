@@ -28,6 +28,15 @@ class Countdown(threading.Event):
         return self.asks < 0
 
 
+def assert_bound_holds_wherever_stopped(problem, search):
+    optimum, cut_short = brute_force(problem), 0
+    for asks in (0, 1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144):
+        run = Run("qip", stop=Countdown(asks))
+        cut_short += not search(Incumbent(problem, run, None))
+        assert run.lower_bound <= optimum + 1e-9
+    assert cut_short >= 5
+
+
 def test_too_many_stations_are_refused_with_a_way_out():
     with pytest.raises(InputError, match=f"up to {limits.MAX_STATIONS} stations.*TAKG"):
         solve(Problem(scattered(limits.MAX_STATIONS + 1), 10), "qip")
@@ -54,12 +63,7 @@ def test_stop_during_the_proof_keeps_the_plan_and_the_bound():
 @pytest.mark.parametrize("search", [lambda best: BranchAndPrice(best).search(), solve_direct])
 def test_the_bound_is_valid_wherever_the_search_is_stopped(search):
     problem = Problem(scattered(9, seed=4, memory_gb=np.linspace(8, 60, 9)), 3)
-    optimum, cut_short = brute_force(problem), 0
-    for asks in (0, 1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144):
-        run = Run("qip", stop=Countdown(asks))
-        cut_short += not search(Incumbent(problem, run, None))
-        assert run.lower_bound <= optimum + 1e-9
-    assert cut_short >= 5
+    assert_bound_holds_wherever_stopped(problem, search)
 
 
 def test_loads_that_fit_only_in_total_are_proved_impossible():

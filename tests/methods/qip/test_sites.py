@@ -12,11 +12,9 @@ from core import InputError, Plan, Problem, Rules, Weights, read_distances, read
 from core.methods import takg
 from core.methods.qip import limits, tuning
 from core.methods.qip.direct_model import solve_direct
-from core.methods.qip.incumbent import Incumbent
 from core.methods.qip.site_search import SiteSearch
-from core.run import Run
 from tests.methods.cases import homes_and_offices, realistic_cases
-from tests.methods.qip.test_limits import Countdown
+from tests.methods.qip.test_limits import assert_bound_holds_wherever_stopped
 from tests.methods.qip.test_optimum import assert_is_optimum, by_columns, searched
 from tests.sites import scattered_sites, sites_on_a_line
 from tests.support import SHARED, brute_force, distance_table, needs_shared, on_a_line, scattered
@@ -136,12 +134,7 @@ def test_a_proof_by_distance_alone_does_not_load_numba():
 @pytest.mark.parametrize("search", [by_sites, by_cuts])
 def test_the_bound_is_valid_wherever_the_search_over_sites_is_stopped(search):
     problem = at_sites(7, 6, 3, Weights(1, 2, 1))
-    optimum, cut_short = brute_force(problem), 0
-    for asks in (0, 1, 2, 3, 5, 8, 13, 21, 34, 55, 89, 144):
-        run = Run("qip", stop=Countdown(asks))
-        cut_short += not search(Incumbent(problem, run, None))
-        assert run.lower_bound <= optimum + 1e-9
-    assert cut_short >= 5
+    assert_bound_holds_wherever_stopped(problem, search)
 
 
 def test_takg_is_asked_for_a_plan_if_the_search_over_sites_is_slow(monkeypatch):
