@@ -35,6 +35,11 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **_INTERNAL)(function))
 
 
+def spliced(function: Function) -> Function:
+    """A part of its caller, which numba copies in before compiling. For a function with one caller, this compiles fastest."""
+    return cast(Function, numba.njit(inline="always", **_INTERNAL)(function))
+
+
 class _Announcer(event.Listener):
     def __init__(self, run: Run) -> None:
         self._run = run

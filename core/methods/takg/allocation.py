@@ -9,7 +9,7 @@ import numpy as np
 from core.methods.compiling.records import Records
 from core.methods.takg import kernels, tuning
 from core.methods.takg.population import Individual, scored
-from core.methods.takg.records import STAGE, Instance, Solution, Subproblem
+from core.methods.takg.records import STAGE, Drafts, Instance, Solution, Subproblem, new_drafts
 from core.methods.takg.schedule import Strategy
 from core.methods.takg.workers import Workers
 from core.model.arrays import Floats, Ints
@@ -20,15 +20,6 @@ class Job(NamedTuple):
     solution: Solution
     stages: Records
     strategy: Strategy
-    seed: int
-
-
-class Block(NamedTuple):
-    """Territories that are annealed as one, with their share of what the limits on change leave."""
-
-    territories: Ints
-    spare_moves: int
-    spare_leavers: int
     seed: int
 
 
@@ -59,8 +50,8 @@ class Allocator:
     def _anneal_whole(self, job: Job) -> Individual:
         solution, whole = job.solution.copy(), self._space.whole
         self._space.evaluate(solution)
-        block = Block(np.arange(len(solution.host)), whole.state["spare_moves"], whole.state["spare_leavers"], job.seed)
-        self._anneal_block(job.strategy.applied(self._space.instance), whole, job.stages, solution, block)
+        drafts = _as_drafts([np.arange(len(solution.host))], whole, np.random.default_rng(job.seed))
+        self._anneal_block(job.strategy.applied(self._space.instance), whole, job.stages, drafts, solution, 0)
         return scored(self._space, solution, job.strategy)
 
     def _anneal_in_blocks(self, job: Job, block_size: int) -> Individual:
@@ -72,18 +63,28 @@ class Allocator:
             kernels.evaluate(instance, solution, whole, stage)
             hosts = np.stack([instance.stations[axis][solution.host] for axis in "xyz"], axis=1)
             blocks = sorted(_blocks(hosts, np.arange(len(hosts)), block_size, rng), key=len, reverse=True)
-            evenly = np.full(len(blocks), 1 / len(blocks))
-            spare = [rng.multinomial(max(0, whole.state[name]), evenly) for name in ("spare_moves", "spare_leavers")]
-            tasks = map(Block, blocks, *spare, rng.integers(2**62, size=len(blocks)))
-            self._workers.map(partial(self._anneal_block, instance, whole, stage, solution), tasks)
+            task = partial(self._anneal_block, instance, whole, stage, _as_drafts(blocks, whole, rng), solution)
+            self._workers.map(task, range(len(blocks)))
         return scored(self._space, solution, job.strategy)
 
     def _anneal_block(
-        self, instance: Instance, whole: Subproblem, stages: Records, result: Solution, block: Block
+        self, instance: Instance, whole: Subproblem, stages: Records, drafts: Drafts, result: Solution, slot: int
     ) -> None:
-        part = self._space.part
-        territories, part.state["spare_moves"], part.state["spare_leavers"], part.state["random"] = block
-        kernels.allocate(instance, whole, territories, stages, part, result)
+        kernels.allocate(instance, whole, stages, np.array([slot], np.int64), self._space.part, drafts)
+        drafts.apply(slot, result)
+
+
+def _as_drafts(blocks: list[Ints], whole: Subproblem, rng: np.random.Generator) -> Drafts:
+    """These groups of territories, as they are. They share out what the limits on change leave."""
+    count, stations = len(blocks), max(int(whole.servers["count"][block].sum()) for block in blocks)
+    drafts = new_drafts(count, max(map(len, blocks)), stations)
+    for slot, block in enumerate(blocks):
+        drafts.heads["k"][slot], drafts.territories[slot, : len(block)] = len(block), block
+    for name in ("spare_moves", "spare_leavers"):
+        spare = int(whole.state[name])
+        drafts.heads[name] = spare if count == 1 else rng.multinomial(max(0, spare), np.full(count, 1 / count))
+    drafts.heads["random"] = rng.integers(2**62, size=count)
+    return drafts
 
 
 def _sweeps(jobs: Sequence[Job]) -> int:

@@ -127,7 +127,7 @@ def anneal(instance: Instance, sub: Subproblem, stages: Records) -> None:
             enter_stage(sub, stage)
             _sweep(instance, sub, stage.temperature, sweeps % 4 == 0)
             sweeps += 1
-            if stage.temperature == 0 and turn == 0:
+            if stage.best_sites and turn == 0:
                 for index in range(state.k):
                     optimise_site(instance, sub, index)
             if stage.keep_best and state.whole:

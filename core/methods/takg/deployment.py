@@ -1,34 +1,109 @@
 """The deployment step: breed candidates that change where servers stand, and take the best that are not tabu."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from core.methods.compiling.records import Records
-from core.methods.takg import kernels
-from core.methods.takg.records import MAX_CHANGED, Instance, Solution, new_offspring
-from core.methods.takg.tabu import Table
+from core.methods.takg import kernels, tuning
+from core.methods.takg.records import MAX_CHANGED, Drafts, Instance, Solution, Subproblem, new_drafts
+from core.methods.takg.tabu import TabuTable
 from core.methods.takg.workers import Workers
-from core.model.arrays import Floats
+from core.model.arrays import Flags, Floats, Ints
+
+
+class Odds:
+    """Each operator's chance, which follows what its recent candidates have gained."""
+
+    def __init__(self, prior: Floats) -> None:
+        self._prior, self._trials, self._gains = prior / prior.sum(), np.zeros(len(prior)), np.zeros(len(prior))
+
+    @property
+    def chances(self) -> Floats:
+        rates = self._gains / np.maximum(1, self._trials)
+        earned = rates / rates.sum() if rates.any() else self._prior
+        return tuning.EARNED_SHARE * earned + (1 - tuning.EARNED_SHARE) * self._prior
+
+    def note(self, operators: Ints, gains: Floats) -> None:
+        """Gains count by their root, since one lucky candidate can outweigh a hundred others."""
+        self._trials = tuning.ODDS_MEMORY * self._trials + np.bincount(operators, minlength=len(self._prior))
+        self._gains = tuning.ODDS_MEMORY * self._gains + np.bincount(operators, np.sqrt(gains), len(self._prior))
 
 
 class Breeder:
     """Breeds batches of candidates from a plan, side by side, and applies the winners to it."""
 
-    def __init__(self, workers: Workers, table: Table, odds: Floats, rng: np.random.Generator) -> None:
-        self._workers, self._table, self._odds, self._rng = workers, table, odds / odds.sum(), rng
+    def __init__(self, workers: Workers, table: TabuTable | None, odds: Odds, rng: np.random.Generator) -> None:
+        self._workers, self._table, self._odds, self._rng = workers, table, odds, rng
 
     def improve(
         self, instance: Instance, solution: Solution, mate: Solution, stages: Records, size: int, tolerance: float
     ) -> None:
-        """One batch. If no candidate helps, the best is still taken if it costs less than `tolerance`."""
-        space, table, threads = self._workers.space, self._table, self._workers.count
-        whole = space.whole
+        """One batch: many trials have the first stage, and the `size` best of them have the rest.
+
+        If no candidate helps, the best that is not tabu is still taken if it costs less than `tolerance`.
+        """
+        space = self._workers.space
+        whole = space.whole  # This thread's, which the others read.
         kernels.evaluate(instance, solution, whole, stages)
-        offspring = new_offspring(size, int(np.sort(whole.servers["count"])[-MAX_CHANGED:].sum()))
-        offspring.candidates["operator"] = self._rng.choice(len(self._odds), size, p=self._odds)
-        seed = int(self._rng.integers(2**62))
-        self._workers.map(
-            lambda slots: kernels.breed(instance, whole, mate, stages, table, seed, slots, space.part, offspring),
-            (np.arange(first, size, threads) for first in range(min(size, threads))),
-        )
-        ranking = np.argsort(offspring.candidates["change"], kind="stable")
-        kernels.accept(whole, offspring, ranking, tolerance, table, solution)
+        drafts = self._blank_drafts(whole, size * tuning.TRIALS_PER_CANDIDATE)
+
+        def allocate(stages: Records, slots: Ints) -> None:
+            kernels.allocate(instance, whole, stages, slots, space.part, drafts)
+
+        def try_out(slots: Ints) -> None:
+            kernels.propose(instance, whole, mate, slots, space.part, drafts)
+            allocate(stages[:1], slots)
+
+        self._share_out(try_out, np.arange(len(drafts.heads)))
+        chosen, tabu = self._choose(drafts, solution, size)
+        self._share_out(partial(allocate, stages[1:]), chosen)
+        order = np.argsort(drafts.heads["change"][chosen], kind="stable")
+        gains = _take_best(drafts, chosen[order], tolerance * ~tabu[order], solution)
+        self._odds.note(drafts.heads["operator"], gains)
+
+    def _blank_drafts(self, whole: Subproblem, count: int) -> Drafts:
+        drafts = new_drafts(count, MAX_CHANGED, int(np.sort(whole.servers["count"])[-MAX_CHANGED:].sum()))
+        heads, chances = drafts.heads, self._odds.chances
+        heads["operator"] = self._rng.choice(len(chances), count, p=chances)
+        heads["changed"] = 1 + self._rng.geometric(1 / (tuning.MEAN_RECOMBINED - 1), count)
+        heads["ring"] = self._rng.choice(tuning.RINGS, count)
+        heads["random"], heads["change"] = self._rng.integers(2**62, size=count), np.inf
+        heads["spare_moves"], heads["spare_leavers"] = whole.state["spare_moves"], whole.state["spare_leavers"]
+        return drafts
+
+    def _share_out(self, task: Callable[[Ints], None], slots: Ints) -> None:
+        threads = min(len(slots), self._workers.count)
+        self._workers.map(task, (slots[first::threads].copy() for first in range(threads)))
+
+    def _choose(self, drafts: Drafts, parent: Solution, size: int) -> tuple[Ints, Flags]:
+        """The most promising trials, and whether each is tabu. Those only fill places that are left over."""
+        ranking = np.argsort(drafts.heads["change"], kind="stable")[: np.count_nonzero(drafts.heads["k"])]
+        if self._table is None:
+            return ranking[:size], np.zeros(len(ranking), bool)[:size]
+        changes = self._table.hashes(drafts, parent)[ranking]
+        tabu = self._table.forbids(changes)
+        best = np.argsort(tabu, kind="stable")[:size]
+        self._table.add(changes[best])
+        return ranking[best], tabu[best]
+
+
+def _take_best(drafts: Drafts, ranking: Ints, tolerances: Floats, solution: Solution) -> Floats:
+    """Apply the best draft within its tolerance, and each later one that helps and shares no territory with those taken.
+
+    Returns what each draft gained.
+    """
+    gains, taken, moves, leavers = np.zeros(len(drafts.heads)), np.zeros(len(solution.host), bool), 0, 0
+    for slot in ranking[drafts.heads["change"][ranking] < tolerances - tuning.ROUNDING]:
+        draft = drafts.heads[slot]
+        if draft["change"] > 0 and taken.any():
+            break
+        territories = drafts.territories[slot, : draft["k"]]
+        too_many = draft["moves"] > draft["spare_moves"] - moves
+        too_many |= draft["leavers"] > max(0, draft["spare_leavers"] - leavers)
+        if not (too_many or taken[territories].any()):
+            drafts.apply(slot, solution)
+            taken[territories], gains[slot] = True, max(0.0, -draft["change"])
+            moves, leavers = moves + draft["moves"], leavers + draft["leavers"]
+    return gains

@@ -2,16 +2,14 @@
 
 import numpy as np
 
-from core.methods.compiling.decorators import lean_kernel, routine
+from core.methods.compiling.decorators import lean_kernel, routine, spliced
 from core.methods.compiling.records import Record, Records
-from core.methods.compiling.rng import scramble
 from core.methods.takg.anneal import anneal
 from core.methods.takg.loss import enter_stage, exact_score, fit_soft_maxima, smooth_loss
-from core.methods.takg.operators import REASSIGN, apply_operator
+from core.methods.takg.operators import apply_operator
 from core.methods.takg.partition import repartition
-from core.methods.takg.records import STAGE, Instance, Offspring, Solution, Subproblem, new_offspring, new_subproblem
-from core.methods.takg.subproblem import copy_part, copy_whole, host_of, store
-from core.methods.takg.tabu import Table, deployment_hash, is_tabu, make_tabu, site_hash
+from core.methods.takg.records import STAGE, Drafts, Instance, Solution, Subproblem, new_drafts, new_subproblem
+from core.methods.takg.subproblem import copy_part, copy_whole, host_of, rebuild
 from core.model.arrays import Ints
 
 
@@ -25,20 +23,32 @@ def evaluate(instance: Instance, solution: Solution, whole: Subproblem, stages: 
 
 
 @lean_kernel
-def partition(instance: Instance, whole: Subproblem, solution: Solution) -> None:
+def partition(instance: Instance, whole: Subproblem) -> None:
     """Split the plan in `whole` afresh into territories of equal load, ignoring the rules on sites."""
     repartition(instance, whole, whole.state.k)
-    store(whole, solution)
+
+
+@routine
+def _write(sub: Subproblem, drafts: Drafts, slot: int) -> None:
+    state, draft = sub.state, drafts.heads[slot]
+    draft.k, draft.n = state.k, state.n
+    for index in range(state.k):
+        drafts.hosts[slot, index].place = sub.servers[index].host
+        drafts.hosts[slot, index].row = host_of(sub, index).row
+    for place in range(state.n):
+        drafts.members[slot, place].server = sub.stations[place].server
+        drafts.members[slot, place].row = sub.stations[place].row
 
 
 @lean_kernel
-def allocate(
-    instance: Instance, whole: Subproblem, territories: Ints, stages: Records, sub: Subproblem, solution: Solution
-) -> None:
-    """Anneal these territories of the plan in `whole`, with `sub`'s seed and what it has to spare, into `solution`."""
-    copy_part(instance, whole, territories, sub)
-    anneal(instance, sub, stages)
-    store(sub, solution)
+def propose(instance: Instance, whole: Subproblem, mate: Solution, slots: Ints, sub: Subproblem, drafts: Drafts) -> None:
+    """The deployment step: fill these slots, each by its operator. One that breaks a rule on sites stays empty."""
+    for slot in slots:
+        draft = drafts.heads[slot]
+        sub.state.random = draft.random
+        if not instance.stop.raised and apply_operator(instance, whole, mate, draft, drafts.territories[slot], sub):
+            _write(sub, drafts, slot)
+        draft.random = sub.state.random
 
 
 @routine
@@ -49,91 +59,41 @@ def _score(instance: Instance, sub: Subproblem, stage: Record) -> float:
     return smooth_loss(sub)
 
 
-@routine
-def _record(sub: Subproblem, offspring: Offspring, slot: int) -> None:
-    state, candidate = sub.state, offspring.candidates[slot]
-    candidate.k, candidate.n = state.k, state.n
-    for index in range(state.k):
-        candidate.hosts[index] = host_of(sub, index).row
-    for place in range(state.n):
-        offspring.rows[slot, place] = sub.stations[place].row
-        offspring.assigned[slot, place] = sub.servers[sub.stations[place].server].territory
+@spliced
+def _read(instance: Instance, drafts: Drafts, slot: int, sub: Subproblem) -> None:
+    for index in range(sub.state.k):
+        sub.servers[index].host = drafts.hosts[slot, index].place
+    for place in range(sub.state.n):
+        sub.stations[place].server = drafts.members[slot, place].server
+    rebuild(instance, sub)
 
 
 @lean_kernel
-def breed(
-    instance: Instance,
-    whole: Subproblem,
-    mate: Solution,
-    stages: Records,
-    table: Table,
-    seed: int,
-    slots: Ints,
-    sub: Subproblem,
-    offspring: Offspring,
+def allocate(
+    instance: Instance, whole: Subproblem, stages: Records, slots: Ints, sub: Subproblem, drafts: Drafts
 ) -> None:
-    """Make the candidates in these slots: a deployment step by each one's operator, then an allocation step."""
-    state, deployment = sub.state, deployment_hash(whole)
+    """The allocation step: anneal the drafts in these slots, and note what each would change in the plan in `whole`."""
+    state = sub.state
     for slot in slots:
-        candidate = offspring.candidates[slot]
-        state.random, territories = scramble(np.uint64(seed + slot)), candidate.territories
-        if instance.stop.raised or not apply_operator(instance, whole, mate, candidate.operator, territories, sub):
+        draft = drafts.heads[slot]
+        if draft.k == 0:
             continue
-        untouched = deployment
-        for index in range(state.k):
-            untouched ^= site_hash(host_of(whole, territories[index]))
-        if candidate.operator != REASSIGN and is_tabu(table, untouched ^ deployment_hash(sub)):
-            continue
+        state.random, state.spare_moves, state.spare_leavers = draft.random, draft.spare_moves, draft.spare_leavers
+        copy_part(instance, whole, drafts.territories[slot], draft.k, sub)
+        before = _score(instance, sub, stages[-1])
+        if draft.n:
+            _read(instance, drafts, slot, sub)
         anneal(instance, sub, stages)
-        _record(sub, offspring, slot)
-        visited = untouched ^ deployment_hash(sub)
-        candidate.deployment, candidate.moves = visited ^ deployment, whole.state.spare_moves - state.spare_moves
-        candidate.leavers = whole.state.spare_leavers - state.spare_leavers
-        candidate.change = _score(instance, sub, stages[-1])
-        state.spare_leavers = whole.state.spare_leavers
-        copy_part(instance, whole, territories[: candidate.k], sub)
-        candidate.change -= _score(instance, sub, stages[-1])
-        # Aspiration: a visited deployment is allowed after all if its assignment is now better, by more than rounding.
-        candidate.usable = candidate.change < -1e-12 or not is_tabu(table, visited)
-
-
-@lean_kernel
-def accept(
-    whole: Subproblem, offspring: Offspring, ranking: Ints, tolerance: float, table: Table, solution: Solution
-) -> None:
-    """Apply the best candidate, and each later one that helps and shares no territory with those taken.
-
-    A best candidate that does not help is still taken, within `tolerance`.
-    """
-    deployment, spare_moves, spare_leavers = deployment_hash(whole), whole.state.spare_moves, whole.state.spare_leavers
-    make_tabu(table, deployment)
-    for index in range(whole.state.k):
-        whole.servers[index].mark = 0
-    for slot in ranking:
-        candidate, overlap = offspring.candidates[slot], 0
-        for index in range(candidate.k):
-            overlap += whole.servers[candidate.territories[index]].mark
-        within_limits = candidate.moves <= spare_moves and candidate.leavers <= max(0, spare_leavers)
-        if overlap or not (candidate.usable and candidate.change < tolerance and within_limits):
-            continue
-        for index in range(candidate.k):
-            whole.servers[candidate.territories[index]].mark = 1
-            solution.host[candidate.territories[index]] = candidate.hosts[index]
-        for place in range(candidate.n):
-            solution.territory[offspring.rows[slot, place]] = offspring.assigned[slot, place]
-        deployment, tolerance = deployment ^ candidate.deployment, 0.0
-        spare_moves, spare_leavers = spare_moves - candidate.moves, spare_leavers - candidate.leavers
-        make_tabu(table, deployment)
+        _write(sub, drafts, slot)
+        draft.change, draft.random = _score(instance, sub, stages[-1]) - before, state.random
+        draft.moves, draft.leavers = draft.spare_moves - state.spare_moves, draft.spare_leavers - state.spare_leavers
 
 
 def warm_up(instance: Instance) -> None:
     """Compile each kernel, or load it from the disk cache, by calling it on the first station alone."""
     one, none, stages = np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(0, STAGE)
-    timeless = np.zeros((1, 0))
-    solution, whole, part = Solution(one, one).copy(), new_subproblem(1, timeless), new_subproblem(1, timeless)
-    table, offspring = np.zeros(0, np.uint64), new_offspring(0, 1)
+    solution, whole, drafts = Solution(one, one), new_subproblem(1, np.zeros((1, 0))), new_drafts(1, 1, 1)
+    allocate(instance, whole, stages, none, whole, drafts)
     evaluate(instance, solution, whole, stages)
-    partition(instance, whole, solution)
-    allocate(instance, whole, one, stages, part, solution)
-    breed(instance, whole, solution, stages, table, 0, none, part, offspring)
-    accept(whole, offspring, none, 0.0, table, solution)
+    partition(instance, whole)
+    propose(instance, whole, solution, none, whole, drafts)

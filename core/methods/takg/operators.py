@@ -5,13 +5,12 @@ from core.methods.compiling.records import NONE, ZERO, Record
 from core.methods.compiling.rng import below
 from core.methods.takg.neighbourhoods import add_nearest, closed_earlier_site, destination, least_missed, movable_first
 from core.methods.takg.partition import repartition
-from core.methods.takg.records import Instance, Solution, Subproblem
+from core.methods.takg.records import MAX_CHANGED, Instance, Solution, Subproblem
 from core.methods.takg.subproblem import copy_part, host_of, link, nearest_server, rebuild
-from core.methods.takg.tuning import MOST_RECOMBINED, RING, SMALL_PLAN
+from core.methods.takg.tuning import NEARBY_TERRITORIES, SMALL_PLAN
 from core.model.arrays import Ints
 
-# The first two are the mutations. REASSIGN moves no server itself, and leaves all to the allocation step.
-REPARTITION, RELOCATE, CROSSOVER, REASSIGN = range(4)
+REPARTITION, RELOCATE, CROSSOVER = range(3)  # The first two are the mutations.
 
 
 @routine
@@ -85,13 +84,13 @@ def _sites_are_legal(instance: Instance, whole: Subproblem, sub: Subproblem) -> 
 
 @inlined
 def apply_operator(
-    instance: Instance, whole: Subproblem, mate: Solution, operator: int, chosen: Ints, sub: Subproblem
+    instance: Instance, whole: Subproblem, mate: Solution, draft: Record, chosen: Ints, sub: Subproblem
 ) -> bool:
     """Copy a part of the plan into `sub` and apply the operator. Returns whether the new sites keep the rules."""
-    state, k = sub.state, whole.state.k
+    state, k, operator = sub.state, whole.state.k, draft.operator
     state.spare_moves, state.spare_leavers = whole.state.spare_moves, whole.state.spare_leavers
-    ring = k if k <= SMALL_PLAN and below(state, 2) else RING
-    centre, changed, target = below(state, whole.state.n), 2 + below(state, MOST_RECOMBINED - 1), NONE
+    ring = k if k <= SMALL_PLAN and below(state, 2) else draft.ring
+    centre, changed, target = below(state, whole.state.n), min(draft.changed, MAX_CHANGED - draft.ring), NONE
     # Where change has a price, a server that has paid it already is the cheapest to move again.
     focus = _new_server(instance, whole, state) if instance.leaving_price > 0 and below(state, 2) else NONE
     if operator == RELOCATE:
@@ -100,19 +99,19 @@ def apply_operator(
         centre = whole.servers[focus].host
     count = add_nearest(instance, whole, sub, centre, chosen, ZERO, changed + ring)
     if operator == RELOCATE:
-        target = destination(instance, whole, state, chosen[: min(count, 1 + RING)])
+        target = destination(instance, whole, state, chosen[: min(count, NEARBY_TERRITORIES)])
         if instance.leaving_price > 0 and not below(state, 4):
             closed = closed_earlier_site(instance, whole, state)
             target = target if closed == NONE else closed
-        count = add_nearest(instance, whole, sub, target, chosen, count, ZERO + RING)
+        count = add_nearest(instance, whole, sub, target, chosen, count, 1 + draft.ring)
     else:
         changed = movable_first(instance, whole, chosen, min(changed, count))
     # With no move to spare, one server must go back to an earlier site before another can leave its own.
     stuck = instance.min_kept > 0 and state.spare_moves == 0
     reopened = closed_earlier_site(instance, whole, state) if stuck else NONE
     if reopened != NONE:
-        count = add_nearest(instance, whole, sub, reopened, chosen, count, ZERO + RING)
-    copy_part(instance, whole, chosen[:count], sub)
+        count = add_nearest(instance, whole, sub, reopened, chosen, count, 1 + draft.ring)
+    copy_part(instance, whole, chosen, count, sub)
     returning = _new_server(instance, sub, state) if reopened != NONE and below(state, 2) else NONE
     if operator == REPARTITION and changed > 1:
         repartition(instance, sub, changed)

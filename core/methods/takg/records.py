@@ -20,7 +20,7 @@ QUERIES = Terms._fields.index("queries")
 PEAK = LOADS
 PER_SERVER_LOAD = ("f8", LOADS + 1)
 KINDS = [*range(LOADS), QUERIES]  # For each load of a server, its place in `Constraints.loads`.
-MAX_CHANGED = 24  # The most territories that one candidate changes.
+MAX_CHANGED = 16  # The most territories that one candidate changes.
 
 # `link` is the cost of the link to `server`, from its length × `weight`. `next` and `previous` chain a territory.
 # `key`, here and in a server, is scratch space, and so is a server's `mark`.
@@ -46,10 +46,11 @@ SERVER = record(
 # For each load, a soft maximum of the servers' loads, and one of their negatives for the minimum. See loss.py.
 SOFT_MAXIMA = (record("level steepness height"), (LOADS + 1, 2))
 # One step of the cooling schedule, with a price for each soft maximum. `soft_max` is fitted to the whole plan.
+# With `best_sites`, each server goes to its best member after the first sweep.
 STAGE = record(
     "temperature distance_price overload_penalty",
     "sweeps",
-    "keep_best",
+    "keep_best best_sites",
     smoothing=PER_SERVER_LOAD,
     price=("f8", (LOADS + 1, 2)),
     soft_max=SOFT_MAXIMA,
@@ -67,15 +68,10 @@ STATE = record(
 # What changes if this station changes between two territories, signed from the first to the second.
 TRANSFER = record("cost link tangent", "station row", "outward made", load=PER_LOAD)
 PAIR = record(ints="a b", flags="active")
-# `deployment` is the hash of the sites that this candidate changes, and `change` is below 0 if it helps.
-CANDIDATE = record(
-    "change",
-    "operator k n moves leavers",
-    "usable",
-    "deployment",
-    territories=("i8", MAX_CHANGED),
-    hosts=("i8", MAX_CHANGED),
-)
+# A draft of `k` territories and `n` stations. Until `n` is set, they are as in the plan. An operator alters `changed` of
+# them, and takes a `ring` more. `moves` and `leavers` are what it uses of what is spare; `change` is below 0 if it helps.
+DRAFT = record("change", "operator changed ring k n spare_moves spare_leavers moves leavers", hashes="random")
+HOST, MEMBER = record(ints="place row"), record(ints="server row")
 
 
 class Instance(NamedTuple):
@@ -129,12 +125,19 @@ class Subproblem(NamedTuple):
     period_loads: Floats
 
 
-class Offspring(NamedTuple):
-    """A batch of candidates. Each has a row of the stations that it covers, and of their new territories."""
+class Drafts(NamedTuple):
+    """New versions of parts of a plan: candidates, or blocks to anneal. Each array has a row for each draft."""
 
-    candidates: Records
-    rows: Ints
-    assigned: Ints
+    heads: Records
+    territories: Ints
+    hosts: Records
+    members: Records
+
+    def apply(self, slot: int, solution: Solution) -> None:
+        k, territories = self.heads[slot]["k"], self.territories[slot]
+        members = self.members[slot, : self.heads[slot]["n"]]
+        solution.host[territories[:k]] = self.hosts[slot, :k]["row"]
+        solution.territory[members["row"]] = territories[members["server"]]
 
 
 def new_subproblem(k: int, by_period: Floats) -> Subproblem:
@@ -145,5 +148,6 @@ def new_subproblem(k: int, by_period: Floats) -> Subproblem:
     return Subproblem(state, stations, servers, transfers, pairs, by_period, np.zeros((k, periods)))
 
 
-def new_offspring(size: int, stations_each: int) -> Offspring:
-    return Offspring(np.zeros(size, CANDIDATE), *np.empty((2, size, stations_each), np.int64))
+def new_drafts(count: int, k: int, n: int) -> Drafts:
+    territories, hosts = np.zeros((count, k), np.int64), np.zeros((count, k), HOST)
+    return Drafts(np.zeros(count, DRAFT), territories, hosts, np.empty((count, n), MEMBER))

@@ -69,6 +69,7 @@ def stages(
     table["sweeps"][:steps] = max(1, round(cooling.sweeps / steps))
     table["sweeps"][steps:] = max(1, round(cooling.sweeps / 4 / len(last_smoothing)))
     table["sweeps"][-1] = 2  # One before the servers go to their best sites, and one after.
+    table["best_sites"][-1] = sharpen or steps == 1
     table["keep_best"][steps - 1 :] = sharpen
     return table
 

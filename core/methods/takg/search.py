@@ -24,9 +24,10 @@ def search(steps: Steps, stopping: Stopping, show: Show, from_earlier: bool) -> 
         parent, mate = population.select(steps.rng)
         deployed = steps.deploy(parent, mate)
         reheats = [steps.job(deployed, tuning.REHEAT), steps.job(steps.perturbed(deployed), tuning.REHEAT)]
-        restarted, *children = steps.anneal(_restart(steps, deployed), *reheats)
-        population.advance(parent, min(*children, deployed, key=lambda child: child.score))
-        population.add(restarted)
+        restarts = [_restart(steps, deployed)] if parent.idle >= tuning.RESTART_IDLE else []
+        annealed = steps.anneal(*restarts, *reheats)
+        population.advance(parent, min(*annealed[len(restarts) :], deployed, key=lambda child: child.score))
+        population.add(*annealed[: len(restarts)])
         if (polished := steps.polished(population.best)) is not population.best:
             population.add(polished)
     return population.best
@@ -51,7 +52,7 @@ def _first_population(steps: Steps, show: Show, from_earlier: bool) -> Populatio
     if steps.parts.kmeans_start and not run.over and run.remaining > 3 * spent:
         others.append(steps.repaired(starts.from_kmeans(places, run.seed), Strategy()))
     population.add(*others)
-    population.add(*steps.anneal(*jobs, *(steps.rough_job(start, tuning.FRESH, quick.magnitudes) for start in others)))
+    population.add(*steps.anneal(*jobs, *(steps.rough_job(start, tuning.FRESH, quick.magnitudes, tuning.FIRST_SHARE) for start in others)))
     return population
 
 

@@ -27,8 +27,8 @@ def from_partition(places: Places, space: Workspace, seed: int, weights: Floats)
     space.evaluate(solution)
     weights = weights[: places.problem.n]
     whole.stations["load"][:, 0], whole.state["random"] = places.by_station(weights / weights.mean()), seed
-    kernels.partition(space.instance._replace(load_prices=(1.0,) + (0.0,) * (LOADS - 1)), whole, solution)
-    return _on_legal_sites(places, *solution)
+    kernels.partition(space.instance._replace(load_prices=(1.0,) + (0.0,) * (LOADS - 1)), whole)
+    return _on_legal_sites(places, whole.stations["server"].copy(), whole.servers["host"].copy())
 
 
 def load_weights(instance: Instance, perturbation: Floats) -> Floats:

@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.methods.compiling.records import Records
-from core.methods.takg import schedule, starts, swaps, tabu, tiny_plans, tuning
+from core.methods.takg import schedule, starts, swaps, tiny_plans, tuning
 from core.methods.takg.allocation import Allocator, Job
-from core.methods.takg.deployment import Breeder
+from core.methods.takg.deployment import Breeder, Odds
 from core.methods.takg.places import Places
 from core.methods.takg.population import Individual, scored
 from core.methods.takg.records import KINDS, Solution
 from core.methods.takg.repair import Repair
 from core.methods.takg.schedule import Magnitudes, Strategy
+from core.methods.takg.tabu import TabuTable
 from core.methods.takg.tuning import Cooling
 from core.methods.takg.workers import Workers
 from core.model.arrays import Floats
@@ -35,8 +36,9 @@ class Steps:
     def __init__(self, places: Places, workers: Workers, run: Run, parts: Parts) -> None:
         self.places, self.problem, self.space, self.run, self.parts = places, places.problem, workers.space, run, parts
         self.rng = np.random.default_rng(run.seed)
-        odds = np.array(tuning.OPERATOR_ODDS) * (parts.mutation, parts.mutation, parts.crossover, True)
-        self._breeder = Breeder(workers, np.zeros(tabu.SLOTS * parts.tabu_table, np.uint64), odds, self.rng)
+        odds = np.array(tuning.OPERATOR_ODDS) * (parts.mutation, parts.mutation, parts.crossover)
+        table = TabuTable(places.count, tuning.TABU_SLOTS * self.problem.k) if parts.tabu_table else None
+        self._breeder = Breeder(workers, table, Odds(odds), self.rng)
         self._allocator, self._repair = Allocator(workers, run), Repair(places, run)
         self._workers, self._shown_score = workers, np.inf
         self.begin_iteration(0)
@@ -57,7 +59,7 @@ class Steps:
         wanted = self.run.takg.candidates or round(tuning.CANDIDATES_PER_SERVER * multiple * max(k, 10) * self._effort)
         tolerance = tuning.MAX_WORSENING * parent.magnitudes.link * instance.distance_price
         reserve = 2 * tuning.REHEAT.sweeps * self._effort * self._allocator.sweep_seconds
-        batch = max(8, k // 6)  # A denser batch wastes its successes, which would overlap.
+        batch = int(np.clip(k * tuning.BATCH_PER_SERVER, *tuning.BATCH))
         for done in range(0, wanted, batch):
             if self.run.over or (done and self.run.remaining < reserve):
                 break

@@ -186,10 +186,10 @@ def copy_whole(instance: Instance, solution: Solution, sub: Subproblem) -> None:
 
 
 @routine
-def copy_part(instance: Instance, whole: Subproblem, territories: Ints, sub: Subproblem) -> None:
-    """Make the subproblem a copy of these territories of the whole plan. What it has to spare stays as it was."""
+def copy_part(instance: Instance, whole: Subproblem, territories: Ints, k: int, sub: Subproblem) -> None:
+    """Make the subproblem a copy of the first k of these territories. What it has to spare stays as it was."""
     state, n = sub.state, 0
-    for index in range(len(territories)):
+    for index in range(k):
         source, server = whole.servers[territories[index]], sub.servers[index]
         server.territory, server.earlier, row = territories[index], source.earlier, source.first
         while row != NONE:
@@ -199,16 +199,6 @@ def copy_part(instance: Instance, whole: Subproblem, territories: Ints, sub: Sub
                 server.host = n
             row = whole.stations[row].next
             n += 1
-    state.n, state.k, state.whole = n, len(territories), len(territories) == whole.state.k
+    state.n, state.k, state.whole = n, k, k == whole.state.k
     state.limited = whole.state.limited
     rebuild(instance, sub)
-
-
-@routine
-def store(sub: Subproblem, solution: Solution) -> None:
-    """Write the subproblem's territories into the plan."""
-    for place in range(sub.state.n):
-        station = sub.stations[place]
-        solution.territory[station.row] = sub.servers[station.server].territory
-    for index in range(sub.state.k):
-        solution.host[sub.servers[index].territory] = host_of(sub, index).row

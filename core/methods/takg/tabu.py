@@ -1,39 +1,35 @@
-"""The tabu table: hashes of the deployments (sets of sites) that the search has visited."""
+"""The tabu table: the changes of sites that the search has lately tried or made."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from core.methods.compiling.decorators import inlined, routine
-from core.methods.compiling.records import Record
-from core.methods.compiling.rng import scramble
-from core.methods.takg.records import Subproblem
-from core.methods.takg.subproblem import host_of
+from core.methods.takg.records import Drafts, Solution
+from core.model.arrays import Flags
 
-Table = NDArray[np.uint64]
-
-SLOTS = 1 << 14  # A newer deployment takes the slot of an older one, so the oldest are forgotten first, on average.
+Hashes = NDArray[np.uint64]
 
 
-@inlined
-def site_hash(host: Record) -> np.uint64:
-    return scramble(np.uint64(host.row + 1))
+class TabuTable:
+    """A change is known by an XOR over the sites that it closes and opens, so its reverse has the same hash.
 
+    A newer change takes the slot of an older one, which is how the table forgets.
+    """
 
-@routine
-def deployment_hash(sub: Subproblem) -> np.uint64:
-    """An XOR over sites, so that a subproblem's share can be taken out of a plan's hash and another put in."""
-    value = np.uint64(0)
-    for index in range(sub.state.k):
-        value ^= site_hash(host_of(sub, index))
-    return value
+    def __init__(self, rows: int, slots: int) -> None:
+        self._keys = np.random.default_rng(0).integers(2**64, size=rows, dtype=np.uint64)
+        self._slots = np.zeros(slots, np.uint64)
 
+    def hashes(self, drafts: Drafts, parent: Solution) -> Hashes:
+        """For each draft. It is 0 for one that has the parent's sites."""
+        used = np.arange(drafts.territories.shape[1]) < drafts.heads["k"][:, None]
+        swapped = self._keys[drafts.hosts["row"]] ^ self._keys[parent.host[drafts.territories]]
+        return np.bitwise_xor.reduce(swapped * used, axis=1)
 
-@inlined
-def is_tabu(table: Table, deployment: np.uint64) -> bool:
-    return len(table) > 0 and table[deployment % np.uint64(len(table))] == deployment
+    def forbids(self, changes: Hashes) -> Flags:
+        """Whether each is in the table, is no change at all, or repeats one before it in this list."""
+        first = np.zeros(len(changes), bool)
+        first[np.unique(changes, return_index=True)[1]] = True
+        return ~first | (changes == 0) | (self._slots[changes % np.uint64(len(self._slots))] == changes)
 
-
-@inlined
-def make_tabu(table: Table, deployment: np.uint64) -> None:
-    if len(table):
-        table[deployment % np.uint64(len(table))] = deployment
+    def add(self, changes: Hashes) -> None:
+        self._slots[changes % np.uint64(len(self._slots))] = changes

@@ -23,7 +23,7 @@ class Cooling(NamedTuple):
 FRESH = Cooling(150, 16, (1.5, 0.12), {"memory": (0.5, 0.07), "queries": (4.0, 0.5)}, (0.35, 0.04))
 REHEAT = Cooling(70, 10, (0.3, 0.06), {"memory": (0.15, 0.07), "queries": (1.0, 0.3)}, (0.1, 0.02))
 # For a candidate, many short trials beat a few long ones. Where loads do not count, one cold sweep is enough.
-CANDIDATE = Cooling(16, 4, (0.3, 0.04), {"memory": (0.4, 0.1), "queries": (2.0, 0.4)}, (0.08, 0.04))
+CANDIDATE = Cooling(16, 4, (0.1, 0.02), {"memory": (3.0, 0.1), "queries": (12.0, 0.4)}, (0.08, 0.04))
 DESCENT = CANDIDATE._replace(sweeps=1, steps=1, temperature=(0.01, 0.01))
 # Smoothing and temperature, as shares of the cold end's, in the last stages, which take the loss to the objective.
 SHARPENING = ((0.5, 0.7), (0.25, 0.5), (0.12, 0.3), (0.06, 0.15), (0.02, 0.0))
@@ -57,11 +57,17 @@ BLOCK_STATIONS = 3000  # About what a core's cache holds.
 BLOCK_TERRITORIES = (32, 128)  # Fewer would leave too many borders out; more would slow the search for neighbours.
 
 # Candidates.
-OPERATOR_ODDS = (0.35, 0.35, 0.2, 0.1)  # Repartition, relocate, crossover, reassign: mostly, servers should move.
-CANDIDATES_PER_SERVER = 6  # At an effort of 1. An iteration then spends as long on candidates as on whole plans.
+OPERATOR_ODDS = (0.45, 0.25, 0.3)  # Repartition, relocate and crossover, before any has had success.
+EARNED_SHARE, ODDS_MEMORY = 0.6, 0.97  # The share of the odds that follows success, and how much of that a batch keeps.
+CANDIDATES_PER_SERVER = 4  # At an effort of 1. An iteration then spends longer on candidates than on whole plans.
+TRIALS_PER_CANDIDATE = 5  # After one stage, the best fifth of the trials holds about three quarters of all the gain.
+BATCH_PER_SERVER, BATCH = 0.25, (12, 256)  # A denser batch wastes its successes, which would overlap.
+TABU_SLOTS = 40  # For each server. A change is forgotten after about as many more have been tried.
 DESCENT_MULTIPLE = 4  # Times as many where loads do not count: they are cheap, and annealing adds little.
-MOST_RECOMBINED = 7  # Territories that are repartitioned or crossed at once. More seldom anneal to a better plan.
-RING = 4  # Territories around a change, which absorb the load that it displaces.
+MEAN_RECOMBINED = 3.5  # Territories that are repartitioned or crossed at once. Many seldom anneal to a better plan.
+RINGS = (1, 2, 2, 3, 4)  # Territories around a change, which absorb the load that it displaces. One is drawn.
+NEARBY_TERRITORIES = 5  # Those that a server may move to when it is relocated nearby.
+ROUNDING = 1e-12  # A smaller gain is none.
 SMALL_PLAN = 15  # Up to this many territories, a candidate often takes them all, and is judged by the exact score.
 TINY_PLAN = 16  # Up to this many rows, the search finds the optimum. Larger plans gain nothing from tiny_plans.py.
 MAX_WORSENING = 0.5  # In typical links. With no candidate that helps, the best is taken if it costs less than this.
@@ -84,3 +90,5 @@ PATIENCE, PATIENCE_STATIONS = 2, 1500  # Iterations with no new best, from this 
 MOST_PATIENCE = 30  # Smaller problems get more, since iterations are quick and single stations matter.
 INFEASIBLE_PATIENCE = 40  # The least while no plan meets the rules, since stopping then leaves nothing.
 LEAST_GAIN = 0.016  # Divided by the patience, the share of the score that a new best must gain.
+RESTART_IDLE=1
+FIRST_SHARE=0.3
