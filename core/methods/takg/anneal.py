@@ -2,13 +2,13 @@
 
 import math
 
-from core.methods.compiling.decorators import inlined, routine
+from core.methods.compiling.decorators import inlined, routine, spliced
 from core.methods.compiling.records import NONE, Records
 from core.methods.compiling.rng import below, uniform
 from core.methods.takg import tuning
 from core.methods.takg.exchange import exchange
-from core.methods.takg.loss import enter_stage, exact_score, load_loss
-from core.methods.takg.records import Instance, Subproblem
+from core.methods.takg.loss import enter_stage, exact_score, load_slope
+from core.methods.takg.records import LOADS, Instance, Subproblem
 from core.methods.takg.site_moves import optimise_site, step_site
 from core.methods.takg.subproblem import host_of, link, rebuild, take_least
 
@@ -55,36 +55,37 @@ def _find_neighbours(instance: Instance, sub: Subproblem) -> None:
                     state.pairs += 1
 
 
-@inlined
-def _costliest_server(sub: Subproblem) -> int:
-    """The server whose loads cost most, among a few drawn at random."""
-    chosen, worst = 0, -1.0
-    for _ in range(3):
-        index = below(sub.state, sub.state.k)
-        server = sub.servers[index]
-        loss = load_loss(sub.state, server.size, server.load)
-        if loss > worst:
-            chosen, worst = index, loss
-    return chosen
+@spliced
+def _far_pair(sub: Subproblem) -> tuple[int, int]:
+    """Of some servers drawn, the one that would gain most by shedding a load, and the one that would gain most by it."""
+    state, giver, taker, highest, lowest = sub.state, 0, 0, -math.inf, math.inf
+    kind = below(state, LOADS + (state.periods > 0))
+    for _ in range(min(state.k, 2 << below(state, 7))):
+        index = below(state, state.k)
+        slope = load_slope(state, sub.servers[index], kind)
+        if slope > highest:
+            giver, highest = index, slope
+        if slope < lowest:
+            taker, lowest = index, slope
+    return giver, taker
 
 
-@inlined
+@spliced
 def _sweep(instance: Instance, sub: Subproblem, temperature: float, all_pairs: bool) -> None:
     """Trade across each border once, and between some distant territories; then let each server take a step.
 
     Unless `all_pairs` is set, a border that had nothing to trade last time is skipped.
     """
     state = sub.state
-    far_trades = state.k // 2 if state.k > tuning.NEAREST_TO_HOST + 1 else 0
+    far_trades = state.k // 3 if state.k > tuning.NEAREST_TO_HOST + 1 else 0
     for turn in range(state.pairs + far_trades):
         if turn >= state.pairs:
-            first = _costliest_server(sub)
-            second = (first + 1 + below(state, state.k - 1)) % state.k
+            first, second = _far_pair(sub)
         elif all_pairs or sub.pairs[turn].active:
             first, second = sub.pairs[turn].a, sub.pairs[turn].b
         else:
             continue
-        active = exchange(instance, sub, first, second, temperature)
+        active = first != second and exchange(instance, sub, first, second, temperature)
         if turn < state.pairs:
             sub.pairs[turn].active = active
     for index in range(state.k):
@@ -110,7 +111,7 @@ def _return_to_best(sub: Subproblem) -> None:
         sub.servers[index].host = sub.servers[index].best_host
 
 
-@routine
+@spliced
 def anneal(instance: Instance, sub: Subproblem, stages: Records) -> None:
     """Cool the subproblem through the stages. If it is not the whole plan, their soft maxima must be fitted.
 

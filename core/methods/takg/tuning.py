@@ -77,7 +77,7 @@ LINEAGES = 6  # Room for the first population.
 YOUTH_BONUS = 0.015  # A new lineage tends to improve by about this share, and is ranked as if it had.
 STAGNATION_PENALTY = 0.002  # For each iteration in a row that does not improve a lineage, so that others get a turn.
 PERTURBATION_SD = {"memory": 0.7, "queries": 0.35}  # Of a price's logarithm. Memory spreads stick most, in whole steps.
-FIRST_PERTURBATIONS = ({"memory": 2.5}, {"memory": 1.0}, {"memory": 5.0})  # A start for each. Other prices are true.
+FIRST_PERTURBATIONS = ({"memory": 3.0}, {"memory": 8.0}, {"memory": 20.0})  # A start for each. Other prices are true.
 
 # Effort multiplies the sweeps and the candidates. People wait longer for a large plan, but not in proportion.
 EFFORT_STATIONS, EFFORT_EXPONENT = 200, 0.3  # It starts at 1 up to this size, and beyond it falls by this power.
@@ -92,3 +92,4 @@ INFEASIBLE_PATIENCE = 40  # The least while no plan meets the rules, since stopp
 LEAST_GAIN = 0.016  # Divided by the patience, the share of the score that a new best must gain.
 RESTART_IDLE=1
 FIRST_SHARE=0.3
+YOUTH_POWER=1
