@@ -6,6 +6,7 @@ numba notices a change only in a kernel's own file.
 """
 
 import ast
+import gc
 import hashlib
 import sys
 import threading
@@ -40,6 +41,24 @@ def compiled_with_cache(function: Callable[..., Any], **options: Any) -> Any:
     return dispatcher
 
 
+def _with_room(compile: Callable[[Any], Any], types: Any) -> Any:
+    """Compile with the garbage collector paused, and from a very large frame.
+
+    Python keeps its frames in small blocks, and asks the system for a new one at every call that crosses a block's end.
+    Numba's deep recursion crosses many. A large frame gets a larger block, with room to spare for all of that.
+    """
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return compile(types)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+_with_room.__code__ = _with_room.__code__.replace(co_stacksize=2**16)
+
+
 class _Guard:
     """Stands around a dispatcher's `compile`, which reads and writes the cache, once for each set of types."""
 
@@ -50,6 +69,9 @@ class _Guard:
         self._failed = False
 
     def compile(self, types: Any) -> Any:
+        return _with_room(self._compile, types)
+
+    def _compile(self, types: Any) -> Any:
         from numba.core.errors import NumbaError
 
         with _compiling:

@@ -4,7 +4,8 @@ Few stations could gain by crossing a given border. Those are listed once, with 
 trades among them then need no distances at all.
 """
 
-from core.methods.compiling.decorators import inlined, routine
+from core.methods.compiling.copying import overwrite
+from core.methods.compiling.decorators import inlined, routine, spliced
 from core.methods.compiling.records import NONE, ZERO, Record
 from core.methods.compiling.rng import EXPONENTIAL, bits
 from core.methods.takg import tuning
@@ -98,7 +99,7 @@ def _keep_promising(sub: Subproblem, a: Record, b: Record, count: int, gain: flo
         by_gain = transfer.cost + (cost_back if transfer.outward else cost_out) - gain
         by_tangent = transfer.tangent + (tangent_back if transfer.outward else tangent_out)
         if max(by_gain, by_tangent) < margin:
-            sub.transfers[kept] = transfer
+            overwrite(sub.transfers[kept], transfer)
             kept += 1
     return kept
 
@@ -144,7 +145,7 @@ def _trade(sub: Subproblem, pair: tuple[int, int], count: int, loss: float, leas
                 _make(sub, pair, second)
 
 
-@inlined
+@spliced
 def exchange(instance: Instance, sub: Subproblem, first: int, second: int, temperature: float) -> bool:
     """Let two territories trade. Returns whether they had anything to trade."""
     state, a, b = sub.state, sub.servers[first], sub.servers[second]

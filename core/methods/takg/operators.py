@@ -1,6 +1,6 @@
 """Mutation and crossover: each takes some territories of a plan and changes where their servers stand."""
 
-from core.methods.compiling.decorators import inlined, routine
+from core.methods.compiling.decorators import inlined, routine, spliced
 from core.methods.compiling.records import NONE, ZERO, Record
 from core.methods.compiling.rng import below
 from core.methods.takg.neighbourhoods import add_nearest, closed_earlier_site, destination, least_missed, movable_first
@@ -82,7 +82,7 @@ def _sites_are_legal(instance: Instance, whole: Subproblem, sub: Subproblem) -> 
     return required == 0 and sub.state.spare_moves >= 0
 
 
-@inlined
+@spliced
 def apply_operator(
     instance: Instance, whole: Subproblem, mate: Solution, draft: Record, chosen: Ints, sub: Subproblem
 ) -> bool:

@@ -3,6 +3,7 @@
 import math
 
 from core.methods.compiling.decorators import inlined, routine
+from core.methods.compiling.copying import overwrite
 from core.methods.compiling.records import NONE, Record, Records
 from core.methods.compiling.rng import below
 from core.methods.takg.leavers import count_leavers
@@ -177,7 +178,7 @@ def copy_whole(instance: Instance, solution: Solution, sub: Subproblem) -> None:
     state.spare_moves, state.limited = -instance.min_kept, instance.max_leavers != NONE
     state.spare_leavers = max(0, instance.max_leavers)
     for row in range(state.n):
-        sub.stations[row] = instance.stations[row]
+        overwrite(sub.stations[row], instance.stations[row])
         sub.stations[row].server = solution.territory[row]
     for index in range(state.k):
         server = sub.servers[index]
@@ -193,7 +194,7 @@ def copy_part(instance: Instance, whole: Subproblem, territories: Ints, k: int, 
         source, server = whole.servers[territories[index]], sub.servers[index]
         server.territory, server.earlier, row = territories[index], source.earlier, source.first
         while row != NONE:
-            sub.stations[n] = whole.stations[row]
+            overwrite(sub.stations[n], whole.stations[row])
             sub.stations[n].server = index
             if row == source.host:
                 server.host = n
