@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, overload
@@ -12,7 +11,8 @@ from core.methods.compiling.records import Record
 
 def overwrite(target: Record, source: Record) -> None:
     """Give the target all of the source's fields. They may be the same record."""
-    target.setfield(np.copy(source), source.dtype)
+    for name in source.dtype.names:
+        target[name] = source[name]
 
 
 @intrinsic

@@ -50,9 +50,9 @@ def _search(problem: Problem, run: Run, find: Callable[[Steps], Individual], par
         return None
     places = Places(problem)
     instance = build_instance(places)
-    with warming_up(run):
-        warm_up(instance)
     with closing(Workers(Workspace(instance, problem.k, period_table(places)), run)) as workers:
+        with warming_up(run):
+            warm_up(instance, workers.count)
         steps = Steps(places, workers, run, parts)
         return steps.plan(found) if (found := find(steps)).valid else None
 

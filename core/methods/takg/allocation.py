@@ -1,6 +1,7 @@
 """The allocation step: anneal whole plans, in blocks if they are large."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 from core.methods.compiling.records import Records
 from core.methods.takg import kernels, tuning
 from core.methods.takg.population import Individual, scored
-from core.methods.takg.records import STAGE, Drafts, Instance, Solution, Subproblem, new_drafts
+from core.methods.takg.records import Drafts, Instance, Solution, Subproblem, new_drafts
 from core.methods.takg.schedule import Strategy
 from core.methods.takg.workers import Workers
 from core.model.arrays import Floats, Ints
@@ -30,22 +31,26 @@ class Allocator:
         self._workers, self._space, self._run = workers, workers.space, run
         self.sweep_seconds = 0.0
 
+    @property
+    def in_blocks(self) -> bool:
+        n, k = self._space.instance.station_count, len(self._space.whole.servers)
+        return k > tuning.MAX_WHOLE or (k > tuning.BLOCK_TERRITORIES[0] and n > tuning.BLOCK_STATIONS)
+
     def anneal(self, jobs: Sequence[Job]) -> list[Individual]:
         """A plan for each job. Short of time, all are shortened alike, since a plan that is cut off is still hot."""
         if not jobs:
             return []
-        started, available = self._run.seconds, 0.9 * self._run.remaining  # The speed is only an estimate.
-        if (needed := self.sweep_seconds * _sweeps(jobs)) > available:
-            for job in jobs:
-                job.stages["sweeps"] = np.maximum(1, job.stages["sweeps"] * available / needed)
-        n, k = self._space.instance.station_count, len(self._space.whole.servers)
-        if k <= tuning.BLOCK_TERRITORIES[0] or (k <= tuning.MAX_WHOLE and n <= tuning.BLOCK_STATIONS):
-            annealed = self._workers.map(self._anneal_whole, jobs)
-        else:
-            size = int(np.clip(tuning.BLOCK_STATIONS * k // n, *tuning.BLOCK_TERRITORIES))
-            annealed = [self._anneal_in_blocks(job, size) for job in jobs]
+        share = self._affordable_sweeps() / _sweeps(jobs)
+        jobs = [job._replace(stages=_shortened(job.stages, share)) for job in jobs]
+        if self.in_blocks:
+            return [self._anneal_in_blocks(job) for job in jobs]
+        started = self._run.seconds
+        annealed = self._workers.map(self._anneal_whole, jobs)
         self.sweep_seconds = (self._run.seconds - started) / _sweeps(jobs)
         return annealed
+
+    def _affordable_sweeps(self) -> float:
+        return 0.9 * self._run.remaining / self.sweep_seconds if self.sweep_seconds else math.inf  # It is an estimate.
 
     def _anneal_whole(self, job: Job) -> Individual:
         solution, whole = job.solution.copy(), self._space.whole
@@ -54,17 +59,23 @@ class Allocator:
         self._anneal_block(job.strategy.applied(self._space.instance), whole, job.stages, drafts, solution, 0)
         return scored(self._space, solution, job.strategy)
 
-    def _anneal_in_blocks(self, job: Job, block_size: int) -> Individual:
+    def _anneal_in_blocks(self, job: Job) -> Individual:
+        """Blocks are drawn anew every few sweeps, so that load can cross their edges, and the soft maxima are fitted."""
         instance, whole = job.strategy.applied(self._space.instance), self._space.whole
-        solution, rng = job.solution.copy(), np.random.default_rng(job.seed)
-        for stage in _short_stages(job.stages):
-            if self._run.over:
-                break
+        solution, rng, stages = job.solution.copy(), np.random.default_rng(job.seed), job.stages.copy()
+        size = int(np.clip(tuning.BLOCK_STATIONS * len(solution.host) // instance.station_count, *tuning.BLOCK_TERRITORIES))
+        while len(stages) and not self._run.over:
+            started, stage = self._run.seconds, stages[:1].copy()
+            stage["sweeps"] = sweeps = min(tuning.BLOCK_SWEEPS, stages["sweeps"][0])
             kernels.evaluate(instance, solution, whole, stage)
             hosts = np.stack([instance.stations[axis][solution.host] for axis in "xyz"], axis=1)
-            blocks = sorted(_blocks(hosts, np.arange(len(hosts)), block_size, rng), key=len, reverse=True)
+            blocks = sorted(_blocks(hosts, np.arange(len(hosts)), size, rng), key=len, reverse=True)
             task = partial(self._anneal_block, instance, whole, stage, _as_drafts(blocks, whole, rng), solution)
             self._workers.map(task, range(len(blocks)))
+            self.sweep_seconds = (self._run.seconds - started) / sweeps
+            stages["sweeps"][0] -= sweeps
+            stages = stages[stages["sweeps"] > 0]
+            stages = _shortened(stages, self._affordable_sweeps() / max(1, stages["sweeps"].sum()))
         return scored(self._space, solution, job.strategy)
 
     def _anneal_block(
@@ -91,13 +102,14 @@ def _sweeps(jobs: Sequence[Job]) -> int:
     return sum(int(job.stages["sweeps"].sum()) for job in jobs)
 
 
-def _short_stages(stages: Records, sweeps: int = 8) -> Iterator[Records]:
-    """Blocks are drawn anew for each, so that load can cross their edges, and the soft maxima are fitted again."""
-    for stage in stages:
-        for done in range(0, stage["sweeps"], sweeps):
-            short = np.array([stage], STAGE)
-            short["sweeps"] = min(sweeps, stage["sweeps"] - done)
-            yield short
+def _shortened(stages: Records, share: float) -> Records:
+    """The schedule in about this share of its sweeps. Stages that are left with none go, but never the last."""
+    if share >= 1:
+        return stages
+    short = stages.copy()
+    left = np.ceil(share * np.cumsum(stages["sweeps"][::-1]))
+    short["sweeps"] = np.diff(np.maximum(1, left), prepend=0)[::-1]
+    return short[short["sweeps"] > 0]
 
 
 def _blocks(hosts: Floats, territories: Ints, size: int, rng: np.random.Generator) -> list[Ints]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from core.methods.compiling.decorators import lean_kernel, routine, spliced
 from core.methods.compiling.records import Record, Records
+from core.methods.compiling.second_process import Call, call_all
 from core.methods.takg.anneal import anneal
 from core.methods.takg.loss import enter_stage, exact_score, fit_soft_maxima, smooth_loss
 from core.methods.takg.operators import apply_operator
@@ -23,9 +24,9 @@ def evaluate(instance: Instance, solution: Solution, whole: Subproblem, stages: 
 
 
 @lean_kernel
-def partition(instance: Instance, whole: Subproblem) -> None:
-    """Split the plan in `whole` afresh into territories of equal load, ignoring the rules on sites."""
-    repartition(instance, whole, whole.state.k)
+def partition(instance: Instance, sub: Subproblem) -> None:
+    """Split the plan in `sub` afresh into territories of equal load, ignoring the rules on sites."""
+    repartition(instance, sub, sub.state.k)
 
 
 @routine
@@ -89,11 +90,15 @@ def allocate(
         draft.moves, draft.leavers = draft.spare_moves - state.spare_moves, draft.spare_leavers - state.spare_leavers
 
 
-def warm_up(instance: Instance) -> None:
+def warm_up(instance: Instance, cores: int) -> None:
     """Compile each kernel, or load it from the disk cache, by calling it on the first station alone."""
     one, none, stages = np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(0, STAGE)
     solution, whole, drafts = Solution(one, one), new_subproblem(1, np.zeros((1, 0))), new_drafts(1, 1, 1)
-    allocate(instance, whole, stages, none, whole, drafts)
-    evaluate(instance, solution, whole, stages)
-    partition(instance, whole)
-    propose(instance, whole, solution, none, whole, drafts)
+    calls: list[Call] = [
+        (allocate, (instance, whole, stages, none, whole, drafts)),
+        (evaluate, (instance, solution, whole, stages)),
+        (partition, (instance, whole)),
+        (propose, (instance, whole, solution, none, whole, drafts)),
+    ]
+    here = 2 if cores > 1 else len(calls)  # The two halves take about as long, and share few routines.
+    call_all(calls[:here], calls[here:])

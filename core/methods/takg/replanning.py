@@ -55,7 +55,7 @@ class _Lineage:
 def fitted_earlier_plan(steps: Steps) -> Individual:
     """The earlier plan, fitted to K and to the rules on sites, to show at once. It may not be valid."""
     places = steps.places
-    spare_sites = starts.from_partition(places, steps.space, steps.run.seed, np.ones(places.count)).host
+    spare_sites = starts.from_partition(places, steps.workers, steps.run.seed, np.ones(places.count)).host
     return scored(steps.space, starts.from_earlier_plan(places, spare_sites), Strategy())
 
 

@@ -23,9 +23,9 @@ def search(steps: Steps, stopping: Stopping, show: Show, from_earlier: bool) -> 
         steps.begin_iteration(iteration)
         parent, mate = population.select(steps.rng)
         deployed = steps.deploy(parent, mate)
-        reheats = [steps.job(deployed, tuning.REHEAT), steps.job(steps.perturbed(deployed), tuning.REHEAT)]
-        restarts = [_restart(steps, deployed)] if parent.idle >= tuning.RESTART_IDLE else []
-        annealed = steps.anneal(*restarts, *reheats)
+        restarts = [_restart(steps, deployed) for _ in range(steps.width if parent.idle else 0)]
+        variants = [deployed, *(steps.perturbed(deployed) for _ in range(2 * steps.width - 1))]
+        annealed = steps.anneal(*restarts, *(steps.job(variant, tuning.REHEAT) for variant in variants))
         population.advance(parent, min(*annealed[len(restarts) :], deployed, key=lambda child: child.score))
         population.add(*annealed[: len(restarts)])
         if (polished := steps.polished(population.best)) is not population.best:
@@ -34,7 +34,7 @@ def search(steps: Steps, stopping: Stopping, show: Show, from_earlier: bool) -> 
 
 
 def _first_population(steps: Steps, show: Show, from_earlier: bool) -> Population:
-    places, run, first = steps.places, steps.run, steps.partitioned(Strategy())
+    places, run, first = steps.places, steps.run, steps.partitioned(Strategy(steps.per_extreme(tuning.QUICK_PERTURBATION)))
     population, jobs = Population(first), []
     if from_earlier:
         earlier = steps.repaired(starts.from_earlier_plan(places, first.solution.host), Strategy())
@@ -42,7 +42,7 @@ def _first_population(steps: Steps, show: Show, from_earlier: bool) -> Populatio
         show(population.best, None)
         jobs.append(steps.job(earlier, tuning.REHEAT))
     # A short anneal soon gives something to show, and tells how wide the spreads will be.
-    (quick,) = steps.anneal(steps.rough_job(first, tuning.FRESH, None, share=0.3))
+    (quick,) = steps.anneal(steps.quick_job(first))
     population.add(quick)
     show(population.best, None)
     spent, others = run.seconds, []
@@ -62,4 +62,4 @@ def _restart(steps: Steps, parent: Individual) -> Job:
     if steps.rng.random() < 0.5:
         weights = starts.inherited_weights(steps.places, parent.solution, bias=steps.rng.normal(0, 0.12))
         start = steps.partitioned(start.strategy, weights)
-    return steps.rough_job(start, tuning.FRESH, parent.magnitudes)
+    return steps.rough_job(start, tuning.FRESH, parent.magnitudes, tuning.RESTART_SHARE)

@@ -11,6 +11,7 @@ from core.methods.takg.records import Instance, Subproblem
 from core.methods.takg.subproblem import chord, host_of, link, same_size, take_site
 
 MAX_TRIED = 48  # Trying every member of a larger territory would be quadratic in its size.
+AIMED_STEPS = 8  # Instead of that.
 LONGEST_STRIDE = 3.0  # In mean links, at full pull. Half of it would reach the middle of an even disc of stations.
 
 
@@ -84,10 +85,10 @@ def step_site(instance: Instance, sub: Subproblem, index: int, temperature: floa
 
 @routine
 def optimise_site(instance: Instance, sub: Subproblem, index: int) -> None:
-    """Move a server to the best of its members, or of a sample of them, favouring those near it."""
+    """Move a server to the best of its members, or towards it."""
     server = sub.servers[index]
     if _sites_in(instance, server) > MAX_TRIED:
-        for _ in range(MAX_TRIED):
+        for _ in range(AIMED_STEPS):
             step_site(instance, sub, index, 0.0)
         return
     member = server.first

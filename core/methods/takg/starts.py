@@ -7,10 +7,13 @@ from scipy.spatial import KDTree
 
 from core.methods.takg import kernels
 from core.methods.takg.places import Places
-from core.methods.takg.records import LOADS, Instance, Solution
-from core.methods.takg.workers import Workspace
+from core.methods.takg.records import LOADS, STAGE, Instance, Solution
+from core.methods.takg.tuning import PIECE_STATIONS
+from core.methods.takg.workers import Workers
 from core.model.arrays import Flags, Floats, Ints
 from core.model.kmeans import kmeans_assignment
+
+Piece = tuple[Ints, Ints]  # Some rows, and the servers among which they are to be shared.
 
 NEARBY = 3  # A new server looks for its members among this many territories' worth of the nearest stations.
 
@@ -21,14 +24,36 @@ def from_kmeans(places: Places, seed: int) -> Solution:
     return _on_legal_sites(places, *Solution.from_servers(kmeans_assignment(points, k, seed)))
 
 
-def from_partition(places: Places, space: Workspace, seed: int, weights: Floats) -> Solution:
+def from_partition(places: Places, workers: Workers, seed: int, weights: Floats) -> Solution:
     """Territories of equal weight. The weights take the place of the first load, and the others have no price."""
-    solution, whole = Solution(np.zeros(places.count, np.int64), np.arange(places.problem.k)), space.whole
-    space.evaluate(solution)
-    weights = weights[: places.problem.n]
-    whole.stations["load"][:, 0], whole.state["random"] = places.by_station(weights / weights.mean()), seed
-    kernels.partition(space.instance._replace(load_prices=(1.0,) + (0.0,) * (LOADS - 1)), whole)
-    return _on_legal_sites(places, whole.stations["server"].copy(), whole.servers["host"].copy())
+    instance, k, rng = workers.space.instance, places.problem.k, np.random.default_rng(seed)
+    weights = places.by_station(weights[: places.problem.n] / weights[: places.problem.n].mean())
+    territory, hosts = np.empty(places.count, np.int64), np.empty(k, np.int64)
+
+    def split(task: tuple[Piece, int]) -> None:
+        ((rows, servers), random), sub = task, workers.space.part
+        piece = instance._replace(stations=instance.stations.take(rows), load_prices=(1.0,) + (0.0,) * (LOADS - 1))
+        piece.stations["load"][:, 0], sub.state["random"] = weights[rows], random
+        kernels.evaluate(piece, Solution(np.zeros_like(rows), np.arange(len(servers))), sub, np.zeros(0, STAGE))
+        kernels.partition(piece, sub)
+        territory[rows] = servers[sub.stations["server"][: len(rows)]]
+        hosts[servers] = rows[sub.servers["host"][: len(servers)]]
+
+    pieces = _pieces(places.points, weights, np.arange(places.count), np.arange(k))
+    workers.map(split, zip(pieces, rng.integers(2**62, size=len(pieces)), strict=True))
+    return _on_legal_sites(places, territory, hosts)
+
+
+def _pieces(points: Floats, weights: Floats, rows: Ints, servers: Ints) -> list[Piece]:
+    """Cuts across the long axis, which give each side weight in proportion to its servers."""
+    if len(rows) <= PIECE_STATIONS or len(servers) == 1:
+        return [(np.sort(rows), servers)]
+    own, half = points.take(rows, axis=0), len(servers) // 2
+    axis = np.linalg.eigh(np.cov(own[:: len(rows) // 1000].T))[1][:, -1]
+    rows = rows[np.argsort((own * axis).sum(axis=1))]
+    total = np.cumsum(weights[rows])
+    cut = np.clip(np.searchsorted(total, total[-1] * half / len(servers)), half, len(rows) - len(servers) + half)
+    return _pieces(points, weights, rows[:cut], servers[:half]) + _pieces(points, weights, rows[cut:], servers[half:])
 
 
 def load_weights(instance: Instance, perturbation: Floats) -> Floats:

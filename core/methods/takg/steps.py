@@ -40,7 +40,9 @@ class Steps:
         table = TabuTable(places.count, tuning.TABU_SLOTS * self.problem.k) if parts.tabu_table else None
         self._breeder = Breeder(workers, table, Odds(odds), self.rng)
         self._allocator, self._repair = Allocator(workers, run), Repair(places, run)
-        self._workers, self._shown_score = workers, np.inf
+        self.workers, self._shown_score = workers, np.inf
+        # Under a time limit, each further pair of cores widens an iteration. A plan in blocks can use them as it is.
+        self.width = 1 if run.time_limit is None or self._allocator.in_blocks else max(1, workers.count // 2)
         self.begin_iteration(0)
 
     def begin_iteration(self, iteration: int) -> None:
@@ -56,10 +58,11 @@ class Steps:
         loads_count = self.problem.constraints.capped or any(instance.load_prices)
         cooling, multiple = (tuning.CANDIDATE, 1) if loads_count else (tuning.DESCENT, tuning.DESCENT_MULTIPLE)
         stages = self._stages(parent.magnitudes, cooling, parent.strategy, loads_count and k <= tuning.SMALL_PLAN)
-        wanted = self.run.takg.candidates or round(tuning.CANDIDATES_PER_SERVER * multiple * max(k, 10) * self._effort)
+        per_server = tuning.CANDIDATES_PER_SERVER * multiple * self._effort * self.width
+        wanted = self.run.takg.candidates or round(per_server * max(k, 10))
         tolerance = tuning.MAX_WORSENING * parent.magnitudes.link * instance.distance_price
         reserve = 2 * tuning.REHEAT.sweeps * self._effort * self._allocator.sweep_seconds
-        batch = int(np.clip(k * tuning.BATCH_PER_SERVER, *tuning.BATCH))
+        batch = max(int(np.clip(k * tuning.BATCH_PER_SERVER, *tuning.BATCH)), 4 * self.width)
         for done in range(0, wanted, batch):
             if self.run.over or (done and self.run.remaining < reserve):
                 break
@@ -73,7 +76,7 @@ class Steps:
             found = [tiny_plans.improved(self.space, plan.solution, self._new_seed(), self.run)]
         elif swaps.applies(self.places, self.space.instance) and not self.run.over:
             seeds = [self._new_seed(), self._new_seed()]
-            found = swaps.improved(self.places, self._workers, plan.solution, seeds, self._effort, self.run)
+            found = swaps.improved(self.places, self.workers, plan.solution, seeds, self._effort, self.run)
         return min([plan, *(scored(self.space, one, plan.strategy) for one in found)], key=lambda one: one.score)
 
     def per_extreme(self, by_term: dict[str, float]) -> Floats:
@@ -95,9 +98,13 @@ class Steps:
         job = self.job(start, cooling, sizes or guess, share)
         return job._replace(stages=schedule.with_lead_in(job.stages, start.magnitudes))
 
+    def quick_job(self, start: Individual) -> Job:
+        """For the first plan. Its length is the same at every effort, since fewer sweeps leave the loads uneven."""
+        return self.rough_job(start, tuning.QUICK, None, 1 / self._effort)
+
     def partitioned(self, strategy: Strategy, weights: Floats | None = None) -> Individual:
         weights = starts.load_weights(self.space.instance, strategy.perturbation) if weights is None else weights
-        return self.repaired(starts.from_partition(self.places, self.space, self._new_seed(), weights), strategy)
+        return self.repaired(starts.from_partition(self.places, self.workers, self._new_seed(), weights), strategy)
 
     def repaired(self, solution: Solution, strategy: Strategy) -> Individual:
         return scored(self.space, self._repair.applied(solution, self._new_seed()), strategy)

@@ -21,6 +21,9 @@ class Cooling(NamedTuple):
 
 # Annealing. A fresh start is hot enough for servers to wander, and a reheat keeps their arrangement.
 FRESH = Cooling(150, 16, (1.5, 0.12), {"memory": (0.5, 0.07), "queries": (4.0, 0.5)}, (0.35, 0.04))
+# The first plan. Wide smoothing lets load travel as far as heat does, and cold sweeps are several times cheaper.
+QUICK = Cooling(50, 10, (0.2, 0.02), {"memory": (10.0, 0.1), "queries": (12.0, 0.5)}, (0.35, 0.02))
+QUICK_PERTURBATION = {"memory": 3.0, "queries": 3.0}
 REHEAT = Cooling(70, 10, (0.3, 0.06), {"memory": (0.15, 0.07), "queries": (1.0, 0.3)}, (0.1, 0.02))
 # For a candidate, many short trials beat a few long ones. Where loads do not count, one cold sweep is enough.
 CANDIDATE = Cooling(16, 4, (0.1, 0.02), {"memory": (3.0, 0.1), "queries": (12.0, 0.4)}, (0.08, 0.04))
@@ -54,6 +57,8 @@ STEADY_SHARES = (0.15, 0.6)  # The last applies while the plan is not good enoug
 # Large plans are annealed in blocks of territories, side by side.
 MAX_WHOLE = 320  # The most territories that are annealed as one. Finding neighbours is quadratic in this.
 BLOCK_STATIONS = 3000  # About what a core's cache holds.
+PIECE_STATIONS = 20_000  # A first plan of more is cut into pieces, which are partitioned side by side.
+BLOCK_SWEEPS = 8  # Before they are drawn anew.
 BLOCK_TERRITORIES = (32, 128)  # Fewer would leave too many borders out; more would slow the search for neighbours.
 
 # Candidates.
@@ -74,10 +79,12 @@ MAX_WORSENING = 0.5  # In typical links. With no candidate that helps, the best 
 
 # The population.
 LINEAGES = 6  # Room for the first population.
-YOUTH_BONUS = 0.015  # A new lineage tends to improve by about this share, and is ranked as if it had.
+# A new lineage tends to improve by about this share, and is ranked as if it had. With age, that falls by this power.
+YOUTH_BONUS, YOUTH_POWER = 0.08, 2.5
+FIRST_SHARE = 0.3  # Of a fresh anneal, for each first plan. Candidates improve it faster than a longer anneal would.
 STAGNATION_PENALTY = 0.002  # For each iteration in a row that does not improve a lineage, so that others get a turn.
 PERTURBATION_SD = {"memory": 0.7, "queries": 0.35}  # Of a price's logarithm. Memory spreads stick most, in whole steps.
-FIRST_PERTURBATIONS = ({"memory": 3.0}, {"memory": 8.0}, {"memory": 20.0})  # A start for each. Other prices are true.
+FIRST_PERTURBATIONS = ({}, {"memory": 8.0}, {"memory": 20.0})  # A start for each. Other prices are true.
 
 # Effort multiplies the sweeps and the candidates. People wait longer for a large plan, but not in proportion.
 EFFORT_STATIONS, EFFORT_EXPONENT = 200, 0.3  # It starts at 1 up to this size, and beyond it falls by this power.
@@ -90,6 +97,4 @@ PATIENCE, PATIENCE_STATIONS = 2, 1500  # Iterations with no new best, from this 
 MOST_PATIENCE = 30  # Smaller problems get more, since iterations are quick and single stations matter.
 INFEASIBLE_PATIENCE = 40  # The least while no plan meets the rules, since stopping then leaves nothing.
 LEAST_GAIN = 0.016  # Divided by the patience, the share of the score that a new best must gain.
-RESTART_IDLE=1
-FIRST_SHARE=0.3
-YOUTH_POWER=1
+RESTART_SHARE=1
