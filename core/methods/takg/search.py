@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
 
 from core.methods.takg import starts, tuning
 from core.methods.takg.allocation import Job
@@ -42,17 +43,17 @@ def _first_population(steps: Steps, show: Show, from_earlier: bool) -> Populatio
         show(population.best, None)
         jobs.append(steps.job(earlier, tuning.REHEAT))
     # A short anneal soon gives something to show, and tells how wide the spreads will be.
-    (quick,) = steps.anneal(steps.quick_job(first))
+    quick = replace(steps.anneal(steps.quick_job(first))[0], strategy=Strategy())
     population.add(quick)
     show(population.best, None)
-    spent, others = run.seconds, []
+    spent = run.seconds
     for factors in tuning.FIRST_PERTURBATIONS:
         if not run.over and run.remaining > 2 * spent:  # Making a start takes time too.
-            others.append(steps.partitioned(Strategy(steps.per_extreme(factors))))
+            start = steps.partitioned(Strategy(steps.per_extreme(factors)))
+            jobs.append(steps.rough_job(start, tuning.FRESH, quick.magnitudes, tuning.FIRST_SHARE))
     if steps.parts.kmeans_start and not run.over and run.remaining > 3 * spent:
-        others.append(steps.repaired(starts.from_kmeans(places, run.seed), Strategy()))
-    population.add(*others)
-    population.add(*steps.anneal(*jobs, *(steps.rough_job(start, tuning.FRESH, quick.magnitudes, tuning.FIRST_SHARE) for start in others)))
+        jobs.append(steps.quick_job(steps.repaired(starts.from_kmeans(places, run.seed), Strategy())))
+    population.add(*steps.anneal(*jobs))
     return population
 
 

@@ -84,7 +84,7 @@ YOUTH_BONUS, YOUTH_POWER = 0.08, 2.5
 FIRST_SHARE = 0.3  # Of a fresh anneal, for each first plan. Candidates improve it faster than a longer anneal would.
 STAGNATION_PENALTY = 0.002  # For each iteration in a row that does not improve a lineage, so that others get a turn.
 PERTURBATION_SD = {"memory": 0.7, "queries": 0.35}  # Of a price's logarithm. Memory spreads stick most, in whole steps.
-FIRST_PERTURBATIONS = ({}, {"memory": 8.0}, {"memory": 20.0})  # A start for each. Other prices are true.
+FIRST_PERTURBATIONS = ({"memory": 2.5}, {"memory": 7.0}, {"memory": 20.0})  # A start for each. Other prices are true.
 
 # Effort multiplies the sweeps and the candidates. People wait longer for a large plan, but not in proportion.
 EFFORT_STATIONS, EFFORT_EXPONENT = 200, 0.3  # It starts at 1 up to this size, and beyond it falls by this power.
