@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.methods.compiling.decorators import inlined, lean_kernel
+from core.methods.compiling.decorators import inlined, lean_kernel, routine
 from core.methods.knapsack import LOADS, ZERO, Items, Pair, best_duals, put, reduced_cost, room_for
-from core.methods.qip.tuning import COLUMNS_PER_SITE, MAX_ENUMERATED
+from core.methods.qip import tuning
+from core.methods.qip.completions import Grid, cell_of, fill, grid_for, room_for_table
+from core.methods.qip.tuning import COLUMNS_PER_SITE
 from core.model.arrays import Flags, Floats, Ints
 
 MANY = 1e4  # More stations than branch and price is ever given.
@@ -55,6 +57,9 @@ class Workspace(NamedTuple):
     memory: Floats
     queries: Floats
     side_room: Floats  # By depth and then period: what is left of `side_most`.
+    completions: Floats
+    whole: tuple[bool, bool]  # Whether every station's load is a whole number.
+    cells_per_step: int
 
 
 class Subproblem(NamedTuple):
@@ -68,6 +73,8 @@ class Subproblem(NamedTuple):
     own: float  # The value of the site's own station.
     base: float  # A column's value is at least this plus the reduced costs of its items.
     threshold: float
+    grid: Grid
+    best: bool  # Whether only the best few columns are wanted, and not all.
 
 
 def price(limits: Limits, duals: Floats, thresholds: Floats, steps: int) -> tuple[Columns, Floats]:
@@ -79,7 +86,7 @@ def price(limits: Limits, duals: Floats, thresholds: Floats, steps: int) -> tupl
 
 def enumerate_columns(limits: Limits, duals: Floats, thresholds: Floats, steps: int) -> Columns | None:
     """All the columns below the thresholds, or None if they take more room or more steps than there are."""
-    work = _workspace(limits, MAX_ENUMERATED)
+    work = _workspace(limits, tuning.MAX_ENUMERATED)
     count = _search_sites(limits, duals, thresholds, False, steps, room_for(len(duals) + LOADS), work)
     return None if count < 0 else work.found.take(slice(count))
 
@@ -90,7 +97,9 @@ def _workspace(limits: Limits, room: int) -> Workspace:
     (order, place), (running, reduced, memory, queries) = np.zeros((2, n + 1), np.int64), np.zeros((4, n + 1))
     side_room = np.zeros((n + 1, periods))
     bounds = np.full(len(limits.costs), math.inf)
-    return Workspace(found, bounds, order, place, running, reduced, memory, queries, side_room)
+    whole = tuple((limits.demand % 1 == 0).all(axis=1).tolist())
+    table = room_for_table(n, tuning.GRID_CELLS), whole, tuning.CELLS_PER_STEP
+    return Workspace(found, bounds, order, place, running, reduced, memory, queries, side_room, *table)
 
 
 @lean_kernel
@@ -115,8 +124,9 @@ def _search_sites(
         size, gain = _sort_useful(items, size, load_duals, thresholds[site] - base, work)
         work.bounds[site] = base + gain
         if base + gain < thresholds[site]:
-            sub = Subproblem(site, size, load_duals, least, most, own, base, thresholds[site])
-            count, left = _search_subsets(sub, best, steps, limits.side_demand, items, work, count)
+            grid = grid_for(most, work.whole, work.completions.shape[1])
+            sub = Subproblem(site, size, load_duals, least, most, own, base, thresholds[site], grid, best)
+            count, left = _search_site(sub, steps, limits.side_demand, items, work, count)
             if not best:
                 steps = left
                 if left <= 0:
@@ -156,12 +166,26 @@ def _sort_useful(items: Items, count: int, load_duals: Pair, allowance: float, w
 
 
 @inlined
+def _search_site(
+    sub: Subproblem, steps: int, side_demand: Floats, items: Items, work: Workspace, first: int
+) -> tuple[int, int]:
+    """Search for as long as a table of completions would take to fill. If that is not enough, start again with one."""
+    trial = min(steps, 1 + sub.size * sub.grid[0].cells * sub.grid[1].cells // work.cells_per_step)
+    count, left = _search_subsets(sub, np.bool_(False), trial, side_demand, items, work, first)
+    if left > 0 or trial == steps or (count == len(work.found.site) and not sub.best):
+        return count, steps - trial + left if left else 0
+    fill(work.completions, sub.grid, items, work.order[: sub.size], sub.least, sub.most, sub.load_duals)
+    work.bounds[sub.site] = max(work.bounds[sub.site], min(sub.threshold, sub.base + work.completions[0, 0]))
+    return _search_subsets(sub, np.bool_(True), steps - trial, side_demand, items, work, first)
+
+
+@routine
 def _search_subsets(
-    sub: Subproblem, best: bool, steps: int, side_demand: Floats, items: Items, work: Workspace, first: int
+    sub: Subproblem, tabled: bool, steps: int, side_demand: Floats, items: Items, work: Workspace, first: int
 ) -> tuple[int, int]:
     """Record columns from row `first` on. Returns the next free row, and the steps left (none if it gave up)."""
     negative, lightest, heaviest = _item_ranges(items, work, sub.size)
-    threshold, recorded, depth, arrived = sub.threshold, 0, ZERO, True
+    best, threshold, recorded, depth, arrived = sub.best, sub.threshold, 0, ZERO, True
     work.place[0] = 0
     while depth >= 0 and steps > 0:
         steps -= 1
@@ -180,7 +204,10 @@ def _search_subsets(
         allowed = min(allowed, sub.size - place)
         end = place + max(needed, min(allowed, negative - place))
         arrived = False
-        if needed > allowed or sub.base + work.reduced[depth] + work.running[end] - work.running[place] >= threshold:
+        rest = work.running[end] - work.running[place] if needed <= allowed else math.inf
+        if tabled:
+            rest = max(rest, work.completions[place, cell_of(sub.grid, memory, queries)])
+        if sub.base + work.reduced[depth] + rest >= threshold:
             depth -= 1
             continue
         item, work.place[depth] = work.order[place], place + 1

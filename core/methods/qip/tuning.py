@@ -14,6 +14,10 @@ ENUMERATION_STEPS = 1_000_000
 PARTITION_STEPS = 3_000_000
 MAX_ENUMERATED = 6_000  # Columns. With more, set partitioning seldom ends within its steps.
 
+# The table of completions in the pricing.
+GRID_CELLS = 4096  # Enough to be exact for a dozen stations and some 300 queries per server.
+CELLS_PER_STEP = 64  # Filling in this many takes as long as a step of the search.
+
 # Column generation.
 FIRST_WIDTH = 0.2  # Of the box that stabilises the duals, in typical links. It widens while they press against it.
 MAX_ROUNDS = 200  # Past this, branching gains more than pricing.
