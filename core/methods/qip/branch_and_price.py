@@ -10,13 +10,14 @@ import numpy as np
 
 from core.methods.compiling.decorators import warming_up
 from core.methods.qip import tuning
-from core.methods.qip.branching import USED, Node, children, rounded
+from core.methods.qip.branching import USED, Node, children, rounded, without_slack_cuts
 from core.methods.qip.incumbent import Incumbent
 from core.methods.qip.master import KEEPING, OPENING, STAYING, Master, Solution
 from core.methods.qip.pricing import Columns, Limits, enumerate_columns, price
 from core.methods.qip.rows import Rows
 from core.methods.qip.set_partitioning import Goal, best_partition, pool_of
-from core.model.arrays import Flags, Floats
+from core.methods.qip.triples import NO_TRIPLES, held, penalties_of
+from core.model.arrays import Flags, Floats, Ints
 
 MAX_WIDTH = 1e7  # Of the box around the duals. A wider one would upset HiGHS.
 ROUNDING = 1e-14
@@ -27,7 +28,7 @@ class Priced(NamedTuple):
     """Duals, and what they prove: the links of a plan cost at least `bound` plus the reduced costs of its columns.
 
     A column's reduced cost is its cost, less its stations' duals, less its site's dual, plus the dual for each
-    station that it reassigns. None is negative.
+    station that it reassigns and for each cut that it counts in. None is negative.
     """
 
     duals: Floats
@@ -44,15 +45,19 @@ class BranchAndPrice:
         costs, nearby = rows.costs, np.sort(rows.costs, axis=0)[: len(rows.sites) // best.problem.k + 1]
         positive = [part[(part > 0) & np.isfinite(part)] for part in (nearby, costs)]
         self._unit = next((float(np.median(part)) for part in positive if len(part)), best.magnitude)
+        self._count = len(rows.needed)
+        self._no_penalties = penalties_of(NO_TRIPLES, np.zeros(0), self._count)
         self._costs = np.ascontiguousarray(costs / self._unit)
         self._demand = np.array([rows.padded(balance.demand) for balance in best.balances])
+        self._whole = tuple((self._demand % 1 == 0).all(axis=1).tolist())
         self._side_demand = np.ascontiguousarray(rows.padded(np.hstack([each.side_demand for each in best.balances])))
         self._master, self._balances = Master(best.problem, rows), best.balances
         self._dearest_links = float(np.where(best.usable, best.link_costs, 0).max(axis=1).sum()) / self._unit + 1
         self._open: list[tuple[float, int, Node]] = []
         self._serial = itertools.count()
         duals = np.append(np.where(np.isfinite(nearby), nearby, 0).mean(axis=0) / self._unit, [0.0, 0.0, 0.0])
-        root = Node(best.balances.widest, np.isfinite(self._costs), rows.needed, 0.0, duals, self._master.columns)
+        usable = np.isfinite(self._costs)
+        root = Node(best.balances.widest, usable, rows.needed, 0.0, duals, self._master.columns, NO_TRIPLES)
         with warming_up(self._run):
             priced = self._price(root, self._limits(root), root.duals, 1)[0]
             self._partition(root, root.columns, priced, tuning.PARTITION_STEPS)
@@ -103,26 +108,38 @@ class BranchAndPrice:
             return []
         priced, solution = self._generate_columns(node)
         columns, shares = self._master.columns, np.zeros(0) if solution is None else solution.shares
-        if len(used := np.flatnonzero(shares > USED)):
-            self._best.offer(self._rows.plan(*rounded(columns.take(used), shares[used], self._costs, self._problem.k)))
+        places = np.flatnonzero(shares > USED)
+        used, shares = columns.take(places), shares[places]
+        if len(shares):
+            self._offer_if_cheap(*rounded(used, shares, self._costs, self._problem.k))
         if (node := self._narrowed(replace(node, link_bound=max(node.link_bound, priced.bound)))) is None:
             return []
         if self._run.over:
             return [node]
         thresholds = priced.site_duals + (self._most_for_links(node) - priced.bound)
-        limits = self._charged(self._limits(node), priced.duals)
-        pool = enumerate_columns(limits, priced.duals[:OPENING], thresholds, tuning.ENUMERATION_STEPS)
+        limits = self._charged(self._limits(node), node, priced.duals)
+        pool = enumerate_columns(limits, priced.duals[: self._count], thresholds, tuning.ENUMERATION_STEPS)
         if pool is not None and self._partition(node, pool, priced, tuning.PARTITION_STEPS):
             return []
-        reduced = self._reduced_costs(columns, priced)
-        reduced[used] = -1.0
+        reduced = self._reduced_costs(node, columns, priced)
+        reduced[places] = -1.0
         inherited = columns.take(np.argsort(reduced, kind="stable")[: tuning.INHERITED_PER_STATION * self._problem.n])
         self._partition(node, inherited, priced, tuning.PARTITION_STEPS // 10)
-        node = replace(node, duals=priced.duals, columns=inherited)
+        node = without_slack_cuts(replace(node, duals=priced.duals, columns=inherited), used, shares)
         gap = self._cutoff - self._balances.imbalance_cost(node.box) - node.link_bound * self._unit
-        if not (nodes := children(node, self._rows, self._balances, columns.take(used), shares[used], gap)):
+        if not (nodes := children(node, self._rows, self._balances, used, shares, gap)):
             self._best.offer(self._rows.plan(node.usable.argmax(axis=0), np.flatnonzero(node.usable.diagonal())))
         return nodes
+
+    def _offer_if_cheap(self, site_of: Ints, opened: Ints) -> None:
+        """Few rounded plans are any good, and this tells so in a fraction of the time that checking a plan takes."""
+        columns = Columns(opened, site_of == opened[:, None])
+        cost = float(columns.costs(self._rows.costs).sum())
+        for balance in self._balances:
+            loads = self._rows.period_loads(balance, columns).max(axis=1)
+            cost += balance.price * (loads.max() - (balance.widest.low if self._problem.by_peak else loads.min()))
+        if cost < self._best.cost:
+            self._best.offer(self._rows.plan(site_of, opened))
 
     def _limits(self, node: Node) -> Limits:
         ranges = [balance.load_range(band) for balance, band in zip(self._balances, node.box, strict=True)]
@@ -130,12 +147,13 @@ class BranchAndPrice:
         least, most = np.array(ranges)[:, :, sites].transpose(1, 0, 2).copy()
         side_most = [each.side_limit(band)[sites] for each, band in sides for _ in range(each.side_demand.shape[1])]
         costs = np.where(node.usable, self._costs, np.inf)
-        return Limits(
-            costs, self._demand, least, most, self._side_demand, np.reshape(side_most, (-1, len(costs))).T.copy()
-        )
+        by_site = np.reshape(side_most, (-1, len(costs))).T.copy()
+        return Limits(costs, self._demand, self._whole, least, most, self._side_demand, by_site, self._no_penalties)
 
-    def _charged(self, limits: Limits, duals: Floats) -> Limits:
-        """With the dual for a reassignment added to the cost of each link that is one."""
+    def _charged(self, limits: Limits, node: Node, duals: Floats) -> Limits:
+        """With the duals of the cuts, and with the dual for a reassignment added to each link that is one."""
+        if len(node.triples):
+            limits = limits._replace(penalties=penalties_of(node.triples, duals[self._count : OPENING], self._count))
         return limits._replace(costs=limits.costs + duals[STAYING] * self._rows.leaving) if duals[STAYING] else limits
 
     def _generate_columns(self, node: Node) -> tuple[Priced, Solution | None]:
@@ -145,7 +163,7 @@ class BranchAndPrice:
         best, found = self._price(node, limits, node.duals, steps)
         if best.bound >= enough:
             return best, None
-        master.restart(node.needed)
+        master.restart(node.needed, node.triples)
         master.add(node.columns.take(_fitting(node.columns, limits)), self._costs)
         master.add(found, self._costs)
         solution, width = None, tuning.FIRST_WIDTH
@@ -171,25 +189,28 @@ class BranchAndPrice:
     def _price(self, node: Node, limits: Limits, duals: Floats, steps: int) -> tuple[Priced, Columns]:
         """The Lagrangian bound of any duals, and the columns that they make attractive."""
         site_duals, k = duals[OPENING] + duals[KEEPING] * self._rows.earlier_site, self._problem.k
-        duals = np.where(np.append(node.needed, [True] * 3), duals, 0.0)  # The others' best values are found below.
-        found, bounds = price(self._charged(limits, duals), duals[:OPENING], site_duals, steps)
+        duals = duals.copy()
+        duals[: self._count][~node.needed] = 0.0  # Their best values are found below.
+        found, bounds = price(self._charged(limits, node, duals), duals[: self._count], site_duals, steps)
         gains = np.minimum(0.0, bounds - site_duals)
         # Make the duals feasible: the dual for opening falls until at most K sites gain, and their own rows pay.
         fall = np.partition(gains, k - 1)[k - 1]
         duals[OPENING] += fall
         duals[: len(gains)] += np.minimum(0.0, gains - fall)
-        bound = float((duals - ROUNDING * np.abs(duals)) @ self._master.rhs)
+        terms = duals * self._master.rhs(node.triples)
+        bound = float((terms - ROUNDING * np.abs(terms)).sum())
         return Priced(duals, bound, site_duals + fall), found
 
-    def _reduced_costs(self, columns: Columns, priced: Priced) -> Floats:
-        net = columns.costs(self._costs) - columns.members @ priced.duals[:OPENING]
+    def _reduced_costs(self, node: Node, columns: Columns, priced: Priced) -> Floats:
+        net = columns.costs(self._costs) - columns.members @ priced.duals[: self._count]
+        net += held(columns.members, node.triples) @ priced.duals[self._count : OPENING]
         net += priced.duals[STAYING] * self._master.leavers(columns)
         return np.maximum(0.0, net - priced.site_duals[columns.site])
 
     def _partition(self, node: Node, columns: Columns, priced: Priced, steps: int) -> bool:
         """Offer the best plan that these columns make. Returns whether it is certain that they make no better one."""
         problem, balances = self._problem, self._balances
-        reduced = self._reduced_costs(columns, priced)
+        reduced = self._reduced_costs(node, columns, priced)
         order = np.argsort(reduced, kind="stable")
         columns = columns.take(order)
         changes = self._rows.earlier_site[columns.site], self._master.leavers(columns)

@@ -1,13 +1,16 @@
-"""A node of branch and price, and how it is branched on: a band, a site or a link."""
+"""A node of branch and price, and what follows it: more cuts, or a branch on a band, a site or a link."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from core.methods.load_bands import Balances, Box
 from core.methods.qip import tuning
+from core.methods.qip.master import OPENING
 from core.methods.qip.pricing import Columns
 from core.methods.qip.rows import Rows
+from core.methods.qip.triples import held, violated
 from core.model.arrays import Flags, Floats, Ints
 
 USED = 1e-6  # The least share of a column that counts as part of a solution.
@@ -18,6 +21,7 @@ class Node:
     """The plans that lie in `box`, use only `usable` links (by site and then row), and hold every `needed` row.
 
     Their links cost at least `link_bound`, in the linear program's unit. `duals` and `columns` are a warm start.
+    `triples` are the cuts in that program.
     """
 
     box: Box
@@ -26,6 +30,8 @@ class Node:
     link_bound: float
     duals: Floats
     columns: Columns
+    triples: Ints
+    gap_before_cuts: float = math.inf  # The parent's gap, if this node is its parent with more cuts.
 
 
 def children(node: Node, rows: Rows, balances: Balances, used: Columns, shares: Floats, gap: float) -> list[Node]:
@@ -36,6 +42,12 @@ def children(node: Node, rows: Rows, balances: Balances, used: Columns, shares: 
     peaks = [rows.period_loads(balance, used).max(axis=1) for balance in balances]
     extremes = [(loads.min(initial=np.inf), loads.max(initial=0.0)) for loads in peaks]
     unpaid, boxes = balances.split(node.box, extremes) if len(shares) else (0.0, [])
+    if unpaid < tuning.CUT_SHARE * gap and len(triples := violated(used.members, shares)):
+        duals = np.insert(node.duals, OPENING, np.zeros(len(triples)))
+        node = replace(node, triples=np.vstack([node.triples, triples]), duals=duals)
+        if unpaid <= tuning.BAND_BRANCH_SHARE * gap and gap < (1 - tuning.CUT_GAIN) * node.gap_before_cuts:
+            return [replace(node, gap_before_cuts=gap)]
+    node = replace(node, gap_before_cuts=math.inf)
     halves = [replace(node, box=box) for box in boxes]
     if unpaid > tuning.BAND_BRANCH_SHARE * gap:
         return halves
@@ -51,6 +63,13 @@ def children(node: Node, rows: Rows, balances: Balances, used: Columns, shares: 
     without, forced = _without_and_with(node.usable, site, station)
     needed = node.needed | (np.arange(len(node.needed)) == site)
     return [replace(node, usable=without), replace(node, usable=forced, needed=needed)]
+
+
+def without_slack_cuts(node: Node, used: Columns, shares: Floats) -> Node:
+    """The node with only the cuts that have a dual, or that its fractional solution meets exactly."""
+    first = len(node.needed)
+    slack = (node.duals[first:OPENING] <= 0) & (shares @ held(used.members, node.triples) < tuning.KEEP - USED)
+    return replace(node, triples=node.triples[~slack], duals=np.delete(node.duals, first + np.flatnonzero(slack)))
 
 
 def rounded(used: Columns, shares: Floats, costs: Floats, k: int) -> tuple[Ints, Ints]:

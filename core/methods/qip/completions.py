@@ -41,7 +41,8 @@ def grid_for(most: Pair, whole: tuple[bool, bool], cells: int) -> Grid:
 
 @inlined
 def _axis(most: float, whole: bool, cells: int) -> Axis:
-    width = np.floor(most / cells) + 1 if whole else most / (cells - 0.5) or 1.0
+    width = most / (cells - 0.5) or 1.0
+    width = np.ceil(width) if whole else width
     return Axis(int(most / width) + 1, width, width - whole)
 
 

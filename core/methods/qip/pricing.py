@@ -12,6 +12,7 @@ from core.methods.knapsack import LOADS, ZERO, Items, Pair, best_duals, put, red
 from core.methods.qip import tuning
 from core.methods.qip.completions import Grid, cell_of, fill, grid_for, room_for_table
 from core.methods.qip.tuning import COLUMNS_PER_SITE
+from core.methods.qip.triples import Penalties
 from core.model.arrays import Flags, Floats, Ints
 
 MANY = 1e4  # More stations than branch and price is ever given.
@@ -39,10 +40,12 @@ class Limits(NamedTuple):
 
     costs: Floats  # By site and then station; infinite for a link that cannot be used.
     demand: Floats
+    whole: tuple[bool, bool]  # Whether every station's load is a whole number.
     least: Floats  # Load of a server at each site.
     most: Floats
     side_demand: Floats  # By station and then period: more loads, which have only an upper limit.
     side_most: Floats  # By site and then period.
+    penalties: Penalties
 
 
 class Workspace(NamedTuple):
@@ -57,8 +60,8 @@ class Workspace(NamedTuple):
     memory: Floats
     queries: Floats
     side_room: Floats  # By depth and then period: what is left of `side_most`.
+    taken: Flags  # By station: whether the column in hand holds it.
     completions: Floats
-    whole: tuple[bool, bool]  # Whether every station's load is a whole number.
     cells_per_step: int
 
 
@@ -97,9 +100,8 @@ def _workspace(limits: Limits, room: int) -> Workspace:
     (order, place), (running, reduced, memory, queries) = np.zeros((2, n + 1), np.int64), np.zeros((4, n + 1))
     side_room = np.zeros((n + 1, periods))
     bounds = np.full(len(limits.costs), math.inf)
-    whole = tuple((limits.demand % 1 == 0).all(axis=1).tolist())
-    table = room_for_table(n, tuning.GRID_CELLS), whole, tuning.CELLS_PER_STEP
-    return Workspace(found, bounds, order, place, running, reduced, memory, queries, side_room, *table)
+    table = room_for_table(n, tuning.GRID_CELLS), tuning.CELLS_PER_STEP
+    return Workspace(found, bounds, order, place, running, reduced, memory, queries, side_room, np.zeros(n, np.bool_), *table)
 
 
 @lean_kernel
@@ -124,9 +126,10 @@ def _search_sites(
         size, gain = _sort_useful(items, size, load_duals, thresholds[site] - base, work)
         work.bounds[site] = base + gain
         if base + gain < thresholds[site]:
-            grid = grid_for(most, work.whole, work.completions.shape[1])
+            cells = min(work.completions.shape[1], steps * work.cells_per_step // (4 * size + 1))
+            grid = grid_for(most, limits.whole, max(1, cells))
             sub = Subproblem(site, size, load_duals, least, most, own, base, thresholds[site], grid, best)
-            count, left = _search_site(sub, steps, limits.side_demand, items, work, count)
+            count, left = _search_site(sub, steps, limits, items, work, count)
             if not best:
                 steps = left
                 if left <= 0:
@@ -167,26 +170,30 @@ def _sort_useful(items: Items, count: int, load_duals: Pair, allowance: float, w
 
 @inlined
 def _search_site(
-    sub: Subproblem, steps: int, side_demand: Floats, items: Items, work: Workspace, first: int
+    sub: Subproblem, steps: int, limits: Limits, items: Items, work: Workspace, first: int
 ) -> tuple[int, int]:
     """Search for as long as a table of completions would take to fill. If that is not enough, start again with one."""
-    trial = min(steps, 1 + sub.size * sub.grid[0].cells * sub.grid[1].cells // work.cells_per_step)
-    count, left = _search_subsets(sub, np.bool_(False), trial, side_demand, items, work, first)
-    if left > 0 or trial == steps or (count == len(work.found.site) and not sub.best):
-        return count, steps - trial + left if left else 0
+    trial = 1 + sub.size * sub.grid[0].cells * sub.grid[1].cells // work.cells_per_step
+    count, left = _search_subsets(sub, np.bool_(False), trial, limits, items, work, first)
+    if left > 0:
+        return count, steps - trial + left
+    if count == len(work.found.site) and not sub.best:
+        return count, ZERO
     fill(work.completions, sub.grid, items, work.order[: sub.size], sub.least, sub.most, sub.load_duals)
     work.bounds[sub.site] = max(work.bounds[sub.site], min(sub.threshold, sub.base + work.completions[0, 0]))
-    return _search_subsets(sub, np.bool_(True), steps - trial, side_demand, items, work, first)
+    return _search_subsets(sub, np.bool_(True), steps - 2 * trial, limits, items, work, first)
 
 
 @routine
 def _search_subsets(
-    sub: Subproblem, tabled: bool, steps: int, side_demand: Floats, items: Items, work: Workspace, first: int
+    sub: Subproblem, tabled: bool, steps: int, limits: Limits, items: Items, work: Workspace, first: int
 ) -> tuple[int, int]:
     """Record columns from row `first` on. Returns the next free row, and the steps left (none if it gave up)."""
     negative, lightest, heaviest = _item_ranges(items, work, sub.size)
     best, threshold, recorded, depth, arrived = sub.best, sub.threshold, 0, ZERO, True
     work.place[0] = 0
+    for station in range(len(work.taken)):
+        work.taken[station] = station == sub.site
     while depth >= 0 and steps > 0:
         steps -= 1
         place, memory, queries = work.place[depth], work.memory[depth], work.queries[depth]
@@ -196,7 +203,7 @@ def _search_subsets(
                 row = first + (recorded % COLUMNS_PER_SITE if best else recorded)
                 if row == len(work.found.site):
                     return row, 0
-                _record(sub.site, depth, items, work, row)
+                _record(sub.site, work, row)
                 recorded, threshold = recorded + 1, value if best else threshold
         # The cheapest way on takes the next items in order, as many as gain something and the loads allow.
         needed = max(1, _to_fill(sub.least[0] - memory, heaviest[0]), _to_fill(sub.least[1] - queries, heaviest[1]))
@@ -209,14 +216,18 @@ def _search_subsets(
             rest = max(rest, work.completions[place, cell_of(sub.grid, memory, queries)])
         if sub.base + work.reduced[depth] + rest >= threshold:
             depth -= 1
+            if depth >= 0:
+                work.taken[items.station[work.order[work.place[depth] - 1]]] = False
             continue
         item, work.place[depth] = work.order[place], place + 1
         memory, queries = memory + items.memory[item], queries + items.queries[item]
         if memory > sub.most[0] or queries > sub.most[1]:
             continue
-        if _take_side(side_demand, items.station[item], work.side_room, depth, work.side_room, depth + 1):
+        if _take_side(limits.side_demand, items.station[item], work.side_room, depth, work.side_room, depth + 1):
             depth, arrived = depth + 1, True
-            work.place[depth], work.reduced[depth] = place + 1, work.reduced[depth - 1] + items.steps[item]
+            cost = items.steps[item] + _penalty(limits.penalties, items.station[item], work.taken)
+            work.place[depth], work.reduced[depth] = place + 1, work.reduced[depth - 1] + cost
+            work.taken[items.station[item]] = True
             work.memory[depth], work.queries[depth] = memory, queries
     if depth < 0:
         work.bounds[sub.site] = threshold
@@ -231,6 +242,15 @@ def _take_side(side_demand: Floats, station: int, before: Floats, row: int, afte
         if left < 0:
             return False
     return True
+
+
+@inlined
+def _penalty(penalties: Penalties, station: int, taken: Flags) -> float:
+    """The duals of the triples in which this station would be the second taken."""
+    total = 0.0
+    for place in range(penalties.starts[station], penalties.starts[station + 1]):
+        total += penalties.amounts[place] * (taken[penalties.others[place, 0]] != taken[penalties.others[place, 1]])
+    return total
 
 
 @inlined
@@ -256,9 +276,7 @@ def _item_ranges(items: Items, work: Workspace, size: int) -> tuple[int, Pair, P
 
 
 @inlined
-def _record(site: int, depth: int, items: Items, work: Workspace, row: int) -> None:
+def _record(site: int, work: Workspace, row: int) -> None:
     work.found.site[row] = site
     for station in range(work.found.members.shape[1]):
-        work.found.members[row, station] = station == site
-    for level in range(depth):
-        work.found.members[row, items.station[work.order[work.place[level] - 1]]] = True
+        work.found.members[row, station] = work.taken[station]

@@ -25,8 +25,14 @@ TAILING_OFF = 0.03  # A node is priced until its bound could rise by no more tha
 COLUMNS_PER_SITE = 3  # The last improvements of a site's pricing. They come free, and save rounds.
 INHERITED_PER_STATION = 4  # Columns that a node hands to its children, so that their master starts warm and small.
 
+# Cuts.
+CUT_SHARE = 0.6  # None are sought while the unpaid spread is this share of the gap: the bands have far to move yet.
+CUT_GAIN = 0.05  # A node gets more cuts, and is not branched on, while the last ones closed this share of its gap.
+LEAST_VIOLATION = 0.05  # A cut that is broken by less does not repay its row.
+CUTS_PER_STATION = 2  # In one round. More would be much alike, and slow both the master and the pricing.
+
 # Branching.
-BAND_BRANCH_SHARE = 0.15  # Bands are branched on while the spread that a node leaves unpaid is this share of its gap.
+BAND_BRANCH_SHARE = 0.25  # Bands are branched on while the spread that a node leaves unpaid is this share of its gap.
 SITE_BRANCH_SHARE = 0.3  # Opening a site decides more than a link, so it wins at this share of a link's fractionality.
 
 # Once the objective is proved, these close the last of the gap and break ties.
@@ -50,3 +56,4 @@ PIVOTS = 500  # Stop is heard after this many steps of the simplex method.
 FIRST_NODES = 100  # For the direct model at one choice of sites, so that a hard choice does not hold up the others.
 NODE_GROWTH = 8  # Each further try starts again, with this many times the nodes.
 NODES_PER_MODEL = 30  # What one such try counts for, among the nodes after the proof.
+KEEP=1
