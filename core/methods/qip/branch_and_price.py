@@ -10,7 +10,7 @@ import numpy as np
 
 from core.methods.compiling.decorators import warming_up
 from core.methods.qip import tuning
-from core.methods.qip.branching import USED, Node, children, rounded, without_slack_cuts
+from core.methods.qip.branching import USED, Node, children, rounded, without_idle_cuts
 from core.methods.qip.incumbent import Incumbent
 from core.methods.qip.master import KEEPING, OPENING, STAYING, Master, Solution
 from core.methods.qip.pricing import Columns, Limits, enumerate_columns, price
@@ -125,7 +125,7 @@ class BranchAndPrice:
         reduced[places] = -1.0
         inherited = columns.take(np.argsort(reduced, kind="stable")[: tuning.INHERITED_PER_STATION * self._problem.n])
         self._partition(node, inherited, priced, tuning.PARTITION_STEPS // 10)
-        node = without_slack_cuts(replace(node, duals=priced.duals, columns=inherited), used, shares)
+        node = without_idle_cuts(replace(node, duals=priced.duals, columns=inherited))
         gap = self._cutoff - self._balances.imbalance_cost(node.box) - node.link_bound * self._unit
         if not (nodes := children(node, self._rows, self._balances, used, shares, gap)):
             self._best.offer(self._rows.plan(node.usable.argmax(axis=0), np.flatnonzero(node.usable.diagonal())))

@@ -10,7 +10,7 @@ from core.methods.qip import tuning
 from core.methods.qip.master import OPENING
 from core.methods.qip.pricing import Columns
 from core.methods.qip.rows import Rows
-from core.methods.qip.triples import held, violated
+from core.methods.qip.triples import violated
 from core.model.arrays import Flags, Floats, Ints
 
 USED = 1e-6  # The least share of a column that counts as part of a solution.
@@ -65,11 +65,11 @@ def children(node: Node, rows: Rows, balances: Balances, used: Columns, shares: 
     return [replace(node, usable=without), replace(node, usable=forced, needed=needed)]
 
 
-def without_slack_cuts(node: Node, used: Columns, shares: Floats) -> Node:
-    """The node with only the cuts that have a dual, or that its fractional solution meets exactly."""
+def without_idle_cuts(node: Node) -> Node:
+    """The node with only the cuts that have a dual."""
     first = len(node.needed)
-    slack = (node.duals[first:OPENING] <= 0) & (shares @ held(used.members, node.triples) < tuning.KEEP - USED)
-    return replace(node, triples=node.triples[~slack], duals=np.delete(node.duals, first + np.flatnonzero(slack)))
+    idle = np.flatnonzero(node.duals[first:OPENING] <= 0)
+    return replace(node, triples=np.delete(node.triples, idle, axis=0), duals=np.delete(node.duals, first + idle))
 
 
 def rounded(used: Columns, shares: Floats, costs: Floats, k: int) -> tuple[Ints, Ints]:

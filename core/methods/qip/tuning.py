@@ -56,4 +56,3 @@ PIVOTS = 500  # Stop is heard after this many steps of the simplex method.
 FIRST_NODES = 100  # For the direct model at one choice of sites, so that a hard choice does not hold up the others.
 NODE_GROWTH = 8  # Each further try starts again, with this many times the nodes.
 NODES_PER_MODEL = 30  # What one such try counts for, among the nodes after the proof.
-KEEP=1
