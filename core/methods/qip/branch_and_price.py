@@ -87,6 +87,9 @@ class BranchAndPrice:
     def _cutoff(self) -> float:
         return self._best.cost * (1 - TOLERANCE)
 
+    def _is_over(self) -> bool:
+        return self._run.over
+
     def _push(self, node: Node, diving: bool = True) -> None:
         if (narrowed := self._narrowed(node)) is not None:
             bound = node.link_bound * self._unit + self._balances.imbalance_cost(narrowed.box)
@@ -166,12 +169,12 @@ class BranchAndPrice:
         master.restart(node.needed, node.triples)
         master.add(node.columns.take(_fitting(node.columns, limits)), self._costs)
         master.add(found, self._costs)
-        solution, width = None, tuning.FIRST_WIDTH
+        solution, width, effort = None, tuning.FIRST_WIDTH, 1
         for _ in range(tuning.MAX_ROUNDS):
             if self._run.over or (latest := master.solve(best.duals, width, self._run.remaining)) is None:
                 break
             solution = latest
-            priced, found = self._price(node, limits, solution.duals, steps)
+            priced, found = self._price(node, limits, solution.duals, effort * steps)
             best = priced if priced.bound > best.bound else best
             gap = min(enough, 2 * solution.value) - solution.value
             settled = solution.value - best.bound <= tuning.TAILING_OFF * gap
@@ -180,9 +183,12 @@ class BranchAndPrice:
             if not master.add(found, self._costs) or settled:
                 # With no new column, the bound lags only where pricing gave up, and a wider box makes that worse.
                 gave_up = not settled and priced.bound < solution.value - tuning.FIRST_WIDTH
-                if not solution.confined or gave_up or width > MAX_WIDTH:
+                if gave_up and effort < tuning.MAX_EFFORT:
+                    effort *= tuning.EFFORT_GROWTH
+                elif not solution.confined or gave_up or width > MAX_WIDTH:
                     break
-                width *= 3
+                else:
+                    width *= 3
             self._best.report()
         return best, solution
 
@@ -191,7 +197,7 @@ class BranchAndPrice:
         site_duals, k = duals[OPENING] + duals[KEEPING] * self._rows.earlier_site, self._problem.k
         duals = duals.copy()
         duals[: self._count][~node.needed] = 0.0  # Their best values are found below.
-        found, bounds = price(self._charged(limits, node, duals), duals[: self._count], site_duals, steps)
+        found, bounds = price(self._charged(limits, node, duals), duals[: self._count], site_duals, steps, self._is_over)
         gains = np.minimum(0.0, bounds - site_duals)
         # Make the duals feasible: the dual for opening falls until at most K sites gain, and their own rows pay.
         fall = np.partition(gains, k - 1)[k - 1]

@@ -42,7 +42,8 @@ def children(node: Node, rows: Rows, balances: Balances, used: Columns, shares: 
     peaks = [rows.period_loads(balance, used).max(axis=1) for balance in balances]
     extremes = [(loads.min(initial=np.inf), loads.max(initial=0.0)) for loads in peaks]
     unpaid, boxes = balances.split(node.box, extremes) if len(shares) else (0.0, [])
-    if unpaid < tuning.CUT_SHARE * gap and len(triples := violated(used.members, shares)):
+    small = used.members.sum() <= tuning.CUT_TERRITORY * len(shares)
+    if small and unpaid < tuning.CUT_SHARE * gap and len(triples := violated(used.members, shares)):
         duals = np.insert(node.duals, OPENING, np.zeros(len(triples)))
         node = replace(node, triples=np.vstack([node.triples, triples]), duals=duals)
         if unpaid <= tuning.BAND_BRANCH_SHARE * gap and gap < (1 - tuning.CUT_GAIN) * node.gap_before_cuts:

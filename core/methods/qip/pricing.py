@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -65,6 +66,15 @@ class Workspace(NamedTuple):
     cells_per_step: int
 
 
+class Task(NamedTuple):
+    """The sites from `first` up to `end`. Each has `steps` if only its `best` columns are wanted; else they share them."""
+
+    first: int
+    end: int
+    best: bool
+    steps: int
+
+
 class Subproblem(NamedTuple):
     """One site's search. `least` and `most` leave out the site's own station."""
 
@@ -80,17 +90,26 @@ class Subproblem(NamedTuple):
     best: bool  # Whether only the best few columns are wanted, and not all.
 
 
-def price(limits: Limits, duals: Floats, thresholds: Floats, steps: int) -> tuple[Columns, Floats]:
-    """The best few columns of each site that are below its threshold, within `steps` each; and `Workspace.bounds`."""
-    work = _workspace(limits, COLUMNS_PER_SITE * len(thresholds))
-    count = _search_sites(limits, duals, thresholds, True, steps, room_for(len(duals) + LOADS), work)
+def price(
+    limits: Limits, duals: Floats, thresholds: Floats, steps: int, over: Callable[[], bool] = bool
+) -> tuple[Columns, Floats]:
+    """The best few columns of each site that are below its threshold, within `steps` each; and `Workspace.bounds`.
+
+    Long searches are made a few sites at a time. Once the run is `over`, the other sites get only a bound.
+    """
+    sites, items, count = len(thresholds), room_for(len(duals) + LOADS), 0
+    work, batch = _workspace(limits, COLUMNS_PER_SITE * sites), max(1, tuning.PRICING_STEPS // max(1, steps))
+    for first in range(0, sites, batch):
+        steps = 0 if first and over() else steps
+        task = Task(first, min(sites, first + batch), True, steps)
+        count = _search_sites(limits, duals, thresholds, task, items, work, count)
     return work.found.take(slice(count)), work.bounds
 
 
 def enumerate_columns(limits: Limits, duals: Floats, thresholds: Floats, steps: int) -> Columns | None:
     """All the columns below the thresholds, or None if they take more room or more steps than there are."""
-    work = _workspace(limits, tuning.MAX_ENUMERATED)
-    count = _search_sites(limits, duals, thresholds, False, steps, room_for(len(duals) + LOADS), work)
+    work, task = _workspace(limits, tuning.MAX_ENUMERATED), Task(0, len(thresholds), False, steps)
+    count = _search_sites(limits, duals, thresholds, task, room_for(len(duals) + LOADS), work, 0)
     return None if count < 0 else work.found.take(slice(count))
 
 
@@ -106,10 +125,11 @@ def _workspace(limits: Limits, room: int) -> Workspace:
 
 @lean_kernel
 def _search_sites(
-    limits: Limits, duals: Floats, thresholds: Floats, best: bool, steps: int, items: Items, work: Workspace
+    limits: Limits, duals: Floats, thresholds: Floats, task: Task, items: Items, work: Workspace, count: int
 ) -> int:
-    count = ZERO
-    for site in range(len(thresholds)):
+    """Add to the `count` columns found so far. Returns how many there are then, or -1 if some that are wanted are not."""
+    best, steps = task.best, task.steps
+    for site in range(task.first, task.end):
         least = (limits.least[0, site] - limits.demand[0, site], limits.least[1, site] - limits.demand[1, site])
         most = (limits.most[0, site] - limits.demand[0, site], limits.most[1, site] - limits.demand[1, site])
         if limits.costs[site, site] == math.inf or most[0] < max(0, least[0]) or most[1] < max(0, least[1]):

@@ -20,12 +20,15 @@ CELLS_PER_STEP = 64  # Filling in this many takes as long as a step of the searc
 
 # Column generation.
 FIRST_WIDTH = 0.2  # Of the box that stabilises the duals, in typical links. It widens while they press against it.
+EFFORT_GROWTH = 4  # A node whose pricing gives up gets this many times the steps, since its children would give up too,
+MAX_EFFORT = 64  # up to this many times in all.
 MAX_ROUNDS = 200  # Past this, branching gains more than pricing.
 TAILING_OFF = 0.03  # A node is priced until its bound could rise by no more than this share of its gap.
 COLUMNS_PER_SITE = 3  # The last improvements of a site's pricing. They come free, and save rounds.
 INHERITED_PER_STATION = 4  # Columns that a node hands to its children, so that their master starts warm and small.
 
 # Cuts.
+CUT_TERRITORY = 14  # With more stations per server, they gain little and defeat the pricing.
 CUT_SHARE = 0.6  # None are sought while the unpaid spread is this share of the gap: the bands have far to move yet.
 CUT_GAIN = 0.05  # A node gets more cuts, and is not branched on, while the last ones closed this share of its gap.
 LEAST_VIOLATION = 0.05  # A cut that is broken by less does not repay its row.
