@@ -1,4 +1,4 @@
-"""QIP: the small cases by both models, the rush hour, the largest size proved in a minute, and the limits of `auto`."""
+"""QIP: the small cases by both models, the rush hour, narrow bands, the largest size proved, and `auto`'s limits."""
 
 import time
 from dataclasses import replace
@@ -20,6 +20,7 @@ HOURLY = ("bay-area", "sacramento", "seoul", "montevideo")
 def main() -> None:
     small_cases()
     rush_hour()
+    narrow_bands()
     largest_size()
     auto_limits()
     auto_limits_at_sites()
@@ -68,6 +69,15 @@ def rush_hour() -> None:
         slowest = max(results, key=lambda result: result.seconds)
         label = f"Slowest of {len(results)} cases by 24 hours, K=5"
         rows.append({label: f"{size} stations", **outcome(slowest), "Target": target})
+    print_table(rows)
+
+
+def narrow_bands() -> None:
+    """Cases whose proofs pass through load bands that few territories fit."""
+    rows = []
+    for size, k in ((50, 8), (60, 12)):
+        result = core.solve(core.Problem(load_table("los-angeles.csv", size), k), "qip", time_limit=60)
+        rows.append({"Los Angeles": f"N={size}, K={k}", **outcome(result), "Target": "optimal in 60 s"})
     print_table(rows)
 
 

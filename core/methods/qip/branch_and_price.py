@@ -109,7 +109,7 @@ class BranchAndPrice:
         """What is left of a node after bounding it, and solving it outright if few columns can be of use."""
         if (node := self._narrowed(start)) is None:
             return []
-        priced, solution = self._generate_columns(node)
+        priced, solution, easy = self._generate_columns(node)
         columns, shares = self._master.columns, np.zeros(0) if solution is None else solution.shares
         places = np.flatnonzero(shares > USED)
         used, shares = columns.take(places), shares[places]
@@ -130,7 +130,7 @@ class BranchAndPrice:
         self._partition(node, inherited, priced, tuning.PARTITION_STEPS // 10)
         node = without_idle_cuts(replace(node, duals=priced.duals, columns=inherited))
         gap = self._cutoff - self._balances.imbalance_cost(node.box) - node.link_bound * self._unit
-        if not (nodes := children(node, self._rows, self._balances, used, shares, gap)):
+        if not (nodes := children(node, self._rows, self._balances, used, shares, gap, may_cut=easy)):
             self._best.offer(self._rows.plan(node.usable.argmax(axis=0), np.flatnonzero(node.usable.diagonal())))
         return nodes
 
@@ -159,13 +159,13 @@ class BranchAndPrice:
             limits = limits._replace(penalties=penalties_of(node.triples, duals[self._count : OPENING], self._count))
         return limits._replace(costs=limits.costs + duals[STAYING] * self._rows.leaving) if duals[STAYING] else limits
 
-    def _generate_columns(self, node: Node) -> tuple[Priced, Solution | None]:
-        """The best duals found, and the last solution of the linear program."""
+    def _generate_columns(self, node: Node) -> tuple[Priced, Solution | None, bool]:
+        """The best duals found, the last solution of the linear program, and whether the usual steps were enough."""
         limits, master, enough = self._limits(node), self._master, self._most_for_links(node)
         steps = tuning.PRICING_STEPS // len(self._costs)
         best, found = self._price(node, limits, node.duals, steps)
         if best.bound >= enough:
-            return best, None
+            return best, None, True
         master.restart(node.needed, node.triples)
         master.add(node.columns.take(_fitting(node.columns, limits)), self._costs)
         master.add(found, self._costs)
@@ -190,14 +190,16 @@ class BranchAndPrice:
                 else:
                     width *= 3
             self._best.report()
-        return best, solution
+        return best, solution, effort == 1
 
     def _price(self, node: Node, limits: Limits, duals: Floats, steps: int) -> tuple[Priced, Columns]:
         """The Lagrangian bound of any duals, and the columns that they make attractive."""
         site_duals, k = duals[OPENING] + duals[KEEPING] * self._rows.earlier_site, self._problem.k
         duals = duals.copy()
         duals[: self._count][~node.needed] = 0.0  # Their best values are found below.
-        found, bounds = price(self._charged(limits, node, duals), duals[: self._count], site_duals, steps, self._is_over)
+        found, bounds = price(
+            self._charged(limits, node, duals), duals[: self._count], site_duals, steps, self._is_over
+        )
         gains = np.minimum(0.0, bounds - site_duals)
         # Make the duals feasible: the dual for opening falls until at most K sites gain, and their own rows pay.
         fall = np.partition(gains, k - 1)[k - 1]

@@ -34,23 +34,27 @@ class Node:
     gap_before_cuts: float = math.inf  # The parent's gap, if this node is its parent with more cuts.
 
 
-def children(node: Node, rows: Rows, balances: Balances, used: Columns, shares: Floats, gap: float) -> list[Node]:
+def children(
+    node: Node, rows: Rows, balances: Balances, used: Columns, shares: Floats, gap: float, may_cut: bool
+) -> list[Node]:
     """Nodes that share out this one's plans, and rule out its fractional solution. The more promising comes last.
 
+    The node may instead come back alone, with more cuts.
     There are none if every station has just one link left, and every site is either open or closed.
     """
     peaks = [rows.period_loads(balance, used).max(axis=1) for balance in balances]
     extremes = [(loads.min(initial=np.inf), loads.max(initial=0.0)) for loads in peaks]
     unpaid, boxes = balances.split(node.box, extremes) if len(shares) else (0.0, [])
-    small = used.members.sum() <= tuning.CUT_TERRITORY * len(shares)
-    if small and unpaid < tuning.CUT_SHARE * gap and len(triples := violated(used.members, shares)):
+    by_band = unpaid > tuning.BAND_BRANCH_SHARE * gap
+    early = unpaid < tuning.EARLY_CUT_SHARE * gap and rows.territory <= tuning.EARLY_CUT_TERRITORY
+    if may_cut and (early or not by_band) and len(triples := violated(used.members, shares)):
         duals = np.insert(node.duals, OPENING, np.zeros(len(triples)))
         node = replace(node, triples=np.vstack([node.triples, triples]), duals=duals)
-        if unpaid <= tuning.BAND_BRANCH_SHARE * gap and gap < (1 - tuning.CUT_GAIN) * node.gap_before_cuts:
+        if not by_band and gap < (1 - tuning.CUT_GAIN) * node.gap_before_cuts:
             return [replace(node, gap_before_cuts=gap)]
     node = replace(node, gap_before_cuts=math.inf)
     halves = [replace(node, box=box) for box in boxes]
-    if unpaid > tuning.BAND_BRANCH_SHARE * gap:
+    if by_band:
         return halves
     flow, undecided = _flow(used, shares, len(node.usable)), (node.usable.sum(axis=0) > 1) | ~node.needed
     fractional = np.where(node.usable & undecided, np.minimum(flow, 1 - flow), -np.inf)

@@ -41,7 +41,7 @@ class Master:
         self._leaving, self._earlier = rows.leaving, rows.earlier_site
         self._in_force = np.array([rules.min_kept > 0, rows.leaving.any()])
         # The dual of a server, or of a separate site, is on the scale of a whole territory.
-        self._separate, self._territory = count - problem.n, max(1.0, problem.n / problem.k)
+        self._separate, self._territory = count - problem.n, max(1.0, rows.territory)
         self._highs, self._thread = highspy.Highs(), own_thread()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)

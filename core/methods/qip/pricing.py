@@ -12,8 +12,8 @@ from core.methods.compiling.decorators import inlined, lean_kernel, routine
 from core.methods.knapsack import LOADS, ZERO, Items, Pair, best_duals, put, reduced_cost, room_for
 from core.methods.qip import tuning
 from core.methods.qip.completions import Grid, cell_of, fill, grid_for, room_for_table
-from core.methods.qip.tuning import COLUMNS_PER_SITE
 from core.methods.qip.triples import Penalties
+from core.methods.qip.tuning import COLUMNS_PER_SITE
 from core.model.arrays import Flags, Floats, Ints
 
 MANY = 1e4  # More stations than branch and price is ever given.
@@ -63,11 +63,11 @@ class Workspace(NamedTuple):
     side_room: Floats  # By depth and then period: what is left of `side_most`.
     taken: Flags  # By station: whether the column in hand holds it.
     completions: Floats
-    cells_per_step: int
+    cells_per_step: int  # `tuning.CELLS_PER_STEP`, which a compiled kernel would otherwise keep for good.
 
 
 class Task(NamedTuple):
-    """The sites from `first` up to `end`. Each has `steps` if only its `best` columns are wanted; else they share them."""
+    """The sites from `first` up to `end`. Each has `steps` for its `best` columns, or they share them to list all."""
 
     first: int
     end: int
@@ -91,7 +91,7 @@ class Subproblem(NamedTuple):
 
 
 def price(
-    limits: Limits, duals: Floats, thresholds: Floats, steps: int, over: Callable[[], bool] = bool
+    limits: Limits, duals: Floats, thresholds: Floats, steps: int, over: Callable[[], bool] = lambda: False
 ) -> tuple[Columns, Floats]:
     """The best few columns of each site that are below its threshold, within `steps` each; and `Workspace.bounds`.
 
@@ -120,14 +120,16 @@ def _workspace(limits: Limits, room: int) -> Workspace:
     side_room = np.zeros((n + 1, periods))
     bounds = np.full(len(limits.costs), math.inf)
     table = room_for_table(n, tuning.GRID_CELLS), tuning.CELLS_PER_STEP
-    return Workspace(found, bounds, order, place, running, reduced, memory, queries, side_room, np.zeros(n, np.bool_), *table)
+    return Workspace(
+        found, bounds, order, place, running, reduced, memory, queries, side_room, np.zeros(n, np.bool_), *table
+    )
 
 
 @lean_kernel
 def _search_sites(
     limits: Limits, duals: Floats, thresholds: Floats, task: Task, items: Items, work: Workspace, count: int
 ) -> int:
-    """Add to the `count` columns found so far. Returns how many there are then, or -1 if some that are wanted are not."""
+    """Add to the `count` columns found so far. Returns the new count, or -1 if it gave up listing them all."""
     best, steps = task.best, task.steps
     for site in range(task.first, task.end):
         least = (limits.least[0, site] - limits.demand[0, site], limits.least[1, site] - limits.demand[1, site])
@@ -206,9 +208,12 @@ def _search_site(
 
 @routine
 def _search_subsets(
-    sub: Subproblem, tabled: bool, steps: int, limits: Limits, items: Items, work: Workspace, first: int
+    sub: Subproblem, tabled: np.bool_, steps: int, limits: Limits, items: Items, work: Workspace, first: int
 ) -> tuple[int, int]:
-    """Record columns from row `first` on. Returns the next free row, and the steps left (none if it gave up)."""
+    """Record columns from row `first` on. Returns the next free row, and the steps left (none if it gave up).
+
+    `tabled` says that the completions are filled in. With a plain bool, numba would compile this once for each value.
+    """
     negative, lightest, heaviest = _item_ranges(items, work, sub.size)
     best, threshold, recorded, depth, arrived = sub.best, sub.threshold, 0, ZERO, True
     work.place[0] = 0

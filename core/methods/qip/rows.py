@@ -22,6 +22,7 @@ class Rows:
         self.sites = best.sites if problem.separate_sites else np.arange(problem.n)  # As rows of the problem's sites.
         self._added = len(self.sites) if problem.separate_sites else 0
         self.needed = np.append(rules.required[self.sites[: self._added]], np.ones(problem.n, np.bool_))
+        self.territory = problem.n / problem.k  # Stations per server.
         self.earlier_site = rules.earlier_site[self.sites]
         # By site and then row, as is `leaving`: the links that count toward a limit on reassignments.
         self.costs = np.full((len(self.sites), len(self.needed)), np.inf)

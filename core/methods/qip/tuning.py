@@ -28,8 +28,10 @@ COLUMNS_PER_SITE = 3  # The last improvements of a site's pricing. They come fre
 INHERITED_PER_STATION = 4  # Columns that a node hands to its children, so that their master starts warm and small.
 
 # Cuts.
-CUT_TERRITORY = 14  # With more stations per server, they gain little and defeat the pricing.
-CUT_SHARE = 0.6  # None are sought while the unpaid spread is this share of the gap: the bands have far to move yet.
+EARLY_CUT_SHARE = 0.6  # Once the unpaid spread is below this share of the gap, a band's halves get cuts to share,
+EARLY_CUT_TERRITORY = (
+    10  # up to this many stations per server. With more, that slows the pricing by more than it gains.
+)
 CUT_GAIN = 0.05  # A node gets more cuts, and is not branched on, while the last ones closed this share of its gap.
 LEAST_VIOLATION = 0.05  # A cut that is broken by less does not repay its row.
 CUTS_PER_STATION = 2  # In one round. More would be much alike, and slow both the master and the pricing.

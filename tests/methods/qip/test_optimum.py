@@ -5,14 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.common import cases
+from benchmarks.common import cases, load_table
 from core import Distances, NoPlanError, Plan, Problem, Rules, Stations, Weights, solve
 from core.methods.feasibility.proofs import site_conflict
-from core.methods.qip import tuning
+from core.methods.qip import branching, tuning
 from core.methods.qip.branch_and_price import BranchAndPrice
 from core.methods.qip.direct_model import solve_direct
 from core.methods.qip.incumbent import Incumbent
 from core.methods.qip.proof import prove
+from core.methods.qip.triples import violated
 from core.model.metrics import measure
 from core.run import Run
 from tests.methods.cases import by_hour, homes_and_offices, mixed
@@ -108,6 +109,20 @@ def test_branching_alone_reaches_the_optimum_when_the_searches_give_up(monkeypat
             assert_is_optimum(searched(problem, by_columns), brute_force(problem))
 
 
+@pytest.mark.parametrize("separate", [False, True])
+def test_cuts_leave_the_optimum_and_the_bound_valid(monkeypatch, separate):
+    cuts = []
+    monkeypatch.setattr(branching, "violated", lambda *given: cuts.append(violated(*given)) or cuts[-1])
+    monkeypatch.setattr(tuning, "MAX_ENUMERATED", 12)  # So that pools are small, and come only after some cuts.
+    monkeypatch.setattr(tuning, "CELLS_PER_STEP", 10**6)  # So that every search takes the table of completions.
+    for seed in range(24):
+        sites = scattered(7, seed + 100) if separate else None
+        stations = scattered(8 if separate else 9, seed)
+        problem = mixed(Problem(stations, 3, Weights(3, seed % 3, 1), candidate_sites=sites), seed * (not separate))
+        assert_is_optimum(searched(problem, by_columns), brute_force(problem))
+    assert sum(len(triples) > 0 for triples in cuts) >= 5
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_the_models_agree_beyond_the_reach_of_brute_force(seed):
     rng = np.random.default_rng(seed)
@@ -174,6 +189,19 @@ def test_the_small_cases_are_proved_at_their_listed_values():
         result = solve(case.problem(), "qip")
         assert result.status == "optimal"
         assert result.objective == pytest.approx(case.best_known, abs=1e-5)
+
+
+@needs_shared
+def test_narrow_bands_do_not_multiply_the_nodes(monkeypatch):
+    explore, nodes = BranchAndPrice._explore, []
+
+    def counted(self, node):
+        nodes.append(node)
+        assert len(nodes) < 300
+        return explore(self, node)
+
+    monkeypatch.setattr(BranchAndPrice, "_explore", counted)
+    assert solve(Problem(load_table("los-angeles.csv", 50), 8), "qip", takg=BRIEF).status == "optimal"
 
 
 def test_a_first_plan_that_leaves_nothing_to_search_is_proved():

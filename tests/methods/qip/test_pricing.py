@@ -30,7 +30,8 @@ def random_case(seed):
     least, most = middle * rng.choice([0, 0.8, 0.999], 2), middle * rng.choice([1.001, 1.2], 2)
     costs, duals = np.where(rng.random((N, N)) < 0.1, np.inf, rng.random((N, N))), rng.normal(0.5, 1, N)
     triples, amounts = np.array([rng.choice(N, 3, replace=False) for _ in range(6)]), rng.choice([0, 0.3, 1], 6)
-    fits = ((SETS @ demand.T >= least) & (SETS @ demand.T <= most)).all(axis=1)
+    loads = SETS @ demand.T
+    fits = ((loads >= least) & (loads <= most)).all(axis=1)
     values = np.where(SETS, (costs - duals)[:, None], 0).sum(axis=2) + (SETS[:, triples].sum(axis=2) > 1) @ amounts
     return limits_of(costs, demand, least, most, triples, amounts), duals, np.where(fits & SETS.T, values, np.inf)
 
@@ -68,6 +69,14 @@ def test_a_search_that_runs_out_of_steps_still_gives_a_bound(any_grid, steps):
     for seed in range(48):
         limits, duals, values = random_case(seed)
         assert (np.minimum(1.0, price(limits, duals, np.full(N, 1.0), steps)[1]) <= values.min(axis=1) + 1e-9).all()
+
+
+def test_the_sites_left_when_the_run_is_over_still_get_a_bound():
+    for seed in range(16):
+        limits, duals, values = random_case(seed)
+        bounds = price(limits, duals, np.full(N, 1.0), tuning.PRICING_STEPS, over=lambda: True)[1]
+        assert bounds[0] >= min(1.0, values[0].min()) - 1e-9
+        assert (np.minimum(1.0, bounds) <= values.min(axis=1) + 1e-9).all()
 
 
 def test_a_band_that_no_set_can_meet_is_seen_without_trying_them_all():
