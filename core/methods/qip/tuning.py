@@ -16,7 +16,7 @@ MAX_ENUMERATED = 6_000  # Columns. With more, set partitioning seldom ends withi
 
 # The table of completions in the pricing.
 GRID_CELLS = 4096  # Enough to be exact for a dozen stations and some 300 queries per server.
-CELLS_PER_STEP = 64  # Filling in this many takes as long as a step of the search.
+CELLS_PER_STEP = 64  # Filling in this many counts as one step of the search. More would make tables too readily.
 
 # Column generation.
 FIRST_WIDTH = 0.2  # Of the box that stabilises the duals, in typical links. It widens while they press against it.
@@ -29,9 +29,7 @@ INHERITED_PER_STATION = 4  # Columns that a node hands to its children, so that 
 
 # Cuts.
 EARLY_CUT_SHARE = 0.6  # Once the unpaid spread is below this share of the gap, a band's halves get cuts to share,
-EARLY_CUT_TERRITORY = (
-    10  # up to this many stations per server. With more, that slows the pricing by more than it gains.
-)
+EARLY_CUT_TERRITORY = 10  # up to this many stations per server. With more, the slower pricing outweighs the gain.
 CUT_GAIN = 0.05  # A node gets more cuts, and is not branched on, while the last ones closed this share of its gap.
 LEAST_VIOLATION = 0.05  # A cut that is broken by less does not repay its row.
 CUTS_PER_STATION = 2  # In one round. More would be much alike, and slow both the master and the pricing.
