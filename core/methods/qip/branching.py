@@ -1,13 +1,16 @@
-"""A node of branch and price, and how it is branched on: a band, a site or a link."""
+"""A node of branch and price, and what follows it: more cuts, or a branch on a band, a site or a link."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from core.methods.load_bands import Balances, Box
 from core.methods.qip import tuning
+from core.methods.qip.master import OPENING
 from core.methods.qip.pricing import Columns
 from core.methods.qip.rows import Rows
+from core.methods.qip.triples import violated
 from core.model.arrays import Flags, Floats, Ints
 
 USED = 1e-6  # The least share of a column that counts as part of a solution.
@@ -18,6 +21,7 @@ class Node:
     """The plans that lie in `box`, use only `usable` links (by site and then row), and hold every `needed` row.
 
     Their links cost at least `link_bound`, in the linear program's unit. `duals` and `columns` are a warm start.
+    `triples` are the cuts in that program.
     """
 
     box: Box
@@ -26,18 +30,31 @@ class Node:
     link_bound: float
     duals: Floats
     columns: Columns
+    triples: Ints
+    gap_before_cuts: float = math.inf  # The parent's gap, if this node is its parent with more cuts.
 
 
-def children(node: Node, rows: Rows, balances: Balances, used: Columns, shares: Floats, gap: float) -> list[Node]:
+def children(
+    node: Node, rows: Rows, balances: Balances, used: Columns, shares: Floats, gap: float, may_cut: bool
+) -> list[Node]:
     """Nodes that share out this one's plans, and rule out its fractional solution. The more promising comes last.
 
+    The node may instead come back alone, with more cuts.
     There are none if every station has just one link left, and every site is either open or closed.
     """
     peaks = [rows.period_loads(balance, used).max(axis=1) for balance in balances]
     extremes = [(loads.min(initial=np.inf), loads.max(initial=0.0)) for loads in peaks]
     unpaid, boxes = balances.split(node.box, extremes) if len(shares) else (0.0, [])
+    by_band = unpaid > tuning.BAND_BRANCH_SHARE * gap
+    early = unpaid < tuning.EARLY_CUT_SHARE * gap and rows.territory <= tuning.EARLY_CUT_TERRITORY
+    if may_cut and (early or not by_band) and len(triples := violated(used.members, shares)):
+        duals = np.insert(node.duals, OPENING, np.zeros(len(triples)))
+        node = replace(node, triples=np.vstack([node.triples, triples]), duals=duals)
+        if not by_band and gap < (1 - tuning.CUT_GAIN) * node.gap_before_cuts:
+            return [replace(node, gap_before_cuts=gap)]
+    node = replace(node, gap_before_cuts=math.inf)
     halves = [replace(node, box=box) for box in boxes]
-    if unpaid > tuning.BAND_BRANCH_SHARE * gap:
+    if by_band:
         return halves
     flow, undecided = _flow(used, shares, len(node.usable)), (node.usable.sum(axis=0) > 1) | ~node.needed
     fractional = np.where(node.usable & undecided, np.minimum(flow, 1 - flow), -np.inf)
@@ -51,6 +68,13 @@ def children(node: Node, rows: Rows, balances: Balances, used: Columns, shares: 
     without, forced = _without_and_with(node.usable, site, station)
     needed = node.needed | (np.arange(len(node.needed)) == site)
     return [replace(node, usable=without), replace(node, usable=forced, needed=needed)]
+
+
+def without_idle_cuts(node: Node) -> Node:
+    """The node with only the cuts that have a dual."""
+    first = len(node.needed)
+    idle = np.flatnonzero(node.duals[first:OPENING] <= 0)
+    return replace(node, triples=np.delete(node.triples, idle, axis=0), duals=np.delete(node.duals, first + idle))
 
 
 def rounded(used: Columns, shares: Floats, costs: Floats, k: int) -> tuple[Ints, Ints]:

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from core.methods.compiling.decorators import inlined, lean_kernel
+from core.methods.compiling.decorators import inlined, lean_kernel, routine
 from core.methods.knapsack import LOADS, ZERO, Items, Pair, best_duals, put, reduced_cost, room_for
-from core.methods.qip.tuning import COLUMNS_PER_SITE, MAX_ENUMERATED
+from core.methods.qip import tuning
+from core.methods.qip.completions import Grid, cell_of, fill, grid_for, room_for_table
+from core.methods.qip.triples import Penalties
+from core.methods.qip.tuning import COLUMNS_PER_SITE
 from core.model.arrays import Flags, Floats, Ints
 
 MANY = 1e4  # More stations than branch and price is ever given.
@@ -37,10 +41,12 @@ class Limits(NamedTuple):
 
     costs: Floats  # By site and then station; infinite for a link that cannot be used.
     demand: Floats
+    whole: tuple[bool, bool]  # Whether every station's load is a whole number.
     least: Floats  # Load of a server at each site.
     most: Floats
     side_demand: Floats  # By station and then period: more loads, which have only an upper limit.
     side_most: Floats  # By site and then period.
+    penalties: Penalties
 
 
 class Workspace(NamedTuple):
@@ -55,6 +61,18 @@ class Workspace(NamedTuple):
     memory: Floats
     queries: Floats
     side_room: Floats  # By depth and then period: what is left of `side_most`.
+    taken: Flags  # By station: whether the column in hand holds it.
+    completions: Floats
+    cells_per_step: int  # `tuning.CELLS_PER_STEP`, which a compiled kernel would otherwise keep for good.
+
+
+class Task(NamedTuple):
+    """The sites from `first` up to `end`. Each has `steps` for its `best` columns, or they share them to list all."""
+
+    first: int
+    end: int
+    best: bool
+    steps: int
 
 
 class Subproblem(NamedTuple):
@@ -68,19 +86,30 @@ class Subproblem(NamedTuple):
     own: float  # The value of the site's own station.
     base: float  # A column's value is at least this plus the reduced costs of its items.
     threshold: float
+    grid: Grid
+    best: bool  # Whether only the best few columns are wanted, and not all.
 
 
-def price(limits: Limits, duals: Floats, thresholds: Floats, steps: int) -> tuple[Columns, Floats]:
-    """The best few columns of each site that are below its threshold, within `steps` each; and `Workspace.bounds`."""
-    work = _workspace(limits, COLUMNS_PER_SITE * len(thresholds))
-    count = _search_sites(limits, duals, thresholds, True, steps, room_for(len(duals) + LOADS), work)
+def price(
+    limits: Limits, duals: Floats, thresholds: Floats, steps: int, over: Callable[[], bool] = lambda: False
+) -> tuple[Columns, Floats]:
+    """The best few columns of each site that are below its threshold, within `steps` each; and `Workspace.bounds`.
+
+    Long searches are made a few sites at a time. Once the run is `over`, the other sites get only a bound.
+    """
+    sites, items, count = len(thresholds), room_for(len(duals) + LOADS), 0
+    work, batch = _workspace(limits, COLUMNS_PER_SITE * sites), max(1, tuning.PRICING_STEPS // max(1, steps))
+    for first in range(0, sites, batch):
+        steps = 0 if first and over() else steps
+        task = Task(first, min(sites, first + batch), True, steps)
+        count = _search_sites(limits, duals, thresholds, task, items, work, count)
     return work.found.take(slice(count)), work.bounds
 
 
 def enumerate_columns(limits: Limits, duals: Floats, thresholds: Floats, steps: int) -> Columns | None:
     """All the columns below the thresholds, or None if they take more room or more steps than there are."""
-    work = _workspace(limits, MAX_ENUMERATED)
-    count = _search_sites(limits, duals, thresholds, False, steps, room_for(len(duals) + LOADS), work)
+    work, task = _workspace(limits, tuning.MAX_ENUMERATED), Task(0, len(thresholds), False, steps)
+    count = _search_sites(limits, duals, thresholds, task, room_for(len(duals) + LOADS), work, 0)
     return None if count < 0 else work.found.take(slice(count))
 
 
@@ -90,15 +119,19 @@ def _workspace(limits: Limits, room: int) -> Workspace:
     (order, place), (running, reduced, memory, queries) = np.zeros((2, n + 1), np.int64), np.zeros((4, n + 1))
     side_room = np.zeros((n + 1, periods))
     bounds = np.full(len(limits.costs), math.inf)
-    return Workspace(found, bounds, order, place, running, reduced, memory, queries, side_room)
+    table = room_for_table(n, tuning.GRID_CELLS), tuning.CELLS_PER_STEP
+    return Workspace(
+        found, bounds, order, place, running, reduced, memory, queries, side_room, np.zeros(n, np.bool_), *table
+    )
 
 
 @lean_kernel
 def _search_sites(
-    limits: Limits, duals: Floats, thresholds: Floats, best: bool, steps: int, items: Items, work: Workspace
+    limits: Limits, duals: Floats, thresholds: Floats, task: Task, items: Items, work: Workspace, count: int
 ) -> int:
-    count = ZERO
-    for site in range(len(thresholds)):
+    """Add to the `count` columns found so far. Returns the new count, or -1 if it gave up listing them all."""
+    best, steps = task.best, task.steps
+    for site in range(task.first, task.end):
         least = (limits.least[0, site] - limits.demand[0, site], limits.least[1, site] - limits.demand[1, site])
         most = (limits.most[0, site] - limits.demand[0, site], limits.most[1, site] - limits.demand[1, site])
         if limits.costs[site, site] == math.inf or most[0] < max(0, least[0]) or most[1] < max(0, least[1]):
@@ -115,8 +148,10 @@ def _search_sites(
         size, gain = _sort_useful(items, size, load_duals, thresholds[site] - base, work)
         work.bounds[site] = base + gain
         if base + gain < thresholds[site]:
-            sub = Subproblem(site, size, load_duals, least, most, own, base, thresholds[site])
-            count, left = _search_subsets(sub, best, steps, limits.side_demand, items, work, count)
+            cells = min(work.completions.shape[1], steps * work.cells_per_step // (4 * size + 1))
+            grid = grid_for(most, limits.whole, max(1, cells))
+            sub = Subproblem(site, size, load_duals, least, most, own, base, thresholds[site], grid, best)
+            count, left = _search_site(sub, steps, limits, items, work, count)
             if not best:
                 steps = left
                 if left <= 0:
@@ -156,13 +191,34 @@ def _sort_useful(items: Items, count: int, load_duals: Pair, allowance: float, w
 
 
 @inlined
-def _search_subsets(
-    sub: Subproblem, best: bool, steps: int, side_demand: Floats, items: Items, work: Workspace, first: int
+def _search_site(
+    sub: Subproblem, steps: int, limits: Limits, items: Items, work: Workspace, first: int
 ) -> tuple[int, int]:
-    """Record columns from row `first` on. Returns the next free row, and the steps left (none if it gave up)."""
+    """Search for as long as a table of completions would take to fill. If that is not enough, start again with one."""
+    trial = 1 + sub.size * sub.grid[0].cells * sub.grid[1].cells // work.cells_per_step
+    count, left = _search_subsets(sub, np.bool_(False), trial, limits, items, work, first)
+    if left > 0:
+        return count, steps - trial + left
+    if count == len(work.found.site) and not sub.best:
+        return count, ZERO
+    fill(work.completions, sub.grid, items, work.order[: sub.size], sub.least, sub.most, sub.load_duals)
+    work.bounds[sub.site] = max(work.bounds[sub.site], min(sub.threshold, sub.base + work.completions[0, 0]))
+    return _search_subsets(sub, np.bool_(True), steps - 2 * trial, limits, items, work, first)
+
+
+@routine
+def _search_subsets(
+    sub: Subproblem, tabled: np.bool_, steps: int, limits: Limits, items: Items, work: Workspace, first: int
+) -> tuple[int, int]:
+    """Record columns from row `first` on. Returns the next free row, and the steps left (none if it gave up).
+
+    `tabled` says that the completions are filled in. With a plain bool, numba would compile this once for each value.
+    """
     negative, lightest, heaviest = _item_ranges(items, work, sub.size)
-    threshold, recorded, depth, arrived = sub.threshold, 0, ZERO, True
+    best, threshold, recorded, depth, arrived = sub.best, sub.threshold, 0, ZERO, True
     work.place[0] = 0
+    for station in range(len(work.taken)):
+        work.taken[station] = station == sub.site
     while depth >= 0 and steps > 0:
         steps -= 1
         place, memory, queries = work.place[depth], work.memory[depth], work.queries[depth]
@@ -172,7 +228,7 @@ def _search_subsets(
                 row = first + (recorded % COLUMNS_PER_SITE if best else recorded)
                 if row == len(work.found.site):
                     return row, 0
-                _record(sub.site, depth, items, work, row)
+                _record(sub.site, work, row)
                 recorded, threshold = recorded + 1, value if best else threshold
         # The cheapest way on takes the next items in order, as many as gain something and the loads allow.
         needed = max(1, _to_fill(sub.least[0] - memory, heaviest[0]), _to_fill(sub.least[1] - queries, heaviest[1]))
@@ -180,16 +236,23 @@ def _search_subsets(
         allowed = min(allowed, sub.size - place)
         end = place + max(needed, min(allowed, negative - place))
         arrived = False
-        if needed > allowed or sub.base + work.reduced[depth] + work.running[end] - work.running[place] >= threshold:
+        rest = work.running[end] - work.running[place] if needed <= allowed else math.inf
+        if tabled:
+            rest = max(rest, work.completions[place, cell_of(sub.grid, memory, queries)])
+        if sub.base + work.reduced[depth] + rest >= threshold:
             depth -= 1
+            if depth >= 0:
+                work.taken[items.station[work.order[work.place[depth] - 1]]] = False
             continue
         item, work.place[depth] = work.order[place], place + 1
         memory, queries = memory + items.memory[item], queries + items.queries[item]
         if memory > sub.most[0] or queries > sub.most[1]:
             continue
-        if _take_side(side_demand, items.station[item], work.side_room, depth, work.side_room, depth + 1):
+        if _take_side(limits.side_demand, items.station[item], work.side_room, depth, work.side_room, depth + 1):
             depth, arrived = depth + 1, True
-            work.place[depth], work.reduced[depth] = place + 1, work.reduced[depth - 1] + items.steps[item]
+            cost = items.steps[item] + _penalty(limits.penalties, items.station[item], work.taken)
+            work.place[depth], work.reduced[depth] = place + 1, work.reduced[depth - 1] + cost
+            work.taken[items.station[item]] = True
             work.memory[depth], work.queries[depth] = memory, queries
     if depth < 0:
         work.bounds[sub.site] = threshold
@@ -204,6 +267,15 @@ def _take_side(side_demand: Floats, station: int, before: Floats, row: int, afte
         if left < 0:
             return False
     return True
+
+
+@inlined
+def _penalty(penalties: Penalties, station: int, taken: Flags) -> float:
+    """The duals of the triples in which this station would be the second taken."""
+    total = 0.0
+    for place in range(penalties.starts[station], penalties.starts[station + 1]):
+        total += penalties.amounts[place] * (taken[penalties.others[place, 0]] != taken[penalties.others[place, 1]])
+    return total
 
 
 @inlined
@@ -229,9 +301,7 @@ def _item_ranges(items: Items, work: Workspace, size: int) -> tuple[int, Pair, P
 
 
 @inlined
-def _record(site: int, depth: int, items: Items, work: Workspace, row: int) -> None:
+def _record(site: int, work: Workspace, row: int) -> None:
     work.found.site[row] = site
     for station in range(work.found.members.shape[1]):
-        work.found.members[row, station] = station == site
-    for level in range(depth):
-        work.found.members[row, items.station[work.order[work.place[level] - 1]]] = True
+        work.found.members[row, station] = work.taken[station]

@@ -14,15 +14,28 @@ ENUMERATION_STEPS = 1_000_000
 PARTITION_STEPS = 3_000_000
 MAX_ENUMERATED = 6_000  # Columns. With more, set partitioning seldom ends within its steps.
 
+# The table of completions in the pricing.
+GRID_CELLS = 4096  # Enough to be exact for a dozen stations and some 300 queries per server.
+CELLS_PER_STEP = 64  # Filling in this many counts as one step of the search. More would make tables too readily.
+
 # Column generation.
 FIRST_WIDTH = 0.2  # Of the box that stabilises the duals, in typical links. It widens while they press against it.
+EFFORT_GROWTH = 4  # A node whose pricing gives up gets this many times the steps, since its children would give up too,
+MAX_EFFORT = 64  # up to this many times in all.
 MAX_ROUNDS = 200  # Past this, branching gains more than pricing.
 TAILING_OFF = 0.03  # A node is priced until its bound could rise by no more than this share of its gap.
 COLUMNS_PER_SITE = 3  # The last improvements of a site's pricing. They come free, and save rounds.
 INHERITED_PER_STATION = 4  # Columns that a node hands to its children, so that their master starts warm and small.
 
+# Cuts.
+EARLY_CUT_SHARE = 0.6  # Once the unpaid spread is below this share of the gap, a band's halves get cuts to share,
+EARLY_CUT_TERRITORY = 10  # up to this many stations per server. With more, the slower pricing outweighs the gain.
+CUT_GAIN = 0.05  # A node gets more cuts, and is not branched on, while the last ones closed this share of its gap.
+LEAST_VIOLATION = 0.05  # A cut that is broken by less does not repay its row.
+CUTS_PER_STATION = 2  # In one round. More would be much alike, and slow both the master and the pricing.
+
 # Branching.
-BAND_BRANCH_SHARE = 0.15  # Bands are branched on while the spread that a node leaves unpaid is this share of its gap.
+BAND_BRANCH_SHARE = 0.25  # Bands are branched on while the spread that a node leaves unpaid is this share of its gap.
 SITE_BRANCH_SHARE = 0.3  # Opening a site decides more than a link, so it wins at this share of a link's fractionality.
 
 # Once the objective is proved, these close the last of the gap and break ties.
