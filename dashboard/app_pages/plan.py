@@ -11,6 +11,7 @@ from dashboard.panels import (
     hours,
     map_view,
     pins,
+    provisional,
     reading,
     record,
     search,
@@ -59,7 +60,7 @@ def scene_of(session: Session, scenario: Scenario, view: str, selected: int | No
 def side_panel(session: Session, scenario: Scenario | None, view: str, selected: int | None) -> None:
     wanted, height = search.draw_field(session), window().map_height
     if scenario is None:
-        st.caption("Each server's loads appear here with the first plan.")
+        st.caption("Each server's loads appear here with the solver's first plan.")
     elif wanted:
         search.draw_matches(session, scenario, wanted, height)
     elif view == FAILURES:
@@ -74,10 +75,12 @@ def side_panel(session: Session, scenario: Scenario | None, view: str, selected:
         servers.draw_charts(session, scenario, height)
 
 
-def draw_map(session: Session, scenario: Scenario | None, view: str, selected: int | None) -> None:
+def draw_map(
+    session: Session, scenario: Scenario | None, view: str, selected: int | None, stand_in: scenes.Scene | None
+) -> None:
     dataset, layers = session.workspace.dataset, map_view.toolbar(session)
     timed = dataset is not None and bool(dataset.stations.periods)
-    scene = None if scenario is None else scene_of(session, scenario, view, selected)
+    scene = stand_in if scenario is None else scene_of(session, scenario, view, selected)
     map_view.draw(session, scene, layers, window().map_height - timed * hours.SLIDER_PIXELS)
     if timed and scenario is not None:
         hours.draw_slider(session, scenario)
@@ -93,14 +96,17 @@ def first_screen(session: Session, scenario: Scenario | None) -> None:
         downloads.draw(session)
     with st.container(key="figures"):
         figures.draw(session, scenario)
+    stand_in = provisional.scene(session) if scenario is None else None
     with st.container(key="verdict", gap=None):
+        if scenario is None:
+            provisional.draw_note(session, stand_in)
         verdict.draw(session, scenario)
         status.draw_broken_rules(scenario)
     view = map_view.chosen_view(session)
     selected = None if scenario is None else Places.of(scenario.plan).find(session.look.selected)
     left, right = st.columns([MAP_SHARE, 1 - MAP_SHARE])
     with left, st.container(key="map", gap="xsmall"):
-        draw_map(session, scenario, view, selected)
+        draw_map(session, scenario, view, selected, stand_in)
     with right, st.container(key="side", gap="xsmall"):
         side_panel(session, scenario, view, selected)
 

@@ -174,13 +174,14 @@ class Layers:
             f"Station {short_label(stations, row)}\n"
             f"{self._queries(stations.queries, stations.queries_by_period, row)}, "
             f"{figure(stations.memory_gb[row])} GB\n"
-            f"{link_length(plan, row)} from server {server[:LONGEST_LABEL]}"
+            f"{link_length(plan, row)} from {'provisional ' * self._scene.provisional}server {server[:LONGEST_LABEL]}"
         )
 
     def _server_tip(self, territory: int) -> str:
         plan, moment = self._plan, self._scene.moment
+        noun = "Provisional server" if self._scene.provisional else "Server"
         return (
-            f"Server {short_label(plan.problem.sites, plan.servers[territory])}\n"
+            f"{noun} {short_label(plan.problem.sites, plan.servers[territory])}\n"
             f"{count(plan.station_counts[territory], 'station')}\n"
             f"{self._queries(plan.query_loads, plan.query_loads_by_period, territory)}, "
             f"{figure(plan.memory_loads[territory])} GB"

@@ -21,7 +21,8 @@ def legend(scene: Scene | None, shown: Shown, thinning: str) -> str:
 def _entries(scene: Scene, shown: Shown) -> list[str]:
     colour = _css(LOAD_RAMP[0])
     size = "queries" if scene.plan.query_loads.any() else "stations"
-    entries = [f"{_swatch('server', colour)}Server, sized by its {size}"]
+    entries = ["<strong>Provisional K-means plan</strong>"] if scene.provisional else []
+    entries.append(f"{_swatch('server', colour)}Server, sized by its {size}")
     if scene.moment is not None and scene.periods is not None:
         below, above = _swatch("ramp", _gradient(SHARE_RAMP[:-1])), _swatch("ramp over", _gradient(SHARE_RAMP[-2:]))
         entries.append(

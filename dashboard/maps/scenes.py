@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 import core
 from dashboard import peaks
+from dashboard.maps.marks import GREY
 from dashboard.periods import Periods
 from dashboard.places import Places, server_for
 from dashboard.workspace.scenario import Scenario
@@ -20,6 +21,7 @@ LEAST_LOAD_RANGE = 0.1  # The ramp spans at least this share of the mean, so tha
 # For a period's load: from idle, through an even share of the busiest period at the fourth colour, to overloaded.
 SHARE_RAMP: tuple[Rgb, ...] = ((49, 104, 172), (125, 185, 215), (240, 215, 125), (240, 140, 55), (178, 24, 43))
 LEAST_TOP_SHARE = 1.25  # So that a server just over its share does not look alarming.
+WASH = 0.55  # The share of grey in the colours of a provisional plan.
 
 
 class Badge(NamedTuple):
@@ -61,6 +63,7 @@ class Scene:
     load_range: float | None = None  # Where colour shows load: the share of the mean at the ends of the ramp.
     periods: Periods | None = None
     moment: Moment | None = None
+    provisional: bool = False  # It only stands in for a plan.
 
     def with_badge(self, badge: Badge, places: Sequence[int] | NDArray[np.int64]) -> "Scene":
         return replace(self, badges=(*self.badges, (badge, np.asarray(places)))) if len(places) else self
@@ -74,6 +77,12 @@ def territories(scenario: Scenario) -> Scene:
     scene = _scene(scenario, plan.server_of).with_site_badge(REQUIRED, np.flatnonzero(constraints.required))
     scene = scene.with_site_badge(FORBIDDEN, np.flatnonzero(~constraints.allowed))
     return scene.with_site_badge(IDLE, plan.servers[plan.station_counts == 0])
+
+
+def provisional(scenario: Scenario) -> Scene:
+    """Washed out, so that it does not look like a result."""
+    colours = np.round(WASH * np.array(GREY) + (1 - WASH) * scenario.colours).astype(np.uint8)
+    return _scene(replace(scenario, colours=colours), scenario.plan.server_of, provisional=True)
 
 
 def by_load(scenario: Scenario, loads: NDArray[np.float64]) -> Scene:

@@ -74,7 +74,7 @@ def draw(session: Session, scene: Scene | None, layers: deck.Shown, height: int)
         chart,
         height=height,
         key="map_chart",
-        on_select=partial(_clicked, session, places),
+        on_select=partial(_clicked, session, places, scene is not None and scene.provisional),
         alt="Stations and their servers",
     )
     st.html(legend(scene, layers, thinning))
@@ -84,11 +84,13 @@ def _places(case: Case) -> Places:
     return Places(case.dataset.stations, case.settings.sites)
 
 
-def _clicked(session: Session, places: Places) -> None:
+def _clicked(session: Session, places: Places, provisional: bool) -> None:
     look = session.look
     for objects in st.session_state.map_chart.selection.objects.values():
         if objects and (named := places.name(objects[0].get("i", -1))) is not None:
             look.clicks += 1
+            if provisional:  # Its servers are not those of the plan to come.
+                continue
             if look.view == FAILURES:
                 look.failed = named
             elif not editing.place(session, named):

@@ -46,7 +46,8 @@ def _fraction(job: Job[Any]) -> float:
 
 
 def _text(job: Job[Any]) -> str:
-    parts = ["Stopping" if job.stop.is_set() else literal(job.progress.stage), f"{job.seconds:.0f} s"]
+    stopping = "Stopping, once the solver is compiled" if job.compiling else "Stopping"
+    parts = [stopping if job.stop.is_set() else literal(job.stage), f"{job.seconds:.0f} s"]
     if job.best is not None:
         parts.append(f"objective {figure(job.best.objective)}")
     if job.progress.lower_bound is not None:

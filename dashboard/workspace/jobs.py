@@ -16,10 +16,19 @@ Work = Callable[[threading.Event, OnProgress], Outcome]
 
 MAX_RUNNING = max(6, os.cpu_count() or 1)  # For all visitors together; further jobs wait their turn.
 WAITING = "Waiting for other solves to finish"
+STARTING = "Starting"
+WAITING_FOR_COMPILER = "Waiting for the solver to be compiled (first run only)"
+_COMPILING = "Compiling"  # The word by which a solve's stage tells of it.
 _TURN_POLL_SECONDS = 0.02
 
 _slots = threading.Semaphore(MAX_RUNNING)
+_compiling: set[object] = set()  # The jobs that are at it, including those that have been superseded.
 _log = logging.getLogger(__name__)
+
+
+def compiler_is_busy() -> bool:
+    """A process compiles once, for all its visitors. Other solves wait for that, and report nothing meanwhile."""
+    return bool(_compiling)
 
 
 class Job(Generic[Outcome]):
@@ -40,11 +49,22 @@ class Job(Generic[Outcome]):
         """How long the planner has waited, compiling and queueing included."""
         return time.monotonic() - self._started
 
+    @property
+    def stage(self) -> str:
+        """What it is doing, or waiting for."""
+        stage = self.progress.stage
+        return WAITING_FOR_COMPILER if stage in (WAITING, STARTING) and compiler_is_busy() else stage
+
+    @property
+    def compiling(self) -> bool:
+        """Compiling cannot be cut short, so such a job is slow to stop."""
+        return self in _compiling
+
     def run(self, work: Work[Outcome], lane: threading.Semaphore) -> None:
         try:
             with self._turn(lane, _slots) as granted:
                 if granted:
-                    self.progress = core.Progress("Starting", 0.0)
+                    self.progress = core.Progress(STARTING, 0.0)
                     self.outcome = work(self.stop, self._report)
         except core.InputError as error:
             self.error = error.advice
@@ -54,6 +74,7 @@ class Job(Generic[Outcome]):
             _log.exception("A solve failed")
             self.error = f"The solve failed unexpectedly ({type(error).__name__}: {error})."
         finally:
+            _compiling.discard(self)
             self.done.set()
             self.has_news.set()
 
@@ -69,6 +90,7 @@ class Job(Generic[Outcome]):
 
     def _report(self, progress: core.Progress) -> None:
         self.progress = progress
+        (_compiling.add if _COMPILING in progress.stage else _compiling.discard)(self)
         if progress.best is not None:
             self.best = progress.best
             self.has_news.set()

@@ -8,7 +8,10 @@ from dataclasses import replace
 
 import core
 from dashboard.workspace.gain_runner import GainRunner
+from dashboard.workspace.jobs import compiler_is_busy
 from dashboard.workspace.planner import Planner
+from dashboard.workspace.provisional import Provisional
+from dashboard.workspace.settings import Case
 from dashboard.workspace.side_files import NETWORK, lines_of
 from dashboard.workspace.state import Workspace
 from dashboard.workspace.studies import StudyRunner
@@ -34,10 +37,12 @@ class Keeper:
         self.tabs: dict[str, float] = {}  # When each was last heard from.
         self.left_at = time.monotonic()  # When the last tab closed.
         self.planner = Planner()
+        self.provisional = Provisional()
         self.yardstick = Yardstick()
         self.gain_runner = GainRunner()
         self.comparison, self.sweep, self.frontier = self.studies = StudyRunner(), StudyRunner(), StudyRunner()
-        self.lanes = [owner.lane for owner in (self.planner, self.yardstick, self.gain_runner, *self.studies)]
+        owners = self.planner, self.provisional, self.yardstick, self.gain_runner, *self.studies
+        self.lanes = [owner.lane for owner in owners]
         self._make_room = make_room
         self._lock = threading.RLock()
 
@@ -83,6 +88,7 @@ class Keeper:
                 for owner in (self.planner, self.gain_runner):
                     if (workspace := owner.collect(self.workspace)) is not self.workspace:
                         self._become(workspace)
+                self.version += self.provisional.follow(self._held_up())
                 self.version += self.yardstick.collect() + sum(runner.collect() for runner in self.studies)
             finally:
                 self._lock.release()
@@ -92,6 +98,7 @@ class Keeper:
         self.collect()
         for lane in self.lanes:
             lane.clear()
+        self.provisional.follow(None)
 
     def forget_plans(self) -> None:
         if self._lock.acquire(blocking=False):
@@ -102,6 +109,14 @@ class Keeper:
     def size(self) -> int:
         results = (result for runner in self.studies if runner.finished for result in runner.finished.study.results)
         return size_of(self.workspace) + BYTES_PER_PLANNED_STATION * sum(result.problem.n for result in results)
+
+    def _held_up(self) -> Case | None:
+        """The case whose map the compiler leaves empty. Once begun, that wait lasts until there is a plan."""
+        workspace = self.workspace
+        if workspace.shown is not None or workspace.error is not None:
+            return None
+        goes_on = self.provisional.is_for(workspace.case) and (self.planner.lane.job is not None or compiler_is_busy())
+        return workspace.case if goes_on or self.planner.awaits_compiler else None
 
     def _become(self, workspace: Workspace) -> None:
         self.workspace = workspace

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import core
-from dashboard.workspace.jobs import Job, Lane
+from dashboard.workspace.jobs import Job, Lane, compiler_is_busy
 from dashboard.workspace.scenario import Scenario, coloured
-from dashboard.workspace.settings import Case
+from dashboard.workspace.settings import COMPILED_METHODS, Case
 from dashboard.workspace.state import Workspace
 
 # A browser needs time to draw a plan, so improvements are passed on no faster than this allows.
@@ -26,6 +26,14 @@ class Planner:
         self._bounded: core.Result | None = None  # The plan that the job bounds, if it is not a solve.
         self._collected: core.Result | None = None
         self._redraw_at = 0.0
+
+    @property
+    def awaits_compiler(self) -> bool:
+        """Whether the solve has no plan yet, and can have none until the solver has been compiled."""
+        job, case = self.lane.job, self._case
+        if job is None or case is None or job.best is not None or job.done.is_set() or self._bounded is not None:
+            return False
+        return job.compiling or (compiler_is_busy() and case.settings.method in COMPILED_METHODS)
 
     def start(self, workspace: Workspace) -> Job[core.Result] | None:
         """Start a solve if the workspace needs one and has none."""
@@ -56,6 +64,9 @@ class Planner:
         job, case, solving = self.lane.job, workspace.case, self._bounded is None
         if job is None or case is None:
             return workspace
+        if job.stop.is_set() and self.awaits_compiler:  # The compiling goes on, but nobody need wait for it.
+            self.lane.clear()
+            return replace(workspace, failure=(case, ""))
         if self.lane.take_finished() is not None:
             if job.outcome is None:
                 return replace(workspace, failure=(case, job.error or ""))

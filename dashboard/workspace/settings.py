@@ -19,6 +19,7 @@ GIVEN = "given"  # The method of a plan that was measured, not searched for.
 EARLIER_PLAN_FILE = "earlier-plan.geojson"  # What a plan is called that the planner chose to start from.
 EARLIER_ASSIGNMENT_FILE = "earlier-plan.json"  # And an earlier plan of which only the assignment is at hand.
 REPLANNING_METHODS = ("auto", "takg", "qip")  # The baselines refuse an earlier plan.
+COMPILED_METHODS = ("auto", "takg", "qip")
 PLAN_OPTIONS = {name: option for name, option in core.OPTIONS.items() if option.of in ("Problem", "Rules")}
 LIMITS_ON_CHANGE = [name for name, option in PLAN_OPTIONS.items() if option.needs_earlier_plan and name != "steady"]
 

@@ -39,11 +39,11 @@ class Yardstick:
                 own = own.with_options(
                     {name: scenario.case.settings.option(name) for name in ("balance", "distance_per")}
                 )
-            plain = Case(scenario.case.dataset, own).with_options(
+            unscaled = Case(scenario.case.dataset, own).with_options(
                 distance_scale=1.0, raw_units=False
-            )  # As in `_plain`.
+            )  # As in `plain`.
             try:
-                result = core.evaluate(plain.with_paths(1), pin.plan.assignment)
+                result = core.evaluate(unscaled.with_paths(1), pin.plan.assignment)
             except core.InputError:
                 result = None
             self._rescored = ref(pin), scenario.case, result
@@ -54,7 +54,7 @@ class Yardstick:
         problem, seed, key = scenario.result.problem, scenario.result.seed, _key(scenario)
 
         def solve(stop: threading.Event, _: OnProgress) -> core.Result:
-            return _along(_paths(problem), core.solve(_plain(problem), "kmeans", seed=seed, stop=stop))
+            return _along(_paths(problem), core.solve(plain(problem), "kmeans", seed=seed, stop=stop))
 
         if key != (self._made[0] if self.lane.job is None else self._running_for):
             self._running_for = key
@@ -67,7 +67,7 @@ class Yardstick:
         return job is not None
 
 
-def _plain(problem: core.Problem) -> core.Problem:
+def plain(problem: core.Problem) -> core.Problem:
     """Without roles or capacities. No figure that is shown depends on the scale, and fixing it saves a K-means run."""
     sites = None if problem.candidate_sites is None else _bare(problem.candidate_sites)
     options: dict[str, Any] = {"distance_scale": 1.0, "distance_per": problem.distance_per, "candidate_sites": sites}
