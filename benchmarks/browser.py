@@ -107,6 +107,7 @@ class Tab:
         """`also` is the address of one more server of the caller's, which the page may reach."""
         self.maps: list[SentMap] = []
         self.outside: list[str] = []
+        self.runs = 0  # Of the whole page.
         self._context = browser.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=theme)
         self._context.set_default_timeout(1000 * PATIENCE)
         self._context.route(
@@ -122,10 +123,11 @@ class Tab:
 
     def _listen(self, websocket: WebSocket) -> None:
         def received(frame: str | bytes) -> None:
-            if isinstance(frame, bytes) and (
-                text := ForwardMsg.FromString(frame).delta.new_element.deck_gl_json_chart.json
-            ):
-                self.maps.append(SentMap(time.monotonic(), text))
+            if isinstance(frame, bytes):
+                sent = ForwardMsg.FromString(frame)
+                self.runs += sent.HasField("script_finished") and sent.script_finished == sent.FINISHED_SUCCESSFULLY
+                if text := sent.delta.new_element.deck_gl_json_chart.json:
+                    self.maps.append(SentMap(time.monotonic(), text))
 
         websocket.on("framereceived", received)
 

@@ -18,6 +18,7 @@ from playwright.sync_api import Browser
 
 from benchmarks.browser import CHROMIUM, Server, Tab, chromium, serving
 from benchmarks.common import SHARED, print_table
+from benchmarks.dashboard_pace import pace
 
 Row = tuple[str, str, str]  # What was measured, the figure, and its target.
 
@@ -34,42 +35,29 @@ MB = 1e6
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["waits", "visitors"])
+    parser.add_argument("--only", choices=["pace", "waits", "visitors"])
     only, rows = parser.parse_args().only, list[Row]()
     if CHROMIUM is None:
         print("Skipped: Chromium is not on PATH.\n")
         return
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         if only != "visitors":
+            rows += pace(browser)
+        if only in (None, "waits"):
             with serving() as server:
                 rows += [
-                    *steady(browser, server),
                     *afresh(browser, server),
                     *closed_tab(browser, server),
                     *large(browser, server, SHARED / "benchmarks" / "california.csv", 200),
                     *large(browser, server, national(Path(folder)), 1000),
                 ]
-        if only != "waits":
+        if only in (None, "visitors"):
             rows += visitors(browser, Path(folder))
     print_table([dict(zip(("Measure", "Result", "Target"), row, strict=True)) for row in rows])
     print(
-        "At 1,907 stations a time runs until the browser receives the map. At larger sizes it runs until the page "
-        "shows the plan, on the cores that also draw WebGL in software.\n"
+        "A first or earlier plan at 1,907 stations is timed until the browser receives the map. Other times run until "
+        "the page shows the plan, on the cores that also draw WebGL in software.\n"
     )
-
-
-def steady(browser: Browser, server: Server) -> Iterator[Row]:
-    """The earlier plan stays on the map, and may be the answer, so only the end can be timed."""
-    with closing(Tab(browser, server)) as tab:
-        tab.loaded()
-        tab.solved()
-        seconds = []
-        for move in range(1, TIMED_MOVES + 1):
-            started = time.monotonic()
-            tab.slide(SLIDER, "ArrowRight")
-            tab.solved(f"--weights 5 5 {5 + move / 2:g} ")
-            seconds.append(time.monotonic() - started)
-        yield "Slider to finished steady plan, 1,907 stations", spread(seconds), ""
 
 
 def afresh(browser: Browser, server: Server) -> Iterator[Row]:
@@ -79,15 +67,12 @@ def afresh(browser: Browser, server: Server) -> Iterator[Row]:
         for label in ("Rules", "Change little", "Rules"):
             tab.page.get_by_text(label, exact=True).click()
         tab.solved()
-        plans, first, final = [], [], []
+        plans, first = [], []
         for move in range(1, TIMED_MOVES + 1):
             plans.append(tab.maps[-1].rows("links"))
-            started = time.monotonic()
             first.append(seconds_to_new_plan(tab, lambda: tab.slide(SLIDER, "ArrowRight")))
             tab.solved(f"--weights 5 5 {5 + move / 2:g} ")
-            final.append(time.monotonic() - started)
         yield "Slider to first plan, with Change little off", spread(first), "≤ 1 s"
-        yield "Slider to finished plan", spread(final), ""
         back, same = [], 0
         for move in reversed(range(TIMED_MOVES)):
             back.append(seconds_to_new_plan(tab, lambda: tab.slide(SLIDER, "ArrowLeft")))
