@@ -50,4 +50,4 @@ with st.container(key="source"):
 page.run()
 with st.container(key="unseen_end"):
     downloads.deliver(session, on_map=page.title == navigation.PLAN_TITLE)
-    progress.await_news(session)
+    progress.await_news(session, on_map=page.title == navigation.PLAN_TITLE)

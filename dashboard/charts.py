@@ -1,7 +1,9 @@
 """The charts, as Altair specifications. Nothing here calls Streamlit's commands."""
 
+import json
 from collections.abc import Sequence
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 import altair as alt
 import numpy as np
@@ -19,7 +21,14 @@ PICK = "pick"  # The name of the selection that a click on a point makes; it hol
 DIGITS = ",.4~r"
 
 
-def loads(servers: pd.DataFrame, column: str, colour: str, other: NDArray[np.float64] | None) -> alt.LayerChart:
+class Plot(NamedTuple):
+    """A chart that is redrawn with every plan. Its specification is made once, and the browser only swaps the data."""
+
+    data: pd.DataFrame
+    spec: dict[str, Any]
+
+
+def loads(servers: pd.DataFrame, column: str, colour: str, other: NDArray[np.float64] | None) -> Plot:
     """A bar for each server, the busiest first, with a line at the mean and one for the `other` plan's loads."""
     ranked = servers[["server_id", column]].sort_values(column, ascending=False, kind="stable")
     bars = min(len(ranked), MAX_BARS)
@@ -27,7 +36,12 @@ def loads(servers: pd.DataFrame, column: str, colour: str, other: NDArray[np.flo
     frame = frame.assign(rank=range(bars), mean=servers[column].mean())
     if other is not None:
         frame["other"] = np.quantile(other, np.linspace(1, 0, bars), method="nearest")
-    rank = alt.X("rank:O", axis=None, scale=alt.Scale(paddingInner=0.2 if bars <= 80 else 0))
+    return Plot(frame, json.loads(_loads_spec(column, colour, bars <= 80, other is not None)))
+
+
+@cache
+def _loads_spec(column: str, colour: str, gaps: bool, with_other: bool) -> str:
+    rank = alt.X("rank:O", axis=None, scale=alt.Scale(paddingInner=0.2 if gaps else 0))
     layers = [
         alt.Chart()
         .mark_bar(color=colour)
@@ -38,28 +52,39 @@ def loads(servers: pd.DataFrame, column: str, colour: str, other: NDArray[np.flo
         ),
         alt.Chart().mark_rule(color=ORANGE, strokeWidth=2).encode(y="max(mean):Q"),
     ]
-    if other is not None:
+    if with_other:
         layers.append(alt.Chart().mark_line(color=GREY, interpolate="step").encode(x=rank, y="other:Q"))
-    return alt.LayerChart(data=frame, layer=layers)
+    return _without_data(layers)
 
 
-def convergence(result: core.Result) -> alt.Chart | alt.LayerChart:
+def convergence(result: core.Result) -> Plot:
     """The best objective over time, and the lower bound if there is one."""
     frame = pd.DataFrame(result.history, columns=["seconds", "objective"])
+    if result.lower_bound is not None:
+        frame["bound"] = result.lower_bound
+    return Plot(frame, json.loads(_convergence_spec(result.lower_bound is not None)))
+
+
+@cache
+def _convergence_spec(bounded: bool) -> str:
+    title = "Objective (lower is better)"
     line = (
-        alt.Chart(frame)
+        alt.Chart()
         .mark_line(interpolate="step-after", color=BLUE, point=alt.OverlayMarkDef(color=BLUE, size=20))
         .encode(
             x=alt.X("seconds:Q", title=LABELS["seconds"], axis=alt.Axis(tickCount=6)),
-            y=alt.Y("objective:Q", title="Objective (lower is better)", scale=alt.Scale(zero=False)),
+            y=alt.Y("objective:Q", title=title, scale=alt.Scale(zero=False)),
             tooltip=[_tip("seconds"), _tip("objective")],
         )
     )
-    if result.lower_bound is None:
-        return line
-    floor = alt.Chart(pd.DataFrame({"objective": [result.lower_bound]})).encode(y="objective:Q")
+    floor = alt.Chart().encode(y=alt.Y("max(bound):Q", title=title))
     label = floor.mark_text(text="Lower bound", color=ORANGE, align="left", x=6, dy=-8)
-    return line + floor.mark_rule(color=ORANGE, strokeDash=[5, 3]) + label
+    return _without_data([line, floor.mark_rule(color=ORANGE, strokeDash=[5, 3]), label] if bounded else [line])
+
+
+def _without_data(layers: Sequence[alt.Chart]) -> str:
+    """As JSON, so that each use gets a copy of its own: Streamlit changes the one that it is given."""
+    return json.dumps({"layer": alt.LayerChart(data=alt.NamedData("plan"), layer=layers).to_dict()["layer"]})
 
 
 def histogram(queries: NDArray[np.float64]) -> alt.Chart:

@@ -1,6 +1,7 @@
 """The `edgeplace-dashboard` command."""
 
 import argparse
+import gc
 import os
 import socket
 import threading
@@ -159,6 +160,7 @@ def _serve(host: str, port: int, proxies: Sequence[str], open_browser: bool) -> 
     core.solve(core.Problem(read(small_sample()).stations, 2), "kmeans")
     config = dict(_flattened(tomllib.loads(CONFIG_FILE.read_text(encoding="utf-8")))) | LAUNCH_CONFIG
     app = st.App(APP, lifespan=announce, middleware=[Middleware(HostGuard, Hosts.of(host, proxies))])
+    gc.freeze()  # The libraries are here to stay. Searching them for garbage would hold up a page now and then.
     app.run(config=config | {"server.address": host, "server.port": port})
 
 

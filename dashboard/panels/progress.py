@@ -1,6 +1,7 @@
 """A running job's progress and Stop button, and the rerun that shows what a job or another tab has changed."""
 
 import itertools
+import time
 from collections.abc import Iterator
 from typing import Any
 from weakref import ReferenceType, ref
@@ -11,8 +12,15 @@ from dashboard.session import Session, current
 from dashboard.wording import figure, literal
 from dashboard.workspace.jobs import Job, Lane
 
+# Each answer to a poll makes the browser go over the whole page, on cores that the solver may be using. So while a
+# job is young, and its end is awaited most keenly, the answer is held back until there is news or a second has passed.
 BUSY_POLL_SECONDS = 0.25
 IDLE_POLL_SECONDS = 1.0
+LONG_JOB_POLL_SECONDS = 0.5
+SPARE_POLL_SECONDS = 5.0  # Beside the poll of a progress bar, which brings the same news.
+YOUNG_SECONDS = 6.0
+HELD_SECONDS = 1.0
+_GLANCE_SECONDS = 0.1  # Between looks for other news than the job's end.
 
 
 def draw(lane: Lane[Any], key: str = "stop") -> None:
@@ -21,22 +29,37 @@ def draw(lane: Lane[Any], key: str = "stop") -> None:
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         with st.container():
-            st.fragment(_poll, run_every=BUSY_POLL_SECONDS)(itertools.count(), ref(job))
+            every = BUSY_POLL_SECONDS if job.seconds < YOUNG_SECONDS else LONG_JOB_POLL_SECONDS
+            st.fragment(_poll, run_every=every)(itertools.count(), ref(job))
         st.button("Stop", key=key, icon=":material/stop_circle:", on_click=job.stop.set, disabled=job.stop.is_set())
 
 
-def await_news(session: Session) -> None:
+def await_news(session: Session, on_map: bool) -> None:
     """Run the page again as soon as there is news, showing nothing meanwhile."""
-    waiting = session.keeper.yardstick.lane.job is not None and session.keeper.planner.lane.job is None
-    st.fragment(_poll, run_every=BUSY_POLL_SECONDS if waiting else IDLE_POLL_SECONDS)(itertools.count())
+    keeper = session.keeper
+    if keeper.planner.lane.job is not None:
+        every = SPARE_POLL_SECONDS if on_map else IDLE_POLL_SECONDS
+    else:
+        every = IDLE_POLL_SECONDS if keeper.yardstick.lane.job is None else BUSY_POLL_SECONDS
+    st.fragment(_poll, run_every=every)(itertools.count())
 
 
 def _poll(calls: Iterator[int], running: ReferenceType[Job[Any]] | None = None) -> None:
     """Streamlit keeps these arguments after the tab has closed, so they must not hold on to a plan."""
-    if next(calls) and current().has_news():  # The first call is part of the full run, which a rerun would cut short.
+    job = None if running is None else running()
+    if next(calls) and _news(current(), job):  # The first call is part of the full run, which a rerun would cut short.
         st.rerun()
-    if running is not None and (job := running()) is not None:
+    if job is not None:
         st.progress(_fraction(job), _text(job))
+
+
+def _news(session: Session, job: Job[Any] | None) -> bool:
+    """Whether there is any. For a young job, wait a little for some."""
+    deadline = time.monotonic() + HELD_SECONDS
+    while job is not None and job.seconds < YOUNG_SECONDS and time.monotonic() < deadline:
+        if session.has_news() or job.done.wait(_GLANCE_SECONDS):
+            break
+    return session.has_news()
 
 
 def _fraction(job: Job[Any]) -> float:

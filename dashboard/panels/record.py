@@ -28,7 +28,8 @@ def draw_convergence(scenario: Scenario) -> None:
     if scenario.given:
         st.caption("This plan was measured as it stands. Nothing was searched for.")
     elif scenario.result.history:
-        st.altair_chart(charts.convergence(scenario.result), height=240, key="convergence", alt="The search converging")
+        chart = charts.convergence(scenario.result)
+        st.vega_lite_chart(*chart, height=240, key="convergence", alt="The search converging")
     else:
         st.caption("A saved plan does not keep the course of its search.")
 

@@ -35,7 +35,7 @@ def draw_charts(session: Session, scenario: Scenario, height: int) -> None:
         key = line_key(charts.ORANGE, f"mean {figure(frame[column].mean())}")
         st.markdown(f"**{title}** {key} {'' if other is None else line_key(charts.GREY, called)}", wrap=False)
         chart = charts.loads(frame, column, colour, None if other is None else loads_of(other.plan))
-        st.altair_chart(chart, height=height, key=f"loads_{column}", alt=f"{LABELS[column]} by server")
+        st.vega_lite_chart(*chart, height=height, key=f"loads_{column}", alt=f"{LABELS[column]} by server")
 
     with_heat_map = bool(scenario.stations.periods) and session.look.view != MEMORY_LOAD
     if with_heat_map:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import core
 from dashboard.workspace.gain_runner import GainRunner
 from dashboard.workspace.jobs import compiler_is_busy
-from dashboard.workspace.planner import Planner
+from dashboard.workspace.planner import Planner, await_plan
 from dashboard.workspace.provisional import Provisional
 from dashboard.workspace.settings import Case
 from dashboard.workspace.side_files import NETWORK, lines_of
@@ -63,12 +63,12 @@ class Keeper:
             self._become(after)
 
     def solve(self, patience: float = 0.0) -> None:
-        """Start what the map needs, and give a new solve this many seconds to come up with a first plan."""
+        """Start what the map needs, and give a new solve this many seconds to come up with a new plan."""
         with self._lock:
             if (job := self.planner.start(self.workspace)) is not None:
                 self.version += 1
         if job is not None:
-            job.has_news.wait(patience)
+            await_plan(job, self.workspace.shown, patience)
         with self._lock:
             self.collect()
             if self.workspace.shown is not None:

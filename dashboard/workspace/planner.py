@@ -4,16 +4,19 @@ import time
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 import core
 from dashboard.workspace.jobs import Job, Lane, compiler_is_busy
 from dashboard.workspace.scenario import Scenario, coloured
 from dashboard.workspace.settings import COMPILED_METHODS, Case
 from dashboard.workspace.state import Workspace
 
-# A browser needs time to draw a plan, so improvements are passed on no faster than this allows.
-REDRAW_SECONDS = 0.7
+# Drawing a plan takes the solver's cores, so after the first one improvements are passed on no faster than this.
+REDRAW_SECONDS = 3.0
 REDRAW_SECONDS_PER_STATION = 1 / 8_000
 MAX_REDRAW_SECONDS = 5.0
+UNCHANGED_PATIENCE = 3  # Times the wait for a first plan. Drawing the same plan again would only delay the last.
 
 
 class Planner:
@@ -79,6 +82,13 @@ class Planner:
         pause = min(REDRAW_SECONDS + REDRAW_SECONDS_PER_STATION * best.problem.n, MAX_REDRAW_SECONDS)
         self._collected, self._redraw_at = best, time.monotonic() + pause
         return workspace.with_plan(coloured(case, best, _last_plan(workspace), interim=True))
+
+
+def await_plan(job: Job[core.Result], shown: Scenario | None, seconds: float) -> None:
+    """Wait for a first plan. If that is the one on the map, as in most steady solves, wait longer for the end."""
+    job.has_news.wait(seconds)
+    if job.best is not None and shown is not None and np.array_equal(job.best.plan.server_of, shown.plan.server_of):
+        job.done.wait(UNCHANGED_PATIENCE * seconds)
 
 
 def _last_plan(workspace: Workspace) -> Scenario | None:
