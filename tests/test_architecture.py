@@ -97,11 +97,12 @@ def test_importing_edgeplace_loads_nothing_and_its_names_load_no_solver():
     code = "import sys, edgeplace; assert 'core' not in sys.modules; edgeplace.solve; print(*sys.modules)"
     loaded = set(subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True).stdout.split())
     assert "core.solver" in loaded
-    assert not loaded & {"sklearn", "scipy", "numba", "geopandas", "pulp", "joblib", "streamlit"}
+    assert not loaded & {"sklearn", "scipy", "numba", "geopandas", "pulp", "joblib", "streamlit", "dask", "distributed"}
 
 
 def test_the_dependencies_are_what_is_imported():
-    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    declared = project["dependencies"] + project["optional-dependencies"]["dask"]
     outside = {package(used) for _, used in LINKS} - set(FILES) - sys.stdlib_module_names
     providers = metadata.packages_distributions()
     imported = {providers.get(name, [name])[0].lower().replace("_", "-") for name in outside}

@@ -3,9 +3,12 @@
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
+from core.analysis.cluster.connection import dask_backend
 from core.analysis.study import Study
 from core.errors import InputError, NoPlanError
 from core.model.options import whole_number
@@ -39,7 +42,10 @@ class InnerStop(threading.Event):
 
 
 class Batch:
-    """Call `in_turn` or `in_parallel`, once. `keywords` go to each `solve`, and must pickle for other processes."""
+    """Call `in_turn` or `in_parallel`, once. Where joblib's back end is Dask, both share out the solves on its cluster.
+
+    `keywords` go to each `solve`, and must pickle for other processes.
+    """
 
     def __init__(
         self, tasks: Sequence[Task], stop: threading.Event | None, on_progress: OnProgress | None, **keywords: Any
@@ -51,6 +57,8 @@ class Batch:
 
     def in_turn(self) -> Study:
         """One solve at a time, each with all the cores, so that their times can be compared."""
+        if (dask := dask_backend()) is not None:
+            return self._on_cluster(dask)
         for place in range(len(self._tasks)):
             self._keep(*self._here(place))
         return self._study()
@@ -60,10 +68,10 @@ class Batch:
         import joblib  # Slow to import, and `import core` reaches this module.
         from joblib.parallel import get_active_backend
 
-        given = self._keywords["cores"]
-        wanted = (get_active_backend()[1] or -1) if given is None else whole_number(given, "The number of cores", 1)
+        if (dask := dask_backend()) is not None:
+            return self._on_cluster(dask)
         backend = get_active_backend(prefer="threads")[0]
-        cores = backend.effective_n_jobs(wanted)
+        cores = backend.effective_n_jobs(self._most_cores() or -1)
         shares_memory = getattr(backend, "supports_sharedmem", False)
         self._keywords["cores"] = max(1, cores // len(self._tasks)) if shares_memory else 1
 
@@ -88,6 +96,28 @@ class Batch:
             self._stop.set()
             raise
         return self._study()
+
+    def _on_cluster(self, backend: Any) -> Study:
+        from core.analysis.cluster.dispatch import Dispatch
+
+        def on_stage(place: int | None, stage: str) -> None:
+            self._report(stage if place is None else f"{self._tasks[place].label}: {stage}")
+
+        keywords, most = self._keywords | {"cores": 1}, self._most_cores()
+        calls = [partial(_outcome, task, **keywords) for task in self._tasks]
+        dispatch = Dispatch(backend, most if most and most > 0 else None, self._stop, on_stage)
+        self._report("Starting")
+        with closing(dispatch.answers(calls)) as answers:
+            for place, outcome in answers:
+                self._keep(place, outcome)
+        return self._study()
+
+    def _most_cores(self) -> int | None:
+        """The caller's number, or else joblib's `n_jobs`, which may count down from all."""
+        from joblib.parallel import get_active_backend
+
+        given = self._keywords["cores"]
+        return get_active_backend()[1] if given is None else whole_number(given, "The number of cores", 1)
 
     def _here(self, place: int) -> tuple[int, Outcome]:
         if self._stop.is_set():
@@ -130,12 +160,16 @@ class Batch:
 
 
 def _attempt(place: int, task: Task, stop: threading.Event | None = None, **keywords: Any) -> tuple[int, Outcome]:
+    return place, _outcome(task, stop, **keywords)
+
+
+def _outcome(task: Task, stop: threading.Event | None = None, **keywords: Any) -> Outcome:
     try:
         result = solve(task.problem, task.method, stop=stop, **keywords)
     except (InputError, NoPlanError) as error:
-        return place, None if stop is not None and stop.is_set() else error
+        return None if stop is not None and stop.is_set() else error
     # A plan that was cut short would stand in the table as if it were the method's best.
-    return place, None if result.stopped_early else result
+    return None if result.stopped_early else result
 
 
 def _telling_error(outcomes: Sequence[tuple[Task, Outcome]]) -> InputError | NoPlanError:

@@ -30,7 +30,7 @@ def compare(
     cores: int | None = None,
     takg: TakgSettings | None = None,
 ) -> Study:
-    """Solve by several methods, in turn, so that their times can be compared.
+    """Solve by several methods, in turn, so that their times can be compared. On a Dask cluster they run at once.
 
     Args:
         problem: What each method solves.

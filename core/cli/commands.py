@@ -2,12 +2,14 @@
 
 from argparse import Namespace
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from core import analysis
+from core.analysis.cluster.connection import check_scheduler, connected
 from core.cli import streams, tables
 from core.cli.flag_values import FEWEST
 from core.cli.inputs import check_outputs, listed_servers, load_problem, shown_on_loading
@@ -73,13 +75,13 @@ def _evaluate(options: Namespace, watch: Watch) -> None:
 
 
 def _compare(options: Namespace, watch: Watch) -> None:
-    check_outputs(options, TABLE_FORMATS)
+    _check_study(options, watch)
     settings, problem = _settings(options, watch), _problem_at(options.k, options, watch)
     _study(options, watch, lambda: analysis.compare(problem, options.methods, **settings), tables.COMPARE)
 
 
 def _sweep(options: Namespace, watch: Watch) -> None:
-    check_outputs(options, TABLE_FORMATS)
+    _check_study(options, watch)
     settings, ks = _settings(options, watch), options.k
     if options.frontier:
         if ks != FEWEST and len(ks) > 1:
@@ -132,12 +134,25 @@ def _problem_at(k: int | str, options: Namespace, watch: Watch) -> Problem:
     return result.problem
 
 
+def _check_study(options: Namespace, watch: Watch) -> None:
+    """Before the files are read, which can take long."""
+    check_outputs(options, TABLE_FORMATS)
+    if options.scheduler is not None:
+        watch.read(lambda: check_scheduler(options.scheduler), "Looking for the scheduler")
+
+
 def _study(
     options: Namespace, watch: Watch, work: Callable[[], analysis.Study], headings: dict[str, str]
 ) -> pd.DataFrame:
+    here = options.scheduler is None
+
+    def placed() -> analysis.Study:
+        with nullcontext() if here else connected(options.scheduler):
+            return work()
+
     with watch.catching_ctrl_c():
         streams.notice("Solving. Ctrl-C keeps the plans that have finished.")
-        study = watch.study(work)
+        study = watch.study(placed, compiles_here=here)
         if not study.results:
             raise KeyboardInterrupt  # Only a stopped study is empty, and it must not replace an earlier table.
         table = study.to_frame()

@@ -78,6 +78,9 @@ def build_parser() -> argparse.ArgumentParser:
         _add_options(planning.add_argument_group("rules").add_argument, "Rules")
         _add_search(planning)
 
+    for study in (compare, sweep):
+        study.add_argument("--scheduler", metavar="ADDRESS", help="solve on the Dask cluster at tcp://HOST:PORT")
+
     _add_evaluate(command("evaluate", "Score a given plan.", "STATIONS (--from PLAN | --servers ID...) [options]"))
 
     failures = command("failures", "Show what the loss of each server does, worst first.", "PLAN [-o table.csv]")

@@ -57,10 +57,10 @@ class Watch:
             raise KeyboardInterrupt
         return done.result()
 
-    def study(self, work: Callable[[], Value]) -> Value:
+    def study(self, work: Callable[[], Value], compiles_here: bool = True) -> Value:
         """Work that heeds `stop` and calls `report`. KeyboardInterrupt is raised if Ctrl-C leaves it with nothing."""
         self._progress, self._best = Progress("Starting", 0.0), None
-        done = self._attend(work, GRACE_SECONDS)
+        done = self._attend(work, GRACE_SECONDS, compiles_here)
         if self.stop.is_set() and (not done.done() or isinstance(done.exception(), NoPlanError)):
             raise KeyboardInterrupt
         return done.result()
@@ -81,7 +81,7 @@ class Watch:
         elif self._presses > 2:
             raise KeyboardInterrupt
 
-    def _attend(self, work: Callable[[], Value], grace: float) -> Future[Value]:
+    def _attend(self, work: Callable[[], Value], grace: float, compiles_here: bool = True) -> Future[Value]:
         future: Future[Value] = Future()
 
         def run() -> None:
@@ -97,7 +97,8 @@ class Watch:
                 draw(self._status(), self._progress.fraction)
             deadline = time.monotonic() + grace
             while wait([future], POLL_SECONDS).not_done:
-                if time.monotonic() > deadline or self._presses > 1 or is_compiling(self._progress.stage):
+                stuck = compiles_here and is_compiling(self._progress.stage)
+                if time.monotonic() > deadline or self._presses > 1 or stuck:
                     break
                 draw("Stopping (Ctrl-C again to stop waiting)", None)
         return future
