@@ -289,6 +289,12 @@ def test_a_server_that_is_no_scheduler_is_told_apart(edgeplace, port, monkeypatc
     assert "did not answer as a Dask scheduler" in ran.err
 
 
+def test_a_worker_is_not_taken_for_its_scheduler(edgeplace, cluster):
+    ran = edgeplace(f"{SWEEP} --scheduler {next(iter(cluster.client.nthreads()))}")
+    assert ran.status == 2
+    assert "it is a worker" in ran.err
+
+
 def test_without_dask_the_extra_is_named(edgeplace, port, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     ran = edgeplace(f"{SWEEP} --scheduler {HERE}:{port.getsockname()[1]}")

@@ -39,9 +39,10 @@ def connected(address: str) -> Iterator[None]:
     log.setLevel(logging.CRITICAL + 1)  # It would bury each of our messages under tracebacks.
     try:
         try:
+            _greet(address)
             client = Client(address, timeout=ANSWER_SECONDS, set_as_default=False)
         except Exception as error:  # Another kind of server can make it fail in any way.
-            reason = f"{type(error).__name__}: {error}"
+            reason = "it said nothing" if isinstance(error, TimeoutError) else f"{type(error).__name__}: {error}"
             raise InputError(f"{address} did not answer as a Dask scheduler ({reason}). {_WAY_OUT}") from error
         try:
             with joblib.parallel_config(backend="dask", client=client):
@@ -61,6 +62,20 @@ def dask_backend() -> Any | None:
 
     backend = get_active_backend()[0]
     return backend if isinstance(getattr(backend, "client", None), Client) else None
+
+
+def _greet(address: str) -> None:
+    """A `Client` would wait for ever on a server that takes the connection and says nothing."""
+    import asyncio
+
+    from distributed import Security, rpc
+
+    async def kind() -> str:
+        async with rpc(address, connection_args=Security().get_connection_args("client")) as server:
+            return str((await server.identity())["type"])
+
+    if (found := asyncio.run(asyncio.wait_for(kind(), ANSWER_SECONDS))) in ("Worker", "Nanny"):
+        raise ValueError(f"it is a {found.lower()}")
 
 
 def _host_and_port(address: str) -> tuple[str, int]:
