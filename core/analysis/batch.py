@@ -103,8 +103,8 @@ class Batch:
         def on_stage(place: int | None, stage: str) -> None:
             self._report(stage if place is None else f"{self._tasks[place].label}: {stage}")
 
-        keywords, most = self._keywords | {"cores": 1}, self._most_cores()
-        calls = [partial(_outcome, task, **keywords) for task in self._tasks]
+        most, self._keywords["cores"] = self._most_cores(), 1
+        calls = [partial(_outcome, task, **self._keywords) for task in self._tasks]
         dispatch = Dispatch(backend, most if most and most > 0 else None, self._stop, on_stage)
         self._report("Starting")
         with closing(dispatch.answers(calls)) as answers:
