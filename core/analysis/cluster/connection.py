@@ -30,13 +30,12 @@ def check_scheduler(address: str) -> None:
 
 @contextmanager
 def connected(address: str) -> Iterator[None]:
-    """Studies that this thread starts inside this run on the scheduler's workers."""
+    """For a command: the studies that this thread starts meanwhile run on the scheduler's workers."""
     import joblib
     from distributed import Client
 
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)  # It would bury each of our messages under tracebacks.
+    level = logging.root.manager.disable
+    logging.disable()  # Dask's loggers, which each have a level of their own, would bury our messages under tracebacks.
     try:
         try:
             _greet(address)
@@ -50,7 +49,7 @@ def connected(address: str) -> Iterator[None]:
         finally:
             client.close()
     finally:
-        log.setLevel(level)
+        logging.disable(level)
 
 
 def dask_backend() -> Any | None:
