@@ -5,11 +5,11 @@ import time
 import core
 from benchmarks.common import cases, peak_cases, print_table
 
-# By table, rows and K, with equal weights.
+# By table, rows and K, with equal weights. Los Angeles is to be within 4% of the best known plan, California 15%.
 TARGETS = {
-    ("los-angeles.csv", 1907, 50): "≥ 0.375",
-    ("bay-area.csv", 2462, 50): "≥ 0.47",
-    ("california.csv", 11863, 200): "",
+    ("los-angeles.csv", 1907, 50): "≥ 0.3836",
+    ("bay-area.csv", 2462, 50): "≥ 0.51",
+    ("california.csv", 11863, 200): "≥ 0.6353",
 }
 
 

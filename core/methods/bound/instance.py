@@ -51,6 +51,7 @@ class Instance:
             bounds = np.arange(len(self.rows) + 1)
         self._firsts, self.group_of = bounds[:-1], np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
         self.kind = np.select([rules.required, rules.earlier_site], [REQUIRED, EARLIER], ORDINARY)[self.rows]
+        self.site_points = self.of_first(site_points[self.rows])[self.group_of]  # A group is never split by a region.
         own = np.full(len(self._firsts), -1)
         if not problem.separate_sites:
             own = np.where(np.diff(bounds) == 1, np.argsort(self.order)[self.rows[self._firsts]], own)
@@ -75,6 +76,14 @@ class Instance:
 
     def node_maxima(self, multipliers: Floats) -> Floats:
         return multipliers if self.geometry.measured else per_node(np.maximum, multipliers, self.geometry.starts)
+
+    def of_first(self, values: Floats) -> Floats:
+        """Of values for `rows`, that of each group's first site."""
+        return values[self._firsts]
+
+    def per_group(self, values: Floats) -> Floats:
+        """The sums over each group, of values whose last axis is for `rows`."""
+        return values if len(self._firsts) == len(self.rows) else np.add.reduceat(values, self._firsts, axis=-1)
 
     def load_costs(self, box: Box) -> tuple[float, Floats]:
         """The fixed cost of imbalance in a box, and `Costs.bands`. A group gets the loosest terms of its sites."""

@@ -1,7 +1,7 @@
-"""The Lagrangian relaxation of "each station is served once", and the ascent of its smoothed dual function."""
+"""The Lagrangian relaxation of "each station is served once": the bound that given multipliers prove."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import NamedTuple
 
@@ -10,9 +10,9 @@ from scipy.special import expit
 
 from core.methods.bound import tuning
 from core.methods.bound.instance import REQUIRED, Instance
-from core.methods.bound.lbfgs import maximise
-from core.methods.bound.mixes import Mixer
+from core.methods.bound.regions import Quota
 from core.methods.bound.subproblem import SLACK_ITEMS, Costs, Solutions, solve_sites
+from core.methods.bound.takings import Weights, add_diagonal, add_response, room_for_takings
 from core.methods.compiling.decorators import warming_up
 from core.methods.knapsack import LOADS, room_for
 from core.methods.load_bands import Balances, Box
@@ -25,139 +25,126 @@ ROUNDING = 1e-11
 
 
 class Duals(NamedTuple):
-    """After a multiplier for each station come three: open K servers, keep earlier servers, reassign few stations."""
+    """`multipliers` has one for each station, one for the limit on reassignments, and then one for each quota.
+
+    The first two quotas are to open K servers and to keep earlier ones. Those of a node's regions follow.
+    """
 
     multipliers: Floats
     load_duals: Floats  # Of each site's knapsack.
     mixes: Floats  # Of the periods, for each site.
+    shares: Floats  # How much of a server each allowed site is expected to have.
 
 
 class Iterate(NamedTuple):
-    """No plan in the box has an objective below `bound`. `smoothed` is what the ascent raises."""
+    """No plan of the node has an objective below `bound`. `smoothed` is what the ascent raises, in `unit_cost`s."""
 
     bound: float
     smoothed: float
-    duals: Duals
-    shares: Floats  # How much of a server each allowed site has in the relaxed plan.
-    loads: Floats  # Their load × factor.
+    gradient: Floats
+    log_odds: Floats  # Of each allowed site's share of a server in the relaxed plan.
+    quotas: Floats  # A row for each, with what a server at each allowed site counts toward it.
+    solutions: Solutions
 
 
 class Relaxation:
-    """The plan only sets the scale and the first multipliers."""
+    """The plan only sets the scale and the first multipliers. `size` is the mean territory's, in stations."""
 
     def __init__(self, plan: Plan, run: Run, pool: Executor) -> None:
         problem, unit = plan.problem, plan.problem.mean_link(plan.distances)
-        self._problem, self._run, self._pool, self.balances = problem, run, pool, Balances(problem)
-        instance = self._instance = Instance(plan, self.balances, unit)
-        self._kind, self._earlier = instance.kind, problem.constraints.earlier_site[instance.rows]
-        # Mixes, and the multiplier for reassignments, settle slowly. So they get longer where steps are cheap.
-        settling = instance.first_mixes.shape[1] > 1 or instance.counted.any()
-        cheap = problem.n * problem.n_sites <= tuning.PATIENT_PAIRS * problem.k
-        self.patience = tuning.PATIENCE if settling and cheap else 1
-        self._max_leaving = problem.constraints.max_leaving or 0
-        size = self._size = problem.n / problem.k
-        scale = math.sqrt(size / problem.k)  # Gives servers' multipliers the stations' curvature.
-        groups = len(instance.geometry.own)
+        self.problem, self.run, self.pool, self.balances = problem, run, pool, Balances(problem)
+        instance = self.instance = Instance(plan, self.balances, unit)
+        rules, groups, size = problem.constraints, len(instance.geometry.own), problem.n / problem.k
+        self.size, self.has_homes = size, bool(instance.counted.any())
+        self.opening = problem.n + 1  # The place of the first quota's multiplier.
+        everywhere, earlier = np.ones(len(instance.rows), bool), rules.earlier_site[instance.rows]
+        self._quotas = Quota(everywhere, 1, problem.k), Quota(earlier, 1, rules.min_kept)
+        self._must_stay = int(instance.counted.sum()) - (rules.max_leaving or 0) if self.has_homes else 0
+        self._links = problem.n * (1 + self.has_homes)
         self._batches = np.array_split(np.arange(groups), min(groups, math.ceil(groups * size / tuning.PAIRS_PER_CALL)))
+        room = int(tuning.TAKINGS_ROOM * min(size + SLACK_ITEMS, tuning.MAX_TAKINGS / groups))
+        self.lanes = tuning.LANES if tuning.LANES * groups * size <= tuning.MAX_TAKINGS / 2 else 1  # Each has a table.
+        self._takings = [room_for_takings(groups, room) for _ in range(self.lanes)]
         radii, weights = _first_radii(plan)[instance.order] / unit, problem.link_weights[instance.order]
-        first, lifted = radii * weights, np.maximum(weights, tuning.LEAST_WEIGHT)
-        # What each multiplier is counted in. The heavier a station, the more its own must change to draw other sites.
-        self._scales = np.append(np.sqrt(lifted), [scale, scale, tuning.STAYING_SCALE / math.sqrt(problem.n)])
-        self._longest = tuning.LONGEST_STEP * np.append(radii * lifted, [size, size, 1.0]) / self._scales
-        multipliers = np.append(first, [-tuning.FIRST_SURPLUS * size, 0.0, 0.0]) / self._scales
-        self.start = Duals(multipliers, np.zeros((groups, LOADS)), instance.first_mixes)
+        self._spans = np.append(radii * np.maximum(weights, tuning.LEAST_WEIGHT), 1.0)
+        multipliers = np.append(radii * weights, [0.0, -tuning.FIRST_SURPLUS * size, 0.0])
+        shares = np.full(len(instance.rows), problem.k / len(instance.rows))
+        self.start = Duals(multipliers, np.zeros((groups, LOADS)), instance.first_mixes, shares)
         with warming_up(run):
-            costs = Costs(first, first, 0.0, np.zeros((0, 0, 0)), first, 1.0)
-            self._solve(costs, self._batches[0][:0], _solutions(self.start))
+            self._load_kernels()
 
-    def ascend(self, box: Box, start: Duals, smoothing: float) -> Iterator[Iterate]:
-        """Bounds for the plans in a box, which tend to rise. They end with the run.
+    def limits(self, count: int) -> tuple[Floats, Floats]:
+        """For this many multipliers: the least value of each, and its longest step."""
+        least = np.where(np.arange(count) < self.problem.n, -math.inf, 0.0)
+        least[self.opening] = -math.inf
+        return least, tuning.LONGEST_STEP * np.append(self._spans, np.full(count - self.opening, self.size))
 
-        The bound opens exactly the K cheapest sites. The ascent opens shares of them, by a logistic curve that is
-        `smoothing` of a territory's cost wide, which makes its gradient continuous.
+    def evaluate(self, box: Box, regions: Sequence[Quota], duals: Duals, smoothing: float, lane: int) -> Iterate | None:
+        """A bound for the plans in a box that meet the regions' quotas, or None if the run ended first.
+
+        The bound opens exactly the K cheapest sites. The smoothed function softens their knapsacks, and opens shares of
+        them by a logistic curve that is `smoothing` of a territory's cost wide. The iterate's takings last until the
+        `lane` is used again.
         """
-        instance, solutions, mixer = self._instance, _solutions(start), Mixer(start.mixes)
-        (fixed, bands), unit_cost = instance.load_costs(box), instance.unit_cost
-        lbfgs, point, shifts = None, start.multipliers, 3  # A few shifts first, while far from K servers are open.
-        while True:
-            stations, (opening, keeping, staying) = np.split(point * self._scales, [-3])
-            thresholds, charge = np.array([opening, opening + max(0.0, keeping), math.inf]), max(0.0, staying)
-            away = stations - charge * instance.counted
-            costs = Costs(away, instance.node_maxima(away), charge, bands, thresholds, smoothing * self._size)
-            if (served := self._solve_all(costs, solutions)) is None:
-                return
-            values = solutions.values[instance.group_of]
-            chosen = values[cheapest_sites(self._problem, instance.rows, values)]
-            if np.isinf(chosen).any():
-                yield Iterate(math.inf, math.inf, start, values, values)
-                return
-            base = stations.sum() - charge * self._max_leaving
-            magnitude = np.abs(stations).sum() + np.abs(chosen).sum() + charge * len(away)
-            bound = base + chosen.sum() - ROUNDING * magnitude
-            smoothed, server_gradient, shares = self._smoothed(costs, base, values)
-            duals = Duals(point, solutions.load_duals.copy(), solutions.mixes.copy())
-            loads = instance.scaled_loads(solutions.loads)
-            mixer.shift(solutions)
-            yield Iterate(fixed + unit_cost * bound, fixed + unit_cost * smoothed, duals, shares, loads)
-            if shifts and abs(server_gradient[0]) > 0.3 * self._problem.k:
-                point, shifts = point.copy(), shifts - 1
-                point[-3] += self._shift_for_k(costs, values) / self._scales[-3]
-                continue
-            if lbfgs is None:
-                lbfgs, shifts = maximise(point, smoothing, self._longest), 0
-                next(lbfgs)
-            leaving = served[instance.counted].sum() - (shares * solutions.stayers[instance.group_of]).sum()
-            gradient = np.append(server_gradient, leaving - self._max_leaving)
-            gradient[1:] = np.where(point[-2:] > 0, gradient[1:], np.maximum(0.0, gradient[1:]))
-            point = lbfgs.send((smoothed, np.append(1 - served, gradient) * self._scales))
+        instance, n, width = self.instance, self.problem.n, smoothing * self.size
+        multipliers = np.maximum(duals.multipliers, self.limits(len(duals.multipliers))[0])
+        stations, staying, by_quota = multipliers[:n], float(multipliers[n]), multipliers[self.opening :]
+        quotas = np.array([quota.sign * quota.sites for quota in (*self._quotas, *regions)], float)
+        wanted = np.array([quota.wanted for quota in (*self._quotas, *regions)], float)
+        bonuses = by_quota[2:] @ quotas[2:]  # The first two quotas are met exactly, by the choice of sites.
+        thresholds = instance.of_first(bonuses)[:, None] + [by_quota[0], by_quota[0] + by_quota[1], math.inf]
+        (fixed, bands), expected = instance.load_costs(box), instance.per_group(duals.shares)
+        softness = tuning.SOFTNESS * smoothing**tuning.SOFTNESS_POWER
+        costs = Costs(stations, instance.node_maxima(stations), staying, bands, thresholds, width, softness, expected)
+        if (served := self._solve_all(costs, solutions := self._solutions(duals, lane))) is None:
+            return None
+        values = solutions.values[instance.group_of]
+        chosen = (values - bonuses)[cheapest_sites(self.problem, instance.rows, values - bonuses)]
+        if np.isinf(chosen).any():
+            return Iterate(math.inf, math.inf, values, values, quotas, solutions)
+        base = stations.sum() + staying * self._must_stay
+        magnitude = np.abs(stations).sum() + np.abs(chosen).sum() + staying * n + by_quota[2:].sum() * len(chosen)
+        bound = base + by_quota[2:] @ wanted[2:] + chosen.sum() - ROUNDING * magnitude
+        gains, required = by_quota @ quotas - solutions.soft_values[instance.group_of], instance.kind == REQUIRED
+        log_odds = np.where(required, math.inf, gains / width)
+        smoothed = base + by_quota @ wanted - gains[required].sum() - width * np.logaddexp(0, log_odds[~required]).sum()
+        unserved = 1 - served.reshape(-1, n).sum(axis=0)
+        gradient = np.concatenate([unserved, [self._must_stay - served[n:].sum()], wanted - quotas @ expit(log_odds)])
+        return Iterate(float(fixed + instance.unit_cost * bound), smoothed, gradient, log_odds, quotas, solutions)
+
+    def _load_kernels(self) -> None:
+        none, takings = np.zeros(0), room_for_takings(0, 0)
+        costs = Costs(none, none, 0.0, np.zeros((0, 0, 0)), np.zeros((0, 0)), 1.0, 1.0, none)
+        self._solve(costs, self._batches[0][:0], self._solutions(self.start, 0))
+        add_response(takings, Weights(none, none), none, none, none)
+        add_diagonal(takings, Weights(none, none), none)
 
     def _solve_all(self, costs: Costs, solutions: Solutions) -> Floats | None:
         """How much of each station is served, or None if the run ended before every subproblem was solved."""
-        served, run, batches = np.zeros(self._problem.n), self._run, self._batches
+        served, run, batches = np.zeros(self._links), self.run, self._batches
         # Summed in the order of the batches, so that the number of threads changes nothing.
-        for part in self._pool.map(lambda sites: None if run.over else self._solve(costs, sites, solutions), batches):
+        for part in self.pool.map(lambda sites: None if run.over else self._solve(costs, sites, solutions), batches):
             if part is None:
                 return None
             served += part
         return served
 
     def _solve(self, costs: Costs, sites: Ints, solutions: Solutions) -> Floats:
-        served = np.zeros(self._problem.n)
-        solve_sites(self._instance.geometry, costs, sites, room_for(len(served) + SLACK_ITEMS), solutions, served)
+        served = np.zeros(self._links)
+        solve_sites(self.instance.geometry, costs, sites, room_for(self.problem.n + SLACK_ITEMS), solutions, served)
         return served
 
-    def _shift_for_k(self, costs: Costs, values: Floats) -> float:
-        """By how much the multiplier for opening servers must rise for the shares to come to K."""
-        gains = (costs.thresholds[self._kind] - values)[np.isfinite(values)] / costs.smoothing
-        finite = gains[np.isfinite(gains)]
-        low, high = -finite.max(initial=0) - 30, -finite.min(initial=0) + 30
-        while high - low > 0.05 + 1e-9 * abs(high):
-            middle = (low + high) / 2
-            low, high = (middle, high) if expit(gains + middle).sum() < self._problem.k else (low, middle)
-        return float(low * costs.smoothing)
-
-    def _smoothed(self, costs: Costs, base: float, values: Floats) -> tuple[float, Floats, Floats]:
-        """The smoothed dual function, its gradient in the two multipliers of servers, and each site's share."""
-        required, k, kept = self._kind == REQUIRED, self._problem.k, self._problem.constraints.min_kept
-        gains = (costs.thresholds[self._kind] - values) / costs.smoothing
-        shares, soft_gain = expit(gains), costs.smoothing * np.logaddexp(0, gains[~required]).sum()
-        opening, keeping = costs.thresholds[0], costs.thresholds[1] - costs.thresholds[0]
-        smoothed = base + values[required].sum() - soft_gain
-        smoothed += opening * (k - required.sum()) + keeping * (kept - (required & self._earlier).sum())
-        gradient = np.array([k - shares.sum(), kept - shares[self._earlier].sum()])
-        return float(smoothed), gradient, np.where(shares < tuning.LEAST_SHARE, 0.0, shares)
-
-
-def _solutions(start: Duals) -> Solutions:
-    values, stayers = np.zeros((2, len(start.load_duals)))
-    return Solutions(
-        values,
-        start.load_duals.copy(),
-        start.mixes.copy(),
-        np.zeros(start.load_duals.shape),
-        np.zeros(start.mixes.shape),
-        stayers,
-    )
+    def _solutions(self, start: Duals, lane: int) -> Solutions:
+        sites = len(start.load_duals)
+        return Solutions(
+            np.zeros(sites),
+            np.zeros(sites),
+            start.load_duals.copy(),
+            start.mixes.copy(),
+            np.zeros(start.load_duals.shape),
+            np.zeros(start.mixes.shape),
+            self._takings[lane],
+        )
 
 
 def _first_radii(plan: Plan) -> Floats:

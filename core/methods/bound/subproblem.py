@@ -3,6 +3,10 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from core.methods.bound.soft_knapsack import take_softly
+from core.methods.bound.takings import Takings, append, finish
 from core.methods.bound.tuning import LEAST_SHARE, TRUST_RADIUS
 from core.methods.compiling.decorators import inlined, lean_kernel
 from core.methods.knapsack import LOADS, ZERO, Items, Pair, best_duals, dual_value, put, reduced_cost, take
@@ -11,7 +15,8 @@ from core.model.arrays import Flags, Floats, Ints
 BOTTOM, LOW, HIGH, TOP, BELOW, ABOVE = range(6)  # A band, and the cost per unit below LOW and per unit above HIGH.
 AXES = 3  # Columns of position, which come first.
 WEIGHT, MEMORY, QUERIES = range(AXES, AXES + 3)  # The next columns. From QUERIES on there is one for each period.
-SLACK_ITEMS = 4 * LOADS
+PIECES = 4  # Of slack, for each load.
+SLACK_ITEMS = PIECES * LOADS
 
 
 class Geometry(NamedTuple):
@@ -42,8 +47,10 @@ class Costs(NamedTuple):
     node_maxima: Floats  # The largest multiplier in each node of the tree.
     staying: float  # What a station's multiplier is raised by at its `home`.
     bands: Floats  # By site and load, with the columns BOTTOM to ABOVE.
-    thresholds: Floats  # By kind of site: the value at which half a server opens.
+    thresholds: Floats  # By site and kind: the value at which half a server opens.
     smoothing: float  # How gradually that share falls as the value rises.
+    softness: float  # Of the knapsacks.
+    expected: Floats  # By site: the share that the ascent expects. Such a site is solved, whatever share it gets.
 
 
 class Solutions(NamedTuple):
@@ -53,33 +60,41 @@ class Solutions(NamedTuple):
     """
 
     values: Floats
+    soft_values: Floats  # Of the softened knapsacks. The loads and the takings are theirs too.
     load_duals: Floats
     mixes: Floats  # The weights of the periods, which sum to 1.
     loads: Floats  # Memory, and the mix of queries.
     period_loads: Floats
-    stayers: Floats  # How many stations the site takes whose `home` it is.
+    takings: Takings
 
 
 @lean_kernel
 def solve_sites(geometry: Geometry, costs: Costs, sites: Ints, items: Items, out: Solutions, served: Floats) -> None:
-    """Bound each site's value from below, and add to `served` the stations that its share of a server takes."""
-    bands, mixes = costs.bands, out.mixes
+    """Bound the values of a run of sites from below, and add to `served` the links that their shares of a server use.
+
+    A station's link to its `home` has a place of its own in `served`, after those of all the stations.
+    """
+    bands, mixes, takings = costs.bands, out.mixes, out.takings
+    room = len(takings.links) // len(takings.starts)
+    drift = (0.0, 0.0)  # How far the last site's duals moved. It is a neighbour, so these will move about as far.
     for site in sites:
+        takings.starts[site] = takings.ends[site] = site * room if site == sites[0] else takings.ends[site - 1]
         own, own_multiplier, own_load = geometry.own[site], 0.0, (0.0, 0.0)
         if own >= 0:
             own_multiplier, own_load = _multiplier(geometry, costs, site, own), _demand(geometry, mixes, site, own)
         target = (bands[site, 0, TOP] - own_load[0], bands[site, 1, TOP] - own_load[1])
         is_empty = bands[site, 0, BOTTOM] > bands[site, 0, TOP] or bands[site, 1, BOTTOM] > bands[site, 1, TOP]
         if is_empty or min(target) < 0:
-            out.values[site] = math.inf
+            out.values[site] = out.soft_values[site] = math.inf
             continue
-        duals, radius = (out.load_duals[site, 0], out.load_duals[site, 1]), TRUST_RADIUS
+        before, radius = (out.load_duals[site, 0], out.load_duals[site, 1]), TRUST_RADIUS
+        duals = before[0] + drift[0], before[1] + drift[1]
         for _ in range(4):  # Gather again, more widely, while the duals fall to the edge of the trust region.
             least = (duals[0] - radius, duals[1] - radius)
             size = _gather(geometry, costs, mixes, site, least, items)
             fixed, count = _add_slack(bands, site, least, items, size) - own_multiplier, size + SLACK_ITEMS
             value, first, second = fixed + dual_value(items, count, target, duals), ZERO - 1, ZERO - 1
-            if _share(geometry, costs, site, value) < LEAST_SHARE:
+            if max(costs.expected[site], _share(geometry, costs, site, value)) < LEAST_SHARE:
                 break
             duals, first, second = best_duals(items, count, target, duals)
             value = fixed + dual_value(items, count, target, duals)
@@ -87,21 +102,59 @@ def solve_sites(geometry: Geometry, costs: Costs, sites: Ints, items: Items, out
                 break
             radius *= 3
         out.values[site], out.load_duals[site, 0], out.load_duals[site, 1] = value, duals[0], duals[1]
-        share = _share(geometry, costs, site, value)
-        if share >= LEAST_SHARE:
+        share, out.soft_values[site] = _share(geometry, costs, site, value), value
+        if max(costs.expected[site], share) >= LEAST_SHARE:
+            drift = (drift[0] + duals[0] - before[0]) / 2, (drift[1] + duals[1] - before[1]) / 2
             take(items, count, target, duals, first, second)
-            memory, queries = own_load
-            for item in range(size):
-                served[items.station[item]] += share * items.weights[item]
-                memory += items.weights[item] * items.memory[item]
-                queries += items.weights[item] * items.queries[item]
-            out.loads[site, 0], out.loads[site, 1] = memory, queries
-            if own >= 0:
-                served[own] += share
-            if geometry.is_home[site]:
-                out.stayers[site] = _stayers(geometry, site, items, size)
-            for period in range(mixes.shape[1] if mixes.shape[1] > 1 else 0):
-                out.period_loads[site, period] = _period_load(geometry, site, period, items, size)
+            is_slack = _is_slack(items, size), _is_slack(items, size + PIECES)
+            out.soft_values[site] = soft = fixed + take_softly(items, count, target, duals, costs.softness)
+            _serve(geometry, site, _share(geometry, costs, site, soft), own_load, items, size, out, served)
+            if takings.starts[site] + size < (sites[-1] + 1) * room:
+                _record(geometry, site, duals, items, size, is_slack, takings)
+
+
+@inlined
+def _serve(
+    geometry: Geometry, site: int, share: float, own_load: Pair, items: Items, size: int, out: Solutions, served: Floats
+) -> None:
+    """Add a solved knapsack to `served`, and note its loads."""
+    memory, queries = own_load
+    for item in range(size):
+        served[_link(geometry, site, items.station[item])] += share * items.weights[item]
+        memory += items.weights[item] * items.memory[item]
+        queries += items.weights[item] * items.queries[item]
+    out.loads[site, 0], out.loads[site, 1] = memory, queries
+    if geometry.own[site] >= 0:
+        served[_link(geometry, site, geometry.own[site])] += share
+    for period in range(out.mixes.shape[1] if out.mixes.shape[1] > 1 else 0):
+        out.period_loads[site, period] = _period_load(geometry, site, period, items, size)
+
+
+@inlined
+def _record(
+    geometry: Geometry, site: int, duals: Pair, items: Items, size: int, is_slack: tuple[bool, bool], takings: Takings
+) -> None:
+    for item in range(size):
+        link, demand = _link(geometry, site, items.station[item]), (items.memory[item], items.queries[item])
+        append(takings, site, link, items.weights[item], max(0.0, -reduced_cost(items, item, duals)), demand)
+        takings.ends[site] -= items.weights[item] == 0  # Quicker than a branch that cannot be predicted.
+    finish(takings, site, is_slack)
+    if geometry.own[site] >= 0:
+        append(takings, site, _link(geometry, site, geometry.own[site]), 1.0, 0.0, (0.0, 0.0))
+
+
+@inlined
+def _is_slack(items: Items, first: int) -> bool:
+    """Whether the load whose pieces begin here lies inside one of them."""
+    is_inside = False
+    for piece in range(first, first + PIECES):
+        is_inside |= 0 < items.weights[piece] < 1
+    return is_inside
+
+
+@inlined
+def _link(geometry: Geometry, site: int, station: int) -> int:
+    return station + len(geometry.home) if geometry.is_home[site] and geometry.home[station] == site else station
 
 
 @inlined
@@ -126,15 +179,6 @@ def _mixed(table: Floats, row: int, mixes: Floats, site: int) -> float:
 
 
 @inlined
-def _stayers(geometry: Geometry, site: int, items: Items, size: int) -> float:
-    own = geometry.own[site]
-    stayers = 1.0 if own >= 0 and geometry.home[own] == site else 0.0
-    for item in range(size):
-        stayers += items.weights[item] if geometry.home[items.station[item]] == site else 0.0
-    return stayers
-
-
-@inlined
 def _period_load(geometry: Geometry, site: int, period: int, items: Items, size: int) -> float:
     own = geometry.own[site]
     load = geometry.stations[own, QUERIES + period] if own >= 0 else 0.0
@@ -146,36 +190,73 @@ def _period_load(geometry: Geometry, site: int, period: int, items: Items, size:
 @inlined
 def _share(geometry: Geometry, costs: Costs, site: int, value: float) -> float:
     share = 0.0
-    for kind in range(len(costs.thresholds)):
+    for kind in range(costs.thresholds.shape[1]):
         if geometry.kinds[site, kind]:
-            share += geometry.kinds[site, kind] / (1 + math.exp((value - costs.thresholds[kind]) / costs.smoothing))
+            share += geometry.kinds[site, kind] / (
+                1 + math.exp((value - costs.thresholds[site, kind]) / costs.smoothing)
+            )
     return share
 
 
 @inlined
 def _gather(geometry: Geometry, costs: Costs, mixes: Floats, site: int, least: Pair, items: Items) -> int:
     """Fill the knapsack with the stations whose reduced cost is negative at the least duals. Returns how many."""
-    size, node, leaves = ZERO, ZERO + 1, len(geometry.starts) - 1
     if geometry.measured:
-        for link in range(geometry.starts[site], geometry.starts[site + 1]):
-            station, length = geometry.linked[link], geometry.lengths[link]
-            size += _offer(geometry, costs, mixes, site, least, station, length, items, size)
-        return size
+        size = _find_linked(geometry, costs, mixes, site, least, items)
+    else:
+        size = _find_near(geometry, costs, mixes, site, least, items)
+    for item in range(size):
+        station, length = items.station[item], items.cost[item]
+        if not geometry.measured:
+            length = max(0.0, math.sqrt(length) - geometry.sites[site, AXES])
+        items.cost[item] = length * geometry.stations[station, WEIGHT] - _multiplier(geometry, costs, site, station)
+        items.memory[item], items.queries[item] = _demand(geometry, mixes, site, station)
+    return size
+
+
+@inlined
+def _find_linked(geometry: Geometry, costs: Costs, mixes: Floats, site: int, least: Pair, items: Items) -> int:
+    """List those stations, with the length of each link as its cost."""
+    size = ZERO
+    for link in range(geometry.starts[site], geometry.starts[site + 1]):
+        station, length = geometry.linked[link], geometry.lengths[link]
+        items.station[size], items.cost[size] = station, length
+        gains = length * geometry.stations[station, WEIGHT] < _gain(geometry, costs, mixes, site, least, station)
+        size += gains & (length <= geometry.reach) & (station != geometry.own[site])
+    return size
+
+
+@inlined
+def _find_near(geometry: Geometry, costs: Costs, mixes: Floats, site: int, least: Pair, items: Items) -> int:
+    """List those stations from the tree, with the square of each one's distance from the site's centre as its cost."""
+    size, node, leaves = ZERO, ZERO + 1, len(geometry.starts) - 1
+    stations, own, radius = geometry.stations, geometry.own[site], geometry.sites[site, AXES]
+    x, y, z = geometry.sites[site, 0], geometry.sites[site, 1], geometry.sites[site, 2]
     while node:
         if _may_gain(geometry, costs, mixes, site, least, node):
             if node < leaves:
                 node *= 2
                 continue
-            for station in range(geometry.starts[node - leaves], geometry.starts[node - leaves + 1]):
-                squared = 0.0
-                for axis in range(AXES):
-                    squared += (geometry.stations[station, axis] - geometry.sites[site, axis]) ** 2
-                length = max(0.0, math.sqrt(squared) - geometry.sites[site, AXES])
-                size += _offer(geometry, costs, mixes, site, least, station, length, items, size)
+            first, end = np.uint64(geometry.starts[node - leaves]), np.uint64(geometry.starts[node - leaves + 1])
+            for station in range(first, end):
+                squared = (
+                    (stations[station, 0] - x) ** 2 + (stations[station, 1] - y) ** 2 + (stations[station, 2] - z) ** 2
+                )
+                gain = _gain(geometry, costs, mixes, site, least, station)
+                farthest = min(gain / stations[station, WEIGHT], geometry.reach) + radius
+                items.station[np.uint64(size)], items.cost[np.uint64(size)] = station, squared
+                size += (gain > 0) & (squared <= farthest**2) & (np.int64(station) != own)
         while node & 1:
             node >>= 1
         node += node > 0
     return size
+
+
+@inlined
+def _gain(geometry: Geometry, costs: Costs, mixes: Floats, site: int, duals: Pair, station: int) -> float:
+    """What the site would gain by a station at no distance."""
+    memory, queries = _demand(geometry, mixes, site, station)
+    return _multiplier(geometry, costs, site, station) - duals[0] * memory - duals[1] * queries
 
 
 @inlined
@@ -191,24 +272,6 @@ def _may_gain(geometry: Geometry, costs: Costs, mixes: Floats, site: int, least:
 
 
 @inlined
-def _offer(
-    geometry: Geometry,
-    costs: Costs,
-    mixes: Floats,
-    site: int,
-    least: Pair,
-    station: int,
-    length: float,
-    items: Items,
-    place: int,
-) -> bool:
-    """Put the station at `place`, and say whether it should stay there."""
-    cost = length * geometry.stations[station, WEIGHT] - _multiplier(geometry, costs, site, station)
-    put(items, place, cost, _demand(geometry, mixes, site, station), station)
-    return (reduced_cost(items, place, least) < 0) & (length <= geometry.reach) & (station != geometry.own[site])
-
-
-@inlined
 def _add_slack(bands: Floats, site: int, least: Pair, items: Items, first: int) -> float:
     """Add the three linear pieces by which each load can fall short of its top, and return the cost at the tops.
 
@@ -221,7 +284,7 @@ def _add_slack(bands: Floats, site: int, least: Pair, items: Items, first: int) 
         at_top += above * max(0.0, top - high) + below * max(0.0, low - top)
         low, high = min(max(low, bottom), top), min(max(high, bottom), top)
         amounts, rates = (top - high, high - low, low - bottom, top), (-above, 0.0, below, -least[load])
-        for piece in range(4):
+        for piece in range(PIECES):
             demand = (amounts[piece] * (1 - load), amounts[piece] * load)
-            put(items, first + 4 * load + piece, amounts[piece] * rates[piece], demand, ZERO - 1)
+            put(items, first + PIECES * load + piece, amounts[piece] * rates[piece], demand, ZERO - 1)
     return at_top

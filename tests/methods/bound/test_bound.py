@@ -7,9 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from core import Plan, Problem, Rules, Weights, add_bound, solve
-from core.methods.bound import tuning
+from core import Plan, Problem, Rules, Stations, Weights, add_bound, solve
+from core.methods.bound import branch_and_bound, tuning
 from core.methods.bound.branch_and_bound import BranchAndBound
+from core.methods.bound.regions import Quota, split_region
 from core.methods.bound.relaxation import Relaxation
 from core.methods.bound.underestimators import underestimator
 from core.methods.feasibility.proofs import site_conflict
@@ -30,7 +31,7 @@ from tests.support import (
 )
 
 
-def relaxed_bound(plan, steps=60, cores=1):
+def relaxed_bound(plan, steps=25, cores=1):
     """The relaxation alone, after a number of steps. It is told of a worse plan, so that it is free to overshoot."""
     stop, count = threading.Event(), itertools.count()
     run = Run("bound", stop=stop, on_progress=lambda _: stop.set() if next(count) >= steps else None)
@@ -67,7 +68,7 @@ def test_the_relaxation_never_exceeds_qip(monkeypatch, with_rules, grouped):
 @pytest.mark.parametrize("with_rules", [False, True])
 def test_with_periods_or_few_reassignments_the_relaxation_never_exceeds_brute_force(with_rules):
     plans = optimal_plans([seed for seed in range(160) if seed % 4], with_rules, 8, mixed)
-    shares = [relaxed_bound(plan, steps=120) / brute_force(plan.problem) for plan in plans]
+    shares = [relaxed_bound(plan, steps=40) / brute_force(plan.problem) for plan in plans]
     assert max(shares) <= 1 + 1e-9
     assert np.median(shares) > 0.7
 
@@ -78,7 +79,7 @@ def test_with_periods_or_few_reassignments_the_relaxation_never_exceeds_qip(monk
         monkeypatch.setattr(tuning, "MAX_PAIRS", 1)
     monkeypatch.setattr(tuning, "LEAF_SIZE", 2)
     plans = optimal_plans([seed for seed in range(60) if seed % 4], grouped, 18, mixed)
-    assert 0.8 < max(relaxed_bound(plan, steps=120) / measure(plan).objective for plan in plans) <= 1 + 1e-9
+    assert 0.8 < max(relaxed_bound(plan, steps=40) / measure(plan).objective for plan in plans) <= 1 + 1e-9
 
 
 def test_at_sites_or_per_query_the_relaxation_never_exceeds_brute_force(monkeypatch):
@@ -120,9 +121,9 @@ def test_at_few_sites_a_large_plan_gets_the_optimum_as_its_bound():
 
 def test_the_peak_is_bounded_better_than_by_the_busiest_period_alone(monkeypatch):
     result = solve(Problem(homes_and_offices(200), 6, Weights(0, 3, 1)), "takg", takg=BRIEF)
-    bound = relaxed_bound(result.plan, steps=400)
+    bound = relaxed_bound(result.plan, steps=150)
     monkeypatch.setattr(tuning, "MIXED_PERIODS", 1)
-    assert 1.1 * relaxed_bound(result.plan, steps=400) < bound
+    assert 1.1 * relaxed_bound(result.plan, steps=150) < bound
     assert 0.85 * result.objective < bound <= result.objective
 
 
@@ -134,6 +135,42 @@ def test_the_bound_rises_with_a_limit_on_reassignments():
         for rules in (Rules(), Rules(previous=previous, max_reassigned=30))
     )
     assert 1.5 * free.objective < relaxed_bound(tied.plan, steps=300) <= tied.objective
+
+
+def test_a_region_is_the_cluster_whose_servers_are_furthest_from_whole():
+    points = np.array([[0.0], [1], [100], [101], [102], [300], [301]])
+    _, (fewer, more) = split_region(points, np.array([0.5, 0.5, 0.9, 0.6, 0.0, 0.3, 0.2]))
+    assert fewer.sites.tolist() == more.sites.tolist() == [False] * 5 + [True] * 2
+    assert (fewer.sign, fewer.wanted, more.sign, more.wanted) == (-1, 0, 1, 1)
+
+
+def test_whole_servers_leave_no_region_to_split():
+    assert split_region(np.arange(4.0)[:, None], np.array([1.0, 0.0, 0.99, 1.01])) == (0.0, [])
+
+
+@pytest.mark.parametrize("with_rules", [False, True])
+def test_branching_on_any_regions_never_exceeds_brute_force(monkeypatch, with_rules):
+    rng = np.random.default_rng(0)
+
+    def any_region(points, shares):
+        inside = rng.random(len(shares)) < 0.5
+        fewer = int(shares[inside].sum())
+        return 1e3, [Quota(inside, -1, -fewer), Quota(inside, 1, fewer + 1)]
+
+    monkeypatch.setattr(branch_and_bound, "split_region", any_region)
+    monkeypatch.setattr(tuning, "LANES", 1)
+    monkeypatch.setattr(tuning, "REGION_LOSS", np.inf)
+    plans = optimal_plans(range(40), with_rules, 8, mixed)
+    assert 0.9 < max(relaxed_bound(plan, steps=50) / brute_force(plan.problem) for plan in plans) <= 1 + 1e-9
+
+
+def test_regions_raise_the_bound_where_towns_would_share_a_server(monkeypatch):
+    rng, town = np.random.default_rng(0), np.arange(90) // 45
+    stations = Stations(np.arange(90).astype(str), rng.normal(0, 0.01, 90), town + rng.normal(0, 0.01, 90))
+    result = solve(Problem(stations, 3, Weights(30, 0, 1)), "takg", takg=BRIEF)
+    bound = relaxed_bound(result.plan, steps=100)
+    monkeypatch.setattr(tuning, "REGION_LOSS", 0.0)
+    assert 1.2 * relaxed_bound(result.plan, steps=100) < bound <= result.objective
 
 
 def test_no_underestimator_exceeds_the_spread():
@@ -189,6 +226,6 @@ def test_stop_before_the_first_step_leaves_the_floor():
 
 
 @needs_shared
-def test_los_angeles_is_bounded_within_ten_percent_of_the_best_known_plan():
+def test_los_angeles_is_bounded_within_six_percent_of_the_best_known_plan():
     plan = solve(Problem(benchmark_stations(), 50, distance_scale=2.68), "kmeans").plan
-    assert 0.36 < relaxed_bound(plan, steps=90) < 0.41205
+    assert 0.94 * 0.39954 < relaxed_bound(plan, steps=90) < 0.39954
