@@ -138,7 +138,9 @@ def main() -> None:
     options, rows = parser.parse_args(), []
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        with tarfile.open(fileobj=io.BytesIO(subprocess.check_output(["git", "archive", options.commit], cwd=ROOT))) as tar:
+        with tarfile.open(
+            fileobj=io.BytesIO(subprocess.check_output(["git", "archive", options.commit], cwd=ROOT))
+        ) as tar:
             tar.extractall(folder / "release")
         versions = [Version(folder / "release", folder / "release-cache"), Version(ROOT, folder / "cache")]
         for name in options.only:

@@ -63,7 +63,9 @@ class Allocator:
         """Blocks are drawn anew every few sweeps, so that load can cross their edges, and the soft maxima are fitted."""
         instance, whole = job.strategy.applied(self._space.instance), self._space.whole
         solution, rng, stages = job.solution.copy(), np.random.default_rng(job.seed), job.stages.copy()
-        size = int(np.clip(tuning.BLOCK_STATIONS * len(solution.host) // instance.station_count, *tuning.BLOCK_TERRITORIES))
+        size = int(
+            np.clip(tuning.BLOCK_STATIONS * len(solution.host) // instance.station_count, *tuning.BLOCK_TERRITORIES)
+        )
         while len(stages) and not self._run.over:
             started, stage = self._run.seconds, stages[:1].copy()
             stage["sweeps"] = sweeps = min(tuning.BLOCK_SWEEPS, stages["sweeps"][0])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,12 @@ from core.methods.takg.records import MAX_CHANGED, Drafts, Instance, Solution, S
 from core.methods.takg.tabu import TabuTable
 from core.methods.takg.workers import Workers
 from core.model.arrays import Flags, Floats, Ints
+
+
+class Batch(NamedTuple):
+    trials: int  # Each has the first stage of the anneal.
+    candidates: int  # The best trials, which have the other stages too.
+    tolerance: float  # If none helps, the best that is not tabu is still taken if it costs less than this.
 
 
 class Odds:
@@ -37,17 +44,11 @@ class Breeder:
     def __init__(self, workers: Workers, table: TabuTable | None, odds: Odds, rng: np.random.Generator) -> None:
         self._workers, self._table, self._odds, self._rng = workers, table, odds, rng
 
-    def improve(
-        self, instance: Instance, solution: Solution, mate: Solution, stages: Records, size: int, tolerance: float
-    ) -> None:
-        """One batch: many trials have the first stage, and the `size` best of them have the rest.
-
-        If no candidate helps, the best that is not tabu is still taken if it costs less than `tolerance`.
-        """
+    def improve(self, instance: Instance, solution: Solution, mate: Solution, stages: Records, batch: Batch) -> None:
         space = self._workers.space
         whole = space.whole  # This thread's, which the others read.
         kernels.evaluate(instance, solution, whole, stages)
-        drafts = self._blank_drafts(whole, size * tuning.TRIALS_PER_CANDIDATE)
+        drafts = self._blank_drafts(whole, batch.trials)
 
         def allocate(stages: Records, slots: Ints) -> None:
             kernels.allocate(instance, whole, stages, slots, space.part, drafts)
@@ -57,10 +58,10 @@ class Breeder:
             allocate(stages[:1], slots)
 
         self._share_out(try_out, np.arange(len(drafts.heads)))
-        chosen, tabu = self._choose(drafts, solution, size)
+        chosen, tabu = self._choose(drafts, solution, batch.candidates)
         self._share_out(partial(allocate, stages[1:]), chosen)
         order = np.argsort(drafts.heads["change"][chosen], kind="stable")
-        gains = _take_best(drafts, chosen[order], tolerance * ~tabu[order], solution)
+        gains = _take_best(drafts, chosen[order], batch.tolerance * ~tabu[order], solution)
         self._odds.note(drafts.heads["operator"], gains)
 
     def _blank_drafts(self, whole: Subproblem, count: int) -> Drafts:

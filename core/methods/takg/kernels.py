@@ -42,7 +42,9 @@ def _write(sub: Subproblem, drafts: Drafts, slot: int) -> None:
 
 
 @lean_kernel
-def propose(instance: Instance, whole: Subproblem, mate: Solution, slots: Ints, sub: Subproblem, drafts: Drafts) -> None:
+def propose(
+    instance: Instance, whole: Subproblem, mate: Solution, slots: Ints, sub: Subproblem, drafts: Drafts
+) -> None:
     """The deployment step: fill these slots, each by its operator. One that breaks a rule on sites stays empty."""
     for slot in slots:
         draft = drafts.heads[slot]

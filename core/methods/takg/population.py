@@ -26,7 +26,9 @@ class Individual:
 
     @property
     def adjusted_score(self) -> float:
-        return self.score * (1 - tuning.YOUTH_BONUS / (1 + self.age) ** tuning.YOUTH_POWER + tuning.STAGNATION_PENALTY * self.idle)
+        return self.score * (
+            1 - tuning.YOUTH_BONUS / (1 + self.age) ** tuning.YOUTH_POWER + tuning.STAGNATION_PENALTY * self.idle
+        )
 
 
 def scored(space: Workspace, solution: Solution, strategy: Strategy) -> Individual:

@@ -24,7 +24,7 @@ def search(steps: Steps, stopping: Stopping, show: Show, from_earlier: bool) -> 
         steps.begin_iteration(iteration)
         parent, mate = population.select(steps.rng)
         deployed = steps.deploy(parent, mate)
-        restarts = [_restart(steps, deployed) for _ in range(steps.width if parent.idle else 0)]
+        restarts = [_restart(steps, deployed) for _ in range(steps.width if parent.idle or steps.small else 0)]
         variants = [deployed, *(steps.perturbed(deployed) for _ in range(2 * steps.width - 1))]
         annealed = steps.anneal(*restarts, *(steps.job(variant, tuning.REHEAT) for variant in variants))
         population.advance(parent, min(*annealed[len(restarts) :], deployed, key=lambda child: child.score))
@@ -35,7 +35,11 @@ def search(steps: Steps, stopping: Stopping, show: Show, from_earlier: bool) -> 
 
 
 def _first_population(steps: Steps, show: Show, from_earlier: bool) -> Population:
-    places, run, first = steps.places, steps.run, steps.partitioned(Strategy(steps.per_extreme(tuning.QUICK_PERTURBATION)))
+    places, run, first = (
+        steps.places,
+        steps.run,
+        steps.partitioned(Strategy(steps.per_extreme(tuning.QUICK_PERTURBATION))),
+    )
     population, jobs = Population(first), []
     if from_earlier:
         earlier = steps.repaired(starts.from_earlier_plan(places, first.solution.host), Strategy())
@@ -63,4 +67,4 @@ def _restart(steps: Steps, parent: Individual) -> Job:
     if steps.rng.random() < 0.5:
         weights = starts.inherited_weights(steps.places, parent.solution, bias=steps.rng.normal(0, 0.12))
         start = steps.partitioned(start.strategy, weights)
-    return steps.rough_job(start, tuning.FRESH, parent.magnitudes, tuning.RESTART_SHARE)
+    return steps.rough_job(start, tuning.FRESH, parent.magnitudes)

@@ -7,7 +7,7 @@ import numpy as np
 from core.methods.compiling.records import Records
 from core.methods.takg import schedule, starts, swaps, tiny_plans, tuning
 from core.methods.takg.allocation import Allocator, Job
-from core.methods.takg.deployment import Breeder, Odds
+from core.methods.takg.deployment import Batch, Breeder, Odds
 from core.methods.takg.places import Places
 from core.methods.takg.population import Individual, scored
 from core.methods.takg.records import KINDS, Solution
@@ -41,6 +41,7 @@ class Steps:
         self._breeder = Breeder(workers, table, Odds(odds), self.rng)
         self._allocator, self._repair = Allocator(workers, run), Repair(places, run)
         self.workers, self._shown_score = workers, np.inf
+        self.small = places.size <= tuning.EFFORT_STATIONS
         # Under a time limit, each further pair of cores widens an iteration. A plan in blocks can use them as it is.
         self.width = 1 if run.time_limit is None or self._allocator.in_blocks else max(1, workers.count // 2)
         self.begin_iteration(0)
@@ -57,6 +58,9 @@ class Steps:
         k, instance, solution = self.problem.k, parent.strategy.applied(self.space.instance), parent.solution.copy()
         loads_count = self.problem.constraints.capped or any(instance.load_prices)
         cooling, multiple = (tuning.CANDIDATE, 1) if loads_count else (tuning.DESCENT, tuning.DESCENT_MULTIPLE)
+        trials = tuning.TRIALS_PER_CANDIDATE
+        if loads_count and self.rng.random() < tuning.LUMPY_STATIONS / self.places.size * self.small:
+            cooling, trials = tuning.HOT_CANDIDATE, 1
         stages = self._stages(parent.magnitudes, cooling, parent.strategy, loads_count and k <= tuning.SMALL_PLAN)
         per_server = tuning.CANDIDATES_PER_SERVER * multiple * self._effort * self.width
         wanted = self.run.takg.candidates or round(per_server * max(k, 10))
@@ -66,13 +70,14 @@ class Steps:
         for done in range(0, wanted, batch):
             if self.run.over or (done and self.run.remaining < reserve):
                 break
-            self._breeder.improve(instance, solution, mate.solution, stages, min(batch, wanted - done), tolerance)
+            size = min(batch, wanted - done)
+            self._breeder.improve(instance, solution, mate.solution, stages, Batch(size * trials, size, tolerance))
         return scored(self.space, solution, parent.strategy.after(parent.valid))
 
     def polished(self, plan: Individual) -> Individual:
         """The plan, or a better one from a step that suits its kind of problem."""
         found = []
-        if tiny_plans.applies(self.places):
+        if self.places.count <= tuning.TINY_PLAN:
             found = [tiny_plans.improved(self.space, plan.solution, self._new_seed(), self.run)]
         elif swaps.applies(self.places, self.space.instance) and not self.run.over:
             seeds = [self._new_seed(), self._new_seed()]

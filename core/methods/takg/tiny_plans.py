@@ -1,7 +1,7 @@
-"""Annealing a small plan on the exact score, with unequal servers, limited reassignments or separate sites.
+"""Annealing a tiny plan on the exact score.
 
-There a site decides how much load its territory should have, or how many of its stations count as reassigned, so sites
-and members must change together. With few stations each such change is a leap, which the smooth loss cannot make.
+With few stations each change is a leap, which the smooth loss cannot make. With unequal servers, limited reassignments
+or separate sites, a site and its members must moreover change together.
 """
 
 import numpy as np
@@ -10,22 +10,12 @@ from core.methods.compiling.decorators import inlined, lean_kernel, warming_up
 from core.methods.compiling.records import Record
 from core.methods.compiling.rng import EXPONENTIAL, below
 from core.methods.takg.loss import exact_score
-from core.methods.takg.places import Places
 from core.methods.takg.records import Instance, Solution, Subproblem
 from core.methods.takg.subproblem import copy_whole
-from core.methods.takg.tuning import TINY_PLAN
 from core.methods.takg.workers import Workspace
 from core.run import Run
 
 TEMPERATURE = (1.0, 0.01)  # For the logarithm of the score, so that it suits any weights, and can pass a broken rule.
-
-
-def applies(places: Places) -> bool:
-    problem = places.problem
-    one_size = all(load.one_size for load in problem.constraints.loads)
-    return places.count <= TINY_PLAN and (
-        not one_size or problem.constraints.max_leaving is not None or problem.separate_sites
-    )
 
 
 def improved(space: Workspace, start: Solution, seed: int, run: Run) -> Solution:

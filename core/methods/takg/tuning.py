@@ -25,8 +25,11 @@ FRESH = Cooling(150, 16, (1.5, 0.12), {"memory": (0.5, 0.07), "queries": (4.0, 0
 QUICK = Cooling(50, 10, (0.2, 0.02), {"memory": (10.0, 0.1), "queries": (12.0, 0.5)}, (0.35, 0.02))
 QUICK_PERTURBATION = {"memory": 3.0, "queries": 3.0}
 REHEAT = Cooling(70, 10, (0.3, 0.06), {"memory": (0.15, 0.07), "queries": (1.0, 0.3)}, (0.1, 0.02))
-# For a candidate, many short trials beat a few long ones. Where loads do not count, one cold sweep is enough.
+# For a candidate, many short anneals beat a few long ones. Where loads do not count, one cold sweep is enough.
 CANDIDATE = Cooling(16, 4, (0.1, 0.02), {"memory": (3.0, 0.1), "queries": (12.0, 0.4)}, (0.08, 0.04))
+# Among few stations each is a large share of a load. Only heat finds the sets that fit, and a trial cannot foretell them.
+HOT_CANDIDATE = CANDIDATE._replace(temperature=(0.3, 0.04), smoothing={"memory": (0.4, 0.1), "queries": (2.0, 0.4)})
+LUMPY_STATIONS = 40  # Up to here every iteration breeds those. Then their share falls, and ends at `EFFORT_STATIONS`.
 DESCENT = CANDIDATE._replace(sweeps=1, steps=1, temperature=(0.01, 0.01))
 # Smoothing and temperature, as shares of the cold end's, in the last stages, which take the loss to the objective.
 SHARPENING = ((0.5, 0.7), (0.25, 0.5), (0.12, 0.3), (0.06, 0.15), (0.02, 0.0))
@@ -97,4 +100,3 @@ PATIENCE, PATIENCE_STATIONS = 2, 1500  # Iterations with no new best, from this 
 MOST_PATIENCE = 30  # Smaller problems get more, since iterations are quick and single stations matter.
 INFEASIBLE_PATIENCE = 40  # The least while no plan meets the rules, since stopping then leaves nothing.
 LEAST_GAIN = 0.016  # Divided by the patience, the share of the score that a new best must gain.
-RESTART_SHARE=1
