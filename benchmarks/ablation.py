@@ -23,8 +23,8 @@ def _gaps(parts: Parts, seconds: float, seeds: int) -> Floats:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=2.0)
-    parser.add_argument("--seeds", type=int, default=2)
+    parser.add_argument("--seconds", type=float, default=1.0)
+    parser.add_argument("--seeds", type=int, default=6)
     options = parser.parse_args()
     whole = _gaps(Parts(), options.seconds, options.seeds)
     rows = [{"Turned off": "nothing", "Mean gap": percent(whole.mean()), "Change ± standard error": ""}]

@@ -71,14 +71,9 @@ def _moves(browser: Browser, server: Server, steady: bool) -> tuple[list[Move], 
     stations, moves = core.read_stations(STATIONS), []
     result = core.solve(core.Problem(stations, K))
     with closing(Tab(browser, server)) as tab:
-        tab.loaded()
-        tab.solved()
-        for label in () if steady else ("Rules", "Change little", "Rules"):
-            tab.page.get_by_text(label, exact=True).click()
-        tab.solved()
+        prepare(tab, afresh=not steady)
         for weight in WEIGHTS:
-            tab.page.wait_for_timeout(REST_MILLISECONDS)
-            on_page = _slide(tab, server, weight)
+            on_page = slide(tab, server, weight)
             started, cpu = time.perf_counter(), time.process_time()
             rules = core.Rules(previous=result.plan.assignment, steady=True) if steady else core.Rules()
             result = core.solve(core.Problem(stations, K, core.Weights(5, 5, weight), rules=rules))
@@ -87,7 +82,18 @@ def _moves(browser: Browser, server: Server, steady: bool) -> tuple[list[Move], 
     return moves, shown.plan.assignment == result.plan.assignment
 
 
-def _slide(tab: Tab, server: Server, weight: float) -> tuple[float, float, float, int, int]:
+def prepare(tab: Tab, afresh: bool) -> None:
+    """Wait for the first plan. With `afresh`, turn Change little off."""
+    tab.loaded()
+    tab.solved()
+    for label in ("Rules", "Change little", "Rules") if afresh else ():
+        tab.page.get_by_text(label, exact=True).click()
+    tab.solved()
+
+
+def slide(tab: Tab, server: Server, weight: float) -> tuple[float, float, float, int, int]:
+    """The first fields of a `Move`."""
+    tab.page.wait_for_timeout(REST_MILLISECONDS)
     tab.page.evaluate(_STOPWATCH, f"--weights 5 5 {weight:g} ")
     maps, runs, (server_cpu, browser_cpu) = len(tab.maps), tab.runs, _cpu(server)
     tab.slide(SLIDER, "ArrowRight")

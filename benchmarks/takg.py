@@ -8,7 +8,7 @@ import core
 from benchmarks.common import Case, cases, main_cases, percent, print_table
 
 SEEDS = (0, 1, 2)
-TARGETS = {1.0: "≤ 4%", 5.0: "≤ 1.5%, none above 4%", 60.0: "< 0", None: "≤ 2%"}
+TARGETS = {1.0: "≤ 1.5%", 5.0: "≤ 0.6%", 60.0: "< 0", None: "≤ 2%"}
 OPTIMUM_DECIMALS = 1e-5
 
 

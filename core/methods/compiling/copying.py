@@ -18,7 +18,7 @@ def overwrite(target: Record, source: Record) -> None:
 @intrinsic
 def _move_bytes(_: Any, target: Any, source: Any) -> Any:
     def generate(context: Any, builder: Any, __: Any, pointers: Any) -> Any:
-        cgutils.raw_memmove(builder, *pointers, context.get_constant(types.intp, 1), target.size)
+        cgutils.raw_memmove(builder, pointers[0], pointers[1], context.get_constant(types.intp, 1), target.size)
         return context.get_dummy_value()
 
     return (types.none(target, source), generate) if target == source else None

@@ -13,7 +13,7 @@ from core.run import Run
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-COMPILING = "Compiling the solver (first run only, 20 to 40 s)"
+COMPILING = "Compiling the solver (first run only, 10 to 20 s)"
 
 # Code that allocates nothing needs no reference counts, which otherwise cost more than the arithmetic.
 _UNCOUNTED: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": {"contract"}}
@@ -36,7 +36,7 @@ def inlined(function: Function) -> Function:
 
 
 def spliced(function: Function) -> Function:
-    """A part of its caller, which numba copies in before compiling. For a function with one caller, this compiles fastest."""
+    """Copied into its caller before that is compiled. A large function with one caller is then compiled only once."""
     return cast(Function, numba.njit(inline="always", **_INTERNAL)(function))
 
 

@@ -1,4 +1,4 @@
-"""Compiling on a second core. Numba compiles one function at a time, so another process does it, into the disk cache."""
+"""Compiling on a second core. Numba compiles one function at a time, so another process fills the disk cache."""
 
 import os
 import pickle

@@ -60,7 +60,7 @@ class Allocator:
         return scored(self._space, solution, job.strategy)
 
     def _anneal_in_blocks(self, job: Job) -> Individual:
-        """Blocks are drawn anew every few sweeps, so that load can cross their edges, and the soft maxima are fitted."""
+        """Every few sweeps the soft maxima are fitted, and new blocks are drawn so that load can cross their edges."""
         instance, whole = job.strategy.applied(self._space.instance), self._space.whole
         solution, rng, stages = job.solution.copy(), np.random.default_rng(job.seed), job.stages.copy()
         size = int(

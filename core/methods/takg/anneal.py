@@ -57,7 +57,7 @@ def _find_neighbours(instance: Instance, sub: Subproblem) -> None:
 
 @spliced
 def _far_pair(sub: Subproblem) -> tuple[int, int]:
-    """Of some servers drawn, the one that would gain most by shedding a load, and the one that would gain most by it."""
+    """Of some servers drawn, the one that would gain most by shedding a load, and the one that could best take it."""
     state, giver, taker, highest, lowest = sub.state, 0, 0, -math.inf, math.inf
     kind = below(state, LOADS + (state.periods > 0))
     for _ in range(min(state.k, 2 << below(state, 7))):

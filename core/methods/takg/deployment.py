@@ -20,29 +20,11 @@ class Batch(NamedTuple):
     tolerance: float  # If none helps, the best that is not tabu is still taken if it costs less than this.
 
 
-class Odds:
-    """Each operator's chance, which follows what its recent candidates have gained."""
-
-    def __init__(self, prior: Floats) -> None:
-        self._prior, self._trials, self._gains = prior / prior.sum(), np.zeros(len(prior)), np.zeros(len(prior))
-
-    @property
-    def chances(self) -> Floats:
-        rates = self._gains / np.maximum(1, self._trials)
-        earned = rates / rates.sum() if rates.any() else self._prior
-        return tuning.EARNED_SHARE * earned + (1 - tuning.EARNED_SHARE) * self._prior
-
-    def note(self, operators: Ints, gains: Floats) -> None:
-        """Gains count by their root, since one lucky candidate can outweigh a hundred others."""
-        self._trials = tuning.ODDS_MEMORY * self._trials + np.bincount(operators, minlength=len(self._prior))
-        self._gains = tuning.ODDS_MEMORY * self._gains + np.bincount(operators, np.sqrt(gains), len(self._prior))
-
-
 class Breeder:
     """Breeds batches of candidates from a plan, side by side, and applies the winners to it."""
 
-    def __init__(self, workers: Workers, table: TabuTable | None, odds: Odds, rng: np.random.Generator) -> None:
-        self._workers, self._table, self._odds, self._rng = workers, table, odds, rng
+    def __init__(self, workers: Workers, table: TabuTable | None, odds: Floats, rng: np.random.Generator) -> None:
+        self._workers, self._table, self._odds, self._rng = workers, table, odds / odds.sum(), rng
 
     def improve(self, instance: Instance, solution: Solution, mate: Solution, stages: Records, batch: Batch) -> None:
         space = self._workers.space
@@ -61,13 +43,12 @@ class Breeder:
         chosen, tabu = self._choose(drafts, solution, batch.candidates)
         self._share_out(partial(allocate, stages[1:]), chosen)
         order = np.argsort(drafts.heads["change"][chosen], kind="stable")
-        gains = _take_best(drafts, chosen[order], batch.tolerance * ~tabu[order], solution)
-        self._odds.note(drafts.heads["operator"], gains)
+        _take_best(drafts, chosen[order], np.where(tabu[order], 0.0, batch.tolerance), solution)
 
     def _blank_drafts(self, whole: Subproblem, count: int) -> Drafts:
         drafts = new_drafts(count, MAX_CHANGED, int(np.sort(whole.servers["count"])[-MAX_CHANGED:].sum()))
-        heads, chances = drafts.heads, self._odds.chances
-        heads["operator"] = self._rng.choice(len(chances), count, p=chances)
+        heads = drafts.heads
+        heads["operator"] = self._rng.choice(len(self._odds), count, p=self._odds)
         heads["changed"] = 1 + self._rng.geometric(1 / (tuning.MEAN_RECOMBINED - 1), count)
         heads["ring"] = self._rng.choice(tuning.RINGS, count)
         heads["random"], heads["change"] = self._rng.integers(2**62, size=count), np.inf
@@ -90,12 +71,9 @@ class Breeder:
         return ranking[best], tabu[best]
 
 
-def _take_best(drafts: Drafts, ranking: Ints, tolerances: Floats, solution: Solution) -> Floats:
-    """Apply the best draft within its tolerance, and each later one that helps and shares no territory with those taken.
-
-    Returns what each draft gained.
-    """
-    gains, taken, moves, leavers = np.zeros(len(drafts.heads)), np.zeros(len(solution.host), bool), 0, 0
+def _take_best(drafts: Drafts, ranking: Ints, tolerances: Floats, solution: Solution) -> None:
+    """Apply the best draft within its tolerance, and each later one that helps and overlaps none of those taken."""
+    taken, moves, leavers = np.zeros(len(solution.host), bool), 0, 0
     for slot in ranking[drafts.heads["change"][ranking] < tolerances - tuning.ROUNDING]:
         draft = drafts.heads[slot]
         if draft["change"] > 0 and taken.any():
@@ -105,6 +83,4 @@ def _take_best(drafts: Drafts, ranking: Ints, tolerances: Floats, solution: Solu
         too_many |= draft["leavers"] > max(0, draft["spare_leavers"] - leavers)
         if not (too_many or taken[territories].any()):
             drafts.apply(slot, solution)
-            taken[territories], gains[slot] = True, max(0.0, -draft["change"])
-            moves, leavers = moves + draft["moves"], leavers + draft["leavers"]
-    return gains
+            taken[territories], moves, leavers = True, moves + draft["moves"], leavers + draft["leavers"]

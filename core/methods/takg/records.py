@@ -68,8 +68,9 @@ STATE = record(
 # What changes if this station changes between two territories, signed from the first to the second.
 TRANSFER = record("cost link tangent", "station row", "outward made", load=PER_LOAD)
 PAIR = record(ints="a b", flags="active")
-# A draft of `k` territories and `n` stations. Until `n` is set, they are as in the plan. An operator alters `changed` of
-# them, and takes a `ring` more. `moves` and `leavers` are what it uses of what is spare; `change` is below 0 if it helps.
+# A draft of `k` territories and `n` stations. Until `n` is set, they are as in the plan. The operator alters `changed`
+# territories, and takes a `ring` more. `moves` and `leavers` are its use of what is spare.
+# `change` is below 0 if it helps.
 DRAFT = record("change", "operator changed ring k n spare_moves spare_leavers moves leavers", hashes="random")
 HOST, MEMBER = record(ints="place row"), record(ints="server row")
 

@@ -7,7 +7,7 @@ import numpy as np
 from core.methods.compiling.records import Records
 from core.methods.takg import schedule, starts, swaps, tiny_plans, tuning
 from core.methods.takg.allocation import Allocator, Job
-from core.methods.takg.deployment import Batch, Breeder, Odds
+from core.methods.takg.deployment import Batch, Breeder
 from core.methods.takg.places import Places
 from core.methods.takg.population import Individual, scored
 from core.methods.takg.records import KINDS, Solution
@@ -38,7 +38,7 @@ class Steps:
         self.rng = np.random.default_rng(run.seed)
         odds = np.array(tuning.OPERATOR_ODDS) * (parts.mutation, parts.mutation, parts.crossover)
         table = TabuTable(places.count, tuning.TABU_SLOTS * self.problem.k) if parts.tabu_table else None
-        self._breeder = Breeder(workers, table, Odds(odds), self.rng)
+        self._breeder = Breeder(workers, table, odds, self.rng)
         self._allocator, self._repair = Allocator(workers, run), Repair(places, run)
         self.workers, self._shown_score = workers, np.inf
         self.small = places.size <= tuning.EFFORT_STATIONS

@@ -2,8 +2,8 @@
 
 import math
 
-from core.methods.compiling.decorators import inlined, routine
 from core.methods.compiling.copying import overwrite
+from core.methods.compiling.decorators import inlined, routine
 from core.methods.compiling.records import NONE, Record, Records
 from core.methods.compiling.rng import below
 from core.methods.takg.leavers import count_leavers

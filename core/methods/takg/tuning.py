@@ -27,7 +27,7 @@ QUICK_PERTURBATION = {"memory": 3.0, "queries": 3.0}
 REHEAT = Cooling(70, 10, (0.3, 0.06), {"memory": (0.15, 0.07), "queries": (1.0, 0.3)}, (0.1, 0.02))
 # For a candidate, many short anneals beat a few long ones. Where loads do not count, one cold sweep is enough.
 CANDIDATE = Cooling(16, 4, (0.1, 0.02), {"memory": (3.0, 0.1), "queries": (12.0, 0.4)}, (0.08, 0.04))
-# Among few stations each is a large share of a load. Only heat finds the sets that fit, and a trial cannot foretell them.
+# Among few stations each is a large share of a load. Only heat finds the sets that fit, and no trial foretells them.
 HOT_CANDIDATE = CANDIDATE._replace(temperature=(0.3, 0.04), smoothing={"memory": (0.4, 0.1), "queries": (2.0, 0.4)})
 LUMPY_STATIONS = 40  # Up to here every iteration breeds those. Then their share falls, and ends at `EFFORT_STATIONS`.
 DESCENT = CANDIDATE._replace(sweeps=1, steps=1, temperature=(0.01, 0.01))
@@ -65,8 +65,7 @@ BLOCK_SWEEPS = 8  # Before they are drawn anew.
 BLOCK_TERRITORIES = (32, 128)  # Fewer would leave too many borders out; more would slow the search for neighbours.
 
 # Candidates.
-OPERATOR_ODDS = (0.45, 0.25, 0.3)  # Repartition, relocate and crossover, before any has had success.
-EARNED_SHARE, ODDS_MEMORY = 0.6, 0.97  # The share of the odds that follows success, and how much of that a batch keeps.
+OPERATOR_ODDS = (0.45, 0.25, 0.3)  # Repartition, relocate, crossover. Odds that follow their success do no better.
 CANDIDATES_PER_SERVER = 4  # At an effort of 1. An iteration then spends longer on candidates than on whole plans.
 TRIALS_PER_CANDIDATE = 5  # After one stage, the best fifth of the trials holds about three quarters of all the gain.
 BATCH_PER_SERVER, BATCH = 0.25, (12, 256)  # A denser batch wastes its successes, which would overlap.
@@ -83,7 +82,7 @@ MAX_WORSENING = 0.5  # In typical links. With no candidate that helps, the best 
 # The population.
 LINEAGES = 6  # Room for the first population.
 # A new lineage tends to improve by about this share, and is ranked as if it had. With age, that falls by this power.
-YOUTH_BONUS, YOUTH_POWER = 0.08, 2.5
+YOUTH_BONUS, YOUTH_POWER = 0.06, 2.2
 FIRST_SHARE = 0.3  # Of a fresh anneal, for each first plan. Candidates improve it faster than a longer anneal would.
 STAGNATION_PENALTY = 0.002  # For each iteration in a row that does not improve a lineage, so that others get a turn.
 PERTURBATION_SD = {"memory": 0.7, "queries": 0.35}  # Of a price's logarithm. Memory spreads stick most, in whole steps.

@@ -96,8 +96,8 @@ def test_the_iteration_limit_ends_the_search():
 @pytest.mark.parametrize("part", vars(Parts()))
 def test_turning_off_any_part_changes_the_search(part):
     def steps(parts):
-        run = Run("takg", takg=TakgSettings(max_iterations=8, patience=8))
-        return [run.result(takg.plan(Problem(scattered(120, seed), 20), run, parts)).objective for seed in range(2)]
+        run = Run("takg", takg=TakgSettings(max_iterations=3, patience=3))
+        return [run.result(takg.plan(Problem(scattered(400, seed), 60), run, parts)).objective for seed in range(2)]
 
     assert steps(Parts(**{part: False})) != steps(Parts())
 
