@@ -117,3 +117,23 @@ def test_the_notice_reaches_the_result_of_each_compiled_method(monkeypatch):
     results = [core.solve(problem, "takg"), core.solve(problem, "qip"), core.add_bound(plain, time_limit=0.2)]
     results.append(core.fewest_servers(core.Problem(scattered(14), 1, rules=core.Rules(memory_capacity=200))))
     assert [result.notes.count("Trouble.") for result in results] == [1, 1, 1, 1]
+
+
+TWO_KERNELS = """
+from core.methods.compiling.second_process import call_all
+from tiny.kernels import doubled, scaled
+
+call_all([(scaled, (7,))], [(doubled, (4,))])
+print(json.dumps({"value": doubled(4), "loaded": sum(doubled.stats.cache_hits.values())}))
+raise SystemExit
+"""
+
+
+@pytest.mark.parametrize(
+    ("before", "loaded"),
+    [("", 1), ("sys.executable = '/absent/python'", 0), ("sys.executable = '/absent/qgis'", 0)],
+    ids=["it starts", "it cannot start", "inside another program"],
+)
+def test_a_second_process_compiles_its_share_or_else_the_first_does(folder, before, loaded):
+    (folder / "tiny" / "kernels.py").write_text(f"{KERNEL}\n@lean_kernel\ndef doubled(x):\n    return 2 * x\n")
+    assert outcome(start(folder, f"import json, sys\n{before}{TWO_KERNELS}")) == {"value": 8, "loaded": loaded}
