@@ -67,4 +67,6 @@ def _restart(steps: Steps, parent: Individual) -> Job:
     if steps.rng.random() < 0.5:
         weights = starts.inherited_weights(steps.places, parent.solution, bias=steps.rng.normal(0, 0.12))
         start = steps.partitioned(start.strategy, weights)
+        if not steps.small:
+            return steps.rough_job(start, tuning.QUICK, parent.magnitudes, tuning.FRESH.sweeps / tuning.QUICK.sweeps)
     return steps.rough_job(start, tuning.FRESH, parent.magnitudes)

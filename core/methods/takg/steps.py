@@ -58,7 +58,7 @@ class Steps:
         k, instance, solution = self.problem.k, parent.strategy.applied(self.space.instance), parent.solution.copy()
         loads_count = self.problem.constraints.capped or any(instance.load_prices)
         cooling, multiple = (tuning.CANDIDATE, 1) if loads_count else (tuning.DESCENT, tuning.DESCENT_MULTIPLE)
-        trials = tuning.TRIALS_PER_CANDIDATE
+        trials = tuning.TRIALS_PER_CANDIDATE if parent.strategy.leaving_price is None else tuning.REPLANNING_TRIALS
         if loads_count and self.rng.random() < tuning.LUMPY_STATIONS / self.places.size * self.small:
             cooling, trials = tuning.HOT_CANDIDATE, 1
         stages = self._stages(parent.magnitudes, cooling, parent.strategy, loads_count and k <= tuning.SMALL_PLAN)

@@ -68,6 +68,7 @@ BLOCK_TERRITORIES = (32, 128)  # Fewer would leave too many borders out; more wo
 OPERATOR_ODDS = (0.45, 0.25, 0.3)  # Repartition, relocate, crossover. Odds that follow their success do no better.
 CANDIDATES_PER_SERVER = 4  # At an effort of 1. An iteration then spends longer on candidates than on whole plans.
 TRIALS_PER_CANDIDATE = 5  # After one stage, the best fifth of the trials holds about three quarters of all the gain.
+REPLANNING_TRIALS = 2  # Where change has a price, the best trials are mostly those that change least.
 BATCH_PER_SERVER, BATCH = 0.25, (12, 256)  # A denser batch wastes its successes, which would overlap.
 TABU_SLOTS = 40  # For each server. A change is forgotten after about as many more have been tried.
 DESCENT_MULTIPLE = 4  # Times as many where loads do not count: they are cheap, and annealing adds little.
@@ -84,9 +85,10 @@ LINEAGES = 6  # Room for the first population.
 # A new lineage tends to improve by about this share, and is ranked as if it had. With age, that falls by this power.
 YOUTH_BONUS, YOUTH_POWER = 0.06, 2.2
 FIRST_SHARE = 0.3  # Of a fresh anneal, for each first plan. Candidates improve it faster than a longer anneal would.
-STAGNATION_PENALTY = 0.002  # For each iteration in a row that does not improve a lineage, so that others get a turn.
+IDLE_GAIN = 0.002  # An iteration that gains a smaller share is idle, and the next has a restart.
+STAGNATION_PENALTY = 0.002  # For each idle iteration in a row, so that others get a turn.
 PERTURBATION_SD = {"memory": 0.7, "queries": 0.35}  # Of a price's logarithm. Memory spreads stick most, in whole steps.
-FIRST_PERTURBATIONS = ({"memory": 2.5}, {"memory": 7.0}, {"memory": 20.0})  # A start for each. Other prices are true.
+FIRST_PERTURBATIONS = ({}, {"memory": 3.0}, {"memory": 8.0}, {"memory": 20.0})  # A start for each.
 
 # Effort multiplies the sweeps and the candidates. People wait longer for a large plan, but not in proportion.
 EFFORT_STATIONS, EFFORT_EXPONENT = 200, 0.3  # It starts at 1 up to this size, and beyond it falls by this power.
