@@ -12,7 +12,7 @@ from core.methods.takg.workers import Workspace
 
 @dataclass(frozen=True, eq=False)
 class Individual:
-    """A scored plan. `age` counts the iterations spent on its lineage, and `idle` the last ones that gained little."""
+    """A scored plan. `age` counts the iterations spent on its lineage, and `idle` the last ones that gained nothing."""
 
     solution: Solution
     score: float
@@ -72,7 +72,7 @@ class Population:
 
     def advance(self, parent: Individual, child: Individual) -> None:
         """Continue the parent's lineage, with the child if it is better."""
-        gained = child.score < parent.score * (1 - tuning.IDLE_GAIN)
+        gained = child.score < parent.score * (1 - 1e-4)
         survivor = child if child.score < parent.score else replace(parent, strategy=child.strategy)
         self._plans.remove(parent)
         self.add(replace(survivor, age=parent.age + 1, idle=0 if gained else parent.idle + 1))

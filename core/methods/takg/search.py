@@ -24,7 +24,8 @@ def search(steps: Steps, stopping: Stopping, show: Show, from_earlier: bool) -> 
         steps.begin_iteration(iteration)
         parent, mate = population.select(steps.rng)
         deployed = steps.deploy(parent, mate)
-        restarts = [_restart(steps, deployed) for _ in range(steps.width if parent.idle or steps.small else 0)]
+        is_due = parent.idle or steps.small or (iteration >= tuning.LONG_SEARCH and iteration % 2 == 0)
+        restarts = [_restart(steps, deployed) for _ in range(steps.width if is_due else 0)]
         variants = [deployed, *(steps.perturbed(deployed) for _ in range(2 * steps.width - 1))]
         annealed = steps.anneal(*restarts, *(steps.job(variant, tuning.REHEAT) for variant in variants))
         population.advance(parent, min(*annealed[len(restarts) :], deployed, key=lambda child: child.score))

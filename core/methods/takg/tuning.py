@@ -83,12 +83,12 @@ MAX_WORSENING = 0.5  # In typical links. With no candidate that helps, the best 
 # The population.
 LINEAGES = 6  # Room for the first population.
 # A new lineage tends to improve by about this share, and is ranked as if it had. With age, that falls by this power.
-YOUTH_BONUS, YOUTH_POWER = 0.06, 2.2
+YOUTH_BONUS, YOUTH_POWER = 0.045, 2.0
 FIRST_SHARE = 0.3  # Of a fresh anneal, for each first plan. Candidates improve it faster than a longer anneal would.
-IDLE_GAIN = 0.002  # An iteration that gains a smaller share is idle, and the next has a restart.
+LONG_SEARCH = 10  # Iterations. A large plan never stops gaining a little, so from here on every other has a restart.
 STAGNATION_PENALTY = 0.002  # For each idle iteration in a row, so that others get a turn.
 PERTURBATION_SD = {"memory": 0.7, "queries": 0.35}  # Of a price's logarithm. Memory spreads stick most, in whole steps.
-FIRST_PERTURBATIONS = ({}, {"memory": 3.0}, {"memory": 8.0}, {"memory": 20.0})  # A start for each.
+FIRST_PERTURBATIONS = ({}, {"memory": 5.0}, {"memory": 20.0})  # A start for each.
 
 # Effort multiplies the sweeps and the candidates. People wait longer for a large plan, but not in proportion.
 EFFORT_STATIONS, EFFORT_EXPONENT = 200, 0.3  # It starts at 1 up to this size, and beyond it falls by this power.

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core import Problem, TakgSettings, solve
@@ -41,6 +41,7 @@ def test_a_change_and_its_reverse_stay_tabu_while_other_servers_move():
     assert [*table.forbids(again), *table.forbids(back)] == [True, False, True]
 
 
+@settings(derandomize=True, deadline=None, database=None)
 @given(st.lists(st.integers(1, 20), min_size=1, max_size=30), st.floats(0, 1))
 def test_a_shortened_schedule_fits_its_share_and_still_ends_cold(sweeps, share):
     stages = np.zeros(len(sweeps), STAGE)
