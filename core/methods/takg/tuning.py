@@ -88,7 +88,7 @@ FIRST_SHARE = 0.3  # Of a fresh anneal, for each first plan. Candidates improve 
 LONG_SEARCH = 10  # Iterations. A large plan never stops gaining a little, so from here on every other has a restart.
 STAGNATION_PENALTY = 0.002  # For each idle iteration in a row, so that others get a turn.
 PERTURBATION_SD = {"memory": 0.7, "queries": 0.35}  # Of a price's logarithm. Memory spreads stick most, in whole steps.
-FIRST_PERTURBATIONS = ({}, {"memory": 5.0}, {"memory": 20.0})  # A start for each.
+FIRST_PERTURBATIONS = ({"memory": 1.0}, {"memory": 5.0}, {"memory": 20.0})  # A start for each. Other prices are true.
 
 # Effort multiplies the sweeps and the candidates. People wait longer for a large plan, but not in proportion.
 EFFORT_STATIONS, EFFORT_EXPONENT = 200, 0.3  # It starts at 1 up to this size, and beyond it falls by this power.
