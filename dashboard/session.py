@@ -71,6 +71,7 @@ class Session:
     def __init__(self, token: str | None, look: Look) -> None:
         self.tab = uuid.uuid4().hex
         self.token = token
+        self.connected = True
         self.look = look
         self.fields = Fields()
         self.workspace = Workspace()
@@ -88,6 +89,8 @@ class Session:
         while self.token is None or (keeper := startup.STORE.join(self.token, self.tab)) is None:
             workspace = startup.first_workspace() if self.token is None else Workspace(notices=(GONE,))
             self.token = startup.STORE.add(workspace, self.tab)
+        if not self.connected:  # A run that was waiting for a solve has outlasted its tab.
+            startup.STORE.leave(self.token, self.tab)
         return keeper
 
     @property
@@ -140,10 +143,13 @@ class Session:
         """Whether a job or another tab has changed anything since the page was drawn."""
         keeper = self.keeper
         keeper.collect()
+        if not self.connected:
+            return False
         return self._drawn != (self.token, keeper.version) or bool(self._asked or self._due)
 
     def leave(self) -> None:
         """Let go of the workspace, since Streamlit remembers a closed tab for longer than the store may."""
+        self.connected = False
         if self.token is not None:
             startup.STORE.leave(self.token, self.tab)
         self.workspace, self._drawn, self.download = Workspace(), None, None
@@ -161,4 +167,5 @@ def current() -> Session:
 @st.cache_resource(scope="session", on_release=Session.leave, show_spinner=False)
 def _until_disconnected(tab: str, _session: Session) -> Session:
     """Streamlit releases this when the tab closes or loses its connection."""
+    _session.connected = True
     return _session

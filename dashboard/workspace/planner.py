@@ -16,7 +16,7 @@ from dashboard.workspace.state import Workspace
 REDRAW_SECONDS = 3.0
 REDRAW_SECONDS_PER_STATION = 1 / 8_000
 MAX_REDRAW_SECONDS = 5.0
-UNCHANGED_PATIENCE = 3  # Times the wait for a first plan. Drawing the same plan again would only delay the last.
+UNCHANGED_SECONDS = 1.5  # To wait for the end instead. Drawing the same plan again would only delay the last.
 
 
 class Planner:
@@ -88,7 +88,7 @@ def await_plan(job: Job[core.Result], shown: Scenario | None, seconds: float) ->
     """Wait for a first plan. If that is the one on the map, as in most steady solves, wait longer for the end."""
     job.has_news.wait(seconds)
     if job.best is not None and shown is not None and np.array_equal(job.best.plan.server_of, shown.plan.server_of):
-        job.done.wait(UNCHANGED_PATIENCE * seconds)
+        job.done.wait(UNCHANGED_SECONDS if seconds else 0.0)
 
 
 def _last_plan(workspace: Workspace) -> Scenario | None:
