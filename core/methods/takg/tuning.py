@@ -51,7 +51,7 @@ CLOSURE = 1.0  # In a steady plan, closing a server counts as reassigning this m
 # So the more that the second half of that gained, the less may be lost against it.
 LATE_GAINS, STEADY_LOSSES = (0.005, 0.03), (0.012, 0.002)
 GRACE = 0.009  # Losing this much more is as bad as changing as much as the fresh plan does.
-START_GRACE = 0.006  # A plan that changes only what the rules force is taken at once if it loses this much more.
+START_GRACE = 0.003  # A plan that changes only what the rules force is taken at once if it loses this much more.
 HALVING_SHORTFALL = 0.015  # Losing this much more halves the price at first, and lowers it faster later.
 # Shares of the default limit on iterations, so that all of it takes no longer than a fresh solve.
 FRESH_SHARES = (0.45, 0.58)  # At the least patience, and above it, where the first population takes less of the time.

@@ -42,6 +42,8 @@ def test_each_reassignment_allowed_is_put_to_use(n, k):
 
 
 def test_requiring_an_open_site_changes_nothing(earlier):
+    """From a well-searched plan. A quick one can be nearly 2% off, and a steady solve may then improve on it."""
+    earlier = solve(earlier.problem, "takg", seed=earlier.seed, takg=TakgSettings(patience=10))
     problem = after(earlier, earlier.problem, require=earlier.plan.server_ids[:1], steady=True)
     assert solve(problem, "takg").plan.assignment == earlier.plan.assignment
 
