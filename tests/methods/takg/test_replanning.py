@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core import NoPlanError, Problem, Rules, Weights, changes, solve
+from core import NoPlanError, Problem, Rules, TakgSettings, Weights, changes, solve
 from tests.methods.takg.test_peaks import homes_and_offices
 from tests.support import BRIEF, brute_force, changed, random_problem, scattered, with_few_reassignments, with_periods
 
