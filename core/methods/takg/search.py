@@ -36,11 +36,8 @@ def search(steps: Steps, stopping: Stopping, show: Show, from_earlier: bool) -> 
 
 
 def _first_population(steps: Steps, show: Show, from_earlier: bool) -> Population:
-    places, run, first = (
-        steps.places,
-        steps.run,
-        steps.partitioned(Strategy(steps.per_extreme(tuning.QUICK_PERTURBATION))),
-    )
+    places, run = steps.places, steps.run
+    first = steps.partitioned(Strategy(steps.per_extreme(tuning.QUICK_PERTURBATION)))
     population, jobs = Population(first), []
     if from_earlier:
         earlier = steps.repaired(starts.from_earlier_plan(places, first.solution.host), Strategy())

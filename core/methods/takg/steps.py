@@ -59,7 +59,8 @@ class Steps:
         loads_count = self.problem.constraints.capped or any(instance.load_prices)
         cooling, multiple = (tuning.CANDIDATE, 1) if loads_count else (tuning.DESCENT, tuning.DESCENT_MULTIPLE)
         trials = tuning.TRIALS_PER_CANDIDATE if parent.strategy.leaving_price is None else tuning.REPLANNING_TRIALS
-        if loads_count and self.rng.random() < tuning.LUMPY_STATIONS / self.places.size * self.small:
+        hot_share = tuning.LUMPY_STATIONS / self.places.size if self.small else 0.0
+        if loads_count and self.rng.random() < hot_share:
             cooling, trials = tuning.HOT_CANDIDATE, 1
         stages = self._stages(parent.magnitudes, cooling, parent.strategy, loads_count and k <= tuning.SMALL_PLAN)
         per_server = tuning.CANDIDATES_PER_SERVER * multiple * self._effort * self.width
