@@ -1,14 +1,13 @@
 """How inner loops are compiled, and how the wait for that is kept off the clock."""
 
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
 
 from core.methods.compiling.cache import compiled_with_cache, notices
+from core.methods.compiling.listening import on_first_compile
 from core.run import Run
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -40,24 +39,9 @@ def spliced(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", **_INTERNAL)(function))
 
 
-class _Announcer(event.Listener):
-    def __init__(self, run: Run) -> None:
-        self._run = run
-        self._thread = threading.get_ident()  # Listeners hear the compiling of every thread.
-        self._announced = False
-
-    def on_start(self, _: event.Event) -> None:
-        if not self._announced and threading.get_ident() == self._thread:
-            self._announced = True
-            self._run.report(COMPILING)
-
-    def on_end(self, _: event.Event) -> None:
-        pass
-
-
 @contextmanager
 def warming_up(run: Run) -> Iterator[None]:
     """Call kernels on a toy input inside this: the clock stands still, and the user is told if they must compile."""
-    with run.off_the_clock(), event.install_listener("numba:compile", _Announcer(run)):
+    with run.off_the_clock(), on_first_compile(lambda: run.report(COMPILING)):
         yield
     run.notes += [notice for notice in notices if notice not in run.notes]

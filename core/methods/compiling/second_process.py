@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import event
 
 from core.methods.compiling.cache import notices
+from core.methods.compiling.listening import on_first_compile
 
 Call = tuple[Any, tuple[Any, ...]]  # A kernel and its arguments.
 
@@ -34,7 +34,7 @@ def call_all(here: Sequence[Call], aside: Sequence[Call]) -> None:
     helper = _Helper(aside)
     with _one_at_a_time:
         try:
-            with event.install_listener("numba:compile", helper):
+            with on_first_compile(helper.start):
                 _call(here)
             helper.wait()
         finally:
@@ -47,22 +47,16 @@ def _call(calls: Sequence[Call]) -> None:
         kernel(*arguments)
 
 
-class _Helper(event.Listener):
+class _Helper:
     def __init__(self, calls: Sequence[Call]) -> None:
-        self._calls, self._thread = calls, threading.get_ident()  # Listeners hear the compiling of every thread.
+        self._calls = calls
         self._process: subprocess.Popen[bytes] | None = None
 
-    def on_start(self, _: event.Event) -> None:
-        if threading.get_ident() != self._thread:
-            return
-        calls, self._calls = self._calls, ()
+    def start(self) -> None:
         # Inside another program, such as QGIS, the executable may be that program.
-        if calls and not notices and Path(sys.executable or "").name.lower().startswith("python"):
+        if self._calls and not notices and Path(sys.executable or "").name.lower().startswith("python"):
             with suppress(OSError):
-                self._start(calls)
-
-    def on_end(self, _: event.Event) -> None:
-        pass
+                self._start(self._calls)
 
     def _start(self, calls: Sequence[Call]) -> None:
         work = [(kernel.__module__, kernel.__name__, tuple(map(numba.typeof, given))) for kernel, given in calls]

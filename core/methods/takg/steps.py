@@ -23,7 +23,7 @@ from core.run import Run
 
 @dataclass(frozen=True)
 class Parts:
-    """Switches for the ablation benchmark."""
+    """Switches for the ablation benchmark. Crossover or mutation must stay on."""
 
     kmeans_start: bool = True
     tabu_table: bool = True

@@ -50,12 +50,12 @@ CLOSURE = 1.0  # In a steady plan, closing a server counts as reassigning this m
 # A steady plan is judged against half a fresh search, which ends about 1% above a whole one, or less if it has settled.
 # So the more that the second half of that gained, the less may be lost against it.
 LATE_GAINS, STEADY_LOSSES = (0.005, 0.03), (0.012, 0.002)
-GRACE = 0.009  # Losing this much more is as bad as changing as much as the fresh plan does.
+GRACE = 0.015  # Losing this much more is as bad as changing as much as the fresh plan does.
 START_GRACE = 0.003  # A plan that changes only what the rules force is taken at once if it loses this much more.
-HALVING_SHORTFALL = 0.015  # Losing this much more halves the price at first, and lowers it faster later.
+HALVING_SHORTFALL = 0.02  # Losing this much more halves the price at first, and lowers it faster later.
 # Shares of the default limit on iterations, so that all of it takes no longer than a fresh solve.
 FRESH_SHARES = (0.45, 0.58)  # At the least patience, and above it, where the first population takes less of the time.
-STEADY_SHARES = (0.15, 0.6)  # The last applies while the plan is not good enough.
+STEADY_SHARES = (0.15, 0.9)  # The last applies while the plan is not good enough.
 
 # Large plans are annealed in blocks of territories, side by side.
 MAX_WHOLE = 320  # The most territories that are annealed as one. Finding neighbours is quadratic in this.
