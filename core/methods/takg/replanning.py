@@ -85,12 +85,13 @@ def within_limit(steps: Steps, stopping: Stopping, show: Show) -> Individual:
 def steady(steps: Steps, fresh: Individual, late_gain: float, use_all_time: bool) -> Individual:
     """A plan with few changes that is nearly as good as `fresh`, a valid plan from the first half of a search.
 
-    `late_gain` is that search's. The more it was still gaining, the less may be lost against it.
+    `late_gain` is that search's. The more it was still gaining, the less may be lost against it. If that search was
+    unlucky, a plan near the earlier one sets the standard.
     """
-    allowed = float(np.interp(late_gain, tuning.LATE_GAINS, tuning.STEADY_LOSSES))
+    standard = fresh.score * (1 + float(np.interp(late_gain, tuning.LATE_GAINS, tuning.STEADY_LOSSES)))
 
     def shortfall(plan: Individual) -> float:
-        return (plan.score - fresh.score) / max(fresh.score, 1e-9) - allowed if plan.valid else math.inf
+        return (plan.score - standard) / max(standard, 1e-9) if plan.valid else math.inf
 
     def rank(plan: Individual) -> tuple[float, float]:
         """A plan that only just falls short is still better than one that changes everything."""
@@ -103,6 +104,7 @@ def steady(steps: Steps, fresh: Individual, late_gain: float, use_all_time: bool
     lineage.settle()
     brief, patient = (Stopping(steps.run, steps.places.size, use_all_time, share) for share in tuning.STEADY_SHARES)
     for iteration in itertools.count():
+        standard = min(standard, *(plan.score * (1 + tuning.NEARBY_LOSS) for plan in lineage.found))
         best = min(best, *lineage.found, key=rank)
         steps.show(lineage.plan, patient.fraction)
         enough = brief.reached(lineage.plan) and best is not fresh and shortfall(best) <= 0

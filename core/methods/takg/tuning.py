@@ -49,7 +49,8 @@ SPARE_SHARE = 0.1  # A limit on reassignments counts as binding once less than t
 CLOSURE = 1.0  # In a steady plan, closing a server counts as reassigning this many mean territories more.
 # A steady plan is judged against half a fresh search, which ends about 1% above a whole one, or less if it has settled.
 # So the more that the second half of that gained, the less may be lost against it.
-LATE_GAINS, STEADY_LOSSES = (0.005, 0.03), (0.012, 0.002)
+LATE_GAINS, STEADY_LOSSES = (0.005, 0.03), (0.013, 0.004)
+NEARBY_LOSS = 0.004  # Nor may it lose more than this against the best plan that its own lineage has found.
 GRACE = 0.015  # Losing this much more is as bad as changing as much as the fresh plan does.
 START_GRACE = 0.003  # A plan that changes only what the rules force is taken at once if it loses this much more.
 HALVING_SHORTFALL = 0.02  # Losing this much more halves the price at first, and lowers it faster later.
