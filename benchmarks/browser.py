@@ -122,12 +122,17 @@ class Tab:
         route.abort()
 
     def _listen(self, websocket: WebSocket) -> None:
+        by_hash: dict[str, str] = {}  # Streamlit only names a map that the browser has lately had.
+
         def received(frame: str | bytes) -> None:
             if isinstance(frame, bytes):
                 sent = ForwardMsg.FromString(frame)
                 self.runs += sent.HasField("script_finished") and sent.script_finished == sent.FINISHED_SUCCESSFULLY
                 if text := sent.delta.new_element.deck_gl_json_chart.json:
+                    by_hash[sent.hash or "unnamed"] = text
                     self.maps.append(SentMap(time.monotonic(), text))
+                elif sent.ref_hash in by_hash and not (self.maps and by_hash[sent.ref_hash] == self.maps[-1].text):
+                    self.maps.append(SentMap(time.monotonic(), by_hash[sent.ref_hash]))
 
         websocket.on("framereceived", received)
 

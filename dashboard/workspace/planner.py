@@ -16,7 +16,7 @@ from dashboard.workspace.state import Workspace
 REDRAW_SECONDS = 3.0
 REDRAW_SECONDS_PER_STATION = 1 / 8_000
 MAX_REDRAW_SECONDS = 5.0
-QUICK_SECONDS = 1.0  # While the map has a plan, a solve that ends this soon is drawn only at its end.
+QUICK_SECONDS = 1.2  # While the map has a plan, a solve that ends this soon is drawn only at its end.
 UNCHANGED_SECONDS = 1.5  # The same if its first plan is the one on the map, as in most steady solves.
 
 
