@@ -16,8 +16,7 @@ from dashboard.workspace.state import Workspace
 REDRAW_SECONDS = 3.0
 REDRAW_SECONDS_PER_STATION = 1 / 8_000
 MAX_REDRAW_SECONDS = 5.0
-QUICK_SECONDS = 1.2  # While the map has a plan, a solve that ends this soon is drawn only at its end.
-UNCHANGED_SECONDS = 1.5  # The same if its first plan is the one on the map, as in most steady solves.
+UNCHANGED_SECONDS = 1.5  # To wait for the end instead. Drawing the same plan again would only delay the last.
 
 
 class Planner:
@@ -86,11 +85,10 @@ class Planner:
 
 
 def await_plan(job: Job[core.Result], shown: Scenario | None, seconds: float) -> None:
-    """Wait for a first plan, and then for the end if drawing that plan would do little but delay the last."""
+    """Wait for a first plan. If that is the one on the map, as in most steady solves, wait longer for the end."""
     job.has_news.wait(seconds)
-    if job.best is not None and shown is not None and seconds:
-        unchanged = np.array_equal(job.best.plan.server_of, shown.plan.server_of)
-        job.done.wait((UNCHANGED_SECONDS if unchanged else QUICK_SECONDS) - job.seconds)
+    if job.best is not None and shown is not None and np.array_equal(job.best.plan.server_of, shown.plan.server_of):
+        job.done.wait(UNCHANGED_SECONDS if seconds else 0.0)
 
 
 def _last_plan(workspace: Workspace) -> Scenario | None:

@@ -38,16 +38,10 @@ def test_the_page_waits_for_the_end_of_a_solve_that_reports_the_plan_on_the_map(
     assert lane.job.done.is_set()
 
 
-@pytest.mark.parametrize(
-    ("quick_seconds", "has_plan", "waits"), [(PATIENCE, True, True), (0, True, False), (PATIENCE, False, False)]
-)
-def test_a_new_plan_waits_only_for_a_quick_end_and_never_on_an_empty_map(
-    lane, shown, monkeypatch, quick_seconds, has_plan, waits
-):
-    monkeypatch.setattr(planner, "QUICK_SECONDS", quick_seconds)
-    lane.start(reporting(solved(opened(k=3)).shown.result, A_MOMENT if waits else PATIENCE))
-    planner.await_plan(lane.job, shown if has_plan else None, PATIENCE)
-    assert lane.job.done.is_set() == waits
+def test_it_does_not_wait_with_a_new_plan_to_draw(lane, shown):
+    lane.start(reporting(solved(opened(k=3)).shown.result, PATIENCE))
+    planner.await_plan(lane.job, shown, PATIENCE)
+    assert not lane.job.done.is_set()
 
 
 def test_a_quick_solve_is_drawn_at_its_first_plan_and_its_last(monkeypatch, shown):
