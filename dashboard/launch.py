@@ -147,10 +147,12 @@ def _serve(host: str, port: int, proxies: Sequence[str], open_browser: bool) -> 
     import streamlit as st  # Slow to import, and --help needs none of it.
 
     name = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
-    url = f"http://{name}:{port}"
 
     @asynccontextmanager
     async def announce(_: st.App) -> AsyncIterator[None]:
+        # The user's own settings for Streamlit apply too, and have only now been read.
+        scheme = "https" if st.get_option("server.sslCertFile") else "http"
+        url = f"{scheme}://{name}:{port}/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
         print(f"edgeplace is at {url} (Ctrl-C stops it)", flush=True)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()

@@ -2,15 +2,18 @@
 
 import http.client
 import json
+import os
 import socket
+import subprocess
 import sys
 import threading
+import urllib.request
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import free_port, running, serving
+from benchmarks.browser import ROOT, free_port, running, serving
 from dashboard.hosts import Hosts
 from dashboard.launch import APP
 from dashboard.startup import STATIONS_VARIABLE
@@ -81,6 +84,21 @@ def test_the_server_refuses_other_hosts_and_origins_and_asks_nobody_outside(firs
                 assert status == 403
                 assert "--allowed-host rebound.example" in reason
     assert not log.exists()
+
+
+def test_the_printed_address_has_the_path_that_the_user_has_set_for_streamlit(first_plan, tmp_path):
+    (tmp_path / ".streamlit").mkdir()
+    (tmp_path / ".streamlit" / "config.toml").write_text('server.baseUrlPath = "/team/plans/"')
+    command = [sys.executable, "-c", "import edgeplace; edgeplace.dashboard()", first_plan, "--no-browser"]
+    port, variables = free_port(), os.environ | {"PYTHONPATH": str(ROOT)}
+    with subprocess.Popen([*command, f"--port={port}"], cwd=tmp_path, env=variables, stdout=subprocess.PIPE) as server:
+        try:
+            url = server.stdout.readline().decode().split()[3]
+            assert url == f"http://127.0.0.1:{port}/team/plans"
+            with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url) as page:
+                assert b"<title>" in page.read()
+        finally:
+            server.kill()
 
 
 def test_an_operators_own_style_is_requested_and_nothing_else(open_tab, first_plan):
