@@ -70,7 +70,7 @@ VALUES = {
     "Result": "plan problem metrics scales objective status lower_bound gap k_lower_bound method seed seconds "
     "stopped_early notes history to_frame servers_frame sites_frame to_geodataframe broken_rules",
     "Stations": "ids latitude longitude memory_gb queries names site_roles reading to_frame queries_by_period periods",
-    "Study": "results skipped stopped_early to_frame",
+    "Study": "results skipped stopped_early cluster_failure to_frame",
 }
 OTHERS = {"METHODS", "OPTIONS", "InputError", "ColumnError", "Remedy"}
 

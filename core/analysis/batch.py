@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from core.analysis.cluster.connection import dask_backend
+from core.analysis.cluster.connection import ClusterError, dask_backend
 from core.analysis.study import Study
 from core.errors import InputError, NoPlanError
 from core.model.options import whole_number
@@ -149,14 +149,15 @@ class Batch:
         outcomes = [(task, self._outcomes.get(place)) for place, task in enumerate(self._tasks)]
         results = tuple(outcome for _, outcome in outcomes if isinstance(outcome, Result))
         stopped = len(self._outcomes) < len(self._tasks)
+        failure = next((why for _, why in outcomes if isinstance(why, ClusterError)), None)
         if not results and not stopped:
-            raise _telling_error(outcomes)
+            raise failure or _telling_error(outcomes)
         skipped = [
             (task.label, why.advice if isinstance(why, InputError) else str(why or STOPPED))
             for task, why in outcomes
             if not isinstance(why, Result)
         ]
-        return Study(results, tuple(skipped), stopped)
+        return Study(results, tuple(skipped), stopped, None if failure is None else str(failure))
 
 
 def _attempt(place: int, task: Task, stop: threading.Event | None = None, **keywords: Any) -> tuple[int, Outcome]:

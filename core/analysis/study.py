@@ -28,11 +28,13 @@ class Study:
         results: One for each solve that gave a plan.
         skipped: (label, reason) for each of the others.
         stopped_early: Whether `stop` was set before every solve had finished.
+        cluster_failure: Why a Dask cluster left some solves undone, if it did.
     """
 
     results: tuple[Result, ...]
     skipped: tuple[tuple[str, str], ...] = ()
     stopped_early: bool = False
+    cluster_failure: str | None = None
     _marks: Mapping[str, Flags | Floats] = field(default_factory=dict, repr=False)
 
     def to_frame(self) -> pd.DataFrame:

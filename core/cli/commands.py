@@ -163,6 +163,8 @@ def _study(
     streams.show(tables.render(table, tables.for_problem(headings, problem)))
     for label, reason in study.skipped:
         streams.show(f"Skipped {label}: {reason}")
+    if study.cluster_failure:
+        raise InputError(f"The table is not complete. {study.cluster_failure}")
     return table
 
 

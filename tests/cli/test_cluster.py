@@ -24,6 +24,12 @@ ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 300
 HERE = "127.0.0.1"
 SWEEP = "sweep stations.csv -k 2:6:1 --method kmeans"
+# A worker that stands in for one on another version of Python, which our bytecode would crash.
+OTHER_PYTHON = """
+import os, platform, cloudpickle.cloudpickle
+platform.python_version_tuple = lambda: ("3", "99", "0")
+cloudpickle.cloudpickle._make_function = lambda *_: os._exit(11)
+"""
 
 
 def until(condition):
@@ -42,10 +48,10 @@ class Cluster:
         self.address, self.client = self.local.scheduler_address, Client(self.local, set_as_default=False)
         self.workers, self._folder = [], folder
 
-    def with_workers(self, number):
+    def with_workers(self, number, *more_flags):
         self.workers = [worker for worker in self.workers if worker.poll() is None]
         flags = f"--host {HERE} --nthreads 1 --no-nanny --no-dashboard --dashboard-address {HERE}:0 --memory-limit 0"
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", self.address, *flags.split()]
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", self.address, *flags.split(), *more_flags]
         while len(self.workers) < number:
             self.workers.append(subprocess.Popen([*command, "--local-directory", self._folder], cwd=ROOT))
         until(lambda: len(self.client.nthreads()) == number)
@@ -215,6 +221,26 @@ def test_a_worker_with_the_wrong_edgeplace_is_named(edgeplace, cluster, folder, 
     assert cause in ran.err and f'"{spoilt}"' in ran.err and f'"{sound}"' not in ran.err
 
 
+@pytest.mark.parametrize("joins_late", [False, True])
+def test_a_worker_on_another_python_is_named_and_survives(empty, problem, folder, joins_late):
+    (folder / "other_python.py").write_text(OTHER_PYTHON)
+
+    def join(*_):
+        empty.with_workers(1, "--preload", str(folder / "other_python.py"))
+
+    def join_when_awaited(progress):
+        if "for a worker" in progress.stage:
+            join()
+        assert all(worker.poll() is None for worker in empty.workers)
+
+    if not joins_late:
+        join()
+    ours = f"for Python 3.{sys.version_info.minor}, as here"
+    with on(empty, wait_for_workers_timeout=PATIENCE), pytest.raises(core.InputError, match=rf"Python 3\.99.*{ours}"):
+        core.sweep(problem, [2, 3], "kmeans", on_progress=join_when_awaited)
+    assert len(empty.client.nthreads()) == 1
+
+
 def test_a_study_survives_the_loss_of_a_worker_in_the_middle_of_a_solve(edgeplace, cluster, folder):
     def die_once(problem, _):
         if problem.k == 4 and not (folder / "victim").exists():
@@ -237,6 +263,7 @@ def test_the_loss_of_the_last_worker_keeps_the_finished_plans(empty, problem, mo
         study = core.sweep(problem, [2, 3, 4], "kmeans")
     assert list(study.to_frame().k) == [2]
     assert [(label, "has no workers" in why) for label, why in study.skipped] == [("K=3", True), ("K=4", True)]
+    assert "has no workers" in study.cluster_failure
 
 
 def test_a_cluster_with_no_workers_is_waited_for_and_then_refused(empty, problem):
@@ -255,6 +282,40 @@ def test_a_lost_scheduler_is_named(empty, problem):
 
     with on(empty, wait_for_workers_timeout=PATIENCE), pytest.raises(core.InputError, match="was lost"):
         core.sweep(problem, [2, 3], "kmeans", on_progress=lose)
+
+
+def test_a_command_that_loses_its_scheduler_saves_the_finished_rows_and_fails(edgeplace, empty, folder):
+    def linger(problem, _):
+        if problem.k == 4:
+            (folder / "begun").touch()
+            time.sleep(PATIENCE)
+
+    def lose():
+        until((folder / "begun").exists)
+        empty.client.close()
+        empty.local.close()
+
+    with empty.with_workers(1).before_each_solve(linger):
+        (losing := threading.Thread(target=lose, daemon=True)).start()
+        ran = edgeplace(f"{SWEEP} -o kept.csv --scheduler {empty.address}")
+        losing.join()
+    assert list(table("kept.csv").k) == [2, 3]
+    assert ran.status == 2
+    assert "The table is not complete" in ran.err and "was lost" in ran.err
+
+
+def test_an_answer_that_came_just_before_the_scheduler_was_lost_is_kept(cluster, problem, monkeypatch):
+    client, fetch, fetched = Client(cluster.address, set_as_default=False), dispatch.Dispatch._fetch, []
+    monkeypatch.setattr(dispatch.Dispatch, "_fetch", lambda *given: fetched.append(fetch(*given)))
+
+    def lose_once_two_have_ended(progress):
+        if progress.fraction > 0:
+            until(lambda: len(fetched) == 2)
+            client.close()
+
+    with joblib.parallel_config(backend="dask", client=client):
+        study = core.sweep(problem, [2, 3, 4], "kmeans", on_progress=lose_once_two_have_ended)
+    assert list(study.to_frame().k) == [2, 3]
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,10 @@ ANSWER_SECONDS = 10.0  # For whatever listens there to answer as a scheduler.
 _WAY_OUT = "Give the address that `dask scheduler` prints, or leave out --scheduler to use this machine."
 
 
+class ClusterError(InputError):
+    """The cluster failed a solve, which says nothing about the problem."""
+
+
 def check_scheduler(address: str) -> None:
     """Raise InputError unless Dask is installed and something listens there. Dask itself would keep on trying."""
     host, port = _host_and_port(address)

@@ -13,11 +13,11 @@ import uuid
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
-from core.analysis.cluster import worker
-from core.errors import InputError
+from core.analysis.cluster import gate, worker
+from core.analysis.cluster.connection import ClusterError
 from core.wording import count, first_few
 
 POLL_SECONDS = 0.05
@@ -45,22 +45,23 @@ class Dispatch:
         self._client, self._most, self._stop, self._on_stage = backend.client, most or math.inf, stop, on_stage
         self._options = backend.submit_kwargs
         self._scheduler = f"The Dask scheduler at {self._client.scheduler.address}"
-        self._topic, self._build = f"edgeplace-{uuid.uuid4().hex}", worker.build_finder()()
+        self._topic, self._build = f"edgeplace-{uuid.uuid4().hex}", gate.build()
         self._news: queue.SimpleQueue[_Stage | _Ended] = queue.SimpleQueue()
         self._running: dict[int, Any] = {}
         self._threads, self._next_census = 0, 0.0
         self._give_up_at = time.monotonic() + backend.wait_for_workers_timeout
 
     def answers(self, calls: Sequence[worker.Call]) -> Generator[tuple[int, Any], None, None]:
-        """Each call's place and answer as it ends, until `stop`. An InputError answers one that the cluster failed.
+        """Each call's place and answer as it ends, until `stop`. A ClusterError answers one that the cluster failed.
 
-        Raises InputError at the start if a worker does not have this very edgeplace.
+        Raises ClusterError at the start if a worker does not have this very edgeplace, on this version of Python.
         """
-        builds = self._client.run(worker.build_finder(), on_error="ignore")
+        with self._scheduler_needed() as client:
+            builds = client.run(worker.at_the_gate(gate.build), on_error="ignore")
+            client.subscribe_topic(self._topic, lambda event: self._news.put(_Stage(*event[1])))
         if unfit := {address: build for address, build in builds.items() if build != self._build}:
             raise self._mismatch(unfit)
         waiting = deque(range(len(calls)))
-        self._client.subscribe_topic(self._topic, lambda event: self._news.put(_Stage(*event[1])))
         try:
             while (waiting or self._running) and not self._stop.is_set():
                 self._count_threads()
@@ -69,32 +70,33 @@ class Dispatch:
                     self._submit(waiting[0], calls[waiting[0]])
                     waiting.popleft()
                 yield from self._hear()
-        except InputError as error:
+        except ClusterError as error:
+            while not self._news.empty():  # Answers that came before the loss are kept.
+                yield from self._hear()
             yield from ((place, error) for place in (*self._running, *waiting))
         finally:
             self._withdraw()
 
     def _count_threads(self) -> None:
-        """Raises InputError once there is no cluster to wait for."""
+        """Raises ClusterError once there is no cluster to wait for."""
         if (now := time.monotonic()) < self._next_census and self._client.status == "running":
             return
         self._next_census = now + CENSUS_SECONDS
-        try:
-            self._threads = sum(self._connected().nthreads(callback_timeout=SILENT_SECONDS).values())
-        except Exception as error:
-            raise self._lost() from error
+        with self._scheduler_needed() as client:
+            self._threads = sum(client.nthreads(callback_timeout=SILENT_SECONDS).values())
         if self._threads:
             self._give_up_at = now + RETURN_SECONDS
         elif now < self._give_up_at:
             self._on_stage(None, "Waiting for a worker")
         else:
-            raise InputError(f"{self._scheduler} has no workers. Start some with `dask worker` and that address.")
+            raise ClusterError(f"{self._scheduler} has no workers. Start some with `dask worker` and that address.")
 
     def _submit(self, place: int, call: worker.Call) -> None:
         parcel, key = worker.parcel(call, self._topic, place), f"{self._topic}-{place}"
-        with warnings.catch_warnings():  # Its advice, to scatter the data, would not survive the loss of a worker.
+        with self._scheduler_needed() as client, warnings.catch_warnings():
+            # Its advice, to scatter the data, would not survive the loss of a worker.
             warnings.filterwarnings("ignore", "Sending large graph")
-            future = self._connected().submit(worker.parcel_opener(), parcel, self._build, key=key, **self._options)
+            future = client.submit(worker.at_the_gate(gate.open_parcel, parcel, self._build), key=key, **self._options)
         self._running[place] = future
         threading.Thread(target=self._fetch, args=(place, future), name="edgeplace-fetch", daemon=True).start()
 
@@ -126,12 +128,12 @@ class Dispatch:
         if not isinstance(answer, BaseException):  # A worker that joined in the middle has not been checked.
             return self._mismatch(dict([answer]))
         if isinstance(answer, KilledWorker):
-            return InputError("Every worker that took this solve died. They may need more memory.")
+            return ClusterError("Every worker that took this solve died. They may need more memory.")
         if isinstance(answer, ImportError):
-            return InputError(f"A worker's edgeplace cannot run ({answer}). Install it there again.")
+            return ClusterError(f"A worker's edgeplace cannot run ({answer}). Install it there again.")
         if self._running[place].status == "error":
             raise answer
-        raise self._lost() from answer
+        return self._lost()
 
     def _withdraw(self) -> None:
         """Dask cancels what nobody holds, and a worker's solve then stops."""
@@ -140,18 +142,23 @@ class Dispatch:
         with suppress(Exception):  # The scheduler may be gone.
             self._client.unsubscribe_topic(self._topic)
 
-    def _connected(self) -> Any:
+    @contextmanager
+    def _scheduler_needed(self) -> Iterator[Any]:
+        """Gives the client, which has many ways to fail once its scheduler is gone."""
         if self._client.status != "running":
             raise self._lost()
-        return self._client
+        try:
+            yield self._client
+        except Exception as error:
+            raise self._lost() from error
 
-    def _lost(self) -> InputError:
-        return InputError(f"{self._scheduler} was lost. Start it again, or use this machine.")
+    def _lost(self) -> ClusterError:
+        return ClusterError(f"{self._scheduler} was lost. Start it again, or use this machine.")
 
-    def _mismatch(self, builds: Mapping[str, str]) -> InputError:
+    def _mismatch(self, builds: Mapping[str, str]) -> ClusterError:
         faults = []
         for build in sorted(set(builds.values())):
             addresses = sorted(address for address in builds if builds[address] == build)
             what = f"Another version of edgeplace, {build}, is" if build else "edgeplace is not installed"
             faults.append(f"{what} on {count(len(addresses), 'worker')}: {first_few(addresses)}.")
-        return InputError(f"{' '.join(faults)} Install {self._build}, as here, on every worker, and restart them.")
+        return ClusterError(f"{' '.join(faults)} Install {self._build}, as here, on every worker, and restart them.")

@@ -1,54 +1,26 @@
-"""What runs on a worker.
+"""What runs on a worker."""
 
-Functions that are defined inside another are sent as code, not by name. So they run even where edgeplace is missing,
-and a scheduler, which unpacks whatever passes through it, needs no edgeplace.
-"""
-
+import inspect
 import pickle
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+from core.analysis.cluster import gate
 from core.run import Progress
 
 Call = Callable[..., Any]  # It takes `stop` and `on_progress`, and must pickle.
 
 
-def build_finder() -> Callable[[], str]:
-    """A function that names the edgeplace of its own process, or gives "" if there is none."""
+def at_the_gate(function: Callable[..., Any], *arguments: object) -> Callable[[], Any]:
+    """A call of one of `gate`'s functions, which is safe to send to a worker of which nothing is known.
 
-    def build() -> str:
-        import hashlib
-        from importlib import metadata, util
-        from pathlib import Path
-
-        try:
-            spec, version = util.find_spec("edgeplace"), metadata.version("edgeplace")
-        except metadata.PackageNotFoundError:
-            return ""
-        if spec is None or spec.origin is None:
-            return ""
-        # Installs from different commits share a version number.
-        files = (Path(spec.origin).parents[1] / "core").rglob("*.py")
-        source = b"".join(sorted(file.read_bytes().replace(b"\r\n", b"\n") for file in files))
-        return f"{version} (source {hashlib.sha256(source).hexdigest()[:8]})"
-
-    return build
-
-
-def parcel_opener() -> Callable[[bytes, str], bytes | tuple[str, str]]:
-    """A function that gives a parcel's pickled answer, or on a worker with another build, its address and its build."""
-    build = build_finder()
-
-    def open_parcel(parcel: bytes, wanted: str) -> bytes | tuple[str, str]:
-        from distributed import get_worker
-
-        if (found := build()) != wanted:
-            return get_worker().address, found
-        serve, *arguments = pickle.loads(parcel)
-        return pickle.dumps(serve(*arguments))
-
-    return open_parcel
+    Dask would send the function by name, which needs edgeplace on the worker and on the scheduler, or as bytecode,
+    which crashes another version of Python. Source text needs neither, so a worker may join at any time.
+    """
+    names = {"source": inspect.getsource(gate), "arguments": arguments}
+    return partial(eval, f"exec(source, globals()) or {function.__name__}(*arguments)", names)
 
 
 def parcel(call: Call, topic: str, place: int) -> bytes:
