@@ -16,6 +16,18 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public data i
 BRIEF = TakgSettings(max_iterations=1)  # For claims that do not rest on how good TAKG's plan is.
 
 
+def slow_after(quick, values):
+    """Parameters, of which `make test` takes only the first few. A tuple gives several, as it does to pytest."""
+    rows = (value if isinstance(value, tuple) else (value,) for value in values)
+    return [pytest.param(*row, marks=[pytest.mark.slow] * (place >= quick)) for place, row in enumerate(rows)]
+
+
+def in_two_parts(quick, total):
+    """Two ranges of seeds, as parameters: one for `make test`, and the rest."""
+    rest = pytest.param(range(quick, total), id="rest", marks=pytest.mark.slow)
+    return [pytest.param(range(quick), id="quick"), rest]
+
+
 def benchmark_stations(table="los-angeles.csv", rows=None):
     frame = pd.read_csv(SHARED / "benchmarks" / table, dtype={"station_id": str}, nrows=rows)
     return Stations(frame.station_id, frame.latitude, frame.longitude, memory_gb=frame.memory_gb, queries=frame.queries)

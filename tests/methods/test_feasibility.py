@@ -6,7 +6,8 @@ import pytest
 from core import NoPlanError, Problem, Rules, fewest_servers, solve
 from core.methods.feasibility.proofs import check_rules, servers_needed
 from tests.methods.cases import by_hour
-from tests.support import BRIEF, brute_force, on_a_line, random_problem, scattered
+from tests.methods.tiny_cases import solvable_cases
+from tests.support import BRIEF, brute_force, on_a_line, scattered
 
 
 @pytest.mark.parametrize(
@@ -28,12 +29,11 @@ def test_impossible_rules_are_explained_with_numbers(queries, k, rules, numbers)
     assert caught.value.proved
 
 
-def test_no_quick_proof_rules_out_a_problem_that_has_a_plan():
-    solvable = [p for p in (random_problem(seed, with_rules=True) for seed in range(400)) if brute_force(p) is not None]
-    assert len(solvable) > 200
-    for problem in solvable:
-        check_rules(problem)
-        assert servers_needed(problem) <= problem.k
+@solvable_cases()
+def test_no_quick_proof_rules_out_a_problem_that_has_a_plan(cases):
+    for case in cases:
+        check_rules(case.problem)
+        assert servers_needed(case.problem) <= case.problem.k, case
 
 
 def test_takg_does_not_claim_a_proof_where_auto_finds_one():

@@ -11,7 +11,17 @@ from core import InputError, NoPlanError, Problem, Rules, Stations, evaluate, so
 from core.methods.baselines import hosting
 from core.model.network import Network
 from tests.sites import on_a_network, realistic, scattered_sites, sites_on_a_line
-from tests.support import awkward_problem, brute_force, changed, distance_table, on_a_line, random_problem, scattered
+from tests.support import (
+    awkward_problem,
+    brute_force,
+    changed,
+    distance_table,
+    in_two_parts,
+    on_a_line,
+    random_problem,
+    scattered,
+    slow_after,
+)
 
 TWO_PAIRS = changed(on_a_line([1] * 4), longitude=[0, 0.01, 0.1, 0.11])
 
@@ -75,8 +85,9 @@ def test_kmeans_moves_the_busiest_station_first_and_keeps_an_idle_server():
     assert hosts(problem) == "bab"
 
 
-def test_kmeans_gives_a_plan_wherever_all_links_exist_and_never_a_false_proof():
-    for seed in range(100):
+@pytest.mark.parametrize("seeds", in_two_parts(20, 100))
+def test_kmeans_gives_a_plan_wherever_all_links_exist_and_never_a_false_proof(seeds):
+    for seed in seeds:
         problem = realistic(awkward_problem(seed, largest=6), seed)
         places = {"stations": problem.stations, "candidate_sites": problem.candidate_sites}
         blank = {"memory_capacity_gb": np.nan, "query_capacity": np.nan}
@@ -109,7 +120,7 @@ def test_miqp_moves_the_quietest_station_to_even_out_memory_when_distance_is_per
     assert plan.assignment["a"] == plan.assignment["f"] != plan.assignment["d"]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", slow_after(2, range(8)))
 def test_the_other_baselines_take_distance_per_query_and_the_programs_a_network(seed):
     problem = replace(random_problem(seed, largest=6), distance_per="query")
     assert all(solve(problem, name).objective >= brute_force(problem) - 1e-9 for name in ("dcnopa", "pemb", "miqp"))

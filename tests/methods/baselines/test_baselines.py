@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from core import Distances, InputError, NoPlanError, Problem, Rules, Stations, solve
-from tests.support import BRIEF, brute_force, on_a_line, random_problem, scattered
+from tests.methods.tiny_cases import each_case
+from tests.support import BRIEF, brute_force, on_a_line, random_problem, scattered, slow_after
 
 BASELINES = ("kmeans", "dcnopa", "pemb", "miqp")
 
@@ -98,21 +99,20 @@ def test_miqp_is_blind_to_queries():
     assert solve(quiet, "miqp").plan.assignment == solve(busy, "miqp").plan.assignment
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", slow_after(3, range(15)))
 def test_qip_is_no_worse_than_any_baseline(seed):
     problem = random_problem(seed, largest=12)
     best = solve(problem, "qip", takg=BRIEF).objective
     assert all(best <= solve(problem, method).objective + 1e-9 for method in BASELINES)
 
 
-def test_pemb_finds_a_plan_under_the_rules_exactly_when_one_exists():
-    for seed in range(40):
-        problem = random_problem(seed, with_rules=True)
-        if brute_force(problem) is None:
-            with pytest.raises(NoPlanError, match="proved impossible"):
-                solve(problem, "pemb")
-        else:
-            assert len(solve(problem, "pemb").plan.servers) == problem.k
+@each_case(["rules"], first=40)
+def test_pemb_finds_a_plan_under_the_rules_exactly_when_one_exists(case):
+    if case.has_plan:
+        assert solve(case.problem, "pemb").objective >= case.optimum - 1e-9
+    else:
+        with pytest.raises(NoPlanError, match="proved impossible"):
+            solve(case.problem, "pemb")
 
 
 RULES = {

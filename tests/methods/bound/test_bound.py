@@ -12,13 +12,15 @@ from core.methods.bound import branch_and_bound, tuning
 from core.methods.bound.branch_and_bound import BranchAndBound
 from core.methods.bound.regions import Quota, split_region
 from core.methods.bound.relaxation import Relaxation
+from core.methods.bound.tuning import LEAF_SIZE
 from core.methods.bound.underestimators import underestimator
 from core.methods.feasibility.proofs import site_conflict
 from core.methods.load_bands import Balance, Band
 from core.methods.qip.proof import prove
 from core.model.metrics import measure
 from core.run import Run
-from tests.methods.cases import homes_and_offices, mixed, realistic_cases
+from tests.methods.cases import homes_and_offices, mixed
+from tests.methods.tiny_cases import solvable_cases
 from tests.sites import scattered_sites
 from tests.support import (
     BRIEF,
@@ -40,6 +42,12 @@ def relaxed_bound(plan, steps=25, cores=1):
     return run.lower_bound
 
 
+def with_optimal_plans(cases):
+    """Less those in which distance counts for nothing."""
+    pairs = ((case, prove(case.problem, Run("qip"), None)[0]) for case in cases)
+    return [(case, plan) for case, plan in pairs if case.problem.prices.distance * measure(plan).distance_term > 0]
+
+
 def optimal_plans(seeds, with_rules, largest, vary=lambda problem, seed: problem):
     for seed in seeds:
         problem = vary(random_problem(seed, with_rules, largest), seed)
@@ -48,13 +56,17 @@ def optimal_plans(seeds, with_rules, largest, vary=lambda problem, seed: problem
             yield plan
 
 
-@pytest.mark.parametrize("with_rules", [False, True])
-def test_the_relaxation_never_exceeds_brute_force(with_rules):
-    shares = [relaxed_bound(plan) / brute_force(plan.problem) for plan in optimal_plans(range(100), with_rules, 8)]
+@solvable_cases()
+def test_the_relaxation_never_exceeds_brute_force(cases, monkeypatch):
+    shares = []
+    for case, plan in with_optimal_plans(cases):
+        monkeypatch.setattr(tuning, "LEAF_SIZE", 1 if case.kind == "sites" else LEAF_SIZE)
+        shares.append(relaxed_bound(plan, steps=40) / case.optimum)
     assert max(shares) <= 1 + 1e-9
     assert np.median(shares) > 0.7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("grouped", [False, True])
 @pytest.mark.parametrize("with_rules", [False, True])
 def test_the_relaxation_never_exceeds_qip(monkeypatch, with_rules, grouped):
@@ -65,14 +77,7 @@ def test_the_relaxation_never_exceeds_qip(monkeypatch, with_rules, grouped):
     assert 0.8 < max(shares) <= 1 + 1e-9
 
 
-@pytest.mark.parametrize("with_rules", [False, True])
-def test_with_periods_or_few_reassignments_the_relaxation_never_exceeds_brute_force(with_rules):
-    plans = optimal_plans([seed for seed in range(160) if seed % 4], with_rules, 8, mixed)
-    shares = [relaxed_bound(plan, steps=40) / brute_force(plan.problem) for plan in plans]
-    assert max(shares) <= 1 + 1e-9
-    assert np.median(shares) > 0.7
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize("grouped", [False, True])
 def test_with_periods_or_few_reassignments_the_relaxation_never_exceeds_qip(monkeypatch, grouped):
     if grouped:
@@ -82,14 +87,7 @@ def test_with_periods_or_few_reassignments_the_relaxation_never_exceeds_qip(monk
     assert 0.8 < max(relaxed_bound(plan, steps=40) / measure(plan).objective for plan in plans) <= 1 + 1e-9
 
 
-def test_at_sites_or_per_query_the_relaxation_never_exceeds_brute_force(monkeypatch):
-    monkeypatch.setattr(tuning, "LEAF_SIZE", 1)
-    plans = filter(None, (prove(problem, Run("qip"), None)[0] for problem in realistic_cases(range(150))))
-    shares = [relaxed_bound(plan) / brute_force(plan.problem) for plan in plans if measure(plan).distance_term > 0]
-    assert max(shares) <= 1 + 1e-9
-    assert np.median(shares) > 0.7
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize("grouped", [False, True])
 def test_at_sites_with_very_uneven_weights_the_relaxation_never_exceeds_qip(monkeypatch, grouped):
     if grouped:
@@ -148,8 +146,8 @@ def test_whole_servers_leave_no_region_to_split():
     assert split_region(np.arange(4.0)[:, None], np.array([1.0, 0.0, 0.99, 1.01])) == (0.0, [])
 
 
-@pytest.mark.parametrize("with_rules", [False, True])
-def test_branching_on_any_regions_never_exceeds_brute_force(monkeypatch, with_rules):
+@solvable_cases(["rules", "periods", "reassignments"])
+def test_branching_on_any_regions_never_exceeds_brute_force(monkeypatch, cases):
     rng = np.random.default_rng(0)
 
     def any_region(points, shares):
@@ -160,8 +158,8 @@ def test_branching_on_any_regions_never_exceeds_brute_force(monkeypatch, with_ru
     monkeypatch.setattr(branch_and_bound, "split_region", any_region)
     monkeypatch.setattr(tuning, "LANES", 1)
     monkeypatch.setattr(tuning, "REGION_LOSS", np.inf)
-    plans = optimal_plans(range(40), with_rules, 8, mixed)
-    assert 0.9 < max(relaxed_bound(plan, steps=50) / brute_force(plan.problem) for plan in plans) <= 1 + 1e-9
+    shares = [relaxed_bound(plan, steps=50) / case.optimum for case, plan in with_optimal_plans(cases)]
+    assert 0.9 < max(shares) <= 1 + 1e-9
 
 
 def test_regions_raise_the_bound_where_towns_would_share_a_server(monkeypatch):
@@ -225,6 +223,7 @@ def test_stop_before_the_first_step_leaves_the_floor():
     assert add_bound(result, stop=stop).lower_bound == pytest.approx(0.5 / 30.1)
 
 
+@pytest.mark.slow
 @needs_shared
 def test_los_angeles_is_bounded_within_six_percent_of_the_best_known_plan():
     plan = solve(Problem(benchmark_stations(), 50, distance_scale=2.68), "kmeans").plan

@@ -17,7 +17,16 @@ from core.methods.qip.triples import violated
 from core.model.metrics import measure
 from core.run import Run
 from tests.methods.cases import by_hour, homes_and_offices, mixed
-from tests.support import BRIEF, brute_force, needs_shared, on_a_line, random_problem, scattered
+from tests.methods.tiny_cases import each_case
+from tests.support import (
+    BRIEF,
+    brute_force,
+    in_two_parts,
+    needs_shared,
+    on_a_line,
+    random_problem,
+    scattered,
+)
 
 
 def by_columns(best):
@@ -49,35 +58,19 @@ def solved(problem):
         return None
 
 
-@pytest.mark.parametrize("with_rules", [False, True])
-@pytest.mark.parametrize("seed", range(40))
-def test_qip_equals_brute_force(seed, with_rules):
-    problem = random_problem(seed, with_rules)
-    assert_is_optimum(solved(problem), brute_force(problem))
+@each_case(first=24)
+def test_qip_equals_brute_force(case):
+    assert_is_optimum(solved(case.problem), case.optimum)
 
 
-@pytest.mark.parametrize(("search", "count"), [(by_columns, 300), (solve_direct, 60)])
-def test_each_model_equals_brute_force_without_a_start(search, count):
-    outcomes = set()
-    for seed in range(1000, 1000 + count):
-        problem = random_problem(seed, with_rules=seed % 4 > 0)
-        if site_conflict(problem) is None:
-            expected = brute_force(problem)
-            outcomes.add(expected is None)
-            assert_is_optimum(searched(problem, search), expected)
-    assert outcomes == {True, False}
+@each_case()
+def test_branch_and_price_equals_brute_force_without_a_start(case):
+    assert_is_optimum(searched(case.problem, by_columns), case.optimum)
 
 
-@pytest.mark.parametrize(("search", "count"), [(by_columns, 400), (solve_direct, 80)])
-def test_each_model_equals_brute_force_with_periods_or_few_reassignments(search, count):
-    outcomes = set()
-    for seed in (seed for seed in range(2000, 2000 + count) if seed % 4):
-        problem = mixed(random_problem(seed, with_rules=seed % 5 > 0), seed)
-        if site_conflict(problem) is None:
-            expected = brute_force(problem)
-            outcomes.add(expected is None)
-            assert_is_optimum(searched(problem, search), expected)
-    assert outcomes == {True, False}
+@each_case(first=24)
+def test_the_direct_model_equals_brute_force_without_a_start(case):
+    assert_is_optimum(searched(case.problem, solve_direct), case.optimum)
 
 
 @pytest.mark.parametrize("balance", ["peak", "spread"])
@@ -98,17 +91,19 @@ def test_steady_leaves_the_optimum_as_it_is():
     assert_is_optimum(solved(replace(problem, rules=rules)), brute_force(problem))
 
 
+@pytest.mark.parametrize("seeds", in_two_parts(5, 60))
 @pytest.mark.parametrize("starved", [("ENUMERATION_STEPS",), ("ENUMERATION_STEPS", "PARTITION_STEPS", "PRICING_STEPS")])
-def test_branching_alone_reaches_the_optimum_when_the_searches_give_up(monkeypatch, starved):
+def test_branching_alone_reaches_the_optimum_when_the_searches_give_up(monkeypatch, starved, seeds):
     for name in starved:
         monkeypatch.setattr(tuning, name, 1)
     monkeypatch.setattr(tuning, "NODES_AFTER_PROOF", 20)
-    for seed in range(60):
+    for seed in seeds:
         problem = mixed(random_problem(seed, with_rules=seed % 3, largest=5), seed)
         if site_conflict(problem) is None:
             assert_is_optimum(searched(problem, by_columns), brute_force(problem))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("separate", [False, True])
 def test_cuts_leave_the_optimum_and_the_bound_valid(monkeypatch, separate):
     cuts = []
@@ -123,6 +118,7 @@ def test_cuts_leave_the_optimum_and_the_bound_valid(monkeypatch, separate):
     assert sum(len(triples) > 0 for triples in cuts) >= 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_the_models_agree_beyond_the_reach_of_brute_force(seed):
     rng = np.random.default_rng(seed)
@@ -131,6 +127,7 @@ def test_the_models_agree_beyond_the_reach_of_brute_force(seed):
     assert_is_optimum(searched(problem, by_columns), searched(problem, solve_direct).objective)
 
 
+@pytest.mark.slow
 def test_more_than_64_stations_give_the_p_median_optimum():
     problem = Problem(scattered(70), 2, Weights(0, 0, 1), raw_units=True)
     table = problem.distance(np.arange(70)[:, None], np.arange(70))
@@ -183,6 +180,7 @@ def test_a_poor_start_is_improved_to_the_optimum():
     assert measure(plan).objective == pytest.approx(brute_force(problem))
 
 
+@pytest.mark.slow
 @needs_shared
 def test_the_small_cases_are_proved_at_their_listed_values():
     for case in cases("small_cases.csv")[::3]:
@@ -191,6 +189,7 @@ def test_the_small_cases_are_proved_at_their_listed_values():
         assert result.objective == pytest.approx(case.best_known, abs=1e-5)
 
 
+@pytest.mark.slow
 @needs_shared
 def test_narrow_bands_do_not_multiply_the_nodes(monkeypatch):
     explore, nodes = BranchAndPrice._explore, []

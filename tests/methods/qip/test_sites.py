@@ -16,8 +16,9 @@ from core.methods.qip.site_search import SiteSearch
 from tests.methods.cases import homes_and_offices, realistic_cases
 from tests.methods.qip.test_limits import assert_bound_holds_wherever_stopped
 from tests.methods.qip.test_optimum import assert_is_optimum, by_columns, searched
+from tests.methods.tiny_cases import each_case
 from tests.sites import scattered_sites, sites_on_a_line
-from tests.support import SHARED, brute_force, distance_table, needs_shared, on_a_line, scattered
+from tests.support import SHARED, brute_force, distance_table, needs_shared, on_a_line, scattered, slow_after
 
 DISTANCE = Weights(0, 0, 1)
 
@@ -46,7 +47,14 @@ def least_mean_km(problem, sites):
     return min(table[:, choice].min(axis=1) @ queries for choice in choices) / queries.sum()
 
 
-def test_each_search_equals_brute_force():
+@pytest.mark.parametrize("search", [by_sites, by_cuts])
+@each_case(["sites"])
+def test_each_search_over_sites_equals_brute_force(search, case):
+    assert_is_optimum(searched(case.problem, search), case.optimum)
+
+
+@pytest.mark.slow
+def test_each_search_equals_brute_force_with_idle_servers_shared_ids_and_networks_in_parts():
     seen = set()
     for problem in realistic_cases(range(80)):
         expected = brute_force(problem)
@@ -85,7 +93,7 @@ def test_branching_alone_settles_which_sites_open(monkeypatch):
         assert_is_optimum(searched(problem, by_columns), brute_force(problem))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", slow_after(1, range(4)))
 def test_the_searches_agree_beyond_the_reach_of_brute_force(seed):
     stations = homes_and_offices(16, seed) if seed % 2 else scattered(16, seed)
     sites = scattered_sites(8, seed, **({"memory_capacity_gb": [160.0, 250.0] * 4} if seed > 1 else {}))
@@ -122,6 +130,7 @@ def test_san_francisco_is_proved(method, k, metres):
     assert result.metrics.mean_measured_distance == pytest.approx(metres, abs=5e-4)
 
 
+@pytest.mark.slow
 def test_a_proof_by_distance_alone_does_not_load_numba():
     code = (
         "import sys, core; places = core.Stations('abc', 0.0, [0.0, 1.0, 2.0]);"

@@ -1,5 +1,6 @@
 """The tabu table, the shortening of schedules, and the work that is shared among cores."""
 
+import joblib
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -71,9 +72,10 @@ def test_a_start_in_pieces_gives_the_same_even_plan_on_any_number_of_cores(monke
     assert np.ptp(np.bincount(made[0].territory, minlength=k)) <= 3
 
 
-@pytest.mark.parametrize(("time_limit", "reheats"), [(None, 2), (600, 8)])
-def test_only_under_a_time_limit_does_an_iteration_grow_with_the_cores(monkeypatch, time_limit, reheats):
+@pytest.mark.parametrize(("time_limit", "cores", "reheats"), [(None, 8, 2), (600, 8, 8), (600, None, 6)])
+def test_only_under_a_time_limit_does_an_iteration_grow_with_the_cores(monkeypatch, time_limit, cores, reheats):
+    monkeypatch.setattr(joblib, "cpu_count", lambda: 6)  # By default a solve takes them all.
     jobs, anneal = [], steps.Steps.anneal
     monkeypatch.setattr(steps.Steps, "anneal", lambda self, *given: jobs.append(len(given)) or anneal(self, *given))
-    solve(Problem(scattered(300), 12), "takg", cores=8, time_limit=time_limit, takg=TakgSettings(max_iterations=1))
+    solve(Problem(scattered(300), 12), "takg", cores=cores, time_limit=time_limit, takg=TakgSettings(max_iterations=1))
     assert jobs[-1] == reheats

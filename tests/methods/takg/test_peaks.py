@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core import NoPlanError, Problem, Rules, TakgSettings, Weights, solve
+from core import Problem, Rules, TakgSettings, Weights, solve
 from core.methods.takg.instance import build_instance, period_table
 from core.methods.takg.places import Places
 from core.methods.takg.records import Solution
 from core.methods.takg.workers import Workspace
-from tests.support import BRIEF, brute_force, on_a_line, random_problem, scattered, with_periods
+from tests.support import BRIEF, on_a_line, scattered, slow_after, with_periods
 
 
 def homes_and_offices(n, periods=24, seed=0):
@@ -26,17 +26,7 @@ def test_stations_that_peak_together_get_separate_servers():
     assert plan.query_loads_by_period.tolist() == [[10, 10], [10, 10]]
 
 
-@pytest.mark.parametrize("seed", range(100))
-def test_the_best_plan_is_found_with_periods_and_binding_capacities(seed):
-    problem = with_periods(random_problem(seed, with_rules=seed % 4 > 0), seed)
-    if (optimum := brute_force(problem)) is None:
-        with pytest.raises(NoPlanError):
-            solve(problem, "takg")
-    else:
-        assert solve(problem, "takg").objective == pytest.approx(optimum, abs=1e-7)
-
-
-@pytest.mark.parametrize(("n", "k"), [(400, 12), (3100, 70)], ids=["whole", "in blocks"])
+@pytest.mark.parametrize(("n", "k"), slow_after(1, [(400, 12), (3100, 70)]), ids=["whole", "in blocks"])
 def test_the_peak_is_lower_than_that_of_even_sums_on_any_number_of_cores(n, k):
     problem, brief = Problem(homes_and_offices(n), k, Weights(1, 8, 1)), TakgSettings(max_iterations=1)
     one, two = (solve(problem, "takg", cores=cores, takg=brief) for cores in (1, 2))
@@ -45,6 +35,7 @@ def test_the_peak_is_lower_than_that_of_even_sums_on_any_number_of_cores(n, k):
     assert one.metrics.query_peak_ratio < sums.metrics.query_peak_ratio - 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("balance", ["spread", "peak"])
 def test_a_capacity_holds_in_each_period_and_not_for_the_sum(balance):
     problem = Problem(homes_and_offices(400), 12, balance=balance)

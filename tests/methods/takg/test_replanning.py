@@ -4,9 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core import NoPlanError, Problem, Rules, TakgSettings, Weights, changes, solve
+from core import Problem, Rules, TakgSettings, Weights, changes, solve
 from tests.methods.takg.test_peaks import homes_and_offices
-from tests.support import BRIEF, brute_force, changed, random_problem, scattered, with_few_reassignments, with_periods
+from tests.support import BRIEF, changed, scattered, slow_after
 
 
 def after(earlier, problem, **rules):
@@ -18,20 +18,7 @@ def earlier():
     return solve(Problem(scattered(600), 20), "takg", seed=1)
 
 
-@pytest.mark.parametrize("seed", range(100))
-def test_the_best_plan_within_a_limit_on_reassignments_is_found(seed):
-    problem = with_few_reassignments(random_problem(seed, with_rules=seed % 2), seed)
-    problem = with_periods(problem, seed) if seed % 3 == 0 else problem
-    if (optimum := brute_force(problem)) is None:
-        with pytest.raises(NoPlanError):
-            solve(problem, "takg")
-    else:
-        result = solve(problem, "takg")
-        assert result.objective == pytest.approx(optimum, abs=1e-7)
-        assert len(changes(result).reassigned) <= problem.rules.max_reassigned
-
-
-@pytest.mark.parametrize(("n", "k"), [(400, 12), (3500, 60)], ids=["whole", "in blocks"])
+@pytest.mark.parametrize(("n", "k"), slow_after(1, [(400, 12), (3500, 60)]), ids=["whole", "in blocks"])
 def test_each_reassignment_allowed_is_put_to_use(n, k):
     given = solve(Problem(scattered(n), k), "kmeans")
     limits = (0, n // 50, n // 10)
@@ -41,6 +28,7 @@ def test_each_reassignment_allowed_is_put_to_use(n, k):
         assert 0.8 * most <= len(changes(result).reassigned) <= most
 
 
+@pytest.mark.slow
 def test_requiring_an_open_site_changes_nothing(earlier):
     """From a well-searched plan. A quick one can be nearly 2% off, and a steady solve may then improve on it."""
     earlier = solve(earlier.problem, "takg", seed=earlier.seed, takg=TakgSettings(patience=10))
@@ -48,7 +36,7 @@ def test_requiring_an_open_site_changes_nothing(earlier):
     assert solve(problem, "takg").plan.assignment == earlier.plan.assignment
 
 
-@pytest.mark.parametrize("change", ["forbid", "require", "one more", "one fewer", "new counts"])
+@pytest.mark.parametrize("change", slow_after(1, ["forbid", "require", "one more", "one fewer", "new counts"]))
 def test_a_small_change_moves_little_and_costs_little(earlier, change):
     problem, servers = earlier.problem, earlier.plan.server_ids
     stations, noise = problem.stations, np.random.default_rng(0).uniform(0.9, 1.1, problem.n)
@@ -64,6 +52,7 @@ def test_a_small_change_moves_little_and_costs_little(earlier, change):
     assert len(changes(steady).reassigned) < 0.7 * len(changes(fresh, earlier).reassigned)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", ["other weights", "a poor plan"])
 def test_a_steady_plan_changes_as_much_as_it_must(earlier, start):
     problem = replace(earlier.problem, weights=Weights(0, 0, 1)) if start == "other weights" else earlier.problem
@@ -71,6 +60,7 @@ def test_a_steady_plan_changes_as_much_as_it_must(earlier, start):
     assert solve(after(given, problem, steady=True), "takg").objective <= 1.025 * solve(problem, "takg").objective
 
 
+@pytest.mark.slow
 def test_a_steady_plan_by_the_hour_is_the_same_on_any_number_of_cores():
     first = solve(Problem(homes_and_offices(400), 12), "takg")
     problem = after(first, first.problem, forbid=first.plan.server_ids[:1], steady=True)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from core import Distances, Problem, Rules, TakgSettings, Weights, solve
-from tests.support import benchmark_stations, brute_force, needs_shared, on_a_line, scattered
+from tests.support import benchmark_stations, brute_force, needs_shared, on_a_line, scattered, slow_after
 
 BRIEF = TakgSettings(max_iterations=3)
 
@@ -39,6 +39,7 @@ def test_a_server_of_twice_the_size_takes_twice_the_load():
     assert plan.query_loads.tolist() == [8, 4]
 
 
+@pytest.mark.slow
 def test_a_sparse_table_of_links_is_kept_to():
     stations, rows = scattered(300), np.arange(300)
     matrix = Problem(stations, 1).distance(rows[:, None], rows)
@@ -47,6 +48,7 @@ def test_a_sparse_table_of_links_is_kept_to():
     assert plan.distances_km.max() <= 14
 
 
+@pytest.mark.slow
 @needs_shared
 def test_los_angeles_is_planned_under_three_rules_at_once():
     stations = benchmark_stations()
@@ -57,7 +59,7 @@ def test_los_angeles_is_planned_under_three_rules_at_once():
     assert plan.distances_km.max() <= 25
 
 
-@pytest.mark.parametrize("method", ["takg", "kmeans"])
+@pytest.mark.parametrize("method", slow_after(1, ["kmeans", "takg"]))
 def test_with_no_moves_the_sites_stay_and_the_plan_is_no_worse(method):
     earlier = solve(Problem(scattered(400), 12), method)
     later = replan(earlier, scattered(400), 12, max_moves=0)
@@ -65,7 +67,7 @@ def test_with_no_moves_the_sites_stay_and_the_plan_is_no_worse(method):
     assert later.objective <= earlier.objective
 
 
-@pytest.mark.parametrize(("n", "k"), [(400, 12), (3500, 60)], ids=["whole", "in blocks"])
+@pytest.mark.parametrize(("n", "k"), slow_after(1, [(400, 12), (3500, 60)]), ids=["whole", "in blocks"])
 def test_the_moves_allowed_are_used_and_not_exceeded(n, k):
     earlier = solve(Problem(scattered(n), k), "kmeans")
     assert 1 <= len(closed(earlier, replan(earlier, scattered(n), k, max_moves=3))) <= 3
@@ -102,7 +104,7 @@ def with_sizes(seed):
     return Problem(scattered(n, seed, queries=queries, memory_gb=memory, **columns), k, weights, rules=rules)
 
 
-@pytest.mark.parametrize("seed", [26, 59, 113, 128, 151, 236, 357, 416, 431, 506, 572])
+@pytest.mark.parametrize("seed", slow_after(3, [26, 59, 113, 128, 151, 236, 357, 416, 431, 506, 572]))
 def test_a_few_servers_of_different_sizes_get_the_best_plan(seed):
     """The best plans of these cases lie beyond what small steps on the smooth loss can reach."""
     problem = with_sizes(seed)

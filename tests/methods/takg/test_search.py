@@ -3,12 +3,14 @@ import threading
 import numpy as np
 import pytest
 
-from core import NoPlanError, Problem, Stations, TakgSettings, Weights, solve
+from core import NoPlanError, Problem, Stations, TakgSettings, Weights, changes, solve
 from core.methods import takg
 from core.methods.takg import kernels, tuning
 from core.methods.takg.steps import Parts
 from core.run import Run
-from tests.support import benchmark_stations, brute_force, needs_shared, on_a_line, random_problem, scattered
+from tests.methods.cases import mixed
+from tests.methods.tiny_cases import KINDS, each_case, solvable_cases
+from tests.support import benchmark_stations, in_two_parts, needs_shared, on_a_line, scattered, slow_after
 
 BRIEF = TakgSettings(max_iterations=2)
 
@@ -23,23 +25,35 @@ def test_distance_breaks_ties_when_it_has_no_weight():
     assert plan.server_of.tolist() == [1, 1, 1, 4, 4, 4]
 
 
-def test_small_plans_are_optimal():
-    for problem in map(random_problem, range(40)):
-        assert solve(problem, "takg").objective == pytest.approx(brute_force(problem), abs=1e-7)
-
-
-@pytest.mark.parametrize("seed", range(120))
-def test_the_best_valid_plan_is_found_whenever_one_exists(seed):
-    problem = random_problem(seed, with_rules=True)
-    optimum = brute_force(problem)
-    if optimum is None:
-        with pytest.raises(NoPlanError):
-            solve(problem, "takg")
+@each_case()
+def test_the_best_valid_plan_is_found_whenever_one_exists(case):
+    if case.has_plan:
+        result, limit = solve(case.problem, "takg"), case.problem.rules.max_reassigned
+        assert result.objective == pytest.approx(case.optimum, rel=1e-6, abs=1e-7)
+        assert limit is None or len(changes(result).reassigned) <= limit
     else:
-        assert solve(problem, "takg").objective == pytest.approx(optimum, abs=1e-7)
+        with pytest.raises(NoPlanError):
+            solve(case.problem, "takg", takg=BRIEF)
 
 
-@pytest.mark.parametrize(("n", "k"), [(400, 12), (3100, 70)], ids=["whole", "in blocks"])
+@solvable_cases([kind for kind in KINDS if kind != "edges"])
+def test_the_main_search_alone_finds_nearly_every_tiny_optimum(cases, monkeypatch):
+    monkeypatch.setattr(tuning, "TINY_PLAN", 0)
+    missed = [case for case in cases if solve(case.problem, "takg").objective > case.optimum * (1 + 1e-6) + 1e-7]
+    assert len(missed) <= len(cases) / 20, missed
+
+
+@pytest.mark.parametrize("seeds", in_two_parts(4, 16))
+def test_beyond_tiny_plans_the_search_comes_close_to_the_proved_optimum(seeds):
+    gaps = []
+    for seed in seeds:
+        proved = solve(mixed(Problem(scattered(tuning.TINY_PLAN + 10, seed), 5), seed % 2 * seed), "qip", takg=BRIEF)
+        assert proved.status == "optimal"
+        gaps.append(solve(proved.problem, "takg").objective / proved.objective - 1)
+    assert np.mean(gaps) < 0.003
+
+
+@pytest.mark.parametrize(("n", "k"), slow_after(1, [(400, 12), (3100, 70)]), ids=["whole", "in blocks"])
 def test_the_number_of_cores_does_not_change_the_plan(n, k):
     problem = Problem(scattered(n), k)
     one, two, five = (solve(problem, "takg", seed=3, cores=cores, takg=BRIEF).plan.server_of for cores in (1, 2, 5))
@@ -93,6 +107,7 @@ def test_the_iteration_limit_ends_the_search():
     assert reports(7) - reports(2) == 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", vars(Parts()))
 def test_turning_off_any_part_changes_the_search(part):
     def steps(parts):
@@ -110,7 +125,7 @@ def test_kernels_are_compiled_cached_and_release_the_gil():
         assert kernel.stats.cache_path is not None
 
 
-@pytest.mark.parametrize("k", [1, 7, 199, 200])
+@pytest.mark.parametrize("k", slow_after(1, [7, 1, 199, 200]))
 @pytest.mark.parametrize(
     "columns",
     [

@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core import Distances, NoPlanError, Problem, Rules, Stations, TakgSettings, Weights, changes, solve
+from core import Distances, Problem, Rules, Stations, TakgSettings, Weights, changes, solve
 from core.methods.takg.places import Places
 from core.model.network import Network
-from tests.methods.cases import mixed
-from tests.sites import realistic, scattered_sites, sites_on_a_line
-from tests.support import BRIEF, awkward_problem, brute_force, changed, distance_table, on_a_line, scattered
+from tests.sites import scattered_sites, sites_on_a_line
+from tests.support import BRIEF, changed, distance_table, on_a_line, scattered, slow_after
 
 DISTANCE = Weights(0, 0, 1)
 
@@ -30,16 +29,6 @@ def random_graph(n, seed):
     return stations, Network(stations.ids, origins, destinations, rng.integers(1, 100, len(origins)))
 
 
-@pytest.mark.parametrize("seed", range(80))
-def test_tiny_cases_equal_brute_force(seed):
-    problem = realistic(mixed(awkward_problem(seed, largest=6), seed), seed)
-    if (best := brute_force(problem)) is None:
-        with pytest.raises(NoPlanError):
-            solve(problem, "takg", cores=1, takg=BRIEF)
-    else:
-        assert solve(problem, "takg", cores=1).objective == pytest.approx(best, rel=1e-6, abs=1e-9)
-
-
 def test_a_busy_station_draws_the_server():
     problem = Problem(on_a_line([1, 1, 1, 1, 20]), 1, DISTANCE)
     assert solve(problem, "takg").plan.server_ids == ("2",)
@@ -53,29 +42,33 @@ def test_a_required_site_far_away_is_left_idle():
     assert (plan.server_ids, plan.station_counts.tolist()) == (("a", "c"), [3, 0])
 
 
-@pytest.mark.parametrize(("n", "m", "k"), [(300, 14, 5), (300, 14, 12), (20, 22, 3)])
+@pytest.mark.parametrize(("n", "m", "k"), slow_after(1, [(300, 14, 5), (300, 14, 12), (20, 22, 3)]))
 def test_the_best_sites_are_found_among_few(n, m, k):
     problem = Problem(scattered(n), k, DISTANCE, candidate_sites=scattered_sites(m), distance_per="query")
     assert solve(problem, "takg").metrics.mean_distance_km == pytest.approx(least_mean(problem), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_with_more_servers_than_stations_each_station_has_its_nearest_site():
     problem = Problem(scattered(25), 40, DISTANCE, candidate_sites=scattered_sites(60))
     assert solve(problem, "takg").plan.distances == pytest.approx(distance_table(problem).min(axis=1))
 
 
+@pytest.mark.slow
 def test_sites_at_every_station_do_about_as_well_as_none():
     problem = Problem(scattered(200), 8)
     separate = solve(replace(problem, candidate_sites=problem.stations), "takg")
     assert separate.objective < 1.02 * solve(problem, "takg").objective
 
 
+@pytest.mark.slow
 def test_the_plan_does_not_depend_on_the_number_of_cores():
     problem = Problem(scattered(3200), 40, candidate_sites=scattered_sites(100))
     one, two = (solve(problem, "takg", cores=cores, takg=BRIEF).plan for cores in (1, 2))
     assert one.assignment == two.assignment
 
 
+@pytest.mark.slow
 def test_a_steady_plan_moves_only_the_server_of_a_forbidden_site():
     problem = Problem(scattered(400), 10, candidate_sites=scattered_sites(150))
     earlier = solve(problem, "takg")
