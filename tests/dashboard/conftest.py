@@ -1,18 +1,31 @@
 import os
 import sys
+import tomllib
 
 import pytest
+from streamlit.components.v2 import manifest_scanner
+from streamlit.testing.v1.util import patch_config_options
 
 import core
 from benchmarks.browser import CHROMIUM, Tab, chromium, serving
 from dashboard import startup
+from dashboard.launch import CONFIG_FILE
 from dashboard.workspace.settings import Case
 from dashboard.workspace.store import Store
 from tests.dashboard.support import BRIEF, PATIENCE, SlowSolver, Visitor, brief_options, job_threads, stations_csv
 
 
 @pytest.fixture
-def arrive(tmp_path, monkeypatch):
+def as_launched(monkeypatch):
+    """Spares each run a rewrite of the script and a full collection, and each visitor a scan of all packages."""
+    monkeypatch.setattr(manifest_scanner, "scan_component_manifests", list)
+    runner = tomllib.loads(CONFIG_FILE.read_text(encoding="utf-8"))["runner"]
+    with patch_config_options({f"runner.{name}": value for name, value in runner.items()}):
+        yield
+
+
+@pytest.fixture
+def arrive(tmp_path, monkeypatch, as_launched):
     """Makes visitors who start on 120 stations, with K=6."""
     path = tmp_path / "first.csv"
     path.write_bytes(stations_csv())

@@ -17,6 +17,8 @@ from tests.support import scattered
 PATIENCE = 300
 BRIEF = core.TakgSettings(candidates=2, max_iterations=1)
 FULL_OPTIONS = Case.run_options
+HOURS = [f"{hour:02}" for hour in range(24)]
+WEEK = [f"{day} {hour}" for day in ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun") for hour in HOURS]
 AWKWARD_NAMES = [
     "<b>x</b>",
     "[a](b)",
@@ -49,6 +51,15 @@ def awkward_csv(n=120):
     longitude = np.where(apart, -118 + row / 18, stations.longitude)
     labels = [*AWKWARD_NAMES, *(f"s{row}" for row in range(len(AWKWARD_NAMES), n))]
     return stations_csv(n, station_id=labels, name=labels, latitude=latitude, longitude=longitude)
+
+
+def with_periods(labels, n=120):
+    plain, table = scattered(n), np.random.default_rng(1).integers(1, 50, (n, len(labels)))
+    return core.Stations(plain.ids, plain.latitude, plain.longitude, queries_by_period=table, periods=labels)
+
+
+def saved_plan(labels):
+    return core.export_plan(core.solve(core.Problem(with_periods(labels), 6), "kmeans"))
 
 
 def features(geojson, role):

@@ -59,6 +59,7 @@ def test_a_newcomer_sees_a_plan_of_the_sample_on_the_first_screen(browser):
         tab.close()
 
 
+@pytest.mark.quick
 def test_upload_move_a_slider_see_the_map_and_download_a_valid_plan(tab, upload):
     stations = pd.read_csv(io.BytesIO(stations_csv(200, seed=1))).drop(columns="queries")
     upload(tab, "mine.csv", stations.to_csv(index=False).encode())

@@ -88,6 +88,7 @@ def test_it_cannot_be_pinned_downloaded_or_saved(arrive, compiler):
     assert core.read_plan(core.Upload("plan.geojson", download.data)).method == "takg"
 
 
+@pytest.mark.slow
 def test_a_slider_keeps_it_on_the_map_and_the_solve_does_not_start_from_it(arrive, compiler):
     visitor = waiting(arrive(), compiler)
     drawn = visitor.layers()
@@ -100,6 +101,7 @@ def test_a_slider_keeps_it_on_the_map_and_the_solve_does_not_start_from_it(arriv
     assert visitor.workspace.before is None
 
 
+@pytest.mark.slow
 def test_it_follows_k_the_stations_and_the_sites(arrive, compiler):
     visitor = waiting(arrive(), compiler)
     visitor.widget("k").set_value(4)
@@ -113,6 +115,7 @@ def test_it_follows_k_the_stations_and_the_sites(arrive, compiler):
     assert len(layers["sites"]) == 12 - 4
 
 
+@pytest.mark.slow
 def test_rules_that_kmeans_refuses_do_not_empty_the_map(arrive, compiler):
     rules = core.Rules(require=["s1"], forbid=["s2"], max_distance=500, query_capacity=1e9)
     visitor = waiting(arrive(rules=rules), compiler)
@@ -120,6 +123,7 @@ def test_rules_that_kmeans_refuses_do_not_empty_the_map(arrive, compiler):
     assert visitor.layers().keys() == {"links", "stations", "rims", "servers"}  # No badge claims that a rule is kept.
 
 
+@pytest.mark.slow
 def test_with_k_still_to_be_found_it_only_says_why_it_waits(arrive, compiler, monkeypatch):
     monkeypatch.setattr(core, "fewest_servers", compiler)
     visitor = waiting(arrive(fewest=True, rules=core.Rules(max_distance=20)), compiler)
@@ -139,6 +143,7 @@ def test_stop_ends_the_wait_at_once_and_keeps_nothing(arrive, compiler):
     assert not visitor.settle().result.stopped_early
 
 
+@pytest.mark.slow
 def test_a_second_visitor_is_told_of_the_first_ones_compiling(arrive, compiler):
     waiting(arrive(), compiler)
     second = waiting(arrive(k=3), compiler)
@@ -149,6 +154,7 @@ def test_a_second_visitor_is_told_of_the_first_ones_compiling(arrive, compiler):
     assert second.settle().result.method == "takg"
 
 
+@pytest.mark.slow
 def test_a_plan_that_is_on_the_map_stays_there(arrive, compiler):
     visitor = arrive(method="kmeans").settle()
     drawn = visitor.layers()

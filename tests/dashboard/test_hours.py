@@ -18,11 +18,9 @@ from dashboard.periods import Periods
 from dashboard.startup import STATIONS_VARIABLE
 from dashboard.workspace.inputs import Dataset, Inputs
 from dashboard.workspace.project_file import project_bytes
-from tests.dashboard.support import AWKWARD_NAMES, stations_csv
-from tests.support import on_a_line, scattered
+from tests.dashboard.support import AWKWARD_NAMES, HOURS, WEEK, saved_plan, stations_csv, with_periods
+from tests.support import on_a_line
 
-HOURS = [f"{hour:02}" for hour in range(24)]
-WEEK = [f"{day} {hour}" for day in ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun") for hour in HOURS]
 DAYS = np.random.default_rng(0).integers(1, 20, (120, 24))
 DAYS[:60, 9] *= 4
 DAYS[60:, 19] *= 5
@@ -36,15 +34,6 @@ def hourly_counts():
 def loads_of(result, table=DAYS):
     """A row for each server's ID, worked out from the assignment alone."""
     return pd.DataFrame(table).groupby(list(result.plan.assignment.values())).sum()
-
-
-def with_periods(labels, n=120):
-    plain, table = scattered(n), np.random.default_rng(1).integers(1, 50, (n, len(labels)))
-    return core.Stations(plain.ids, plain.latitude, plain.longitude, queries_by_period=table, periods=labels)
-
-
-def saved_plan(labels):
-    return core.export_plan(core.solve(core.Problem(with_periods(labels), 6), "kmeans"))
 
 
 def chart(visitor, field):
@@ -106,6 +95,7 @@ def test_a_long_link_brings_the_offer_of_the_other_balance_and_one_click_takes_i
     assert "very long" not in visitor.text()
 
 
+@pytest.mark.slow
 def test_counts_with_times_are_summed_until_one_click_plans_by_the_hour(offered):
     assert "The counts have times" in offered.text()
     assert not offered.result.problem.stations.periods and not offered.app.select_slider
@@ -114,6 +104,7 @@ def test_counts_with_times_are_summed_until_one_click_plans_by_the_hour(offered)
     assert "The counts have times" not in offered.text()
 
 
+@pytest.mark.slow
 def test_the_headline_gives_the_busiest_server_its_hour_and_how_far_over_it_is(hourly):
     loads = loads_of(hourly.result).loc[list(hourly.result.plan.server_ids)]  # In a tie, the first is named.
     hour, server = loads.unstack().idxmax()
@@ -142,6 +133,7 @@ def test_the_slider_starts_at_the_peak_and_colours_the_map_without_solving(hourl
     assert hourly.widget("period_slider").value == peak
 
 
+@pytest.mark.slow
 def test_the_heat_map_has_each_server_in_each_hour(hourly):
     cells = rows_of(chart(hourly, "share"))
     assert cells.set_index(["server_id", "period"]).queries.to_dict() == loads_of(hourly.result).stack().to_dict()
@@ -156,6 +148,7 @@ def test_the_heat_map_of_a_thousand_servers_is_small_and_hides_no_peak():
     assert cells.groupby("period").queries.max().tolist() == by_pair.max(axis=0).tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "labels",
     [["Winter"], WEEK, [f"{'a long name ' * 4}{day}" for day in range(200)], [*AWKWARD_NAMES, "", " ", "used", "peak"]],
@@ -174,12 +167,7 @@ def test_a_saved_plan_with_any_periods_opens_in_every_view(visitor, labels):
     assert not visitor.click("Pin scenario").go_to("data").app.error
 
 
-def test_the_peak_of_a_reopened_hourly_plan_is_not_passed_on_to_counts_without_times(visitor):
-    assert (
-        not visitor.upload("plan.geojson", saved_plan(HOURS)).upload("mine.csv", stations_csv()).result.problem.by_peak
-    )
-
-
+@pytest.mark.slow
 def test_a_chosen_hour_does_not_outlast_its_stations(hourly):
     hourly.set("period_slider", 23).upload("plan.geojson", saved_plan(["a", "b"]))
     assert "ab"[hourly.widget("period_slider").value] == hourly.result.metrics.peak_period
@@ -204,6 +192,7 @@ def test_the_busiest_of_servers_of_different_sizes_is_the_one_furthest_over_its_
     assert (peak.territory, peak.load, peak.excess) == (1, 40, pytest.approx(40 / 25 - 1))
 
 
+@pytest.mark.slow
 def test_capacity_use_and_failures_are_those_of_the_busiest_hour(hourly):
     capacity = int(DAYS.sum(axis=0).max())
     servers = hourly.set("query_capacity", str(capacity)).table("query_capacity_used").set_index("server_id")
@@ -215,6 +204,7 @@ def test_capacity_use_and_failures_are_those_of_the_busiest_hour(hourly):
     assert f"{after.max(axis=None):,} queries at {after.max().idxmax():02}:00" in hourly.text()
 
 
+@pytest.mark.slow
 def test_a_pin_of_the_daily_sums_is_compared_in_the_rush_hour(offered):
     summed = offered.click("Pin scenario").result
     shown = offered.click("Plan by the hour").figure("Peak load").proto.delta_description
@@ -224,6 +214,7 @@ def test_a_pin_of_the_daily_sums_is_compared_in_the_rush_hour(offered):
     assert pins.peak_period.isna().tolist() == [True, False]
 
 
+@pytest.mark.slow
 def test_the_data_page_turns_periods_on_and_off_and_the_balance_follows(offered):
     summed = offered.result
     assert offered.go_to("data").set("period", "hour").workspace.dataset.stations.periods == tuple(HOURS)
@@ -232,6 +223,7 @@ def test_the_data_page_turns_periods_on_and_off_and_the_balance_follows(offered)
     assert offered.click("Plan by the hour").result.problem.by_peak
 
 
+@pytest.mark.slow
 def test_studies_show_the_busiest_server_in_its_hour_and_none_from_before_the_periods(offered):
     offered.go_to("compare").set("methods", ["takg", "kmeans"]).click("Run comparison")
     assert not offered.click("Plan by the hour").app.dataframe
@@ -245,6 +237,7 @@ def test_studies_show_the_busiest_server_in_its_hour_and_none_from_before_the_pe
     assert "query_spread" not in offered.table("query_excess")
 
 
+@pytest.mark.slow
 def test_the_project_and_the_command_keep_the_periods_and_the_balance(hourly, arrive, tmp_path, monkeypatch):
     plan = hourly.set("balance", "spread").set("method", "kmeans").result.plan
     other = arrive().settle().upload("project.edgeplace", project_bytes(hourly.workspace))
@@ -257,14 +250,7 @@ def test_the_project_and_the_command_keep_the_periods_and_the_balance(hourly, ar
     assert repeated.plan.assignment == plan.assignment
 
 
-@pytest.mark.parametrize("labels", [HOURS, WEEK, ["Winter", "Summer"]], ids=len)
-def test_the_command_for_a_reopened_plan_keeps_its_periods(visitor, labels, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("saved.geojson").write_bytes(data := saved_plan(labels))
-    assert main(shlex.split(visitor.upload("saved.geojson", data).app.code[0].value)[1:]) == 0
-    assert core.read_plan("plan.geojson").metrics == visitor.result.metrics
-
-
+@pytest.mark.slow
 def test_the_hourly_sample_is_one_click_from_the_first_screen(arrive, monkeypatch):
     monkeypatch.delenv(STATIONS_VARIABLE)
     visitor = arrive(method="kmeans").settle().click("Try the rush-hour sample")

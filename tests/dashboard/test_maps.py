@@ -31,6 +31,7 @@ def test_twelve_thousand_stations_are_drawn_in_full():
     assert not thinning
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("k", "name"), [(1_000, "Main St"), (50_000, "道" * 300)])
 def test_a_hundred_thousand_stations_are_thinned_to_under_ten_megabytes(k, name):
     scene = scenes.territories(in_blocks(scattered(100_000, names=[name] * 100_000), k))

@@ -9,9 +9,9 @@ import pytest
 import core
 from dashboard.command import repeat
 from dashboard.startup import STATIONS_VARIABLE
-from dashboard.workspace import state
 from dashboard.workspace.settings import Case
 from tests.dashboard.support import FULL_OPTIONS, PATIENCE, awkward_csv, features, stations_csv
+from tests.support import slow_after
 
 
 def test_it_opens_on_the_generated_sample_already_solving(arrive, monkeypatch, slow_solver):
@@ -44,12 +44,14 @@ def test_a_slider_shows_its_share_and_solves_again(visitor):
     assert visitor.widget("weight_distance").label == "Short distance: **50%**"
 
 
+@pytest.mark.slow
 def test_presets_trade_distance_against_even_load(visitor):
     short, even = (visitor.click(aim).result.metrics for aim in ("Shortest distance", "Even load"))
     assert short.mean_distance_km < even.mean_distance_km
     assert short.query_spread > even.query_spread
 
 
+@pytest.mark.slow
 def test_earlier_settings_come_back_without_a_solve_and_in_their_colours(visitor):
     first, drawn = visitor.result, visitor.layers()
     visitor.set("weight_queries", 1.0)
@@ -57,15 +59,6 @@ def test_earlier_settings_come_back_without_a_solve_and_in_their_colours(visitor
     assert visitor.run().keeper.planner.lane.job is None
     assert visitor.result is first
     assert visitor.layers() == drawn
-
-
-def test_remembered_plans_are_bounded(visitor, monkeypatch):
-    monkeypatch.setattr(state, "MAX_PLANS", 2)
-    first = visitor.result
-    for seed in (1, 2, 0):
-        visitor.set("seed", seed)
-    assert visitor.result is not first
-    assert np.array_equal(visitor.result.plan.server_of, first.plan.server_of)
 
 
 def test_stop_keeps_the_best_plan_and_says_that_it_was_stopped(arrive, slow_solver):
@@ -85,6 +78,7 @@ def test_a_changed_setting_supersedes_the_running_solve(arrive, slow_solver):
     assert len(visitor.layers()["servers"]) == 7
 
 
+@pytest.mark.slow
 def test_a_solve_that_ended_with_the_connection_starts_again_on_its_return(arrive, slow_solver):
     visitor = arrive().first_plan()
     job = visitor.keeper.planner.lane.job
@@ -94,6 +88,7 @@ def test_a_solve_that_ended_with_the_connection_starts_again_on_its_return(arriv
     assert [stop.is_set() for stop in slow_solver.stops] == [True, False]
 
 
+@pytest.mark.slow
 def test_a_fault_in_a_solve_is_a_message_and_the_last_plan_stays(visitor, monkeypatch):
     def broken(*_, **__):
         raise ZeroDivisionError("oops")
@@ -108,15 +103,18 @@ def test_a_fault_in_a_solve_is_a_message_and_the_last_plan_stays(visitor, monkey
 
 @pytest.mark.parametrize(
     ("settings", "cause"),
-    [
-        ({"k": 0}, "K must be"),
-        ({"k": 121}, "(120)"),
-        ({"time_limit": "0"}, "time limit"),
-        ({"time_limit": "soon"}, "not a number"),
-        ({"max_distance": "1,5"}, "not a number"),
-        ({"seed": -1}, "seed"),
-        ({"weight_memory": 0.0, "weight_queries": 0.0, "weight_distance": 0.0}, "all zero"),
-    ],
+    slow_after(
+        1,
+        [
+            ({"k": 0}, "K must be"),
+            ({"k": 121}, "(120)"),
+            ({"time_limit": "0"}, "time limit"),
+            ({"time_limit": "soon"}, "not a number"),
+            ({"max_distance": "1,5"}, "not a number"),
+            ({"seed": -1}, "seed"),
+            ({"weight_memory": 0.0, "weight_queries": 0.0, "weight_distance": 0.0}, "all zero"),
+        ],
+    ),
 )
 def test_a_bad_setting_is_named_and_the_last_plan_stays(visitor, settings, cause):
     for key, value in settings.items():
@@ -127,6 +125,7 @@ def test_a_bad_setting_is_named_and_the_last_plan_stays(visitor, settings, cause
     assert visitor.widget(refused).value != entered  # It shows the setting in force again.
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "k"),
     [
@@ -158,6 +157,7 @@ def test_the_bound_button_says_how_good_the_plan_is(visitor):
     assert re.search("Proved optimal|No plan can be more than", visitor.text())
 
 
+@pytest.mark.slow
 def test_the_command_on_the_page_repeats_the_plan(visitor, tmp_path, monkeypatch):
     monkeypatch.setattr(Case, "run_options", FULL_OPTIONS)
     (tmp_path / "my stations.csv").write_bytes(awkward_csv())
@@ -202,6 +202,7 @@ def test_figures_and_the_map_show_the_change_from_a_pinned_scenario(visitor):
     ]
 
 
+@pytest.mark.slow
 def test_a_pin_can_be_the_earlier_plan(visitor):
     pinned = visitor.click("Pin scenario").result.plan
     visitor.set("k", 7).set("view", "Changes").click("Re-plan from this pin").set("max_moves", "0")
@@ -210,21 +211,13 @@ def test_a_pin_can_be_the_earlier_plan(visitor):
     assert "Download the earlier plan" in [button.label for button in visitor.app.get("download_button")]
 
 
+@pytest.mark.slow
 def test_a_pin_reopens_with_its_stations_and_settings_and_can_be_removed(visitor):
     pinned = visitor.click("Pin scenario").result
     visitor.upload("other.csv", stations_csv(130, seed=1)).set("k", 9).click("Open with its settings")
     assert visitor.result is pinned
     assert visitor.widget("k").value == 6
     assert visitor.click("Unpin").figure("Mean distance").proto.delta_description.startswith("K-means")
-
-
-def test_a_pin_never_replaces_another_and_pins_are_bounded(visitor, monkeypatch):
-    monkeypatch.setattr(state, "MAX_PINS", 2)
-    for _ in range(3):
-        visitor.widget("pin_name").set_value("Same")
-        visitor.click("Pin scenario")
-    assert list(visitor.workspace.pins) == ["Same", "Same 2"]
-    assert "limit" in visitor.text("error")
 
 
 def test_visitors_see_only_their_own_data(arrive):

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 import core
 from tests.dashboard.support import features, select, stations_csv
@@ -43,6 +44,7 @@ def test_measured_distances_replace_those_on_the_map(visitor):
     assert visitor.remove("distances").result.problem.rules.distances is None
 
 
+@pytest.mark.slow
 def test_an_unreadable_rule_file_changes_no_rule(visitor):
     before = visitor.result
     visitor.upload("earlier.geojson", b"not a plan", "previous")
@@ -50,6 +52,7 @@ def test_an_unreadable_rule_file_changes_no_rule(visitor):
     assert visitor.result is before
 
 
+@pytest.mark.slow
 def test_replanning_keeps_the_sites_and_shows_the_changes(visitor):
     saved = core.export_plan(visitor.result, "geojson")
     visitor.upload("plan.geojson", saved, "previous").set("max_moves", "0").set("k", 7)

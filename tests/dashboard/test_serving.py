@@ -64,6 +64,7 @@ def test_only_the_names_that_it_was_started_for_are_accepted(listening, host, ac
     assert (Hosts.of(listening, ["proxy.example"]).refusal(host, None) is None) == accepted
 
 
+@pytest.mark.slow
 def test_the_server_refuses_other_hosts_and_origins_and_asks_nobody_outside(first_plan, tmp_path):
     log = tmp_path / "outside.log"
     with serving(first_plan, "--allowed-host", "Proxy.example", first=NO_WAY_OUT.format(log=str(log))) as server:
@@ -86,6 +87,7 @@ def test_the_server_refuses_other_hosts_and_origins_and_asks_nobody_outside(firs
     assert not log.exists()
 
 
+@pytest.mark.slow
 def test_the_printed_address_has_the_path_that_the_user_has_set_for_streamlit(first_plan, tmp_path):
     (tmp_path / ".streamlit").mkdir()
     (tmp_path / ".streamlit" / "config.toml").write_text('server.baseUrlPath = "/team/plans/"')

@@ -42,6 +42,7 @@ def test_the_map_shows_unused_sites_idle_servers_and_the_lines(planner):
     assert planner.figure("Longest stub").value.endswith("km") and len(planner.table("site_id")) == 12
 
 
+@pytest.mark.slow
 def test_a_site_is_not_the_station_of_its_id_and_can_be_required_and_forbidden(planner):
     unused = next(f"s{row}" for row in range(11) if f"s{row}" not in planner.result.plan.server_ids)
     assert "Found 1 station and 1 site" in planner.set("search", unused).text()
@@ -54,6 +55,7 @@ def test_a_site_is_not_the_station_of_its_id_and_can_be_required_and_forbidden(p
     assert "It is idle" in select(planner, Site("remote")).text()
 
 
+@pytest.mark.slow
 def test_a_click_on_a_station_moves_a_server_to_the_unused_site_beside_it(planner):
     sites, servers = planner.result.problem.sites, planner.result.plan.server_ids
     station = planner.result.problem.stations.points[0]
@@ -64,6 +66,7 @@ def test_a_click_on_a_station_moves_a_server_to_the_unused_site_beside_it(planne
     assert set(planner.settle().result.plan.server_ids) == {nearest, *servers[1:]}
 
 
+@pytest.mark.slow
 def test_every_view_and_study_works_with_more_servers_than_stations(planner):
     hours = "".join(f"s{row},34.{row},-117.{9 - row},{row + 1},2\n" for row in range(4))
     planner.upload("four.csv", f"id,lat,lon,h07,h17\n{hours}".encode()).click("Plan by the hour").click("Pin scenario")
@@ -78,6 +81,7 @@ def test_every_view_and_study_works_with_more_servers_than_stations(planner):
     assert planner.go_to("tradeoffs").click("Run sweep").table("k").k.max() == 10
 
 
+@pytest.mark.slow
 def test_unclear_columns_are_chosen_beside_the_error(visitor):
     spokes = "".join(f"s{row},hub,1,{row % 5}\n" for row in range(120))
     visitor.upload("odd.csv", f"from,to,one,other\n{spokes}".encode(), "network")

@@ -3,6 +3,7 @@ import pytest
 from tests.dashboard.support import stations_csv
 
 
+@pytest.mark.slow
 def test_compare_lists_the_methods_that_do_not_fit_once_and_offers_to_leave_the_rules_out(visitor):
     visitor.set("max_distance", "45").go_to("compare").set("methods", ["takg", "kmeans", "dcnopa"])
     assert visitor.click("Run comparison").table("comprehensive").method.tolist() == ["TAKG"]
@@ -15,6 +16,7 @@ def test_compare_lists_the_methods_that_do_not_fit_once_and_offers_to_leave_the_
     assert visitor.workspace.settings.rules.max_distance == 45
 
 
+@pytest.mark.slow
 def test_roles_in_the_station_file_can_be_left_out_of_a_comparison_too(visitor):
     visitor.upload("roles.csv", stations_csv(site_role=["required"] + [""] * 119)).go_to("compare")
     visitor.set("methods", ["takg", "kmeans"]).click("Compare without the rules")
@@ -22,6 +24,7 @@ def test_roles_in_the_station_file_can_be_left_out_of_a_comparison_too(visitor):
     assert not visitor.app.warning
 
 
+@pytest.mark.slow
 def test_a_study_of_other_stations_is_not_shown(visitor):
     visitor.go_to("compare").set("methods", ["kmeans", "dcnopa"]).click("Run comparison")
     assert not visitor.upload("other.csv", stations_csv(110, seed=1)).app.dataframe
@@ -37,6 +40,7 @@ def test_compared_plans_stand_side_by_side_and_open_with_their_settings(visitor)
     assert "--method kmeans" in visitor.app.code[0].value
 
 
+@pytest.mark.slow
 def test_a_study_says_when_the_sidebar_has_changed_since(visitor):
     assert not visitor.go_to("compare").set("methods", ["kmeans"]).click("Run comparison").app.warning
     assert "before the sidebar last changed" in visitor.set("k", 7).text("warning")
@@ -51,6 +55,7 @@ def test_a_sweep_plots_real_units_against_k(visitor):
     assert "More servers stop paying" in visitor.text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("last", "cause"), [(121, "at most the number of stations"), (110, "larger step")])
 def test_a_range_that_cannot_be_swept_is_refused(visitor, last, cause):
     assert cause in visitor.go_to("tradeoffs").set("To K_120", last).text("error")

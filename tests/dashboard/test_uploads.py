@@ -8,6 +8,7 @@ import core
 from dashboard.sidebar.files import TEMPLATE
 from dashboard.startup import BASEMAP_VARIABLE, STATIONS_VARIABLE
 from tests.dashboard.support import stations_csv
+from tests.support import slow_after
 
 NO_COUNTS = b"id,lat,lon\n" + "".join(f"s{row},34.{row:03},-118.{row % 7}\n" for row in range(100)).encode()
 
@@ -21,6 +22,7 @@ def test_an_upload_replaces_the_sample_and_its_counts_and_is_solved(arrive, monk
     assert "one query" in visitor.text("info").lower()
 
 
+@pytest.mark.slow
 def test_counts_are_joined_by_id(visitor):
     visitor.upload("mine.csv", NO_COUNTS).upload("counts.csv", b"id,queries\ns1,40\ns0,2\n", "counts")
     assert visitor.result.problem.stations.queries[:3].tolist() == [2, 40, 0]
@@ -28,7 +30,8 @@ def test_counts_are_joined_by_id(visitor):
 
 
 @pytest.mark.parametrize(
-    ("data", "cause"), [(b"", "empty"), (b"id,colour\na,red\n", "latitude"), (bytes(range(256)), "bad.csv")]
+    ("data", "cause"),
+    slow_after(1, [(b"", "empty"), (b"id,colour\na,red\n", "latitude"), (bytes(range(256)), "bad.csv")]),
 )
 def test_a_failed_upload_names_the_cause_and_loses_nothing(visitor, data, cause):
     before = visitor.click("Pin scenario").result
@@ -38,17 +41,20 @@ def test_a_failed_upload_names_the_cause_and_loses_nothing(visitor, data, cause)
     assert cause in visitor.go_to("data").text("error")
 
 
+@pytest.mark.slow
 def test_a_fault_in_the_reader_is_a_message_and_the_plan_stays(visitor, monkeypatch):
     monkeypatch.setattr(core, "read_stations", lambda *_, **__: 1 / 0)
     assert "ZeroDivisionError" in visitor.upload("mine.csv", NO_COUNTS).text("error")
     assert len(visitor.layers()["stations"]) == 120
 
 
+@pytest.mark.slow
 def test_a_crs_that_does_not_exist_can_be_undone(visitor):
     assert visitor.go_to("data").set("crs", "nonsense").app.error
     assert not visitor.click("Undo these choices").app.error
 
 
+@pytest.mark.slow
 def test_k_is_lowered_for_a_small_upload_and_the_template_reads(visitor):
     assert visitor.upload("stations.csv", TEMPLATE.encode()).result.problem.k == 2
     assert "K was lowered to 2" in visitor.text("info")
@@ -62,6 +68,7 @@ def test_unknown_columns_can_be_chosen_where_the_error_is_shown(visitor):
     assert "--column latitude=up --column longitude=across" in visitor.app.code[0].value
 
 
+@pytest.mark.slow
 def test_the_data_page_shows_the_mapping_and_lets_it_be_changed(visitor):
     visitor.upload("mine.csv", stations_csv(peak=9)).go_to("data")
     assert {field.label: field.value for field in visitor.app.main.selectbox}["Queries"] == "queries"
@@ -76,6 +83,7 @@ def test_rows_can_be_filtered(visitor):
     assert "--where district=7" in visitor.app.code[0].value
 
 
+@pytest.mark.slow
 def test_projected_positions_are_refused_until_a_crs_is_given(visitor):
     rows = "".join(f"s{row},{-13_160_000 + 900 * row},{4_030_000 + 700 * (row % 9)}\n" for row in range(100))
     assert "CRS" in visitor.upload("metres.csv", f"id,x,y\n{rows}".encode()).text("error").upper()
@@ -107,22 +115,20 @@ def test_a_saved_plan_reopens_with_its_settings_without_solving(visitor, monkeyp
     assert visitor.set("k", 10).result.problem.k == 10
 
 
-def test_a_plan_from_a_newer_format_is_refused(visitor):
-    saved = core.export_plan(visitor.result, "geojson").replace(b'"format":1', b'"format":3')
-    assert "format 3" in visitor.upload("plan.geojson", saved.replace(b'"format": 1', b'"format": 3')).text("error")
-
-
 @pytest.mark.parametrize(
     ("data", "control"),
-    [
-        (NO_COUNTS, '"Query counts" in the sidebar'),
-        (b"lat,lon\n34,-118\n35,-118\n", '"Station ID" on the Data page'),
-        (b"a,34.1,-118.1\nb,34.2,-118.2\n", '"Columns" on the Data page'),
-        (b"id,x,y\na,-13160000,4030000\n", '"Coordinate system (CRS)"'),
-        (b"id,lat,lon\na,-118,34\n", '"Latitude" set to "lon"'),
-        (b"id,lat,lon,year\na,34,-118,2023\na,35,-118,2024\n", '"Keep where year is" set to "2024"'),
-        (b"id,lat,lon,query_capacity\na,34,-118,5\nb,35,-118,\n", '"Query capacity of a server" under Rules'),
-    ],
+    slow_after(
+        1,
+        [
+            (NO_COUNTS, '"Query counts" in the sidebar'),
+            (b"lat,lon\n34,-118\n35,-118\n", '"Station ID" on the Data page'),
+            (b"a,34.1,-118.1\nb,34.2,-118.2\n", '"Columns" on the Data page'),
+            (b"id,x,y\na,-13160000,4030000\n", '"Coordinate system (CRS)"'),
+            (b"id,lat,lon\na,-118,34\n", '"Latitude" set to "lon"'),
+            (b"id,lat,lon,year\na,34,-118,2023\na,35,-118,2024\n", '"Keep where year is" set to "2024"'),
+            (b"id,lat,lon,query_capacity\na,34,-118,5\nb,35,-118,\n", '"Query capacity of a server" under Rules'),
+        ],
+    ),
 )
 def test_messages_name_controls_and_not_flags(visitor, data, control):
     shown = visitor.upload("mine.csv", data).text().replace("`", "")
@@ -130,21 +136,25 @@ def test_messages_name_controls_and_not_flags(visitor, data, control):
     assert "--" not in shown
 
 
+@pytest.mark.slow
 def test_a_column_that_is_named_like_a_flag_stays_as_it_is(visitor):
     assert '"--crs"' in visitor.upload("mine.csv", b"id,--crs\na,b\n").text("error")
 
 
+@pytest.mark.slow
 def test_a_method_that_does_not_fit_names_the_controls_too(arrive):
     shown = arrive(method="qip").run().upload("large.csv", stations_csv(201)).text("error")
     assert '"Method" set to "TAKG"' in shown
     assert '"Compute bound"' in shown
 
 
+@pytest.mark.slow
 def test_a_file_with_blank_capacities_opens_once_there_is_a_default(visitor):
     visitor.upload("mine.csv", stations_csv(9, query_capacity=[900] + [None] * 8)).set("query_capacity", "1,000")
     assert visitor.click("Try again").result.problem.n == 9
 
 
+@pytest.mark.slow
 def test_another_sheet_can_be_chosen(visitor):
     with pd.ExcelWriter(book := io.BytesIO()) as writer:
         for name, n in (("North", 8), ("South", 9)):
@@ -153,6 +163,7 @@ def test_another_sheet_can_be_chosen(visitor):
     assert visitor.choose("Keep where sheet is", ["South"]).figure("Stations").value == "9"
 
 
+@pytest.mark.slow
 def test_every_page_names_the_file_its_stations_and_the_filter(visitor):
     visitor.upload("mine.csv", stations_csv(12, district=[4, 7, 7] * 4)).go_to("data")
     visitor.choose("Filter rows by", ["district"]).choose("Keep where district is", ["7"])
@@ -161,6 +172,7 @@ def test_every_page_names_the_file_its_stations_and_the_filter(visitor):
     assert "1,907 stations** · Generated sample" in visitor.click("Back to the sample").text()
 
 
+@pytest.mark.slow
 def test_an_unknown_address_says_so_and_shows_no_stations_on_any_page(arrive):
     visitor = arrive(token="expired").settle()
     assert "it has expired" in visitor.text("info")
@@ -170,6 +182,7 @@ def test_an_unknown_address_says_so_and_shows_no_stations_on_any_page(arrive):
     assert visitor.upload("mine.csv", stations_csv(9)).result.problem.n == 9
 
 
+@pytest.mark.slow
 def test_with_no_basemap_the_map_has_no_style_and_no_switch(visitor, monkeypatch):
     assert "openfreemap" in visitor.app.get("deck_gl_json_chart")[0].proto.json
     monkeypatch.setenv(BASEMAP_VARIABLE, "none")

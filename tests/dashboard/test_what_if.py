@@ -44,6 +44,7 @@ def test_a_change_is_steady_says_what_it_did_and_can_be_solved_afresh_or_undone(
     assert (visitor.click("Undo").result, visitor.widget("k").value) == (first, 6)
 
 
+@pytest.mark.slow
 def test_undo_takes_back_the_last_change_while_a_notice_on_the_files_still_stands(visitor):
     mine = visitor.upload("mine.csv", stations_csv(40)).result
     required = visitor.set("require", ["s39"]).result
@@ -55,6 +56,7 @@ def test_undo_takes_back_the_last_change_while_a_notice_on_the_files_still_stand
     assert visitor.click("Undo").result is required
 
 
+@pytest.mark.slow
 def test_a_limit_on_reassignments_counts_from_the_plan_on_the_map(visitor):
     first = visitor.result
     later = visitor.set("max_reassigned", "4").click("Shortest distance").result
@@ -63,6 +65,7 @@ def test_a_limit_on_reassignments_counts_from_the_plan_on_the_map(visitor):
     assert "--steady" not in visitor.set("steady", False).app.code[0].value
 
 
+@pytest.mark.slow
 def test_studies_do_not_start_from_the_map(visitor):
     visitor.set("k", 7).go_to("compare").choose("Methods", ["kmeans", "dcnopa"]).click("Run comparison")
     assert [result.problem.rules for result in visitor.keeper.comparison.finished.study.results] == [core.Rules()] * 2
@@ -87,6 +90,7 @@ def test_todays_network_is_a_plan_and_every_later_plan_stands_beside_it(today):
     assert "Today" not in today.remove("today").widget("view").options
 
 
+@pytest.mark.slow
 def test_a_bad_network_is_refused_and_one_that_came_early_waits(visitor):
     before = visitor.result
     assert "nowhere" in visitor.upload("typo.txt", b"s1\nnowhere\n", "today").text("error")

@@ -11,6 +11,7 @@ from dashboard.workspace.inputs import File, large_sample, small_sample
 from dashboard.workspace.setting_changes import set_option, set_role, start_from_plan, use_distances
 from dashboard.workspace.state import Workspace
 from tests.dashboard.workspace.support import counts, opened, queries, solved, table, told, with_column, with_filter
+from tests.support import slow_after
 
 LINKS = File("links.csv", b"from,to,value\n" + "".join(f"s{a},s{b},5\n" for a in range(8) for b in range(a)).encode())
 
@@ -33,13 +34,16 @@ def test_a_corrected_file_keeps_the_counts_the_filter_the_columns_and_the_sites(
 
 @pytest.mark.parametrize(
     ("file", "dropped", "n"),
-    [
-        (table("new.csv", without=["district"]), "the filter district = 7", 8),
-        (table("new.csv", district=4), "the filter district = 7", 8),
-        (table("new.csv", without=["rush"]), 'the column "rush" for Memory (GB)', 4),
-        (table("new.csv", prefix="x"), "the counts in counts.csv", 4),
-        (table("new.csv", north=48.0), "the counts in counts.csv", 4),
-    ],
+    slow_after(
+        2,
+        [
+            (table("new.csv", without=["district"]), "the filter district = 7", 8),
+            (table("new.csv", district=4), "the filter district = 7", 8),
+            (table("new.csv", without=["rush"]), 'the column "rush" for Memory (GB)', 4),
+            (table("new.csv", prefix="x"), "the counts in counts.csv", 4),
+            (table("new.csv", north=48.0), "the counts in counts.csv", 4),
+        ],
+    ),
     ids=["no such column", "no such value", "no chosen column", "other IDs", "the same IDs in another city"],
 )
 def test_only_what_does_not_fit_is_dropped_and_it_is_named(worked_on, file, dropped, n):

@@ -18,6 +18,7 @@ from dashboard.workspace.project_file import MANIFEST, project_bytes
 from dashboard.workspace.setting_changes import set_option, set_role, start_from_plan, use_distances
 from dashboard.workspace.state import Workspace
 from tests.dashboard.workspace.support import counts, opened, queries, solved, table, told, with_column, with_filter
+from tests.support import slow_after
 
 FORMAT_1 = Path(__file__).with_name("format_1.edgeplace")  # As the first release saved it. Never make it again.
 LINKS = File(
@@ -116,19 +117,22 @@ def test_a_plan_keeps_its_own_stations_if_its_file_now_reads_differently():
 
 @pytest.mark.parametrize(
     ("damage", "cause"),
-    [
-        (lambda data: data[: len(data) // 2], "damaged"),
-        (lambda data: b"", "damaged"),
-        (lambda data: data[:100] + b"\0" * 20 + data[120:], "damaged"),
-        (lambda data: edited(data, lambda manifest, _: manifest.update(format=2, pins=None)), "format 2.*newer"),
-        (lambda data: edited(data, lambda manifest, _: manifest.update(format=0)), "damaged"),
-        (lambda data: edited(data, lambda manifest, _: manifest["settings"].update(k="3")), '"k"'),
-        (lambda data: edited(data, lambda manifest, _: manifest["shown"]["settings"].update(k=4)), "not made with"),
-        (lambda data: edited(data, lambda manifest, members: members.pop(manifest["shown"]["plan"])), "lacks"),
-        (lambda data: edited(data, lambda manifest, _: manifest.update(pins=manifest["pins"] * 11)), "limit is 20"),
-        (lambda data: edited(data, lambda _, members: members.update({str(n): b"" for n in range(1000)})), "1,000"),
-        (lambda data: edited(data, lambda _, members: members.update(padding=bytes(130 * limits.MB))), "unpacked"),
-    ],
+    slow_after(
+        3,
+        [
+            (lambda data: data[: len(data) // 2], "damaged"),
+            (lambda data: b"", "damaged"),
+            (lambda data: data[:100] + b"\0" * 20 + data[120:], "damaged"),
+            (lambda data: edited(data, lambda manifest, _: manifest.update(format=2, pins=None)), "format 2.*newer"),
+            (lambda data: edited(data, lambda manifest, _: manifest.update(format=0)), "damaged"),
+            (lambda data: edited(data, lambda manifest, _: manifest["settings"].update(k="3")), '"k"'),
+            (lambda data: edited(data, lambda manifest, _: manifest["shown"]["settings"].update(k=4)), "not made with"),
+            (lambda data: edited(data, lambda manifest, members: members.pop(manifest["shown"]["plan"])), "lacks"),
+            (lambda data: edited(data, lambda manifest, _: manifest.update(pins=manifest["pins"] * 11)), "limit is 20"),
+            (lambda data: edited(data, lambda _, members: members.update({str(n): b"" for n in range(1000)})), "1,000"),
+            (lambda data: edited(data, lambda _, members: members.update(padding=bytes(130 * limits.MB))), "unpacked"),
+        ],
+    ),
 )
 def test_a_damaged_newer_or_oversized_project_is_refused_and_changes_nothing(saved, damage, cause):
     before = solved(opened()).pinned()
@@ -138,6 +142,7 @@ def test_a_damaged_newer_or_oversized_project_is_refused_and_changes_nothing(sav
     assert vars(after) | {"refusal": None} == vars(before)
 
 
+@pytest.mark.slow
 def test_any_value_in_the_manifest_gives_a_workspace_or_a_refusal(saved):
     rng, refused = random.Random(0), 0
 
