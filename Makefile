@@ -1,4 +1,5 @@
-# `make run` opens the dashboard, `make test` runs the tests. Each first sets up .venv, if it has to.
+# `make run` opens the dashboard, `make test` runs the quick tests and `make test-all` every test.
+# Each first sets up .venv, if it has to.
 # Pass arguments with ARGS, as in `make run ARGS="--port 8600"`, and choose a Python with PYTHON.
 
 NEW_ENOUGH = -c 'import sys; sys.exit(sys.version_info < (3, 11))'
@@ -9,12 +10,18 @@ LOWEST = .venv-lowest
 # Each worker may start a browser and a server, so more than four gain little.
 PARALLEL = --numprocesses logical --maxprocesses 4 --dist worksteal
 
-.PHONY: run test test-lowest lint bench
+.PHONY: run test test-slow test-all test-lowest lint bench
 
 run: .venv/installed-run
 	$(BIN)/edgeplace-dashboard $(ARGS)
 
 test: .venv/installed-dev
+	$(BIN)/python -m pytest $(PARALLEL) -m 'not slow' $(ARGS)
+
+test-slow: .venv/installed-dev
+	$(BIN)/python -m pytest $(PARALLEL) -m slow $(ARGS)
+
+test-all: .venv/installed-dev
 	$(BIN)/python -m pytest $(PARALLEL) $(ARGS)
 
 # The tools for testing have no floors, so they are added afterwards, at their latest versions.

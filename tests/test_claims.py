@@ -11,7 +11,7 @@ import core
 from core.methods.load_bands import Balances
 from tests.methods.cases import mixed
 from tests.sites import realistic
-from tests.support import BRIEF, awkward_problem, brute_force, changed
+from tests.support import BRIEF, awkward_problem, brute_force, changed, in_two_parts, slow_after
 
 CASES = int(os.environ.get("EDGEPLACE_CASES", 100))
 
@@ -102,14 +102,15 @@ def case(seed, real, tight=False):
     return realistic(problem, seed // 4 + seed) if real else problem
 
 
+@pytest.mark.parametrize("seeds", in_two_parts(30, max(400, CASES // 2)))
 @pytest.mark.parametrize("real", [False, True])
-def test_following_advice_removes_the_cause(real):
+def test_following_advice_removes_the_cause(real, seeds):
     followed = set()
-    for seed in range(max(300 if real else 400, CASES // 2)):
+    for seed in seeds:
         problem = case(seed, real, tight=True)
         if brute_force(problem) is None:
             followed |= check_advice(problem, refusal(problem))
-    assert followed == set(OFFERS)
+    assert followed == set(OFFERS) if len(seeds) > 100 else len(followed) >= 3
 
 
 def close(value):
@@ -153,7 +154,7 @@ def check_fewest(problem, method):
     assert min(result.lower_bound or 0, brute_force(result.problem)) == close(result.lower_bound or 0)
 
 
-@pytest.mark.parametrize("seed", range(CASES))
+@pytest.mark.parametrize("seed", slow_after(12, range(CASES)))
 def test_no_claim_is_false(seed):
     problem = case(seed, real=seed % 5 < 2)
     check_solves(problem, brute_force(problem))

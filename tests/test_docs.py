@@ -13,6 +13,7 @@ import sample_data
 from core.cli import main
 from core.methods.takg import tuning
 from sample_data import pems_hours
+from tests.support import slow_after
 from tests.test_public_names import FLAGS
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -24,11 +25,10 @@ def text_of(page):
     return page.read_text(encoding="utf-8")
 
 
-def each(pages):
-    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+WITH_EXAMPLES = [page for page in PAGES if re.search(r"```python|\$ edgeplace ", text_of(page))]
 
 
-@each([page for page in PAGES if re.search(r"```python|\$ edgeplace ", text_of(page))])
+@pytest.mark.parametrize("page", slow_after(1, WITH_EXAMPLES), ids=lambda page: page.name)
 def test_the_examples_work(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     shutil.copy(sample_data.LARGE_STATIONS, "stations.txt")

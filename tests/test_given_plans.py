@@ -22,13 +22,13 @@ from core import (
     solve,
 )
 from tests.io.plans import result_with_every_rule
-from tests.support import BRIEF, awkward_problem, brute_force, on_a_line, scattered, with_periods
+from tests.support import BRIEF, awkward_problem, brute_force, on_a_line, scattered, slow_after, with_periods
 
 SIX = Problem(on_a_line([1, 2, 3, 4, 5, 6]), 3)
 HALVES = dict(zip("012345", "111444", strict=True))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", slow_after(10, range(40)))
 def test_a_solved_plan_gives_back_its_metrics(seed):
     problem = with_periods(awkward_problem(seed), seed) if seed % 4 else awkward_problem(seed)
     try:

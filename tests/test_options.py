@@ -20,6 +20,7 @@ from dashboard.workspace.side_changes import use_side_file
 from tests.dashboard.workspace.support import opened, solved, table
 from tests.dashboard.workspace.test_project_file import LINKS, edited, reopened
 from tests.io.plans import awkward_result
+from tests.support import slow_after
 
 GIVEN_FILES = {
     "candidate_sites": lambda workspace: use_side_file(workspace, "candidate_sites", table("sites.csv", 4, 34.01, "x")),
@@ -43,7 +44,7 @@ def using(one):
     return solved(set_option(workspace, one.name, value))
 
 
-@pytest.mark.parametrize("name", core.OPTIONS)
+@pytest.mark.parametrize("name", slow_after(3, core.OPTIONS))
 def test_an_option_survives_the_project_file_the_repeat_command_its_flag_and_the_plan_file(name, tmp_path, monkeypatch):
     one = core.OPTIONS[name]
     workspace = using(one)

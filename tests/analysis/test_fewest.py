@@ -12,7 +12,7 @@ from core.methods.cover import smallest_cover
 from core.methods.qip.proof import prove
 from core.model.verification import violations
 from core.run import Run
-from tests.support import BRIEF, brute_force, on_a_line, random_problem, scattered
+from tests.support import BRIEF, brute_force, on_a_line, random_problem, scattered, slow_after
 
 fewest_servers = partial(core.fewest_servers, takg=BRIEF)  # That shortens only the last solve, once K is settled.
 
@@ -21,7 +21,7 @@ def with_rules(stations, **rules):
     return core.Problem(stations, 1, rules=core.Rules(**rules))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", slow_after(6, range(40)))
 def test_the_fewest_servers_are_those_of_brute_force(seed):
     problem = random_problem(seed, with_rules=True, largest=6)
     objectives = {k: brute_force(replace(problem, k=k)) for k in range(1, problem.n + 1)}
@@ -43,6 +43,7 @@ def test_loads_that_fit_in_total_can_still_need_another_server():
     assert "3 servers (proved)" in result.notes[0]
 
 
+@pytest.mark.slow
 def test_takg_says_when_it_has_no_proof():
     # Two servers hold the total of 20 only if each takes exactly 10, which no set of these does.
     problem = with_rules(on_a_line([7, 7, 2, 2, 2]), query_capacity=10)
@@ -105,6 +106,7 @@ def test_bad_settings_are_refused(options, cause):
         fewest_servers(with_rules(on_a_line([1, 1]), query_capacity=1), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("capacity", [{"memory_capacity": 32 * 10 + 5}, {"query_capacity": 300}])
 def test_towns_out_of_each_others_reach_cannot_share_their_spare_capacity(capacity):
     # Each of 20 towns needs two servers, though the total load would fit on 24.
@@ -114,7 +116,7 @@ def test_towns_out_of_each_others_reach_cannot_share_their_spare_capacity(capaci
     assert result.problem.k == result.k_lower_bound == 40
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", slow_after(1, range(12)))
 def test_the_bound_for_reach_and_capacity_together_never_passes_an_integer_program(seed):
     rng, n = np.random.default_rng(seed), 24
     sizes = {"query_capacity": rng.choice([150.0, 300.0], n)} if seed % 2 else {}
@@ -130,7 +132,6 @@ def test_the_bound_for_reach_and_capacity_together_never_passes_an_integer_progr
     usable = np.isfinite(problem.link_cost(rows[:, None], rows)).ravel()
     fewest = round(milp(opened.sum(axis=0), constraints=constraints, integrality=1, bounds=(0, usable)).fun)
     result = fewest_servers(problem, "takg")
-    print("PROBE", result.k_lower_bound, fewest, result.problem.k)
     assert result.k_lower_bound <= fewest <= result.problem.k <= fewest + 1
 
 

@@ -59,6 +59,7 @@ def test_filling_sites_one_by_one_gives_a_valid_plan():
     assert not violations(replace(plan, problem=replace(problem, k=len(plan.servers))))
 
 
+@pytest.mark.slow
 @needs_shared
 def test_the_fewest_sites_that_reach_melbournes_users_are_proved():
     folder = SHARED / "data" / "sites"

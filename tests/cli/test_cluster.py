@@ -23,6 +23,12 @@ from tests.support import scattered
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 300
 HERE = "127.0.0.1"
+QUIET = {
+    "host": HERE,
+    "dashboard_address": f"{HERE}:0",
+    "scheduler_kwargs": {"dashboard": False},
+    "silence_logs": logging.CRITICAL,
+}
 SWEEP = "sweep stations.csv -k 2:6:1 --method kmeans"
 # A worker that stands in for one on another version of Python, which our bytecode would crash.
 OTHER_PYTHON = """
@@ -43,8 +49,7 @@ class Cluster:
     """No nanny stands behind a worker, so one that is lost stays lost."""
 
     def __init__(self, folder):
-        quiet = {"dashboard_address": f"{HERE}:0", "scheduler_kwargs": {"dashboard": False}}
-        self.local = LocalCluster(n_workers=0, host=HERE, silence_logs=logging.CRITICAL, **quiet)
+        self.local = LocalCluster(n_workers=0, **QUIET)
         self.address, self.client = self.local.scheduler_address, Client(self.local, set_as_default=False)
         self.workers, self._folder = [], folder
 
@@ -123,6 +128,15 @@ def plans(study):
 
 def table(path):
     return pd.read_csv(path).drop(columns="seconds")
+
+
+def test_a_sweep_runs_on_a_worker_in_this_process(edgeplace, folder):
+    options = {"n_workers": 1, "processes": False, "protocol": "tcp", "local_directory": folder}
+    with LocalCluster(**options, **QUIET) as local:
+        assert edgeplace(f"{SWEEP} -o cluster.csv --scheduler {local.scheduler_address}").status == 0
+        assert local.workers[0].state.executed_count == 5
+    edgeplace(f"{SWEEP} -o threads.csv")
+    pd.testing.assert_frame_equal(table("cluster.csv"), table("threads.csv"))
 
 
 def test_a_cluster_gives_the_plans_of_threads_and_tells_of_each_stage(cluster, problem):
@@ -221,6 +235,7 @@ def test_a_worker_with_the_wrong_edgeplace_is_named(edgeplace, cluster, folder, 
     assert cause in ran.err and f'"{spoilt}"' in ran.err and f'"{sound}"' not in ran.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("joins_late", [False, True])
 def test_a_worker_on_another_python_is_named_and_survives(empty, problem, folder, joins_late):
     (folder / "other_python.py").write_text(OTHER_PYTHON)
@@ -257,6 +272,7 @@ def test_a_study_survives_the_loss_of_a_worker_in_the_middle_of_a_solve(edgeplac
     pd.testing.assert_frame_equal(table("cluster.csv"), table("threads.csv"))
 
 
+@pytest.mark.slow
 def test_the_loss_of_the_last_worker_keeps_the_finished_plans(empty, problem, monkeypatch):
     monkeypatch.setattr(dispatch, "RETURN_SECONDS", 0)
     with empty.with_workers(1).before_each_solve(lambda problem, _: problem.k == 3 and os._exit(9)), on(empty):
@@ -284,6 +300,7 @@ def test_a_lost_scheduler_is_named(empty, problem):
         core.sweep(problem, [2, 3], "kmeans", on_progress=lose)
 
 
+@pytest.mark.slow
 def test_a_command_that_loses_its_scheduler_saves_the_finished_rows_and_fails(edgeplace, empty, folder):
     def linger(problem, _):
         if problem.k == 4:
@@ -363,6 +380,7 @@ def test_without_dask_the_extra_is_named(edgeplace, port, monkeypatch):
     assert "edgeplace[dask]" in ran.err
 
 
+@pytest.mark.slow
 def test_a_study_on_this_machine_does_not_load_dask():
     code = (
         f"import sys, core.cli; core.cli.main({SWEEP.split()}); assert not {{'dask', 'distributed'}} & {{*sys.modules}}"

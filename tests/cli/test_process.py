@@ -13,6 +13,7 @@ import pytest
 
 import core
 from tests.cli.support import write_stations
+from tests.support import slow_after
 
 ROOT = Path(__file__).resolve().parents[2]
 COMMAND = [sys.executable, "-m", "edgeplace"]
@@ -39,6 +40,7 @@ def interrupt_at(process, cue):
     return out.decode(), err.decode()
 
 
+@pytest.mark.slow
 def test_ctrl_c_saves_the_best_plan_so_far():
     with started("solve stations.csv -k 4 --method takg --time-limit 600 -o plan.geojson") as process:
         out, _ = interrupt_at(process, b"objective")
@@ -46,6 +48,7 @@ def test_ctrl_c_saves_the_best_plan_so_far():
     assert core.read_plan("plan.geojson").stopped_early
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_finished_plans_of_a_sweep():
     # At K = N the only plan is found at once; the other solve would use all its time.
     with started("sweep stations.csv -k 4,40 --method takg --time-limit 600 --cores 2 -o table.csv") as process:
@@ -54,6 +57,7 @@ def test_ctrl_c_keeps_the_finished_plans_of_a_sweep():
     assert "Skipped K=4: Stopped" in out
 
 
+@pytest.mark.slow
 def test_ctrl_c_while_compiling_ends_at_once_and_keeps_an_existing_file(folder):
     Path("plan.geojson").write_text("earlier")
     with started("solve stations.csv -k 4 -o plan.geojson", {"NUMBA_CACHE_DIR": str(folder / "cold")}) as process:
@@ -68,6 +72,7 @@ def test_ctrl_c_while_the_libraries_load_is_quiet(folder):
         assert interrupt_at(process, b"loading") == ("", "")
 
 
+@pytest.mark.slow
 def test_closed_pipes_cost_neither_the_plan_nor_a_traceback():
     reader, writer = os.pipe()
     os.close(reader)
@@ -80,6 +85,7 @@ def test_closed_pipes_cost_neither_the_plan_nor_a_traceback():
     os.close(writer)
 
 
+@pytest.mark.slow
 def test_output_is_utf8_whatever_the_locale():
     write_stations([("Zürich", 47.4, 8.5, 1), ("東京", 35.7, 139.7, 1)])
     plain = {"LC_ALL": "C", "PYTHONIOENCODING": "ascii", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
@@ -89,6 +95,7 @@ def test_output_is_utf8_whatever_the_locale():
         assert "Zürich" in process.communicate()[1].decode()
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_live_line_and_its_cursor_back():
     screen, terminal = pty.openpty()
     with started("solve stations.csv -k 4 --method takg --time-limit 1", {"TERM": "xterm"}, stderr=terminal) as process:
@@ -103,7 +110,7 @@ def test_a_terminal_gets_a_live_line_and_its_cursor_back():
     assert drawn.rfind(b"\x1b[?25h") > drawn.rfind(b"\x1b[?25l") >= 0
 
 
-@pytest.mark.parametrize("words", ["--help", "read stations.csv"])
+@pytest.mark.parametrize("words", slow_after(1, ["read stations.csv", "--help"]))
 def test_no_solver_is_imported_unless_it_is_needed(words):
     with started(words, {"PYTHONPROFILEIMPORTTIME": "1"}) as process:
         imported = {line.rpartition("|")[2].strip() for line in process.communicate()[1].decode().splitlines()}

@@ -60,6 +60,7 @@ def test_each_output_gets_its_own_format_and_none_is_needed(edgeplace, folder):
 LINE = [(row, 34, -118 + row / 100, 5 + row) for row in range(6)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "takg", "qip", "kmeans"])
 @pytest.mark.parametrize(
     ("rows", "k"),
@@ -198,6 +199,7 @@ def test_replanning_reports_what_changed(edgeplace):
     assert re.search('Removed +1 station: "0"', ran.out)
 
 
+@pytest.mark.slow
 @needs_shared
 def test_a_real_pems_district_is_planned_and_an_outside_check_accepts_it(edgeplace):
     pems = SHARED / "data" / "pems"

@@ -67,6 +67,7 @@ def with_a_hole(data):
     return data[:200] + bytes(400) + data[600:]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pattern", "damage"),
     [("*.nbi", lambda data: b""), ("*.nbc", lambda data: data[:500]), ("*.nbc", with_a_hole), ("*.*", lambda _: b"?")],
@@ -80,6 +81,7 @@ def test_a_damaged_cache_gives_a_notice_and_heals(folder, pattern, damage):
     assert outcome(start(folder)) == LOADED
 
 
+@pytest.mark.slow
 def test_a_cache_that_can_be_neither_read_nor_cleared_is_passed_over(folder):
     outcome(start(folder))
     (index,) = (folder / "cache").rglob("*.nbi")
@@ -88,6 +90,7 @@ def test_a_cache_that_can_be_neither_read_nor_cleared_is_passed_over(folder):
     assert_answers_with_notice(start(folder), "NUMBA_CACHE_DIR")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs a limit on the size of files")
 def test_a_full_disk_gives_a_notice_and_leaves_no_old_code_to_be_loaded(folder):
     outcome(start(folder))
@@ -96,6 +99,7 @@ def test_a_full_disk_gives_a_notice_and_leaves_no_old_code_to_be_loaded(folder):
     assert outcome(start(folder)) == {"values": [70, 5, 70], "notes": [], "loaded": 0}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs the user's cache folder to follow HOME")
 def test_with_no_folder_to_write_to_the_import_succeeds(folder):
     for blocked in ("cache", "home", "tiny/__pycache__"):
@@ -104,6 +108,7 @@ def test_with_no_folder_to_write_to_the_import_succeeds(folder):
     assert_answers_with_notice(start(folder, HOME=home, XDG_CACHE_HOME=home), "NUMBA_CACHE_DIR")
 
 
+@pytest.mark.slow
 def test_two_first_runs_at_once_both_succeed(folder):
     for process in [start(folder), start(folder)]:
         assert outcome(process)["values"] == LOADED["values"]
@@ -129,6 +134,7 @@ raise SystemExit
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("before", "loaded"),
     [("", 1), ("sys.executable = '/absent/python'", 0), ("sys.executable = '/absent/qgis'", 0)],

@@ -10,7 +10,7 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 
 import core
-from tests.support import benchmark_stations, needs_shared, on_a_line, scattered
+from tests.support import benchmark_stations, needs_shared, on_a_line, scattered, slow_after
 
 BRIEF = core.TakgSettings(max_iterations=1)
 
@@ -38,13 +38,14 @@ def needed(problem, **options):
     return int(re.search(r"at least ([\d,]+) servers", caught.value.reason)[1].replace(",", ""))
 
 
+@pytest.mark.slow
 @needs_shared
 def test_los_angeles_with_30_links_each_is_proved_to_need_53_servers():
     stations = benchmark_stations()
     assert 53 <= needed(core.Problem(stations, 50, rules=nearest_only(stations, 30))) <= 55
 
 
-@pytest.mark.parametrize("measured", [True, False])
+@pytest.mark.parametrize("measured", slow_after(1, [True, False]))
 def test_too_few_servers_for_a_cover_are_proved_so_beyond_the_size_of_qip(measured):
     stations = scattered(210)
     rules = nearest_only(stations, 12) if measured else core.Rules(max_distance=9, require=["1"], forbid=["2"])
@@ -98,7 +99,7 @@ def test_stations_out_of_each_others_reach_are_all_counted():
     assert needed(core.Problem(on_a_line([1] * 4000), 5, rules=core.Rules(max_distance=0.1))) == 4000
 
 
-@pytest.mark.parametrize("rules", ["reach", "roles", "measured"])
+@pytest.mark.parametrize("rules", slow_after(1, ["reach", "roles", "measured"]))
 def test_takg_finds_a_plan_at_the_fewest_servers(rules):
     # Each server reaches 21 stations at most, so one set of 50 sites alone will do.
     stations = on_a_line([1] * 1050)

@@ -9,7 +9,7 @@ from core.methods.load_bands import Balances
 from core.methods.spread_floors import explain_floors
 from tests.methods.cases import by_hour
 from tests.sites import sites_on_a_line, with_sites
-from tests.support import brute_force, on_a_line, random_problem, with_periods
+from tests.support import brute_force, on_a_line, random_problem, slow_after, with_periods
 
 
 def spread_floors(problem):
@@ -27,7 +27,7 @@ def checked_floors(problem):
     return positive
 
 
-@pytest.mark.parametrize("with_rules", [False, True])
+@pytest.mark.parametrize("with_rules", slow_after(1, [True, False]))
 def test_no_plan_has_a_spread_below_its_floor(with_rules):
     assert sum(checked_floors(random_problem(seed, with_rules, largest=7)) for seed in range(100)) > 30
 
@@ -37,6 +37,7 @@ def test_no_plan_has_a_peak_below_its_floor():
     assert sum(checked_floors(replace(problem, balance="peak")) for problem in problems) > 30
 
 
+@pytest.mark.slow
 def test_no_plan_at_separate_sites_is_below_a_floor():
     positive = 0
     for seed in range(100):

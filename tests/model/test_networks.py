@@ -18,6 +18,7 @@ import core
 from benchmarks.roads import roads
 from core import Problem, Rules, Stations, read_network
 from core.model.network import paths as network_paths
+from tests.support import slow_after
 
 SPHERE = Geod(a=6371.0088, f=0)
 KM = math.degrees(1 / 6371.0088)  # In degrees along a meridian.
@@ -55,7 +56,7 @@ def either_graph(request, monkeypatch):
     monkeypatch.setattr(network_paths, "_MANY_SEARCHES", 1 if request.param == "made smaller" else math.inf)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", slow_after(5, range(20)))
 def test_paths_over_random_links_are_those_of_networkx(seed, either_graph):
     rng = np.random.default_rng(seed)
     n = int(rng.integers(12, 150))

@@ -12,7 +12,7 @@ import core
 from core import Distances, InputError, Problem, Rules, Stations, Weights
 from tests.methods.cases import mixed
 from tests.sites import realistic, sites_on_a_line
-from tests.support import SHARED, awkward_problem, distance_table, needs_shared, on_a_line
+from tests.support import SHARED, awkward_problem, distance_table, needs_shared, on_a_line, slow_after
 
 STEP_KM = 1.11195
 
@@ -113,7 +113,7 @@ def test_with_measured_distances_and_dummy_positions_stations_still_have_backups
     assert reopened(result).to_frame().backup_server_id.tolist() == ["c", "c", "a"]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", slow_after(15, range(60)))
 def test_a_plan_reopens_whole(seed):
     if (result := any_plan(seed)) is not None:
         again = reopened(result)

@@ -41,6 +41,7 @@ def test_the_hourly_sample_has_offices_that_peak_in_the_morning_and_homes_that_p
     assert peaks.between("h19", "h21").mean() > 0.4
 
 
+@pytest.mark.slow
 def test_the_pems_hour_file_reads_back_as_the_hourly_sample(tmp_path):
     pems_hours.write(tmp_path / "hours.txt.gz")
     stations = core.read_stations(LARGE_STATIONS, queries=tmp_path / "hours.txt.gz", period="hour")
