@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from core.model.bounds import WRONG_BOUND, checked_bound
 from core.model.metrics import measure
 from core.model.options import positive, whole_number
 from core.model.plan import Plan
@@ -61,6 +62,8 @@ class Run:
         self._deadline = self.time_limit or math.inf
         self._stage = "Starting"
         self._best: Result | None = None
+        self._reached = math.inf  # The least objective of any verified plan.
+        self._refuted = False
 
     @property
     def seconds(self) -> float:
@@ -109,13 +112,28 @@ class Run:
 
     def raise_bound(self, bound: float) -> None:
         """Record that no valid plan has an objective below this."""
-        self.lower_bound = max(bound, self.lower_bound or 0.0)
+        self.lower_bound = self.check_bound(max(bound, self.lower_bound or 0.0))
+
+    def check_bound(self, bound: float) -> float | None:
+        """Hold a bound that covers the best plan against that plan. Once one is wrong, the run reports none."""
+        if not self._refuted and (checked := checked_bound(bound, self._reached)) is not None:
+            return checked
+        self.notes += [] if self._refuted else [WRONG_BOUND]
+        self._refuted, self.lower_bound = True, None
+        return None
+
+    def reach(self, objective: float) -> None:
+        """Record that a verified plan has this objective, so that no bound may be above it."""
+        self._reached = min(self._reached, objective)
+        if self.lower_bound is not None:
+            self.raise_bound(self.lower_bound)
 
     def result(self, plan: Plan) -> Result:
         """The plan, verified and measured. Nobody sees a plan that has not come through here."""
         if faults := violations(plan):
             raise RuntimeError(f"{self.method} made an invalid plan, which is a bug. {' '.join(faults)}")
         metrics = measure(plan)
+        self.reach(metrics.objective)
         return Result(
             plan=plan,
             metrics=metrics,
@@ -123,7 +141,7 @@ class Run:
             method=self.method,
             seed=self.seed,
             seconds=self.seconds,
-            lower_bound=None if self.lower_bound is None else min(self.lower_bound, metrics.objective),
+            lower_bound=self.lower_bound,
             time_limit=self.time_limit,
             stopped_early=self.stop.is_set(),
             notes=tuple(self.notes),

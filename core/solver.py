@@ -112,7 +112,7 @@ def add_bound(
     run.raise_bound(result.lower_bound or 0.0)
     raise_lower_bound(result.plan, run)
     notes = (*result.notes, *(note for note in run.notes if note not in result.notes))
-    return replace(result, lower_bound=min(run.lower_bound or 0.0, result.objective), notes=notes)
+    return replace(result, lower_bound=run.lower_bound, notes=notes)
 
 
 def check_methods(methods: list[str]) -> None:

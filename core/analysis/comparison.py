@@ -9,6 +9,7 @@ import numpy as np
 from core.analysis.batch import Batch, OnProgress, Task
 from core.analysis.study import Study, mean_distance
 from core.model.arrays import Floats
+from core.model.bounds import WRONG_BOUND, checked_bound
 from core.model.problem import Problem
 from core.model.result import Result
 from core.model.takg_settings import TakgSettings
@@ -50,7 +51,16 @@ def compare(
     _ = problem.scales  # Worked out here, so that the first method does not pay for all.
     batch = Batch(tasks, stop, on_progress, seed=seed, time_limit=time_limit, bound=bound, cores=cores, takg=takg)
     study = batch.in_turn()
-    return replace(study, _marks={"comprehensive": comprehensive(study.results)})
+    results = tuple(_held_against(result, study.results) for result in study.results)
+    return replace(study, results=results, _marks={"comprehensive": comprehensive(results)})
+
+
+def _held_against(result: Result, others: Sequence[Result]) -> Result:
+    """A bound is on the problem, so another method's plan can refute it."""
+    best = min(other.objective for other in others)
+    if result.lower_bound is None or checked_bound(result.lower_bound, best) is not None:
+        return result
+    return replace(result, lower_bound=None, notes=(*result.notes, WRONG_BOUND))
 
 
 def comprehensive(results: Sequence[Result]) -> Floats:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 import pandas as pd
 
+from core.model.bounds import WRONG_BOUND, checked_bound
 from core.model.metrics import Metrics
 from core.model.plan import Plan
 from core.model.problem import Problem, Terms
@@ -33,7 +34,7 @@ class Result:
         scales: What the imbalance of each load, and the mean distance, were divided by.
         method, seed, time_limit: As it was solved. For "auto", the method is the one that was chosen.
         seconds: The time that it took, less one-off loading and compiling.
-        lower_bound: No plan has a lower objective. None if none was proved.
+        lower_bound: No plan has a lower objective. None if none was proved, or if this plan refutes it.
         k_lower_bound: Set by `fewest_servers`: no plan has fewer servers.
         stopped_early: Whether `stop` ended the search.
         notes: Sentences that the planner should read.
@@ -54,6 +55,15 @@ class Result:
     notes: tuple[str, ...] = ()
     history: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     broken_rules: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        bound, fewest = self.lower_bound, self.k_lower_bound
+        if bound is not None:
+            vars(self)["lower_bound"] = checked_bound(bound, self.objective)
+        if fewest is not None:
+            vars(self)["k_lower_bound"] = checked_bound(fewest, self.problem.k) or 1
+        if (bound is not None and self.lower_bound is None) or fewest != self.k_lower_bound:
+            vars(self)["notes"] = tuple(dict.fromkeys((*self.notes, WRONG_BOUND)))
 
     @property
     def problem(self) -> Problem:

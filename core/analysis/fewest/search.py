@@ -228,14 +228,15 @@ class _Search:
     def _result(self, problem: Problem, found: Result) -> Result:
         """A plan that was found for a variant of the problem, verified and measured against the problem itself."""
         result = self._run.result(replace(found.plan, problem=problem))
-        return replace(
+        result = replace(
             result,
             method=found.method,
-            lower_bound=None if found.lower_bound is None else min(found.lower_bound, result.objective),
+            lower_bound=found.lower_bound,
             k_lower_bound=self._least,
             history=tuple((seconds + result.seconds - found.seconds, value) for seconds, value in found.history),
-            notes=(_verdict(problem, self._least), *found.notes),
+            notes=found.notes,
         )
+        return replace(result, notes=(_verdict(problem, result.k_lower_bound or 1), *result.notes))
 
     def _report(self, stage: str, fraction: float | None = None) -> None:
         if self._on_progress is not None:

@@ -20,7 +20,8 @@ from core.run import Run
 def raise_lower_bound(plan: Plan, run: Run) -> None:
     """Raise `run.lower_bound` until the run is over or the plan is proved optimal. The plan must be valid."""
     problem, objective, balances = plan.problem, measure(plan).objective, Balances(plan.problem)
-    run.raise_bound(min(objective, balances.imbalance_cost(balances.widest)))
+    run.reach(objective)
+    run.raise_bound(balances.imbalance_cost(balances.widest))
     with run.within(run.time_limit or tuning.DEFAULT_SECONDS):
         if run.over or proves_optimal(run.lower_bound or 0.0, objective):
             return

@@ -44,6 +44,7 @@ class BranchAndBound:
     def __init__(self, relaxation: Relaxation, objective: float, run: Run) -> None:
         self._relaxation, self._objective, self._run = relaxation, objective, run
         self._balances, self._began = relaxation.balances, run.seconds
+        self._closed = math.inf  # The least bound of the nodes that hold no better plan. One may hold the plan itself.
         self._open = self._narrowed(Node(0.0, self._balances.widest, Ascent.of(relaxation)))
 
     def raise_bound(self) -> None:
@@ -68,16 +69,17 @@ class BranchAndBound:
         ]
         for successors in self._relaxation.pool.map(self._successors, weakest, iterates):
             for successor in successors:
-                heapq.heappush(nodes, successor)
+                if successor.bound < self._objective:
+                    heapq.heappush(nodes, successor)
+                else:
+                    self._closed = min(self._closed, successor.bound)
 
     def _successors(self, node: Node, iterate: Iterate | None) -> list[Node]:
         """What takes a node's place after a step."""
         if iterate is None:
             return [node]
         node = replace(node, bound=max(node.bound, iterate.bound))
-        if node.bound >= self._objective:
-            return []
-        if self._run.over:
+        if node.bound >= self._objective or self._run.over:
             return [node]
         node = replace(node, ascent=node.ascent.advanced(iterate))
         return [node] if node.ascent.promised >= node.settled else self._refined(node, iterate)
@@ -120,7 +122,7 @@ class BranchAndBound:
 
     def _show(self) -> None:
         run, spent = self._run, self._run.seconds - self._began
-        run.raise_bound(float(min(self._open[0].bound, self._objective)) if self._open else self._objective)
+        run.raise_bound(float(min(self._open[0].bound if self._open else math.inf, self._closed)))
         run.report("Computing a lower bound", spent / (spent + run.remaining or 1.0))
 
 

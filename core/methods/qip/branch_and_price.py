@@ -110,6 +110,7 @@ class BranchAndPrice:
         if (node := self._narrowed(start)) is None:
             return []
         priced, solution, easy = self._generate_columns(node)
+        self._check(node, priced)
         columns, shares = self._master.columns, np.zeros(0) if solution is None else solution.shares
         places = np.flatnonzero(shares > USED)
         used, shares = columns.take(places), shares[places]
@@ -133,6 +134,15 @@ class BranchAndPrice:
         if not (nodes := children(node, self._rows, self._balances, used, shares, gap, may_cut=easy)):
             self._best.offer(self._rows.plan(node.usable.argmax(axis=0), np.flatnonzero(node.usable.diagonal())))
         return nodes
+
+    def _check(self, node: Node, priced: Priced) -> None:
+        """A bound that is too high would close the node unseen, so it is held against the best plan if that is here."""
+        if (plan := self._best.plan) is None:
+            return
+        columns = self._rows.columns(plan)
+        if columns.members.any(axis=0)[node.needed].all() and _fitting(columns, self._limits(node)).all():
+            imbalances = self._best.cost - float(columns.costs(self._rows.costs).sum())
+            self._run.check_bound(priced.bound * self._unit + imbalances - self._best.most_for_ties)
 
     def _offer_if_cheap(self, site_of: Ints, opened: Ints) -> None:
         """Few rounded plans are any good, and this tells so in a fraction of the time that checking a plan takes."""

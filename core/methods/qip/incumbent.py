@@ -67,13 +67,14 @@ class Incumbent:
         cost = objective + self.most_for_ties * float(ties.sum())
         if cost < self.cost:
             self.plan, self.objective, self.cost = plan, objective, cost
+            self.run.reach(objective)
             if self._shows_plans:
                 self.run.improve(plan)
         return True
 
     def raise_bound(self, bound: float) -> None:
         """Record a bound on the objective."""
-        self.bound = min(max(self.bound, bound), self.objective)
+        self.bound = max(self.bound, bound)
         self.run.raise_bound(self.bound)
         self.report()
 

@@ -41,6 +41,12 @@ class Rows:
         """Load × factor, by territory and then column of `peak_table`."""
         return columns.members[:, self._added :] @ balance.peak_table * balance.factor[self.sites[columns.site], None]
 
+    def columns(self, plan: Plan) -> Columns:
+        """A column for each of the plan's servers."""
+        opened = np.searchsorted(self.sites, plan.servers)
+        site_of = np.append(np.arange(self._added), np.searchsorted(self.sites, plan.server_of))
+        return Columns(opened, site_of == opened[:, None])
+
     def plan(self, site_of: Ints, opened: Ints) -> Plan:
         """From the site of each row, and the sites that have a server."""
         return Plan(self._problem, self.sites[site_of[self._added :]], self.sites[opened])

@@ -96,6 +96,22 @@ class SiteSearch:
     def _push(self, bound: float, node: Branch | Choice) -> None:
         if bound < self._cutoff:
             heapq.heappush(self._open, (bound, -1 - next(self._serial), node))
+        else:
+            self._check(bound, node)
+
+    def _check(self, bound: float, node: Branch | Choice) -> None:
+        """Hold a closed node's bound against the best plan, if that is in it. Infinity only says "past the cutoff"."""
+        best = self._best
+        if best.plan is None or math.isinf(bound):
+            return
+        used = self._used_by(best.plan)
+        if used[node.places].all() if isinstance(node, Choice) else used[node.opened].all() & node.possible[used].all():
+            self._run.check_bound(bound - BOUND_MARGIN * best.magnitude)
+
+    def _used_by(self, plan: Plan) -> Flags:
+        used = np.zeros(self._problem.n_sites, np.bool_)
+        used[plan.servers] = True
+        return used[self._best.sites]
 
     def _explore(self, bound: float, node: Branch | Choice) -> None:
         if isinstance(node, Choice):
@@ -149,6 +165,7 @@ class SiteSearch:
     def _branch(self, bound: float, relaxed: Relaxed, node: Branch) -> None:
         """On the site nearest to half a server. With whole servers, on each of them in turn."""
         if bound >= self._cutoff:
+            self._check(bound, node)
             return
         shares, places = relaxed.shares, np.arange(len(relaxed.shares))
         settled = (relaxed.bound + self._floor + relaxed.penalties >= self._cutoff) & node.possible & ~node.opened
@@ -182,6 +199,7 @@ class SiteSearch:
             self._push(max(bounds), choice._replace(nodes=min(tuning.NODE_GROWTH * nodes, 10**9)))
         elif math.isfinite(bounds[-1]):
             self._closed = min(self._closed, max(bounds))
+            self._check(max(bounds), choice)
         return None
 
     def _model(self, places: Ints) -> DirectModel:
