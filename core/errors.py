@@ -32,7 +32,8 @@ class Remedy(NamedTuple):
     value: str | None = None
 
     def __str__(self) -> str:
-        flag, value = f"--{self.option}", _PLACEHOLDERS.get(self.option, "") if self.value is None else self.value
+        flag = f"-{self.option}" if len(self.option) == 1 else f"--{self.option}"
+        value = _PLACEHOLDERS.get(self.option, "") if self.value is None else self.value
         if self.key:
             return f"{flag} {self.key}={value}" if self.value is None else f'{flag} "{self.key}={value}"'
         return flag if self.option.endswith("column") else f"{flag} {value}".strip()
@@ -84,5 +85,6 @@ class NoPlanError(Exception):
         self.proved = proved
 
     def __str__(self) -> str:
+        """As `Advice`, so that whoever keeps only the text can still name the controls."""
         verdict = "No plan exists (proved impossible)" if self.proved else "No plan was found (one may still exist)"
-        return f"{verdict}. {self.reason}"
+        return Advice(f"{verdict}. ", self.reason)

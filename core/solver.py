@@ -129,19 +129,19 @@ def solve_in(problem: Problem, run: Run) -> Result:
         importlib.import_module("core.model.kmeans")
         if auto:
             run.method = "qip" if limits.proves_quickly(problem) else "takg"
-    check_rules(problem, partial(_servers_to_reach, problem, run))
+    check_rules(problem, partial(_servers_to_serve, problem, run))
     run.notes += problem.mismatches() + explain_floors(problem)
     plan = undo_idle_changes(_plan_by_auto(problem, run) if auto else _plan(problem, run))
     return run.result(shorten_free_links(plan, run) if run.method in ("takg", "qip") else plan)
 
 
-def _servers_to_reach(problem: Problem, run: Run, least: int) -> tuple[int, bool]:
-    if not run.seeks_cover:
+def _servers_to_serve(problem: Problem, run: Run, least: int) -> tuple[int, bool]:
+    if not (run.seeks_cover and problem.limits_links):
         return least, False
     with run.off_the_clock():
-        from core.methods.cover import servers_to_reach
+        from core.methods.cover import servers_to_serve
 
-    return servers_to_reach(problem, least, run)
+    return servers_to_serve(problem, least, run)
 
 
 def _plan(problem: Problem, run: Run) -> Plan:

@@ -44,6 +44,7 @@ CONTROLS = {
     "queries": ("Query counts", "in the sidebar"),
     "where": ("Filter rows by", "on the Data page"),
     "method": ("Method", "under Method and seed"),
+    "k": ("Fewest servers", "under Rules"),
     "bound": ("Compute bound", "above the map"),
     **{option.flag: (option.label, _PLACES[option.of]) for option in core.OPTIONS.values()},
     "balance": (core.OPTIONS["balance"].label, "in the sidebar"),
@@ -85,7 +86,7 @@ def _control(remedy: core.Remedy, beside_controls: bool) -> str:
     if option == "method" and value is not None:
         value = method_name(value)
     value = value and CHOICES.get(option, {}).get(value, value)
-    setting = "" if value is None else f' set to "{value or NO_COLUMN}"'
+    setting = "" if value is None or option == "k" else f' set to "{value or NO_COLUMN}"'
     return f'"{label}"{setting}' + ("" if beside_controls and place == "on the Data page" else f" {place}")
 
 

@@ -7,7 +7,8 @@ from typing import TypeVar
 import numpy as np
 import pulp
 
-from core.errors import NoPlanError
+from core.errors import Advice, NoPlanError
+from core.methods.feasibility.advice import FEWEST
 from core.methods.highs import Outcome, minimise
 from core.methods.periods import undominated
 from core.model.arrays import Flags, Floats, Ints
@@ -153,5 +154,6 @@ class AssignmentModel:
 def no_plan(finished: bool) -> NoPlanError:
     """The error for an exact search that found nothing."""
     if finished:
-        return NoPlanError("Every choice of sites and assignments breaks a rule. Loosen one, or change K.", True)
+        reason = Advice("Every choice of sites and assignments breaks a rule. Loosen one, or ", FEWEST, ".")
+        return NoPlanError(reason, True)
     return NoPlanError("The search ended before any plan met the rules. Give it more time, or relax a rule.", False)

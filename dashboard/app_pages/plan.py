@@ -24,7 +24,6 @@ from dashboard.panels import (
 from dashboard.places import Places
 from dashboard.session import CHANGES, FAILURES, MEMORY_LOAD, QUERY_LOAD, TODAY_VIEW, Session, current
 from dashboard.window import MAP_SHARE, window
-from dashboard.wording import message
 from dashboard.workspace.scenario import Scenario
 
 FIRST_PLAN_SECONDS = 0.5  # A plan that comes this soon is drawn by the same run, which spares the browser a redraw.
@@ -134,7 +133,7 @@ else:
     bring_up_to_date(session)
     with st.container(key="plan_problems"):
         if error := session.workspace.error:
-            st.error(message(error), icon=":material/error:")
+            status.draw_error(session, error)
     with st.container(gap="xsmall"):
         first_screen(session, session.workspace.shown)
     below_the_map(session, session.workspace.shown)

@@ -17,8 +17,11 @@ from dashboard.workspace.keeper import Change
 from dashboard.workspace.network import NAME, given_as
 from dashboard.workspace.plan_changes import solve_afresh, solve_from_here, undo
 from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.setting_changes import set_option
 from dashboard.workspace.settings import Case
 from dashboard.workspace.state import Workspace
+
+ERROR_LINES, ERROR_HEIGHT = 8, 220  # A longer message, which lists stations, scrolls.
 
 
 def draw(session: Session) -> None:
@@ -30,6 +33,14 @@ def draw(session: Session) -> None:
                 _undo(session)
         else:
             _at_rest(session)
+
+
+def draw_error(session: Session, error: str) -> None:
+    """Why there is no plan, and a button for the search that the message points to."""
+    with st.container(height=ERROR_HEIGHT if error.count("\n") > ERROR_LINES else "content", border=False):
+        st.error(message(error), icon=":material/error:")
+    if core.Remedy("k", value="min") in core.Advice(error).remedies and not session.workspace.settings.fewest:
+        st.button("Find the fewest servers", on_click=partial(session.ask, set_option, "fewest", True))
 
 
 def draw_broken_rules(scenario: Scenario | None) -> None:

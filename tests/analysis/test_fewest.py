@@ -7,8 +7,8 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 
 import core
-from core.analysis.fewest.packing import packed
 from core.methods.cover import smallest_cover
+from core.methods.cover.packing import packed
 from core.methods.qip.proof import prove
 from core.model.verification import violations
 from core.run import Run

@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 
 import core
-from core.analysis.fewest.packing import packed
+from core.methods.cover.packing import packed
 from core.model.verification import violations
 from core.run import Run
 from tests.sites import scattered_sites, sites_on_a_line

@@ -32,7 +32,6 @@ PROOF_SECONDS = 10.0  # For QIP to settle one K.
 # Shares of the time left, under a time limit.
 SEARCH_SHARE = 0.7
 TRIAL_SHARE = 0.3
-FLOW_SHARE = 0.4
 TRIAL_WORK = 12_000  # Iterations × stations after which TAKG gives up on one K, within the next limits.
 TRIAL_ITERATIONS = (2, 30)
 RESOLUTION = 200  # Bisection ends within 1/200 of K, since each step costs a solve.
@@ -91,7 +90,7 @@ def _warm_up(run: Run, problem: Problem) -> None:
             cores=run.cores,
             takg=TakgSettings(max_iterations=1),
         )
-        import core.analysis.fewest.flows  # noqa: F401
+        import core.methods.cover  # noqa: F401
 
 
 class _Search:
@@ -108,7 +107,10 @@ class _Search:
         """A first plan at the smallest K that is found to have one."""
         run = self._run
         if self._problem.limits_links:
-            self._take_starts()
+            from core.methods.cover import covers  # It needs SciPy and numba, which are slow to import.
+
+            for cover in covers(self._problem, self._least, run):
+                self._take(*cover)
         if self._least > self._most:
             reason = f"The rules need at least {self._least:,} servers, and allow {self._most:,}. Loosen one of them."
             raise NoPlanError(reason, proved=True)
@@ -149,21 +151,6 @@ class _Search:
     @property
     def _lowest_open(self) -> int:
         return max(self._least, self._failed + 1)
-
-    def _take_starts(self) -> None:
-        """Bounds and first plans where links are limited, the quick ones first."""
-        from core.analysis.fewest import flows, packing  # These need SciPy and numba, which are slow to import.
-        from core.methods.cover import smallest_cover
-
-        problem, run = self._problem, self._run
-        if problem.constraints.capped:
-            self._take(self._least, packing.packed(problem, run))
-        # How many earlier servers must stay depends on K, so the cover leaves that to the search.
-        cover = smallest_cover(varied(problem, rules=replace(problem.rules, max_moves=None)), self._least, run)
-        if problem.constraints.capped:
-            with run.within(FLOW_SHARE * run.remaining):
-                cover = flows.cover_with_capacity(problem, cover, run)
-        self._take(*cover)
 
     def _take(self, least: int, plan: Plan | None) -> None:
         self._least = max(self._least, least)

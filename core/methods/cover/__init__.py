@@ -5,20 +5,25 @@ which gives a cover, and some of the stations that it missed join the subset. Th
 joined. If they do not, swaps try to bring the cover down to the size that is wanted.
 """
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from core.errors import NoPlanError
+from core.methods.cover.flows import MAX_WORK, cover_with_capacity
 from core.methods.cover.heuristic import greedy_cover, swapped_cover
 from core.methods.cover.links import Links
+from core.methods.cover.packing import packed
 from core.methods.cover.programs import MAX_ROWS, cover_rows, fractional_bound
-from core.methods.feasibility.proofs import beyond_reach
-from core.methods.feasibility.reach import isolated
-from core.methods.variants import varied
+from core.methods.feasibility.advice import most_servers
+from core.methods.feasibility.proofs import beyond_reach, servers_needed
+from core.methods.variants import limits_change, varied
 from core.model.arrays import Ints
 from core.model.plan import Plan
 from core.model.problem import Problem
+from core.model.verification import violations
 from core.run import Run
 
 # The most that each step takes. Under a time limit, it is a share of the time left instead.
@@ -26,6 +31,8 @@ ROUNDS_SECONDS = 20.0
 SWAP_SECONDS = 5.0
 STEP_SHARE = 0.4
 ADVICE_SECONDS = 2.0  # For a better number, once it is proved that K is too few.
+ROOM_SECONDS = 15.0  # For the capacities too, in a solve at one K.
+ADVICE_WORK = 2_000_000  # Of flows: a second or two. They find the cuts that make the bound long before the best sites.
 
 
 class Cover(NamedTuple):
@@ -53,6 +60,29 @@ def smallest_cover(problem: Problem, least: int, run: Run, enough: int = 0) -> C
     return Cover(least, None if best is None else Plan(problem, links.nearest(best), best))
 
 
+def covers(problem: Problem, least: int, run: Run, enough: int = 0, work: int = MAX_WORK) -> Iterator[Cover]:
+    """Bounds and plans for the reach and any capacities together, the quick ones first. A plan may break a rule."""
+    if problem.constraints.capped:
+        yield Cover(least, packed(problem, run))
+    # How many earlier servers must stay depends on K, so the cover leaves that to the search.
+    cover = smallest_cover(varied(problem, rules=replace(problem.rules, max_moves=None)), least, run)
+    if problem.constraints.capped:
+        with run.within(STEP_SHARE * run.remaining if run.time_limit else run.remaining):
+            cover = Cover(*cover_with_capacity(problem, *cover, run, enough, work))
+    yield cover
+
+
+def starts_with_room(problem: Problem, run: Run) -> list[Plan]:
+    """Plans of about K servers that are near to meeting both the reach and the capacities.
+
+    Raises NoPlanError if it is proved that K servers cannot.
+    """
+    least, plans = _with_room(problem, servers_needed(problem), run, problem.k, MAX_WORK)
+    if least > problem.k:
+        raise NoPlanError(beyond_reach(problem, least, _has_valid(problem, least, plans)), proved=True)
+    return plans
+
+
 def cover_of_k(links: Links, hosts: Ints, run: Run) -> Ints | None:
     """K sites that reach every station, or None if none are found. `hosts` is a first guess.
 
@@ -71,23 +101,45 @@ def cover_of_k(links: Links, hosts: Ints, run: Run) -> Ints | None:
             return np.concatenate([plan.servers, others])[:k]
     if least <= k:
         return None
-    needed, enough = _sharpened(problem, links, max(least, len(isolated(problem))), run)
+    needed, enough = _sharpened(problem, links, max(least, servers_needed(problem)), run)
     raise NoPlanError(beyond_reach(problem, needed, enough), proved=True)
 
 
-def servers_to_reach(problem: Problem, least: int, run: Run) -> tuple[int, bool]:
-    """The best bound from `least` up that is cheap to get, and whether that many sites are known to reach everyone."""
+def servers_to_serve(problem: Problem, least: int, run: Run) -> tuple[int, bool]:
+    """The best bound from `least` up that is cheap to get, and whether a plan is known to have that many servers."""
     links = Links(problem)
     return _sharpened(problem, links, max(least, fractional_bound(links, run)), run)
 
 
 def _sharpened(problem: Problem, links: Links, least: int, run: Run) -> tuple[int, bool]:
+    if least > most_servers(problem):
+        return least, False
     with run.within(ADVICE_SECONDS):
         least, best = _in_rounds(problem, links, least, 0, run)
         while (larger := varied(problem, k=least)).constraints.min_kept > problem.constraints.min_kept:
             problem = larger  # More servers must keep more of the earlier ones.
             least, best = _in_rounds(problem, links, least, 0, run)
-    return least, best is not None and len(best) <= least
+    if not problem.constraints.capped:
+        return least, best is not None and len(best) <= least and not limits_change(problem)
+    least, plans = _with_room(problem, least, run, 0, ADVICE_WORK)
+    return least, _has_valid(problem, least, plans)
+
+
+def _with_room(problem: Problem, least: int, run: Run, enough: int, work: int) -> tuple[int, list[Plan]]:
+    """The bound and the plans of `covers`, up to the first valid one with no more servers than either number."""
+    plans = []
+    with run.within(_seconds(ROOM_SECONDS, run)):
+        for cover in covers(problem, least, run, enough, work):
+            least = cover.least
+            if cover.plan is not None:
+                plans.append(cover.plan)
+                if (k := len(cover.plan.servers)) <= max(least, enough) and _has_valid(problem, k, [cover.plan]):
+                    break
+    return least, plans
+
+
+def _has_valid(problem: Problem, k: int, plans: list[Plan]) -> bool:
+    return any(not violations(replace(plan, problem=varied(problem, k=k))) for plan in plans if len(plan.servers) == k)
 
 
 def _seconds(most: float, run: Run) -> float:

@@ -1,21 +1,55 @@
-"""The numbers that a refusal offers. Each removes the cause, and says so if it may not be enough for a plan."""
+"""The numbers that a refusal offers. One is advised only if a plan shows that it works; any other is a lower limit."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from core.errors import Advice, Remedy
 from core.methods.feasibility.capacity import even_plan, least_peak, usable_sites
 from core.methods.feasibility.reassignments import Leavers, counts_allowed
 from core.methods.variants import varied
 from core.model.loads import Load
+from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.verification import violations
 from core.wording import at_least
 
-UNSURE = " (which may not be enough)"
+FEWEST = Advice("find the fewest servers that work with ", Remedy("k", value="min"))
 # By load: its capacity's field in `Rules`, and in `Stations`.
 CAPACITY_FIELDS = {"memory": ("memory_capacity", "memory_capacity_gb"), "queries": ("query_capacity", "query_capacity")}
+
+# From a number of servers that is needed: a number no lower, and whether a plan is known to have that many.
+Sharpen = Callable[[int], tuple[int, bool]]
+
+
+class Offer(NamedTuple):
+    """An amount in `words`, such as "at least 4 servers". Unless it `works`, it is only known that no less does."""
+
+    words: str
+    works: bool
+    verb: str = "use"
+    of_servers: bool = False
+
+
+def way_out(problem: Problem, offers: Sequence[Offer], otherwise: str = "") -> Advice:
+    """The end of a refusal: the lower limits, what works, and the step from a lower limit to a plan."""
+    limits = [offer for offer in offers if not offer.works]
+    ways = [f"{offer.verb} {offer.words}" for offer in offers if offer.works] + [otherwise] * bool(otherwise)
+    if not limits:
+        return _sentence(ways)
+    only = "That is only a lower limit" if len(limits) == 1 else "These are only lower limits"
+    needs = f"It takes {', or '.join(offer.words for offer in limits)}. {only}, and may not be enough. "
+    if any(offer.of_servers for offer in offers):
+        return Advice(needs, _sentence([FEWEST, *ways]))
+    changed = Advice("raise it and then ", FEWEST)
+    return Advice(needs, _sentence([changed if problem.k < problem.constraints.allowed.sum() else "raise it", *ways]))
+
+
+def _sentence(ways: Sequence[str]) -> Advice:
+    first, *rest = Advice(*(part for way in ways for part in (", or ", way))).parts[1:]
+    return Advice(str(first)[0].upper() + str(first)[1:], *rest, ".")
 
 
 def most_servers(problem: Problem) -> int:
@@ -28,33 +62,43 @@ def most_servers(problem: Problem) -> int:
     return min(most, max(counts_allowed(problem), default=0))
 
 
-def unless_enough(problem: Problem) -> str:
-    """The caveat for advice that would lead to this problem; none if it plainly has a plan."""
-    load = next((load for load in problem.constraints.loads if load.capped), problem.constraints.loads[-1])
-    if (problem.separate_sites or problem.rules.max_reassigned is not None) and not violations(Leavers(problem).plan()):
-        return ""
-    return UNSURE if violations(even_plan(problem, load)) else ""
+def plain_plan(problem: Problem) -> Plan | None:
+    """A valid plan that takes no search, if there is one. TAKG falls back on it, so advice that rests on it holds."""
+    plans = [even_plan(problem, load) for load in problem.constraints.loads if load.capped]
+    plans = plans or [even_plan(problem, problem.constraints.loads[-1])]
+    if problem.separate_sites or problem.rules.max_reassigned is not None:
+        plans.append(Leavers(problem).plan())
+    return next((plan for plan in plans if not violations(plan)), None)
 
 
-def more_servers(problem: Problem, needed: int, otherwise: str, enough: bool = False) -> str:
-    """Offer this many servers, if the sites allow so many, and the other way out."""
+def works(problem: Problem, **rules: Any) -> bool:
+    """Whether the problem plainly has a plan with these rules changed."""
+    return plain_plan(varied(problem, rules=replace(problem.rules, **rules))) is not None
+
+
+def as_typed(least: float) -> float:
+    """The number that `at_least` shows."""
+    return float(at_least(least).replace(",", ""))
+
+
+def more_servers(problem: Problem, needed: int, enough: bool = False) -> list[Offer]:
+    """This many servers, if the sites allow so many. `enough` says that a plan is known."""
     if needed > most_servers(problem):
-        return f"{otherwise[0].upper()}{otherwise[1:]}."
-    caveat = "" if enough else unless_enough(varied(problem, k=needed))
-    return f"Use at least {needed:,} servers{caveat}, or {otherwise}."
+        return []
+    enough = enough or plain_plan(varied(problem, k=needed)) is not None
+    return [Offer(f"at least {needed:,} servers", enough, of_servers=True)]
 
 
-def more_capacity(problem: Problem, load: Load) -> str:
+def more_capacity(problem: Problem, load: Load) -> list[Offer]:
     """The least capacity that can hold the load on K servers; and one that does, if a plan shows it."""
-    constraints = problem.constraints
-    least = at_least(least_peak(load, min(problem.k, int(constraints.allowed.sum()))))
+    constraints, words = problem.constraints, f"a {load.name} capacity of"
+    least = least_peak(load, min(problem.k, int(constraints.allowed.sum())))
     rule, column = CAPACITY_FIELDS[load.term]
     if not np.isnan(getattr(problem.sites, column)[constraints.allowed]).all():  # The rule only fills blank cells.
-        return f'a {load.name} capacity of at least {least} for every site in the column "{column}"{UNSURE}'
+        return [Offer(f'{words} at least {at_least(least)} for every site in the column "{column}"', False)]
+    offers = [Offer(f"{words} at least {at_least(least)}", works(problem, **{rule: as_typed(least)}))]
     plan = even_plan(problem, load) if problem.rules.max_reassigned is None else Leavers(problem).plan()
     peak = float(plan.per_server(load.by_period).max())
-    raised: dict[str, Any] = {rule: peak}
-    caveat = UNSURE
-    if not violations(replace(plan, problem=varied(problem, rules=replace(problem.rules, **raised)))):
-        caveat = "" if at_least(peak) == least else f" (which may not be enough, but {at_least(peak)} is)"
-    return f"a {load.name} capacity of at least {least}{caveat}"
+    if not offers[0].works and works(problem, **{rule: as_typed(peak)}):
+        offers.append(Offer(f"{words} {at_least(peak)}", True))
+    return offers

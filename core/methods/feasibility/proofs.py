@@ -1,18 +1,15 @@
 """Quick proofs that no plan exists, each with the numbers that show it and a way out."""
 
-from collections.abc import Callable
-from dataclasses import replace
-
 import numpy as np
 
-from core.errors import NoPlanError
-from core.methods.feasibility.advice import UNSURE, more_capacity, more_servers, most_servers, unless_enough
+from core.errors import Advice, NoPlanError
+from core.methods.feasibility.advice import Offer, Sharpen, more_capacity, more_servers, most_servers, way_out, works
 from core.methods.feasibility.capacity import packing, room, servers_for_total
 from core.methods.feasibility.paths import on_network, station_of_each_part
 from core.methods.feasibility.reach import isolated, unit, unreachable, with_hint
 from core.methods.feasibility.reassignments import Leavers, counts_allowed
 from core.methods.periods import busiest, when
-from core.methods.variants import freely_reassigned, limits_change, varied
+from core.methods.variants import freely_reassigned
 from core.model.arrays import Ints
 from core.model.loads import Load
 from core.model.problem import Problem
@@ -22,34 +19,34 @@ from core.wording import count, first_few, number
 MAX_ISOLATED = 3000  # Before a solve, the search for stations that cannot share a server ends here, to stay quick.
 JOIN_PARTS = "add links that join the parts"
 
-# From a number of servers that is needed to reach every station: a number no lower, and whether it is enough for that.
-Sharpen = Callable[[int], tuple[int, bool]]
+
+def _as_it_is(needed: int) -> tuple[int, bool]:
+    return needed, False
 
 
-def check_rules(problem: Problem, sharpen: Sharpen = lambda needed: (needed, False)) -> None:
+def check_rules(problem: Problem, sharpen: Sharpen = _as_it_is) -> None:
     """Raise NoPlanError if a quick argument shows that no plan exists. Passing does not mean that one does."""
-    reason = obstacle_at_any_k(problem) or site_conflict(problem) or _too_small(problem) or _crowded(problem)
-    reason = reason or _too_far(problem, sharpen) or too_many_reassigned(problem)
+    reason = obstacle_at_any_k(problem) or site_conflict(problem, sharpen) or _too_small(problem, sharpen)
+    reason = reason or _crowded(problem) or _too_far(problem, sharpen) or too_many_reassigned(problem)
     if reason is not None:
         raise NoPlanError(reason, proved=True)
 
 
-def site_conflict(problem: Problem) -> str | None:
+def site_conflict(problem: Problem, sharpen: Sharpen = _as_it_is) -> str | None:
     """Why no K sites can meet the site roles and the limit on moves, if that is so."""
     constraints, k = problem.constraints, problem.k
     required, allowed = int(constraints.required.sum()), int(constraints.allowed.sum())
     if required > k:
-        advice = more_servers(problem, servers_needed(problem), "require fewer")
-        return f"{required:,} sites are required, but K is {k:,}. {advice}"
+        advice = way_out(problem, more_servers(problem, *sharpen(servers_needed(problem))), "require fewer")
+        return Advice(f"{required:,} sites are required, but K is {k:,}. ", advice)
     if allowed < k:
         return f"K is {k:,}, but only {allowed:,} of the sites may have a server. Use fewer servers, or forbid fewer."
     excess = int((constraints.required & ~constraints.earlier_site).sum()) + constraints.min_kept - k
     if excess > 0:
         moves, kept = (problem.rules.max_moves or 0) + excess, count(constraints.min_kept, "earlier server")
-        caveat = unless_enough(varied(problem, rules=replace(problem.rules, max_moves=moves)))
-        return (
-            f"The limit on moves keeps {kept}, and with the required sites that "
-            f"makes {k + excess:,}, but K is {k:,}. Allow {count(moves, 'move')}{caveat}."
+        return Advice(
+            f"The limit on moves keeps {kept}, and with the required sites that makes {k + excess:,}, but K is {k:,}. ",
+            way_out(problem, [Offer(count(moves, "move"), works(problem, max_moves=moves), "allow")]),
         )
     return None
 
@@ -61,10 +58,9 @@ def too_many_reassigned(problem: Problem, lead: str = "Every plan") -> str | Non
     leavers = Leavers(problem)
     if (least := int(leavers.least_by_k[problem.k])) <= limit:
         return None
-    caveat = unless_enough(varied(problem, rules=replace(problem.rules, max_reassigned=least)))
-    return (
-        f"{lead} reassigns at least {count(least, 'station')}, and the limit is {limit:,}: "
-        f"{leavers.causes()}. Allow {count(least, 'reassignment')}{caveat}."
+    return Advice(
+        f"{lead} reassigns at least {count(least, 'station')}, and the limit is {limit:,}: {leavers.causes()}. ",
+        way_out(problem, [Offer(count(least, "reassignment"), works(problem, max_reassigned=least), "allow")]),
     )
 
 
@@ -72,7 +68,7 @@ def obstacle_at_any_k(problem: Problem) -> str | None:
     """Why some station cannot be served however many servers there are, if that is so."""
     if not problem.constraints.allowed.any():
         sites = "The only site is" if problem.n_sites == 1 else f"All {problem.n_sites:,} sites are"
-        return f"{sites} forbidden. Allow at least {problem.k:,}{UNSURE}."
+        return f"{sites} forbidden. Allow one for each server."
     reasons = (_oversized(problem, load) for load in problem.constraints.loads)
     return unreachable(problem) or next(filter(None, reasons), None)
 
@@ -83,13 +79,15 @@ def servers_needed(problem: Problem) -> int:
 
 
 def beyond_reach(problem: Problem, needed: int, enough: bool) -> str:
-    """The reason to give where reaching every station takes `needed` servers, which is more than K."""
+    """The reason to give where serving every station takes `needed` servers, which is more than K."""
     constraints, kept = problem.constraints, problem.constraints.min_kept
-    given = [*["the required sites"] * bool(constraints.required.any()), *["the limit on moves"] * (kept > 0)]
-    reason = (
+    given = ["the capacities"] * constraints.capped + ["the required sites"] * bool(constraints.required.any())
+    given += ["the limit on moves"] * (kept > 0)
+    otherwise = "loosen one of those rules" if constraints.capped else _more_links(problem)
+    reason = Advice(
         f"Serving every station{_within(problem)} takes at least {needed:,} servers"
-        f"{', given ' if given else ''}{' and '.join(given)}, and K is {problem.k:,}. "
-        f"{_more_reach(problem, needed, enough, _more_links(problem))}"
+        f"{', given ' if given else ''}{' and '.join(given)}, and K is {problem.k:,}. ",
+        way_out(problem, more_servers(problem, needed, enough), otherwise),
     )
     return with_hint(problem, reason)
 
@@ -98,10 +96,11 @@ def _oversized(problem: Problem, load: Load) -> str | None:
     ids, peaks = problem.stations.ids, load.by_period.max(axis=1)
     if peaks[heaviest := int(peaks.argmax())] > load.limit[problem.constraints.allowed].max():
         period = int(load.by_period[heaviest].argmax())
-        return (
+        return Advice(
             f'Station "{ids[heaviest]}" alone makes {number(peaks[heaviest])} {load.unit}{when(load, period)}, and no '
             f"server holds more than {number(load.capacity[problem.constraints.allowed].max())}. "
-            f"{_totals(problem, load, busiest(load.by_period))} Use {more_capacity(problem, load)}."
+            f"{_totals(problem, load, busiest(load.by_period))} ",
+            way_out(problem, more_capacity(problem, load)),
         )
     if problem.separate_sites:
         return None
@@ -130,7 +129,7 @@ def _servers_to_hold(problem: Problem) -> int:
     return max(int(problem.constraints.required.sum()), counts_allowed(problem).start, *by_load)
 
 
-def _too_small(problem: Problem) -> str | None:
+def _too_small(problem: Problem, sharpen: Sharpen) -> str | None:
     for load in problem.constraints.loads:
         packed, stations, each, period = packing(problem, load)
         if servers_for_total(problem, load) > problem.k:
@@ -139,8 +138,8 @@ def _too_small(problem: Problem) -> str | None:
             cause = f" But a station cannot be split: no server holds more than {each:,} of the {stations:,} heaviest."
         else:
             continue
-        advice = more_servers(problem, servers_needed(problem), f"use {more_capacity(problem, load)}")
-        return f"{_totals(problem, load, period)}{cause} {advice}"
+        offers = more_servers(problem, *sharpen(servers_needed(problem))) + more_capacity(problem, load)
+        return Advice(f"{_totals(problem, load, period)}{cause} ", way_out(problem, offers))
     if problem.k > (most := most_servers(freely_reassigned(problem))):
         return (
             "Some sites are too small for their own station's load, so no plan has more than "
@@ -175,7 +174,7 @@ def _too_far(problem: Problem, sharpen: Sharpen) -> str | None:
     if len(isolated(problem, min(problem.k + 1, MAX_ISOLATED))) <= problem.k:
         return None
     apart = [problem.stations.ids[row] for row in isolated(problem)]
-    needed, enough = sharpen(len(apart))
+    needed, enough = sharpen(max(len(apart), _servers_to_hold(problem)))
     if on_network(problem) and len(parts := station_of_each_part(problem)) > problem.k:
         cause = (
             f"No path joins any two of {_named('station', problem.stations, parts)}, so {len(parts):,} parts of the "
@@ -183,12 +182,13 @@ def _too_far(problem: Problem, sharpen: Sharpen) -> str | None:
         )
         if needed > len(parts):
             cause += f" With the other rules, it takes at least {needed:,}."
-        return f"{cause} {_more_reach(problem, needed, enough, JOIN_PARTS)}"
+        return Advice(f"{cause} ", way_out(problem, more_servers(problem, needed, enough), JOIN_PARTS))
     if needed > len(apart):
         return beyond_reach(problem, needed, enough)
-    reason = (
+    reason = Advice(
         f"No site can serve two of the stations {first_few(apart)}{_within(problem)}, so they need at least "
-        f"{needed:,} servers, and K is {problem.k:,}. {_more_reach(problem, needed, enough, _more_links(problem))}"
+        f"{needed:,} servers, and K is {problem.k:,}. ",
+        way_out(problem, more_servers(problem, needed, enough), _more_links(problem)),
     )
     return with_hint(problem, reason)
 
@@ -197,12 +197,6 @@ def _within(problem: Problem) -> str:
     if (reach := problem.rules.max_distance) is None:
         return " over the network" if on_network(problem) else " over the measured links"
     return f" within a reach of {number(reach)}{unit(problem)}"
-
-
-def _more_reach(problem: Problem, needed: int, enough: bool, otherwise: str) -> str:
-    """`enough` says that some `needed` sites reach every station, which is a plan unless other rules bind."""
-    enough = enough and not problem.constraints.capped and not limits_change(problem)
-    return more_servers(problem, max(needed, _servers_to_hold(problem)), otherwise, enough)
 
 
 def _more_links(problem: Problem) -> str:

@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from core.errors import Advice
-from core.methods.feasibility.advice import unless_enough
+from core.methods.feasibility.advice import Offer, as_typed, way_out, works
 from core.methods.feasibility.paths import on_network, path_to_a_site
-from core.methods.variants import varied
 from core.model.arrays import Floats
 from core.model.loads import TOLERANCE
 from core.model.measured_distances import LinkTable
@@ -43,14 +41,14 @@ def unreachable(problem: Problem) -> str | None:
         return with_hint(problem, _unlinked(problem, worst, int(np.isinf(nearest).sum())))
     if nearest[worst] <= problem.constraints.reach:
         return None
-    caveat = unless_enough(varied(problem, rules=replace(problem.rules, max_distance=float(nearest[worst]))))
     stranded = count(int((nearest > problem.constraints.reach).sum()), "station")
     km = " km" if problem.link_table is None else ""
-    return (
+    enough = works(problem, max_distance=as_typed(nearest[worst]))
+    offer = Offer(f"a reach of at least {at_least(nearest[worst])}{km}", enough)
+    return Advice(
         f'Station "{problem.stations.ids[worst]}" is {number(nearest[worst])}{unit(problem)} from the nearest allowed '
-        f"site, beyond the reach of {number(problem.rules.max_distance or 0)}{km} ({stranded} in all). "
-        f"Use a reach of at least {at_least(nearest[worst])}{km}{caveat}, or "
-        f"{'add' if problem.constraints.allowed.all() else 'allow'} a nearer site."
+        f"site, beyond the reach of {number(problem.rules.max_distance or 0)}{km} ({stranded} in all). ",
+        way_out(problem, [offer], f"{'add' if problem.constraints.allowed.all() else 'allow'} a nearer site"),
     )
 
 

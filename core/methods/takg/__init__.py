@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from core.errors import NoPlanError
+from core.errors import Advice, NoPlanError
 from core.methods.compiling.decorators import warming_up
 from core.methods.compiling.records import NONE
-from core.methods.feasibility.advice import most_servers
+from core.methods.feasibility.advice import FEWEST, most_servers
 from core.methods.feasibility.proofs import site_conflict
 from core.methods.takg import replanning, tuning
 from core.methods.takg.instance import build_instance, period_table
@@ -31,8 +31,8 @@ def plan(problem: Problem, run: Run, parts: Parts | None = None) -> Plan:
     find = _steady if problem.rules.steady else _best
     found = _search(problem, run, partial(find, use_all_time=run.time_limit is not None), parts or Parts())
     if found is None:
-        more = " add a server," if problem.k < most_servers(problem) else ""
-        reason = f"TAKG searched for {run.seconds:.1f} s. Give it a longer time limit,{more} or loosen a rule."
+        more = Advice(FEWEST, ", ") if problem.k < most_servers(problem) else ""
+        reason = Advice(f"TAKG searched for {run.seconds:.1f} s. Loosen a rule, ", more, "or give a longer time limit.")
         raise NoPlanError(reason, proved=False)
     return found
 

@@ -32,17 +32,17 @@ class _Lineage:
         steps, starts = self._steps, [self._at(start, self.price) for start in self.found]
         starts += [steps.perturbed(starts[0])] * (len(starts) % 2)
         share = min(1.0, tuning.SETTLING_REHEATS / len(starts))
-        self._take(steps.anneal(*(steps.rough_job(start, tuning.REHEAT, self._sizes, share) for start in starts)))
+        self.take(steps.anneal(*(steps.rough_job(start, tuning.REHEAT, self._sizes, share) for start in starts)))
 
     def advance(self, mate: Individual) -> None:
         """A deployment step and two reheats: one at the price, and one below it, which changes more."""
         steps = self._steps
         deployed = steps.deploy(self._at(self.plan, self.price), mate)
         cheaper = steps.perturbed(self._at(deployed, self.price / tuning.PRICE_STEP))
-        self._take([deployed, *steps.anneal(*(steps.job(start, tuning.REHEAT) for start in (deployed, cheaper)))])
+        self.take([deployed, *steps.anneal(*(steps.job(start, tuning.REHEAT) for start in (deployed, cheaper)))])
         self.plan = replace(self.plan, strategy=deployed.strategy)
 
-    def _take(self, found: list[Individual]) -> None:
+    def take(self, found: list[Individual]) -> None:
         self.found, self.plan = found, min(self.plan, *found, key=self._priced_score)
 
     def _at(self, plan: Individual, price: float) -> Individual:
@@ -70,6 +70,8 @@ def within_limit(steps: Steps, stopping: Stopping, show: Show) -> Individual:
     show(best, None)
     lineage.settle()
     for iteration in itertools.count():
+        if iteration == tuning.RESCUE_ITERATION and not best.valid and not steps.run.over:
+            lineage.take([*lineage.found, *steps.rescued(best)])
         best = steps.polished(min(best, *lineage.found, key=lambda plan: plan.score))
         show(best, stopping.fraction)
         if steps.run.over or stopping.reached(best):

@@ -18,6 +18,9 @@ def search(steps: Steps, stopping: Stopping, show: Show, from_earlier: bool) -> 
     """The best plan found, which may not be valid."""
     population = _first_population(steps, show, from_earlier)
     for iteration in itertools.count():
+        if iteration == tuning.RESCUE_ITERATION and not population.best.valid and not steps.run.over:
+            found = steps.rescued(population.best)
+            population.add(*found, *steps.anneal(*(steps.job(start, tuning.REHEAT) for start in found)))
         show(population.best, stopping.fraction)
         if steps.run.over or stopping.reached(population.best):
             break

@@ -12,6 +12,7 @@ from core.methods.takg.tuning import PIECE_STATIONS
 from core.methods.takg.workers import Workers
 from core.model.arrays import Flags, Floats, Ints
 from core.model.kmeans import kmeans_assignment
+from core.model.plan import Plan
 
 Piece = tuple[Ints, Ints]  # Some rows, and the servers among which they are to be shared.
 
@@ -85,8 +86,19 @@ def near_earlier_plan(places: Places, spare_sites: Ints, most: int) -> list[Solu
     A lower K closes the servers that are least missed. A higher one adds those of `spare_sites` that shorten the links
     most. Each further way passes over one more of the first choices.
     """
-    problem, earlier = places.problem, places.earlier_server
+    earlier = places.earlier_server
     hosts = np.union1d(earlier[earlier >= 0], np.flatnonzero(places.earlier_site))
+    return _fitted(places, earlier, hosts, spare_sites, most)
+
+
+def near_plan(places: Places, plan: Plan, spare_sites: Ints, most: int) -> list[Solution]:
+    """The same for any plan of these stations."""
+    server_of = places.by_station(plan.server_of + places.first_site, -1)
+    return _fitted(places, server_of, plan.servers + places.first_site, spare_sites, most)
+
+
+def _fitted(places: Places, server_of: Ints, hosts: Ints, spare_sites: Ints, most: int) -> list[Solution]:
+    problem = places.problem
     if (wanted := problem.k - len(hosts)) > 0:
         hosts = np.concatenate([hosts, np.setdiff1d(np.flatnonzero(places.required), hosts)[:wanted]])
     if (wanted := problem.k - len(hosts)) > 0:
@@ -94,7 +106,7 @@ def near_earlier_plan(places: Places, spare_sites: Ints, most: int) -> list[Solu
         choices = [_extended(places, hosts, sites, way) for way in range(min(most, len(sites) - wanted + 1))]
     else:
         choices = [_thinned(places, hosts, way) for way in range(min(most, problem.k + 1) if wanted else 1)]
-    return [_with_earlier_members(places, chosen) for chosen in choices]
+    return [_with_members(places, server_of, chosen) for chosen in choices]
 
 
 def _thinned(places: Places, hosts: Ints, spared: int) -> Ints:
@@ -129,11 +141,10 @@ def _extended(places: Places, hosts: Ints, sites: Ints, passed_over: int) -> Int
     return np.concatenate([hosts, sites[chosen[passed_over:]]])
 
 
-def _with_earlier_members(places: Places, hosts: Ints) -> Solution:
-    points, earlier = places.points, places.earlier_server
-    slot = np.full(places.count + 1, -1)  # The extra element answers for stations with no earlier server.
+def _with_members(places: Places, server_of: Ints, hosts: Ints) -> Solution:
+    points, slot = places.points, np.full(places.count + 1, -1)  # The extra element answers for "no server".
     slot[hosts] = np.arange(len(hosts))
-    territory = np.where(slot[earlier] >= 0, slot[earlier], KDTree(points[hosts]).query(points)[1])
+    territory = np.where(slot[server_of] >= 0, slot[server_of], KDTree(points[hosts]).query(points)[1])
     return _on_legal_sites(places, territory, hosts)
 
 

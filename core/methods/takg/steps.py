@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.methods.compiling.records import Records
+from core.methods.cover import starts_with_room
+from core.methods.feasibility.advice import plain_plan
 from core.methods.takg import schedule, starts, swaps, tiny_plans, tuning
 from core.methods.takg.allocation import Allocator, Job
 from core.methods.takg.deployment import Batch, Breeder
@@ -114,6 +116,17 @@ class Steps:
 
     def repaired(self, solution: Solution, strategy: Strategy) -> Individual:
         return scored(self.space, self._repair.applied(solution, self._new_seed()), strategy)
+
+    def rescued(self, best: Individual) -> list[Individual]:
+        """Starts for a search with no valid plan, from the plans that advice and the fewest servers rest on.
+
+        Raises NoPlanError if looking for them proves that there is no plan.
+        """
+        problem, plans = self.problem, list(filter(None, [plain_plan(self.problem)]))
+        if not plans and self.run.seeks_cover and problem.limits_links and problem.constraints.capped:
+            plans = starts_with_room(problem, self.run)
+        near = (starts.near_plan(self.places, plan, best.solution.host, tuning.RESCUE_STARTS) for plan in plans)
+        return [self.repaired(solution, best.strategy) for solutions in near for solution in solutions]
 
     def plan(self, individual: Individual) -> Plan:
         return self.places.plan(individual.solution)

@@ -21,6 +21,8 @@ class Stopping:
         self._patience = run.takg.patience or (math.inf if use_all_time else default_patience(n))
         chosen = run.takg.patience is not None or run.takg.max_iterations is not None
         self._default_limit = math.inf if chosen else max(1, 2 * self._patience * share)  # So that waits vary little.
+        waits = use_all_time or run.takg.patience is not None
+        self._give_up = math.inf if waits else tuning.GIVE_UP_SECONDS * max(1, n / tuning.GIVE_UP_STATIONS)
         self._scores: list[float] = []
         self._iterations = self._idle = 0
         self._record = math.inf
@@ -46,6 +48,7 @@ class Stopping:
         self._scores += [best.score] * best.valid
         return (
             self._idle >= (self._patience if best.valid else max(self._patience, tuning.INFEASIBLE_PATIENCE))
+            or (not best.valid and self._run.seconds > self._give_up)
             or len(self._scores) > self._default_limit
             or self._iterations > (self._run.takg.max_iterations or math.inf)
         )

@@ -101,4 +101,8 @@ MOST_EFFORT = 3.0  # Past this, more iterations are worth more than longer ones.
 PATIENCE, PATIENCE_STATIONS = 2, 1500  # Iterations with no new best, from this size up.
 MOST_PATIENCE = 30  # Smaller problems get more, since iterations are quick and single stations matter.
 INFEASIBLE_PATIENCE = 40  # The least while no plan meets the rules, since stopping then leaves nothing.
+# But nobody should wait minutes for nothing. With the iteration in hand and QIP's turn, this comes to under a minute.
+GIVE_UP_SECONDS, GIVE_UP_STATIONS = 35.0, 1000  # Beyond this size, it grows in proportion.
+RESCUE_ITERATION = 1  # Most searches have a valid plan by then, and need no starts that are slow to make.
+RESCUE_STARTS = 3  # Ways of fitting each of those to K.
 LEAST_GAIN = 0.016  # Divided by the patience, the share of the score that a new best must gain.

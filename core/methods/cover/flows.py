@@ -11,7 +11,6 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from core.methods.cover import Cover
 from core.methods.cover.links import Links, spaced
 from core.methods.feasibility.shortages import FLOW_UNITS, room_at_sites, share_out
 from core.methods.highs import own_thread
@@ -34,15 +33,20 @@ LP_SECONDS = 5.0
 SEARCH_SHARE = 0.6  # Of a time limit. The rest is for the bound.
 
 
-def cover_with_capacity(problem: Problem, cover: Cover, run: Run) -> Cover:
-    """A higher bound, and the cover with sites added and moved until it has room. Servers may be a little over."""
-    if cover.plan is None or (reach := Links(problem).matrix(MAX_PAIRS, run)) is None:
-        return Cover(cover.least, None)
-    search = _SiteSearch(problem, reach, cover.plan, run)
+def cover_with_capacity(
+    problem: Problem, least: int, cover: Plan | None, run: Run, enough: int = 0, work: int = MAX_WORK
+) -> tuple[int, Plan | None]:
+    """A higher bound, and the cover with sites added and moved until it has room. Servers may be a little over.
+
+    It seeks no fewer sites than are `enough`.
+    """
+    if cover is None or (reach := Links(problem).matrix(MAX_PAIRS, run)) is None:
+        return least, None
+    search = _SiteSearch(problem, reach, cover, run, work)
     with run.within(SEARCH_SHARE * run.remaining):
-        sites = search.shrunk(search.grown(cover.plan.servers), cover.least)
-    least = max(cover.least, _bound(problem, reach, list(search.cuts.values()), run))
-    return Cover(least, None if sites is None else search.plan(sites))
+        sites = search.shrunk(search.grown(cover.servers), max(least, enough))
+    least = max(least, _bound(problem, reach, list(search.cuts.values()), run))
+    return least, None if sites is None else search.plan(sites)
 
 
 class _Shortage(NamedTuple):
@@ -59,7 +63,7 @@ class _Shortage(NamedTuple):
 
 
 class _SiteSearch:
-    def __init__(self, problem: Problem, reach: sparse.csr_array, cover: Plan, run: Run) -> None:
+    def __init__(self, problem: Problem, reach: sparse.csr_array, cover: Plan, run: Run, work: int) -> None:
         self.cuts: dict[bytes, Ints] = {}
         self._problem, self._reach, self._by_site, self._run = problem, reach, reach.T.tocsr(), run
         self._loads = [
@@ -69,11 +73,11 @@ class _SiteSearch:
             for period in telling(cover.per_server(load.by_period), busiest(load.by_period), MAX_PERIODS)
         ]
         self._rng = np.random.default_rng(run.seed)
-        self._work = 0
+        self._work_left = work
 
     @property
     def _over(self) -> bool:
-        return self._work > MAX_WORK or self._run.over
+        return self._work_left < 0 or self._run.over
 
     def grown(self, sites: Ints) -> Ints | None:
         """The sites with enough more, or None if the work or the free sites run out."""
@@ -146,7 +150,7 @@ class _SiteSearch:
 
     def _flow(self, links: sparse.coo_array, demand: Ints, capacity: Ints, sites: Ints) -> _Shortage:
         flow, crowded, district = share_out(links, demand, capacity[sites])
-        self._work += links.nnz + sum(links.shape)
+        self._work_left -= links.nnz + sum(links.shape)
         if len(self.cuts) < MAX_CUTS:
             self.cuts |= {cut.tobytes(): cut for cut in (crowded[district == label] for label in np.unique(district))}
         return _Shortage(demand - flow.sum(axis=1), crowded, flow, capacity)
