@@ -12,6 +12,7 @@ from core.model.problem import Problem
 from core.wording import figure
 
 _DISTANCE = {"mean_distance_km": "Mean\nkm", "mean_measured_distance": "Mean\nmeasured"}
+_LONGEST_MEASURED = ("max_measured_distance", "Longest\nmeasured")
 _SPREADS = {"memory_spread_gb": "Memory\nspread GB", "query_spread": "Query\nspread"}
 _PEAKS = {"peak_memory_gb": "Busiest\nGB", "peak_queries": "Busiest\nqueries", "peak_period": "In\nperiod"}
 _RATIOS = {"memory_peak_ratio": "Memory\npeak ÷ even", "query_peak_ratio": "Query\npeak ÷ even"}
@@ -54,6 +55,8 @@ _WIDTH = 10_000  # rich would cut figures short to fit a terminal.
 
 
 def for_problem(headings: dict[str, str], problem: Problem) -> dict[str, str]:
+    if problem.rules.distances is not None:  # The longest link is the one that the reach limits.
+        headings = dict(_LONGEST_MEASURED if pair[0] == "max_distance_km" else pair for pair in headings.items())
     if problem.distance_per == "query":
         headings = {name: f"{text}/query" if name in _DISTANCE else text for name, text in headings.items()}
     return _for_balance(headings, problem)
@@ -64,7 +67,7 @@ def _for_balance(headings: dict[str, str], problem: Problem) -> dict[str, str]:
     if not (problem.by_peak or problem.stations.periods):
         return headings
     kept = [pair for pair in headings.items() if not (problem.by_peak and pair[0] in _SPREADS)]
-    at = 1 + max(place for place, (name, _) in enumerate(kept) if "distance_km" in name or name in _DISTANCE)
+    at = 1 + max(place for place, (name, _) in enumerate(kept) if name.startswith(("mean_", "max_")))
     period = [] if "peak_period" in headings else [("peak_period", _PEAKS["peak_period"])]
     return dict([*kept[:at], *_RATIOS.items(), *period, *kept[at:]])
 

@@ -94,7 +94,8 @@ def sweep_servers(session: Session, case: Case) -> None:
     figures = [study.distance_column(frame), "peak_queries", *imbalances]
     draw_plans(session, runner, {column: charts.against_k(frame, column) for column in figures}, 220)
     opener = partial(study.open_plan, session, runner)
-    table(frame[["k", *figures, "max_distance_km", "seconds", "status"]], "sweep_table", opener, alt="Plans by K")
+    columns = ["k", *figures, study.farthest_column(frame), "seconds", "status"]
+    table(frame[columns], "sweep_table", opener, alt="Plans by K")
 
 
 def sweep_weights(session: Session, case: Case) -> None:

@@ -20,6 +20,7 @@ from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.state import MAX_PIN_NAME, NO_PIN, TODAY, Workspace
 from dashboard.workspace.today_changes import today_beside
 
+MEASURED = ["mean_measured_distance", "max_measured_distance"]
 FIGURES = ["mean_distance_km", "max_distance_km", "memory_spread_gb", "query_spread", "query_peak_ratio"]
 
 
@@ -58,7 +59,7 @@ def draw_table(session: Session) -> None:
     frame = pd.DataFrame([_row(name, scenario) for name, scenario in pins.items()])
     unused = [] if frame.peak_period.notna().any() else ["peak_period"]
     unused += [] if any(pin.result.problem.by_peak for pin in pins.values()) else ["balance"]
-    unused += [] if frame.mean_measured_distance.notna().any() else ["mean_measured_distance"]
+    unused += [] if frame.mean_measured_distance.notna().any() else MEASURED
     unused += [] if frame.distance_per.eq("query").any() else ["distance_per"]
     table(frame.drop(columns=unused), alt="Pinned scenarios")
     names = list(pins)
@@ -113,8 +114,7 @@ def _row(name: str, scenario: Scenario) -> dict[str, object]:
         "stations": result.problem.n,
         "k": result.problem.k,
         "distance_per": result.problem.distance_per,
-        "mean_measured_distance": metrics["mean_measured_distance"],
-        **{figure: metrics[figure] for figure in FIGURES},
+        **{figure: metrics[figure] for figure in (*MEASURED, *FIGURES)},
         "peak_period": Periods.of(dataset).names[peaks.peak(result.plan).period] if dataset.stations.periods else None,
         "balance": CHOICES["balance"][str(result.problem.balance)],
         "weights": shares(result.problem.weights),

@@ -81,6 +81,11 @@ def distance_column(frame: pd.DataFrame) -> str:
     return "mean_measured_distance" if frame.mean_measured_distance.notna().all() else "mean_distance_km"
 
 
+def farthest_column(frame: pd.DataFrame) -> str:
+    """The longest link, as the reach limits it."""
+    return "max_measured_distance" if frame.max_measured_distance.notna().all() else "max_distance_km"
+
+
 def open_plan(session: Session, runner: StudyRunner, row: int) -> None:
     """For a widget's callback: show one plan of the study on the map."""
     if (finished := runner.finished) is not None and 0 <= row < len(finished.study.results):
