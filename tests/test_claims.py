@@ -17,12 +17,12 @@ CASES = int(os.environ.get("EDGEPLACE_CASES", 100))
 
 NUMBER = r"([\d,]+(?:\.\d+)?)"
 OFFERS = {
-    "k": rf"Use at least {NUMBER} servers",
-    "memory_capacity": rf"memory capacity of at least {NUMBER}",
-    "query_capacity": rf"query capacity of at least {NUMBER}",
+    "k": rf"(?:Use|takes|need) at least {NUMBER} servers",
+    "memory_capacity": rf"memory capacity of (?:at least )?{NUMBER}",
+    "query_capacity": rf"query capacity of (?:at least )?{NUMBER}",
     "max_distance": rf"reach of at least {NUMBER}(?: km)?",
-    "max_moves": rf"Allow {NUMBER} moves?",
-    "max_reassigned": rf"Allow {NUMBER} reassignments?",
+    "max_moves": rf"(?:Allow|takes) {NUMBER} moves?",
+    "max_reassigned": rf"(?:Allow|takes) {NUMBER} reassignments?",
 }
 WHOLE = ("k", "max_moves", "max_reassigned")
 COLUMNS = {"memory_capacity": "memory_capacity_gb", "query_capacity": "query_capacity"}
@@ -51,12 +51,11 @@ def cause(error):
 
 def offers(reason):
     """(setting, value, whether it is promised to be enough) for each number that a message offers."""
-    for setting, pattern in OFFERS.items():
-        caveat = rf"( for every site[^(]*)?( ?\(which may not be enough(?:, but {NUMBER} is)?\))?"
-        if found := re.search(pattern + caveat, reason):
-            yield setting, float(found[1].replace(",", "")), found[3] is None
-            if found[4]:
-                yield setting, float(found[4].replace(",", "")), True
+    limits, hedge, advice = reason.rpartition("may not be enough. ")
+    for text, promised in ((limits, False), (advice if hedge else advice.rpartition(". ")[2], True)):
+        for setting, pattern in OFFERS.items():
+            for found in re.findall(pattern, text, re.IGNORECASE):
+                yield setting, float(found.replace(",", "")), promised
 
 
 def following(problem, setting, value):

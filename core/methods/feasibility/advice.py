@@ -30,21 +30,27 @@ class Offer(NamedTuple):
     words: str
     works: bool
     verb: str = "use"
-    of_servers: bool = False
+    servers: int = 0  # Their number, if it is an offer of servers.
 
 
-def way_out(problem: Problem, offers: Sequence[Offer], otherwise: str = "") -> Advice:
-    """The end of a refusal: the lower limits, what works, and the step from a lower limit to a plan."""
+def way_out(problem: Problem, offers: Sequence[Offer], otherwise: str = "", stated: bool = False) -> Advice:
+    """The end of a refusal: the lower limits, what works, and the step from a lower limit to a plan.
+
+    `stated` says that the cause has already given the number of servers.
+    """
     limits = [offer for offer in offers if not offer.works]
     ways = [f"{offer.verb} {offer.words}" for offer in offers if offer.works] + [otherwise] * bool(otherwise)
     if not limits:
         return _sentence(ways)
     only = "That is only a lower limit" if len(limits) == 1 else "These are only lower limits"
-    needs = f"It takes {', or '.join(offer.words for offer in limits)}. {only}, and may not be enough. "
-    if any(offer.of_servers for offer in offers):
-        return Advice(needs, _sentence([FEWEST, *ways]))
-    changed = Advice("raise it and then ", FEWEST)
-    return Advice(needs, _sentence([changed if problem.k < problem.constraints.allowed.sum() else "raise it", *ways]))
+    needs = f"It takes {', or '.join(offer.words for offer in limits)}. {only}"
+    if stated:
+        needs = f"{limits[0].servers:,} is only a lower limit"
+    step = FEWEST
+    if not any(offer.servers for offer in offers):  # No K helps until the rule has changed.
+        can_add = problem.k < problem.constraints.allowed.sum()
+        step = Advice("set that or more", *[" and then ", FEWEST] * bool(can_add))
+    return Advice(f"{needs}, and may not be enough. ", _sentence([step, *ways]))
 
 
 def _sentence(ways: Sequence[str]) -> Advice:
@@ -86,7 +92,7 @@ def more_servers(problem: Problem, needed: int, enough: bool = False) -> list[Of
     if needed > most_servers(problem):
         return []
     enough = enough or plain_plan(varied(problem, k=needed)) is not None
-    return [Offer(f"at least {needed:,} servers", enough, of_servers=True)]
+    return [Offer(f"at least {needed:,} servers", enough, servers=needed)]
 
 
 def more_capacity(problem: Problem, load: Load) -> list[Offer]:

@@ -87,7 +87,7 @@ def beyond_reach(problem: Problem, needed: int, enough: bool) -> str:
     reason = Advice(
         f"Serving every station{_within(problem)} takes at least {needed:,} servers"
         f"{', given ' if given else ''}{' and '.join(given)}, and K is {problem.k:,}. ",
-        way_out(problem, more_servers(problem, needed, enough), otherwise),
+        way_out(problem, more_servers(problem, needed, enough), otherwise, stated=True),
     )
     return with_hint(problem, reason)
 
@@ -188,7 +188,7 @@ def _too_far(problem: Problem, sharpen: Sharpen) -> str | None:
     reason = Advice(
         f"No site can serve two of the stations {first_few(apart)}{_within(problem)}, so they need at least "
         f"{needed:,} servers, and K is {problem.k:,}. ",
-        way_out(problem, more_servers(problem, needed, enough), _more_links(problem)),
+        way_out(problem, more_servers(problem, needed, enough), _more_links(problem), stated=True),
     )
     return with_hint(problem, reason)
 
