@@ -9,11 +9,15 @@ from dataclasses import dataclass
 
 from core.model.bounds import WRONG_BOUND, checked_bound
 from core.model.metrics import measure
+from core.model.network import Network
 from core.model.options import positive, whole_number
 from core.model.plan import Plan
+from core.model.problem import Problem
 from core.model.result import Result
 from core.model.takg_settings import TakgSettings
 from core.model.verification import violations
+
+FINDING_PATHS = "Finding the shortest paths along the network"
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,7 @@ class Progress:
 
     Attributes:
         stage: The present step, in words.
-        seconds: Since the call, less one-off loading and compiling.
+        seconds: Since the call, less one-off loading, compiling and shortest paths.
         fraction: The share that is done, or None where the end cannot be foreseen.
         best: The best verified plan so far.
         lower_bound: The best bound proved so far.
@@ -33,6 +37,17 @@ class Progress:
     fraction: float | None = None
     best: Result | None = None
     lower_bound: float | None = None
+
+
+def find_paths(problem: Problem, on_progress: Callable[[Progress], None] | None) -> None:
+    """Find a network's shortest paths before any clock starts. No plan comes without them, so no limit can apply."""
+    network, report = problem.rules.distances, on_progress or (lambda _: None)
+    if isinstance(network, Network) and "link_table" not in vars(problem):
+        report(Progress(FINDING_PATHS, 0.0))
+        places, reach = (problem.stations, problem.candidate_sites), problem.constraints.reach
+        network.for_stations(*places, reach, lambda share: report(Progress(FINDING_PATHS, 0.0, share)))
+        _ = problem.link_table  # The network has kept them.
+        report(Progress("Starting", 0.0))
 
 
 class Run:

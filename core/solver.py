@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from core.errors import InputError, NoPlanError
+from core.methods.feasibility.paths import naming_cut_off
 from core.methods.feasibility.proofs import check_rules
 from core.methods.free_links import shorten_free_links
 from core.methods.needless_moves import undo_idle_changes
@@ -17,7 +18,7 @@ from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.result import Result
 from core.model.takg_settings import TakgSettings
-from core.run import Progress, Run
+from core.run import Progress, Run, find_paths
 from core.wording import first_few
 
 # Each module has `plan(problem, run) -> Plan`. They are imported on first use, since that takes a second or two.
@@ -36,7 +37,8 @@ with_run_keywords = documenting(
     "run_keywords",
     """\
 seed: With no time limit, the same seed gives the same plan.
-time_limit: Seconds for each plan. By default TAKG stops by its own rule, and QIP after 60 s.
+time_limit: Seconds for each plan, once a network's shortest paths are found. By default TAKG stops by its own
+    rule, and QIP after 60 s.
 bound: Spend up to 30 s more on a lower bound for each plan.
 stop: Set it, from any thread, to get the best so far.
 on_progress: Called with a `Progress` as the work goes on.
@@ -75,7 +77,10 @@ def solve(
     check_methods([method])
     problem.require_solvable()
     run = Run(method, seed, time_limit, stop, on_progress, cores, takg)
-    result = solve_in(problem, run)
+    with run.off_the_clock():
+        find_paths(problem, on_progress)
+    with naming_cut_off(problem):
+        result = solve_in(problem, run)
     if bound and not run.stop.is_set():
         return add_bound(result, stop=run.stop, on_progress=on_progress, cores=cores)
     return result

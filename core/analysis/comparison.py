@@ -13,6 +13,7 @@ from core.model.bounds import WRONG_BOUND, checked_bound
 from core.model.problem import Problem
 from core.model.result import Result
 from core.model.takg_settings import TakgSettings
+from core.run import find_paths
 from core.solver import METHODS, check_methods, with_run_keywords
 
 ROUNDING = 1e-12  # A deviation below this share of the mean load comes from the order of a sum, and counts as 0.
@@ -48,6 +49,7 @@ def compare(
     methods = [method for method in METHODS if method != "auto"] if methods is None else methods
     check_methods(chosen := [methods] if isinstance(methods, str) else list(dict.fromkeys(methods)))
     tasks = [Task(method, problem, method) for method in chosen]
+    find_paths(problem, on_progress)
     _ = problem.scales  # Worked out here, so that the first method does not pay for all.
     batch = Batch(tasks, stop, on_progress, seed=seed, time_limit=time_limit, bound=bound, cores=cores, takg=takg)
     study = batch.in_turn()

@@ -17,6 +17,7 @@ from core.model.arrays import Flags, Floats
 from core.model.problem import Problem, Weights
 from core.model.result import Result
 from core.model.takg_settings import TakgSettings
+from core.run import find_paths
 from core.solver import with_run_keywords
 
 Value = TypeVar("Value")
@@ -65,7 +66,9 @@ def sweep(
         InputError: A K or a setting is out of range, or the method can take none of the problems.
         NoPlanError: No K gave a plan. If only some fail, they are listed in `skipped`.
     """
-    variants = [varied(problem, k=k) for k in dict.fromkeys(_within_limit(ks, problem, "values of K"))]
+    chosen = dict.fromkeys(_within_limit(ks, problem, "values of K"))
+    find_paths(problem, on_progress)
+    variants = [varied(problem, k=k) for k in chosen]
     tasks = [Task(f"K={variant.k}", variant, method) for variant in sorted(variants, key=lambda variant: variant.k)]
     batch = Batch(tasks, stop, on_progress, seed=seed, time_limit=time_limit, bound=bound, cores=cores, takg=takg)
     study = batch.in_parallel()
@@ -103,9 +106,10 @@ def frontier(
         InputError: There are no weights or too many, a setting is out of range, or the method cannot take the problem.
         NoPlanError: No solve gave a plan. If only some fail, they are listed in `skipped`.
     """
-    chosen = (problem.weights, *FRONTIER_WEIGHTS) if weights is None else weights
+    chosen = _within_limit((problem.weights, *FRONTIER_WEIGHTS) if weights is None else weights, problem, "weightings")
+    find_paths(problem, on_progress)
     variants: dict[tuple[float, ...], Problem] = {}
-    for one in _within_limit(chosen, problem, "weightings"):
+    for one in chosen:
         variant = varied(problem, weights=one)
         variants.setdefault(tuple(np.round(one.shares, 12)), variant)
     tasks = [Task(_label(variant.weights), variant, method) for variant in variants.values()]

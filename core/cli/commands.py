@@ -15,7 +15,7 @@ from core.cli.flag_values import FEWEST
 from core.cli.inputs import check_outputs, listed_servers, load_problem, shown_on_loading
 from core.cli.interrupts import Watch
 from core.cli.place_files import check_flags, load_distances, load_sites, load_stations, show_notices
-from core.cli.summary import network_in_brief, summary
+from core.cli.summary import network_in_brief, summary, time_for_paths
 from core.errors import InputError
 from core.given_plans import evaluate
 from core.io.assignments.reader import read_assignment
@@ -161,6 +161,8 @@ def _study(
     problem = study.results[0].problem
     show_notices(_unshown(problem.mismatches(), problem))
     streams.show(tables.render(table, tables.for_problem(headings, problem)))
+    if took := time_for_paths(problem):
+        streams.show(f"The shortest paths were {took}.")
     for label, reason in study.skipped:
         streams.show(f"Skipped {label}: {reason}")
     return table

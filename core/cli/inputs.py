@@ -29,6 +29,7 @@ from core.model.plan_by_id import PlanById
 from core.model.problem import Problem, Weights
 from core.model.rules import Rules
 from core.model.stations import Stations
+from core.run import find_paths
 from core.wording import count, first_few
 
 
@@ -41,7 +42,7 @@ def load_problem(options: Namespace, watch: Watch, k: int) -> Problem:
     rules = Rules(distances=distances, previous=previous, **plain_keywords(options, "Rules"))
     problem = Problem(stations, k, weights, rules=rules, candidate_sites=sites, **plain_keywords(options, "Problem"))
     if options.network is not None:
-        watch.read(lambda: problem.link_table, "Finding the shortest paths")
+        watch.read(lambda: find_paths(problem, watch.report))
     show_notices(shown_on_loading(problem))
     return _with_whole_plan(problem) if sites is None else _with_whole_plan_at_sites(problem)
 

@@ -39,6 +39,13 @@ def network_in_brief(facts: NetworkFacts) -> str:
     return f"{text}; the longest stub is {figure(round(facts.longest_stub_km, 4))} km, from {facts.longest_stub_of}"
 
 
+def time_for_paths(problem: Problem) -> str:
+    """How long a network's shortest paths took; "" without one."""
+    if problem.link_table is None or problem.link_table.seconds is None:
+        return ""
+    return f"found in {problem.link_table.seconds:.1f} s, which counts toward no other time or limit"
+
+
 def _network(problem: Problem) -> NetworkFacts | None:
     network = problem.rules.distances
     if isinstance(network, Network) and not network.partial:
@@ -54,6 +61,8 @@ def _places(result: Result) -> Iterator[tuple[str, str]]:
         yield "Idle", f"{count(len(idle), 'server')} with no station: {first_few(idle)}"
     if facts := _network(problem):
         yield "Network", network_in_brief(facts)
+    if took := time_for_paths(problem):
+        yield "Paths", took
 
 
 def _figures(result: Result) -> Iterator[tuple[str, str]]:

@@ -26,6 +26,7 @@ class LinkTable(NamedTuple):
     n_sites: int
     keys: Ints
     values: Floats
+    seconds: float | None = None  # What it took to find them, if they are shortest paths.
 
     def lookup(self, stations: Ints, sites: Ints) -> Floats:
         """The value from each station to each site, infinite where the pair is missing."""

@@ -33,7 +33,7 @@ class Result:
         plan, metrics: Which server each station uses, and the figures of that.
         scales: What the imbalance of each load, and the mean distance, were divided by.
         method, seed, time_limit: As it was solved. For "auto", the method is the one that was chosen.
-        seconds: The time that it took, less one-off loading and compiling.
+        seconds: The time that it took, less one-off loading, compiling and shortest paths.
         lower_bound: No plan has a lower objective. None if none was proved, or if this plan refutes it.
         k_lower_bound: Set by `fewest_servers`: no plan has fewer servers.
         stopped_early: Whether `stop` ended the search.

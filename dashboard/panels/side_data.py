@@ -71,15 +71,11 @@ def _sites(sites: core.Stations) -> None:
 def _network(network: Any, stations: core.Stations, sites: core.Stations | None) -> None:
     with st.spinner("Joining the places to the network"):
         facts = network.facts(stations, sites)
-    absent = [
-        *((one, "Station") for one in facts.stations_not_joined),
-        *((one, "Site") for one in facts.sites_not_joined),
-    ]
     figures = {
         "Segments" if facts.unit else "Links": f"{facts.links:,}",
         "Vertices" if facts.unit else "Nodes": f"{facts.nodes:,}",
         "Parts": f"{facts.parts:,}",
-        "Places not joined": f"{len(absent):,}",
+        "Places not joined": f"{len(facts.cut_off):,}",
     }
     if facts.longest_stub_km is not None:
         figures["Longest stub"] = f"{figure(facts.longest_stub_km)} km"
@@ -88,9 +84,18 @@ def _network(network: Any, stations: core.Stations, sites: core.Stations | None)
         st.caption(
             literal(f"A stub leads from a place to the nearest line. The longest is of {facts.longest_stub_of}.")
         )
-    if absent:
-        height = TABLE_HEIGHT if len(absent) > 6 else "auto"
-        table(pd.DataFrame(absent, columns=["id", "kind"]), height=height, alt="Places not joined")
+    if facts.cut_off:
+        st.markdown("**Places not joined** to the main part, part 1")
+        table(_cut_off(facts), height=TABLE_HEIGHT if len(facts.cut_off) > 6 else "auto", alt="Places not joined")
+
+
+def _cut_off(facts: Any) -> pd.DataFrame:
+    absent = {"station": set(facts.stations_not_joined), "site": set(facts.sites_not_joined)}
+    rows = [
+        (name, kind.capitalize(), part, "No node has this ID" if name in absent[kind] else "No path to part 1")
+        for name, kind, part in facts.cut_off
+    ]
+    return pd.DataFrame(rows, columns=["id", "kind", "part", "cause"])
 
 
 def _measured(distances: core.Distances) -> None:

@@ -111,7 +111,9 @@ def _given(session: Session, scenario: Scenario) -> None:
 def _solved(session: Session, result: core.Result) -> None:
     how = "Stopped early: best of" if result.stopped_early else "Solved by"
     method = literal(method_name(result.method))
-    summary = f"{how} {method} in {result.seconds:.1f} s · objective {figure(result.objective)}"
+    paths = getattr(vars(result.problem).get("link_table"), "seconds", None)  # To ask for them would start the search.
+    after = "" if paths is None else f", after {paths:.1f} s for shortest paths"
+    summary = f"{how} {method} in {result.seconds:.1f} s{after} · objective {figure(result.objective)}"
     proof = quality(result)
     st.caption(summary if proof is None else f"{summary} · **{proof}**", width="content")
     if result.stopped_early:

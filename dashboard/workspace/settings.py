@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import core
 from dashboard.workspace.inputs import Dataset, File
-from dashboard.workspace.side_files import FINDING_PATHS, NETWORK, SITES, find_paths
+from dashboard.workspace.side_files import NETWORK, SITES, find_paths
 
 OnProgress = Callable[[core.Progress], None]
 
@@ -138,13 +138,11 @@ class Case(NamedTuple):
     def most_servers(self) -> int:
         return len(self.settings.sites or self.dataset.stations)
 
-    def with_paths(self, k: int | None = None, on_progress: OnProgress = lambda _: None) -> core.Problem:
-        """The problem, once any shortest paths have been found."""
+    def with_paths(self, k: int | None = None) -> core.Problem:
+        """The problem, once any shortest paths have been found. A solve finds its own."""
         problem = self.problem(k)
         if self.settings.option(NETWORK) is not None:
-            on_progress(core.Progress(FINDING_PATHS, 0.0))
             find_paths(problem)
-            on_progress(core.Progress("Starting", 0.0))
         return problem
 
     def run_options(self, stop: threading.Event, on_progress: OnProgress) -> dict[str, Any]:
@@ -155,8 +153,8 @@ class Case(NamedTuple):
     def solve(self, stop: threading.Event, on_progress: OnProgress) -> core.Result:
         method, options = self.settings.method, self.run_options(stop, on_progress)
         if self.settings.fewest:
-            return core.fewest_servers(self.with_paths(1, on_progress), method, **options)
-        return core.solve(self.with_paths(None, on_progress), method, **options)
+            return core.fewest_servers(self.problem(1), method, **options)
+        return core.solve(self.problem(), method, **options)
 
 
 def on_sliders(weights: core.Weights) -> core.Weights:

@@ -34,7 +34,7 @@ class StudyRunner:
         """Call `run`, which is `core.compare`, `core.sweep` or `core.frontier`, on the problem and the arguments."""
 
         def work(stop: threading.Event, report: OnProgress) -> Finished:
-            return Finished(case, run(case.with_paths(None, report), *arguments, **case.run_options(stop, report)))
+            return Finished(case, run(case.problem(), *arguments, **case.run_options(stop, report)))
 
         self.error = None
         self.lane.start(work)

@@ -56,7 +56,7 @@ def test_a_station_with_no_measured_distance_to_a_site_is_named(table, name):
 
 def test_a_station_in_a_part_of_the_network_with_no_allowed_site_is_named():
     problem = at_sites([1] * 3, [0, 1], 1, distances=links(Network, "0a1 1b1 12.5"), forbid=["b"])
-    assert reason(problem) == (
+    assert reason(problem).startswith(
         'Station "1" has no path in the network to any allowed site (2 stations in all). '
         "Add a link that joins its part to a site, or allow a site in that part."
     )

@@ -15,6 +15,7 @@ import numpy as np
 from core.analysis.batch import InnerStop, OnProgress
 from core.analysis.fewest.extent import extent
 from core.errors import InputError, NoPlanError
+from core.methods.feasibility.paths import naming_cut_off
 from core.methods.qip.limits import fits, too_large
 from core.methods.variants import limits_change, varied
 from core.model.plan import Plan
@@ -24,7 +25,7 @@ from core.model.rules import Rules
 from core.model.stations import Stations
 from core.model.takg_settings import TakgSettings
 from core.model.verification import violations
-from core.run import Progress, Run
+from core.run import Progress, Run, find_paths
 from core.solver import add_bound, solve, solve_in, with_run_keywords
 from core.wording import count
 
@@ -71,9 +72,12 @@ def fewest_servers(
         raise InputError(f"{cause} Use auto or takg.")
     problem.require_solvable()
     run = Run("takg" if method == "auto" else method, seed, time_limit, stop, on_progress, cores, takg)
-    _warm_up(run, problem)
-    search = _Search(problem, method, run, on_progress)
-    result = search.polish(search.smallest())
+    with run.off_the_clock():
+        find_paths(problem, on_progress)
+        _warm_up(run, problem)
+    with naming_cut_off(problem):
+        search = _Search(problem, method, run, on_progress)
+        result = search.polish(search.smallest())
     if bound and not run.stop.is_set():
         return add_bound(result, stop=stop, on_progress=on_progress, cores=cores)
     return result
@@ -82,15 +86,13 @@ def fewest_servers(
 def _warm_up(run: Run, problem: Problem) -> None:
     """A toy solve keeps imports and compiling off the clock."""
     rules = Rules(max_distance=1000 if problem.limits_links else None)
-    with run.off_the_clock():
-        solve(
-            Problem(Stations(["a", "b", "c"], 0.0, [0.0, 1.0, 2.0]), 2, rules=rules),
-            "takg",
-            on_progress=lambda progress: run.report(progress.stage),
-            cores=run.cores,
-            takg=TakgSettings(max_iterations=1),
-        )
-        import core.methods.cover  # noqa: F401
+    solve(
+        Problem(Stations(["a", "b", "c"], 0.0, [0.0, 1.0, 2.0]), 2, rules=rules),
+        "takg",
+        on_progress=lambda progress: run.report(progress.stage),
+        cores=run.cores,
+        takg=TakgSettings(max_iterations=1),
+    )
 
 
 class _Search:

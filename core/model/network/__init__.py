@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeVar
@@ -70,9 +71,17 @@ class Network(Distances):
     def links_hint(self, stations: Stations, sites: Stations | None = None) -> str:
         return ""
 
-    def for_stations(self, stations: Stations, sites: Stations | None = None, reach: float = math.inf) -> LinkTable:
+    def for_stations(
+        self,
+        stations: Stations,
+        sites: Stations | None = None,
+        reach: float = math.inf,
+        on_share: Callable[[float], None] = lambda _: None,
+    ) -> LinkTable:
+        """The shortest paths by row. If they have to be found, `on_share` is told what share of that is done."""
         if self.partial:
             return super().for_stations(stations, sites)
+        started = time.perf_counter()
         joined, facts = self.joined(stations, sites)
         for places, absent, noun in (
             (stations, facts.stations_not_joined, "station"),
@@ -84,7 +93,10 @@ class Network(Distances):
                     f"({first_few(places.ids, 3)}). Use the same IDs in each file, or give a layer of lines."
                 )
         reach = math.inf if joined.has_all_pairs else reach
-        return self._table.get((_key(stations), _key(sites), reach), lambda: link_table(joined, reach))
+        return self._table.get(
+            (_key(stations), _key(sites), reach),
+            lambda: link_table(joined, reach, on_share)._replace(seconds=time.perf_counter() - started),
+        )
 
     def joined(self, stations: Stations, sites: Stations | None) -> tuple[Joined, NetworkFacts]:
         """The graph with the places in it, and the facts about that."""

@@ -4,12 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.model.arrays import Ints
 from core.model.network.lines import JOIN_KM
 from core.model.network.paths import Joined
 from core.model.stations import Stations
 from core.wording import count, figure, first_few
 
 LONG_STUB_KM = 0.5
+
+
+class CutOff(NamedTuple):
+    """A "station" or a "site" with no path to part 1. That is the part with most stations, of those with a site."""
+
+    id: str
+    kind: str
+    part: int
 
 
 class NetworkFacts(NamedTuple):
@@ -21,6 +30,7 @@ class NetworkFacts(NamedTuple):
         longest_stub_km, longest_stub_of: To a line, and whose it is, as 'site "A"'. None and "" for a list of links.
         unit: "km" for lines, and "" for links, which keep the unit of their lengths.
         parts_with_places: How many of the parts have a station or a site.
+        cut_off: Each place outside the main part, by part. One that names no node is a part by itself.
     """
 
     links: int
@@ -32,6 +42,7 @@ class NetworkFacts(NamedTuple):
     longest_stub_of: str
     unit: str
     parts_with_places: int
+    cut_off: tuple[CutOff, ...] = ()
 
 
 def facts_of(
@@ -45,7 +56,18 @@ def facts_of(
             longest.append((float(joins.stubs.max()), f'{noun} "{places.ids[joins.stubs.argmax()]}"'))
     stub, whose = max(longest) if unit else (None, "")
     parts = len(np.unique(part if unit else part[:nodes]))
-    return NetworkFacts(links, nodes, parts, absent[0], absent[1], stub, whose, unit, len(used))
+    cut_off = _cut_off(part, joined, stations, sites)
+    return NetworkFacts(links, nodes, parts, absent[0], absent[1], stub, whose, unit, len(used), cut_off)
+
+
+def _cut_off(part: Ints, joined: Joined, stations: Stations, sites: Stations | None) -> tuple[CutOff, ...]:
+    n, ids = len(stations), (*stations.ids, *(sites.ids if sites else ()))
+    nodes = np.append(joined.stations.nodes, joined.sites.nodes)[: len(ids)]
+    _, first, label = np.unique(part[nodes], return_index=True, return_inverse=True)
+    siteless = np.bincount(label[n:], minlength=len(first)) == 0
+    numbers = 1 + np.argsort(np.lexsort((first, -np.bincount(label[:n], minlength=len(first)), siteless)))[label]
+    rows = np.argsort(numbers, kind="stable")[(numbers == 1).sum() :].tolist()
+    return tuple(CutOff(ids[row], "station" if row < n else "site", int(numbers[row])) for row in rows)
 
 
 def sentences(facts: NetworkFacts, separate_sites: bool) -> list[str]:

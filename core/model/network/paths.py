@@ -1,7 +1,7 @@
 """From places that are joined to a graph, to the table of distances between stations and sites."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +38,7 @@ class Joined(NamedTuple):
         return len(self.stations.nodes) * len(self.sites.nodes) <= MAX_PAIRS
 
 
-def link_table(joined: Joined, reach: float) -> LinkTable:
+def link_table(joined: Joined, reach: float, on_share: Callable[[float], None]) -> LinkTable:
     """The pairs within reach. Raises InputError if they are too many."""
     graph, stations, sites, own_site = joined
     n, m = len(stations.nodes), len(sites.nodes)
@@ -46,7 +46,7 @@ def link_table(joined: Joined, reach: float) -> LinkTable:
         raise _too_many(n, m, reach)
     own = np.flatnonzero(own_site >= 0)
     keys, values, found = [own * m + own_site[own]], [np.zeros(len(own))], len(own)
-    for rows, columns, lengths in _pairs(graph, stations, sites, reach):
+    for rows, columns, lengths in _pairs(graph, stations, sites, reach, on_share):
         other = own_site[rows] != columns
         keys.append((rows * m + columns)[other])
         values.append(lengths[other])
@@ -57,14 +57,17 @@ def link_table(joined: Joined, reach: float) -> LinkTable:
     return LinkTable(m, frozen(keys.pop()[order], np.int64), frozen(values.pop()[order], np.float64))
 
 
-def _pairs(graph: Graph, stations: Joins, sites: Joins, reach: float) -> Iterator[tuple[Ints, Ints, Floats]]:
+def _pairs(
+    graph: Graph, stations: Joins, sites: Joins, reach: float, on_share: Callable[[float], None] = lambda _: None
+) -> Iterator[tuple[Ints, Ints, Floats]]:
     """Stations, sites and their distances, searched for from whichever are fewer."""
     from_sites = len(sites.nodes) < len(stations.nodes)
     sources, targets = (sites, stations) if from_sites else (stations, sites)
-    nodes, n = np.concatenate([sources.nodes, targets.nodes]), len(sources.nodes)
+    nodes, n, done = np.concatenate([sources.nodes, targets.nodes]), len(sources.nodes), 0
     if n >= _MANY_SEARCHES:
         graph, nodes = reduced(graph, nodes)
     for rows, columns, paths in path_lengths(graph, nodes[:n], nodes[n:], reach):
+        on_share((done := done + len(rows)) / n)
         paths += sources.stubs[rows, None] + targets.stubs[columns]
         down, across = np.nonzero(np.isfinite(paths) & (paths <= reach))
         ends = (columns[across], rows[down]) if from_sites else (rows[down], columns[across])

@@ -1,5 +1,6 @@
 import json
 import shlex
+import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -205,7 +206,7 @@ def test_a_reopened_plan_is_solved_again_at_its_own_sites(tmp_path, monkeypatch)
 
 def test_a_solve_says_that_it_finds_paths_and_the_next_one_has_them():
     workspace, stages = use_side_file(with_sites(), NETWORK, ROAD), []
-    first = workspace.case.with_paths(on_progress=lambda progress: stages.append(progress.stage))
+    first = workspace.case.solve(threading.Event(), lambda progress: stages.append(progress.stage)).problem
     assert stages[0] == FINDING_PATHS
     assert solved(set_option(workspace, "k", 3)).shown.result.problem.link_table.keys is first.link_table.keys
 
