@@ -52,7 +52,7 @@ def test_the_capacity_advised_for_equal_stations_is_the_least_that_works():
 
 
 def test_a_capacity_that_may_not_be_enough_comes_with_one_that_is():
-    with pytest.raises(NoPlanError, match=r"at least 10\. That is only a lower limit.* a query capacity of 11\.$"):
+    with pytest.raises(NoPlanError, match=r"at least 10\. That is only a lower limit.*use a query capacity of 11,"):
         solve(Problem(on_a_line([8, 6, 3, 3]), 2, rules=Rules(query_capacity=9)))
 
 

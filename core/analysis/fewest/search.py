@@ -107,10 +107,11 @@ class _Search:
 
     def smallest(self) -> Result:
         """A first plan at the smallest K that is found to have one."""
+        from core.methods.cover import covers  # These need SciPy and numba, which are slow to import.
+        from core.methods.takg.stopping import give_up_seconds
+
         run = self._run
         if self._problem.limits_links:
-            from core.methods.cover import covers  # It needs SciPy and numba, which are slow to import.
-
             for cover in covers(self._problem, self._least, run):
                 self._take(*cover)
         if self._least > self._most:
@@ -127,6 +128,8 @@ class _Search:
             k = min(k, self._most, max(self._extensible, self._lowest_open) if self._exact else k)
             self._try(k, TRIAL_SHARE * 2 if k < self._most else 1.0)
             k, step = k + step, 2 * step
+            if run.time_limit is None and run.seconds > give_up_seconds(self._problem.n) / 2:
+                k = self._most  # One last try, where a plan is easiest to find.
         with run.within(SEARCH_SHARE * run.remaining):
             if self._lowest_open <= likely < self._best.problem.k:
                 self._try(likely, TRIAL_SHARE)

@@ -39,9 +39,9 @@ def way_out(problem: Problem, offers: Sequence[Offer], otherwise: str = "", stat
     `stated` says that the cause has already given the number of servers.
     """
     limits = [offer for offer in offers if not offer.works]
-    ways = [f"{offer.verb} {offer.words}" for offer in offers if offer.works] + [otherwise] * bool(otherwise)
+    ways = [f"{offer.verb} {offer.words}" for offer in offers if offer.works]
     if not limits:
-        return _sentence(ways)
+        return _sentence([*ways, otherwise])
     only = "That is only a lower limit" if len(limits) == 1 else "These are only lower limits"
     needs = f"It takes {', or '.join(offer.words for offer in limits)}. {only}"
     if stated:
@@ -50,11 +50,11 @@ def way_out(problem: Problem, offers: Sequence[Offer], otherwise: str = "", stat
     if not any(offer.servers for offer in offers):  # No K helps until the rule has changed.
         can_add = problem.k < problem.constraints.allowed.sum()
         step = Advice("set that or more", *[" and then ", FEWEST] * bool(can_add))
-    return Advice(f"{needs}, and may not be enough. ", _sentence([step, *ways]))
+    return Advice(f"{needs}, and may not be enough. ", _sentence([*ways, step, otherwise]))
 
 
 def _sentence(ways: Sequence[str]) -> Advice:
-    first, *rest = Advice(*(part for way in ways for part in (", or ", way))).parts[1:]
+    first, *rest = Advice(*(part for way in ways if way for part in (", or ", way))).parts[1:]
     return Advice(str(first)[0].upper() + str(first)[1:], *rest, ".")
 
 

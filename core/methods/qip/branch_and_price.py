@@ -140,7 +140,7 @@ class BranchAndPrice:
         if (plan := self._best.plan) is None:
             return
         columns = self._rows.columns(plan)
-        if columns.members.any(axis=0)[node.needed].all() and _fitting(columns, self._limits(node)).all():
+        if columns.members[:, node.needed].any(axis=0).all() and _fitting(columns, self._limits(node)).all():
             imbalances = self._best.cost - float(columns.costs(self._rows.costs).sum())
             self._run.check_bound(priced.bound * self._unit + imbalances - self._best.most_for_ties)
 

@@ -13,6 +13,11 @@ def default_patience(n: int) -> int:
     return max(tuning.PATIENCE, min(by_size, tuning.MOST_PATIENCE, n))
 
 
+def give_up_seconds(n: int) -> float:
+    """How long a search with no time limit goes on without a valid plan."""
+    return tuning.GIVE_UP_SECONDS * max(1, n / tuning.GIVE_UP_STATIONS)
+
+
 class Stopping:
     """The stopping rule. With `use_all_time`, only limits that the caller set apply, besides the run's deadline."""
 
@@ -22,7 +27,7 @@ class Stopping:
         chosen = run.takg.patience is not None or run.takg.max_iterations is not None
         self._default_limit = math.inf if chosen else max(1, 2 * self._patience * share)  # So that waits vary little.
         waits = use_all_time or run.takg.patience is not None
-        self._give_up = math.inf if waits else tuning.GIVE_UP_SECONDS * max(1, n / tuning.GIVE_UP_STATIONS)
+        self._give_up = math.inf if waits else give_up_seconds(n)
         self._scores: list[float] = []
         self._iterations = self._idle = 0
         self._record = math.inf
