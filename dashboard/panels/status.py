@@ -21,7 +21,7 @@ from dashboard.workspace.setting_changes import set_option
 from dashboard.workspace.settings import Case
 from dashboard.workspace.state import Workspace
 
-ERROR_LINES, ERROR_HEIGHT = 8, 220  # A longer message, which lists stations, scrolls.
+ERROR_LINES, LINE_LENGTH, ERROR_HEIGHT = 8, 130, 220  # A longer message, which lists stations, scrolls.
 
 
 def draw(session: Session) -> None:
@@ -37,7 +37,8 @@ def draw(session: Session) -> None:
 
 def draw_error(session: Session, error: str) -> None:
     """Why there is no plan, and a button for the search that the message points to."""
-    with st.container(height=ERROR_HEIGHT if error.count("\n") > ERROR_LINES else "content", border=False):
+    lines = sum(1 + len(line) // LINE_LENGTH for line in error.splitlines())
+    with st.container(height=ERROR_HEIGHT if lines > ERROR_LINES else "content", border=False):
         st.error(message(error), icon=":material/error:")
     if core.Remedy("k", value="min") in core.Advice(error).remedies and not session.workspace.settings.fewest:
         st.button("Find the fewest servers", on_click=partial(session.ask, set_option, "fewest", True))
