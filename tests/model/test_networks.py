@@ -171,7 +171,7 @@ def test_a_line_that_is_cut_at_the_180th_meridian_is_one():
 def test_the_facts_count_parts_and_name_the_places_that_are_not_nodes():
     network = links(("a", "j", 1), ("j", "a", 3), ("j", "x", 0), ("b", "y", 2), ("p", "q", 1))
     stations, sites = named("abc"), named("xyz")
-    assert network.facts(stations, sites) == (4, 7, 3, ("c",), ("z",), None, "", "", 2)
+    assert network.facts(stations, sites)[:-1] == (4, 7, 3, ("c",), ("z",), None, "", "", 2)
     parts, of_stations, of_sites = network.mismatches(stations, sites)
     assert "3 parts" in parts and "1 station" in of_stations and '"z"' in of_sites
     assert network.lines is None
