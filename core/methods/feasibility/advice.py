@@ -45,7 +45,7 @@ def way_out(problem: Problem, offers: Sequence[Offer], otherwise: str = "", stat
     only = "That is only a lower limit" if len(limits) == 1 else "These are only lower limits"
     needs = f"It takes {', or '.join(offer.words for offer in limits)}. {only}"
     if stated:
-        needs = f"{limits[0].servers:,} is only a lower limit"
+        needs = f"The number {limits[0].servers:,} is only a lower limit"
     step = FEWEST
     if not any(offer.servers for offer in offers):  # No K helps until the rule has changed.
         can_add = problem.k < problem.constraints.allowed.sum()
