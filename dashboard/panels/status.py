@@ -17,8 +17,11 @@ from dashboard.workspace.keeper import Change
 from dashboard.workspace.network import NAME, given_as
 from dashboard.workspace.plan_changes import solve_afresh, solve_from_here, undo
 from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.setting_changes import set_option
 from dashboard.workspace.settings import Case
 from dashboard.workspace.state import Workspace
+
+ERROR_LINES, LINE_LENGTH, ERROR_HEIGHT = 8, 130, 220  # A longer message, which lists stations, scrolls.
 
 
 def draw(session: Session) -> None:
@@ -30,6 +33,15 @@ def draw(session: Session) -> None:
                 _undo(session)
         else:
             _at_rest(session)
+
+
+def draw_error(session: Session, error: str) -> None:
+    """Why there is no plan, and a button for the search that the message points to."""
+    lines = sum(1 + len(line) // LINE_LENGTH for line in error.splitlines())
+    with st.container(height=ERROR_HEIGHT if lines > ERROR_LINES else "content", border=False):
+        st.error(message(error), icon=":material/error:")
+    if core.Remedy("k", value="min") in core.Advice(error).remedies and not session.workspace.settings.fewest:
+        st.button("Find the fewest servers", on_click=partial(session.ask, set_option, "fewest", True))
 
 
 def draw_broken_rules(scenario: Scenario | None) -> None:
@@ -100,7 +112,9 @@ def _given(session: Session, scenario: Scenario) -> None:
 def _solved(session: Session, result: core.Result) -> None:
     how = "Stopped early: best of" if result.stopped_early else "Solved by"
     method = literal(method_name(result.method))
-    summary = f"{how} {method} in {result.seconds:.1f} s · objective {figure(result.objective)}"
+    paths = getattr(vars(result.problem).get("link_table"), "seconds", None)  # To ask for them would start the search.
+    after = "" if paths is None else f", after {paths:.1f} s for shortest paths"
+    summary = f"{how} {method} in {result.seconds:.1f} s{after} · objective {figure(result.objective)}"
     proof = quality(result)
     st.caption(summary if proof is None else f"{summary} · **{proof}**", width="content")
     if result.stopped_early:

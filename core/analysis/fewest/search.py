@@ -15,6 +15,7 @@ import numpy as np
 from core.analysis.batch import InnerStop, OnProgress
 from core.analysis.fewest.extent import extent
 from core.errors import InputError, NoPlanError
+from core.methods.feasibility.paths import naming_cut_off
 from core.methods.qip.limits import fits, too_large
 from core.methods.variants import limits_change, varied
 from core.model.plan import Plan
@@ -24,7 +25,7 @@ from core.model.rules import Rules
 from core.model.stations import Stations
 from core.model.takg_settings import TakgSettings
 from core.model.verification import violations
-from core.run import Progress, Run
+from core.run import Progress, Run, find_paths
 from core.solver import add_bound, solve, solve_in, with_run_keywords
 from core.wording import count
 
@@ -32,7 +33,6 @@ PROOF_SECONDS = 10.0  # For QIP to settle one K.
 # Shares of the time left, under a time limit.
 SEARCH_SHARE = 0.7
 TRIAL_SHARE = 0.3
-FLOW_SHARE = 0.4
 TRIAL_WORK = 12_000  # Iterations × stations after which TAKG gives up on one K, within the next limits.
 TRIAL_ITERATIONS = (2, 30)
 RESOLUTION = 200  # Bisection ends within 1/200 of K, since each step costs a solve.
@@ -72,9 +72,12 @@ def fewest_servers(
         raise InputError(f"{cause} Use auto or takg.")
     problem.require_solvable()
     run = Run("takg" if method == "auto" else method, seed, time_limit, stop, on_progress, cores, takg)
-    _warm_up(run, problem)
-    search = _Search(problem, method, run, on_progress)
-    result = search.polish(search.smallest())
+    with run.off_the_clock():
+        find_paths(problem, on_progress)
+        _warm_up(run, problem)
+    with naming_cut_off(problem):
+        search = _Search(problem, method, run, on_progress)
+        result = search.polish(search.smallest())
     if bound and not run.stop.is_set():
         return add_bound(result, stop=stop, on_progress=on_progress, cores=cores)
     return result
@@ -83,15 +86,13 @@ def fewest_servers(
 def _warm_up(run: Run, problem: Problem) -> None:
     """A toy solve keeps imports and compiling off the clock."""
     rules = Rules(max_distance=1000 if problem.limits_links else None)
-    with run.off_the_clock():
-        solve(
-            Problem(Stations(["a", "b", "c"], 0.0, [0.0, 1.0, 2.0]), 2, rules=rules),
-            "takg",
-            on_progress=lambda progress: run.report(progress.stage),
-            cores=run.cores,
-            takg=TakgSettings(max_iterations=1),
-        )
-        import core.analysis.fewest.flows  # noqa: F401
+    solve(
+        Problem(Stations(["a", "b", "c"], 0.0, [0.0, 1.0, 2.0]), 2, rules=rules),
+        "takg",
+        on_progress=lambda progress: run.report(progress.stage),
+        cores=run.cores,
+        takg=TakgSettings(max_iterations=1),
+    )
 
 
 class _Search:
@@ -106,9 +107,13 @@ class _Search:
 
     def smallest(self) -> Result:
         """A first plan at the smallest K that is found to have one."""
+        from core.methods.cover import covers  # These need SciPy and numba, which are slow to import.
+        from core.methods.takg.stopping import give_up_seconds
+
         run = self._run
         if self._problem.limits_links:
-            self._take_starts()
+            for cover in covers(self._problem, self._least, run):
+                self._take(*cover)
         if self._least > self._most:
             reason = f"The rules need at least {self._least:,} servers, and allow {self._most:,}. Loosen one of them."
             raise NoPlanError(reason, proved=True)
@@ -123,6 +128,8 @@ class _Search:
             k = min(k, self._most, max(self._extensible, self._lowest_open) if self._exact else k)
             self._try(k, TRIAL_SHARE * 2 if k < self._most else 1.0)
             k, step = k + step, 2 * step
+            if run.time_limit is None and run.seconds > give_up_seconds(self._problem.n) / 2:
+                k = self._most  # One last try, where a plan is easiest to find.
         with run.within(SEARCH_SHARE * run.remaining):
             if self._lowest_open <= likely < self._best.problem.k:
                 self._try(likely, TRIAL_SHARE)
@@ -149,21 +156,6 @@ class _Search:
     @property
     def _lowest_open(self) -> int:
         return max(self._least, self._failed + 1)
-
-    def _take_starts(self) -> None:
-        """Bounds and first plans where links are limited, the quick ones first."""
-        from core.analysis.fewest import flows, packing  # These need SciPy and numba, which are slow to import.
-        from core.methods.cover import smallest_cover
-
-        problem, run = self._problem, self._run
-        if problem.constraints.capped:
-            self._take(self._least, packing.packed(problem, run))
-        # How many earlier servers must stay depends on K, so the cover leaves that to the search.
-        cover = smallest_cover(varied(problem, rules=replace(problem.rules, max_moves=None)), self._least, run)
-        if problem.constraints.capped:
-            with run.within(FLOW_SHARE * run.remaining):
-                cover = flows.cover_with_capacity(problem, cover, run)
-        self._take(*cover)
 
     def _take(self, least: int, plan: Plan | None) -> None:
         self._least = max(self._least, least)
@@ -228,14 +220,15 @@ class _Search:
     def _result(self, problem: Problem, found: Result) -> Result:
         """A plan that was found for a variant of the problem, verified and measured against the problem itself."""
         result = self._run.result(replace(found.plan, problem=problem))
-        return replace(
+        result = replace(
             result,
             method=found.method,
-            lower_bound=None if found.lower_bound is None else min(found.lower_bound, result.objective),
+            lower_bound=found.lower_bound,
             k_lower_bound=self._least,
             history=tuple((seconds + result.seconds - found.seconds, value) for seconds, value in found.history),
-            notes=(_verdict(problem, self._least), *found.notes),
+            notes=found.notes,
         )
+        return replace(result, notes=(_verdict(problem, result.k_lower_bound or 1), *result.notes))
 
     def _report(self, stage: str, fraction: float | None = None) -> None:
         if self._on_progress is not None:
