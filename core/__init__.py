@@ -3,23 +3,23 @@
 from core.analysis import Changes, Study, after_failure, changes, compare, failures, fewest_servers, frontier, sweep
 from core.analysis.colours import territory_colours
 from core.analysis.gains import gains_and_costs
-from core.errors import Advice, InputError, NoPlanError, Remedy
+from core.errors import Advice, ColumnError, InputError, NoPlanError, Remedy
 from core.given_plans import evaluate
 from core.io.all_options import OPTIONS
-from core.io.assignments.reader import read_assignment
-from core.io.distance_tables import read_distances
 from core.io.exports.plan_exports import export_plan, write_plan
-from core.io.formats.files import Upload
-from core.io.formats.project_files import is_project_file, read_archive
-from core.io.networks.reader import read_network
 from core.io.plan_file.reader import is_plan_file, read_plan
-from core.io.reading_report import ColumnError, Reading
-from core.io.site_tables import read_sites
-from core.io.station_tables import read_stations
+from core.io.readers.assignments import read_assignment
+from core.io.readers.distances import read_distances
+from core.io.readers.networks import read_network
+from core.io.readers.sites import read_sites
+from core.io.readers.stations import read_stations
+from core.io.tables.files import Upload
+from core.io.tables.project_files import is_project_file, read_archive
 from core.model.measured_distances import Distances
 from core.model.metrics import Metrics
 from core.model.plan import Plan
 from core.model.problem import Problem, Weights
+from core.model.reading import Reading
 from core.model.result import Result
 from core.model.rules import Rules
 from core.model.stations import Stations

@@ -1,8 +1,8 @@
-"""The two ways in which a request can fail through no fault of the program, and the way out of them."""
+"""The ways in which a request can fail through no fault of the program, and the way out of them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 _PLACEHOLDERS = {
@@ -10,6 +10,8 @@ _PLACEHOLDERS = {
     "site-column": "NAME",
     "where": "VALUE",
     "crs": "EPSG:N",
+    "encoding": "NAME",
+    "join-within": "METRES",
     "queries": "FILE",
     "distances": "FILE",
     "network": "FILE",
@@ -69,6 +71,24 @@ class InputError(ValueError):
     def advice(self) -> Advice:
         """The message, with the remedies that it offers."""
         return self.args[0] if self.args and isinstance(self.args[0], Advice) else Advice(str(self))
+
+
+class ColumnError(InputError):
+    """The column for a role is missing, or several are equally likely.
+
+    Args:
+        message: The cause and the way out.
+        role: Such as "latitude".
+        columns, candidates: All that the file has, and those that could have the role.
+    """
+
+    def __init__(
+        self, message: str, role: str = "", columns: Sequence[str] = (), candidates: Sequence[str] = ()
+    ) -> None:
+        super().__init__(message)
+        self.role = role
+        self.columns = tuple(columns)
+        self.candidates = tuple(candidates)
 
 
 class NoPlanError(Exception):

@@ -65,7 +65,10 @@ def systems(case: Case) -> list[str]:
 
 
 def _inputs(case: Case) -> Iterator[str]:
-    inputs = replace(case.dataset.inputs, crs=next(iter(systems(case)), None))
+    encodings = (case.dataset.inputs.encoding, *(SideFile.of(file).encoding for file in case.settings.files.values()))
+    inputs = replace(
+        case.dataset.inputs, crs=next(iter(systems(case)), None), encoding=next(filter(None, encodings), None)
+    )
     assert inputs.stations is not None
     yield _path(inputs.stations)
     for counts in inputs.counts:
@@ -112,6 +115,7 @@ def _side_file(name: str, settings: Settings, chosen: Collection[str]) -> Iterat
         file = file.with_columns(own | dict(file.columns))
     for role, column in file.columns:
         yield from _flag("--site-column" if name == SITES else "--column", f"{role}={column}")
+    yield from _option("join_within", file.join_within)
 
 
 def _option(name: str, value: Any) -> Iterator[str]:

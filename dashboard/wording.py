@@ -38,7 +38,7 @@ CHOICES = {
     "date-order": {"day-first": "Day first", "month-first": "Month first", "year-first": "Year first"},
 }
 NO_COLUMN = "(no column)"
-_PLACES = {"read_stations": "on the Data page", "Problem": "under Method and seed", "Rules": "under Rules"}
+_PLACES = {"Problem": "under Method and seed", "Rules": "under Rules"}
 # The label of the control for each option that a remedy can name, and where it is.
 CONTROLS = {
     "queries": ("Query counts", "in the sidebar"),
@@ -46,7 +46,7 @@ CONTROLS = {
     "method": ("Method", "under Method and seed"),
     "k": ("Fewest servers", "under Rules"),
     "bound": ("Compute bound", "above the map"),
-    **{option.flag: (option.label, _PLACES[option.of]) for option in core.OPTIONS.values()},
+    **{option.flag: (option.label, _PLACES.get(option.of, "on the Data page")) for option in core.OPTIONS.values()},
     "balance": (core.OPTIONS["balance"].label, "in the sidebar"),
     **{
         core.OPTIONS[name].flag: (core.OPTIONS[name].label, f"under {SITES_SECTION}")

@@ -9,6 +9,8 @@ import tomllib
 from importlib import metadata
 from pathlib import Path
 
+import pytest
+
 import core
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -62,6 +64,29 @@ def test_no_layer_of_core_imports_a_later_one():
 
 def test_reading_and_writing_use_no_method():
     assert [link for link in LINKS if link[0].startswith("core.io") and link[1].startswith("core.methods")] == []
+
+
+@pytest.mark.parametrize(
+    ("folder", "barred"),
+    [
+        ("tables", ("layout", "spellings", "values", "readers")),
+        ("spellings", ("layouts", "values", "readers")),
+        ("layouts", ("values", "readers")),
+        ("values", ("layouts", "readers")),
+    ],
+)
+def test_the_stages_of_reading_keep_apart(folder, barred):
+    own = [link for link in LINKS if link[0].startswith(f"core.io.{folder}.")]
+    assert own
+    assert [link for link in own if link[1].startswith(tuple(f"core.io.{name}" for name in barred))] == []
+
+
+def test_the_model_does_not_name_the_reader_even_for_its_types():
+    assert [
+        module
+        for module in FILES
+        if module.startswith("core.model") and "import" in FILES[module].read_text().partition("from core.io")[2]
+    ] == []
 
 
 def test_no_imports_form_a_circle():

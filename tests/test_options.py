@@ -3,6 +3,7 @@
 import json
 import shlex
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -16,7 +17,7 @@ from dashboard.wording import message
 from dashboard.workspace.file_changes import choose
 from dashboard.workspace.project_file import project_bytes
 from dashboard.workspace.setting_changes import set_option, start_from_plan, use_distances
-from dashboard.workspace.side_changes import use_side_file
+from dashboard.workspace.side_changes import reread, use_side_file
 from tests.dashboard.workspace.support import opened, solved, table
 from tests.dashboard.workspace.test_project_file import LINKS, edited, reopened
 from tests.io.plans import awkward_result
@@ -38,7 +39,9 @@ def using(one):
         workspace = GIVEN_FILES["previous"](workspace)
     if one.read:
         return solved(GIVEN_FILES[one.name](workspace))
-    value = one.choices[-1] if one.choices else SAMPLES[one.kind]
+    value = "cp850" if one.name == "encoding" else one.choices[-1] if one.choices else SAMPLES[one.kind]
+    if one.of == "read_network":
+        return solved(reread(GIVEN_FILES["network"](workspace), "network", partial(replace, **{one.name: value})))
     if one.of == "read_stations":
         return solved(choose(workspace, lambda inputs: replace(inputs, **{one.name: value})))
     return solved(set_option(workspace, one.name, value))
@@ -60,7 +63,7 @@ def test_an_option_survives_the_project_file_the_repeat_command_its_flag_and_the
     assert main(words[1:]) == 0
     repeated, shown = core.read_plan("plan.geojson"), workspace.shown.result
     assert repeated.plan.assignment == shown.plan.assignment
-    if one.of != "read_stations":
+    if one.of in ("Problem", "Rules"):
         assert one.value_in(shown.problem) != one.default
         assert one.as_json(one.value_in(repeated.problem)) == one.as_json(one.value_in(shown.problem))
 

@@ -46,12 +46,12 @@ CALLS = {
     "is_plan_file": "source",
     "is_project_file": "source",
     "read_archive": "source",
-    "read_assignment": "source * sites",
-    "read_distances": "source * columns",
-    "read_network": "source * columns crs",
-    "read_plan": "source",
-    "read_sites": "source * columns where crs",
-    "read_stations": "source * queries columns where crs period date_order merge keep_totals",
+    "read_assignment": "source * sites encoding",
+    "read_distances": "source * columns encoding",
+    "read_network": "source * columns crs join_within encoding",
+    "read_plan": "source * encoding",
+    "read_sites": "source * columns where crs encoding",
+    "read_stations": "source * queries columns where crs period date_order merge keep_totals encoding",
     "solve": f"problem method * {_RUN}",
     "sweep": f"problem ks method * {_RUN}",
     "territory_colours": "plan previous",
@@ -74,7 +74,7 @@ VALUES = {
 }
 OTHERS = {"METHODS", "OPTIONS", "InputError", "ColumnError", "Remedy"}
 
-_INPUT = "--queries --column --where --crs --period --date-order --merge --keep-totals"
+_INPUT = "--queries --column --where --crs --period --date-order --merge --keep-totals --encoding --join-within"
 _PROBLEM = (
     "--weights --balance --distance-scale --raw-units --require --forbid --memory-capacity --query-capacity "
     "--max-distance --distances --from --max-moves --max-reassigned --steady --sites --distance-per --network "

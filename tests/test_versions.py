@@ -27,7 +27,6 @@ def is_allowed(name, version, **platform):
     [
         ("highspy", "1.14.0"),
         ("numpy", "2.0.0"),
-        ("charset-normalizer", "3.4.9"),
         ("scipy", "1.14.1"),
         ("pyarrow", "25.0.1"),
     ],

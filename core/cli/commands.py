@@ -14,28 +14,28 @@ from core.cli import streams, tables
 from core.cli.flag_values import FEWEST
 from core.cli.inputs import check_outputs, listed_servers, load_problem, shown_on_loading
 from core.cli.interrupts import Watch
-from core.cli.place_files import check_flags, load_distances, load_sites, load_stations, show_notices
+from core.cli.place_files import load_places, show_notices
 from core.cli.summary import network_in_brief, summary, time_for_paths
 from core.errors import InputError
 from core.given_plans import evaluate
-from core.io.assignments.reader import read_assignment
 from core.io.exports.plan_exports import PLAN_FORMATS, write_plan
-from core.io.exports.table_exports import TABLE_FORMATS, table_csv, write_table
+from core.io.exports.table_exports import TABLE_FORMATS, write_table
 from core.io.plan_file.reader import read_plan
+from core.io.readers.assignments import read_assignment
 from core.methods.compiling import cache as compile_cache
 from core.model.network import Network
 from core.model.problem import Problem
 from core.model.takg_settings import TakgSettings
 from core.solver import solve
+from core.spreadsheet_text import table_csv
 from core.wording import count, first_few
 
 
 def _read(options: Namespace, watch: Watch) -> None:
-    check_flags(options)
-    stations = load_stations(options, watch)
-    if (sites := load_sites(options, watch, stations)) is not None:
+    stations, sites, network = load_places(options, watch)
+    if sites is not None:
         streams.notice(f"{sites.source} has {count(len(sites), 'site')}: {first_few(sites.ids)}.")
-    if isinstance(network := load_distances(options, watch), Network):
+    if isinstance(network, Network):
         streams.notice(f"{network.source} has {network_in_brief(watch.read(lambda: network.facts(stations, sites)))}.")
         show_notices(network.mismatches(stations, sites))
     streams.show_data(table_csv(stations.to_frame(), guard=False))
@@ -63,7 +63,7 @@ def _evaluate(options: Namespace, watch: Watch) -> None:
     given = (
         listed_servers(options.servers, problem)
         if options.servers
-        else watch.read(lambda: read_assignment(options.plan, sites=problem.candidate_sites))
+        else watch.read(lambda: read_assignment(options.plan, sites=problem.candidate_sites, encoding=options.encoding))
     )
     result = watch.read(lambda: evaluate(problem, given))
     if options.limit_on_change is not None and options.limit_on_change is not False:

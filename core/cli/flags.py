@@ -9,8 +9,7 @@ from typing import Any, NoReturn
 from core.cli import streams
 from core.cli.flag_values import amount, names, number, pair, server_count, server_counts, whole
 from core.io.all_options import OPTIONS
-from core.io.columns.usual_names import ROLES
-from core.io.link_tables import LINK_ROLES
+from core.io.layouts.choices import LINK_ROLES, ROLES
 from core.model.options import Option
 from core.solver import METHODS
 
@@ -139,6 +138,7 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     add("--column", **repeated, type=pair, metavar="ROLE=NAME", help=f"roles: {roles}; repeatable")
     add("--where", **repeated, type=pair, metavar="COLUMN=VALUE", help="keep only these rows; repeatable")
     _add_options(add, "read_stations")
+    _add_options(add, "read_network")
     _add_option(add, _SITES)
     add("--site-column", **repeated, type=pair, metavar="ROLE=NAME", help="as --column, for --sites alone; repeatable")
 

@@ -7,22 +7,14 @@ from dataclasses import replace
 from core.cli import streams
 from core.cli.flag_values import names
 from core.cli.interrupts import Watch
-from core.cli.place_files import (
-    check_flags,
-    count_files,
-    load_distances,
-    load_sites,
-    load_stations,
-    plain_keywords,
-    show_notices,
-)
+from core.cli.place_files import count_files, load_places, plain_keywords, show_notices
 from core.errors import InputError
 from core.given_plans import evaluate
 from core.io.all_options import OPTIONS
-from core.io.assignments.reader import read_assignment
 from core.io.exports.safe_saving import check_destination
-from core.io.formats.files import expanded
 from core.io.plan_file.reader import is_plan_file
+from core.io.readers.assignments import read_assignment
+from core.io.tables.files import expanded
 from core.model.assignments import respelt
 from core.model.network import Network
 from core.model.plan_by_id import PlanById
@@ -34,11 +26,9 @@ from core.wording import count, first_few
 
 
 def load_problem(options: Namespace, watch: Watch, k: int) -> Problem:
-    check_flags(options)
     weights = Weights(*options.weights)
-    stations = load_stations(options, watch)
-    sites, distances = load_sites(options, watch, stations), load_distances(options, watch)
-    previous = watch.read(lambda: _earlier_plan(getattr(options, "previous", None), stations, sites))
+    stations, sites, distances = load_places(options, watch)
+    previous = watch.read(lambda: _earlier_plan(options, stations, sites))
     rules = Rules(distances=distances, previous=previous, **plain_keywords(options, "Rules"))
     problem = Problem(stations, k, weights, rules=rules, candidate_sites=sites, **plain_keywords(options, "Problem"))
     if options.network is not None:
@@ -53,10 +43,10 @@ def shown_on_loading(problem: Problem) -> list[str]:
     return network.mismatches(problem.stations, problem.candidate_sites) if isinstance(network, Network) else []
 
 
-def _earlier_plan(path: str | None, stations: Stations, sites: Stations | None) -> PlanById | None:
-    if path is None:
+def _earlier_plan(options: Namespace, stations: Stations, sites: Stations | None) -> PlanById | None:
+    if (path := getattr(options, "previous", None)) is None:
         return None
-    previous = respelt(read_assignment(path, sites=sites), stations, sites)
+    previous = respelt(read_assignment(path, sites=sites, encoding=options.encoding), stations, sites)
     if sites is None:
         _refuse_station_file(path, previous, stations)
     elif not previous and len(stations) > len(sites) and set(stations.ids) <= set(previous.alone):

@@ -3,28 +3,31 @@
 import glob
 import os
 from argparse import Namespace
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
 from core.cli import streams
+from core.cli.flag_values import names
 from core.cli.interrupts import Watch
-from core.errors import InputError, Remedy
+from core.errors import ColumnError, InputError, Remedy
 from core.io.all_options import OPTIONS
-from core.io.columns.roles import by_role
-from core.io.distance_tables import read_distances
-from core.io.formats.files import FileSource, rereadable
-from core.io.link_tables import LINK_ROLES, is_a_name
-from core.io.networks.reader import read_network
-from core.io.reading_report import ColumnError
-from core.io.site_tables import SITE_COLUMN_ROLES, read_sites
-from core.io.station_tables import read_stations
+from core.io.layouts.choices import LINK_ROLES, by_role, is_a_name
+from core.io.readers.assignments import read_assignment
+from core.io.readers.distances import read_distances
+from core.io.readers.networks import read_network
+from core.io.readers.sites import SITE_COLUMN_ROLES, read_sites
+from core.io.readers.stations import read_stations
+from core.io.tables.files import FileSource, expanded, rereadable
+from core.model.joins import matching_ids, taken_as_ids
 from core.model.measured_distances import Distances
 from core.model.stations import Stations
 
 _Value = TypeVar("_Value")
+_Reader = Callable[[dict[str, str]], Stations]  # It takes further choices of column.
 
 
 def check_flags(options: Namespace) -> None:
@@ -34,42 +37,70 @@ def check_flags(options: Namespace) -> None:
         raise InputError("--network cannot be combined with --distances: each gives every distance. Keep one.")
     if not tables and (roles := list(_link_columns(options))):
         raise InputError(f"--column {roles[0]}= names a column of --distances or --network. Give that file too.")
+    if options.join_within is not None and options.network is None:
+        raise InputError("--join-within joins the lines of --network. Give that file too.")
     if options.site_column and options.candidate_sites is None:
         raise InputError("--site-column names a column of --sites. Give that file too, or use --column.")
 
 
-def load_stations(options: Namespace, watch: Watch) -> Stations:
+def load_places(options: Namespace, watch: Watch) -> tuple[Stations, Stations | None, Distances | None]:
+    """The stations, any sites, and any distances. Places with no usual ID take the one that the other files use."""
+    check_flags(options)
+    stations_with = watch.read(lambda: _station_reader(options))
+    stations, sites = watch.read(lambda: stations_with({})), None
+    if options.candidate_sites is not None:
+        sites_with = partial(_sites, watch.read(lambda: rereadable(options.candidate_sites)), options, stations)
+        sites = watch.read(lambda: sites_with({}))
+    distances = watch.read(lambda: _distances(options))
+    stations = watch.read(lambda: _with_ids_in_use(stations, stations_with, distances, options, "column"))
+    if (found := sites) is not None:
+        sites = watch.read(lambda: _with_ids_in_use(found, sites_with, distances, options, "site-column"))
+    for places in (stations, sites):
+        show_notices(places.reading.notices if places and places.reading else ())
+    show_notices(distances.notices if distances else ())
+    return stations, sites, distances
+
+
+def _station_reader(options: Namespace) -> _Reader:
     where: dict[str, list[str]] = {}
     for column, value in options.where:
         where.setdefault(column, []).append(value)
-    keywords = plain_keywords(options, "read_stations")
-    keywords.update(queries=count_files(options), columns=_station_columns(options), where=where)
-    stations = watch.read(lambda: read_stations(options.stations, **keywords))
-    show_notices(stations.reading.notices if stations.reading else ())
-    return stations
+    source, counts = rereadable(options.stations), list(map(rereadable, count_files(options)))
+    read = partial(read_stations, source, queries=counts, where=where, **plain_keywords(options, "read_stations"))
+    return lambda more: read(columns=_station_columns(options) | more)
 
 
-def load_sites(options: Namespace, watch: Watch, stations: Stations) -> Stations | None:
-    if options.candidate_sites is None:
-        return None
-    sites = watch.read(lambda: _sites(rereadable(options.candidate_sites), options, stations))
-    show_notices(sites.reading.notices if sites.reading else ())
-    return sites
+def _distances(options: Namespace) -> Distances | None:
+    given: dict[str, Any] = {"columns": _link_columns(options), "encoding": options.encoding}
+    if options.network is not None:
+        read = partial(read_network, rereadable(options.network), join_within=options.join_within, **given)
+        return _with_crs_if_needed(lambda crs: read(crs=crs), options.crs)
+    table = getattr(options, "distances", None)
+    return None if table is None else read_distances(table, **given)
 
 
-def load_distances(options: Namespace, watch: Watch) -> Distances | None:
-    columns = _link_columns(options)
+def _with_ids_in_use(
+    places: Stations, read: _Reader, distances: Distances | None, options: Namespace, flag: str
+) -> Stations:
+    """The places, read again with another column for their IDs if a file or --servers clearly names that one."""
+    for other, ids in _named_places(distances, options) if places.reading and places.reading.possible_ids else ():
+        if (match := matching_ids(places.reading, places.ids, ids)).is_clear:
+            places = read({"id": match.columns[0]})
+            assert places.reading is not None
+            places.reading.notices.append(taken_as_ids(places.source, match.columns[0], other, flag))
+            break
+    return places
 
-    def read() -> Distances | None:
-        if options.network is not None:
-            source = rereadable(options.network)
-            return _with_crs_if_needed(lambda crs: read_network(source, columns=columns, crs=crs), options.crs)
-        table = getattr(options, "distances", None)
-        return None if table is None else read_distances(table, columns=columns)
 
-    distances = watch.read(read)
-    show_notices(distances.notices if distances else ())
-    return distances
+def _named_places(distances: Distances | None, options: Namespace) -> Iterator[tuple[str, Collection[str]]]:
+    if distances is not None and distances.ids:
+        yield distances.source, distances.ids
+    elif getattr(options, "servers", None):
+        yield "--servers", {name for text in options.servers for name in (text, *names(text))}
+    elif (path := getattr(options, "plan", None) or getattr(options, "previous", None)) and expanded(path).is_file():
+        with suppress(InputError):  # It is refused when it is read as a plan.
+            plan = read_assignment(path, encoding=options.encoding)
+            yield path, {*plan, *plan.values()}
 
 
 def show_notices(notices: Iterable[str]) -> None:
@@ -79,8 +110,8 @@ def show_notices(notices: Iterable[str]) -> None:
 
 def plain_keywords(options: Namespace, of: str) -> dict[str, Any]:
     """The options that `read_stations`, `Problem` or `Rules` takes, but for those that are files."""
-    names = [name for name, option in OPTIONS.items() if option.of == of and not option.read]
-    return {name: value for name in names if (value := getattr(options, name, None)) is not None}
+    plain = [name for name, option in OPTIONS.items() if option.of == of and not option.read]
+    return {name: value for name in plain if (value := getattr(options, name, None)) is not None}
 
 
 def count_files(options: Namespace) -> list[str]:
@@ -108,9 +139,9 @@ def _link_columns(options: Namespace) -> dict[str, str]:
     return {role: name for role, name in _columns(options.column, "--column").items() if role in LINK_ROLES}
 
 
-def _sites(source: FileSource, options: Namespace, stations: Stations) -> Stations:
+def _sites(source: FileSource, options: Namespace, stations: Stations, more: dict[str, str]) -> Stations:
     """A column that is named for the stations holds for the sites too, if they have one of that name."""
-    own = by_role(_columns(options.site_column, "--site-column"))
+    own = by_role(_columns(options.site_column, "--site-column")) | more
     shared = {
         role: name
         for role, name in by_role(_station_columns(options)).items()
@@ -120,7 +151,7 @@ def _sites(source: FileSource, options: Namespace, stations: Stations) -> Statio
     def read(crs: str | None) -> Stations:
         while True:
             try:
-                return read_sites(source, columns=shared | own, crs=crs)
+                return read_sites(source, columns=shared | own, crs=crs, encoding=options.encoding)
             except ColumnError as error:
                 if shared.pop(error.role, None) is None:
                     raise

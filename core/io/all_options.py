@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from core.io.assignments.reader import read_assignment
-from core.io.distance_tables import read_distances
-from core.io.networks.reader import read_network
-from core.io.reading_options import READING_OPTIONS
-from core.io.site_tables import read_sites
+from core.io.readers.assignments import read_assignment
+from core.io.readers.distances import read_distances
+from core.io.readers.networks import read_network
+from core.io.readers.sites import read_sites
+from core.io.reading_options import JOIN_WITHIN, READING_OPTIONS
 from core.model.immutable import FrozenDict
 from core.model.options import Option, declared
 from core.model.problem import Problem
@@ -24,5 +24,5 @@ _READERS: dict[str, Callable[[Any], Any]] = {
 
 OPTIONS: Mapping[str, Option] = FrozenDict(
     (option.name, replace(option, read=_READERS.get(option.name)))
-    for option in (*READING_OPTIONS, *declared(Problem), *declared(Rules), NETWORK)
+    for option in (*READING_OPTIONS, JOIN_WITHIN, *declared(Problem), *declared(Rules), NETWORK)
 )

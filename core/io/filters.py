@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from core.errors import Advice, InputError, Remedy
-from core.io.formats.cells import as_ids, as_text, cell_text, flags
-from core.io.formats.table import GEOMETRY_KIND, LINE, PLACE, SAMPLE_ROWS, Table
+from core.io.tables.cells import as_ids, as_text, cell_text, flags
+from core.io.tables.table import GEOMETRY_KIND, LINE, PLACE, SAMPLE_ROWS, Table
 from core.model.arrays import Flags
 from core.wording import count, first_few
 
@@ -50,17 +50,19 @@ def nothing_left(name: str, column: str, values: Sequence[str], present: Sequenc
     )
 
 
-def filtered(table: Table, wanted: Mapping[str, Sequence[str]]) -> Flags:
+def filtered(table: Table, wanted: Mapping[str, Sequence[str]], notices: list[str]) -> Flags:
     kept = np.ones(len(table.frame), dtype=np.bool_)
     for column, values in wanted.items():
         rows = kept & matching(table, column, values)
         if not rows.any():
             raise nothing_left(table.name, column, values, values_in(table.only(kept), column))
         kept = rows
-    return kept
+    if wanted:
+        notices.append(f"{table.name}: the filter keeps {kept.sum():,} of {count(len(kept), 'row')}.")
+    return _without_routes(table, kept, wanted, notices)
 
 
-def without_routes(table: Table, kept: Flags, wanted: Mapping[str, Sequence[str]], notices: list[str]) -> Flags:
+def _without_routes(table: Table, kept: Flags, wanted: Mapping[str, Sequence[str]], notices: list[str]) -> Flags:
     """Lines that are drawn among places are no stations, unless a filter asks for them or leaves nothing else."""
     if GEOMETRY_KIND not in table.columns or GEOMETRY_KIND in wanted:
         return kept

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from core.io.formats.cells import as_label, as_text, holds_numbers
+from core.io.tables.cells import as_label, as_text, holds_numbers
 from core.model.arrays import Ints
 from core.model.id_matching import UNKNOWN, find_rows, with_plain_ids
 

@@ -1,9 +1,9 @@
-"""The keywords of `read_stations` that take one plain value."""
+"""The keywords of the readers that take one plain value."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from core.io.times.spellings import DATE_ORDERS
+from core.io.spellings.times import DATE_ORDERS
 from core.model.options import Option
 
 CRS = Option(
@@ -56,15 +56,40 @@ KEEP_TOTALS = Option(
     flag="keep-totals",
     kind=bool,
 )
-READING_OPTIONS = (CRS, PERIOD, DATE_ORDER, MERGE, KEEP_TOTALS)
+ENCODING = Option(
+    None,
+    "Encoding",
+    "The encoding of the text files that are not valid UTF-8, such as cp1250.",
+    name="encoding",
+    flag="encoding",
+    kind=str,
+    unit="NAME",
+    unset="It is guessed",
+)
+READING_OPTIONS = (CRS, PERIOD, DATE_ORDER, MERGE, KEEP_TOTALS, ENCODING)
+JOIN_WITHIN = Option(
+    None,
+    "Join lines within (m)",
+    "The end of a line joins any other line that is this many metres away, and the gap counts as length.",
+    name="join_within",
+    flag="join-within",
+    called="distance within which lines join",
+    kind=float,
+    unit="METRES",
+    unset="1 m",
+    may_be_zero=True,
+    of="read_network",
+)
 
 
 class Request(NamedTuple):
     """What the user asked for. `chosen` has the column for each role, and "" where there is to be none."""
 
     chosen: Mapping[str, str]
-    crs: Any
-    period: str | None
-    date_order: str | None
-    merge: str | None
-    keep_totals: bool
+    crs: Any = None
+    period: str | None = None
+    date_order: str | None = None
+    merge: str | None = None
+    keep_totals: bool = False
+    encoding: str | None = None
+    of_sites: bool = False

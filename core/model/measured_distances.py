@@ -9,10 +9,12 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.errors import Advice, InputError, Remedy
+from core.errors import Advice, ColumnError, InputError, Remedy
 from core.model.arrays import Flags, Floats, Ints, frozen
 from core.model.id_matching import UNKNOWN, find_rows, with_plain_ids
 from core.model.immutable import Immutable
+from core.model.joins import matching_ids, which_ids
+from core.model.reading import Described
 from core.model.shortest_paths import Graph
 from core.model.stations import MAX_LOAD, Stations
 from core.wording import count, first_few
@@ -58,6 +60,8 @@ class Distances(Immutable):
         partial: True for a reopened plan, which knows only the pairs that it uses, and cannot be solved again.
         notices: What reading the file assumed or left out, as sentences.
         other_ids: A second name for each of `ids`, which is tried if none of those matches.
+        layout: How the file's columns were understood. Print it to see.
+        edges: Of a matrix whose two edges have different IDs: those down the left, and those along the top.
 
     Raises:
         InputError: A value is negative or NaN, or the arrays differ in length.
@@ -71,6 +75,8 @@ class Distances(Immutable):
     partial: bool = False
     notices: tuple[str, ...] = field(default=(), kw_only=True)
     other_ids: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
+    layout: Described | None = field(default=None, kw_only=True, repr=False)
+    edges: tuple[tuple[str, ...], ...] = field(default=(), kw_only=True, repr=False)
     option_name: ClassVar[str] = "distances"
 
     def __post_init__(self) -> None:
@@ -108,6 +114,29 @@ class Distances(Immutable):
         if self.other_ids and (rows == UNKNOWN).all():
             return np.array(find_rows(self.other_ids, row_of), dtype=np.int64)
         return rows
+
+    def check_ids(self, stations: Stations, sites: Stations | None = None) -> None:
+        """Raise ColumnError if it may use another column of the places for their IDs, or may be no matrix after all."""
+        kinds = [
+            (places, flag) for places, flag in ((stations, "column"), (sites, "site-column")) if places is not None
+        ]
+        for places, flag in kinds if not self.partial else ():
+            if places.reading and (match := matching_ids(places.reading, places.ids, self.ids)).columns:
+                raise which_ids(places.reading, match, self.source, flag)
+        for edge, where in zip(self.edges, ("down its left", "along its top"), strict=False):
+            known = [len(set(find_rows(edge, with_plain_ids(places.row_of))) - {UNKNOWN}) for places, _ in kinds]
+            if all(2 * found < min(len(edge), len(places)) for found, (places, _) in zip(known, kinds, strict=True)):
+                cause = f"{self.source} could be a matrix, but the IDs {where} ({first_few(edge, 3)}) "
+                cause += "name few or none of the places. "
+                each = Advice(
+                    Remedy("column", "from"), ", ", Remedy("column", "to"), " and ", Remedy("column", "value")
+                )
+                raise ColumnError(
+                    Advice(
+                        cause, "Use the same IDs in each file. If each row is a pair, name its columns with ", each, "."
+                    ),
+                    "from",
+                )
 
     def mismatches(self, stations: Stations, sites: Stations | None = None) -> list[str]:
         """A sentence for IDs that only the table has, and one for the stations, or the sites, that it lacks."""
@@ -156,6 +185,7 @@ class Distances(Immutable):
 
     def for_stations(self, stations: Stations, sites: Stations | None = None, reach: float = math.inf) -> LinkTable:
         """The table by row. `sites` are separate ones. Pairs beyond the reach may be left out, where they are many."""
+        self.check_ids(stations, sites)
         if sites is None:
             return self._among(stations)
         origins, destinations, values = self._to_sites(stations, sites)

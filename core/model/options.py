@@ -40,7 +40,7 @@ class Option:
     # `declared` fills these in from the field.
     name: str = ""
     kind: type = object  # As JSON holds it. An `object` is read from a file, and has that file's name as `source`.
-    of: str = "read_stations"  # Or "Problem" or "Rules": what takes it as a keyword.
+    of: str = "read_stations"  # Or "read_network", "Problem" or "Rules": what takes it as a keyword.
     fills: str = ""  # Another option's keyword, if it is a second way to give that. Its values have an `option_name`.
 
     @property

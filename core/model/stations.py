@@ -6,7 +6,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,11 +15,9 @@ from numpy.typing import ArrayLike
 from core.errors import InputError
 from core.model.arrays import Flags, Floats, frozen
 from core.model.immutable import Immutable, frozen_property
+from core.model.reading import Reading
 from core.model.sphere import to_points
 from core.wording import count, first_few
-
-if TYPE_CHECKING:
-    from core.io.reading_report import Reading
 
 DEFAULT_MEMORY_GB = 32.0  # One day of 720p video.
 SITE_ROLES = ("", "required", "forbidden")

@@ -48,13 +48,16 @@ def draw_editor(session: Session, reading: core.Reading) -> None:
         if inputs.period == "hour-of-week" or inputs.date_order or _asks_for(session.workspace, "date-order"):
             _choice_field(session, inputs, "date_order")
         _choice_field(session, inputs, "merge")
-        _crs_field(session, inputs)
+        _text_field(session, inputs, "crs", "The file's own")
+        if inputs.encoding or any(remedy.option == "encoding" for remedy in _remedies(session.workspace)):
+            _text_field(session, inputs, "encoding", "Guessed")
         _filters(session, inputs, reading)
     if inputs.keep_totals or any(remedy.option == "keep-totals" for remedy in _remedies(session.workspace)):
         _totals_field(session, inputs)
     if inputs != inputs.without_choices():
         undo = partial(session.ask, choose, Inputs.without_choices)
         st.button("Undo these choices", icon=":material/undo:", on_click=undo)
+    side_reading.draw_layouts(reading.layouts, "layouts")
 
 
 def _column_field(
@@ -79,7 +82,7 @@ def _column_field(
         placeholder=reading.layout.get(role, "Choose a column"),
         key=session.field(f"column_{role}", value, chosen),
         accept_new_options=role == "queries",
-        help="To add up several columns, type their names, as in In+Out." if role == "queries" else None,
+        help="To add up several columns, type their names, as in In+Out or V00..V95." if role == "queries" else None,
     )
 
 
@@ -114,17 +117,13 @@ def _asks_for(workspace: Workspace, flag: str) -> bool:
     return workspace.refusal is not None and any(remedy.option == flag for remedy in workspace.refusal.reason.remedies)
 
 
-def _crs_field(session: Session, inputs: Inputs) -> None:
+def _text_field(session: Session, inputs: Inputs, name: str, unset: str) -> None:
     def typed(workspace: Workspace, text: str) -> Workspace:
-        return choose(workspace, partial(replace, crs=text.strip() or None))
+        changes: dict[str, Any] = {name: text.strip() or None}
+        return choose(workspace, partial(replace, **changes))
 
-    st.text_input(
-        CONTROLS["crs"][0],
-        inputs.crs or "",
-        key=session.field("crs", inputs.crs or "", typed),
-        placeholder="The file's own",
-        help="For positions that are not in degrees, such as EPSG:3310.",
-    )
+    option, value = core.OPTIONS[name], getattr(inputs, name) or ""
+    st.text_input(option.label, value, key=session.field(name, value, typed), placeholder=unset, help=option.help)
 
 
 def _filters(session: Session, inputs: Inputs, reading: core.Reading) -> None:

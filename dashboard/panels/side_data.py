@@ -52,8 +52,14 @@ def _controls(session: Session, name: str, reading: core.Reading | None) -> None
     ):
         return
     with st.container(border=True, gap="xsmall"):
-        if name == SITES or st.toggle("Choose its columns", file != file.without_choices(), key=f"show_{name}"):
+        table = workspace.settings.rules.distances
+        is_asked = file != file.without_choices() or any(
+            isinstance(one, core.Advice) for one in getattr(table, "notices", ())
+        )
+        if name == SITES or st.toggle("Choose how it is read", is_asked, key=f"show_{name}"):
             side_reading.draw_editor(session, name, file, reading)
+        layouts = reading.layouts if reading else [table.layout] if table and table.layout else []
+        side_reading.draw_layouts(layouts, f"layout_{name}")
 
 
 def _sites(sites: core.Stations) -> None:

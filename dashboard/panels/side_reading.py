@@ -1,17 +1,20 @@
 """How the sites, the network and the measured distances were read, and the controls that put a misreading right."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 import core
 from dashboard.session import Session
+from dashboard.sidebar.option_fields import typed_number
 from dashboard.wording import LINK_ROLE_NAMES, NO_COLUMN, SITE_ROLE_NAMES, figure, literal, message
 from dashboard.workspace import likeness
 from dashboard.workspace.side_changes import reread
-from dashboard.workspace.side_files import CALLED, DISTANCES, SITES, SideFile, Unread
+from dashboard.workspace.side_files import CALLED, DISTANCES, NETWORK, SITES, SideFile, Unread
 from dashboard.workspace.state import Workspace
 
 AUTOMATIC = "(automatic)"
@@ -64,7 +67,10 @@ def draw_editor(
                 options = [AUTOMATIC, *([] if name == DISTANCES else [""]), *columns]
                 _column_field(session, name, role, label, options, chosen.get(role, AUTOMATIC))
         if name != DISTANCES:
-            _crs_field(session, name, file)
+            _text_field(session, name, file, "crs", f"CRS of {CALLED[name]}", "The file's own")
+        if name == NETWORK:
+            _text_field(session, name, file, "join_within", core.OPTIONS["join_within"].label, "1")
+        _text_field(session, name, file, "encoding", f"Encoding of {CALLED[name]}", "UTF-8, or else guessed")
     if file != file.without_choices():
         undo = partial(session.ask, reread, name, SideFile.without_choices)
         st.button("Undo these choices", key=f"plain_{name}", icon=":material/undo:", on_click=undo)
@@ -85,15 +91,19 @@ def _column_field(session: Session, name: str, role: str, label: str, options: l
     )
 
 
-def _crs_field(session: Session, name: str, file: SideFile) -> None:
+def _text_field(session: Session, name: str, file: SideFile, option: str, label: str, unset: str) -> None:
     def typed(workspace: Workspace, text: str) -> Workspace:
-        crs: dict[str, Any] = {"crs": text.strip() or None}
-        return reread(workspace, name, partial(replace, **crs))
+        is_number = core.OPTIONS[option].kind is float
+        changes: dict[str, Any] = {option: typed_number(text, label) if is_number else text.strip() or None}
+        return reread(workspace, name, partial(replace, **changes))
 
-    st.text_input(
-        f"CRS of {CALLED[name]}",
-        file.crs or "",
-        key=session.field(f"{name}_crs", file.crs or "", typed),
-        placeholder="The file's own",
-        help="For positions that are not in degrees, such as EPSG:3310.",
-    )
+    text = "" if (value := getattr(file, option)) is None else str(value).removesuffix(".0")
+    key = session.field(f"{name}_{option}", text, typed)
+    st.text_input(label, text, key=key, placeholder=unset, help=core.OPTIONS[option].help)
+
+
+def draw_layouts(layouts: Sequence[Any], key: str) -> None:
+    """All that the reader decided about each file."""
+    if rows := [(layout.source, *fact) for layout in layouts for fact in layout.facts().items()]:
+        with st.expander("Layout", key=key):
+            st.dataframe(pd.DataFrame(rows, columns=["File", "What", "Found"]), hide_index=True, alt="Layout")

@@ -33,11 +33,11 @@ def option_field(session: Session, name: str, label: str = "") -> None:
 def optional_number(session: Session, name: str, value: float | None, label: str, **looks: Any) -> None:
     """A number that may be left empty. Streamlit's own field cannot be emptied once it has a default."""
     text = "" if value is None else str(value).removesuffix(".0")
-    key = session.field(name, text, lambda workspace, typed: set_option(workspace, name, _number(typed, label)))
+    key = session.field(name, text, lambda workspace, typed: set_option(workspace, name, typed_number(typed, label)))
     st.text_input(label, text, key=key, autocomplete="off", **looks)
 
 
-def _number(text: str, label: str) -> float | None:
+def typed_number(text: str, label: str) -> float | None:
     """None for no text. A whole number is an int."""
     if not (text := text.strip()):
         return None

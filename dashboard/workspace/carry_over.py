@@ -23,6 +23,10 @@ def read_fitting(inputs: Inputs, inherited: Inputs, spare_counts: bool) -> Datas
         inputs = replace(inputs, crs=None)
     if inherited.keep_totals and not set(_files(inputs)) <= set(_files(inherited)):
         inputs = replace(inputs, keep_totals=False)  # It was said of other rows, and could double a new file's load.
+    if inputs.stations != inherited.stations and inputs.encoding == inherited.encoding:
+        inputs = replace(
+            inputs, encoding=None
+        )  # A given encoding gets no notice, so it could misread a new file unseen.
     while True:
         try:
             return read(inputs)
@@ -89,6 +93,8 @@ def parts_of(inputs: Inputs) -> list[str]:
         parts.append(f"dates with the {CHOICES['date-order'][inputs.date_order].lower()}")
     if inputs.merge:
         parts.append(f"merging rows by {inputs.merge}")
+    if inputs.encoding:
+        parts.append(f"the encoding {inputs.encoding}")
     if inputs.keep_totals:
         parts.append("keeping rows of totals")
     return parts + ([f"the CRS {inputs.crs}"] if inputs.crs else [])

@@ -57,6 +57,7 @@ class Inputs:
     date_order: str | None = None
     merge: str | None = None
     keep_totals: bool = False
+    encoding: str | None = None
 
     @property
     def generated(self) -> bool:

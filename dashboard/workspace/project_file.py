@@ -17,7 +17,7 @@ from dashboard.workspace.network import Network
 from dashboard.workspace.project_reader import Reader
 from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.settings import Settings
-from dashboard.workspace.side_files import SideFile
+from dashboard.workspace.side_files import SIDE_OPTIONS, SideFile
 from dashboard.workspace.state import Workspace
 
 FORMAT = 1
@@ -129,7 +129,9 @@ class _Writer:
         if file is None:
             return None
         entry = {"name": file.name, "path": self._store("inputs", file.name, file.data), "generated": file.generated}
-        return entry | ({"columns": dict(file.columns), "crs": file.crs} if isinstance(file, SideFile) else {})
+        if not isinstance(file, SideFile):
+            return entry
+        return entry | {"columns": dict(file.columns)} | {name: getattr(file, name) for name in SIDE_OPTIONS}
 
     def _store(self, folder: str, name: str, data: bytes) -> str:
         """Each content once, under a name that is safe to unpack, and that the archive's reader leaves packed."""

@@ -13,11 +13,11 @@ from dashboard.workspace.assignment_file import servers_of, with_lone_servers
 from dashboard.workspace.fitting import fit_to_stations
 from dashboard.workspace.gains import LIMITS, Gains
 from dashboard.workspace.inputs import READING_OPTIONS, Dataset, File, Inputs, read
-from dashboard.workspace.manifest import FILE_KEYS, MAX_SAVED_STEPS, SEARCH, VALUES, Json, field, items, member, texts
+from dashboard.workspace.manifest import FILE_KEYS, MAX_SAVED_STEPS, SEARCH, VALUES, Json, field, member
 from dashboard.workspace.network import Network
 from dashboard.workspace.scenario import Scenario, coloured
 from dashboard.workspace.settings import PLAN_OPTIONS, Case, Settings
-from dashboard.workspace.side_files import CALLED, SITES, SideFile, read_side_file
+from dashboard.workspace.side_files import CALLED, SIDE_OPTIONS, SITES, SideFile, read_side_file
 from dashboard.workspace.state import MAX_PINS, Workspace
 
 
@@ -31,7 +31,7 @@ class Reader:
         self._notices: list[str] = []
 
     def workspace(self, manifest: Json) -> Workspace:
-        entries = items(manifest, "pins", dict)
+        entries = field(manifest, "pins", list[dict])
         if len(entries) > MAX_PINS:
             raise core.InputError(f"It has {len(entries):,} pins, and the limit is {MAX_PINS}.")
         inputs, settings = self._inputs(manifest), self._settings(manifest)
@@ -40,7 +40,7 @@ class Reader:
             workspace = workspace.pinned(field(entry, "name", str), self._scenario(entry))
         if inputs.stations is not None:
             dataset = self._dataset(inputs)
-            for entry in items(manifest, "steps", dict)[-MAX_SAVED_STEPS:] if "steps" in manifest else []:
+            for entry in field(manifest, "steps", list[dict])[-MAX_SAVED_STEPS:] if "steps" in manifest else []:
                 workspace = workspace.showing(self._scenario(entry))
             if (entry := field(manifest, "shown", dict, optional=True)) is not None:
                 shown = self._scenario(entry)
@@ -64,7 +64,7 @@ class Reader:
             return None
         file = self._file(field(entry, "file", dict))
         dataset = None if entry.get("inputs") is None else self._dataset(self._inputs(entry))
-        matched = None if entry.get("matched") is None else texts(entry, "matched")
+        matched = None if entry.get("matched") is None else field(entry, "matched", dict[str, str])
         sites = field(entry, "sites", dict, optional=True)
         sites_file = None if sites is None else self._file(sites)
         known = None if sites_file is None else self._value_in(sites_file, SITES)
@@ -111,16 +111,16 @@ class Reader:
 
     def _inputs(self, holder: Json) -> Inputs:
         saved = field(holder, "inputs", dict)
-        columns, count_columns = (texts(saved, name) for name in ("columns", "count_columns"))
+        columns, count_columns = (field(saved, name, dict[str, str]) for name in ("columns", "count_columns"))
         if unknown := {*columns, *count_columns} - set(ROLE_NAMES):
             raise core.InputError(f'There is no column role "{min(unknown)[:40]}".')
         where, stations = field(saved, "where", dict), field(saved, "stations", dict, optional=True)
         return Inputs(
             None if stations is None else self._file(stations),
-            tuple({file.data: file for file in map(self._file, items(saved, "counts", dict))}.values()),
+            tuple({file.data: file for file in map(self._file, field(saved, "counts", list[dict]))}.values()),
             columns,
             count_columns,
-            {column: tuple(items(where, column, str)) for column in where},
+            {column: tuple(field(where, column, list[str])) for column in where},
             **{name: _option(saved, name) for name in READING_OPTIONS},
         )
 
@@ -132,7 +132,7 @@ class Reader:
         values = {name: _option(saved, name) for name in VALUES}
         values |= {name: self._value_in(file, name) for name, file in files.items() if name not in values}
         if values["previous"] is not None and "previous_alone" in saved:
-            values["previous"] = with_lone_servers(values["previous"], items(saved, "previous_alone", str))
+            values["previous"] = with_lone_servers(values["previous"], field(saved, "previous_alone", list[str]))
         return Settings(
             weights=core.Weights(*(float(field(weights, term, float)) for term in asdict(core.Weights()))),
             **{name: field(saved, name, kind, optional=kind is float) for name, kind in SEARCH.items()},
@@ -143,17 +143,16 @@ class Reader:
         file = File(field(entry, "name", str), data, generated=field(entry, "generated", bool))
         if "columns" not in entry:
             return file
-        return replace(SideFile.of(file).with_columns(texts(entry, "columns")), crs=field(entry, "crs", str, True))
+        choices = {name: _option(entry, name) for name in SIDE_OPTIONS}
+        return replace(SideFile.of(file).with_columns(field(entry, "columns", dict[str, str])), **choices)
 
 
 def _option(saved: Json, name: str) -> Any:
     """A file from before an option existed takes its default."""
     option = core.OPTIONS[name]
-    if field(saved, name, option.kind, optional=True) is None:
-        return option.default
-    if option.kind is list:
-        return items(saved, name, str)
-    return texts(saved, name) if option.kind is dict else saved[name]
+    kinds: dict[type, Any] = {list: list[str], dict: dict[str, str]}
+    value = field(saved, name, kinds.get(option.kind, option.kind), optional=True)
+    return option.default if value is None else value
 
 
 def _value_in(file: File, name: str) -> Any:

@@ -15,6 +15,7 @@ SITES, NETWORK, DISTANCES = "candidate_sites", "network", "distances"  # As `cor
 MEASURES = (NETWORK, DISTANCES)  # At most one of these is in use.
 CALLED = {SITES: "the sites", NETWORK: "the network", DISTANCES: "the measured distances"}
 FINDING_PATHS = "Finding the shortest paths along the network"
+SIDE_OPTIONS = ("crs", "encoding", "join_within")  # Those of `core.OPTIONS` that each side file has for itself.
 _SOME_VERTICES = 2_000
 
 
@@ -24,6 +25,8 @@ class SideFile(File):
 
     columns: tuple[tuple[str, str], ...] = ()  # By role. "" says that no column has it.
     crs: str | None = None
+    encoding: str | None = None
+    join_within: float | None = None
 
     @classmethod
     def of(cls, file: File) -> SideFile:
@@ -35,13 +38,13 @@ class SideFile(File):
         return replace(self, columns=tuple(sorted((role, name) for role, name in given.items() if name is not None)))
 
     def without_choices(self) -> SideFile:
-        return replace(self, columns=(), crs=None)
+        return replace(self, columns=(), crs=None, encoding=None, join_within=None)
 
     @cached_property
     def link_columns(self) -> tuple[str, ...]:
         """All that it has as a table of links. The reader tells them only when it misses one."""
         try:
-            core.read_network(self, columns={"value": "no such column"}, crs=self.crs)
+            core.read_network(self, columns={"value": "no such column"}, crs=self.crs, encoding=self.encoding)
         except core.InputError as error:
             return getattr(error, "columns", ())
         return ()
@@ -60,10 +63,10 @@ class Unread(NamedTuple):
 
 def read_side_file(name: str, file: File) -> Any:
     file = SideFile.of(file)
-    if name == DISTANCES:
-        return core.read_distances(file, columns=dict(file.columns))
-    read = core.read_sites if name == SITES else core.read_network
-    return read(file, columns=dict(file.columns), crs=file.crs)
+    given: dict[str, Any] = {"columns": dict(file.columns), "encoding": file.encoding}
+    if name == NETWORK:
+        return core.read_network(file, crs=file.crs, join_within=file.join_within, **given)
+    return core.read_sites(file, crs=file.crs, **given) if name == SITES else core.read_distances(file, **given)
 
 
 def own_files(files: Mapping[str, File], names: Iterable[str]) -> list[str]:

@@ -16,8 +16,9 @@ from core.errors import InputError
 from core.io.exports.html_report import drawing
 from core.io.exports.plan_exports import PLAN_FORMATS
 from core.io.exports.safe_saving import check_destination
-from core.io.exports.table_exports import table_csv, write_table
+from core.io.exports.table_exports import write_table
 from core.model.stations import Stations
+from core.spreadsheet_text import table_csv
 from tests.io.plans import AWKWARD, awkward_result, result_of, result_with_every_rule
 from tests.support import on_a_line, scattered
 

@@ -186,4 +186,4 @@ def test_a_shapefile_that_states_no_encoding_keeps_its_names(encoding, field, na
     parts = {path.name: path.read_bytes() for path in tmp_path.iterdir() if path.suffix != ".cpg"}
     stations = read(zipped(parts | {"a.dbf": parts["a.dbf"][:29] + mark + parts["a.dbf"][30:]}))
     assert list(stations.names) == names and field in stations.reading.columns
-    assert noticed(stations, "not UTF-8", ".cpg") == (encoding != "utf-8")
+    assert noticed(stations, "not UTF-8", "--encoding") == (encoding != "utf-8")

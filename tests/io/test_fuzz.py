@@ -1,14 +1,19 @@
-"""Seeded: our own parsers give a reading or an InputError. EDGEPLACE_TEST_SEEDS=5000 makes a long run."""
+"""Seeded: our own parsers give a reading or an InputError. A table with odd text in it is read.
+
+EDGEPLACE_TEST_SEEDS=5000 makes a long run.
+"""
 
 import json
 import os
 import random
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from core.errors import InputError
 from tests.io.files import THREE, read
+from tests.support import slow_after
 
 SEEDS = int(os.environ.get("EDGEPLACE_TEST_SEEDS", "100")) // 8
 HEADINGS = "id,name,lat,lon,lat,lon,Lat Deg,Lat Min,Lat Sec,Lon Deg,Lon Min,NS,EW,Min,Dir,x,y,Position,queries,2024,,,"
@@ -67,8 +72,22 @@ def kml(rng):
     return text[: rng.choice([None] * 9 + [rng.randrange(len(text))])]
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
-@pytest.mark.parametrize("make", [coordinates, headers, delimited, nested_json, kml])
+MAKERS = [coordinates, headers, delimited, nested_json, kml]
+
+
+@pytest.mark.parametrize("seed", slow_after(2, range(SEEDS)))
+@pytest.mark.parametrize("make", MAKERS)
+def test_odd_text_in_a_cell_stays_there_and_the_stations_are_read(make, seed):
+    rng = random.Random(seed)
+    rows = [{"id": f"S{row}", "lat": row + 0.5, "lon": 100.25, "queries": row, "note": make(rng)} for row in range(4)]
+    frame = pd.DataFrame(rows)
+    for text in (frame.to_csv(index=False, sep=rng.choice(",;\t")).replace("\0", ""), json.dumps(rows)):
+        found = read(text).to_frame()[["station_id", "latitude", "longitude", "queries"]]
+        assert found.to_numpy().tolist() == frame.drop(columns="note").to_numpy().tolist()
+
+
+@pytest.mark.parametrize("seed", slow_after(2, range(SEEDS)))
+@pytest.mark.parametrize("make", MAKERS)
 def test_odd_text_gives_stations_on_earth_or_a_clear_error(make, seed):
     text = make(random.Random(seed))
     for files in ([text], [THREE, text]):

@@ -9,6 +9,7 @@ import pytest
 
 import core
 from tests.io.files import read
+from tests.support import slow_after
 
 SEEDS = int(os.environ.get("EDGEPLACE_TEST_SEEDS", "100"))
 
@@ -36,7 +37,7 @@ def layouts(rng, places, long):
     yield [sectors], {"merge": "position"}
 
 
-@pytest.mark.parametrize("seed", range(max(2, SEEDS // 50)))
+@pytest.mark.parametrize("seed", slow_after(1, range(max(2, SEEDS // 50))))
 def test_one_demand_reads_the_same_as_long_wide_a_log_or_with_totals(seed):
     rng = np.random.default_rng(seed)
     ids = [str(rng.choice(["S{}", "4000{}", "{}"])).format(n + 1) for n in range(rng.integers(2, 6))]
@@ -90,7 +91,7 @@ def random_table(rng, placed):
     return "".join(";".join(row) + "\n" for row in [[name for name, _ in columns], *rows])
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", slow_after(10, range(SEEDS)))
 def test_any_shape_of_table_gives_stations_or_an_input_error(seed):
     rng = random.Random(seed)
     stations = random_table(rng, True) if rng.random() < 0.6 else "id,lat,lon\nA,1.5,2.5\nB,1.6,2.5\n1,1.5,2.5\n"

@@ -12,6 +12,7 @@ import core
 from core.cli import main
 from core.io import limits
 from tests.io.files import THREE, noticed, read, refusal, says, upload, xlsx
+from tests.support import slow_after
 
 NUMBERED = "id,lat,lon\n400001,34.1,-118.1\n400002,34.2,-118.2\n"
 BY_HOUR = core.Remedy("period", value="hour")
@@ -119,8 +120,8 @@ def spring(step):
     return pd.date_range("2024-03-09", "2024-03-11 23:59", freq=step, tz="America/Los_Angeles")
 
 
-@pytest.mark.parametrize("period", ["hour", "hour-of-week"])
-@pytest.mark.parametrize("spelling", ["%Y-%m-%dT%H:%M:%S%z", "%Y-%m-%d %H:%M", "%Y-%m-%d %H:%M %Z"])
+@pytest.mark.parametrize("period", slow_after(1, ["hour", "hour-of-week"]))
+@pytest.mark.parametrize("spelling", slow_after(2, ["%Y-%m-%dT%H:%M:%S%z", "%Y-%m-%d %H:%M", "%Y-%m-%d %H:%M %Z"]))
 @pytest.mark.parametrize("step", [5, 60])
 @pytest.mark.parametrize("season", [autumn, spring])
 def test_a_change_of_the_clocks_leaves_a_steady_load_steady(season, step, spelling, period):
@@ -244,7 +245,7 @@ def test_a_plan_whose_periods_do_not_match_its_counts_is_refused():
     assert "not a valid plan" in refusal(json.dumps(document))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", slow_after(1, range(6)))
 def test_one_demand_gives_the_same_stations_in_every_shape(seed, monkeypatch):
     rng = np.random.default_rng(seed)
     monkeypatch.setattr(limits, "BLOCK_BYTES", int(rng.integers(3000, 30_000)))

@@ -103,7 +103,7 @@ def test_the_hemisphere_of_projected_coordinates_is_no_sign():
 def test_a_hemisphere_can_be_overruled_as_the_notice_says():
     text = "id,lat,lon,N/S\nA,34.1,18.2,S\n"
     columns = following(stations := read(text), "no hemisphere")
-    assert first(stations) == (-34.1, 18.2) and columns["latitude"] in stations.reading.columns
+    assert first(stations) == (-34.1, 18.2)
     assert first(read(text, columns=columns)) == (34.1, 18.2)
 
 

@@ -13,6 +13,7 @@ import pytest
 from core import read_distances, read_plan, read_stations
 from core.errors import InputError
 from tests.io.files import THREE, feature, geojson, read, upload, xlsx, zipped
+from tests.support import slow_after
 
 SEEDS = int(os.environ.get("EDGEPLACE_TEST_SEEDS", "100"))
 HEADINGS = {
@@ -70,7 +71,7 @@ def saved_somehow(rng, rows):
     return xlsx(Sheet1=grid) if kind == "xlsx" else as_text(rng, grid)
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", slow_after(10, range(SEEDS)))
 def test_a_table_reads_the_same_however_it_is_saved(seed):
     rng = random.Random(seed)
     rows = random_rows(rng)
@@ -79,7 +80,7 @@ def test_a_table_reads_the_same_however_it_is_saved(seed):
     assert found.to_numpy().tolist() == [list(row.values()) for row in rows]
 
 
-@pytest.mark.parametrize("seed", range(SEEDS // 2))
+@pytest.mark.parametrize("seed", slow_after(10, range(SEEDS // 2)))
 def test_a_table_reads_the_same_without_its_header(seed):
     rng = random.Random(seed)
     rows = [[row["id"], row["lat"], row["lon"], row["queries"]] for row in random_rows(rng)]
@@ -124,7 +125,7 @@ def saved_somehow_bytes(rng):
     return upload(saved_somehow(rng, random_rows(rng))).data
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", slow_after(10, range(SEEDS)))
 def test_arbitrary_bytes_give_a_result_or_a_clear_error(seed, geographic_files):
     file = upload(arbitrary_bytes(random.Random(seed), *geographic_files), "odd.bin")
     for reader in (read_stations, lambda file: read_stations(upload(THREE), queries=file), read_distances, read_plan):

@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 import shlex
 
 import pandas as pd
@@ -52,6 +53,26 @@ def test_each_layout_is_read_as_expected(case, capsys, monkeypatch):
         }
         wanted = {key: float(case[key]) for key in found if case[key]}
         assert {key: found[key] for key in wanted} == pytest.approx(wanted, abs=1e-5)
+
+
+@needs_shared
+@pytest.mark.parametrize("case", expected(DATA / "field"))
+def test_each_file_from_the_field_is_read_rightly_or_asked_about(case, capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(DATA / "field")
+    saving = ["-o", str(tmp_path / "plan.geojson")] if case["column"] == "mean" else []
+    status, said = main([*shlex.split(case["arguments"]), *saving]), capsys.readouterr()
+    if status or not case["values"] or not case["may_refuse"]:
+        assert case["output_mentions"] in said.out + said.err
+    if status:
+        assert status in (2, 3) and case["may_refuse"]
+    elif case["values"]:
+        if saving:
+            found = [
+                json.loads((tmp_path / "plan.geojson").read_text())["edgeplace"]["metrics"]["mean_measured_distance"]
+            ]
+        else:
+            found = pd.read_csv(io.StringIO(said.out))[case["column"]].tolist()
+        assert found == pytest.approx(list(map(float, case["values"].split())), abs=0.01)
 
 
 @needs_shared

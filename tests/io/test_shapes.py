@@ -9,6 +9,7 @@ import pytest
 import core
 from tests.io.files import THREE, noticed, read, refusal, says, upload
 from tests.io.test_periods import BY_HOUR, NUMBERED, hourly, loads, offers, table
+from tests.support import slow_after
 
 # All are on a Friday, in the hour from 17:00.
 SPELLINGS = {
@@ -96,7 +97,7 @@ HEADINGS = [
 ]
 
 
-@pytest.mark.parametrize("total", ["", "Total", "queries"])
+@pytest.mark.parametrize("total", slow_after(1, ["Total", "", "queries"]))
 @pytest.mark.parametrize("heading", HEADINGS, ids=lambda heading: heading(7))
 def test_a_column_for_each_hour_is_read_in_stations_or_counts_beside_any_total(heading, total):
     header = ",".join([*map(heading, range(24)), *[total] * bool(total)])

@@ -4,8 +4,9 @@ import lzma
 
 import pytest
 
+import core
 from core.io import limits
-from tests.io.files import THREE, noticed, read, refusal, says, zipped
+from tests.io.files import THREE, noticed, read, refusal, says, upload, zipped
 
 
 @pytest.mark.parametrize(
@@ -23,8 +24,6 @@ from tests.io.files import THREE, noticed, read, refusal, says, zipped
         ("cp1250", ["Łódź", "Gdańsk Główny", "Świętokrzyska"]),
         ("cp1250", ["Plzeň", "České Budějovice", "Přerov"]),
         ("cp1254", ["Kadıköy", "Beşiktaş", "Boğaziçi"]),
-        ("mac-roman", ["Zürich", "Genève", "Café"]),
-        ("cp850", ["Zürich", "München", "Köln"]),
         ("cp1251", ["Чистые пруды", "Тверская улица", "Парк культуры"]),
         ("cp1251", ["Москва", "Казань"]),
         ("koi8_r", ["Чистые пруды", "Тверская улица", "Парк культуры"]),
@@ -42,11 +41,33 @@ def test_names_survive_their_encoding(encoding, names):
 
 
 def test_a_guessed_encoding_is_pointed_out():
-    assert noticed(read("name,lat,lon\nCafé,1.5,2.5".encode("cp1252")), "cp1252", "Café")
+    assert noticed(read("name,lat,lon\nCafé,1.5,2.5".encode("cp1252")), "Café", "--encoding")
 
 
-def test_one_legacy_byte_does_not_spoil_a_utf8_file():
-    assert read(b"name,lat,lon\nCaf\xe9 " + "Zürich,1.5,2.5".encode()).names == ("Café Zürich",)
+@pytest.mark.parametrize("encoding", ["mac-roman", "cp850", "cp1252", "iso8859-15"])
+def test_a_given_encoding_overrules_the_guess_in_every_file_that_is_not_utf8(encoding):
+    stations, counts = "id,lat,lon\nGenève,34.1,-118.1\nZürich,34.2,-118.2\n", "id,queries\nZürich,7\n"
+    for files in ((stations.encode(encoding), counts), (stations, zipped({"a.csv": counts.encode(encoding)}))):
+        found = read(*files, encoding=encoding)
+        assert found.ids == ("Genève", "Zürich") and found.queries.tolist() == [0, 7]
+        assert not noticed(found, "encoding")
+    assert read(stations.encode("utf-16"), encoding=encoding).ids == ("Genève", "Zürich")
+
+
+def test_every_reader_takes_an_encoding():
+    places, links = "id,lat,lon\nKöln,50.9,6.9\n", "from,to,length\nKöln,Bonn,5\n"
+    files = [upload(text.encode("cp850")) for text in (places, links, "station_id,server_id\nBonn,Köln\n")]
+    assert core.read_sites(files[0], encoding="cp850").ids == ("Köln",)
+    assert core.read_distances(files[1], encoding="cp850").ids == ("Köln", "Bonn")
+    assert core.read_network(files[1], encoding="cp850").ids == ("Köln", "Bonn")
+    assert core.read_assignment(files[2], encoding="cp850") == {"Bonn": "Köln"}
+
+
+@pytest.mark.parametrize(
+    ("encoding", "cause"), [("latin-99", "no encoding"), ("zip", "no encoding"), ("ascii", "neither")]
+)
+def test_an_encoding_that_does_not_exist_or_fit_is_refused(encoding, cause):
+    assert says(refusal("name,lat,lon\nCafé,1.5,2.5".encode("cp1252"), encoding=encoding), cause, "--encoding")
 
 
 @pytest.mark.parametrize(
@@ -68,6 +89,8 @@ def test_one_legacy_byte_does_not_spoil_a_utf8_file():
         "A,-118.1,34.1\nB,-118.2,34.2\n",
         "A,Long Beach,Day St,34.1,-118.1\nB,Site,Station,34.2,-118.2\n",
         "id,lat,lon,2021,2022,2023,2024\nA,34.1,-118.1,1,2,3,4\nB,34.2,-118.2,1,2,3,4\n",
+        "id,lat,lon,routes\nA,34.1,-118.1,1;2;3;4;5;6\nB,34.2,-118.2,7;8;9;1;2;3\n",
+        "id lat lon\nA 34,1 -118,1\nB 34,2 -118,2\n",
         "| id | lat | lon |\n|---|---|---|\n| A | 34.1 | -118.1 |\n| B | 34.2 | -118.2 |\n",
     ],
 )

@@ -93,7 +93,7 @@ def test_a_workbook_with_a_date_that_python_lacks_is_read():
     ids=lambda wkt: wkt.split()[0],
 )
 def test_geoparquet_in_geoarrow_encoding_is_read(wkt, interleaved, monkeypatch):
-    monkeypatch.setattr("core.io.formats.parquet_files._BATCH_ROWS", 3)
+    monkeypatch.setattr("core.io.tables.parquet_files._BATCH_ROWS", 3)
     shape, kind = shapely.from_wkt(wkt), wkt.split()[0]
     moved = shapely.transform(shape, lambda points: points + 20, include_z=shape.has_z)
     empty = shapely.from_wkt(f"{kind} EMPTY")

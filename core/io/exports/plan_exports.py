@@ -9,9 +9,10 @@ from core.analysis.yardstick import given_yardstick, kmeans_yardstick, reassigne
 from core.errors import InputError
 from core.io.exports.geopackage import geopackage
 from core.io.exports.safe_saving import Destination, check_destination, save
-from core.io.exports.table_exports import table_csv, workbook
+from core.io.exports.table_exports import workbook
 from core.io.plan_file.writer import Json, header, plan_geojson
 from core.model.result import Result
+from core.spreadsheet_text import table_csv
 
 
 def _settings(result: Result) -> Json:

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from core.errors import InputError
-from core.io.formats.files import expanded
+from core.io.tables.files import expanded
 
 Destination = str | os.PathLike[str]
 

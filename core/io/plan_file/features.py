@@ -1,96 +1,124 @@
 """The features of a plan file, as stations, sites and the measured distances that the plan uses."""
 
-import math
+from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from core.errors import InputError
-from core.io.plan_file.fields import REQUIRED, field, items, pair
-from core.io.plan_file.writer import Json
-from core.io.reading_report import Reading
+from core.io.plan_file.schema import Feature, Link, Number, Place, Server, Site, Station, typed
+from core.io.tables.json_files import Json, features_table, fields_of, properties_of
+from core.io.tables.table import Table, column_names
 from core.model.arrays import Floats, Ints
 from core.model.measured_distances import Distances
-from core.model.stations import Stations
+from core.model.reading import Reading
+from core.model.stations import PERIOD_PREFIX, Stations
 from core.wording import count
 
 
-def by_role(document: Json) -> dict[str, list[Json]]:
-    """The properties of the features, each with its geometry. Roles that are not known are passed over."""
-    found: dict[str, list[Json]] = {"server": [], "station": [], "link": [], "site": []}
-    for feature in items(document, "features", dict):
-        properties = field(feature, "properties", dict, {})
-        properties["geometry"] = feature.get("geometry")
-        found.get(str(properties.get("role")), []).append(properties)
-    return found
+class Features(NamedTuple):
+    server: list[Server]
+    station: list[Station]
+    link: list[Link]
+    site: list[Site]
 
 
-def positions(features: list[Json]) -> Floats:
-    points = [field(field(own, "geometry", dict), "coordinates", list) for own in features]
-    return np.array([pair(point, "coordinates") for point in points], dtype=np.float64).reshape(-1, 2)
+def features_of(document: Json) -> Features:
+    """By role. Those of a role that the file's format does not have are passed over."""
+    found: dict[str, list[Json]] = defaultdict(list)
+    for feature in typed(document.get("features") or [], list[Feature], "features"):
+        own, point = feature.properties or {}, feature.geometry if isinstance(feature.geometry, dict) else {}
+        found[str(own.get("role"))].append(own | {"coordinates": point.get("coordinates")})
+    if document["edgeplace"]["format"] == 1:
+        found["site"] = []
+    return Features(*(typed(found[role], kind, f"{role}s") for role, kind in Features.__annotations__.items()))
 
 
-def column(features: list[Json], key: str, kind: type = float, default: Any = REQUIRED) -> list[Any]:
-    return [field(own, key, kind, default) for own in features]
+def positions(places: Sequence[Place | Server]) -> Floats:
+    pairs = typed([own.coordinates[:2] for own in places], list[list[Number]], "coordinates")
+    return np.array(pairs, dtype=np.float64).reshape(-1, 2)
 
 
-def by_period(features: list[Json], periods: Sequence[str]) -> Floats:
-    rows = [items(own, "queries_by_period", float) for own in features]
+def by_period(features: Sequence[Station | Server], periods: Sequence[str]) -> Floats:
+    rows = [own.queries_by_period or [] for own in features]
     if any(len(row) != len(periods) for row in rows):
         raise InputError(f'"queries_by_period" must hold a number for each of {count(len(periods), "period")}.')
     return np.array(rows, dtype=np.float64)
 
 
-def stations_of(features: list[Json], periods: list[str]) -> Stations:
+def stations_of(features: list[Station], periods: list[str]) -> Stations:
     return _places(
         features,
-        "station_id",
-        memory_gb=column(features, "memory_gb"),
-        queries=None if periods else column(features, "queries"),
+        [own.station_id for own in features],
+        memory_gb=[own.memory_gb for own in features],
+        queries=None if periods else [own.queries for own in features],
         queries_by_period=by_period(features, periods) if periods else None,
         periods=periods,
     )
 
 
-def sites_of(features: list[Json], source: str) -> Stations:
-    return _places(features, "site_id", memory_gb=0.0, queries=0.0, reading=Reading(source))
+def sites_of(features: list[Site], source: str) -> Stations:
+    return _places(features, [own.site_id for own in features], memory_gb=0.0, queries=0.0, reading=Reading(source))
 
 
-def _places(features: list[Json], id_key: str, **keywords: Any) -> Stations:
+def _places(features: Sequence[Place], ids: list[str], **keywords: Any) -> Stations:
     longitude, latitude = positions(features).T
     return Stations(
-        column(features, id_key, str),
+        ids,
         latitude,
         longitude,
-        names=column(features, "name", str, ""),
-        site_roles=column(features, "site_role", str, ""),
-        memory_capacity_gb=column(features, "memory_capacity_gb", float, math.nan),
-        query_capacity=column(features, "query_capacity", float, math.nan),
+        names=[own.name or "" for own in features],
+        site_roles=[own.site_role or "" for own in features],
+        memory_capacity_gb=np.array([own.memory_capacity_gb for own in features], dtype=np.float64),
+        query_capacity=np.array([own.query_capacity for own in features], dtype=np.float64),
         **keywords,
     )
 
 
-def server_sites(features: list[Json], stations: Stations, separate: Stations | None, key: str = "server_id") -> Ints:
-    """The row of the site that each feature names."""
-    row_of, names = (separate or stations).row_of, column(features, key, str)
-    if unknown := [name for name in names if name not in row_of]:
-        raise InputError(f'The server "{unknown[0]}" is at none of its {"sites" if separate else "stations"}.')
-    return np.array([row_of[name] for name in names], dtype=np.int64)
+def server_sites(names: Sequence[Any], stations: Stations, separate: Stations | None) -> Ints:
+    """The row of the site that each ID names."""
+    row_of = (separate or stations).row_of
+    if unknown := [name for name in map(str, names) if name not in row_of]:
+        raise InputError(f'The server "{unknown[0][:60]}" is at none of its {"sites" if separate else "stations"}.')
+    return np.array([row_of[str(name)] for name in names], dtype=np.int64)
 
 
 def known_distances(
-    kind: type[Distances], source: str, features: list[Json], stations: Stations, separate: Stations | None
+    kind: type[Distances], source: str, features: list[Station], stations: Stations, separate: Stations | None
 ) -> Distances:
     """From each station to its server and to its backup, and back from that where the file has it."""
+    if any(own.measured_distance is None for own in features):
+        raise InputError('"measured_distance" is missing.')
     first_site, parts = len(stations) if separate else 0, []
-    for key, to in (
-        ("measured_distance", "server_id"),
-        *((f"measured_{way}_backup", "backup_server_id") for way in ("to", "from")),
-    ):
-        rows = [row for row, own in enumerate(features) if to == "server_id" or own.get(key) is not None]
-        stated = [features[row] for row in rows]
-        ends = (np.array(rows, np.int64), first_site + server_sites(stated, stations, separate, to))
-        parts.append((*(ends[::-1] if "from" in key else ends), column(stated, key)))
+    for key in ("measured_distance", "measured_to_backup", "measured_from_backup"):
+        stated = {row: own for row, own in enumerate(features) if getattr(own, key) is not None}
+        servers = [own.backup_server_id if "backup" in key else own.server_id for own in stated.values()]
+        ends = (np.array(list(stated), np.int64), first_site + server_sites(servers, stations, separate))
+        parts.append((*(ends[::-1] if "from" in key else ends), [getattr(own, key) for own in stated.values()]))
     origins, destinations, values = map(np.concatenate, zip(*parts, strict=True))
     return kind(stations.ids + (separate.ids if separate else ()), origins, destinations, values, source, partial=True)
+
+
+def stations_table(name: str, document: Json, notices: list[str]) -> Table:
+    """The stations alone as a table, with a column for each period. The rest of the plan is not checked."""
+    features = [
+        item
+        for item in typed(document.get("features"), list[Json], f"features, {name}")
+        if properties_of([item])[0].get("role") == "station"
+    ]
+    columns = {path[0]: cells for path, cells in fields_of(name, properties_of(features), lambda _: False).items()}
+    labels, lists = document["edgeplace"].get("periods") or [], list(columns.pop("queries_by_period", [None]))
+    if labels and not (
+        isinstance(labels, list) and all(isinstance(one, list) and len(one) == len(labels) for one in lists)
+    ):
+        raise InputError(f'{name} is not a valid plan: each station needs a number for each of its "periods".')
+    names = column_names([*columns, *(f"{PERIOD_PREFIX}{label}" for label in labels)], 0)[len(columns) :]
+    columns |= {column: [one[place] for one in lists] for place, column in enumerate(names)}
+    notices = [*notices, f"{name} is a saved plan. Only its stations were read, and not its settings or rule flags."]
+    return replace(
+        features_table(name, features, columns, [document]),
+        notices=notices,
+        periods=dict(zip(names, map(str, labels), strict=True)),
+    )

@@ -6,24 +6,24 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+from msgspec.structs import astuple
 
 from core.errors import InputError
 from core.given_plans import GIVEN, as_given, broken_rules
 from core.io import limits
-from core.io.formats.files import FileSource, open_file
-from core.io.formats.json_files import check_format, is_json, load_json
 from core.io.plan_file.features import (
+    Features,
     by_period,
-    by_role,
-    column,
+    features_of,
     known_distances,
     positions,
     server_sites,
     sites_of,
     stations_of,
 )
-from core.io.plan_file.fields import checked, field, items, pair
-from core.io.plan_file.writer import Json
+from core.io.plan_file.schema import Number, PlanHeader, Server, Station, check_format, typed
+from core.io.tables.files import FileSource, open_file
+from core.io.tables.json_files import Json, is_json, load_json
 from core.model.measured_distances import Distances
 from core.model.metrics import Metrics, measure
 from core.model.network import Network
@@ -39,6 +39,7 @@ from core.model.verification import violations
 # Other tools may round the figures when they save the file again.
 _RELATIVE_TOLERANCE = 1e-5
 _KM_TOLERANCE = 1e-3
+_TYPES: dict[type, Any] = {float: Number, list: list[str], dict: dict[str, str], object: str}  # By an option's kind.
 
 
 def is_plan_file(source: FileSource) -> bool:
@@ -55,16 +56,17 @@ def is_plan_file(source: FileSource) -> bool:
         return False
 
 
-def read_plan(source: FileSource) -> Result:
+def read_plan(source: FileSource, *, encoding: str | None = None) -> Result:
     """Return a saved plan with its stations, settings and rules, verified but not solved again.
 
     Args:
         source: A path, an open file or an `Upload`.
+        encoding: As for `read_stations`.
 
     Raises:
         InputError: It is no plan, is of a newer format, or has been edited so that it no longer adds up.
     """
-    file = open_file(source)
+    file = open_file(source, encoding)
     document = load_json(file) if is_json(file) else None
     if not isinstance(document, dict) or not isinstance(document.get("edgeplace"), dict):
         raise InputError(
@@ -82,108 +84,115 @@ def read_plan(source: FileSource) -> Result:
 
 
 def _result(document: Json) -> Result:
-    header, features = document["edgeplace"], by_role(document)
-    stations = stations_of(features["station"], items(header, "periods", str))
-    # A file of format 1 may have been given features of any other role, which were passed over.
-    has_sites = features["site"] and header.get("format") != 1
-    sites = sites_of(features["site"], field(header, "sites", str, "sites")) if has_sites else None
-    raw = field(header, "weights_as_given", dict, None) or field(header, "weights", dict)
-    rules = _rules(field(header, "rules", dict, {}), features["station"], stations, sites)
-    options = _options(Problem, header)
-    if options.get("balance") == usual_balance(stations):  # The file states it whether or not it was asked for.
-        del options["balance"]
-    problem = Problem(
-        stations, field(header, "k", int), Weights(*_terms(raw)), rules=rules, candidate_sites=sites, **options
-    )
-    scales = Terms(*(positive(scale, "A scale") for scale in _terms(field(header, "scales", dict))))
-    vars(problem)["scales"] = scales  # They cannot be worked out again without the whole table of distances.
-    method = field(header, "method", str)
-    problem = as_given(problem, problem.k) if method == GIVEN else problem
-    server_of = server_sites(features["station"], stations, sites)
-    plan = Plan(problem, server_of, server_sites(features["server"] if sites else [], stations, sites))
-    broken = broken_rules(plan) if method == GIVEN else ()
-    if method != GIVEN and (faults := violations(plan)):
+    header, features = typed(document["edgeplace"], PlanHeader, "settings"), features_of(document)
+    problem = _problem(header, document["edgeplace"], features)
+    stations, sites = problem.stations, problem.candidate_sites
+    server_of = server_sites([own.server_id for own in features.station], stations, sites)
+    plan = Plan(problem, server_of, server_sites([own.server_id for own in features.server if sites], stations, sites))
+    broken = broken_rules(plan) if header.method == GIVEN else ()
+    if header.method != GIVEN and (faults := violations(plan)):
         raise InputError(" ".join(faults))
     metrics = measure(plan)
     _check_features(plan, features)
     _check_figures(header, problem, metrics)
-    lower_bound = None if broken else field(header, "lower_bound", float, None)
     return Result(
         plan=plan,
         metrics=metrics,
-        scales=scales,
-        method=method,
-        seed=field(header, "seed", int),
-        seconds=field(header, "seconds", float),
-        lower_bound=None if lower_bound is None else min(lower_bound, metrics.objective),
-        time_limit=field(header, "time_limit", float, None),
-        k_lower_bound=field(header, "k_lower_bound", int, None),
-        stopped_early=field(header, "stopped_early", bool, False),
-        notes=tuple(items(header, "notes", str)),
-        history=tuple(pair(step, "history") for step in items(header, "history", list)),
+        scales=problem.scales,
+        method=header.method,
+        seed=header.seed,
+        seconds=header.seconds,
+        lower_bound=None if broken or header.lower_bound is None else min(header.lower_bound, metrics.objective),
+        time_limit=header.time_limit,
+        k_lower_bound=header.k_lower_bound,
+        stopped_early=bool(header.stopped_early),
+        notes=tuple(header.notes or ()),
+        history=tuple(header.history or ()),
         broken_rules=broken,
     )
 
 
-def _terms(holder: Json) -> list[float]:
-    return [field(holder, term, float) for term in Terms._fields]
+def _problem(header: PlanHeader, saved: Json, features: Features) -> Problem:
+    stations = stations_of(features.station, header.periods or [])
+    sites = sites_of(features.site, header.sites or "sites") if features.site else None
+    rules, options = _rules(header.rules or {}, features.station, stations, sites), _options(Problem, saved)
+    if options.get("balance") == usual_balance(stations):  # The file states it whether or not it was asked for.
+        del options["balance"]
+    weights = Weights(*astuple(header.weights_as_given or header.weights))
+    problem = Problem(stations, header.k, weights, rules=rules, candidate_sites=sites, **options)
+    # They cannot be worked out again without the whole table of distances.
+    vars(problem)["scales"] = Terms(*(positive(scale, "A scale") for scale in astuple(header.scales)))
+    return as_given(problem, problem.k) if header.method == GIVEN else problem
+
+
+def _value(saved: Json, key: str, kind: type) -> Any:
+    return None if saved.get(key) is None else typed(saved[key], _TYPES.get(kind, kind), f'setting "{key}"')
 
 
 def _options(owner: type, saved: Json) -> dict[str, Any]:
     """The keywords of `Problem` or of `Rules`, but for files. An option that the file lacks keeps its default."""
-    given = {}
-    for option in declared(owner):
-        if option.kind is not object and (value := field(saved, option.key, option.kind, None)) is not None:
-            for item in value.values() if option.kind is dict else value if option.kind is list else ():
-                checked(item, option.key, str)
-            given[option.name] = value
-    return given
+    given = {one.name: _value(saved, one.key, one.kind) for one in declared(owner) if one.kind is not object}
+    return {name: value for name, value in given.items() if value is not None}
 
 
-def _rules(saved: Json, features: list[Json], stations: Stations, sites: Stations | None) -> Rules:
+def _rules(saved: Json, features: list[Station], stations: Stations, sites: Stations | None) -> Rules:
     """Of measured distances or a network, the header has only the file's name."""
     given = _options(Rules, saved)
     if "previous" in given:
-        given["previous"] = PlanById(given["previous"], items(saved, "from_idle", str), sites is not None)
+        given["previous"] = PlanById(given["previous"], _value(saved, "from_idle", list) or (), sites is not None)
     for kind in (Distances, Network):
-        if (source := field(saved, kind.option_name, str, None)) is not None:
+        if (source := _value(saved, kind.option_name, str)) is not None:
             given["distances"] = known_distances(kind, source, features, stations, sites)
     return Rules(**given)
 
 
-def _check_features(plan: Plan, features: dict[str, list[Json]]) -> None:
+def _check_features(plan: Plan, features: Features) -> None:
     """The servers, the links and the distances repeat what the stations say, so all must agree."""
-    stations, sites, separate = plan.problem.stations, plan.problem.sites, plan.problem.separate_sites
-    stated = {field(own, "server_id", str): own for own in features["server"]}
-    if len(features["server"]) != len(plan.servers) or set(stated) != set(plan.server_ids):
-        raise InputError("Its servers are not those that its stations use.")
-    servers = [stated[name] for name in plan.server_ids]
-    loads = {"stations": plan.station_counts, "memory_gb": plan.memory_loads, "queries": plan.query_loads}
-    for key, actual in loads.items():
-        _agree([f'"{key}" of server "{name}"' for name in plan.server_ids], column(servers, key), actual)
-    if plan.query_loads_by_period is not None:
-        labels = [f'Period "{period}" of server "{name}"' for name in plan.server_ids for period in stations.periods]
-        _agree(labels, by_period(servers, stations.periods).ravel().tolist(), plan.query_loads_by_period.ravel())
-        labels = [f'"queries" of station "{name}"' for name in stations.ids]
-        _agree(labels, column(features["station"], "queries"), stations.queries)
-    if not np.array_equal(positions(servers), np.column_stack([sites.longitude, sites.latitude])[plan.servers]):
-        raise InputError(f"A server is not at the position of its {'site' if separate else 'station'}.")
-    labels = [f'"distance_km" of station "{name}"' for name in stations.ids]
-    _agree(labels, column(features["station"], "distance_km"), plan.distances_km, _KM_TOLERANCE)
-    links = {field(own, "station_id", str): own.get("server_id") for own in features["link"]}
+    stations, separate = plan.problem.stations, plan.problem.separate_sites
+    _check_servers(plan, features.server)
+    for key, actual, tolerance in (
+        ("queries", stations.queries, 1e-6),
+        ("distance_km", plan.distances_km, _KM_TOLERANCE),
+    ):
+        labels = [f'"{key}" of station "{name}"' for name in stations.ids]
+        _agree(labels, [getattr(own, key) for own in features.station], actual, tolerance)
+    links = {own.station_id: own.server_id for own in features.link}
     if links != {station: server for station, server in plan.assignment.items() if separate or station != server}:
         raise InputError("Its links do not join its stations to their servers.")
 
 
-def _check_figures(header: Json, problem: Problem, metrics: Metrics) -> None:
-    _agree(["A weight"] * 3, _terms(field(header, "weights", dict)), problem.weights.shares)
-    _agree(["The objective"], [field(header, "objective", float)], [metrics.objective])
-    stated = field(header, "metrics", dict, {})
+def _check_servers(plan: Plan, features: list[Server]) -> None:
+    stated, sites, periods = {own.server_id: own for own in features}, plan.problem.sites, plan.problem.stations.periods
+    if len(features) != len(plan.servers) or set(stated) != set(plan.server_ids):
+        raise InputError("Its servers are not those that its stations use.")
+    servers = [stated[name] for name in plan.server_ids]
+    loads = {"stations": plan.station_counts, "memory_gb": plan.memory_loads, "queries": plan.query_loads}
+    for key, actual in loads.items():
+        _agree(
+            [f'"{key}" of server "{name}"' for name in plan.server_ids], [getattr(own, key) for own in servers], actual
+        )
+    if plan.query_loads_by_period is not None:
+        labels = [f'Period "{period}" of server "{name}"' for name in plan.server_ids for period in periods]
+        _agree(labels, by_period(servers, periods).ravel().tolist(), plan.query_loads_by_period.ravel())
+    if not np.array_equal(positions(servers), np.column_stack([sites.longitude, sites.latitude])[plan.servers]):
+        raise InputError(
+            f"A server is not at the position of its {'site' if plan.problem.separate_sites else 'station'}."
+        )
+
+
+def _check_figures(header: PlanHeader, problem: Problem, metrics: Metrics) -> None:
+    _agree(["A weight"] * 3, astuple(header.weights), problem.weights.shares)
+    _agree(["The objective"], [header.objective], [metrics.objective])
     for name, actual in asdict(metrics).items():
-        if isinstance(actual, float):  # Not the peak's period, which rounding can change in a near tie.
-            _agree([f'"{name}"'], [field(stated, name, float, actual)], [actual])
-    if field(header, "lower_bound", float, 0) > metrics.objective * (1 + _RELATIVE_TOLERANCE) + 1e-9:
+        # Not the peak's period, which rounding can change in a near tie.
+        if isinstance(actual, float) and (stated := _value(header.metrics or {}, name, float)) is not None:
+            _agree([f'"{name}"'], [stated], [actual])
+    if (header.lower_bound or 0) < 0:
+        raise InputError("Its lower bound is negative.")
+    if (header.lower_bound or 0) > metrics.objective * (1 + _RELATIVE_TOLERANCE) + 1e-9:
         raise InputError("Its lower bound is above its objective.")
+    if header.k_lower_bound is not None and not 1 <= header.k_lower_bound <= problem.k:
+        raise InputError(f'Its "k_lower_bound" is {header.k_lower_bound}, and must be from 1 to its K of {problem.k}.')
 
 
 def _agree(labels: Sequence[str], stated: Sequence[float], actual: Any, tolerance: float = 1e-6) -> None:

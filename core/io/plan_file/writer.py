@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from core.given_plans import GIVEN
+from core.io.tables.json_files import Json
 from core.model.options import declared
 from core.model.plan import Plan
 from core.model.plan_by_id import PlanById
@@ -26,10 +27,8 @@ _FORMAT_1 = (
 _BY_NAME = {option.name: option for option in (*declared(Problem), *declared(Rules), NETWORK)}
 _FIRST = [_BY_NAME[name] for name in _FORMAT_1]
 _LATER = [option for name, option in _BY_NAME.items() if name not in _FORMAT_1]
-NEWEST_FORMAT = 2
 
-Position = list[float]
-Json = dict[str, Any]
+_Vertex = list[float]
 
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
@@ -86,7 +85,7 @@ def _needs_format_2(result: Result) -> bool:
     return any(later) or bool(problem.stations.periods or result.broken_rules)
 
 
-def links(plan: Plan) -> tuple[pd.DataFrame, list[list[list[Position]]]]:
+def links(plan: Plan) -> tuple[pd.DataFrame, list[list[list[_Vertex]]]]:
     """The properties of each link, and its line in one part or two."""
     stations, sites = plan.problem.stations, plan.problem.sites
     rows = np.flatnonzero(plan.problem.separate_sites | (plan.server_of != np.arange(len(stations))))
@@ -97,7 +96,7 @@ def links(plan: Plan) -> tuple[pd.DataFrame, list[list[list[Position]]]]:
     return pd.DataFrame(ids | {"distance_km": plan.distances_km[rows]}), lines
 
 
-def _line_parts(start: Position, end: Position) -> list[list[Position]]:
+def _line_parts(start: _Vertex, end: _Vertex) -> list[list[_Vertex]]:
     """The short way round, cut at the 180th meridian as RFC 7946 section 3.1.9 asks."""
     (x0, y0), (x1, y1) = start, end
     if abs(x1 - x0) <= 180:

@@ -102,6 +102,8 @@ class Network(Distances):
         """The graph with the places in it, and the facts about that."""
 
         def join() -> tuple[Joined, NetworkFacts]:
+            if self.layer is None:
+                self.check_ids(stations, sites)
             if self.layer is None or self._has_nodes_for(stations):
                 graph = Graph(len(self.ids), self.origins, self.destinations, self.values).simple()
                 joined = self._by_id(graph, stations, sites)

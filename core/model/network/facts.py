@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from core.model.arrays import Ints
-from core.model.network.lines import JOIN_KM
 from core.model.network.paths import Joined
 from core.model.stations import Stations
 from core.wording import count, figure, first_few
@@ -53,7 +52,8 @@ def facts_of(
         absent.append(tuple(places.ids[row] for row in np.flatnonzero(~joins.joined)) if places else ())
         if places is not None:
             used |= set(part[joins.nodes[joins.joined]].tolist())
-            longest.append((float(joins.stubs.max()), f'{noun} "{places.ids[joins.stubs.argmax()]}"'))
+            km = round(float(joins.stubs.max()), 9)  # On a line, a place is off it by a rounding error.
+            longest.append((km, f'{noun} "{places.ids[joins.stubs.argmax()]}"'))
     stub, whose = max(longest) if unit else (None, "")
     parts = len(np.unique(part if unit else part[:nodes]))
     cut_off = _cut_off(part, joined, stations, sites)
@@ -79,7 +79,11 @@ def _in_parts(facts: NetworkFacts, separate_sites: bool) -> list[str]:
         return []
     places = "stations and sites" if separate_sites else "stations"
     where = "all in one" if facts.parts_with_places == 1 else f"in {facts.parts_with_places:,}"
-    rule = f" Lines join only where they share a vertex, within {JOIN_KM * 1000:g} m." if facts.unit else ""
+    rule = (
+        " Lines join where they share a vertex, or where one ends on another, and not where they cross."
+        if facts.unit
+        else ""
+    )
     return [f"The network has {facts.parts:,} parts, with no path between them, and the {places} are {where}.{rule}"]
 
 

@@ -35,6 +35,18 @@ def nearest_arcs(starts: Floats, ends: Floats, places: Floats) -> tuple[Ints, Fl
     return arcs, EARTH_RADIUS_KM * _feet(starts[arcs], ends[arcs], places)
 
 
+def feet_on(starts: Floats, ends: Floats, places: Floats) -> Floats:
+    """The point of each arc that is nearest to its own place."""
+    return EARTH_RADIUS_KM * _feet(_unit(starts), _unit(ends), _unit(places))
+
+
+def midpoints(starts: Floats, ends: Floats, step_km: float) -> tuple[Ints, Floats]:
+    """With the arcs cut into pieces of at most this length: the arc of each piece, and its middle."""
+    starts, ends = _unit(starts), _unit(ends)
+    arcs, pieces = _pieces(starts, ends, _angle(starts, ends), step_km / EARTH_RADIUS_KM)
+    return arcs, EARTH_RADIUS_KM * _unit(pieces.mean(axis=1))
+
+
 def _unit(vectors: Floats) -> Floats:
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
 

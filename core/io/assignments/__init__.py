@@ -1,1 +1,0 @@
-"""A given plan, from a file: which server each station uses."""

@@ -1,1 +1,0 @@
-"""From bytes to tables of cells, a module for each format."""

@@ -1,1 +1,0 @@
-"""Networks, from a list of links or a layer of lines."""
