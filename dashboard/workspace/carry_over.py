@@ -24,9 +24,7 @@ def read_fitting(inputs: Inputs, inherited: Inputs, spare_counts: bool) -> Datas
     if inherited.keep_totals and not set(_files(inputs)) <= set(_files(inherited)):
         inputs = replace(inputs, keep_totals=False)  # It was said of other rows, and could double a new file's load.
     if inputs.stations != inherited.stations and inputs.encoding == inherited.encoding:
-        inputs = replace(
-            inputs, encoding=None
-        )  # A given encoding gets no notice, so it could misread a new file unseen.
+        inputs = replace(inputs, encoding=None)  # A given one gets no notice, so it could misread a new file unseen.
     while True:
         try:
             return read(inputs)

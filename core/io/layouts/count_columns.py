@@ -14,7 +14,7 @@ from core.io.row_groups import groups, size
 from core.io.spellings.numbers import MARK_NAMES, ambiguous_cells, parse_numbers, rough_sums
 from core.io.spellings.stamps import labels_of, read_times
 from core.io.spellings.total_labels import level_of
-from core.io.tables.cells import words
+from core.io.tables.cells import matches, words
 from core.io.tables.table import SAMPLE_ROWS, Table
 from core.model.arrays import Ints
 from core.wording import first_few
@@ -54,7 +54,7 @@ def holds_times(table: Table, column: str) -> bool:
             return False
         is_an_end = words(column) in _ENDS and sum(words(other) in _ENDS for other in table.columns) > 1
         return is_an_end or (is_called(column, "time") and not suggests_load(column))
-    return bool(table.text(column).iloc[:SAMPLE_ROWS].str.fullmatch(_TIME).all())
+    return bool(matches(table.text(column).iloc[:SAMPLE_ROWS], _TIME).all())
 
 
 def could_be_counts(table: Table, columns: Sequence[str]) -> list[str]:

@@ -13,7 +13,7 @@ from core.errors import InputError
 from core.io.layout import PLAN_SHAPES, Layout
 from core.io.layouts.names import called, is_called, known_names, ranked
 from core.io.layouts.plan_headers import client_columns, is_heading
-from core.io.tables.cells import YES, as_ids, words
+from core.io.tables.cells import YES, as_ids, matches, words
 from core.io.tables.header import Header
 from core.io.tables.table import Table
 from core.model.id_matching import UNKNOWN, find_rows, with_plain_ids
@@ -88,7 +88,7 @@ def _without_station_column(table: Table, server: str, others: list[str]) -> _Ro
     servers = _ids(table, server)
     is_list, unnamed = _is_list(servers), [name for name in others if re.fullmatch(r"column \d+|Unnamed: \d+", name)]
     for name in called(others, "clients")[:1]:
-        if not is_list or not _ids(table, name).str.fullmatch(r"\d*|[1-9]\d?,\d{3}").all():  # Otherwise it counts them.
+        if not is_list or not matches(_ids(table, name), r"\d*|[1-9]\d?,\d{3}").all():  # Otherwise it counts them.
             return {"stations": name, "server": server}
     found = [name for name in others[:_MOST_COLUMNS] if _is_plan(_ids(table, name), servers)]
     if found or (len(others) == 1 and not (is_list or known_names(others) or unnamed)):

@@ -15,7 +15,7 @@ from core.io.layouts.headers import header_over, own_header, used_columns
 from core.io.layouts.links import EACH_COLUMN, is_value, names_both_ends
 from core.io.layouts.names import is_called
 from core.io.spellings.coordinates import stated_crs, well_known_shapes
-from core.io.tables.cells import as_ids, cell_text, flags, looks_like_data, words
+from core.io.tables.cells import as_ids, cell_text, flags, looks_like_data, starts_like, words
 from core.io.tables.geometries import if_any_lines
 from core.io.tables.header import Header, headed
 from core.io.tables.table import SAMPLE_ROWS, Table
@@ -121,7 +121,7 @@ def without_sizes(table: Table, notices: list[str]) -> Table:
 def with_text_lines(table: Table) -> Table:
     """The table with the `lines` of its column of WKT or WKB, if it has one, and then below its header."""
     some = table.head(SAMPLE_ROWS)
-    column = next((name for name in table.columns[:SAMPLE_ROWS] if some.text(name).str.match(_LINE).any()), None)
+    column = next((name for name in table.columns[:SAMPLE_ROWS] if starts_like(some.text(name), _LINE).any()), None)
     if table.lines is not None or column is None:
         return table
     import shapely
@@ -132,7 +132,7 @@ def with_text_lines(table: Table) -> Table:
         cells = cells.str.cat(rest, sep=table.separator).str.rstrip(", ") if rest else cells
     if cells.str.contains(r"(?i)(?:COLLECTION[^(]*\(.*){8}").any():  # GEOS would run out of stack.
         raise InputError(f'{table.name}: "{column}" nests its geometries too deeply. Export them as plain lines.')
-    if (cut := flags(cells.str.match(_LINE) & ~cells.str.contains(r"\)$|(?i:EMPTY)$|^01"))).any():
+    if (cut := flags(starts_like(cells, _LINE) & ~cells.str.contains(r"\)$|(?i:EMPTY)$|^01"))).any():
         fault = "is cut short. Put quotes around it, or use a format that holds long lines, such as GeoPackage."
         raise table.cell_error(int(cut.argmax()), column, fault)
     shapes = well_known_shapes(cells)

@@ -12,7 +12,7 @@ from core.io.layout import Layout
 from core.io.layouts.choices import LINK_ROLES, given_column, its_columns, numeric_columns
 from core.io.layouts.names import END_PAIRS, called, is_called, rank, ranked
 from core.io.spellings.numbers import OTHER_MARK, ambiguous_cells, evident_mark, parse_distances
-from core.io.tables.cells import TEXT, as_ids, as_text, words
+from core.io.tables.cells import TEXT, as_ids, as_text, matches, words
 from core.io.tables.header import Header
 from core.io.tables.table import GEOMETRY_X, GEOMETRY_Y, SAMPLE_ROWS, Table
 from core.wording import first_few
@@ -151,4 +151,4 @@ def _decimal_mark(table: Table, columns: Sequence[str]) -> str:
         return "."
     # Measurements have fractions far more often than they have thousands, unless 1.250 stands beside 980.
     written = "," if "," in unsure.iloc[0] else "."
-    return OTHER_MARK[written] if as_text(cells).str.fullmatch(r"[1-9]\d\d").any() else written
+    return OTHER_MARK[written] if matches(as_text(cells), r"[1-9]\d\d").any() else written

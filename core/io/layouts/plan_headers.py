@@ -4,7 +4,7 @@ import numpy as np
 
 from core.io.layouts.headers import header_over, own_header, used_columns
 from core.io.layouts.names import called, is_called, known_names
-from core.io.tables.cells import as_ids, cell_text, flags, words
+from core.io.tables.cells import as_ids, cell_text, flags, starts_like, words
 from core.io.tables.header import Header, headed
 from core.io.tables.table import Table
 
@@ -24,7 +24,7 @@ def with_plan_header(table: Table) -> tuple[Table, Header]:
     """The table without titles, comments and empty columns, under its header if it has one."""
     if table.has_header:
         return headed(table, header := own_header(table)), header
-    plain = table.only(~flags(table.text(table.columns[0]).str.match("#[ #]|```")))
+    plain = table.only(~flags(starts_like(table.text(table.columns[0]), "#[ #]|```")))
     used, passed = used_columns(plain), table.frame.index.difference(plain.frame.index).tolist()
     rows = [
         [cell_text(cell).strip() for cell in row] for row in plain.frame[used].iloc[:_HEAD_ROWS].to_numpy(dtype=object)

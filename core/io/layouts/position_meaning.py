@@ -15,7 +15,7 @@ from core.io.reading_options import Request
 from core.io.spellings.angles import compass_axis
 from core.io.spellings.coordinates import bare_pairs, stated_crs, written_position
 from core.io.spellings.crs import coordinate_system, most, on_earth, outside_area, reprojected
-from core.io.tables.cells import words
+from core.io.tables.cells import matches, starts_like, words
 from core.io.tables.table import GEOMETRY_X, GEOMETRY_Y, SAMPLE_ROWS, Table
 from core.model.arrays import Floats
 
@@ -85,9 +85,7 @@ def _named_order(name: str) -> bool | None:
 
 def _is_geojson(table: Table, column: str) -> bool:
     """Whether it is the coordinates of a geometry that was flattened. Raises ColumnError if that is in doubt."""
-    kinds = [
-        name for name in table.columns[:SAMPLE_ROWS] if table.text(name).str.fullmatch(_GEOJSON_TYPES).mean() >= 0.5
-    ]
+    kinds = [name for name in table.columns[:SAMPLE_ROWS] if matches(table.text(name), _GEOJSON_TYPES).mean() >= 0.5]
     if not kinds or "coordinates" in words(column):
         return bool(kinds)
     cause = f'{table.name}: "{column}" may have longitude first, as GeoJSON does, since "{kinds[0]}" holds its types. '
@@ -99,7 +97,7 @@ def _is_geojson(table: Table, column: str) -> bool:
 
 def _is_kml(cells: pd.Series, column: str, pairs: int) -> bool:
     heights = cells.str.extract(r"^[-\d.]+,[-\d.]+,([-\d.]+)$")[0].dropna()
-    has_heights = 2 * len(heights) > pairs and (words(column) == "coordinates" or heights.str.fullmatch("[0.]+").all())
+    has_heights = 2 * len(heights) > pairs and (words(column) == "coordinates" or matches(heights, "[0.]+").all())
     return bool(has_heights or "kml" in words(column))
 
 
@@ -166,7 +164,7 @@ def _sign(table: Table, column: str, degrees: Floats, side: str, notices: list[s
         not said
         or not {side, side[0]} & set(said[0].split())
         or (degrees < 0).any()
-        or table.text(column).str.match("[-−–]").any()
+        or starts_like(table.text(column), "[-−–]").any()
     ):
         return 1
     notices.append(f'{table.name}: "{column}" was read as degrees {side}, which are negative.')

@@ -10,7 +10,7 @@ from core.io.layouts.names import called, ranked
 from core.io.layouts.position_columns import find_position
 from core.io.layouts.station_ids import is_key, repeated_key, settled_id
 from core.io.reading_options import Request
-from core.io.tables.cells import words
+from core.io.tables.cells import starts_like, words
 from core.io.tables.table import SAMPLE_ROWS, Table
 from core.model.reading import Reading
 from core.model.stations import SITE_ROLES
@@ -94,7 +94,7 @@ def _by_name(table: Table, role: str, free: list[str], notices: list[str]) -> st
         return count_column(table, free, notices)
     if role == "memory":  # "Storage" may as well hold words.
         free = [
-            name for name in called(free, role) if "mem" in words(name) or table.text(name).str.match(r"\W?\d").any()
+            name for name in called(free, role) if "mem" in words(name) or starts_like(table.text(name), r"\W?\d").any()
         ]
     if role == "site_role" and not called(free, role):
         plain = [column for column in free if words(column) == "role"]
@@ -123,4 +123,6 @@ def _by_place(table: Table, role: str, free: list[str]) -> str | None:
 def _plain(table: Table, columns: list[str]) -> list[str]:
     """Those that have values, and no time stamps as the rows of a log do."""
     some, stamp = table.head(SAMPLE_ROWS), r"\d+[./-]\d+[./-]\d+[ T]\d+:\d\d"
-    return [column for column in columns if has_values(table, column) and not some.text(column).str.match(stamp).all()]
+    return [
+        column for column in columns if has_values(table, column) and not starts_like(some.text(column), stamp).all()
+    ]

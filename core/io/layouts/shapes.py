@@ -13,7 +13,7 @@ from core.io.reading_options import Request
 from core.io.spellings.numbers import rough_sums
 from core.io.spellings.stamps import UNREADABLE_TIME
 from core.io.spellings.times import read_day
-from core.io.tables.cells import as_ids
+from core.io.tables.cells import as_ids, matches
 from core.io.tables.table import SAMPLE_ROWS, Table
 from core.model.stations import PERIOD_PREFIX
 from core.wording import count, first_few
@@ -83,7 +83,7 @@ def times_of(table: Table, free: Sequence[str], request: Request) -> TimeColumns
         # Beside a column for each hour, six or eight digits that are all dates tell the days apart, under any name.
         some = table.head(SAMPLE_ROWS)
         for name in (name for name in free[:SAMPLE_ROWS] if not (is_called(name, "id", "key") or describes(name))):
-            if (cells := as_ids(some.frame[name])).str.fullmatch(r"\d{6}|\d{8}").all() and all(map(read_day, cells)):
+            if matches(cells := as_ids(some.frame[name]), r"\d{6}|\d{8}").all() and all(map(read_day, cells)):
                 return find_times(table, free, name)
     return times
 

@@ -12,7 +12,7 @@ from core.io.layouts.names import called, describes, is_called, ranked, suggests
 from core.io.layouts.time_columns import is_time_name
 from core.io.reading_options import Request
 from core.io.row_groups import groups, places, size, stations_by_place
-from core.io.tables.cells import as_ids, flags, is_blank, words
+from core.io.tables.cells import as_ids, flags, is_blank, matches, words
 from core.io.tables.table import SAMPLE_ROWS, Table
 from core.model.arrays import Ints
 
@@ -64,7 +64,7 @@ def possible_ids(table: Table, layout: Layout, position: Position) -> dict[str, 
     if is_called(layout.columns.get("id", ""), "id"):
         return {}
     some, free = table.head(10 * SAMPLE_ROWS), _without_a_role(table, layout, position)[:_MOST_TRIED]
-    free = [name for name in free if (~as_ids(some.frame[name]).str.fullmatch(r"|-?\d*[.,]\d+")).mean() > 0.5]
+    free = [name for name in free if (~matches(as_ids(some.frame[name]), r"|-?\d*[.,]\d+")).mean() > 0.5]
     spots = size(places(some, position)) if free else 0
     named_so = {name: some.only(~is_blank(some.frame[name])) for name in free}
     fixed = [

@@ -12,7 +12,7 @@ from core.io.layouts.known_files import pems_interval
 from core.io.layouts.names import called, is_called, suggests_load
 from core.io.spellings.stamps import MISSING, UNIX_UNITS, UNREADABLE, Stamps, number_form, read_stamps
 from core.io.spellings.times import MINUTES_A_DAY, is_moment
-from core.io.tables.cells import as_label, cell_text
+from core.io.tables.cells import as_label, cell_text, matches
 from core.io.tables.table import SAMPLE_ROWS, Table
 
 _FIRST_CELLS = 8
@@ -51,7 +51,7 @@ def _stamps(table: Table, given: list[str], others: list[str]) -> tuple[dict[str
     forms, found, numbered = {}, {}, set()
     for column in [*given, *others]:
         form = number_form(cells := table.frame[column])
-        if cells.dtype.kind != "M" and (form or as_label(cells).str.fullmatch(_WHOLE_NUMBER).all()):
+        if cells.dtype.kind != "M" and (form or matches(as_label(cells), _WHOLE_NUMBER).all()):
             if column not in given and not _may_be_numbered(table, column, form):
                 continue
             numbered |= set() if form else {column}

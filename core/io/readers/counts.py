@@ -20,7 +20,7 @@ from core.io.layouts.names import called
 from core.io.layouts.parts import count_parts, first_rows_of
 from core.io.layouts.totals import total_labels
 from core.io.reading_options import Request
-from core.io.tables.cells import as_label, words
+from core.io.tables.cells import as_label, matches, words
 from core.io.tables.header import headed
 from core.io.tables.table import Part, Table, empty_file
 from core.io.values.demand import Queries, demand_for
@@ -54,7 +54,7 @@ def counted_ids(files: Files, in_use: pd.Series, request: Request, reading: Read
     name, heading, names = max(found, key=lambda one: len(every.intersection(one[2])))
     match = matching_ids(reading, in_use.tolist(), names)
     if not heading:  # Headings may be the stations' names, whatever their IDs are.
-        match = match._replace(columns=[one for one in match.columns if possible[one].str.fullmatch(r"\d*").all()])
+        match = match._replace(columns=[one for one in match.columns if matches(possible[one], r"\d*").all()])
     if not match.columns:
         return None
     alike = [column for column in match.columns if words(column) == words(heading)]

@@ -6,7 +6,7 @@ import re
 import pandas as pd
 
 from core.io.layout import Angle
-from core.io.tables.cells import cell_text, flags, holds_numbers
+from core.io.tables.cells import cell_text, flags, holds_numbers, matches
 from core.io.tables.table import Table
 
 NUMBER = r"\d+(?:[.,]\d+)?"
@@ -100,14 +100,14 @@ def whole_angles(table: Table, angle: Angle) -> pd.Series:
 
 def _bare(text: pd.Series) -> pd.Series:
     text = text.str.replace(UNITS, "", regex=True).str.normalize("NFKC")
-    if (is_power := flags(text.str.fullmatch(r"-?[0-9]+(?:[.,][0-9]*)?[eE][-+][0-9]{1,2}"))).any():
+    if (is_power := flags(matches(text, r"-?[0-9]+(?:[.,][0-9]*)?[eE][-+][0-9]{1,2}"))).any():
         text[is_power] = [f"{float(cell.replace(',', '.')):.9f}" for cell in text[is_power].tolist()]
     return text
 
 
 def _signed(text: pd.Series, letters: pd.Series) -> pd.Series:
     is_bare = (text != "") & ~text.str.contains(r"^[-−–(]|[NSW]|E(?:$|[^-+])")
-    is_packed = text.str.fullmatch(r"\d{4,7}(?:[.,]\d+)?")  # Degrees and minutes in one number, as in NMEA.
+    is_packed = matches(text, r"\d{4,7}(?:[.,]\d+)?")  # Degrees and minutes in one number, as in NMEA.
     is_negative = letters.isin(["S", "W"])
     if is_negative.any():  # Without its letter, a station might land on the other side of the world.
         text = text.mask(is_bare & (letters == ""), text + " ?")

@@ -14,7 +14,7 @@ import pandas as pd
 from core.io.layout import Position
 from core.io.spellings.angles import NUMBER, read_angle, whole_angles
 from core.io.spellings.numbers import OTHER_MARK, evident_mark, marked_cells, parse_numbers
-from core.io.tables.cells import TEXT, as_text, flags, holds_numbers
+from core.io.tables.cells import TEXT, as_text, flags, holds_numbers, matches, starts_like
 from core.io.tables.geometries import is_geometry, json_shape, kml_shape, points_of
 from core.io.tables.table import SAMPLE_ROWS, Table
 from core.model.arrays import Floats
@@ -79,7 +79,7 @@ def parse_coordinates(y: pd.Series, x: pd.Series, in_degrees: bool = True) -> Co
 def _axis(column: pd.Series, mark: str, in_degrees: bool) -> Floats:
     values, blank = parse_numbers(column, mark)
     if in_degrees and not holds_numbers(column) and (large := values > 180).any():
-        large[large] = flags(as_text(column[large]).str.fullmatch(r"\d+E\d{4}"))  # 21E0030 is no power of ten.
+        large[large] = flags(matches(as_text(column[large]), r"\d+E\d{4}"))  # 21E0030 is no power of ten.
         values[large] = np.nan
     if in_degrees and not holds_numbers(column) and (odd := ~blank & ~(np.abs(values) <= 360)).any():
         other = parse_numbers(column[odd], OTHER_MARK[mark]).values
@@ -120,11 +120,11 @@ def is_position(cell: str, may_be_whole: bool) -> bool:
 def _parse_positions(text: pd.Series, in_degrees: bool, x_first: bool) -> Coordinates:
     """`x_first` is the order of bare pairs. WKT, GeoJSON and KML have their own."""
     is_wkt = flags(text.str.contains(r"(?i)^(?:SRID=|MULTI|POINT|POLYGON|LINESTRING)"))
-    is_wkb = flags(text.str.fullmatch(_WKB))
+    is_wkb = flags(matches(text, _WKB))
     y, x, mark = np.full(len(text), np.nan), np.full(len(text), np.nan), None
     if (is_shape := is_wkt | is_wkb).any():
         x[is_shape], y[is_shape] = points_of(well_known_shapes(text[is_shape]))
-    if (is_other := ~is_shape & flags(text.str.fullmatch(_OTHER_SHAPE))).any():
+    if (is_other := ~is_shape & flags(matches(text, _OTHER_SHAPE))).any():
         x[is_other], y[is_other] = points_of([_cell_shape(cell) for cell in text[is_other].tolist()])
     if (is_pair := ~is_shape & ~is_other).any():
         halves = pd.DataFrame([_pair(cell, x_first) for cell in text[is_pair].tolist()], dtype=TEXT)
@@ -136,7 +136,7 @@ def well_known_shapes(text: pd.Series) -> Any:
     """Shapely geometries from WKT, or from the hexadecimal WKB that PostGIS exports."""
     import shapely
 
-    is_binary = flags(text.str.match("0[01]0"))
+    is_binary = flags(starts_like(text, "0[01]0"))
     cells = text.str.replace(r"(?i)^SRID=\d+;", "", regex=True).to_numpy(dtype=object)
     with np.errstate(all="ignore"):
         shapes = shapely.from_wkt(cells, on_invalid="ignore")

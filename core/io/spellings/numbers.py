@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from core.io.tables.cells import as_text, flags, holds_numbers, is_number, may_hold
+from core.io.tables.cells import as_text, flags, holds_numbers, is_number, matches, may_hold
 from core.io.tables.table import Table
 from core.model.arrays import Flags, Floats
 from core.model.stations import MAX_LOAD
@@ -60,7 +60,7 @@ def parse_numbers(column: pd.Series, mark: str, unit: str = "") -> Numbers:
         text = text.str.replace(r"^\((.+)\)$", r"-\1", regex=True).str.replace(r"^(.+)-$", r"-\1", regex=True)
     if unit:
         text = text.str.replace(rf"(?i) *{unit}$", "", regex=True)
-    text = text.where(text.str.fullmatch(_pattern(mark)))
+    text = text.where(matches(text, _pattern(mark)))
     plain = text.str.replace(f"[+{OTHER_MARK[mark]}{_SPACERS}]", "", regex=True).str.replace(mark, ".")
     return Numbers(_cast(plain), blank)
 
@@ -93,14 +93,14 @@ def evident_mark(columns: Iterable[pd.Series]) -> str | None:
     lead = 0
     for column in columns:
         text = marked_cells(column).str.replace(r"[^0-9.,]+$|^[^0-9.,]+", "", regex=True)
-        lead += int(text.str.fullmatch(_pattern(".")).sum()) - int(text.str.fullmatch(_pattern(",")).sum())
+        lead += int(matches(text, _pattern(".")).sum()) - int(matches(text, _pattern(",")).sum())
     return "." if lead > 0 else "," if lead < 0 else None
 
 
 def ambiguous_cells(column: pd.Series) -> pd.Series:
     """The cells that are numbers with either decimal mark, but different ones."""
     text = marked_cells(column)
-    return text[flags(text.str.fullmatch(_AMBIGUOUS))]
+    return text[flags(matches(text, _AMBIGUOUS))]
 
 
 def rough_sums(table: Table, columns: Sequence[str], mark: str = "") -> Floats:
@@ -115,5 +115,5 @@ def parse_distances(cells: pd.Series, mark: str) -> Numbers:
     """They may have a unit, or be infinite."""
     values, blank = parse_numbers(cells, mark, unit="(?:ms|km)")
     unread = np.flatnonzero(~blank & np.isnan(values))
-    values[unread[flags(as_text(cells.iloc[unread]).str.fullmatch(r"(?i)\+?(?:inf|infinity|∞) *(?:ms|km)?"))]] = np.inf
+    values[unread[flags(matches(as_text(cells.iloc[unread]), r"(?i)\+?(?:inf|infinity|∞) *(?:ms|km)?"))]] = np.inf
     return Numbers(values, blank)

@@ -12,7 +12,7 @@ import pyarrow as pa
 from core.io.layout import TimeColumns
 from core.io.spellings.numbers import parse_numbers
 from core.io.spellings.times import Clock, Day, read_clock, read_days
-from core.io.tables.cells import TEXT, as_ids, as_label, flags
+from core.io.tables.cells import TEXT, as_ids, as_label, flags, matches
 from core.io.tables.table import Table
 from core.model.arrays import Flags, Ints
 
@@ -72,20 +72,20 @@ def number_form(cells: pd.Series) -> str:
     if values.max() <= 1 and (values % 1).any():
         return "fraction"
     is_hhmm = (values % 1 == 0) & (values % 100 < 60) & (values <= 2400)
-    is_padded = as_label(cells).str.fullmatch(r"00\d\d").all()
+    is_padded = matches(as_label(cells), r"00\d\d").all()
     return "hhmm" if is_padded or (is_hhmm.mean() > 0.9 and (values >= 100).mean() > 0.3) else ""
 
 
 def _numbers(cells: pd.Series) -> np.ndarray:
     text = as_label(cells).str.replace(",", ".")
-    return parse_numbers(text.where(text.str.fullmatch(r"[0-9]+(?:\.[0-9]+)?"), ""), ".").values
+    return parse_numbers(text.where(matches(text, r"[0-9]+(?:\.[0-9]+)?"), ""), ".").values
 
 
 def read_stamps(cells: pd.Series, form: str = "") -> Stamps:
     codes, distinct = pd.factorize(cells if cells.dtype != object else _spelled(cells), use_na_sentinel=False)
     text = _spelled(pd.Series(distinct))
     text = _from_numbers(text, form) if form else text
-    if not text.str.fullmatch(_PLAIN).all() or text.str.startswith(("1899", "1900")).any():
+    if not matches(text, _PLAIN).all() or text.str.startswith(("1899", "1900")).any():
         for pattern, plain in _REWRITES:
             text = text.str.replace(pattern, plain, regex=True)
     alike, distinct = pd.factorize(text.str.replace(_SECONDS, r"\1:00", regex=True))

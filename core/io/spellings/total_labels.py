@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from core.errors import Remedy
-from core.io.tables.cells import as_text, may_hold
+from core.io.tables.cells import as_text, matches, may_hold
 from core.model.arrays import Ints
 
 PART, SUBTOTAL, TOTAL, GRAND_TOTAL, AVERAGE, EXTREME = range(6)
@@ -48,7 +48,7 @@ def levels(cells: pd.Series, are_times: bool = False) -> Ints:
     text = cells if isinstance(cells.dtype, pd.StringDtype) else as_text(cells)
     distinct = pd.Series(text.unique()).dropna()
     if len(distinct) > _FEW:
-        distinct = distinct[distinct.str.fullmatch(_ANY)]
+        distinct = distinct[matches(distinct, _ANY)]
     if found := {label: own for label in distinct.tolist() if PART < (own := level_of(label)) < EXTREME + are_times}:
         rows = text.isin(list(found)).to_numpy(dtype=np.bool_)
         level[rows] = text[rows].map(found).to_numpy(dtype=np.int64)

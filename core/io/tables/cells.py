@@ -37,6 +37,15 @@ def looks_like_data(cell: str) -> bool:
     return _DATA.fullmatch(cell.strip()) is not None
 
 
+def starts_like(text: pd.Series, pattern: str) -> pd.Series:
+    """Without the brackets, pandas 2 would anchor only the first of several alternatives."""
+    return text.str.match(f"(?:{pattern})")
+
+
+def matches(text: pd.Series, pattern: str) -> pd.Series:
+    return starts_like(text, f"(?:{pattern})$")
+
+
 def is_number(value: object) -> bool:
     return isinstance(value, Real | Decimal) and not isinstance(value, bool)
 
@@ -102,7 +111,7 @@ def as_label(column: pd.Series) -> pd.Series:
 def as_ids(column: pd.Series) -> pd.Series:
     """IDs as written, but 400001 for a spreadsheet's 400001.0. Beside 4.1, the ID 4.0 stays as it is."""
     text = as_label(column)
-    whole = text.str.fullmatch(r"(?:0|-?[1-9]\d*)[.,]00?")
-    if whole.any() and not text[~whole].str.fullmatch(r"\d+[.,]\d+").any():
+    whole = matches(text, r"(?:0|-?[1-9]\d*)[.,]00?")
+    if whole.any() and not matches(text[~whole], r"\d+[.,]\d+").any():
         text = text.mask(whole, text.str.replace(r"[.,]0+$", "", regex=True))
     return text

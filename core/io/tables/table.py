@@ -129,8 +129,14 @@ def columns_table(name: str, columns: Mapping[str, Sequence[Any]], rows: int) ->
     limits.check_shape(name, rows, len(columns))
     index = pd.RangeIndex(1, rows + 1)
     cells = (pd.Series(column, dtype=object).set_axis(index) for column in columns.values())
-    typed = (one.infer_objects() if set(map(type, one.tolist())) in ({int}, {float}) else one for one in cells)
-    return Table(name, pd.DataFrame(dict(zip(column_names(list(columns), 0), typed, strict=True)), index=index))
+    named = zip(column_names(list(columns), 0), map(_typed, cells), strict=True)
+    return Table(name, pd.DataFrame(dict(named), index=index))
+
+
+def _typed(cells: pd.Series) -> pd.Series:
+    """Numbers of one kind as an array of that kind, if they fit in it."""
+    kinds = set(map(type, cells.tolist()))
+    return cells.infer_objects() if kinds == {float} or (kinds == {int} and cells.abs().max() < 2**63) else cells
 
 
 def without_empty_rows(frame: pd.DataFrame) -> pd.DataFrame:

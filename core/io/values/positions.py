@@ -11,7 +11,7 @@ from core.io.spellings.angles import compass_axis
 from core.io.spellings.coordinates import written_position
 from core.io.spellings.crs import most, on_earth, outside_area, reprojected
 from core.io.spellings.numbers import parse_numbers
-from core.io.tables.cells import flags, is_blank
+from core.io.tables.cells import flags, is_blank, matches
 from core.io.tables.table import GEOMETRY_Y, Table
 from core.model.arrays import Flags, Floats
 from core.model.sphere import great_circle_km, to_points
@@ -73,7 +73,7 @@ def _check_decimal_marks(table: Table, position: Position, y: Floats, x: Floats,
     place = int(rows.argmax())
     refuse = partial(rest.cell_error, place, y_column if lost[y_column][place] else x_column)
     if not sound.any() and not position.says_degrees:
-        if rest.text(y_column).str.fullmatch(_GROUPED).any():
+        if matches(rest.text(y_column), _GROUPED).any():
             otherwise = f" If they are degrees, they lack their decimal mark. {_MEND}"
             raise InputError(Advice(str(refuse("is not in degrees. ")), _GIVE_CRS, otherwise))
         return
@@ -88,12 +88,12 @@ def _check_decimal_marks(table: Table, position: Position, y: Floats, x: Floats,
 def _lost(text: pd.Series, largest: float, sound: Floats) -> Flags:
     """Beside `sound` degrees, the digits must also fit among those, as a 9999 for "unknown" does not."""
     as_written = parse_numbers(text.str.replace(",", "."), ".").values
-    lost = flags(text.str.fullmatch(f"{_GROUPED}|{_UNGROUPED}")) & ~(np.abs(as_written) <= largest)
+    lost = flags(matches(text, f"{_GROUPED}|{_UNGROUPED}")) & ~(np.abs(as_written) <= largest)
     if len(sound) and lost.any():
         digits = text[lost].str.replace(r"[eE].*|\D", "", regex=True).str.slice(0, 9)
         fractions = parse_numbers("0." + digits, ".").values[:, None] * [1, 10, 100, 1000]
         is_near = (fractions > np.abs(sound).min() - _NEAR) & (fractions < np.abs(sound).max() + _NEAR)
-        lost[lost] = is_near.any(axis=1) & ~flags(digits.str.fullmatch("9+0*"))
+        lost[lost] = is_near.any(axis=1) & ~flags(matches(digits, "9+0*"))
     return lost
 
 
