@@ -101,7 +101,7 @@ def whole_angles(table: Table, angle: Angle) -> pd.Series:
 def _bare(text: pd.Series) -> pd.Series:
     text = text.str.replace(UNITS, "", regex=True).str.normalize("NFKC")
     if (is_power := flags(matches(text, r"-?[0-9]+(?:[.,][0-9]*)?[eE][-+][0-9]{1,2}"))).any():
-        text[is_power] = [f"{float(cell.replace(',', '.')):.9f}" for cell in text[is_power].tolist()]
+        text[is_power] = text[is_power].map(lambda cell: f"{float(cell.replace(',', '.')):.9f}")
     return text
 
 
