@@ -1,8 +1,14 @@
 """The library. The names in `__all__` are its public API, and are kept for good; `edgeplace` gives them too."""
 
-from core.analysis import Changes, Study, after_failure, changes, compare, failures, fewest_servers, frontier, sweep
 from core.analysis.colours import territory_colours
+from core.analysis.comparison import compare
+from core.analysis.fewest.search import fewest_servers
 from core.analysis.gains import gains_and_costs
+from core.analysis.plan_changes import Changes, changes
+from core.analysis.plan_comparison import Comparison
+from core.analysis.server_failures import after_failure, failures
+from core.analysis.study import Study
+from core.analysis.tradeoffs import frontier, sweep
 from core.errors import Advice, ColumnError, InputError, NoPlanError, Remedy
 from core.given_plans import evaluate
 from core.io.all_options import OPTIONS
@@ -33,6 +39,7 @@ __all__ = [
     "Advice",
     "Changes",
     "ColumnError",
+    "Comparison",
     "Distances",
     "InputError",
     "Metrics",

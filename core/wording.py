@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
+MANY_TIMES = 3  # From here on, a percentage is harder to read than a multiple.
+
 
 def number(value: float) -> str:
     """12,345 or 6.25: thousands separated, with no more digits than a reader needs."""
@@ -13,6 +15,19 @@ def number(value: float) -> str:
 def figure(value: float) -> str:
     """Three significant digits, but never fewer than the whole part has."""
     return number(round(value) if 100 <= abs(value) < 1e18 else float(f"{value:.3g}") + 0.0)
+
+
+def change(before: float, now: float) -> str:
+    """'−76%', '+4.2%' or '3.5 times'; the difference, for a count or from 0; or '' if a reader would see none."""
+    sign, counted = "−" if now < before else "+", isinstance(now, int)
+    if figure(now) == figure(before) or math.isclose(now, before, rel_tol=0 if counted else 5e-4, abs_tol=1e-9):
+        return ""
+    if counted or before < 1e-9:
+        return sign + figure(abs(now - before))
+    if now >= MANY_TIMES * before:
+        return f"{number(round(now / before, 1 if now < 100 * before else 0))} times"
+    percent = 100 * abs(now / before - 1)
+    return f"{sign}{round(percent, 1 if percent < 10 or 99 < percent < 100 else 0):g}%"
 
 
 def at_least(value: float) -> str:

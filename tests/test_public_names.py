@@ -21,10 +21,14 @@ _RUN = "seed time_limit bound stop on_progress cores takg"
 # What is called, with its arguments. Those after * are keywords only, and those before may be given in this order.
 CALLS = {
     "Advice.worded": "self name",
+    "Comparison.of": "result baseline name",
+    "Comparison.with_kmeans": "result",
     "Distances.from_matrix": "ids matrix",
     "NoPlanError": "reason proved",
     "Plan": "problem server_of open_sites",
     "Problem": "stations k weights * rules balance distance_scale raw_units distance_per candidate_sites",
+    "Result.busiest": "self term",
+    "Result.shares": "self term",
     "Rules": "* require forbid memory_capacity query_capacity max_distance distances previous max_moves "
     "max_reassigned steady",
     "Stations": "ids latitude longitude * memory_gb queries names site_roles memory_capacity_gb query_capacity "
@@ -60,6 +64,7 @@ CALLS = {
 # What is returned, with its attributes.
 VALUES = {
     "Changes": "opened closed reassigned added removed",
+    "Comparison": "result name baseline assignment changes remarks is_kmeans figures verdict summary",
     "Metrics": "objective memory_term query_term distance_term memory_spread_gb query_spread mean_distance_km "
     "p95_distance_km max_distance_km memory_std query_std memory_peak_ratio query_peak_ratio "
     "mean_measured_distance max_measured_distance peak_period",

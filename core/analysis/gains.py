@@ -5,12 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.analysis.peaks import peak
+from core.analysis.figures import measured_link, per_query
 from core.model.arrays import Floats
-from core.model.network import Network
-from core.model.problem import Problem
 from core.model.result import Result
-from core.wording import figure
+from core.wording import change, figure
 
 NOTICEABLE = 0.01  # A figure that changes by a smaller share is about the same.
 
@@ -44,44 +42,38 @@ def gains_and_costs(result: Result, baseline: Result, baseline_name: str = "the 
     return f"Against {baseline_name}, {verdict}."
 
 
-def measured_link(problem: Problem) -> str:
-    """What to call a link whose length is not great-circle."""
-    return "path" if isinstance(problem.rules.distances, Network) else "measured link"
-
-
 def _loads(result: Result, baseline: Result) -> Iterator[_Difference]:
     memory, queries = result.problem.constraints.loads
-    now, before = peak(result, "queries").scaled, peak(baseline, "queries").scaled
-    told = _differs(now, before)
-    if told:
+    now, before = result.busiest().scaled, baseline.busiest().scaled
+    if fewer_or_more := _by(now, before, "fewer", "more", "many"):
         when = (" at its peak" if queries.periods else "") + ("" if queries.one_size else " for its size")
-        yield _Difference(now < before, f"the busiest server carries {_by(now, before, 'fewer', 'more')} queries{when}")
-    gained, now, before = told and now < before, peak(result, "memory").scaled, peak(baseline, "memory").scaled
-    # Where every station holds the same, this is mostly the first gain over again.
-    if _differs(now, before) and not (gained and now < before and np.ptp(memory.demand) == 0):
+        yield _Difference(now < before, f"the busiest server carries {fewer_or_more} queries{when}")
+    gained = fewer_or_more and now < before
+    now, before = result.busiest("memory").scaled, baseline.busiest("memory").scaled
+    repeats = gained and now < before and np.ptp(memory.demand) == 0  # Where every station holds the same.
+    if (less_or_more := _by(now, before, "less", "more", "much")) and not repeats:
         size = "" if memory.one_size else " for its size"
-        yield _Difference(now < before, f"the fullest server holds {_by(now, before, 'less', 'more')} data{size}")
+        yield _Difference(now < before, f"the fullest server holds {less_or_more} data{size}")
 
 
 def _links(result: Result, baseline: Result) -> Iterator[_Difference]:
-    measured = result.problem.link_table is not None and baseline.problem.link_table is not None
-    ours, theirs = (one.plan.distances if measured else one.plan.distances_km for one in (result, baseline))
-    link = measured_link(result.problem) if measured else "link"
-    per_query = result.problem.distance_per == "query"
-    now, before = _mean(ours, result, per_query), _mean(theirs, baseline, per_query)
-    if _differs(now, before):
-        mean = f"mean {link} per query" if per_query else f"mean {link}"
-        yield _Difference(now < before, f"the {mean} is {_by(now, before, 'shorter', 'longer')}")
+    problem, pair = result.problem, (result, baseline)
+    tables = sum(one.problem.link_table is not None for one in pair)
+    ours, theirs = (one.plan.distances if tables == 2 else one.plan.distances_km for one in pair)
+    link, per = ("link", "straight-line link", measured_link(problem))[tables], per_query(problem)
+    now, before = _mean(ours, result, bool(per)), _mean(theirs, baseline, bool(per))
+    if length := _by(now, before, "shorter", "longer", "long"):
+        yield _Difference(now < before, f"the mean {link}{per} is {length}")
     now, before = float(ours.max()), float(theirs.max())
-    if _differs(now, before) and _short(now) != _short(before):
-        farthest = f"longest {link} is {_short(now)}" if measured else f"farthest station is {_short(now)} km away"
+    if _differs(now, before) and (far := _short(now)) != _short(before):
+        farthest = f"longest {link} is {far}" if tables == 2 else f"farthest station is {far} km away"
         yield _Difference(now < before, f"the {farthest}, not {_short(before)}")
 
 
-def _mean(lengths: Floats, result: Result, per_query: bool) -> float:
+def _mean(lengths: Floats, result: Result, weighted: bool) -> float:
     """Both plans are weighted alike, whichever way the baseline was made."""
     queries = result.problem.stations.queries
-    return float(np.average(lengths, weights=queries if per_query and queries.any() else None))
+    return float(np.average(lengths, weights=queries if weighted and queries.any() else None))
 
 
 def _servers_and_rules(result: Result, baseline: Result) -> Iterator[_Difference]:
@@ -99,9 +91,13 @@ def _differs(now: float, before: float) -> bool:
     return abs(now - before) >= max(NOTICEABLE * before, 1e-9)
 
 
-def _by(now: float, before: float, less: str, more: str) -> str:
-    """'61% fewer', or only 'more' than nothing."""
-    return f"{abs(now / before - 1):,.0%} {less if now < before else more}" if before else more
+def _by(now: float, before: float, less: str, more: str, as_much: str) -> str:
+    """'61% fewer', '3.5 times as many', only 'more' than nothing, or '' for about the same."""
+    if not (_differs(now, before) and (size := change(before, now).lstrip("+−"))):
+        return ""
+    if size.endswith("%"):
+        return f"{size} {less if now < before else more}"
+    return f"{size} as {as_much}" if size.endswith("times") else more
 
 
 def _short(distance: float) -> str:

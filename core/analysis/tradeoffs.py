@@ -9,7 +9,6 @@ from typing import TypeVar
 import numpy as np
 
 from core.analysis.batch import Batch, OnProgress, Task
-from core.analysis.peaks import peak
 from core.analysis.study import Study, mean_distance
 from core.errors import InputError
 from core.methods.variants import varied
@@ -100,7 +99,8 @@ def frontier(
 
     Returns:
         A study whose table adds `on_frontier`: true where no other plan wins on mean distance and on both loads,
-        which are judged by their spreads or their peaks, as the problem's `balance` says.
+        which are judged by their spreads or their peaks, as the problem's `balance` says. Weightings often
+        give the same plan, so `distinct` is true only for the first of those that tie on all three.
 
     Raises:
         InputError: There are no weights or too many, a setting is out of range, or the method cannot take the problem.
@@ -115,14 +115,14 @@ def frontier(
     tasks = [Task(_label(variant.weights), variant, method) for variant in variants.values()]
     batch = Batch(tasks, stop, on_progress, seed=seed, time_limit=time_limit, bound=bound, cores=cores, takg=takg)
     study = batch.in_parallel()
-    terms = [_terms(result) for result in study.results]
-    return replace(study, _marks={"on_frontier": unbeaten(np.array(terms).reshape(-1, 3))})
+    terms = np.array([_terms(result) for result in study.results]).reshape(-1, 3)
+    return replace(study, _marks={"on_frontier": unbeaten(terms), "distinct": distinct(terms)})
 
 
 def _terms(result: Result) -> Floats:
     """The terms of the objective before their weights, which may be 0. A peak's even share is the same for all."""
     spreads = result.metrics.memory_spread_gb, result.metrics.query_spread
-    loads = (peak(result, "memory").scaled, peak(result, "queries").scaled) if result.problem.by_peak else spreads
+    loads = (result.busiest("memory").scaled, result.busiest().scaled) if result.problem.by_peak else spreads
     return np.array([*loads, mean_distance(result)]) / result.scales
 
 
@@ -140,6 +140,11 @@ def unbeaten(terms: Floats) -> Flags:
     """For each row, whether no other is as low in every column and lower in one."""
     lead = terms[:, None] - terms
     return ~np.any(np.all(lead >= -TIE, axis=2) & np.any(lead > TIE, axis=2), axis=1)
+
+
+def distinct(terms: Floats) -> Flags:
+    """For each row, whether no earlier one ties with it in every column."""
+    return np.tril(np.all(abs(terms[:, None] - terms) <= TIE, axis=2), -1).sum(axis=1) == 0
 
 
 def _within_limit(values: Iterable[Value], problem: Problem, what: str) -> list[Value]:

@@ -8,8 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from core import analysis
 from core.analysis.cluster.connection import check_scheduler, connected
+from core.analysis.comparison import compare
+from core.analysis.fewest.search import fewest_servers
+from core.analysis.server_failures import failures
+from core.analysis.study import Study
+from core.analysis.tradeoffs import frontier, sweep
 from core.cli import streams, tables
 from core.cli.flag_values import FEWEST
 from core.cli.inputs import check_outputs, listed_servers, load_problem, shown_on_loading
@@ -45,7 +49,7 @@ def _solve(options: Namespace, watch: Watch) -> None:
     check_outputs(options, PLAN_FORMATS)
     settings, fewest = _settings(options, watch), options.k == FEWEST
     problem = load_problem(options, watch, 1 if fewest else options.k)
-    find = analysis.fewest_servers if fewest else solve
+    find = fewest_servers if fewest else solve
     wanted = "the fewest servers" if fewest else count(problem.k, "server")
     hint = "Ctrl-C saves the best plan so far." if options.output else "With no -o FILE, the plan is not saved."
     at_sites = f"{count(problem.n_sites, 'site')}, for " if problem.separate_sites else ""
@@ -77,7 +81,7 @@ def _evaluate(options: Namespace, watch: Watch) -> None:
 def _compare(options: Namespace, watch: Watch) -> None:
     _check_study(options, watch)
     settings, problem = _settings(options, watch), _problem_at(options.k, options, watch)
-    _study(options, watch, lambda: analysis.compare(problem, options.methods, **settings), tables.COMPARE)
+    _study(options, watch, lambda: compare(problem, options.methods, **settings), tables.COMPARE)
 
 
 def _sweep(options: Namespace, watch: Watch) -> None:
@@ -87,19 +91,21 @@ def _sweep(options: Namespace, watch: Watch) -> None:
         if ks != FEWEST and len(ks) > 1:
             raise InputError("--frontier varies the weights at one K. Give one, such as -k 50.")
         problem = _problem_at(ks if ks == FEWEST else ks[0], options, watch)
-        _study(options, watch, lambda: analysis.frontier(problem, options.method, **settings), tables.FRONTIER)
+        table = _study(options, watch, lambda: frontier(problem, options.method, **settings), tables.FRONTIER)
+        plans, tried = table[table.distinct], count(len(table), "weighting")
+        streams.show(f"Unbeaten: {plans.on_frontier.sum():,} of {count(len(plans), 'different plan')}, from {tried}.")
         return
     if ks == FEWEST:
         raise InputError("A sweep needs a range, such as -k 10:100:10. For the fewest servers, use solve -k min.")
     problem = load_problem(options, watch, ks[0])
-    table = _study(options, watch, lambda: analysis.sweep(problem, ks, options.method, **settings), tables.SWEEP)
+    table = _study(options, watch, lambda: sweep(problem, ks, options.method, **settings), tables.SWEEP)
     for k in table.k[table.knee]:
         streams.show(f"More servers stop paying at K={k}: past it, each one shortens distances much less.")
 
 
 def _failures(options: Namespace, watch: Watch) -> None:
     check_outputs(options, TABLE_FORMATS)
-    table = watch.read(lambda: analysis.failures(read_plan(options.plan)))
+    table = watch.read(lambda: failures(read_plan(options.plan)))
     with watch.catching_ctrl_c():
         _save(options, lambda path: write_table(table, path))
     streams.show(tables.render(table, tables.FAILURES))
@@ -129,7 +135,7 @@ def _problem_at(k: int | str, options: Namespace, watch: Watch) -> Problem:
     problem, settings = load_problem(options, watch, 1), _settings(options, watch)
     settings["bound"] = False
     with watch.catching_ctrl_c():
-        result = watch.study(lambda: analysis.fewest_servers(problem, **settings))
+        result = watch.study(lambda: fewest_servers(problem, **settings))
     streams.notice(result.notes[0])
     return result.problem
 
@@ -141,12 +147,10 @@ def _check_study(options: Namespace, watch: Watch) -> None:
         watch.read(lambda: check_scheduler(options.scheduler), "Looking for the scheduler")
 
 
-def _study(
-    options: Namespace, watch: Watch, work: Callable[[], analysis.Study], headings: dict[str, str]
-) -> pd.DataFrame:
+def _study(options: Namespace, watch: Watch, work: Callable[[], Study], headings: dict[str, str]) -> pd.DataFrame:
     here = options.scheduler is None
 
-    def placed() -> analysis.Study:
+    def placed() -> Study:
         with nullcontext() if here else connected(options.scheduler):
             return work()
 

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from core.analysis import Changes
-from core.analysis.gains import gains_and_costs
-from core.analysis.peaks import load_of, peak
-from core.analysis.yardstick import given_yardstick
+from core.analysis.figures import per_query
+from core.analysis.plan_changes import Changes
+from core.analysis.plan_comparison import EARLIER_PLAN, Comparison
 from core.given_plans import GIVEN
 from core.model.arrays import Floats
+from core.model.metrics import load_of
 from core.model.network import Network
 from core.model.network.facts import NetworkFacts
 from core.model.problem import Problem
@@ -21,9 +21,10 @@ def summary(result: Result) -> str:
     how = "a given plan" if result.method == GIVEN else f"{result.method}, {result.seconds:.1f} s{early}"
     title = f"{count(problem.k, 'server')} for {count(problem.n, 'station')} ({how})"
     lines, gains = [*_places(result), *_figures(result), *_standing(result)], []
-    if earlier := given_yardstick(result):
-        lines += _changes(earlier.changes)
-        gains = [gains_and_costs(result, earlier.result, earlier.name)] if earlier.result else []
+    if problem.rules.previous is not None:
+        earlier = Comparison.of(result, problem.rules.previous, EARLIER_PLAN)
+        lines += _changes(earlier.changes) if earlier.changes else ()
+        gains = [*filter(None, [earlier.verdict]), *earlier.remarks]
     return "\n".join([title, *(f"  {label:<11} {text}" for label, text in lines), *gains, *result.notes])
 
 
@@ -67,7 +68,7 @@ def _places(result: Result) -> Iterator[tuple[str, str]]:
 
 def _figures(result: Result) -> Iterator[tuple[str, str]]:
     metrics, plan, facts = result.metrics, result.plan, _network(result.problem)
-    per = " per query" if result.problem.distance_per == "query" else ""
+    per = per_query(result.problem)
     straight, along = (", in a straight line", ", along the network") if facts else ("", "")
     unit = f" {facts.unit}".rstrip() if facts else ""
     mean, most, longest = map(figure, (metrics.mean_distance_km, metrics.p95_distance_km, metrics.max_distance_km))
@@ -87,9 +88,9 @@ def _figures(result: Result) -> Iterator[tuple[str, str]]:
 
 
 def _busiest(result: Result) -> str:
-    top, size = peak(result), "" if load_of(result, "queries").one_size else " for its size"
+    top, size = result.busiest(), "" if load_of(result.problem, "queries").one_size else " for its size"
     when = "" if top.period is None else f' in the peak period, "{top.period}"'
-    over = f"{max(top.ratio - 1, 0):.1%} over an even share{size}"
+    over = f"{top.excess:.1%} over an even share{size}"
     return f'server "{top.server_id}"{when}: {figure(top.load)} queries, {over}'
 
 

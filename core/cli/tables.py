@@ -73,10 +73,11 @@ def _for_balance(headings: dict[str, str], problem: Problem) -> dict[str, str]:
 
 
 def render(frame: pd.DataFrame, headings: dict[str, str]) -> str:
-    """The columns that have a heading and some value."""
+    """The columns that have a heading and some value. A plan that repeats another is left out."""
     from rich.console import Console  # Slow to import, and `solve` needs none of it.
     from rich.table import Table
 
+    frame = frame[frame.distinct] if "distinct" in frame else frame
     table = Table(box=None, pad_edge=False)
     shown = [name for name in headings if name in frame and frame[name].notna().any()]
     for name in shown:

@@ -1,13 +1,15 @@
 """The objective and every other figure of a plan, computed in one place for every method."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from core.errors import InputError
 from core.model.arrays import Floats
 from core.model.loads import Load
 from core.model.plan import Plan
-from core.model.problem import Terms
+from core.model.problem import Problem, Terms
 
 ROUNDING = 1e-13  # The relative error of a sum of loads.
 
@@ -47,12 +49,45 @@ class Metrics:
     peak_period: str | None = None
 
 
+class Busiest(NamedTuple):
+    """The largest load of any server in any period. Servers of different sizes are compared as if of one size."""
+
+    server_id: str
+    period: str | None  # The first in a tie. None for a load with no periods.
+    load: float  # As it is, whatever the server's size.
+    scaled: float  # As on a server of mean size.
+    ratio: float  # Over an even share of the busiest period.
+    excess: float  # The ratio less 1, and 0 within rounding.
+
+
+def load_of(problem: Problem, term: str) -> Load:
+    loads = {load.term: load for load in problem.constraints.loads}
+    if term not in loads:
+        raise InputError(f'There is no load "{term}". Choose from {", ".join(loads)}.')
+    return loads[term]
+
+
+def busiest(plan: Plan, load: Load) -> Busiest:
+    scaled = plan.scaled_loads(load)
+    top, share = float(scaled.max()), load.even_share
+    period = int(np.argmax(scaled.max(axis=0) >= top * (1 - ROUNDING)))
+    territory = scaled[:, period].argmax()
+    return Busiest(
+        server_id=plan.problem.sites.ids[plan.servers[territory]],
+        period=load.periods[period] if load.periods else None,
+        load=float(plan.per_server(load.by_period[:, period])[territory]),
+        scaled=top,
+        ratio=top / share if share else 1.0,
+        excess=top / share - 1 if top - share > ROUNDING * share > 0 else 0.0,
+    )
+
+
 def measure(plan: Plan) -> Metrics:
     problem = plan.problem
     memory, queries = problem.constraints.loads
     imbalance = _excess if problem.by_peak else _spread
     raw = Terms(imbalance(plan, memory), imbalance(plan, queries), problem.mean_link(plan.distances))
-    query_peak_ratio, peak_period = _peak(plan, queries) if queries.periods else (_peak_ratio(plan.query_loads), None)
+    top = busiest(plan, queries)
     terms = Terms(*(np.multiply(problem.weights.shares, raw) / problem.scales).tolist())
     measured = problem.link_table is not None
     return Metrics(
@@ -68,10 +103,10 @@ def measure(plan: Plan) -> Metrics:
         memory_std=float(plan.memory_loads.std()),
         query_std=float(plan.query_loads.std()),
         memory_peak_ratio=_peak_ratio(plan.memory_loads),
-        query_peak_ratio=query_peak_ratio,
+        query_peak_ratio=top.ratio if queries.periods else _peak_ratio(plan.query_loads),
         mean_measured_distance=raw.distance if measured else None,
         max_measured_distance=float(plan.distances.max()) if measured else None,
-        peak_period=peak_period,
+        peak_period=top.period,
     )
 
 
@@ -80,16 +115,8 @@ def _spread(plan: Plan, load: Load) -> float:
 
 
 def _excess(plan: Plan, load: Load) -> float:
-    """How far the peak is above the even share. Within rounding, that is 0."""
-    excess = float(plan.scaled_loads(load).max()) - load.even_share
-    return excess if excess > ROUNDING * load.even_share else 0.0
-
-
-def _peak(plan: Plan, load: Load) -> tuple[float, str]:
-    """The peak over the even share, and its period."""
-    peaks = plan.scaled_loads(load).max(axis=0)
-    first = int(np.argmax(peaks >= peaks.max() * (1 - ROUNDING)))
-    return float(peaks.max() / load.even_share) if load.even_share else 1.0, load.periods[first]
+    top = busiest(plan, load)
+    return top.scaled - load.even_share if top.excess else 0.0
 
 
 def _peak_ratio(loads: Floats) -> float:

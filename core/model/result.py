@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 import pandas as pd
 
+from core.model.arrays import Floats
 from core.model.bounds import WRONG_BOUND, checked_bound
-from core.model.metrics import Metrics
+from core.model.metrics import Busiest, Metrics, busiest, load_of
 from core.model.plan import Plan
 from core.model.problem import Problem, Terms
 from core.model.stations import period_columns
@@ -88,6 +89,15 @@ class Result:
             return None
         shortfall = self.objective - self.lower_bound
         return shortfall / self.objective if shortfall > OPTIMAL_ABSOLUTE_GAP else 0.0
+
+    def busiest(self, term: str = "queries") -> Busiest:
+        """The server with the most "queries" or "memory" for its size, in any period."""
+        return busiest(self.plan, load_of(self.problem, term))
+
+    def shares(self, term: str = "queries") -> Floats:
+        """Servers by periods: each load over an even share of the busiest period, for a server of that size."""
+        load = load_of(self.problem, term)
+        return self.plan.scaled_loads(load) / (load.even_share or 1.0)
 
     def to_frame(self) -> pd.DataFrame:
         """A row per station: its data, its server, its backup and its distance. Any periods come last."""

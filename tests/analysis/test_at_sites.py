@@ -12,7 +12,7 @@ import pytest
 import core
 from core import Changes, Distances, InputError, NoPlanError, Plan, Problem, Rules, Stations, evaluate
 from core.analysis import batch
-from core.analysis.peaks import peak, periods_frame
+from core.analysis.peaks import periods_frame
 from core.methods.variants import varied
 from core.model.network import Network
 from core.model.verification import service_violations
@@ -75,7 +75,7 @@ def test_every_server_has_a_colour_and_an_idle_one_keeps_its_own():
 def test_the_busiest_server_is_named_by_its_site():
     stations = Stations(["0", "1"], 0.0, [0, 0.01], queries_by_period=[[5, 1], [2, 9]], periods=["am", "pm"])
     result = given(Problem(stations, 1, candidate_sites=sites_on_a_line([0, 1, 2, 3])), "dc", idle="a")
-    assert peak(result)[:3] == ("c", "pm", 9)
+    assert result.busiest()[:3] == ("c", "pm", 9)
     assert periods_frame(result).busiest_server.tolist() == ["d", "c"]
 
 

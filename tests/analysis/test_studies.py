@@ -168,3 +168,11 @@ def test_help_explains_every_parameter_and_the_result(name):
     function = getattr(core, name)
     labels = set(re.findall(r"(?m)^ *(\w+):", function.__doc__))
     assert labels >= {*inspect.signature(function).parameters, "Returns"}
+
+
+def test_a_frontier_marks_each_plan_once_however_many_weightings_give_it():
+    weights = [core.Weights(0, 0, 1), core.Weights(0, 1, 100), core.Weights(0, 1, 0.01), core.Weights(0, 1, 0.02)]
+    table = core.frontier(core.Problem(on_a_line([10, 10, 1, 1]), 2), "qip", weights=weights).to_frame()
+    plans = list(zip(table.query_spread, table.memory_spread_gb, table.mean_distance_km.round(6), strict=True))
+    assert table.distinct.tolist() == [plan not in plans[:row] for row, plan in enumerate(plans)]
+    assert table.distinct[2] and not table.distinct[3]

@@ -78,7 +78,9 @@ def test_the_frontier_varies_the_weights_at_one_k(edgeplace):
     table = pd.read_csv("table.csv")
     assert set(table.k) == {3}
     assert not table.duplicated(["weight_memory", "weight_queries"]).any()
-    assert 1 < ran.out.count("yes") == table.on_frontier.sum()
+    plans = table.round(9).drop_duplicates(["mean_distance_km", "memory_spread_gb", "query_spread"])
+    assert 1 < ran.out.count("yes") == plans.on_frontier.sum() < table.on_frontier.sum()
+    assert f"Unbeaten: {plans.on_frontier.sum()} of {len(plans)} different plans, from 20 weightings." in ran.out
 
 
 @pytest.mark.parametrize(

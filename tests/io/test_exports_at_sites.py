@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 from core import (
+    Comparison,
     InputError,
     Problem,
     Rules,
@@ -20,7 +21,6 @@ from core import (
     read_stations,
     write_plan,
 )
-from core.analysis.yardstick import given_yardstick, kmeans_yardstick
 from core.model.network import Network
 from tests.analysis.test_at_sites import given, random_results, three_stations
 from tests.io.plans import AWKWARD
@@ -113,10 +113,10 @@ def test_a_baseline_of_the_other_kind_is_not_compared():
     assert "changes" not in sheets(result, baseline=baseline)
 
 
-def test_the_yardsticks_have_all_their_servers_and_every_report_can_be_written():
+def test_the_baselines_have_all_their_servers_and_every_report_can_be_written():
     for result in random_results(range(25)):
-        assert given_yardstick(result, result).result.metrics == result.metrics
-        assert kmeans_yardstick(result).result.problem.k == result.problem.k
+        assert Comparison.of(result, result).baseline.metrics == result.metrics
+        assert Comparison.with_kmeans(result).baseline.problem.k == result.problem.k
     for result in random_results(range(40, 46)):
         for one in (result, read_plan(saved(result, "geojson"))):
             assert missing(one, "Against ", "nan") == ["nan"]

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from core.analysis.peaks import load_of, peak
+from core.analysis.figures import on_network, per_query
 from core.analysis.plan_changes import changes
 from core.given_plans import GIVEN
+from core.model.metrics import load_of
 from core.model.network import Network
 from core.model.problem import Problem
 from core.model.result import Result
@@ -29,15 +30,6 @@ def headline_figures(result: Result) -> list[tuple[str, float, str, str]]:
     return [(f"Mean measured{per}", mean, "", "In the unit of the table"), *figures]
 
 
-def per_query(problem: Problem) -> str:
-    """What follows the name of a mean distance."""
-    return " per query" if problem.distance_per == "query" else ""
-
-
-def on_network(problem: Problem) -> bool:
-    return isinstance(problem.rules.distances, Network)
-
-
 def _unit(problem: Problem) -> str:
     """That of the objective's distances, where it is known."""
     distances = problem.rules.distances
@@ -46,21 +38,17 @@ def _unit(problem: Problem) -> str:
     return "km" if distances is None else ""
 
 
-def measured_length(problem: Problem) -> str:
-    return "path along the network" if on_network(problem) else "measured distance"
-
-
 def _load_figures(result: Result) -> list[tuple[str, float, str, str]]:
-    metrics, top = result.metrics, peak(result)
-    size = "" if load_of(result, "queries").one_size else ", for its size"
+    metrics, top = result.metrics, result.busiest()
+    size = "" if load_of(result.problem, "queries").one_size else ", for its size"
     where = f"Server {top.server_id}" + ("" if top.period is None else f", in period {top.period}")
-    busiest = ("Busiest server", _percent_over(top.ratio), "% over even", where + size)
+    busiest = ("Busiest server", round(100 * top.excess, 1), "% over even", where + size)
     if result.problem.by_peak:
-        fullest = peak(result, "memory")
+        fullest = result.busiest("memory")
         return [
             busiest,
             ("Peak load", top.load, "queries", "On that server" + ("" if top.period is None else ", in that period")),
-            ("Fullest server", _percent_over(fullest.ratio), "% over even", f"It holds {figure(fullest.load)} GB"),
+            ("Fullest server", round(100 * fullest.excess, 1), "% over even", f"It holds {figure(fullest.load)} GB"),
         ]
     return [
         ("Memory spread", metrics.memory_spread_gb, "GB", "Fullest minus emptiest"),
@@ -69,10 +57,6 @@ def _load_figures(result: Result) -> list[tuple[str, float, str, str]]:
         if top.period is None
         else busiest,
     ]
-
-
-def _percent_over(ratio: float) -> float:
-    return round(100 * max(ratio - 1, 0), 1)
 
 
 def settings_in_words(result: Result) -> dict[str, str]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from core.analysis.peaks import load_of, peak
+from core.model.metrics import load_of
 from core.model.result import Result
 
 MAX_SERVERS = 60
@@ -19,11 +19,11 @@ _RAMP = np.array([(255, 255, 204), (254, 217, 118), (253, 141, 60), (227, 26, 28
 
 def heat_map(result: Result) -> dict[str, Any]:
     """The busiest servers, in the order of their peaks."""
-    plan, load, top = result.plan, load_of(result, "queries"), peak(result)
+    plan, load, top = result.plan, load_of(result.problem, "queries"), result.busiest()
     loads, scaled, ids = plan.per_server(load.by_period), plan.scaled_loads(load), plan.server_ids
     first = ids.index(top.server_id)
     order = [first, *(one for one in np.argsort(-scaled.max(axis=1), kind="stable").tolist() if one != first)]
-    shares = scaled / (load.even_share or 1)
+    shares = result.shares()
     rows = [
         {
             "server": server,

@@ -7,16 +7,11 @@ import numpy as np
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from core.analysis.colours import territory_colours
-from core.analysis.yardstick import Yardstick
+from core.analysis.figures import measured_length, on_network, per_query
+from core.analysis.plan_comparison import Comparison
 from core.io.exports.html_report import drawing
-from core.io.exports.html_report.comparison import comparison
-from core.io.exports.html_report.facts import (
-    headline_figures,
-    measured_length,
-    on_network,
-    per_query,
-    settings_in_words,
-)
+from core.io.exports.html_report.comparison import comparison_section
+from core.io.exports.html_report.facts import headline_figures, settings_in_words
 from core.io.exports.html_report.heat_map import heat_map
 from core.model.result import Result
 from core.model.stations import Stations, period_columns
@@ -25,7 +20,7 @@ from core.wording import count, figure
 _SERVER_SIZES = (9, 20)  # Diameters on the map, in pixels, for no load and for the largest.
 
 
-def report_html(result: Result, yardstick: Yardstick | None) -> str:
+def report_html(result: Result, comparison: Comparison | None) -> str:
     folder = files(__package__)
     environment = Environment(
         loader=FunctionLoader(lambda name: (folder / name).read_text(encoding="utf-8")),
@@ -36,7 +31,7 @@ def report_html(result: Result, yardstick: Yardstick | None) -> str:
     )
     environment.filters.update(figure=figure, tick=_tick, count=count)
     plan, stations = result.plan, result.problem.stations
-    layout = drawing.lay_out_map(plan, yardstick.changes.closed if yardstick else ())
+    layout = drawing.lay_out_map(plan, comparison.changes.closed if comparison and comparison.changes else ())
     bins, bin_width = drawing.histogram(plan.distances)
     return environment.get_template("report.html.jinja").render(
         style=(folder / "report.css").read_text(encoding="utf-8"),
@@ -55,7 +50,8 @@ def report_html(result: Result, yardstick: Yardstick | None) -> str:
         map=layout,
         servers=_servers(result, layout),
         unused=_unused_sites(result, layout),
-        versus=None if yardstick is None else comparison(result, yardstick, layout),
+        comparison=comparison,
+        versus=comparison and comparison_section(comparison, layout),
         heat=heat_map(result) if stations.periods else None,
         load_charts=_load_charts(result),
         distance_chart=drawing.bar_chart(bins, np.arange(len(bins))),
