@@ -8,7 +8,7 @@ import core
 from dashboard import address, navigation, window
 from dashboard.panels import downloads, messages, progress, source, working
 from dashboard.session import current
-from dashboard.sidebar import aims, files, method, rules, sites, today
+from dashboard.sidebar import aims, boxes, files, method, rules, sites
 from dashboard.wording import message
 
 HERE = Path(__file__).parent
@@ -39,12 +39,15 @@ with st.sidebar, st.container(gap="xsmall"):
     aims.draw(session)
     rules.draw(session)
     sites.draw(session)
-    today.draw(session)
+    sites.draw_today(session)
     method.draw(session)
+    boxes.draw_set_aside(session)
     files.draw_footer(session)
 
+with st.container(key="history", horizontal=True, horizontal_alignment="right", wrap=False):
+    messages.draw_history(session)
 with st.container(key="problems", gap="xsmall"):
-    messages.draw(session, with_editor=page.title != navigation.DATA_TITLE)
+    messages.draw(session)
 with st.container(key="source"):
     source.draw(session, on_map=page.title == navigation.PLAN_TITLE)
 page.run()

@@ -3,7 +3,6 @@
 import itertools
 import shlex
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,10 +10,12 @@ import core
 from dashboard.wording import SITE_ROLE_NAMES
 from dashboard.workspace.assignment_file import assignment_json
 from dashboard.workspace.gains import TODAYS_FILE
-from dashboard.workspace.inputs import READING_OPTIONS, File
-from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.inputs import EARLIER, READING_OPTIONS, SITES, File
+from dashboard.workspace.scenario import Role, Scenario
 from dashboard.workspace.settings import PLAN_OPTIONS, Case, Settings
-from dashboard.workspace.side_files import CALLED, SITES, SideFile
+from dashboard.workspace.side_files import CALLED
+
+_GIVEN_FILES = {Role.EDITED: "edited-plan.json", Role.TODAY: TODAYS_FILE}
 
 
 class Offer(NamedTuple):
@@ -26,30 +27,23 @@ class Offer(NamedTuple):
 
 def repeat(scenario: Scenario) -> tuple[str, Offer | None]:
     """The command that gives this plan again, and the plan that it starts from."""
-    case = scenario.case.as_solved(scenario.result)
+    case, role = scenario.case.as_solved(scenario.result), scenario.role
     if scenario.given:
-        name = "edited-plan.json" if scenario.edited else TODAYS_FILE if scenario.is_today else "given-plan.json"
-        settings = case.settings.with_options({"previous": None})
-        words = [
-            "evaluate",
-            *_inputs(case),
-            "--from",
-            name,
-            *_weights(settings),
-            *_options(settings, case.dataset.inputs.columns),
-        ]
+        name, settings = _GIVEN_FILES[role] if role else "given-plan.json", case.settings.with_options({EARLIER: None})
+        words = ["evaluate", *_inputs(case), "--from", name, *_weights(settings), *_options(settings, _chosen(case))]
         return _line(words), Offer(name, partial(assignment_json, scenario.assignment))
-    earlier, file = case.settings.rules.previous, case.settings.files.get("previous")
-    if file is not None:
-        return command(case), Offer(file.name, lambda: file.data) if file.generated else None
-    offer = None if earlier is None else Offer(case.settings.earlier_name, partial(assignment_json, earlier))
-    return command(case), offer
+    case = case.changed(method=scenario.result.method) if role is Role.COMPARED else case
+    file = (case := Case(case.dataset, case.settings.with_earlier_file())).settings.files.get(EARLIER)
+    return command(case), Offer(file.name, lambda: file.data) if file is not None and file.generated else None
 
 
 def command(case: Case) -> str:
     """`edgeplace solve` for this case, quoted for a POSIX shell. Uploads are named as they were uploaded."""
-    options = _options(case.settings, case.dataset.inputs.columns)
-    return _line(["solve", *_inputs(case), *_search(case.settings), *options])
+    return _line(["solve", *_inputs(case), *_search(case.settings), *_options(case.settings, _chosen(case))])
+
+
+def _chosen(case: Case) -> Collection[str]:
+    return case.dataset.file.choices.columns
 
 
 def _line(arguments: list[str]) -> str:
@@ -60,26 +54,22 @@ def _line(arguments: list[str]) -> str:
 
 def systems(case: Case) -> list[str]:
     """Each CRS that was given for one of the files. The command takes one, for all that need any."""
-    given = [case.dataset.inputs.crs, *(SideFile.of(file).crs for file in case.settings.files.values())]
-    return list(dict.fromkeys(filter(None, given)))
+    return list(dict.fromkeys(file.choices.crs for file in case.files if file.choices.crs))
 
 
 def _inputs(case: Case) -> Iterator[str]:
-    encodings = (case.dataset.inputs.encoding, *(SideFile.of(file).encoding for file in case.settings.files.values()))
-    inputs = replace(
-        case.dataset.inputs, crs=next(iter(systems(case)), None), encoding=next(filter(None, encodings), None)
-    )
-    assert inputs.stations is not None
-    yield _path(inputs.stations)
-    for counts in inputs.counts:
+    encoding = next((file.choices.encoding for file in case.files if file.choices.encoding), None)
+    file = case.dataset.file.choosing(crs=next(iter(systems(case)), None), encoding=encoding)
+    yield _path(file)
+    for counts in case.dataset.counts:
         yield from _flag("--queries", _path(counts))
-    for role, column in inputs.columns_in_force.items():
+    for role, column in case.dataset.columns.items():
         yield from _flag("--column", f"{role}={column}")
-    for column, values in inputs.where.items():
+    for column, values in file.choices.where.items():
         for value in values:
             yield from _flag("--where", f"{column}={value}")
     for name in READING_OPTIONS:
-        yield from _option(name, getattr(inputs, name))
+        yield from _option(name, getattr(file.choices, name))
 
 
 def _weights(settings: Settings) -> tuple[str, ...]:
@@ -99,23 +89,23 @@ def _options(settings: Settings, chosen: Collection[str]) -> Iterator[str]:
     for name in PLAN_OPTIONS:
         if name in CALLED and settings.option(name) is not None:
             yield from _side_file(name, settings, chosen)
-        elif name != "previous":
+        elif name != EARLIER:
             yield from _option(name, settings.option(name))
         elif settings.rules.previous is not None:
-            yield from _flag("--from", settings.earlier_name)
+            yield from _flag("--from", settings.with_earlier_file().files[EARLIER].name)
 
 
 def _side_file(name: str, settings: Settings, chosen: Collection[str]) -> Iterator[str]:
     """A reopened plan holds its sites, but only some of its distances, so their own file is named."""
-    file, value = SideFile.of(settings.files[name]), settings.option(name)
+    file, value = settings.files[name], settings.option(name)
+    columns = dict(file.choices.columns)
     yield from _flag(f"--{core.OPTIONS[name].flag}", value.source if name != SITES and value.partial else _path(file))
     if name == SITES and value.reading is not None and value.reading.columns:
         # The command tries on the sites any column that is `chosen` for the stations.
-        own = {role: value.reading.mapping.get(role, "") for role in SITE_ROLE_NAMES if role in chosen}
-        file = file.with_columns(own | dict(file.columns))
-    for role, column in file.columns:
+        columns = {role: value.reading.mapping.get(role, "") for role in SITE_ROLE_NAMES if role in chosen} | columns
+    for role, column in sorted(columns.items()):
         yield from _flag("--site-column" if name == SITES else "--column", f"{role}={column}")
-    yield from _option("join_within", file.join_within)
+    yield from _option("join_within", file.choices.join_within)
 
 
 def _option(name: str, value: Any) -> Iterator[str]:

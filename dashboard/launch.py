@@ -19,7 +19,7 @@ import core
 from dashboard.hosts import HostGuard, Hosts, host_name
 from dashboard.maps import basemap
 from dashboard.startup import BASEMAP_VARIABLE, STATIONS_VARIABLE, first_workspace
-from dashboard.workspace.inputs import read, small_sample
+from dashboard.workspace.inputs import SMALL, read, sample
 
 APP = Path(__file__).with_name("app.py")
 FIRST_PORT = 8501
@@ -136,11 +136,12 @@ def _start_from(path: Path) -> None:
     """A station file that cannot be read still opens, since the page can ask for its columns. A project cannot."""
     os.environ[STATIONS_VARIABLE] = str(path.absolute())
     try:
-        refusal = first_workspace().refusal
+        refused = first_workspace().files.refused
     except OSError as error:
         raise core.InputError(f"Cannot open {path}: {error.strerror}. Leave it out to start on a sample.") from error
-    if refusal is not None and core.is_project_file(refusal.inputs.stations or path):
-        raise core.InputError(refusal.reason)
+    for file, refusal in refused.items():
+        if file.damage and core.is_project_file(file):
+            raise core.InputError(refusal.reason)
 
 
 def _serve(host: str, port: int, proxies: Sequence[str], open_browser: bool) -> None:
@@ -159,7 +160,7 @@ def _serve(host: str, port: int, proxies: Sequence[str], open_browser: bool) -> 
         yield
 
     # This imports the numerical libraries on one thread, before several visitors' solves can race to do so.
-    core.solve(core.Problem(read(small_sample()).stations, 2), "kmeans")
+    core.solve(core.Problem(read(sample(SMALL)[0]).stations, 2), "kmeans")
     config = dict(_flattened(tomllib.loads(CONFIG_FILE.read_text(encoding="utf-8")))) | LAUNCH_CONFIG
     app = st.App(APP, lifespan=announce, middleware=[Middleware(HostGuard, Hosts.of(host, proxies))])
     gc.freeze()  # The libraries are here to stay. Searching them for garbage would hold up a page now and then.

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 import core
-from dashboard import peaks
 from dashboard.charts import BLUE, DIGITS, GREY, ORANGE, PICK
 from dashboard.maps.scenes import SHARE_RAMP, share_stops
 from dashboard.periods import Periods
@@ -25,14 +24,15 @@ def servers_per_row(plan: core.Plan) -> int:
     return math.ceil(len(plan.servers) / rows)
 
 
-def heat_map(plan: core.Plan, periods: Periods, marked: int, with_key: bool = False) -> alt.LayerChart:
+def heat_map(result: core.Result, periods: Periods, marked: int, with_key: bool = False) -> alt.LayerChart:
     """A row for each server, the busiest first. Where a row stands for several, each cell is the busiest of them.
 
     A click picks a cell's `territory` and `period`.
     """
-    shares, loads = peaks.shares(plan), plan.query_loads_by_period
+    plan, shares, loads = result.plan, result.shares(), result.plan.query_loads_by_period
     assert loads is not None
-    ranked, size = np.argsort(-shares.max(axis=1), kind="stable"), servers_per_row(plan)
+    others = np.array(plan.server_ids) != result.busiest().server_id  # Of several that tie, the page names one.
+    ranked, size = np.lexsort((-shares.max(axis=1), others)), servers_per_row(plan)
     groups = np.split(ranked, range(size, len(ranked), size))
     busiest = np.array([group[shares[group].argmax(axis=0)] for group in groups])
     row, period = (axis.ravel() for axis in np.indices(busiest.shape))
@@ -49,7 +49,7 @@ def heat_map(plan: core.Plan, periods: Periods, marked: int, with_key: bool = Fa
         .mark_rect(cursor="pointer", aria=False, strokeWidth=0.5)
         .encode(
             x=_period_axis(periods),
-            y=alt.Y("server_id:N", sort=None, title=None, axis={"labelLimit": 70})
+            y=alt.Y("server_id:N", sort=[plan.server_ids[at] for at in ranked], title=None, axis={"labelLimit": 70})
             if named
             else alt.Y("row:O", axis=None),
             color=alt.Color("share:Q", scale=ramp, legend=key if with_key else None),

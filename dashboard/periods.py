@@ -20,7 +20,7 @@ class Periods(NamedTuple):
     @classmethod
     def of(cls, dataset: Dataset) -> "Periods":
         labels = dataset.stations.periods
-        if _are_hours(labels, dataset.inputs.period):
+        if _are_hours(labels, dataset.file.choices.period):
             return cls(labels, tuple(f"{label}:00" for label in labels), True)
         names = [_short(label) for label in labels]
         if len(set(names)) < len(names):

@@ -1,10 +1,11 @@
 """One browser tab: which workspace it shows, how it looks at it, and the changes that it asks for."""
 
 import threading
+import time
 import uuid
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Concatenate, ParamSpec
 
@@ -15,10 +16,14 @@ from dashboard import address, startup
 from dashboard.fields import Fields
 from dashboard.maps.camera import Camera
 from dashboard.places import Named
-from dashboard.workspace.keeper import Change, Keeper
+from dashboard.workspace.history import History, Notices
+from dashboard.workspace.keeper import Keeper
 from dashboard.workspace.state import Workspace
 
 Arguments = ParamSpec("Arguments")
+Move = Callable[[History], History]
+
+GLANCE_SECONDS = 0.05
 
 TERRITORIES, QUERY_LOAD, MEMORY_LOAD, CHANGES, FAILURES = VIEWS = (
     "Territories",
@@ -50,6 +55,8 @@ class Look:
     search: str = ""
     pin_name: str = ""
     chosen_pin: str = ""
+    asked_about: int | None = None  # The hash of an unused file whose controls were asked for.
+    dismissed: set[int] = field(default_factory=set)  # The hashes of unused files with their reasons.
     filter_columns: list[str] = field(default_factory=list)  # Chosen for a filter, perhaps with no value yet.
 
 
@@ -74,20 +81,24 @@ class Session:
         self.connected = True
         self.look = look
         self.fields = Fields()
-        self.workspace = Workspace()
-        self._drawn: tuple[str | None, int] | None = None  # The token and the version of `workspace`.
+        self.history = History(Workspace())
+        self._drawn: tuple[str | None, int] | None = None  # The token and the version of `history`.
         self.refused: core.Advice | None = None  # Why the last change that this tab asked for was not made.
         self.download: Download | None = None
         self.last_click = 0
-        self._asked: list[Change] = []
-        self._due: deque[Change] = deque()
+        self._asked: list[Move] = []
+        self._due: deque[Move] = deque()
         self._lock = threading.Lock()  # An interrupted run of the script can overlap the next one.
+
+    @property
+    def workspace(self) -> Workspace:
+        return self.history.now
 
     @property
     def keeper(self) -> Keeper:
         """Find the workspace, or else start one. Raises InputError if the server is full."""
         while self.token is None or (keeper := startup.STORE.join(self.token, self.tab)) is None:
-            workspace = startup.first_workspace() if self.token is None else Workspace(notices=(GONE,))
+            workspace = startup.first_workspace() if self.token is None else Workspace().saying(notices=(GONE,))
             self.token = startup.STORE.add(workspace, self.tab)
         if not self.connected:  # A run that was waiting for a solve has outlasted its tab.
             startup.STORE.leave(self.token, self.tab)
@@ -103,7 +114,10 @@ class Session:
         *args: Arguments.args,
         **kwargs: Arguments.kwargs,
     ) -> None:
-        self._asked.append(lambda workspace: change(workspace, *args, **kwargs))
+        self.move(lambda history: history.taking(lambda workspace: change(workspace, *args, **kwargs)))
+
+    def move(self, move: Move) -> None:
+        self._asked.append(move)
 
     def field(self, name: str, value: Any, change: Callable[..., Workspace], *arguments: Any) -> str:
         """The key of a widget that shows a value of the workspace. An entry is the last argument of `change`."""
@@ -126,9 +140,11 @@ class Session:
         with self._lock:
             if self._due:
                 self.refused = None
+            unseen: Notices = ()
             while self._due:
                 try:
-                    self.keeper.apply(self._due.popleft())
+                    self.keeper.move(partial(_after, unseen, self._due.popleft()))
+                    unseen = self.keeper.history.notices
                 except core.InputError as error:
                     self.refused = error.advice
             self.keeper.collect()
@@ -137,7 +153,7 @@ class Session:
     def refresh(self) -> None:
         keeper = self.keeper
         self._drawn = self.token, keeper.version  # Before the workspace is taken, so that no news is missed.
-        self.workspace = keeper.workspace
+        self.history = keeper.history
 
     def has_news(self) -> bool:
         """Whether a job or another tab has changed anything since the page was drawn."""
@@ -152,7 +168,21 @@ class Session:
         self.connected = False
         if self.token is not None:
             startup.STORE.leave(self.token, self.tab)
-        self.workspace, self._drawn, self.download = Workspace(), None, None
+        self.history, self._drawn, self.download = History(Workspace()), None, None
+
+
+def _after(unseen: Notices, move: Move, history: History) -> History:
+    """Where one run makes several moves, the page still has to show the notices of them all."""
+    moved = move(history)
+    return replace(moved, notices=tuple(dict.fromkeys((*unseen, *moved.notices))))
+
+
+def wait(event: threading.Event, seconds: float) -> bool:
+    """As `event.wait`, but the planner's next action cuts it short: Streamlit ends a run where that reads its state."""
+    deadline = time.monotonic() + seconds
+    while not event.wait(min(GLANCE_SECONDS, seconds)) and time.monotonic() < deadline:
+        st.session_state.get("session")
+    return event.is_set()
 
 
 def current() -> Session:

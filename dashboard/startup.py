@@ -5,8 +5,8 @@ import threading
 from functools import cache
 from pathlib import Path
 
-from dashboard.workspace.file_changes import open_file, open_sample
-from dashboard.workspace.inputs import File, large_sample
+from dashboard.workspace.file_changes import open_sample, upload
+from dashboard.workspace.inputs import LARGE, STATIONS, File
 from dashboard.workspace.state import Workspace
 from dashboard.workspace.store import Store
 
@@ -24,4 +24,4 @@ def first_workspace() -> Workspace:
 
 @cache
 def _opened(path: str) -> Workspace:
-    return open_file(Workspace(), File.at(Path(path))) if path else open_sample(Workspace(), large_sample())
+    return upload(Workspace(), STATIONS, File.at(Path(path))) if path else open_sample(Workspace(), LARGE)

@@ -126,7 +126,8 @@ def filter_text(column: str, values: Sequence[str]) -> str:
 
 
 def method_name(method: str) -> str:
-    return METHOD_NAMES.get(method, method.upper())
+    """A saved plan may name a function of the user's own."""
+    return METHOD_NAMES.get(method, method.upper() if method in core.METHODS else method)
 
 
 def shares(weights: core.Weights) -> str:

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 import core
-from dashboard import charts, peaks
+from dashboard import charts
 from dashboard.maps import deck, scenes
 from dashboard.maps.camera import fit, positions
 from dashboard.maps.legend import legend
@@ -17,15 +17,13 @@ from dashboard.session import Session, current
 from dashboard.tables import EXCESSES, LABELS, table
 from dashboard.window import window
 from dashboard.wording import count, method_name, shares
-from dashboard.workspace.inputs import read
+from dashboard.workspace.plan_changes import inquire
 from dashboard.workspace.settings import Case
-from dashboard.workspace.side_files import SITES, SideFile, read_side_file
-from dashboard.workspace.studies import Finished
+from dashboard.workspace.studies import COMPARISON, Inquiry, has_rules
 
 METHODS = [method for method in core.METHODS if method != "auto"]
 MAP_HEIGHT = 440
 WHY_WITHOUT_RULES = "The baselines cannot honour most rules."
-RULE_ROLES = ("site_role", "memory_capacity", "query_capacity")
 
 
 def draw_figures(frame: pd.DataFrame, problem: core.Problem) -> None:
@@ -48,11 +46,10 @@ def draw_figures(frame: pd.DataFrame, problem: core.Problem) -> None:
                 st.altair_chart(charts.by_method(frame, column), height=20 + 28 * len(frame), alt=LABELS[column])
 
 
-def draw_maps(session: Session, finished: Finished, frame: pd.DataFrame) -> None:
-    runner = session.keeper.comparison
+def draw_maps(session: Session, finished: Inquiry, frame: pd.DataFrame) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("Side by side", anchor=False)
-        layers = layer_switches(session, finished.case)
+        layers = layer_switches(session, finished.asked_under)
     scenario = session.workspace.shown
     for side, (cell, label) in enumerate(zip(st.columns(2), ("Left map", "Right map"), strict=True)):
         with cell, st.container(gap="xsmall"):
@@ -62,10 +59,10 @@ def draw_maps(session: Session, finished: Finished, frame: pd.DataFrame) -> None
                     list(frame.row),
                     index=min(side, len(frame) - 1),
                     format_func=frame.method.get,
-                    key=f"compared_{side}_{runner.runs}",
+                    key=f"compared_{side}_{id(finished):x}",
                     label_visibility="collapsed",
                 )
-                opener = partial(study.open_plan, session, runner, row)
+                opener = partial(study.open_plan, session, finished, row)
                 st.button("Open this plan", key=f"open_{side}", icon=":material/map:", on_click=opener)
             scenario = finished.scenario(row, scenario)  # Coloured like its neighbour, so that differences are real.
             scene = scenes.territories(scenario)
@@ -77,52 +74,23 @@ def draw_maps(session: Session, finished: Finished, frame: pd.DataFrame) -> None
             st.html(legend(scene, layers, thinning))
 
 
-def rule_columns(case: Case) -> list[str]:
-    """The roles of the columns that are rules: those of the sites, or else of the stations."""
-    reading = (case.settings.sites or case.dataset.stations).reading
-    return [role for role in RULE_ROLES if reading is not None and role in reading.mapping]
-
-
-def without_rules(case: Case) -> Case:
-    dataset, inputs, settings = case.dataset, case.dataset.inputs, case.settings.without_rules()
-    if settings.sites is not None and (roles := rule_columns(case)):
-        file = SideFile.of(settings.files[SITES]).with_columns(dict.fromkeys(roles, ""))
-        return Case(dataset, settings.with_options({SITES: read_side_file(SITES, file)}, {SITES: file}))
-    for role in rule_columns(case):
-        inputs = inputs.with_column(role, "")
-    return Case(dataset if inputs is dataset.inputs else read(inputs), settings)
-
-
-def has_rules(case: Case) -> bool:
-    return case.settings.rules != core.Rules() or bool(rule_columns(case))
-
-
 def compare(session: Session, case: Case) -> None:
-    runner = session.keeper.comparison
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = st.multiselect(
             "Methods", METHODS, METHODS, format_func=method_name, key="methods", persist_state="session"
         )
-        if study.start_button("Run comparison", disabled=not chosen):
-            runner.start(case, core.compare, chosen)
-        if has_rules(case) and st.button("Compare without the rules", disabled=not chosen, help=WHY_WITHOUT_RULES):
-            runner.start(without_rules(case), core.compare, chosen)
-
-    def outdated(used: Case) -> bool:
-        wanted = case.changed(method=used.settings.method)
-        plain, made = (one.settings.with_options({SITES: None}) for one in (wanted, used))  # These are the same sites.
-        return used != wanted and (has_rules(used) or made != plain.without_rules())
-
+        study.start_button(session, "Run comparison", COMPARISON, *chosen, disabled=not chosen)
+        if has_rules(case):
+            start = partial(session.ask, inquire, COMPARISON, tuple(chosen), with_rules=False)
+            st.button("Compare without the rules", disabled=not chosen, help=WHY_WITHOUT_RULES, on_click=start)
     invitation = "Each method solves the problem in the sidebar. One that does not fit it is listed with the reason."
-    if (finished := study.outcome(case, runner, outdated, invitation)) is None:
+    if (finished := study.outcome(session, COMPARISON, invitation)) is None or (used := finished.case) is None:
         return
-    frame, used = peaks.with_excesses(study.frame_of(finished.study), finished.study), finished.case
-    problem = finished.study.results[0].problem
-    weights = shares(used.settings.weights)
+    frame, problem, weights = study.frame_of(finished), used.problem(), shares(used.settings.weights)
     st.markdown(
         f"**{count(frame.k[0], 'server')}** · weights {weights} on memory, queries and distance"
         + (", to relieve the busiest server" if problem.by_peak else "")
-        + (", **without the rules**" if has_rules(case) and not has_rules(used) else "")
+        + (", **without the rules**" if not finished.with_rules else "")
     )
     if len(frame) > 1:
         draw_figures(frame, problem)
@@ -131,10 +99,10 @@ def compare(session: Session, case: Case) -> None:
     way_out = f"{WHY_WITHOUT_RULES} Try **Compare without the rules**." if has_rules(used) and len(chosen) > 1 else ""
     st.info(f"With only one plan, there is nothing to compare. {way_out}", icon=":material/info:")
     draw_figures(frame, problem)
-    st.button("Open this plan", icon=":material/map:", on_click=partial(study.open_plan, session, runner, 0))
+    st.button("Open this plan", icon=":material/map:", on_click=partial(study.open_plan, session, finished, 0))
 
 
 session = current()
-if (case := study.case_for(session)) is not None:
+if (case := session.workspace.case) is not None:
     st.subheader("Compare the methods", anchor=False)
     compare(session, case)

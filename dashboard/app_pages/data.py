@@ -5,13 +5,13 @@ import streamlit as st
 
 import core
 from dashboard import charts, period_charts
-from dashboard.panels import reading, side_data
+from dashboard.panels import messages, reading, side_data
 from dashboard.periods import Periods
 from dashboard.session import current
 from dashboard.sidebar.files import template_button
 from dashboard.tables import table
 from dashboard.wording import count, figure, literal, query_count
-from dashboard.workspace.inputs import Dataset
+from dashboard.workspace.inputs import COUNTS, STATIONS, Dataset
 
 PREVIEW_ROWS = 1_000
 TABLE_HEIGHT = 260
@@ -70,35 +70,34 @@ def draw_source(understood: core.Reading) -> None:
             )
         st.dataframe(left_out.head(PREVIEW_ROWS), hide_index=True, alt="Rows left out")
     if len(understood.preview):
-        st.subheader("The file's first rows", anchor=False)
+        st.subheader(f"The first rows of {literal(understood.source)}", anchor=False)
         st.dataframe(understood.preview, hide_index=True, alt="The file's first rows")
 
 
 session = current()
-workspace = session.workspace
-inputs, understood = reading.being_read(workspace)
-in_use = inputs is workspace.inputs
-stations = workspace.dataset.stations if in_use and workspace.dataset is not None else None
+files, dataset, refused = session.workspace.files, session.workspace.dataset, messages.in_question(session)
+asked = files.refused[refused].reading if refused is not None and refused.box in (STATIONS, COUNTS) else None
+understood = None if dataset is None else dataset.stations.reading
 with st.container(horizontal=True, vertical_alignment="center"):
     with st.container(gap=None):
-        if inputs.stations is not None:
-            st.subheader("What was understood" if in_use else "Not yet in use", anchor=False)
-            counts = f", with counts from {', '.join(file.name for file in inputs.counts)}" if inputs.counts else ""
-            st.caption(literal(f"Read from {inputs.stations.name}{counts}"))
+        if dataset is not None:
+            st.subheader("What was understood", anchor=False)
+            counts = f", with counts from {', '.join(file.name for file in dataset.counts)}" if dataset.counts else ""
+            st.caption(literal(f"Read from {dataset.file.name}{counts}"))
     template_button("data_template", "secondary")
 with st.container(gap="xsmall"):
-    if stations is not None:
-        draw_totals(stations)
-        reading.draw_notices(workspace, beside_controls=True)
-with st.container():
-    if understood is not None and understood.columns:
+    if dataset is not None:
+        draw_totals(dataset.stations)
+        messages.draw_notices(session.workspace, beside_controls=True)
+with st.container():  # The controls of a refused file are above, with its error.
+    if (file := files.file_in(STATIONS)) and reading.has_controls(file, understood) and not (asked and asked.columns):
         with st.container(border=True, gap="xsmall"):
             st.markdown("**Columns**")
-            reading.draw_editor(session, understood)
+            reading.draw(session, file, understood)
 with st.container(key="side_data"):
     side_data.draw(session)
-if stations is not None and workspace.dataset is not None:
-    draw_periods(workspace.dataset)
-    draw_stations(stations)
-if understood is not None:
-    draw_source(understood)
+if dataset is not None:
+    draw_periods(dataset)
+    draw_stations(dataset.stations)
+if source := asked or understood:
+    draw_source(source)

@@ -10,9 +10,9 @@ from dashboard.panels import (
     figures,
     hours,
     map_view,
+    messages,
     pins,
     provisional,
-    reading,
     record,
     search,
     servers,
@@ -22,8 +22,9 @@ from dashboard.panels import (
     verdict,
 )
 from dashboard.places import Places
-from dashboard.session import CHANGES, FAILURES, MEMORY_LOAD, QUERY_LOAD, TODAY_VIEW, Session, current
+from dashboard.session import CHANGES, FAILURES, MEMORY_LOAD, QUERY_LOAD, TODAY_VIEW, Session, current, wait
 from dashboard.window import MAP_SHARE, window
+from dashboard.workspace import comparisons
 from dashboard.workspace.scenario import Scenario
 
 FIRST_PLAN_SECONDS = 0.5  # A plan that comes this soon is drawn by the same run, which spares the browser a redraw.
@@ -32,7 +33,7 @@ FIRST_PLAN_SECONDS = 0.5  # A plan that comes this soon is drawn by the same run
 def bring_up_to_date(session: Session) -> None:
     """Start the solve that the sidebar asks for, and take over what it has found."""
     drawn = session.workspace
-    session.keeper.solve(FIRST_PLAN_SECONDS)
+    session.keeper.solve(FIRST_PLAN_SECONDS, wait)
     session.refresh()
     if session.workspace.dataset is not drawn.dataset or session.workspace.settings is not drawn.settings:
         st.rerun()  # Another tab has just made a change, which the sidebar does not show yet.
@@ -42,9 +43,9 @@ def scene_of(session: Session, scenario: Scenario, view: str, selected: int | No
     if view == FAILURES:
         return failures.scene(session, scenario)
     if view == CHANGES:
-        scene = changes.scene(session, scenario)
+        scene = changes.scene(scenario, comparisons.changes(session.history))
     elif view == TODAY_VIEW and selected is None:
-        scene = today.scene(session, scenario)
+        scene = changes.scene(scenario, comparisons.since_today(session.workspace))
     elif view == QUERY_LOAD and scenario.stations.periods:
         scene = scenes.in_period(scenario, hours.chosen(session, scenario))
     elif view in (QUERY_LOAD, MEMORY_LOAD):
@@ -90,7 +91,7 @@ def first_screen(session: Session, scenario: Scenario | None) -> None:
         with st.container(gap=None, key="headline"):
             status.draw(session)
         # Pinning the plan for settings that have just been replaced would surprise.
-        solving = session.keeper.planner.lane.job is not None
+        solving = session.keeper.job() is not None
         pins.draw_button(session, scenario is not None and (scenario.case == session.workspace.case or not solving))
         downloads.draw(session)
     with st.container(key="figures"):
@@ -112,7 +113,7 @@ def first_screen(session: Session, scenario: Scenario | None) -> None:
 
 def below_the_map(session: Session, scenario: Scenario | None) -> None:
     with st.container(key="notes", gap="xsmall"):
-        reading.draw_notices(session.workspace)
+        messages.draw_notices(session.workspace)
         if scenario is not None:
             record.draw_notes(scenario)
     with st.container(key="pins"):

@@ -7,14 +7,13 @@ import altair as alt
 import pandas as pd
 import streamlit as st
 
-import core
-from dashboard import charts, peaks
+from dashboard import charts
 from dashboard.panels import study
 from dashboard.session import Session, current
 from dashboard.tables import EXCESSES, LABELS, table
-from dashboard.wording import count
+from dashboard.wording import count, listed
 from dashboard.workspace.settings import Case
-from dashboard.workspace.studies import Finished, StudyRunner
+from dashboard.workspace.studies import FRONTIER, SWEEP, Inquiry
 
 SERVERS, BALANCE = "How many servers?", "What does balance cost?"
 MAX_VALUES_OF_K = 100
@@ -23,13 +22,13 @@ SPREADS = ["query_spread", "memory_spread_gb"]
 
 
 def draw_plans(
-    session: Session, runner: StudyRunner, plots: Mapping[str, alt.Chart | alt.LayerChart], height: int
+    session: Session, finished: Inquiry, plots: Mapping[str, alt.Chart | alt.LayerChart], height: int
 ) -> None:
     """A chart of each figure. A click on a point opens its plan."""
 
     def clicked(key: str) -> None:
         for point in st.session_state[key].selection[charts.PICK]:
-            study.open_plan(session, runner, int(point["row"]))
+            study.open_plan(session, finished, int(point["row"]))
 
     with st.grid(2, min_column_width=320, gap=("small", "medium")):
         for column, plot in plots.items():
@@ -39,16 +38,20 @@ def draw_plans(
                 st.altair_chart(plot, height=height, key=key, on_select=partial(clicked, key), alt=LABELS[column])
 
 
-def figures_of(finished: Finished) -> tuple[pd.DataFrame, list[str]]:
+def figures_of(finished: Inquiry) -> tuple[pd.DataFrame, list[str]]:
     """A row for each plan, and the columns of the two imbalances that the plans were made to lower."""
-    frame = peaks.with_excesses(study.frame_of(finished.study), finished.study)
-    return frame, list(EXCESSES) if finished.study.results[0].problem.by_peak else SPREADS
+    assert finished.study is not None
+    return study.frame_of(finished), list(EXCESSES) if finished.study.results[0].problem.by_peak else SPREADS
 
 
-def values_of_k(case: Case) -> Sequence[int]:
-    """Ask for a range, which starts as ten steps around the sidebar's K."""
+def made_by(frame: pd.DataFrame) -> str:
+    return f"Solved by {listed(frame.method.unique().tolist())}. Click a point or a row to open its plan."
+
+
+def values_of_k(case: Case, k: int) -> Sequence[int]:
+    """Ask for a range, which starts as ten steps around this K."""
     n = case.most_servers
-    step = max(1, min(case.settings.k, n // 2) // 5)
+    step = max(1, min(k, n // 2) // 5)
     first, last, step = (
         st.number_input(label, 1, None, start, key=f"{label}_{n}", persist_state="session", width=150)
         for label, start in (("From K", step), ("To K", min(n, 10 * step)), ("Step", step))
@@ -68,63 +71,54 @@ def refusal(ks: Sequence[int], case: Case) -> str | None:
 
 
 def sweep_servers(session: Session, case: Case) -> None:
-    runner = session.keeper.sweep
+    fewest = case.settings.fewest and session.workspace.shown
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        ks = values_of_k(case)
+        ks = values_of_k(case, fewest.result.problem.k if fewest else case.settings.k)
         refused = refusal(ks, case)
-        if study.start_button("Run sweep", disabled=refused is not None):
-            runner.start(case.changed(k=ks[0]), core.sweep, ks, case.settings.method)
+        study.start_button(session, "Run sweep", SWEEP, *(() if refused else ks), disabled=refused is not None)
     with st.container(key="range_problems"):
         if refused is not None:
             st.error(refused, icon=":material/error:")
-    finished = study.outcome(
-        case,
-        runner,
-        lambda used: used != case.changed(k=used.settings.k),
-        "A sweep solves the problem in the sidebar once for each K, and marks where more servers stop paying.",
-    )
-    if finished is None:
+    invitation = "A sweep solves the problem in the sidebar once for each K, and marks where more servers stop paying."
+    if (finished := study.outcome(session, SWEEP, invitation)) is None:
         return
     frame, imbalances = figures_of(finished)
     knees = frame.k[frame.knee]
     verdict = (
         f"**More servers stop paying at about K = {knees.iloc[0]:,}**, the dashed line." if len(knees) else NO_KNEE
     )
-    st.markdown(f"{verdict} Click a point or a row to open its plan.")
+    st.markdown(f"{verdict} {made_by(frame)}")
     figures = [study.distance_column(frame), "peak_queries", *imbalances]
-    draw_plans(session, runner, {column: charts.against_k(frame, column) for column in figures}, 220)
-    opener = partial(study.open_plan, session, runner)
+    draw_plans(session, finished, {column: charts.against_k(frame, column) for column in figures}, 220)
+    opener = partial(study.open_plan, session, finished)
     columns = ["k", *figures, study.farthest_column(frame), "seconds", "status"]
     table(frame[columns], "sweep_table", opener, alt="Plans by K")
 
 
-def sweep_weights(session: Session, case: Case) -> None:
-    runner = session.keeper.frontier
-    if study.start_button("Vary the weights"):
-        runner.start(case, core.frontier, case.settings.method)
+def sweep_weights(session: Session, _: Case) -> None:
+    study.start_button(session, "Vary the weights", FRONTIER)
     finished = study.outcome(
-        case,
-        runner,
-        lambda used: used != case.changed(weights=used.settings.weights),
+        session,
+        FRONTIER,
         "This solves the problem in the sidebar under many weightings, and plots the plans that no other plan beats "
         "on distance and the balance of both loads.",
     )
     if finished is None:
         return
     frame, imbalances = figures_of(finished)
-    distance = study.distance_column(frame)
+    distance, weightings, frame = study.distance_column(frame), len(frame), frame[frame.distinct]
     best = frame[frame.on_frontier].sort_values(distance)
     st.markdown(
-        f"**Unbeaten: {len(best):,} of {count(len(frame), 'plan')} with {count(frame.k[0], 'server')}.** "
-        "Click a point or a row to open its plan."
+        f"**Unbeaten: {len(best):,} of {count(len(frame), 'plan')} with {count(frame.k[0], 'server')}**, "
+        f"from {count(weightings, 'weighting')}. {made_by(frame)}"
     )
     plots = {column: charts.trade_off(frame, distance, column, imbalances) for column in imbalances}
-    draw_plans(session, runner, plots, 340)
+    draw_plans(session, finished, plots, 340)
     busiest = ["query_peak_ratio"] if imbalances == SPREADS else []
     table(
         best[["weights", distance, *imbalances, *busiest, "status"]],
         "frontier_table",
-        lambda at: study.open_plan(session, runner, int(best.row.iloc[at])),
+        lambda at: study.open_plan(session, finished, int(best.row.iloc[at])),
         alt="Plans that no other plan beats",
     )
 
@@ -141,5 +135,5 @@ with st.container(horizontal=True, vertical_alignment="center"):
         label_visibility="collapsed",
         persist_state="session",
     )
-if (case := study.case_for(session)) is not None:
+if (case := session.workspace.case) is not None:
     (sweep_servers if question == SERVERS else sweep_weights)(session, case)

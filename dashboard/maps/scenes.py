@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 import core
-from dashboard import peaks
 from dashboard.maps.marks import GREY
 from dashboard.periods import Periods
 from dashboard.places import Places, server_for
@@ -95,7 +94,7 @@ def by_load(scenario: Scenario, loads: NDArray[np.float64]) -> Scene:
 
 def in_period(scenario: Scenario, period: int) -> Scene:
     """Each territory coloured by its server's queries in one period, on a scale that all periods share."""
-    shares = peaks.shares(scenario.plan)
+    shares = scenario.result.shares()
     stops = share_stops(shares.max())
     moment = Moment(period, shares[:, period], stops[-1])
     return replace(territories(scenario), colours=_on_ramp(moment.shares, stops, SHARE_RAMP), moment=moment)

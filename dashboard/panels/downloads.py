@@ -13,9 +13,9 @@ import streamlit as st
 import core
 from dashboard.session import Download, Session
 from dashboard.wording import message
-from dashboard.workspace.differences import baseline
+from dashboard.workspace.comparisons import comparison
+from dashboard.workspace.history import History
 from dashboard.workspace.project_file import project_bytes
-from dashboard.workspace.state import Workspace
 
 PROJECT = "edgeplace"
 FORMATS = {
@@ -26,7 +26,7 @@ FORMATS = {
     "gpkg": ("GeoPackage", "application/geopackage+sqlite3"),
     PROJECT: ("Save project", "application/octet-stream"),
 }
-COMPARING = ("html", "xlsx")
+OUTDATED = "The settings have no plan, so this download is the last plan that was found, with its own settings."
 WATCHED_SECONDS = 3.0
 OFFERED_SECONDS = 30.0  # For the browser to fetch the file.
 
@@ -56,7 +56,7 @@ export default function ({ data, setStateValue }) {
 
 def draw(session: Session) -> None:
     """The buttons are disabled where there is no plan to save, and none on its way."""
-    disabled = session.workspace.shown is None and session.keeper.planner.lane.job is None
+    disabled = session.workspace.shown is None and session.keeper.job() is None
     _button(session, "geojson", type="primary", disabled=disabled)
     with st.popover("More", disabled=disabled), st.container(gap="xsmall"):
         for extension in ("html", "csv", "xlsx", "gpkg"):
@@ -83,7 +83,9 @@ def deliver(session: Session, on_map: bool) -> None:
         return
     try:
         if download.data is None and not _must_wait(session, download, on_map):
-            download.data, download.made_at = contents(session.workspace, download.extension), time.monotonic()
+            download.data, download.made_at = contents(session.history, download.extension), time.monotonic()
+            if download.failed_before and not session.workspace.settled and download.extension != PROJECT:
+                st.toast(OUTDATED, icon=":material/history:", duration="long")
     except core.InputError as error:
         session.download = None
         st.toast(message(error.advice), icon=":material/error:", duration="long")
@@ -96,7 +98,7 @@ def deliver(session: Session, on_map: bool) -> None:
 
 def _must_wait(session: Session, download: Download, on_map: bool) -> bool:
     """The best so far of a solve that the planner has been watching is taken as it is. Any other solve has to end."""
-    workspace, job = session.workspace, session.keeper.planner.lane.job
+    workspace, job = session.workspace, session.keeper.job()
     if workspace.settled or download.failed_before:
         return False
     if not on_map or workspace.case is None or workspace.error is not None:
@@ -112,13 +114,16 @@ def _must_wait(session: Session, download: Download, on_map: bool) -> bool:
     return True
 
 
-def contents(workspace: Workspace, extension: str) -> bytes:
+def contents(history: History, extension: str) -> bytes:
+    """The report has the page's own comparison. So has the workbook, which lists no changes since K-means."""
     if extension == PROJECT:
-        return project_bytes(workspace)
-    if workspace.shown is None:
+        return project_bytes(history)
+    if history.now.shown is None:
         raise core.InputError("There is no plan on the map to download.")
-    compared = baseline(workspace, workspace.shown) if extension in COMPARING else {}
-    return core.export_plan(workspace.shown.as_final().result, extension, **compared)
+    compared = comparison(history.now) if extension in ("html", "xlsx") else None
+    if compared is not None and compared.is_kmeans and extension == "xlsx":
+        compared = None
+    return core.export_plan(history.now.shown.exported, extension, baseline=compared)
 
 
 def _button(session: Session, extension: str, **look: Any) -> None:
@@ -126,7 +131,7 @@ def _button(session: Session, extension: str, **look: Any) -> None:
     label, mime = FORMATS[extension]
     key, icon = f"download_{extension}", ":material/save:" if extension == PROJECT else ":material/download:"
     look |= {"key": key, "on_click": "ignore", "icon": icon}
-    st.download_button(label, lambda: contents(session.workspace, extension), _file_name(extension), mime, **look)
+    st.download_button(label, lambda: contents(session.history, extension), _file_name(extension), mime, **look)
 
 
 def _file_name(extension: str) -> str:

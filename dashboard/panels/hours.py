@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard import charts, peaks, period_charts
+from dashboard import charts, period_charts
 from dashboard.periods import Periods
 from dashboard.places import Places
 from dashboard.session import QUERY_LOAD, Session
@@ -19,7 +19,7 @@ def chosen(session: Session, scenario: Scenario) -> int:
     picked = session.look.period
     if picked is not None and picked[0] == scenario.case.dataset.fingerprint:
         return picked[1]
-    return peaks.peak(scenario.plan).period
+    return scenario.peak_period
 
 
 def look_at(session: Session, scenario: Scenario, period: int | None) -> None:
@@ -50,7 +50,7 @@ def draw_slider(session: Session, scenario: Scenario) -> None:
             key="to_peak",
             icon=":material/vertical_align_top:",
             on_click=partial(look_at, session, scenario, None),
-            disabled=session.look.view == QUERY_LOAD and period == peaks.peak(scenario.plan).period,
+            disabled=session.look.view == QUERY_LOAD and period == scenario.peak_period,
             help=f"Colour the map by the {periods.noun} in which the busiest server peaks",
         )
 
@@ -68,7 +68,7 @@ def draw_heat_map(session: Session, scenario: Scenario, height: int) -> None:
     rows = "busiest at the top" if size == 1 else f"each row is the busiest of {size:,}"
     st.markdown(f"**{title}** &nbsp; :small[{rows}]", wrap=False)
     with_key = session.look.view != QUERY_LOAD  # There the map's legend serves both.
-    chart = period_charts.heat_map(plan, periods, chosen(session, scenario), with_key)
+    chart = period_charts.heat_map(scenario.result, periods, chosen(session, scenario), with_key)
     st.altair_chart(chart, height=height, key="heat_map", on_select=clicked, alt=title)
 
 

@@ -15,7 +15,7 @@ from dashboard.session import FAILURES, TERRITORIES, TODAY_VIEW, VIEWS, Session
 from dashboard.window import window
 from dashboard.wording import literal
 from dashboard.workspace.settings import Case
-from dashboard.workspace.today_changes import todays_plan
+from dashboard.workspace.today import todays_plan
 
 LAYERS = {deck.LINKS: True, deck.OUTLINES: False, deck.HEAT: False}  # And whether each starts on.
 

@@ -1,57 +1,108 @@
-"""What became of the last changes: why one was refused, and what another kept or dropped."""
+"""What became of the last action, Undo and Redo, and what the planner should know about the files."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from dashboard.panels import reading, side_reading
+from dashboard.panels import reading
 from dashboard.session import Session
-from dashboard.wording import listed, literal, message
-from dashboard.workspace import file_changes
-from dashboard.workspace.carry_over import is_mismatch
-from dashboard.workspace.state import Refusal
+from dashboard.wording import figure, literal, message
+from dashboard.workspace import likeness
+from dashboard.workspace.differences import NO_TIMES
+from dashboard.workspace.files import WAITS
+from dashboard.workspace.history import History
+from dashboard.workspace.inputs import STATIONS, File
+from dashboard.workspace.state import Workspace
 
-_TIMES = ("period", "date-order")
-_FIXED_IN_SIDEBAR = ("memory-capacity", "query-capacity")
+LONGEST_LABEL = 28
 
 
-def draw(session: Session, with_editor: bool) -> None:
-    workspace = session.workspace
+def draw_history(session: Session) -> None:
+    """Neither button is there until the first action, so that a newcomer has nothing more to read."""
+    history = session.history
+    for verb, steps, move in (("Undo", history.past, History.undo), ("Redo", history.future, History.redo)):
+        if steps:
+            first = (what := steps[-1].what)[0].partition(", since ")[0]
+            short = first if len(first) <= LONGEST_LABEL else f"{first[: LONGEST_LABEL - 1]}…"
+            st.button(
+                f"**{verb}** {literal(short)}",
+                key=f"{verb.lower()}--{history.moves}",
+                type="tertiary",
+                icon=f":material/{verb.lower()}:",
+                on_click=partial(session.move, partial(_once, move, history.moves)),
+                help="  \n".join([f"**{verb}:**", *map(message, what)]),
+            )
+
+
+def _once(move: Callable[[History], History], drawn_for: int, history: History) -> History:
+    """A click that comes twice, or from a tab that is behind, must not take back a step that it never showed."""
+    return move(history) if history.moves == drawn_for else history
+
+
+def draw(session: Session) -> None:
     if session.refused is not None:
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        with _row():
             st.error(f"**Not changed.** {message(session.refused)}", icon=":material/error:")
             st.button("Dismiss", key="dismiss_refused", on_click=partial(setattr, session, "refused", None))
-    if workspace.refusal is not None:
-        _refusal(session, workspace.refusal, with_editor)
-    if workspace.unread is not None:
-        side_reading.draw_unread(session, workspace.unread)
-    if workspace.notices:
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
-            st.info("  \n".join(map(message, workspace.notices)), icon=":material/info:")
-            if workspace.replaced is not None:
-                explanation = "Go back to the files and the settings from before this."
-                label = "Undo" if workspace.files_changed_last else "Bring back the files"
-                st.button(label, on_click=partial(session.ask, file_changes.undo), help=explanation)
-            dismiss = partial(session.ask, replace, notices=(), replaced=None)
-            st.button("Dismiss", key="dismiss_notices", on_click=dismiss)
+    if (file := in_question(session)) is not None:
+        _refusal(session, file)
+    told = [text for subject, text in session.history.notices if file is None or subject != (file.identity, "unused")]
+    if told:
+        with _row():
+            st.info("  \n".join(map(message, told)), icon=":material/info:")
+            st.button("Dismiss", key="dismiss_notices", on_click=partial(session.move, partial(replace, notices=())))
 
 
-def _refusal(session: Session, refusal: Refusal, with_editor: bool) -> None:
-    in_use, refused = session.workspace.inputs, refusal.inputs
-    st.error(message(refusal.reason, beside_controls=True), icon=":material/error:", title="The file could not be read")
-    if with_editor and refusal.reading is not None and refusal.reading.columns:
-        about_times = refused.period != in_use.period or any(one.option in _TIMES for one in refusal.reason.remedies)
-        with st.expander("Choose the columns, the periods, a filter or a CRS", refusal.role is not None or about_times):
-            reading.draw_editor(session, refusal.reading)
-    notes = [] if in_use.stations is None else [f"Nothing has changed. Still in use: {in_use.title}."]
-    own = [file.name for file in refused.counts if file not in in_use.counts]
-    if is_mismatch(refusal.reason):
-        notes.append("If the counts are for other stations, upload those now and the counts will go with them.")
-    elif own and refused.stations != in_use.stations:
-        notes.append(f"Waiting with {refused.title}: {listed(own)}.")
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
-        st.caption(literal(" ".join(notes)))
-        if any(remedy.option in _FIXED_IN_SIDEBAR for remedy in refusal.reason.remedies):
-            st.button("Try again", on_click=partial(session.ask, file_changes.choose, lambda inputs: inputs))
-        st.button("Dismiss", key="dismiss_refusal", on_click=partial(session.ask, replace, refusal=None))
+def in_question(session: Session) -> File | None:
+    """The unused file whose reason and controls head the page: one that was asked about, or the latest of its box."""
+    files, look = session.workspace.files, session.look
+    latest = {file.box: file for file in files.given}.values()
+    asked = [file for file in files.refused if hash(file.identity) == look.asked_about]
+    new = [file for file in files.refused if file in latest and files.refused[file].reason != WAITS]
+    new.sort(key=lambda file: file.box == STATIONS)  # Until it is read, the others may only seem not to fit.
+    new = [file for file in new if hash((file, files.refused[file].reason)) not in look.dismissed]
+    return next(iter([*asked, *new[::-1]]), None)
+
+
+def _refusal(session: Session, file: File) -> None:
+    files, look = session.workspace.files, session.look
+    refusal, dataset = files.refused[file], files.dataset
+
+    def dismiss() -> None:
+        look.asked_about, look.dismissed = None, {hash((one, why.reason)) for one, why in files.refused.items()}
+
+    title = f"{literal(file.name)} is not in use"
+    st.error(message(refusal.reason, beside_controls=True), icon=":material/error:", title=title)
+    if reading.has_controls(file, refusal.reading):
+        with st.expander("Choose how it is read", file.box == STATIONS or not (dataset and dataset.file.generated)):
+            reading.draw(session, file, refusal.reading, refusal)
+    with _row():
+        still = f" Still in use: {dataset.file.title}." if dataset is not None and file.box == STATIONS else ""
+        others = " If it is for other stations, upload those." if file.box != STATIONS else ""
+        st.caption(literal(f"It is kept, and is used once it fits.{still}{others}"))
+        st.button("Dismiss", key="dismiss_refusal", on_click=dismiss)
+
+
+def notices(workspace: Workspace) -> list[str]:
+    """On the files in use."""
+    dataset, sites, table = workspace.dataset, workspace.settings.sites, workspace.settings.rules.distances
+    readings = [places.reading for places in (dataset and dataset.stations, sites) if places and places.reading]
+    found = [*(notice for one in readings for notice in one.notices), *(table.notices if table else ())]
+    if workspace.files.lacks_times:
+        found.append(NO_TIMES)
+    if sites and table is None and dataset and likeness.apart(dataset.stations, sites):
+        gap = figure(likeness.gap_km(dataset.stations, sites))
+        found.append(f"A typical station is about {gap} km from the nearest site. Check that they belong together.")
+    return found
+
+
+def draw_notices(workspace: Workspace, beside_controls: bool = False) -> None:
+    for notice in notices(workspace):
+        st.info(message(notice, beside_controls), icon=":material/info:")
+
+
+def _row() -> DeltaGenerator:
+    return st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall")

@@ -1,24 +1,22 @@
 """Plans kept under a name, to compare against and to come back to."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-import core
-from dashboard import peaks
 from dashboard.panels.source import origin
 from dashboard.periods import Periods
 from dashboard.session import Session
 from dashboard.tables import table
 from dashboard.wording import CHOICES, method_name, shares
-from dashboard.workspace.file_changes import open_scenario
-from dashboard.workspace.network import NAME, given_as
+from dashboard.workspace.comparisons import Choice, chosen
+from dashboard.workspace.file_changes import open_pin
 from dashboard.workspace.scenario import Scenario
-from dashboard.workspace.state import MAX_PIN_NAME, NO_PIN, TODAY, Workspace
-from dashboard.workspace.today_changes import today_beside
+from dashboard.workspace.state import MAX_PIN_NAME, Against, Workspace
 
 MEASURED = ["mean_measured_distance", "max_measured_distance"]
 FIGURES = ["mean_distance_km", "max_distance_km", "memory_spread_gb", "query_spread", "query_peak_ratio"]
@@ -50,7 +48,7 @@ def draw_table(session: Session) -> None:
         return
 
     def opened(workspace: Workspace) -> Workspace:
-        return open_scenario(workspace, workspace.pin(look.chosen_pin))
+        return open_pin(workspace, look.chosen_pin)
 
     def unpinned(workspace: Workspace) -> Workspace:
         return workspace.unpinned(look.chosen_pin)
@@ -73,36 +71,26 @@ def draw_table(session: Session) -> None:
         st.button("Unpin", icon=":material/keep_off:", on_click=partial(session.ask, unpinned))
 
 
-def alike(
-    workspace: Workspace, scenario: Scenario | None, test: Callable[[core.Stations, core.Stations], bool]
-) -> dict[str, Scenario]:
-    """Today's network, and the pins whose stations pass this test of likeness to the plan's."""
-    if scenario is None:
-        return {}
-    others = {pin.case.dataset for pin in workspace.pins.values()} - {scenario.case.dataset}
-    unlike = {dataset for dataset in others if not test(dataset.stations, scenario.stations)}
-    pins = {name: pin for name, pin in workspace.pins.items() if pin.case.dataset not in unlike}
-    return pins if (today := today_beside(workspace, scenario)) is None else {TODAY: today} | pins
-
-
 def choose(
     session: Session,
-    pins: Mapping[str, Scenario],
+    offered: list[Choice],
     label: str,
     name: str,
-    unpinned: str | None,
     explanation: str | None = None,
-) -> None:
-    """A list of pins for the workspace's field `name`, after an entry called `unpinned` whose value is NO_PIN."""
-    labels = ({} if unpinned is None else {NO_PIN: unpinned}) | {pin: _label(pin) for pin in pins}
-    options, chosen = list(labels), getattr(session.workspace, name)
-    chosen = chosen if chosen in labels else options[0]
-    key = session.field(name, chosen, lambda workspace, pin: replace(workspace, **{name: pin}))
-    st.selectbox(label, options, options.index(chosen), format_func=labels.__getitem__, key=key, help=explanation)
+    called: Mapping[Against, str] | None = None,
+) -> Choice:
+    """A list of plans for the workspace's field `name`."""
+    by_label = {
+        (called or {}).get(one, one.value) if isinstance(one, Against) else f"Pin: {one}": one for one in offered
+    }
+    labels, at = list(by_label), offered.index(chosen(getattr(session.workspace, name), offered))
 
+    def entered(workspace: Workspace, text: str) -> Workspace:
+        changes: dict[str, Any] = {name: by_label.get(text)}
+        return replace(workspace, **changes).saying(f"{label}: {text}")
 
-def _label(name: str) -> str:
-    return NAME if name == TODAY else f"Pin: {name}"
+    st.selectbox(label, labels, at, key=session.field(name, labels[at], entered), help=explanation)
+    return offered[at]
 
 
 def _row(name: str, scenario: Scenario) -> dict[str, object]:
@@ -115,9 +103,9 @@ def _row(name: str, scenario: Scenario) -> dict[str, object]:
         "k": result.problem.k,
         "distance_per": result.problem.distance_per,
         **{figure: metrics[figure] for figure in (*MEASURED, *FIGURES)},
-        "peak_period": Periods.of(dataset).names[peaks.peak(result.plan).period] if dataset.stations.periods else None,
+        "peak_period": Periods.of(dataset).names[scenario.peak_period] if dataset.stations.periods else None,
         "balance": CHOICES["balance"][str(result.problem.balance)],
         "weights": shares(result.problem.weights),
-        "method": given_as(scenario) if scenario.given else method_name(result.method),
+        "method": scenario.given_as if scenario.given else method_name(result.method),
         "status": "stopped early" if result.stopped_early else result.status,
     }

@@ -8,7 +8,7 @@ from weakref import ReferenceType, ref
 
 import streamlit as st
 
-from dashboard.session import Session, current
+from dashboard.session import Session, current, wait
 from dashboard.wording import figure, literal
 from dashboard.workspace.jobs import Job, Lane
 
@@ -36,11 +36,7 @@ def draw(lane: Lane[Any], key: str = "stop") -> None:
 
 def await_news(session: Session, on_map: bool) -> None:
     """Run the page again as soon as there is news, showing nothing meanwhile."""
-    keeper = session.keeper
-    if keeper.planner.lane.job is not None:
-        every = SPARE_POLL_SECONDS if on_map else IDLE_POLL_SECONDS
-    else:
-        every = IDLE_POLL_SECONDS if keeper.yardstick.lane.job is None else BUSY_POLL_SECONDS
+    every = SPARE_POLL_SECONDS if on_map and session.keeper.job() is not None else IDLE_POLL_SECONDS
     st.fragment(_poll, run_every=every)(itertools.count())
 
 
@@ -57,7 +53,7 @@ def _news(session: Session, job: Job[Any] | None) -> bool:
     """Whether there is any. For a young job, wait a little for some."""
     deadline = time.monotonic() + HELD_SECONDS
     while job is not None and job.seconds < YOUNG_SECONDS and time.monotonic() < deadline:
-        if session.has_news() or job.done.wait(_GLANCE_SECONDS):
+        if session.has_news() or wait(job.done, _GLANCE_SECONDS):
             break
     return session.has_news()
 

@@ -2,21 +2,15 @@
 
 import streamlit as st
 
-import core
 from dashboard import charts
 from dashboard.command import repeat, systems
-from dashboard.panels.changes import summary
 from dashboard.wording import message
-from dashboard.workspace.scenario import EDITED, TODAYS, Scenario
+from dashboard.workspace.scenario import Scenario
 
 
 def draw_notes(scenario: Scenario) -> None:
-    result = scenario.result
-    if scenario.case.settings.rules.previous is not None:
-        st.info(f"Since the earlier plan: {summary(core.changes(result))}.", icon=":material/history:")
-    for note in result.notes:
-        if note not in (EDITED, TODAYS):  # The status line says so.
-            st.info(message(note), icon=":material/lightbulb:")
+    for note in scenario.result.notes:
+        st.info(message(note), icon=":material/lightbulb:")
 
 
 def draw_convergence(scenario: Scenario) -> None:

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 import core
 from dashboard import charts
-from dashboard.panels import hours
-from dashboard.panels.figures import reference
+from dashboard.panels import figures, hours
 from dashboard.panels.search import select
 from dashboard.periods import Periods
 from dashboard.places import Places
 from dashboard.session import MEMORY_LOAD, Session
 from dashboard.tables import LABELS, table
 from dashboard.wording import figure, line_key, literal
+from dashboard.workspace.comparisons import comparison
 from dashboard.workspace.scenario import Scenario
 
 CAPTION_PIXELS = 28
@@ -27,7 +27,7 @@ USED = {"memory": "memory_used", "queries": "query_capacity_used"}  # In the ser
 
 def draw_charts(session: Session, scenario: Scenario, height: int) -> None:
     """Two charts. With periods, the heat map takes the place of memory, unless the map shows memory."""
-    called, other = reference(session, scenario)
+    called, other = figures.called(session.workspace), getattr(comparison(session.workspace), "baseline", None)
     height = height // 2 - CAPTION_PIXELS
 
     def bars(title: str, column: str, colour: str, loads_of: Callable[[core.Plan], NDArray[np.float64]]) -> None:

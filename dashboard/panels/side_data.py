@@ -7,11 +7,11 @@ import pandas as pd
 import streamlit as st
 
 import core
-from dashboard.panels import side_reading
+from dashboard.panels import messages, reading
 from dashboard.session import Session
 from dashboard.tables import table
 from dashboard.wording import count, figure, literal, message
-from dashboard.workspace.side_files import NETWORK, SITES, SideFile
+from dashboard.workspace.inputs import NETWORK, SITES, Choices
 
 PREVIEW_ROWS = 1_000
 TABLE_HEIGHT = 260
@@ -43,23 +43,20 @@ def _heading(session: Session, name: str, title: str) -> None:
         st.caption(literal(f"Read from {session.workspace.settings.files[name].name}"))
 
 
-def _controls(session: Session, name: str, reading: core.Reading | None) -> None:
+def _controls(session: Session, name: str, understood: core.Reading | None) -> None:
     """Those of a refused file are above, with its error. To list the columns of links, a file is read once more."""
-    workspace = session.workspace
-    file = SideFile.of(workspace.settings.files[name])
-    if (workspace.unread is not None and workspace.unread.name == name) or (
-        name == SITES and not (reading and reading.columns)
-    ):
+    file, refused = session.workspace.settings.files[name], messages.in_question(session)
+    if (refused is not None and refused.box == name) or not reading.has_controls(file, understood):
         return
     with st.container(border=True, gap="xsmall"):
-        table = workspace.settings.rules.distances
-        is_asked = file != file.without_choices() or any(
+        table = None if name == SITES else session.workspace.settings.rules.distances
+        is_asked = file.choices != Choices() or any(
             isinstance(one, core.Advice) for one in getattr(table, "notices", ())
         )
-        if name == SITES or st.toggle("Choose how it is read", is_asked, key=f"show_{name}"):
-            side_reading.draw_editor(session, name, file, reading)
-        layouts = reading.layouts if reading else [table.layout] if table and table.layout else []
-        side_reading.draw_layouts(layouts, f"layout_{name}")
+        if name == SITES or is_asked or st.toggle("Choose how it is read", key=f"show_{name}"):
+            reading.draw(session, file, understood)
+        layouts = understood.layouts if understood else [table.layout] if table and table.layout else []
+        reading.draw_layouts(layouts, f"layout_{name}")
 
 
 def _sites(sites: core.Stations) -> None:

@@ -7,9 +7,8 @@ from dashboard.session import QUERY_LOAD, Session
 from dashboard.sidebar.files import sample_button
 from dashboard.wording import count, filter_text, listed, literal
 from dashboard.workspace.file_changes import plan_by
-from dashboard.workspace.inputs import offered_period
+from dashboard.workspace.inputs import NETWORK, offered_period
 from dashboard.workspace.settings import Case
-from dashboard.workspace.side_files import NETWORK
 
 OFFERS = {
     "hour": ("**The counts have times.** They are summed, which hides the rush hour.", "Plan by the hour"),
@@ -40,9 +39,9 @@ def _take_offer(session: Session, period: str) -> None:
 
 def origin(case: Case) -> str:
     """The file, its filters, its counts and their periods, and any sites and network."""
-    (dataset, settings), inputs = case, case.dataset.inputs
-    parts = [inputs.title, *(f"only {filter_text(*item)}" for item in inputs.where.items())]
-    if counts := [file.name for file in inputs.counts if not file.generated]:
+    dataset, settings = case
+    parts = [dataset.file.title, *(f"only {filter_text(*item)}" for item in dataset.file.choices.where.items())]
+    if counts := [file.name for file in dataset.counts if not file.generated]:
         parts.append(f"counts from {listed(counts, 2)}")
     if periods := dataset.stations.periods:
         parts.append(count(len(periods), Periods.of(dataset).noun))

@@ -8,18 +8,18 @@ from streamlit.delta_generator import DeltaGenerator
 
 import core
 from dashboard.navigation import DATA
-from dashboard.panels import progress, reading
+from dashboard.panels import messages, progress
 from dashboard.panels.source import origin
 from dashboard.session import Session
 from dashboard.wording import count, figure, literal, message, method_name
-from dashboard.workspace.differences import last_change
-from dashboard.workspace.keeper import Change
-from dashboard.workspace.network import NAME, given_as
-from dashboard.workspace.plan_changes import solve_afresh, solve_from_here, undo
-from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.comparisons import last_change
+from dashboard.workspace.history import Change
+from dashboard.workspace.plan_changes import prove, solve_afresh, solve_from_here
+from dashboard.workspace.scenario import Role, Scenario
 from dashboard.workspace.setting_changes import set_option
 from dashboard.workspace.settings import Case
 from dashboard.workspace.state import Workspace
+from dashboard.workspace.tasks import PLAN
 
 ERROR_LINES, LINE_LENGTH, ERROR_HEIGHT = 8, 130, 220  # A longer message, which lists stations, scrolls.
 
@@ -27,12 +27,14 @@ ERROR_LINES, LINE_LENGTH, ERROR_HEIGHT = 8, 130, 220  # A longer message, which 
 def draw(session: Session) -> None:
     _title(session)
     with st.container(key="status", gap=None, vertical_alignment="center"):
-        if session.keeper.planner.lane.job is not None:
-            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                progress.draw(session.keeper.planner.lane)
-                _undo(session)
-        else:
-            _at_rest(session)
+        if session.keeper.job() is not None:
+            progress.draw(session.keeper.lanes[PLAN])
+            return
+        if (line := last_change(session.history)) is not None:
+            with _row("last_change"):
+                st.markdown(f":small[{line}]", width="content")
+        with _row("outcome"):
+            _outcome(session)
 
 
 def draw_error(session: Session, error: str) -> None:
@@ -46,7 +48,7 @@ def draw_error(session: Session, error: str) -> None:
 
 def draw_broken_rules(scenario: Scenario | None) -> None:
     if scenario is not None and (broken := scenario.result.broken_rules):
-        what = NAME if scenario.is_today else "This plan"
+        what = Role.TODAY.value if scenario.role is Role.TODAY else "This plan"
         rules = " ".join(map(message, broken))
         st.markdown(f":red[:material/warning: **{what} breaks {count(len(broken), 'rule')}.**] {rules}")
 
@@ -72,20 +74,8 @@ def _title(session: Session) -> None:
             what += ", proved fewest" if proved else f", fewest found (at least {result.k_lower_bound:,} are needed)"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
         st.markdown(f"**{what}** · {literal(origin(Case(dataset, session.workspace.settings)))}")
-        if notices := len(reading.notices(session.workspace)):
+        if notices := len(messages.notices(session.workspace)):
             st.page_link(DATA, label=f":blue[{count(notices, 'notice')}]")
-
-
-def _at_rest(session: Session) -> None:
-    """The first plan has no line of changes and no Undo, so that a newcomer has nothing more to read."""
-    if (line := last_change(session.workspace)) is not None:
-        with _row("last_change"):
-            st.markdown(f":small[{line}]", width="content")
-            _undo(session)
-    with _row("outcome"):
-        _outcome(session)
-        if line is None:
-            _undo(session)
 
 
 def _outcome(session: Session) -> None:
@@ -98,18 +88,20 @@ def _outcome(session: Session) -> None:
     elif scenario.given:
         _given(session, scenario)
     else:
-        _solved(session, scenario.result)
+        _solved(session, scenario)
 
 
 def _given(session: Session, scenario: Scenario) -> None:
-    st.badge(given_as(scenario), color="orange" if scenario.edited else "blue")
+    st.badge(scenario.given_as, color="orange" if scenario.role is Role.EDITED else "blue")
     st.caption(f"objective {figure(scenario.result.objective)}", width="content")
     explanation = "Find a plan that meets the rules and is about as good as a fresh one, and change little for that."
-    _action(session, "Solve from here", "play_arrow", solve_from_here, explanation)
+    label = "Solve from here" if scenario.case.settings.rules.previous is None else "Solve from the earlier plan"
+    _action(session, label, "play_arrow", solve_from_here, explanation)
     _solve_afresh(session)
 
 
-def _solved(session: Session, result: core.Result) -> None:
+def _solved(session: Session, scenario: Scenario) -> None:
+    result = scenario.result
     how = "Stopped early: best of" if result.stopped_early else "Solved by"
     method = literal(method_name(result.method))
     paths = getattr(vars(result.problem).get("link_table"), "seconds", None)  # To ask for them would start the search.
@@ -120,30 +112,16 @@ def _solved(session: Session, result: core.Result) -> None:
     if result.stopped_early:
         _action(session, "Solve again", "replay", Workspace.unsolved)
     if proof is None:
-        st.button(
-            "Compute bound",
-            type="tertiary",
-            icon=":material/verified:",
-            on_click=lambda: session.keeper.prove(),
-            help="Prove how much better any plan could be. It takes up to 30 s.",
+        _action(
+            session, "Compute bound", "verified", prove, "Prove how much better any plan could be. It takes up to 30 s."
         )
-    if result.problem.rules.previous is not None:
+    if result.problem.rules.previous is not None or scenario.role is Role.COMPARED:
         _solve_afresh(session)
 
 
 def _solve_afresh(session: Session) -> None:
     explanation = "Start from no earlier plan. The result may be a little better, and may move every server."
     _action(session, "Solve afresh", "restart_alt", solve_afresh, explanation)
-
-
-def _can_undo(workspace: Workspace) -> bool:
-    """A notice on the files has an Undo of its own."""
-    return workspace.before is not None and not workspace.files_changed_last
-
-
-def _undo(session: Session) -> None:
-    if _can_undo(session.workspace):
-        _action(session, "Undo", "undo", undo, "Go back to the plan and the settings from before this change.")
 
 
 def _action(session: Session, label: str, icon: str, change: Change, explanation: str | None = None) -> None:

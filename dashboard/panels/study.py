@@ -1,8 +1,8 @@
 """What the pages for comparisons and sweeps have in common."""
 
-from collections.abc import Callable
+from functools import partial
+from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -11,35 +11,29 @@ from dashboard.navigation import open_on_map
 from dashboard.panels import progress
 from dashboard.session import Session
 from dashboard.wording import count, listed, literal, message, method_name, shares
-from dashboard.workspace.settings import Case
-from dashboard.workspace.studies import Finished, StudyRunner
+from dashboard.workspace.plan_changes import inquire
+from dashboard.workspace.studies import Inquiry
 
 
-def case_for(session: Session) -> Case | None:
-    """The sidebar's case with a definite K: that of the plan on the map, where K is being worked out."""
-    case, shown = session.workspace.case, session.workspace.shown
-    if case is None or not case.settings.fewest:
-        return case
-    return case.changed(fewest=False, k=case.settings.k if shown is None else shown.result.problem.k)
+def start_button(session: Session, label: str, kind: str, *arguments: Any, disabled: bool = False) -> None:
+    start = partial(session.ask, inquire, kind, arguments)
+    st.button(label, type="primary", icon=":material/play_arrow:", disabled=disabled, on_click=start)
 
 
-def start_button(label: str, disabled: bool = False) -> bool:
-    return st.button(label, type="primary", icon=":material/play_arrow:", disabled=disabled) and not disabled
-
-
-def outcome(case: Case, runner: StudyRunner, outdated: Callable[[Case], bool], invitation: str) -> Finished | None:
+def outcome(session: Session, kind: str, invitation: str) -> Inquiry | None:
     """Show how the study stands, and return it if it has plans for these stations."""
-    finished = runner.finished
+    session.keeper.start(kind)
+    session.refresh()
+    case, inquiry = session.workspace.case, session.workspace.inquiry(kind)
     with st.container(key="study_status", gap="xsmall"):
-        progress.draw(runner.lane)
-        if runner.error is not None:
-            st.error(message(runner.error), icon=":material/error:")
-        if finished is None or not _same_places(finished.case, case):
-            if runner.lane.job is None:
+        progress.draw(session.keeper.lanes[kind])
+        if inquiry is not None and inquiry.error and case is not None and inquiry.is_for(case):
+            st.error(message(inquiry.error), icon=":material/error:")
+        if inquiry is None or case is None or (study := inquiry.study) is None:
+            if inquiry is None or not inquiry.due:
                 st.info(invitation, icon=":material/info:")
             return None
-        study = finished.study
-        if outdated(finished.case) and runner.lane.job is None:
+        if not inquiry.is_for(case):
             st.warning("These plans were made before the sidebar last changed.", icon=":material/history:")
         if study.stopped_early:
             st.warning(f"Stopped early, with {count(len(study.results), 'plan')}.", icon=":material/stop_circle:")
@@ -48,31 +42,20 @@ def outcome(case: Case, runner: StudyRunner, outdated: Callable[[Case], bool], i
             with st.expander(f"{listed(names, 6)} gave no plan", icon=":material/block:"):
                 for name, (_, reason) in zip(names, study.skipped, strict=True):
                     st.markdown(f"**{name}:** {message(reason)}")
-    return finished if study.results else None
+    return inquiry if study.results else None
 
 
-def _same_places(first: Case, second: Case) -> bool:
-    own, other = first.settings.sites, second.settings.sites
-    same_sites = own is other if own is None or other is None else _same_stations(own, other)
-    return same_sites and _same_stations(first.dataset.stations, second.dataset.stations)
-
-
-def _same_stations(first: core.Stations, second: core.Stations) -> bool:
-    """Their roles and capacities aside, which a comparison may leave out."""
-    columns = ("latitude", "longitude", "memory_gb", "queries", "queries_by_period")
-    if (first.ids, first.periods) != (second.ids, second.periods):
-        return False
-    return all(np.array_equal(getattr(first, name), getattr(second, name)) for name in columns)
-
-
-def frame_of(study: core.Study) -> pd.DataFrame:
+def frame_of(inquiry: Inquiry) -> pd.DataFrame:
     """A row for each plan."""
-    frame = study.to_frame().reset_index(drop=True)
+    assert inquiry.study is not None
+    frame, results = inquiry.study.to_frame().reset_index(drop=True), inquiry.study.results
     return frame.assign(
         row=frame.index,
         method=frame.method.map(method_name),
-        weights=[shares(result.problem.weights) for result in study.results],
-        status=["stopped early" if result.stopped_early else result.status for result in study.results],
+        weights=[shares(result.problem.weights) for result in results],
+        status=["stopped early" if result.stopped_early else result.status for result in results],
+        memory_excess=[result.busiest("memory").excess for result in results],
+        query_excess=[result.busiest().excess for result in results],
     )
 
 
@@ -86,7 +69,7 @@ def farthest_column(frame: pd.DataFrame) -> str:
     return "max_measured_distance" if frame.max_measured_distance.notna().all() else "max_distance_km"
 
 
-def open_plan(session: Session, runner: StudyRunner, row: int) -> None:
+def open_plan(session: Session, inquiry: Inquiry, row: int) -> None:
     """For a widget's callback: show one plan of the study on the map."""
-    if (finished := runner.finished) is not None and 0 <= row < len(finished.study.results):
-        open_on_map(session, finished.scenario(row, session.workspace.shown))
+    if inquiry.study is not None and 0 <= row < len(inquiry.study.results):
+        open_on_map(session, inquiry, row)

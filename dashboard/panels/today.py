@@ -4,32 +4,25 @@ from functools import partial
 
 import streamlit as st
 
-import core
 from dashboard import charts, gain_chart
-from dashboard.maps import scenes
 from dashboard.panels import progress
 from dashboard.session import Session
 from dashboard.wording import count, listed, message
-from dashboard.workspace.differences import difference
+from dashboard.workspace.comparisons import since_today
 from dashboard.workspace.gains import Gains
 from dashboard.workspace.scenario import Scenario
-from dashboard.workspace.today_changes import chart_gains, open_gain, show_network, today_beside, todays_plan
+from dashboard.workspace.tasks import GAINS
+from dashboard.workspace.today import chart_gains, gains_of, open_gain, show_network, todays_plan
 
 AROUND_CHART = 190  # Pixels.
-
-
-def scene(session: Session, scenario: Scenario) -> scenes.Scene:
-    if (today := today_beside(session.workspace, scenario)) is None:
-        return scenes.territories(scenario)
-    return scenes.with_changes(scenario, core.changes(scenario.result, today.result))
 
 
 def draw(session: Session, scenario: Scenario, height: int) -> None:
     if (today := todays_plan(session.workspace)) is None:
         return
     with st.container(key="since_today", gap=None):
-        if today_beside(session.workspace, scenario) is not None:
-            st.markdown(f"**Since today:** {difference(scenario.result, today.result)}.")
+        if (comparison := since_today(session.workspace)) is not None:
+            st.markdown(f"**Since today:** {comparison.summary}.")
             with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
                 show = partial(session.ask, show_network)
                 st.button("Show today's network", type="tertiary", icon=":material/lan:", on_click=show)
@@ -41,8 +34,7 @@ def draw(session: Session, scenario: Scenario, height: int) -> None:
         help="How much lower the objective is than that of today's network, with as many servers as today. "
         "With none moved, only stations are reassigned.",
     )
-    gains = session.workspace.gains
-    if gains is None or not gains.today.case.same_places(today.case):
+    if (gains := gains_of(session.workspace)) is None:
         st.button("Work out the gains", icon=":material/play_arrow:", on_click=partial(session.ask, chart_gains))
         return
     _chart(session, gains, scenario, max(160, height - AROUND_CHART))
@@ -65,8 +57,8 @@ def _chart(session: Session, gains: Gains, scenario: Scenario, height: int) -> N
 def _state(session: Session, gains: Gains, outdated: bool) -> None:
     again = partial(session.ask, chart_gains)
     with st.container(key="gains_state", gap=None):
-        if session.keeper.gain_runner.lane.job is not None:
-            progress.draw(session.keeper.gain_runner.lane, "stop_gains")
+        if session.keeper.job(GAINS) is not None:
+            progress.draw(session.keeper.lanes[GAINS], "stop_gains")
         elif outdated or gains.stopped:
             why = "These plans were made before the sidebar last changed." if outdated else "Stopped early."
             st.caption(why)

@@ -3,28 +3,25 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
 import streamlit as st
+from numpy.typing import NDArray
 
 import core
-from dashboard import peaks
 from dashboard.panels import hours
-from dashboard.panels.figures import CALLED_TODAY, reference
 from dashboard.panels.search import select
 from dashboard.periods import Periods
 from dashboard.places import Places
 from dashboard.session import Session
-from dashboard.sidebar.aims import set_balance
 from dashboard.wording import figure, literal, query_count
-from dashboard.workspace.network import NAME
+from dashboard.workspace.comparisons import comparison
 from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.setting_changes import set_option
 from dashboard.workspace.side_files import is_in_km
 
-IN_A_SENTENCE = {
-    "Pinned": "the pinned plan",
-    "Pinned, other data": "the pinned plan on its own data",
-    "Rescored": "the pinned plan on these counts",
-    CALLED_TODAY: NAME.lower(),
-}
+LONG_LINK = 4.0  # Times the mean link.
+DETOUR = 2.0  # Times the way to the nearest other server. A station that is merely remote has no such way.
+FEW = 0.05  # Of all links.
 
 
 def draw(session: Session, scenario: Scenario | None) -> None:
@@ -32,18 +29,17 @@ def draw(session: Session, scenario: Scenario | None) -> None:
         return
     if scenario.stations.periods:
         _busiest(session, scenario)
-    called, other = reference(session, scenario)
-    if other is not None:
-        st.markdown(literal(core.gains_and_costs(scenario.result, other, IN_A_SENTENCE.get(called, called))))
+    if (compared := comparison(session.workspace)) is not None:
+        st.markdown(literal(" ".join([compared.verdict, *compared.remarks])))
     if not (scenario.interim or scenario.given) and scenario.case == session.workspace.case:
         _long_links(session, scenario)
 
 
 def _busiest(session: Session, scenario: Scenario) -> None:
-    peak, periods = peaks.peak(scenario.plan), Periods.of(scenario.case.dataset)
+    peak, periods = scenario.result.busiest(), Periods.of(scenario.case.dataset)
     if not peak.load:
         return
-    server = scenario.plan.server_ids[peak.territory]
+    server = peak.server_id
 
     def show() -> None:
         select(session, Places.of(scenario.plan).site(server))
@@ -51,7 +47,7 @@ def _busiest(session: Session, scenario: Scenario) -> None:
 
     over = f"{figure(round(100 * peak.excess, 1))}% over" if peak.excess >= 0.0005 else "just"
     _line(
-        f"**The busiest server is {literal(server)}, {literal(periods.when(peak.period))}**, with "
+        f"**The busiest server is {literal(server)}, {literal(periods.when(scenario.peak_period))}**, with "
         f"{query_count(peak.load)}: {over} an even share of the busiest {periods.noun}.",
         "Show it",
         show,
@@ -61,15 +57,25 @@ def _busiest(session: Session, scenario: Scenario) -> None:
 def _long_links(session: Session, scenario: Scenario) -> None:
     problem = scenario.result.problem
     evened_out = not problem.by_peak and (problem.weights.memory or problem.weights.queries)
-    if not evened_out or not len(lengths := peaks.long_links(scenario.plan)):
+    if not evened_out or not len(lengths := long_links(scenario.plan)):
         return
     longest = f"{figure(lengths.max())}{' km' if is_in_km(problem.rules.distances) else ''}"
     _line(
         (f"{len(lengths):,} links are very long, up to " if len(lengths) > 1 else "One link is very long, at ")
         + f"{longest}. That usually comes from filling the emptiest server.",
         "Relieve the busiest instead",
-        partial(session.ask, set_balance, "peak"),
+        partial(session.ask, set_option, "balance", "peak"),
     )
+
+
+def long_links(plan: core.Plan) -> NDArray[np.float64]:
+    """The lengths of the links that pass by a much nearer server and are very long, if they are few."""
+    lengths = plan.distances
+    if not (rows := np.flatnonzero(lengths > LONG_LINK * lengths.mean())).size:
+        return lengths[rows]
+    rows = rows[plan.backup_of[rows] >= 0]
+    rows = rows[lengths[rows] > DETOUR * plan.problem.distance(rows, plan.backup_of[rows])]
+    return lengths[rows if len(rows) <= max(1, FEW * len(lengths)) else rows[:0]]
 
 
 def _line(text: str, action: str, act: Callable[[], None]) -> None:

@@ -5,8 +5,9 @@ from contextlib import nullcontext
 import streamlit as st
 
 from dashboard.session import Session
-from dashboard.workspace.side_files import FINDING_PATHS, NETWORK, find_paths
-from dashboard.workspace.today_changes import todays_plan
+from dashboard.workspace.inputs import NETWORK, TODAY
+from dashboard.workspace.side_files import FINDING_PATHS, find_paths
+from dashboard.workspace.today import todays_plan
 
 
 def make_changes(session: Session) -> None:
@@ -16,10 +17,8 @@ def make_changes(session: Session) -> None:
     with st.spinner(doing) if session.has_requests else nullcontext():
         session.make_changes()
     workspace = session.workspace
-    plans = [*filter(None, [workspace.shown]), *workspace.trail, *workspace.pins.values()]
-    problems = [plan.result.problem for plan in plans if plan.case.settings.option(NETWORK) is not None]
-    if problems or (workspace.today is not None and workspace.settings.option(NETWORK) is not None):
+    if workspace.settings.option(NETWORK) is not None and (workspace.shown or workspace.files.file_in(TODAY)):
         with st.spinner(FINDING_PATHS, show_time=True):
-            for problem in problems:
-                find_paths(problem)
+            if workspace.shown is not None:
+                find_paths(workspace.shown.result.problem)
             todays_plan(workspace)

@@ -7,9 +7,9 @@ import streamlit as st
 import core
 from dashboard.session import Session
 from dashboard.wording import CHOICES
+from dashboard.workspace.differences import settings_of, usual_balance
 from dashboard.workspace.setting_changes import set_option, set_weight
 from dashboard.workspace.settings import SLIDER_TOP
-from dashboard.workspace.state import Workspace
 
 K_LABEL = "Number of servers (K)"
 PRESETS = {
@@ -37,11 +37,6 @@ WITH_PERIODS = {
 }
 
 
-def set_balance(workspace: Workspace, balance: str) -> Workspace:
-    """The usual balance for these stations is left unsaid, so that it follows them and finds their earlier plans."""
-    return set_option(workspace, "balance", None if balance == _usual_balance(workspace) else balance)
-
-
 def draw(session: Session) -> None:
     settings = session.workspace.settings
     if settings.fewest:
@@ -67,7 +62,7 @@ def draw(session: Session) -> None:
             )
     balance = _balance_switch(session)
     for term, (label, explanation) in (SLIDERS | PEAK_SLIDERS if balance == "peak" else SLIDERS).items():
-        if term == "queries" and _has_periods(session.workspace):
+        if term == "queries" and usual_balance(session.workspace) == "peak":
             explanation += WITH_PERIODS[balance]
         weight = float(getattr(settings.weights, term))
         key = session.field(f"weight_{term}", weight, set_weight, term)
@@ -76,23 +71,15 @@ def draw(session: Session) -> None:
 
 
 def _balance_switch(session: Session) -> str:
-    balance = session.workspace.settings.option("balance") or _usual_balance(session.workspace)
+    balance: str = settings_of(session.workspace)["balance"]
     st.segmented_control(
         core.OPTIONS["balance"].label,
         list(CHOICES["balance"]),
         default=balance,
         required=True,
         format_func=CHOICES["balance"].__getitem__,
-        key=session.field("balance", balance, set_balance),
+        key=session.field("balance", balance, set_option, "balance"),
         help=WHICH_BALANCE,
         width="stretch",
     )
     return balance
-
-
-def _usual_balance(workspace: Workspace) -> str:
-    return "peak" if _has_periods(workspace) else "spread"
-
-
-def _has_periods(workspace: Workspace) -> bool:
-    return workspace.dataset is not None and bool(workspace.dataset.stations.periods)

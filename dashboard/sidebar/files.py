@@ -1,24 +1,21 @@
 """The station file and its counts, the samples, and the project file."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import Literal
 
 import streamlit as st
 
 from dashboard.panels import downloads
 from dashboard.session import QUERY_LOAD, Session
+from dashboard.sidebar import boxes
 from dashboard.wording import CONTROLS
-from dashboard.workspace import file_changes
-from dashboard.workspace.inputs import hourly_sample, large_sample, small_sample
-from dashboard.workspace.keeper import Change
-from dashboard.workspace.samples import open_fibre_sample
+from dashboard.workspace.file_changes import open_sample
+from dashboard.workspace.inputs import COUNTS, FIBRE, HOURLY, LARGE, SMALL, STATIONS, sample
 
-SAMPLES: dict[str, Change] = {
-    "1,907 generated stations, with counts": lambda workspace: file_changes.open_sample(workspace, large_sample()),
-    "1,907 generated stations, by the hour": lambda workspace: file_changes.open_sample(workspace, hourly_sample()),
-    "30 generated stations, solved exactly": lambda workspace: file_changes.open_sample(workspace, small_sample()),
-    "240 generated stations, with sites and fibre": open_fibre_sample,
+SAMPLES = {
+    "1,907 generated stations, with counts": LARGE,
+    "1,907 generated stations, by the hour": HOURLY,
+    "30 generated stations, solved exactly": SMALL,
+    "240 generated stations, with sites and fibre": FIBRE,
 }
 TEMPLATE = """\
 station_id,name,latitude,longitude,queries,memory_gb,site_role
@@ -30,30 +27,26 @@ A4,Example south,33.95,-118.28,210,32,forbidden
 
 
 def draw(session: Session) -> None:
-    inputs = session.workspace.inputs
     with st.container(gap=None, key="station_files"):
-        session.fields.file_box(
-            "stations",
+        boxes.draw(
+            session,
+            STATIONS,
             "Stations, or a saved plan or project",
             "A table with a latitude and a longitude for each station: CSV, PeMS metadata, xlsx, Parquet, GeoJSON, "
             "GeoPackage or a zipped shapefile. A plan or a project from here reopens with its settings.",
-            lambda files: session.ask(file_changes.open_file, files[0]),
         )
-        if inputs.stations is not None:
-            in_use(inputs.stations.name, "stations", partial(session.ask, file_changes.remove_stations))
+        boxes.draw_files(session, STATIONS)
     with st.container(gap=None, key="count_files"):
-        session.fields.file_box(
-            "counts",
+        boxes.draw(
+            session,
+            COUNTS,
             f"{CONTROLS['queries'][0]} (optional)",
             "Tables of counts by station ID, query logs, or PeMS 5-minute, hour or day files. Several are summed, "
-            "and a file replaces one of the same name.",
-            lambda files: session.ask(file_changes.add_counts, files),
+            "and a file takes the place of one of the same name.",
             accept_multiple_files=True,
         )
-        for place, file in enumerate(inputs.counts):
-            remove = partial(session.ask, file_changes.remove_counts, file.name)
-            in_use(file.name, f"counts_{place}_{hash(file.name):x}", remove)
-        if inputs == large_sample():
+        boxes.draw_files(session, COUNTS)
+        if _is_first_sample(session):
             st.button(
                 "Try the rush-hour sample",
                 key="hourly_sample",
@@ -65,31 +58,28 @@ def draw(session: Session) -> None:
 
 
 def _open_hourly_sample(session: Session) -> None:
-    session.ask(file_changes.open_sample, hourly_sample())
+    session.ask(open_sample, HOURLY)
     session.look.view = QUERY_LOAD
 
 
 def draw_footer(session: Session) -> None:
     def open_chosen() -> None:
-        session.ask(SAMPLES[st.session_state.sample])
+        session.ask(open_sample, SAMPLES[st.session_state.sample])
 
     with st.container(horizontal=True, gap="xsmall"):
         downloads.project_button(session)
         st.menu_button("Samples", list(SAMPLES), key="sample", type="tertiary", on_click=open_chosen)
         template_button("template", "tertiary")
-        if session.workspace.dataset is not None and session.workspace.inputs != large_sample():
+        if session.workspace.dataset is not None and not _is_first_sample(session):
             sample_button(session, "Back to the sample", "tertiary")
 
 
-def in_use(name: str, key: str, remove: Callable[[], None]) -> None:
-    """A file of the workspace, and the way to remove it."""
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall", key=f"in_use_{key}"):
-        st.text(name, width="stretch")
-        st.button("Remove", key=f"remove_{key}", type="tertiary", on_click=remove)
+def _is_first_sample(session: Session) -> bool:
+    return set(sample(LARGE)) <= set(session.workspace.files.in_use)
 
 
 def sample_button(session: Session, label: str, look: Literal["secondary", "tertiary"]) -> None:
-    st.button(label, type=look, on_click=session.ask, args=(file_changes.open_sample, large_sample()))
+    st.button(label, type=look, on_click=session.ask, args=(open_sample, LARGE))
 
 
 def template_button(key: str, look: Literal["secondary", "tertiary"]) -> None:

@@ -1,21 +1,19 @@
 """The rules of a real network, in one collapsed section."""
 
-from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
 import core
 from dashboard.session import CHANGES, Session
-from dashboard.sidebar.files import in_use
+from dashboard.sidebar import boxes
 from dashboard.sidebar.option_fields import option_field
 from dashboard.wording import count
 from dashboard.workspace import setting_changes
-from dashboard.workspace.inputs import File
-from dashboard.workspace.plan_changes import set_steady
+from dashboard.workspace.inputs import EARLIER, MEASURES
 from dashboard.workspace.setting_changes import set_option, set_role
 from dashboard.workspace.settings import LIMITS_ON_CHANGE, Settings
-from dashboard.workspace.side_files import MEASURES, is_in_km
+from dashboard.workspace.side_files import is_in_km
 from dashboard.workspace.state import Workspace
 
 
@@ -31,6 +29,7 @@ def draw(session: Session) -> None:
             st.button("Clear all rules", on_click=clear, disabled=not rules, width="stretch")
         if rules:
             st.caption(f"In force: {', '.join(rules)}.")
+        boxes.draw_files(session, EARLIER)
 
 
 def in_force(settings: Settings) -> list[str]:
@@ -43,9 +42,9 @@ def in_force(settings: Settings) -> list[str]:
     return names + ["fewest servers"] * settings.fewest
 
 
-def replan(session: Session, change: Callable[..., Workspace], *arguments: object) -> None:
-    """Start from an earlier plan, and look at what changes."""
-    session.ask(change, *arguments)
+def replan(session: Session, pin: str | None = None) -> None:
+    """Start from a pin or from the plan on the map, and look at what changes."""
+    session.ask(setting_changes.start_from_plan, pin)
     session.look.view = CHANGES
 
 
@@ -81,21 +80,10 @@ def _limits(session: Session) -> None:
 
 
 def _replanning(session: Session) -> None:
-    earlier = session.workspace.settings.earlier_name
-    _file(session, "previous", partial(replan, session, setting_changes.start_from_file), earlier)
-    from_map = partial(replan, session, setting_changes.start_from_plan)
-    st.button("Start from the plan on the map", on_click=from_map, width="stretch")
+    boxes.draw(session, EARLIER, core.OPTIONS[EARLIER].label, core.OPTIONS[EARLIER].help, CHANGES)
+    st.button("Start from the plan on the map", on_click=partial(replan, session), width="stretch")
     for limit in LIMITS_ON_CHANGE:
         option_field(session, limit)
-    workspace, option = session.workspace, core.OPTIONS["steady"]
-    steady = workspace.steady if workspace.settings.rules.previous is None else workspace.settings.rules.steady
+    option, steady = core.OPTIONS["steady"], session.workspace.steady
     explanation = f"{option.help} With no earlier plan, each change starts from the plan on the map."
-    st.toggle(option.label, steady, key=session.field("steady", steady, set_steady), help=explanation)
-
-
-def _file(session: Session, name: str, take: Callable[[File], object], shown_as: str) -> None:
-    option = core.OPTIONS[name]
-    with st.container(gap=None):
-        session.fields.file_box(name, option.label, option.help, lambda files: take(files[0]))
-        if session.workspace.settings.option(name) is not None:
-            in_use(shown_as, name, partial(session.ask, set_option, name, None))
+    st.toggle(option.label, steady, key=session.field("steady", steady, set_option, "steady"), help=explanation)

@@ -23,6 +23,11 @@ def servers_of(assignment: Mapping[str, str]) -> list[str]:
     return list(dict.fromkeys([*assignment.values(), *lone_servers(assignment)]))
 
 
+def within(assignment: Mapping[str, str], stations: core.Stations) -> dict[str, str]:
+    """The part of a plan whose servers are among these stations."""
+    return {station: server for station, server in assignment.items() if server in stations.row_of}
+
+
 def assignment_json(assignment: Mapping[str, str]) -> bytes:
     """A CSV file would have to alter any ID that a spreadsheet takes for a formula, and so repeat another plan."""
     if not (idle := servers_of(assignment)[len(set(assignment.values())) :]):

@@ -1,75 +1,99 @@
-"""What a change did, and which plan a report sets beside the one on the map."""
+"""What differs between two workspaces, in words. Nothing that an action does to a setting or a file escapes this."""
 
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import astuple
+from typing import Any, NamedTuple
 
 import core
-from dashboard.wording import count
-from dashboard.workspace.likeness import overlapping, same_hosts
-from dashboard.workspace.network import NAME
-from dashboard.workspace.scenario import Scenario
-from dashboard.workspace.side_files import NETWORK
+from dashboard.wording import CHOICES, LINK_ROLE_NAMES, ROLE_NAMES, filter_text, listed, method_name
+from dashboard.workspace.inputs import COUNTS, READING_OPTIONS, Choices, File
+from dashboard.workspace.settings import PLAN_OPTIONS
 from dashboard.workspace.state import Workspace
-from dashboard.workspace.today_changes import today_beside
 
-NOTHING = "No server moved, and no station was reassigned"
-
-
-def shown_before(workspace: Workspace) -> Scenario | None:
-    """The plan that was on the map before the one that is, if it was for much the same stations and sites."""
-    if (shown := workspace.shown) is None or not (earlier := workspace.earlier_steps):
-        return None
-    before = earlier[-1]
-    if not same_hosts(before.case.settings.sites, shown.case.settings.sites):
-        return None
-    return before if before.case.dataset == shown.case.dataset or overlapping(before.stations, shown.stations) else None
+NO_TIMES = "No file in use has times, so there are no periods until one does."
+_VALUES = [name for name, option in PLAN_OPTIONS.items() if option.read is None]
+_LABELS = {"k": "K", "fewest": "Fewest servers", "weights": "Weights", "method": "Method", "seed": "Seed"}
+_LABELS |= {"time_limit": "Time limit (s)"} | {name: PLAN_OPTIONS[name].label for name in _VALUES}
 
 
-def last_change(workspace: Workspace) -> str | None:
-    """What the last change did to the plan, once it has been made. To show today's network moves nothing."""
-    shown, before = workspace.shown, shown_before(workspace)
-    if shown is None or before is None or not workspace.settled or shown.is_today:
-        return None
-    line, rules = difference(shown.result, before.result), shown.result.problem.rules
-    stayed = line == NOTHING and rules.steady and rules.previous == shown.assignment
-    return "Nothing moved: the same plan suits these settings" if stayed else line
+class Difference(NamedTuple):
+    subject: object  # A setting's name or a file's identity. None for what needs no word on the page.
+    text: str
 
 
-def difference(result: core.Result, earlier: core.Result) -> str:
-    """Such as "2 servers moved, 140 stations reassigned, mean distance −3%"."""
-    changes = core.changes(result, earlier)
-    opened, closed = len(changes.opened), len(changes.closed)
-    if not (opened or closed or changes.reassigned or changes.added or changes.removed):
-        return NOTHING
-    moved, more = min(opened, closed), opened - closed
-    parts = [f"{count(abs(more), 'server')} {'added' if more > 0 else 'removed'}"] if more else []
-    parts += [f"{moved:,} moved"] if more else [f"{count(moved, 'server')} moved"]
-    parts += [f"{count(len(changes.reassigned), 'station')} reassigned"]
-    parts += [f"{len(ids):,} {verb}" for ids, verb in ((changes.added, "new"), (changes.removed, "gone")) if ids]
-    if not _means_compare(result.problem, earlier.problem):
-        return ", ".join(parts)
-    return ", ".join([*parts, f"mean distance {_distance_change(result.metrics, earlier.metrics)}"])
+def differences(before: Workspace, after: Workspace) -> list[Difference]:
+    return [*_files(before, after), *_settings(before, after), *_pins(before, after)]
 
 
-def _means_compare(first: core.Problem, second: core.Problem) -> bool:
-    """Not if they are weighted differently, nor if a network's unit may differ from the other's."""
-    tables = {first.rules.distances, second.rules.distances}
-    kinds = {None if table is None else table.option_name for table in tables}
-    return first.distance_per == second.distance_per and (len(tables) == 1 or None in kinds or NETWORK not in kinds)
+def settings_of(workspace: Workspace) -> dict[str, Any]:
+    """Each setting as the sidebar shows it."""
+    settings = workspace.settings
+    values = {name: settings.option(name) if name in PLAN_OPTIONS else getattr(settings, name) for name in _LABELS}
+    return values | {"balance": values["balance"] or usual_balance(workspace), "steady": workspace.steady}
 
 
-def _distance_change(now: core.Metrics, before: core.Metrics) -> str:
-    new, old = now.mean_measured_distance, before.mean_measured_distance
-    if new is None or old is None:
-        new, old = now.mean_distance_km, before.mean_distance_km
-    if not old:
-        return "up from 0" if new else "unchanged"
-    share = new / old - 1
-    if abs(share) < 0.0005:
-        return "unchanged" if abs(share) < 1e-12 else "within 0.1%"
-    return f"{share:+,.{1 if abs(share) < 0.0095 else 0}%}".replace("-", "−")
+def usual_balance(workspace: Workspace) -> str:
+    return "peak" if workspace.dataset is not None and workspace.dataset.stations.periods else "spread"
 
 
-def baseline(workspace: Workspace, scenario: Scenario) -> dict[str, Any]:
-    """Today's network, as keywords of `core.export_plan`. Without them it takes the plan that this one started from."""
-    today = today_beside(workspace, scenario)
-    return {} if today is None else {"baseline": today.result, "baseline_name": NAME.lower()}
+def parts_of(choices: Choices) -> list[str]:
+    """Each choice, in words that tell it from any other."""
+    parts = [f"the filter {filter_text(column, values)}" for column, values in choices.where.items()]
+    for chosen, whose in ((choices.columns, "the"), (choices.count_columns, "the counts'")):
+        for role, name in chosen.items():
+            label = (ROLE_NAMES | LINK_ROLE_NAMES)[role]
+            parts.append(f'{whose} column "{name}" for {label}' if name else f"no {label} column")
+    options = [(name, value) for name in (*READING_OPTIONS, "join_within") if (value := getattr(choices, name))]
+    return parts + [f'"{core.OPTIONS[name].label}" set to "{_text(name, value)}"' for name, value in options]
+
+
+def _settings(before: Workspace, after: Workspace) -> Iterator[Difference]:
+    old, new = settings_of(before), settings_of(after)
+    for name in (name for name in old if old[name] != new[name]):
+        since = f", since {why}" if (why := after.account.reasons.get(name)) else ""
+        yield Difference(name, f"{_LABELS[name]}: {_text(name, old[name])} → {_text(name, new[name])}{since}")
+
+
+def _text(name: str, value: Any) -> str:
+    if isinstance(value, core.Weights):
+        return " / ".join(f"{weight:g}" for weight in astuple(value))
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    if isinstance(value, str):
+        return method_name(value) if name == "method" else CHOICES.get(name.replace("_", "-"), {}).get(value, value)
+    if isinstance(value, tuple):
+        return listed(value, 5) if value else "none"
+    return "none" if value is None else f"{value:,}".removesuffix(".0")
+
+
+def _files(before: Workspace, after: Workspace) -> Iterator[Difference]:
+    old, new = ({file.identity: file for file in one.files.held} for one in (before, after))
+    used, unused = {file.identity for file in before.files.in_use}, after.files.unused
+    for identity, file in sorted(new.items(), key=lambda item: item[0] not in after.account.asked):
+        if identity not in old:
+            yield Difference(_subject(file), f"{'Opened' if file.generated else 'Added'} {file.name}")
+        elif file not in unused and identity not in used:
+            yield Difference(identity, f"{file.name} is now in use")
+        if identity in old and (was := parts_of(old[identity].choices)) != (now := parts_of(file.choices)):
+            added, dropped = ([part for part in one if part not in other] for one, other in ((now, was), (was, now)))
+            text = f"with {listed(added)}" if added else f"without {listed(dropped)}"
+            yield Difference(identity, f"{file.name} is read {text}")
+        if file in unused and (identity in used or identity not in old):
+            state = "is set aside" if file in after.files.aside else "is not in use"
+            yield Difference((identity, "unused"), core.Advice(f"{file.name} {state}. ", unused[file]))
+    yield from (Difference(_subject(file), f"Removed {file.name}") for key, file in old.items() if key not in new)
+    if after.files.lacks_times and not before.files.lacks_times:
+        yield Difference("period", NO_TIMES)
+    counts = [file for file in after.files.in_use if file.box == COUNTS]
+    if len(counts) > 1 and any(file.identity in used for file in counts) and {file.identity for file in counts} - used:
+        yield Difference(COUNTS, f"The counts in {listed([file.name for file in counts])} are summed")
+
+
+def _subject(file: File) -> object:
+    """The coming and going of a sample's files is plain to see."""
+    return None if file.generated and file.path else file.identity
+
+
+def _pins(before: Workspace, after: Workspace) -> Iterator[Difference]:
+    yield from (Difference(None, f'Pinned "{name}"') for name in after.pins if name not in before.pins)
+    yield from (Difference(None, f'Unpinned "{name}"') for name in before.pins if name not in after.pins)

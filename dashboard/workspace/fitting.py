@@ -1,116 +1,94 @@
-"""What still fits when there are separate sites or a network: K, the rules, and those files themselves."""
+"""What follows when other files come into use: for K, the rules and the limits, and for the files of other places."""
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import core
-from dashboard.wording import count, listed
+from dashboard.wording import count
 from dashboard.workspace import likeness
-from dashboard.workspace.assignment_file import servers_of
-from dashboard.workspace.carry_over import fit_settings
-from dashboard.workspace.settings import Settings
-from dashboard.workspace.side_files import CALLED, NETWORK, SITES, places_of, require_fit
+from dashboard.workspace.files import Files
+from dashboard.workspace.inputs import COUNTS, EARLIER, SITES, STATIONS
+from dashboard.workspace.settings import LIMITS_ON_CHANGE
+from dashboard.workspace.side_files import is_in_km, places_of
+from dashboard.workspace.state import Workspace
 
-Fitted = tuple[Settings, list[str]]  # With a sentence for each change.
-
-_ROLES = {"require": "required", "forbid": "forbidden"}
-
-
-def fit_to_stations(settings: Settings, stations: core.Stations, same_ids: bool = True) -> Fitted:
-    """As `fit_settings`, which knows no sites and no network."""
-    if settings.sites is None and settings.option(NETWORK) is None:
-        return fit_settings(settings, stations, same_ids)
-    settings, notices = _fit_distances(settings, stations, same_ids)
-    if settings.sites is None:
-        fitted, more = fit_settings(settings.with_options({NETWORK: None}), stations, same_ids)
-        return fitted.with_options({NETWORK: settings.option(NETWORK)}, settings.files), notices + more
-    if settings.option("balance") == "spread" and not stations.periods:
-        settings = settings.with_options({"balance": None})
-    if settings.rules.previous is not None and not (same_ids and _takes_its_earlier_plan(settings, stations)):
-        notices.append(f"Dropped the earlier plan {settings.earlier_name}, since it is for other stations.")
-        settings = settings.with_options({"previous": None})
-    return settings, notices
+_OPPOSITES = {"require": "forbidden", "forbid": "required"}
 
 
-def fit_to_sites(settings: Settings, before: core.Stations | None, stations: core.Stations | None) -> Fitted:
-    """Settings whose sites have just taken the place of those `before`. None means that servers stand at stations."""
-    sites, earlier = settings.sites, settings.rules.previous
-    moved = sites is not None and before is not None and likeness.elsewhere(before, sites)
-    if sites is None or before is None or moved:
-        why = "servers now stand at stations" if sites is None else "servers now stand at these sites"
-        settings, notices = _without_roles(settings, why)
-        spare = True
-    else:
-        roles = Settings(k=1).with_options({rule: settings.option(rule) for rule in _ROLES})
-        roles, notices = fit_settings(roles, sites, noun="site")
-        settings = settings.with_options({rule: roles.option(rule) for rule in _ROLES})
-        why, spare = "it is for other sites", not any(name in sites.row_of for name in servers_of(earlier or {}))
-    if earlier is not None and spare:
-        notices.append(f"Dropped the earlier plan {settings.earlier_name}, since {why}.")
-        settings = settings.with_options({"previous": None})
-    if (hosts := sites or stations) is not None and settings.k > len(hosts):
-        settings = replace(settings, k=round(math.sqrt(len(hosts))))
-        have = count(len(hosts), "station" if sites is None else "site")
-        notices.append(f"K was lowered to {settings.k}, since servers can stand at only {have}.")
-    if stations is None:
-        return settings, notices
-    settings, more = _fit_distances(settings, stations, not moved, sites_left=sites is None)
-    return settings, notices + more
+def with_files(workspace: Workspace, files: Files) -> Workspace:
+    """The workspace on these files, with its settings as far as they suit them, and the reason for each change."""
+    files = without_strays(workspace.files, files)
+    old, (values, own) = workspace.settings, files.options
+    values["steady"] = workspace.steady
+    reasons = dict.fromkeys(LIMITS_ON_CHANGE, "there is no earlier plan")
+    forced: dict[str, tuple[Any, str]] = {}
+    table, before = values["network"] or values["distances"], old.rules.distances
+    if table != before and not (is_in_km(table) and is_in_km(before)):
+        forced |= dict.fromkeys(("max_distance", "distance_scale"), (None, "the unit of distance may have changed"))
+    if old.option("balance") == "spread" and not (files.dataset and files.dataset.stations.periods):
+        values["balance"] = None  # It is the default now, and must not come back unseen with the next periods.
+    reasons["balance"] = "that is the default " + ("with" if _periods(files) else "without") + " periods"
+    k = wanted_k = workspace.wanted_k or old.k
+    if (hosts := _hosts(files)) is not None:
+        noun = "station" if values[SITES] is None else "site"
+        k = k if k <= len(hosts) else round(math.sqrt(len(hosts)))
+        reasons["k"] = f"there are {'only ' * (k != wanted_k)}{count(len(hosts), noun)}"
+        forced |= {rule: _roles(workspace, rule, hosts, noun) for rule in _OPPOSITES}
+    elif old.sites is not None:
+        forced |= dict.fromkeys(_OPPOSITES, ((), "the sites are gone"))
+    settings = replace(old.with_options(values | {name: value for name, (value, _) in forced.items()}, own), k=k)
+    account = workspace.account._replace(reasons=reasons | {name: why for name, (_, why) in forced.items()})
+    return replace(workspace.asking(files, settings), wanted_k=None if k == wanted_k else wanted_k, account=account)
 
 
-def without_strays(settings: Settings, old: core.Stations | None, new: core.Stations) -> Fitted:
-    """For a new station file: without the sample's sites and network, nor those that lie by the old stations alone."""
-    notices, sites = [], settings.sites
-    for name in (NETWORK, SITES):
-        if (value := settings.option(name)) is None:
+def without_strays(before: Files, after: Files) -> Files:
+    """Set aside what went with places of another region. Its IDs may well fit, since many files number their rows."""
+    for box in (STATIONS, SITES):
+        file, old, new = before.file_in(box), _places(before, box), _places(after, box)
+        if file is None or file.generated or old is None or new is None or after.file_in(box) == file:
             continue
-        file, at = settings.files[name], places_of(value)
-        stray = old is not None and at is not None and likeness.apart(new, at) and not likeness.apart(old, at)
-        if stray and not file.generated:
-            notices.append(f"Dropped {CALLED[name]} of {file.name}, as lying far from these stations.")
-        if stray or file.generated:
-            settings = settings.with_options({name: None})
-    if settings.sites is sites:
-        return settings, notices
-    settings, more = fit_to_sites(settings, sites, new)
-    return settings, notices + more
+        same_file = file.identity in (one.identity for one in after.in_use)
+        others = [one for one in before.in_use if one in after.in_use and one.box not in (STATIONS, box)]
+        strays = [
+            one
+            for one in others
+            if not same_file and not (box == SITES and one.box == COUNTS) and _is_left(after.in_use[one], old, new)
+        ]
+        if strays:
+            after = after.changed(aside=dict.fromkeys(strays, f"It went with {file.name}, which is in another region."))
+    unfit = [
+        file for file in after.refused if file.generated and file.box == EARLIER
+    ]  # It is no file of the planner's.
+    return after.changed(removed=unfit) if unfit else after
 
 
-def _without_roles(settings: Settings, why: str) -> Fitted:
-    given = {role: names for rule, role in _ROLES.items() if (names := settings.option(rule))}
-    notices = [
-        f"Dropped {count(len(ids), f'{role} site')}, since {why}: {listed(ids, 5)}." for role, ids in given.items()
-    ]
-    return settings.with_options(dict.fromkeys(_ROLES, ())), notices
+def _is_left(value: object, old: core.Stations, new: core.Stations) -> bool:
+    if (at := places_of(value)) is None:
+        return likeness.elsewhere(old, new)
+    return likeness.apart(new, at) and not likeness.apart(old, at)
 
 
-def _takes_its_earlier_plan(settings: Settings, stations: core.Stations) -> bool:
-    """A list of servers names no station, so only the problem can tell."""
-    assert settings.sites is not None
-    sites = core.Stations(settings.sites.ids, settings.sites.latitude, settings.sites.longitude)
-    try:
-        core.Problem(stations, 1, rules=core.Rules(previous=settings.rules.previous), candidate_sites=sites)
-    except core.InputError:
-        return False
-    return True
+def _roles(workspace: Workspace, rule: str, hosts: core.Stations, noun: str) -> tuple[list[str], str]:
+    """Those of the required, or the forbidden, sites that can stay, and why the others cannot."""
+    old, named = _hosts(workspace.files), workspace.settings.option(rule)
+    if named and (workspace.settings.sites is None) != (noun == "station"):
+        return [], f"servers now stand at {noun}s"
+    if named and old is not None and likeness.elsewhere(old, hosts):
+        return [], "those IDs now name other places"
+    known = [name for name in named if name in hosts.row_of]
+    kept = [name for name in known if hosts.site_roles[hosts.row_of[name]] != _OPPOSITES[rule]]
+    return kept, f"the others are not among these {noun}s" if kept == known else "the file gives the opposite role"
 
 
-def _fit_distances(settings: Settings, stations: core.Stations, same_ids: bool, sites_left: bool = False) -> Fitted:
-    """A layer of lines names nothing by ID, so it suits any places."""
-    if (table := settings.rules.distances) is None or places_of(table) is not None:
-        return settings, []
-    try:
-        if table.partial:
-            why = "a saved plan holds only the distances that it uses"
-        elif not same_ids:
-            why = "those IDs now name other places"
-        else:
-            require_fit(table, stations, settings.sites)
-            among_stations = sites_left and table.option_name != NETWORK
-            if not among_stations or len(table.for_stations(stations).keys) > len(stations):
-                return settings, []
-            why = "each ends at one of the sites"
-    except core.InputError:
-        why = "the IDs are those of other places"
-    notice = f"Dropped {CALLED[table.option_name]} of {table.source}, since {why}."
-    return settings.with_options({table.option_name: None}), [notice]
+def _places(files: Files, box: str) -> core.Stations | None:
+    return files.value_in(SITES) if box == SITES else None if files.dataset is None else files.dataset.stations
+
+
+def _hosts(files: Files) -> core.Stations | None:
+    """Where servers may stand."""
+    return _places(files, SITES) or _places(files, STATIONS)
+
+
+def _periods(files: Files) -> bool:
+    return files.dataset is not None and bool(files.dataset.stations.periods)

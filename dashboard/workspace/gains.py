@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import core
 from dashboard.workspace.assignment_file import assignment_json
-from dashboard.workspace.inputs import File
+from dashboard.workspace.inputs import EARLIER, File
 from dashboard.workspace.scenario import Scenario
-from dashboard.workspace.settings import REPLANNING_METHODS, Case
+from dashboard.workspace.settings import REPLANNING_METHODS, Case, Settings
 
 ALL = "all"
 LIMITS = ("0", "1", "2", "5", "10", ALL)  # On the servers that may move.
@@ -20,6 +20,7 @@ TODAYS_FILE = "todays-network.json"
 
 class Point(NamedTuple):
     limit: str
+    found_with: str  # The limit whose solve gave the plan.
     scenario: Scenario
     gain: float  # The share of today's objective that it saves.
     changes: core.Changes
@@ -43,13 +44,16 @@ class Gains:
         return None if self.stopped else next((limit for limit in self.limits if limit not in self.outcomes), None)
 
     def case(self, limit: str) -> Case:
-        dataset, settings = self.today.case
-        if settings.method not in REPLANNING_METHODS:
-            settings = replace(settings, method="auto")
-        if limit != ALL:
-            values = {"previous": self.today.assignment, "max_moves": int(limit)}
-            settings = settings.with_options(values, {"previous": self._file})
-        return Case(dataset, settings)
+        return Case(self.today.case.dataset, self.limited(self.today.case.settings, limit))
+
+    def limited(self, settings: Settings, limit: str) -> Settings:
+        """The settings with today's K, and with this limit on what changes since today."""
+        settings = replace(settings, k=self.today.result.problem.k, fewest=False)
+        if limit == ALL:
+            return settings.with_options({EARLIER: None})
+        method = settings.method if settings.method in REPLANNING_METHODS else "auto"
+        values = {EARLIER: self.today.assignment, "max_moves": int(limit)}
+        return replace(settings, method=method).with_options(values, {EARLIER: self._file})
 
     def with_outcome(self, limit: str, outcome: Scenario | str) -> Gains:
         return replace(self, outcomes={**self.outcomes, limit: outcome})
@@ -61,13 +65,14 @@ class Gains:
     @cached_property
     def points(self) -> list[Point]:
         """A plan within a tight limit is within a looser one too, so each point has the best up to its own."""
-        points, today, best = [], self.today.result, None
-        for limit, plan in self.plans.items():
-            best = plan if best is None or plan.result.objective < best.result.objective else best
+        points, today, plans, tried = [], self.today.result, self.plans, []
+        for limit in plans:
+            tried.append(limit)
+            best = plans[found_with := min(tried, key=lambda one: plans[one].result.objective)]
             gain = 1 - best.result.objective / today.objective if today.objective else 0.0
-            points.append(Point(limit, best, gain, core.changes(best.result, today)))
+            points.append(Point(limit, found_with, best, gain, core.changes(best.result, today)))
         return points
 
     @cached_property
     def _file(self) -> File:
-        return File(TODAYS_FILE, assignment_json(self.today.assignment), generated=True)
+        return File(TODAYS_FILE, assignment_json(self.today.assignment), EARLIER, generated=True)

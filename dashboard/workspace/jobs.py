@@ -60,6 +60,11 @@ class Job(Generic[Outcome]):
         """Compiling cannot be cut short, so such a job is slow to stop."""
         return self in _compiling
 
+    @property
+    def held_up(self) -> bool:
+        """Whether it has no plan yet, and can have none until the solver has been compiled."""
+        return self.best is None and (self.compiling or self.stage == WAITING_FOR_COMPILER)
+
     def run(self, work: Work[Outcome], lane: threading.Semaphore) -> None:
         try:
             with self._turn(lane, _slots) as granted:
@@ -113,11 +118,3 @@ class Lane(Generic[Outcome]):
         if (job := self.job) is not None:
             job.stop.set()
         self.job = None
-
-    def take_finished(self) -> Job[Outcome] | None:
-        """The job, once, if it has ended."""
-        job = self.job
-        if job is None or not job.done.is_set():
-            return None
-        self.job = None
-        return job

@@ -1,165 +1,129 @@
-"""One workspace as the server holds it: its present value, the jobs that work for it, and the tabs that show it."""
+"""One workspace as the server holds it: its history, the jobs that work for it, and the tabs that show it."""
 
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
 
 import core
-from dashboard.workspace.gain_runner import GainRunner
-from dashboard.workspace.jobs import compiler_is_busy
-from dashboard.workspace.planner import Planner, await_plan
-from dashboard.workspace.provisional import Provisional
-from dashboard.workspace.settings import Case
-from dashboard.workspace.side_files import NETWORK, lines_of
+from dashboard.workspace.history import Change, History
+from dashboard.workspace.jobs import Job, Lane
+from dashboard.workspace.sizes import size_of
 from dashboard.workspace.state import Workspace
-from dashboard.workspace.studies import StudyRunner
-from dashboard.workspace.yardstick import Yardstick
+from dashboard.workspace.tasks import GAINS, PLAN, STAND_IN, TASKS, Task, awaits_compiler, with_best
 
-Change = Callable[[Workspace], Workspace]
-
-# Rough sizes in memory, for the store's limit.
-BYTES_PER_STATION = 400
-BYTES_PER_PLANNED_STATION = 200
-BYTES_PER_ASSIGNED_STATION = 100
-BYTES_PER_DISTANCE = 24
-BYTES_PER_VERTEX = 150
+# Drawing a plan takes the solver's cores, so after the first one improvements are passed on no faster than this.
+REDRAW_SECONDS = 3.0
+REDRAW_SECONDS_PER_STATION = 1 / 8_000
+MAX_REDRAW_SECONDS = 5.0
+UNCHANGED_SECONDS = 1.5  # To wait for the end instead. Drawing the same plan again would only delay the last.
 
 
 class Keeper:
     """Every change goes through here, one at a time. `version` moves whenever a page would look different."""
 
     def __init__(self, workspace: Workspace, make_room: Callable[[int], None] = lambda _: None) -> None:
-        self.workspace = workspace
+        self.history = History.opening(workspace)
         self.version = 0
-        self.touched = False  # Whether it holds anything that a new workspace would not.
         self.tabs: dict[str, float] = {}  # When each was last heard from.
         self.left_at = time.monotonic()  # When the last tab closed.
-        self.planner = Planner()
-        self.provisional = Provisional()
-        self.yardstick = Yardstick()
-        self.gain_runner = GainRunner()
-        self.comparison, self.sweep, self.frontier = self.studies = StudyRunner(), StudyRunner(), StudyRunner()
-        owners = self.planner, self.provisional, self.yardstick, self.gain_runner, *self.studies
-        self.lanes = [owner.lane for owner in owners]
+        self.lanes: dict[str, Lane[Any]] = {kind: Lane() for kind in TASKS}
+        self._tasks: dict[str, Task] = {}  # Those of the running jobs.
+        self._redraw_at = 0.0
+        self._awaits_compiler = False
         self._make_room = make_room
         self._lock = threading.RLock()
 
+    @property
+    def workspace(self) -> Workspace:
+        return self.history.now
+
+    def job(self, kind: str = PLAN) -> Job[Any] | None:
+        return self.lanes[kind].job
+
     def apply(self, change: Change) -> None:
-        """Make a change whole, or raise InputError and leave the workspace as it was."""
+        """Make a change whole, as one step, or raise InputError and leave the workspace as it was."""
+        self.move(lambda history: history.taking(change))
+
+    def move(self, move: Callable[[History], History]) -> None:
         with self._lock:
-            before = self.workspace
             try:
-                after = change(before)
+                after = move(self.history)
             except core.InputError:
                 raise
             except Exception as error:  # A fault in one change must not take the page with it.
                 logging.getLogger(__name__).exception("A change failed")
                 raise core.InputError(f"That failed unexpectedly ({type(error).__name__}: {error}).") from error
-            if (growth := size_of(after) - size_of(before)) > 0:
+            if (growth := size_of(after) - size_of(self.history)) > 0:
                 self._make_room(growth)
-            self.touched = True
             self._become(after)
 
-    def solve(self, patience: float = 0.0) -> None:
-        """Start what the map needs, and give a new solve this many seconds to come up with a new plan."""
+    def start(self, kind: str) -> Job[Any] | None:
+        """Start the job of this kind, if the workspace needs one and has none."""
         with self._lock:
-            if (job := self.planner.start(self.workspace)) is not None:
-                self.version += 1
-        if job is not None:
-            await_plan(job, self.workspace.shown, patience)
+            if self.job(kind) is not None or (task := TASKS[kind](self.workspace)) is None:
+                return None
+            self._tasks[kind], self.version = task, self.version + 1
+            self._redraw_at = 0.0 if kind == PLAN else self._redraw_at
+            self.lanes[kind].start(task.work)
+            return self.job(kind)
+
+    def solve(
+        self, patience: float = 0.0, wait: Callable[[threading.Event, float], bool] = threading.Event.wait
+    ) -> None:
+        """Start what the map needs, and give a new solve this many seconds to come up with a new plan.
+
+        If its first plan is the one on the map, as in most steady solves, wait longer for the end.
+        """
+        if (job := self.start(PLAN)) is not None and patience and wait(job.has_news, patience):
+            best, shown = job.best, self.workspace.shown
+            if best is not None and shown is not None and np.array_equal(best.plan.server_of, shown.plan.server_of):
+                wait(job.done, UNCHANGED_SECONDS)
         with self._lock:
             self.collect()
-            if self.workspace.shown is not None:
-                self.yardstick.follow(self.workspace.shown)
-            if self.planner.lane.job is None:  # The chart of gains can wait for the map.
-                self.version += self.gain_runner.start(self.workspace)
-
-    def prove(self) -> None:
-        with self._lock:
-            self._become(replace(self.workspace, failure=None) if self.workspace.settled else self.workspace)
-            self.planner.prove(self.workspace)
+            self.start(GAINS if self.job() is None else STAND_IN)  # The chart of gains can wait for the map.
 
     def collect(self) -> None:
         """Take over what the jobs have found. It does not wait for a change, which may be reading a large file."""
         if self._lock.acquire(blocking=False):
             try:
-                for owner in (self.planner, self.gain_runner):
-                    if (workspace := owner.collect(self.workspace)) is not self.workspace:
-                        self._become(workspace)
-                self.version += self.provisional.follow(self._held_up())
-                self.version += self.yardstick.collect() + sum(runner.collect() for runner in self.studies)
+                self._collect()
             finally:
                 self._lock.release()
 
     def end_jobs(self) -> None:
-        """Keep what has been found, and end the rest. A solve starts again when the map is next drawn."""
+        """Keep what has been found, and end the rest. A job starts again when its page is next drawn."""
         self.collect()
-        for lane in self.lanes:
+        for lane in self.lanes.values():
             lane.clear()
-        self.provisional.follow(None)
 
     def forget_plans(self) -> None:
         if self._lock.acquire(blocking=False):
-            self.workspace = self.workspace.forgetful()
+            self.history = self.history.forgetful()
             self._lock.release()
 
-    @property
-    def size(self) -> int:
-        results = (result for runner in self.studies if runner.finished for result in runner.finished.study.results)
-        return size_of(self.workspace) + BYTES_PER_PLANNED_STATION * sum(result.problem.n for result in results)
+    def _collect(self) -> None:
+        for kind, lane in self.lanes.items():
+            # Compiling goes on after Stop, but nobody need wait for it.
+            if (job := lane.job) is not None and (job.done.is_set() or (job.stop.is_set() and job.held_up)):
+                lane.job = None
+                self._become(self.history.becoming(self._tasks.pop(kind).ended(self.workspace, job)))
+        job, workspace = self.job(), self.workspace
+        best = None if job is None or workspace.settled or time.monotonic() < self._redraw_at else job.best
+        if best is not None and (workspace.shown is None or workspace.shown.result is not best):
+            pause = min(REDRAW_SECONDS + REDRAW_SECONDS_PER_STATION * best.problem.n, MAX_REDRAW_SECONDS)
+            self._redraw_at = time.monotonic() + pause
+            self._become(self.history.becoming(with_best(workspace, best, interim=True)))
+        if awaits_compiler(self.workspace) != self._awaits_compiler:
+            self._awaits_compiler, self.version = not self._awaits_compiler, self.version + 1
 
-    def _held_up(self) -> Case | None:
-        """The case whose map the compiler leaves empty. Once begun, that wait lasts until there is a plan."""
-        workspace = self.workspace
-        if workspace.shown is not None or workspace.error is not None:
-            return None
-        goes_on = self.provisional.is_for(workspace.case) and (self.planner.lane.job is not None or compiler_is_busy())
-        return workspace.case if goes_on or self.planner.awaits_compiler else None
-
-    def _become(self, workspace: Workspace) -> None:
-        self.workspace = workspace
-        self.planner.follow(workspace)
-        self.gain_runner.follow(workspace)
-        self.version += 1
-
-
-def size_of(workspace: Workspace) -> int:
-    """About how many bytes it holds. What its plans and pins share counts once."""
-    return sum({id(part): size for part, size in _parts(workspace)}.values())
-
-
-def _parts(workspace: Workspace) -> Iterator[tuple[object, int]]:
-    plans = [*workspace.plans.values(), *workspace.pins.values(), *workspace.trail, *filter(None, [workspace.shown])]
-    plans += [] if (gains := workspace.gains) is None else [gains.today, *gains.plans.values()]
-    cases = [*(plan.case for plan in plans), *filter(None, [workspace.case, workspace.replaced])]
-    inputs = [workspace.waiting, *(case.dataset.inputs for case in cases)]
-    inputs += [] if workspace.refusal is None else [workspace.refusal.inputs]
-    if (today := workspace.today) is not None:
-        yield today, len(today.file.data) + (BYTES_PER_ASSIGNED_STATION + BYTES_PER_PLANNED_STATION) * today.size
-        if today.dataset is not None:
-            inputs.append(today.dataset.inputs)
-            yield today.dataset.stations, BYTES_PER_STATION * len(today.dataset.stations)
-    settings = [workspace.settings, *(case.settings for case in cases)]
-    files = [file for one in inputs for file in (one.stations, *one.counts)]
-    files += [file for one in settings for file in one.files.values()]
-    files += [] if workspace.unread is None else [workspace.unread.file]
-    yield from ((file.data, len(file.data)) for file in files if file is not None)
-    yield from ((case.dataset.stations, BYTES_PER_STATION * len(case.dataset.stations)) for case in cases)
-    by_period = (case.dataset.stations.queries_by_period for case in cases)
-    yield from ((counts, counts.nbytes) for counts in by_period if counts is not None)
-    yield from ((plan.result, BYTES_PER_PLANNED_STATION * len(plan.stations)) for plan in plans)
-    yield from ((one.sites, BYTES_PER_STATION * len(one.sites)) for one in settings if one.sites is not None)
-    for table in filter(
-        None, [*(one.rules.distances for one in settings), workspace.unread and workspace.unread.table]
-    ):
-        vertices = 0 if (lines := lines_of(table)) is None else len(lines.latitude)
-        yield table, BYTES_PER_DISTANCE * len(table.values) + BYTES_PER_VERTEX * vertices
-    for problem in (plan.result.problem for plan in plans):
-        if (own := problem.rules.distances) is not None and own.option_name != NETWORK:
-            yield problem, BYTES_PER_DISTANCE * len(own.values)  # Each has its own copy of the table, by row.
-        elif (paths := vars(problem).get("link_table")) is not None:  # To ask for them would start the search.
-            yield paths.keys, paths.keys.nbytes + paths.values.nbytes
-        if (earlier := problem.rules.previous) is not None:
-            yield earlier, BYTES_PER_ASSIGNED_STATION * len(earlier)
+    def _become(self, history: History) -> None:
+        """End each job that is no longer needed."""
+        self.history, self.version = history, self.version + 1
+        for kind, running in list(self._tasks.items()):
+            if (task := TASKS[kind](history.now)) is None or task.key != running.key:
+                self.lanes[kind].clear()
+                del self._tasks[kind]

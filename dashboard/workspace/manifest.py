@@ -7,11 +7,14 @@ import msgspec
 
 import core
 from dashboard.workspace.settings import PLAN_OPTIONS
+from dashboard.workspace.state import Against
 
 MAX_SAVED_STEPS = 5  # Of Undo. Each is a whole plan, to be verified when the project opens.
 
 Json = dict[str, Any]
 
+# Among the names of pins, none of which is empty or starts with a space.
+AGAINST: dict[object, str] = {None: "", Against.TODAY: " today", Against.KMEANS: " kmeans", Against.EARLIER: " earlier"}
 SEARCH = {"k": int, "fewest": bool, "method": str, "seed": int, "time_limit": float}
 # The manifest holds the value of each option that JSON can hold, and the file of each that was read from one.
 VALUES = {name: option for name, option in PLAN_OPTIONS.items() if option.kind is not object}

@@ -1,17 +1,19 @@
-"""Changes to the plan on the map: edits by hand, Undo, and where its next solve starts.
+"""Changes to the plan on the map: edits by hand, where its next solve starts, its bound, and studies.
 
 Each returns a new workspace, or raises InputError.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import core
-from dashboard.workspace.network import measured
-from dashboard.workspace.scenario import EDITED, Scenario
-from dashboard.workspace.setting_changes import set_option, start_from_plan
+from dashboard.workspace.inputs import EARLIER
+from dashboard.workspace.scenario import Role, Scenario, measured
+from dashboard.workspace.setting_changes import with_settings
 from dashboard.workspace.settings import REPLANNING_METHODS
 from dashboard.workspace.state import Workspace
+from dashboard.workspace.studies import Inquiry
 
 
 def give_station(workspace: Workspace, station: str, server: str) -> Workspace:
@@ -23,7 +25,7 @@ def give_station(workspace: Workspace, station: str, server: str) -> Workspace:
         return workspace
     if now[station] == station and not plan.problem.separate_sites:
         raise core.InputError(f'"{station}" hosts a server, which always serves it. Move that server first.')
-    return _edited(workspace, {**now, station: server}, plan.server_ids)
+    return _edited(workspace, {**now, station: server}, plan.server_ids).saying(f"Gave {station} to {server}")
 
 
 def move_server(workspace: Workspace, server: str, site: str) -> Workspace:
@@ -37,42 +39,40 @@ def move_server(workspace: Workspace, server: str, site: str) -> Workspace:
         raise core.InputError(f'"{site}" already has a server. Choose a site that has none.')
     moved = {station: site if own == server else own for station, own in plan.assignment.items()}
     moved |= {} if plan.problem.separate_sites else {site: site}
-    return _edited(workspace, moved, [site if own == server else own for own in plan.server_ids])
-
-
-def undo(workspace: Workspace) -> Workspace:
-    """Go back to the plan from before the last change, with its files and its settings."""
-    if (before := workspace.before) is None:
-        return workspace
-    trail = workspace.trail[:-1] if workspace.settled else workspace.trail
-    return replace(workspace, trail=trail, notices=(), replaced=None).showing(before)
+    servers = [site if own == server else own for own in plan.server_ids]
+    return _edited(workspace, moved, servers).saying(f"Moved the server {server} to {site}")
 
 
 def solve_afresh(workspace: Workspace) -> Workspace:
     """Solve the settings from no plan at all. An earlier plan among them goes, with its limits."""
-    plain = replace(workspace, settings=workspace.settings.with_options({"previous": None}))
-    known = None if plain.case is None else plain.plans.get(plain.case)
-    if known is not None and not (known.given or known.start is not None or known.result.stopped_early):
-        return plain.with_settings(plain.settings)
-    return replace(plain.unsolved(), steady_once=False)
+    plain = with_settings(workspace, workspace.settings.with_options({EARLIER: None}))
+    known = plain.shown if plain.settled else None
+    if known is None or known.role or known.given or known.start is not None or known.result.stopped_early:
+        plain = replace(plain.unsolved(), shown=workspace.shown, last=workspace.last, steady_once=False)
+    return plain.saying("Solve afresh")
 
 
 def solve_from_here(workspace: Workspace) -> Workspace:
-    """Improve on the given plan that is on the map. It takes the place of any earlier plan among the settings."""
+    """Improve on the given plan that is on the map. An earlier plan among the settings stays, with its limits."""
     if not workspace.settled or not _on_the_map(workspace).given:  # Another tab, or an entry, has started a solve.
         return workspace
-    if workspace.settings.rules.previous is not None:
-        workspace = start_from_plan(workspace)
     settings = workspace.settings
     if settings.method not in REPLANNING_METHODS:
         settings = replace(settings, method="auto")
-    return replace(replace(workspace, settings=settings).unsolved(), steady_once=True)
+    return replace(replace(workspace, settings=settings).unsolved(), steady_once=True).saying("Solve from here")
 
 
-def set_steady(workspace: Workspace, steady: bool) -> Workspace:
-    """For the changes to come, and for an earlier plan that is among the settings."""
-    chosen = replace(workspace, steady=steady, steady_once=None)
-    return chosen if workspace.settings.rules.previous is None else set_option(chosen, "steady", steady)
+def prove(workspace: Workspace) -> Workspace:
+    if not workspace.settled:
+        return workspace
+    return replace(workspace, proving=_on_the_map(workspace).result, failure=None).saying("Compute bound")
+
+
+def inquire(workspace: Workspace, kind: str, arguments: tuple[Any, ...] = (), with_rules: bool = True) -> Workspace:
+    if (case := workspace.case) is None:
+        raise core.InputError("No stations are open any more.")
+    studies = {**workspace.studies, kind: Inquiry(kind, case, arguments, with_rules)}
+    return replace(workspace, studies=studies).saying(f"Ran a {kind}")
 
 
 def _on_the_map(workspace: Workspace, station: str | None = None, sites: Sequence[str] = ()) -> Scenario:
@@ -91,6 +91,8 @@ def _edited(workspace: Workspace, assignment: Mapping[str, str], servers: Sequen
     """It is measured under the present settings, and so ends any solve for them."""
     shown, case = _on_the_map(workspace), workspace.case
     assert case is not None
-    start = None if case.settings.rules.previous is not None else (shown.edited and shown.start) or shown.assignment
-    edited = measured(case, assignment, [EDITED], shown, start, servers)
-    return (workspace.showing(shown.as_final()) if shown.interim else workspace).showing(edited)
+    start = (shown.start if shown.role is Role.EDITED else None) or shown.assignment
+    edited = measured(
+        case, assignment, Role.EDITED, shown, None if case.settings.files.get(EARLIER) else start, servers
+    )
+    return workspace.asking(workspace.files, edited.case.settings).with_plan(edited)

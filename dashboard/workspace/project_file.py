@@ -11,33 +11,44 @@ from dataclasses import asdict
 import core
 from dashboard.workspace.assignment_file import lone_servers
 from dashboard.workspace.gains import Gains
-from dashboard.workspace.inputs import READING_OPTIONS, File, Inputs
-from dashboard.workspace.manifest import FILE_KEYS, MAX_SAVED_STEPS, SEARCH, VALUES, Json, field, member
-from dashboard.workspace.network import Network
+from dashboard.workspace.history import History
+from dashboard.workspace.inputs import COUNTS, READING_OPTIONS, SIDE_OPTIONS, TODAY, Choices, Dataset, File
+from dashboard.workspace.manifest import AGAINST, FILE_KEYS, MAX_SAVED_STEPS, SEARCH, VALUES, Json, field, member
 from dashboard.workspace.project_reader import Reader
-from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.scenario import Role, Scenario
 from dashboard.workspace.settings import Settings
-from dashboard.workspace.side_files import SIDE_OPTIONS, SideFile
+from dashboard.workspace.side_files import CALLED
 from dashboard.workspace.state import Workspace
 
 FORMAT = 1
 MANIFEST = "edgeplace-project.json"
 
 
-def project_bytes(workspace: Workspace) -> bytes:
-    """Raises InputError if the file would be too large to open again."""
-    writer = _Writer()
+def project_bytes(history: History) -> bytes:
+    """Raises InputError if the file would be too large to open again. Only a pin keeps a file that was removed."""
+    workspace, writer = history.now, _Writer()
+    files, shown, gains, today = workspace.files, workspace.shown, workspace.gains, workspace.files.file_in(TODAY)
+    held = {file.identity for file in files.held}
+
+    def is_held(plan: Scenario) -> bool:
+        return all(file.generated or file.identity in held for file in plan.case.files)
+
+    earlier = {plan.plan: plan for step in history.past if (plan := step.workspace.last) is not None}
+    steps = itertools.takewhile(
+        is_held, (plan for plan in reversed(earlier.values()) if not shown or plan.plan is not shown.plan)
+    )
     manifest = {
         "format": FORMAT,
-        **writer.case(workspace.inputs, workspace.settings),
-        "shown": None if workspace.shown is None else writer.scenario(workspace.shown.as_final()),
+        **writer.case(workspace.dataset, workspace.settings),
+        "shown": writer.scenario(shown) if shown is not None and is_held(shown) else None,
         "pins": [{"name": name, **writer.scenario(pin)} for name, pin in workspace.pins.items()],
-        "against": workspace.against,
-        "changes_since": workspace.changes_since,
+        "against": AGAINST.get(workspace.against, workspace.against),
+        "changes_since": AGAINST.get(workspace.changes_since, workspace.changes_since),
         "steady": workspace.steady,
-        "steps": [writer.scenario(step) for step in _steps(workspace)],
-        "today": None if workspace.today is None else writer.network(workspace.today),
-        "gains": None if workspace.gains is None else writer.gains(workspace.gains),
+        "steps": [writer.scenario(step) for step in itertools.islice(steps, MAX_SAVED_STEPS)][::-1],
+        "today": today and {"file": writer.file(today)},
+        "gains": writer.gains(gains) if today and gains is not None and is_held(gains.today) else None,
+        "unused": [writer.unused(file, files.aside.get(file)) for file in files.unused],
     }
     members = {MANIFEST: json.dumps(manifest, indent=1).encode(), **writer.members}
     try:
@@ -66,13 +77,6 @@ def read_project(file: File) -> Workspace:
     )
 
 
-def _steps(workspace: Workspace) -> list[Scenario]:
-    """The plans before the one on the map. Those of a station file that has been replaced are not passed on."""
-    earlier, file = workspace.earlier_steps, workspace.inputs.stations
-    own = itertools.takewhile(lambda step: step.case.dataset.inputs.stations == file, reversed(earlier))
-    return list(itertools.islice(own, MAX_SAVED_STEPS))[::-1]
-
-
 def _zipped(members: Mapping[str, bytes], compression: int) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", compression, compresslevel=3) as archive:
@@ -88,13 +92,8 @@ class _Writer:
         self._paths: dict[bytes, str] = {}
 
     def scenario(self, scenario: Scenario) -> Json:
-        path = self._store("plans", "plan.geojson", core.export_plan(scenario.result))
-        return {**self.case(scenario.case.dataset.inputs, scenario.case.settings), "plan": path}
-
-    def network(self, network: Network) -> Json:
-        made_for = None if network.dataset is None else self._inputs(network.dataset.inputs)
-        files = {"file": self._file(network.file), "sites": self._file(network.sites_file)}
-        return files | {"inputs": made_for, "matched": network.matched}
+        path = self._store("plans", "plan.geojson", core.export_plan(scenario.exported))
+        return {**self.case(*scenario.case), "plan": path, "compared": scenario.role is Role.COMPARED}
 
     def gains(self, gains: Gains) -> Json:
         outcomes = {
@@ -103,35 +102,32 @@ class _Writer:
         }
         return {"today": self.scenario(gains.today), "outcomes": outcomes, "stopped": gains.stopped}
 
-    def _inputs(self, inputs: Inputs) -> Json:
-        return {
-            "stations": self._file(inputs.stations),
-            "counts": [self._file(file) for file in inputs.counts],
-            "columns": dict(inputs.columns),
-            "count_columns": dict(inputs.count_columns),
-            "where": dict(inputs.where),
-            **{name: getattr(inputs, name) for name in READING_OPTIONS},
-        }
+    def unused(self, file: File, aside: str | None) -> Json:
+        return {"box": file.box, "file": self.file(file), "choices": asdict(file.choices), "aside": aside}
 
-    def case(self, inputs: Inputs, settings: Settings) -> Json:
+    def case(self, dataset: Dataset | None, settings: Settings) -> Json:
+        choices = asdict(Choices() if dataset is None else dataset.file.choices)
         return {
-            "inputs": self._inputs(inputs),
+            "inputs": {
+                "stations": dataset and self.file(dataset.file),
+                COUNTS: [self.file(file) for file in dataset.counts] if dataset else [],
+                **{name: choices[name] for name in ("columns", "count_columns", "where", *READING_OPTIONS)},
+            },
             "settings": {
                 **{name: getattr(settings, name) for name in SEARCH},
                 "weights": asdict(settings.weights),
                 **{name: option.as_json(settings.option(name)) for name, option in VALUES.items()},
                 "previous_alone": lone_servers(settings.rules.previous),
-                **{key: self._file(settings.files.get(name)) for name, key in FILE_KEYS.items()},
+                **{key: self.file(settings.files.get(name)) for name, key in FILE_KEYS.items()},
             },
         }
 
-    def _file(self, file: File | None) -> Json | None:
+    def file(self, file: File | None) -> Json | None:
         if file is None:
             return None
         entry = {"name": file.name, "path": self._store("inputs", file.name, file.data), "generated": file.generated}
-        if not isinstance(file, SideFile):
-            return entry
-        return entry | {"columns": dict(file.columns)} | {name: getattr(file, name) for name in SIDE_OPTIONS}
+        choices = asdict(file.choices) if file.box in CALLED else {}
+        return entry | {name: choices[name] for name in ("columns", *SIDE_OPTIONS) if choices}
 
     def _store(self, folder: str, name: str, data: bytes) -> str:
         """Each content once, under a name that is safe to unpack, and that the archive's reader leaves packed."""

@@ -1,6 +1,7 @@
 """A plan as the dashboard holds it: with its case, its colours, and what has been worked out from it."""
 
-from collections.abc import Mapping
+import enum
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,11 +10,24 @@ import pandas as pd
 from numpy.typing import NDArray
 
 import core
+from dashboard.wording import count
+from dashboard.workspace.assignment_file import servers_of
 from dashboard.workspace.settings import GIVEN, Case
 
-# As notes on the result, these marks go wherever the plan does: into each export, and back out of a saved file.
-EDITED = "This plan was edited by hand."
-TODAYS = "This is today's network, measured as it stands."
+
+class Role(enum.Enum):
+    """What a plan is to the planner, where it is not just the solver's plan for the settings."""
+
+    TODAY = "Today's network"
+    EDITED = "Edited by hand"
+    COMPARED = "From a comparison"  # Its method need not be that of the settings.
+
+
+# A plan file has no field for a role, so an export tells its reader in a note.
+ROLE_NOTES = {
+    Role.EDITED: "This plan was edited by hand.",
+    Role.TODAY: "This is today's network, measured as it stands.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +35,7 @@ class Scenario:
     case: Case
     result: core.Result
     colours: NDArray[np.uint8]
+    role: Role | None = None
     interim: bool = False  # The best so far of a solve that had not ended.
 
     @property
@@ -37,17 +52,18 @@ class Scenario:
         return self.result.method == GIVEN
 
     @property
-    def edited(self) -> bool:
-        return self.given and EDITED in self.result.notes
-
-    @property
-    def is_today(self) -> bool:
-        return self.given and TODAYS in self.result.notes
+    def given_as(self) -> str:
+        return "A given plan" if self.role is None else self.role.value
 
     @property
     def start(self) -> Mapping[str, str] | None:
         """The plan that was on the map before, if this one came of it and the settings name no earlier plan."""
         return self.result.problem.rules.previous if self.case.settings.rules.previous is None else None
+
+    @property
+    def peak_period(self) -> int:
+        """The place of the period in which the busiest server peaks."""
+        return self.stations.periods.index(self.result.metrics.peak_period or "") if self.stations.periods else 0
 
     @cached_property
     def assignment(self) -> Mapping[str, str]:
@@ -59,6 +75,11 @@ class Scenario:
             return self
         return replace(self, result=replace(self.result, stopped_early=True), interim=False)
 
+    @property
+    def exported(self) -> core.Result:
+        result = self.as_final().result
+        return replace(result, notes=(ROLE_NOTES[self.role], *result.notes)) if self.role in ROLE_NOTES else result
+
     @cached_property
     def servers(self) -> pd.DataFrame:
         return self.result.servers_frame()
@@ -68,7 +89,47 @@ class Scenario:
         return core.failures(self.result)
 
 
-def coloured(case: Case, result: core.Result, like: Scenario | None, interim: bool = False) -> Scenario:
+def coloured(case: Case, result: core.Result, like: Scenario | None, role: Role | None = None) -> Scenario:
     """A scenario whose stations keep, where they can, the colours that they have in `like`."""
     colours = core.territory_colours(result.plan, None if like is None else (like.plan, like.colours))
-    return Scenario(case, result, colours, interim)
+    return Scenario(case, _with_limits(case, result) if result.method == GIVEN else result, colours, role)
+
+
+def reopened(case: Case, saved: core.Result, like: Scenario | None = None) -> Scenario:
+    """The plan of a file, with the role that its notes tell of."""
+    role = next((role for role, note in ROLE_NOTES.items() if saved.method == GIVEN and note in saved.notes), None)
+    notes = tuple(note for note in saved.notes if note not in ROLE_NOTES.values())
+    return coloured(case, replace(saved, notes=notes), like, role)
+
+
+def measured(
+    case: Case,
+    assignment: Mapping[str, str],
+    role: Role,
+    like: Scenario | None = None,
+    start: Mapping[str, str] | None = None,
+    servers: Sequence[str] = (),
+) -> Scenario:
+    """A given plan that came of the plan `start`. Its case has its K. Raises InputError if it is no plan at all.
+
+    Any of the `servers` that the assignment does not use is idle.
+    """
+    k = min(len(servers or servers_of(assignment)), case.most_servers)
+    problem = (case if start is None else case.with_options(previous=start)).with_paths(k)
+    result = core.evaluate(problem, [*assignment.items(), *servers] if servers else assignment)
+    return coloured(case if case.settings.fewest else case.changed(k=result.problem.k), result, like, role)
+
+
+def _with_limits(case: Case, result: core.Result) -> core.Result:
+    """`core.evaluate` leaves out the limits on change, but on the page they are rules like any other."""
+    rules = case.settings.rules
+    if rules.max_moves is None and rules.max_reassigned is None:
+        return result
+    changes = core.changes(result, rules.previous)
+    done = ("closes", changes.closed, "server", rules.max_moves)
+    broken = [
+        f"It {verb} {count(len(ids), noun)} of the earlier plan, and the limit is {limit:,}."
+        for verb, ids, noun, limit in (done, ("reassigns", changes.reassigned, "station", rules.max_reassigned))
+        if limit is not None and len(ids) > limit
+    ]
+    return replace(result, broken_rules=tuple(dict.fromkeys([*result.broken_rules, *broken])))

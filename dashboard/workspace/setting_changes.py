@@ -5,20 +5,34 @@ from dataclasses import replace
 from typing import Any
 
 import core
-from dashboard.workspace.inputs import File
-from dashboard.workspace.settings import EARLIER_PLAN_FILE, LIMITS_ON_CHANGE
-from dashboard.workspace.side_changes import use_side_file
-from dashboard.workspace.side_files import DISTANCES, MEASURES
-from dashboard.workspace.state import NO_PIN, Workspace
+from dashboard.workspace.differences import usual_balance
+from dashboard.workspace.inputs import EARLIER, File
+from dashboard.workspace.settings import EARLIER_PLAN_FILE, LIMITS_ON_CHANGE, PLAN_OPTIONS, Case, Settings
+from dashboard.workspace.state import Workspace
+
+
+def with_settings(workspace: Workspace, settings: Settings) -> Workspace:
+    """Raises InputError if they do not suit the stations. Among the files, only the earlier plan may differ."""
+    files, old, new = workspace.files, *(one.files.get(EARLIER) for one in (workspace.settings, settings))
+    if workspace.dataset is not None:
+        _check(Case(workspace.dataset, workspace.settings), case := Case(workspace.dataset, settings))
+        files = files if old == new else files.for_case(case, "The rules no longer start from it.")
+    elif old is not None and new is None:
+        files = files.changed(aside={old: "The rules no longer start from it."})
+    return workspace.asking(files, settings)
 
 
 def set_option(workspace: Workspace, name: str, value: Any) -> Workspace:
     """A limit on change that has no earlier plan to count from takes the plan on the map."""
-    if name in LIMITS_ON_CHANGE and value is not None and workspace.settings.rules.previous is None:
+    workspace, settings = workspace.saying("", name), workspace.settings
+    if name in LIMITS_ON_CHANGE and value is not None and settings.rules.previous is None:
         return start_from_plan(workspace, limits={name: value})
-    if name in core.OPTIONS:
-        return workspace.with_settings(workspace.settings.with_options({name: value}))
-    return workspace.with_settings(replace(workspace.settings, **{name: value}))
+    if name == "steady":  # For the changes to come, and for an earlier plan that is among the settings.
+        workspace = replace(workspace, steady=value, steady_once=None)
+    if name == "balance" and value == usual_balance(workspace):  # Unsaid, it follows the stations.
+        value = None
+    changed = settings.with_options({name: value}) if name in PLAN_OPTIONS else replace(settings, **{name: value})
+    return with_settings(workspace, changed)
 
 
 def set_weight(workspace: Workspace, term: str, value: float) -> Workspace:
@@ -32,34 +46,34 @@ def set_role(workspace: Workspace, rule: str, added: Collection[str], removed: C
         rule: [*(site for site in getattr(rules, rule) if site not in removed), *added],
         other: [site for site in getattr(rules, other) if site not in added],
     }
-    return workspace.with_settings(workspace.settings.with_options(sites))
+    return with_settings(workspace.saying("", rule), workspace.settings.with_options(sites))
 
 
 def clear_rules(workspace: Workspace) -> Workspace:
-    return workspace.with_settings(workspace.settings.without_rules(kept=MEASURES))
+    cleared = with_settings(workspace, workspace.settings.without_rules())
+    return cleared.saying("Cleared the rules", "fewest", *PLAN_OPTIONS)
 
 
-def use_distances(workspace: Workspace, file: File) -> Workspace:
-    return use_side_file(workspace, DISTANCES, file)
-
-
-def start_from_file(workspace: Workspace, file: File) -> Workspace:
-    earlier = core.read_assignment(file, sites=workspace.settings.sites)
-    try:
-        return _start_from(workspace, earlier, file, {})
-    except core.InputError as error:
-        raise core.InputError(core.Advice(f"{file.name}: ", error.advice)) from error
-
-
-def start_from_plan(workspace: Workspace, pin: str = NO_PIN, limits: Mapping[str, int] | None = None) -> Workspace:
-    """Re-plan from a pin, or else from the plan on the map. Its file is kept, since the repeat command needs it."""
-    if (scenario := workspace.shown if pin == NO_PIN else workspace.pin(pin)) is None:
+def start_from_plan(workspace: Workspace, pin: str | None = None, limits: Mapping[str, int] | None = None) -> Workspace:
+    """Re-plan from a pin, or else from the plan on the map. It becomes a file, since the repeat command needs one."""
+    if (scenario := workspace.shown if pin is None else workspace.pin(pin)) is None:
         raise core.InputError("There is no plan on the map to start from yet.")
-    file = File(EARLIER_PLAN_FILE, core.export_plan(scenario.as_final().result), generated=True)
-    return _start_from(workspace, scenario.assignment, file, limits or {})
+    file = File(EARLIER_PLAN_FILE, core.export_plan(scenario.exported), EARLIER, generated=True)
+    values = {EARLIER: scenario.assignment, "steady": workspace.steady, **(limits or {})}
+    started = with_settings(workspace, workspace.settings.with_options(values, {EARLIER: file}))
+    name = "" if limits else "Started from the plan on the map" if pin is None else f'Started from the pin "{pin}"'
+    return replace(started, changes_since=None).saying(name, file.identity)
 
 
-def _start_from(workspace: Workspace, earlier: Mapping[str, str], file: File, limits: Mapping[str, int]) -> Workspace:
-    values = {"previous": earlier, "steady": workspace.steady, **limits}
-    settings = workspace.settings.with_options(values, {"previous": file})
-    return replace(workspace.with_settings(settings), changes_since=NO_PIN)
+def _check(before: Case, after: Case) -> None:
+    """Files may leave a case unfit, as by a blank capacity. Its error is on show, and must not block its remedy."""
+    if (fault := _fault(after)) is not None and _fault(before) is None:
+        raise fault
+
+
+def _fault(case: Case) -> core.InputError | None:
+    try:
+        case.problem()
+    except core.InputError as error:
+        return error
+    return None

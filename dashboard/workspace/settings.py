@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import astuple, dataclass, field, replace
 from typing import Any, NamedTuple
 
 import core
-from dashboard.workspace.inputs import Dataset, File
-from dashboard.workspace.side_files import NETWORK, SITES, find_paths
+from dashboard.workspace.assignment_file import assignment_json
+from dashboard.workspace.inputs import EARLIER, MEASURES, NETWORK, OPTION_BOXES, SITES, Dataset, File
+from dashboard.workspace.side_files import find_paths
 
 OnProgress = Callable[[core.Progress], None]
 
@@ -64,11 +65,7 @@ class Settings:
         values = {name: option.value_in(problem) for name, option in PLAN_OPTIONS.items()}
         if (values["steady"] or result.method == GIVEN) and all(values[name] is None for name in LIMITS_ON_CHANGE):
             values["previous"] = None
-        return settings.with_options(values, {name: file for name in values if PLAN_OPTIONS[name].kind is object})
-
-    @property
-    def earlier_name(self) -> str:
-        return self.files["previous"].name if "previous" in self.files else EARLIER_ASSIGNMENT_FILE
+        return settings.with_options(values, {box: replace(file, box=box) for box in (SITES, *MEASURES)})
 
     @property
     def sites(self) -> core.Stations | None:
@@ -85,16 +82,25 @@ class Settings:
             wanted |= {name: option.default for name, option in PLAN_OPTIONS.items() if option.needs_earlier_plan}
         given = {name: value for name, value in wanted.items() if value != PLAN_OPTIONS[name].default}
         rules = {name: value for name, value in given.items() if PLAN_OPTIONS[name].of == "Rules"}
+        own = {box: file for box, file in self.files.items() if box not in values} | dict(files or {})
         return replace(
             self,
             problem_options=frozenset((name, value) for name, value in given.items() if name not in rules),
             rules=core.Rules(**{PLAN_OPTIONS[name].keyword: value for name, value in rules.items()}),
-            files={name: file for name, file in {**self.files, **(files or {})}.items() if name in given},
+            files={box: own[box] for box in OPTION_BOXES if box in given and box in own},
         )
 
-    def without_rules(self, kept: Collection[str] = ()) -> Settings:
-        defaults = {name: option.default for name, option in PLAN_OPTIONS.items() if option.of == "Rules"}
-        return replace(self.with_options({name: defaults[name] for name in defaults if name not in kept}), fewest=False)
+    def with_earlier_file(self) -> Settings:
+        """A saved plan holds its earlier plan only as an assignment. That is listed and repeated as a file."""
+        if (earlier := self.rules.previous) is None or EARLIER in self.files:
+            return self
+        file = File(EARLIER_ASSIGNMENT_FILE, assignment_json(earlier), EARLIER, generated=True)
+        return self.with_options({}, {EARLIER: file})
+
+    def without_rules(self) -> Settings:
+        """A network and measured distances are no rules to the planner, and stay."""
+        rules = [name for name, option in PLAN_OPTIONS.items() if option.of == "Rules" and name not in MEASURES]
+        return replace(self.with_options({name: PLAN_OPTIONS[name].default for name in rules}), fewest=False)
 
 
 class Case(NamedTuple):
@@ -102,6 +108,10 @@ class Case(NamedTuple):
 
     dataset: Dataset
     settings: Settings
+
+    @property
+    def files(self) -> tuple[File, ...]:
+        return self.dataset.file, *self.dataset.counts, *self.settings.files.values()
 
     def changed(self, **settings: Any) -> Case:
         return Case(self.dataset, replace(self.settings, **settings))
@@ -118,7 +128,9 @@ class Case(NamedTuple):
         start = result.problem.rules.previous
         if result.method == GIVEN:
             return self.with_options(previous=None).with_options(previous=start)
-        return self.steady_from(start) if self.settings.rules.previous is None else self
+        if self.settings.rules.previous is None:
+            return self.steady_from(start)
+        return self.with_options(steady=result.problem.rules.steady)  # The plans of the gains never are.
 
     def same_question(self, other: Case) -> bool:
         """Whether they differ at most in how the plan is searched for."""

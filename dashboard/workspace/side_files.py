@@ -1,77 +1,81 @@
-"""The files beside the stations: sites, a network and measured distances, and how each is read."""
+"""The files beside the stations and their counts: how each is read, and whether it fits the stations and the sites."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import core
-from dashboard.wording import count, figure, listed
-from dashboard.workspace.inputs import File
+from dashboard.wording import listed
+from dashboard.workspace.assignment_file import servers_of, within
+from dashboard.workspace.inputs import DISTANCES, EARLIER, NETWORK, SITES, TODAY, Dataset, File
 
-SITES, NETWORK, DISTANCES = "candidate_sites", "network", "distances"  # As `core.OPTIONS` names them.
-MEASURES = (NETWORK, DISTANCES)  # At most one of these is in use.
 CALLED = {SITES: "the sites", NETWORK: "the network", DISTANCES: "the measured distances"}
 FINDING_PATHS = "Finding the shortest paths along the network"
-SIDE_OPTIONS = ("crs", "encoding", "join_within")  # Those of `core.OPTIONS` that each side file has for itself.
 _SOME_VERTICES = 2_000
 
 
-@dataclass(frozen=True)
-class SideFile(File):
-    """A file, with the planner's choices on how to read it."""
-
-    columns: tuple[tuple[str, str], ...] = ()  # By role. "" says that no column has it.
-    crs: str | None = None
-    encoding: str | None = None
-    join_within: float | None = None
-
-    @classmethod
-    def of(cls, file: File) -> SideFile:
-        return file if isinstance(file, cls) else cls(file.name, file.data, file.path, file.generated)
-
-    def with_columns(self, chosen: Mapping[str, str | None]) -> SideFile:
-        """None leaves a role to the reader."""
-        given = {**dict(self.columns), **chosen}
-        return replace(self, columns=tuple(sorted((role, name) for role, name in given.items() if name is not None)))
-
-    def without_choices(self) -> SideFile:
-        return replace(self, columns=(), crs=None, encoding=None, join_within=None)
-
-    @cached_property
-    def link_columns(self) -> tuple[str, ...]:
-        """All that it has as a table of links. The reader tells them only when it misses one."""
-        try:
-            core.read_network(self, columns={"value": "no such column"}, crs=self.crs, encoding=self.encoding)
-        except core.InputError as error:
-            return getattr(error, "columns", ())
-        return ()
+def read_side_file(file: File, sites: core.Stations | None = None) -> Any:
+    """The sites tell which column of a plan holds its servers. A saved plan gives the few distances that it holds."""
+    if file.box in (EARLIER, TODAY):
+        return core.read_assignment(file, sites=sites)
+    chosen = file.choices
+    given: dict[str, Any] = {"columns": chosen.columns, "encoding": chosen.encoding}
+    if file.box == SITES:
+        return core.read_sites(file, crs=chosen.crs, **given)
+    if core.is_plan_file(file) and (saved := core.OPTIONS[file.box].value_in(core.read_plan(file).problem)):
+        return saved
+    if file.box == NETWORK:
+        return core.read_network(file, crs=chosen.crs, join_within=chosen.join_within, **given)
+    return core.read_distances(file, **given)
 
 
-class Unread(NamedTuple):
-    """A side file that is not in use, though other columns, a CRS or other stations may yet make it fit."""
-
-    name: str  # Of its option.
-    file: SideFile
-    reason: core.Advice
-    reading: core.Reading | None = None  # Of sites.
-    role: str | None = None  # Whose column is missing or in doubt.
-    table: core.Distances | None = None  # What was read, if it only waits for the places that it names.
+def link_columns(file: File) -> tuple[str, ...]:
+    """All that it has as a table of links. The reader tells them only when it misses one."""
+    try:
+        read_side_file(replace(file, box=NETWORK).choosing(columns={"value": "no such column"}))
+    except core.InputError as error:
+        return getattr(error, "columns", ())
+    return ()
 
 
-def read_side_file(name: str, file: File) -> Any:
-    file = SideFile.of(file)
-    given: dict[str, Any] = {"columns": dict(file.columns), "encoding": file.encoding}
-    if name == NETWORK:
-        return core.read_network(file, crs=file.crs, join_within=file.join_within, **given)
-    return core.read_sites(file, crs=file.crs, **given) if name == SITES else core.read_distances(file, **given)
+def require_fit(file: File, value: Any, dataset: Dataset, sites: core.Stations | None) -> None:
+    """Raise InputError if what was read from the file is for other places. No path is searched for."""
+    stations = dataset.stations
+    if file.box in (EARLIER, TODAY):
+        _require_plan(file, value, dataset, sites)
+    elif value.partial and (file.data != dataset.file.data or dataset.counts or dataset.file.choices != file.choices):
+        raise core.InputError(f"A saved plan holds only the distances that it uses. Upload {value.source} again.")
+    elif file.box == DISTANCES:
+        value.for_stations(stations, sites)
+    elif not value.partial:
+        facts = value.facts(stations, sites)
+        kinds = ((stations, facts.stations_not_joined, "station"), (sites, facts.sites_not_joined, "site"))
+        for places, absent, noun in kinds:
+            if places is not None and len(absent) == len(places):
+                nodes, ids = listed(value.ids, 3), listed(places.ids, 3)
+                raise core.InputError(f"No node of {value.source} ({nodes}) has the ID of a {noun} ({ids}).")
 
 
-def own_files(files: Mapping[str, File], names: Iterable[str]) -> list[str]:
-    """Those of these options that are no sample's, in words."""
-    return [f"{CALLED[name]} of {files[name].name}" for name in names if name in files and not files[name].generated]
+def in_view(assignment: Mapping[str, str], dataset: Dataset, sites: core.Stations | None) -> Mapping[str, str]:
+    """Today's network without the servers that a filter hides. Nothing else excuses a server that is no station."""
+    filtered = sites is None and dataset.file.choices.where and not getattr(assignment, "separate_sites", False)
+    return (filtered and within(assignment, dataset.stations)) or assignment
+
+
+def _require_plan(file: File, plan: Mapping[str, str], dataset: Dataset, sites: core.Stations | None) -> None:
+    """An earlier plan may name places that are gone, but today's network has to be measured as it stands."""
+    rules, hosts = core.Rules(previous=plan if file.box == EARLIER else None), sites and bare(sites)
+    problem = core.Problem(bare(dataset.stations), 1, rules=rules, distance_scale=1.0, candidate_sites=hosts)
+    if file.box == TODAY:
+        core.evaluate(problem, in_view(plan, dataset, sites))
+    elif sites is not None and not any(server in sites.row_of for server in servers_of(plan)):
+        raise core.InputError("None of its servers is at one of these sites.")
+
+
+def bare(places: core.Stations) -> core.Stations:
+    """Without roles or capacities."""
+    loads = {name: getattr(places, name) for name in ("memory_gb", "queries", "queries_by_period", "periods")}
+    return core.Stations(places.ids, places.latitude, places.longitude, **loads)
 
 
 def lines_of(table: object) -> Any:
@@ -84,7 +88,7 @@ def is_in_km(table: core.Distances | None) -> bool:
     return table is None or (lines_of(table) is not None and not table.ids)
 
 
-def places_of(value: core.Stations | core.Distances) -> core.Stations | None:
+def places_of(value: object) -> core.Stations | None:
     """Where sites, or some vertices of a network, lie. None for what has only IDs."""
     if isinstance(value, core.Stations):
         return value
@@ -94,35 +98,9 @@ def places_of(value: core.Stations | core.Distances) -> core.Stations | None:
     return core.Stations(list(map(str, range(len(lines.latitude))[some])), lines.latitude[some], lines.longitude[some])
 
 
-def require_fit(table: Any, stations: core.Stations, sites: core.Stations | None) -> None:
-    """Raise InputError if it is for other places. No path is searched for."""
-    if table.option_name != NETWORK:
-        table.for_stations(stations, sites)
-        return
-    facts = table.facts(stations, sites)
-    kinds = ((stations, facts.stations_not_joined, "station"), (sites, facts.sites_not_joined, "site"))
-    for places, absent, noun in kinds:
-        if places is not None and len(absent) == len(places):
-            raise core.InputError(
-                f"No node of {table.source} ({listed(table.ids, 3)}) has the ID of a {noun} ({listed(places.ids, 3)})."
-            )
-
-
 def find_paths(problem: core.Problem) -> None:
     """Slow the first time. The problem keeps them, and so does the network, for the next problem on these places."""
     if (network := problem.rules.distances) is not None and "link_table" not in vars(problem):
         # In Python 3.11, a cached property holds one lock for all problems, and so for all visitors.
         network.for_stations(problem.stations, problem.candidate_sites, problem.constraints.reach)
         _ = problem.link_table
-
-
-def summary(network: Any, stations: core.Stations, sites: core.Stations | None) -> str:
-    """What was understood of a network, in one sentence."""
-    facts = network.facts(stations, sites)
-    parts = [f"{count(facts.links, 'segment' if facts.unit else 'link')} in {count(facts.parts, 'part')}"]
-    absent = {"station": facts.stations_not_joined, "site": facts.sites_not_joined}
-    if lacking := [count(len(ids), noun) for noun, ids in absent.items() if ids]:
-        parts.append(f"no node for {listed(lacking)}")
-    if facts.longest_stub_km is not None:
-        parts.append(f"a longest stub of {figure(facts.longest_stub_km)} km, from {facts.longest_stub_of}")
-    return f"Distance follows {network.source}, which has {listed(parts)}."

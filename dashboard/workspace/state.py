@@ -1,65 +1,74 @@
-"""The workspace: files, how they are read, settings, plans and pins. Each method returns a changed copy."""
+"""The workspace: files, settings, plans, pins and studies. Each method returns a changed copy."""
 
 from __future__ import annotations
 
+import enum
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import core
+from dashboard.workspace.files import Files
 from dashboard.workspace.gains import Gains
-from dashboard.workspace.inputs import Dataset, Inputs
+from dashboard.workspace.inputs import Dataset
 from dashboard.workspace.likeness import overlapping, same_hosts
-from dashboard.workspace.network import Network
 from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.settings import REPLANNING_METHODS, Case, Settings
-from dashboard.workspace.side_files import Unread
+from dashboard.workspace.studies import Inquiry
+
+Value = TypeVar("Value")
 
 MAX_PLANS = 40
 MAX_PLANNED_STATIONS = 600_000  # Over all remembered plans.
-MAX_UNDONE = 20  # The steps that Undo can go back. They too hold at most MAX_PLANNED_STATIONS.
 MAX_PINS = 20
 MAX_PIN_NAME = 60
-NO_PIN = ""  # In a list of pins, the entry that stands for K-means, or for the earlier plan.
-TODAY = " today"  # And the one for today's network. No pin's name starts with a space.
 
 
-class Refusal(NamedTuple):
-    """Files that could not be read. They are not in use, but a choice of columns may yet make them readable."""
+class Against(enum.Enum):
+    """What a plan can be compared with besides the pins, which go by their names."""
 
-    inputs: Inputs
-    reason: core.Advice
-    reading: core.Reading | None = None
-    role: str | None = None  # Whose column is missing or in doubt.
+    KMEANS = "K-means"
+    EARLIER = "The earlier plan"
+    TODAY = "Today's network"
+
+
+class Account(NamedTuple):
+    """What an action says of itself. The history works out what it changed, and tells all that was not `asked`."""
+
+    name: str = ""  # For one whose effect no setting, file or pin shows.
+    asked: frozenset[object] = frozenset()  # Settings by name, and files by identity.
+    reasons: Mapping[str, str] = {}  # Why a setting had to change.
+    notices: tuple[str, ...] = ()
+    steps: tuple[Workspace, ...] = ()  # Those that a project brought.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Workspace:
-    """Two things always hold: the settings suit the stations, and the plan on the map is for these very places."""
+    """The plan on the map is always for the places in use."""
 
-    dataset: Dataset | None = None
-    waiting: Inputs = field(default_factory=Inputs)  # The counts and the choices, while there is no station file.
-    settings: Settings = field(default_factory=Settings)
-    shown: Scenario | None = None  # The plan for the settings, or the last one found until there is such a plan.
-    plans: Mapping[Case, Scenario] = field(default_factory=dict)  # The least recently shown comes first.
-    trail: tuple[Scenario, ...] = ()  # The finished plans that have been on the map, in order.
-    steady: bool = True  # Whether a change starts from the last of those.
+    files: Files = field(default_factory=Files)
+    settings: Settings = field(default_factory=Settings)  # With what was read from the files in use.
+    wanted_k: int | None = None  # The planner's K, while there are too few places for it.
+    steady: bool = True  # Whether a change starts from the last plan, or stays close to the earlier plan.
     steady_once: bool | None = None  # What holds in place of that, until the next plan is finished.
-    today: Network | None = None
-    gains: Gains | None = None  # What can be gained on today's network.
+    shown: Scenario | None = None  # The plan for the settings, or the last one found until there is such a plan.
+    last: Scenario | None = None  # The last finished plan that was on the map.
+    stand_in: Scenario | None = None  # For an empty map to show while the solver is being compiled.
+    plans: Mapping[Case, Scenario] = field(default_factory=dict)  # The least recently shown comes first.
+    proving: core.Result | None = None  # The plan for which a bound has been asked.
     failure: tuple[Case, str] | None = None  # The last solve or bound that gave nothing, and why.
+    gains: Gains | None = None  # What can be gained on today's network.
+    studies: Mapping[str, Inquiry] = field(default_factory=dict)
     pins: Mapping[str, Scenario] = field(default_factory=dict)
-    against: str = NO_PIN
-    changes_since: str = NO_PIN
-    refusal: Refusal | None = None
-    unread: Unread | None = None
-    notices: tuple[str, ...] = ()  # What the last change of files kept, dropped or replaced.
-    replaced: Case | None = None  # What was in use before that change, to go back to.
+    against: Against | str | None = None  # None leaves the choice to the page.
+    changes_since: Against | str | None = None
+    account: Account = field(default_factory=Account)
+    memo: dict[str, Any] = field(default_factory=dict, repr=False)  # Shared by its copies. See `worked_out`.
 
     @property
-    def inputs(self) -> Inputs:
-        return self.waiting if self.dataset is None else self.dataset.inputs
+    def dataset(self) -> Dataset | None:
+        return self.files.dataset
 
     @property
     def case(self) -> Case | None:
@@ -82,86 +91,68 @@ class Workspace:
         It is no part of the case, so that settings find their plan again however they are reached. The best so far
         of a solve is never one, since that would make each plan depend on the moment when a slider was let go.
         """
-        case, settings = self.case, self.settings
-        if case is None or not self.trail or not (self.steady if self.steady_once is None else self.steady_once):
+        case, settings, last = self.case, self.settings, self.last
+        if case is None or last is None or not (self.steady if self.steady_once is None else self.steady_once):
             return None
         if settings.rules.previous is not None or settings.method not in REPLANNING_METHODS:
             return None
-        last = self.trail[-1]
         if not last.given and case.same_question(last.case):  # Another seed or more time: the same solve once more.
             return last.start
-        if not same_hosts(last.case.settings.sites, settings.sites):
-            return None
-        return last.assignment if last.case.dataset == case.dataset or self._overlaps(last) else None
+        if not last.given and last.case.settings.rules.distances != settings.rules.distances:
+            return None  # A plan that was made for other distances is nothing to hold on to.
+        return last.assignment if follows(case, last.case) else None
 
-    @property
-    def before(self) -> Scenario | None:
-        """The finished plan from before the last change, which Undo goes back to."""
-        earlier = self.trail[:-1] if self.settled else self.trail
-        return earlier[-1] if earlier else None
+    def inquiry(self, kind: str) -> Inquiry | None:
+        """The last study of this kind, if it is of the places in use."""
+        found = self.studies.get(kind)
+        return found if found is not None and found.is_of(self.case) else None
 
-    @property
-    def files_changed_last(self) -> bool:
-        """Whether the last change is that of the notices, so that going back to `replaced` undoes nothing else."""
-        if self.replaced is None or self.before is None:
-            return self.replaced is not None
-        return self.before.case == self.replaced or self.before.case.dataset != self.dataset
+    def worked_out(self, name: str, key: tuple[object, ...], work: Callable[[], Value]) -> Value:
+        """What the work gives, which is kept under this name for as long as the key stays the same."""
+        if (known := self.memo.get(name)) is None or known[0] != key:
+            known = self.memo[name] = key, work()
+        value: Value = known[1]
+        return value
 
-    @property
-    def earlier_steps(self) -> tuple[Scenario, ...]:
-        """The trail without the plan that is on the map."""
-        on_map = self.shown is not None and bool(self.trail) and self.trail[-1].plan is self.shown.plan
-        return self.trail[:-1] if on_map else self.trail
+    def saying(self, name: str = "", *asked: object, notices: tuple[str, ...] = ()) -> Workspace:
+        """With the name of the action that is being taken, and what the planner set by it."""
+        so_far = self.account
+        account = so_far._replace(name=name or so_far.name, asked=so_far.asked | {*asked})
+        return replace(self, account=account._replace(notices=so_far.notices + notices))
 
-    def _overlaps(self, scenario: Scenario) -> bool:
-        return self.dataset is not None and overlapping(scenario.stations, self.dataset.stations)
-
-    def asking(self, dataset: Dataset | None, settings: Settings) -> Workspace:
-        """The one way to other stations or settings. Raises InputError if they do not suit each other."""
-        if dataset is None:
-            return replace(self, dataset=None, settings=settings, shown=None)
-        case = Case(dataset, settings)
-        case.problem()
-        asked = replace(self, dataset=dataset, waiting=Inputs(), settings=settings)
-        if case in self.plans:
-            return asked.with_plan(replace(self.plans[case], case=case))  # Equal data may have come in other files.
-        if self.shown is None or not self.shown.case.same_places(case):
+    def asking(self, files: Files, settings: Settings) -> Workspace:
+        """The one way to other files or settings. It brings back the plan for them, if one is remembered."""
+        steady = self.steady if settings.rules.previous is None else settings.rules.steady
+        wanted_k = self.wanted_k if settings.k == self.settings.k else None
+        asked = replace(self, files=files, settings=settings, steady=steady, wanted_k=wanted_k)
+        if (case := asked.case) is not None and case in self.plans:
+            known = self.plans[case]  # Equal data may have come in other files.
+            return asked.with_plan(known if known.case.files == case.files else replace(known, case=case))
+        if case is None or self.shown is None or not self.shown.case.same_places(case):
             return replace(asked, shown=None)
-        if self.shown.case.dataset is not dataset:
-            return replace(asked, shown=replace(self.shown, case=Case(dataset, self.shown.case.settings)))
+        if self.shown.case.dataset is not case.dataset:
+            return replace(asked, shown=replace(self.shown, case=Case(case.dataset, self.shown.case.settings)))
         return asked
-
-    def with_settings(self, settings: Settings) -> Workspace:
-        return self.asking(self.dataset, settings)
 
     def with_plan(self, scenario: Scenario) -> Workspace:
         """Show a plan for the present case, and remember it if it is finished."""
         assert scenario.case == self.case
         if scenario.interim:
-            return replace(self, shown=scenario)
-        others = [plan for case, plan in self.plans.items() if case != scenario.case]
-        plans = {plan.case: plan for plan in _latest([*others, scenario], 1, MAX_PLANS)}
-        again = bool(self.trail) and self.trail[-1].plan is scenario.plan  # As when it has been given a bound.
-        trail = _latest([*(self.trail[:-1] if again else self.trail), scenario], 2, MAX_UNDONE + 1)
-        return replace(self, shown=scenario, plans=plans, trail=tuple(trail), steady_once=None, failure=None)
-
-    def showing(self, scenario: Scenario) -> Workspace:
-        """Put a finished plan on the map with its own case, as one step."""
-        return replace(self.asking(*scenario.case), trail=self.trail).with_plan(scenario)
+            return replace(self, shown=scenario, stand_in=None)
+        kept = [*(plan for case, plan in self.plans.items() if case != scenario.case), scenario][-MAX_PLANS:]
+        while len(kept) > 1 and sum(len(plan.stations) for plan in kept) > MAX_PLANNED_STATIONS:
+            del kept[0]
+        shown = replace(self, shown=scenario, last=scenario, stand_in=None, steady_once=None, failure=None)
+        return replace(shown, plans={plan.case: plan for plan in kept}, proving=None)
 
     def unsolved(self) -> Workspace:
         """Forget the outcome for the present case, so that it is solved again."""
-        return replace(self, plans={case: plan for case, plan in self.plans.items() if case != self.case}, failure=None)
+        plans = {case: plan for case, plan in self.plans.items() if case != self.case}
+        return replace(self, plans=plans, failure=None).saying("Solve again")
 
     def forgetful(self) -> Workspace:
-        """Without the remembered plans and the steps of Undo, but for those that were edited by hand."""
-        trail = (*(plan for plan in self.trail[:-1] if plan.edited), *self.trail[-1:])
-        plans = {case: plan for case, plan in self.plans.items() if case == self.case}
-        return replace(self, plans=plans, trail=trail)
-
-    def noting(self, before: Workspace, notices: Sequence[str], refusal: Refusal | None = None) -> Workspace:
-        """With what a change of files kept, dropped or replaced, and the way back to `before`."""
-        return replace(self, notices=tuple(notices), replaced=before.case if notices else None, refusal=refusal)
+        """Without the plans that are remembered for other settings."""
+        return replace(self, plans={case: plan for case, plan in self.plans.items() if case == self.case})
 
     def unused_name(self, wanted: str = "") -> str:
         """The wanted name, numbered if need be, so that a pin never replaces another."""
@@ -177,7 +168,7 @@ class Workspace:
                 f"The limit is {MAX_PINS} pinned scenarios. First unpin what you can spare, under the map."
             )
         name = self.unused_name(name.strip())
-        against = TODAY if self.against == TODAY else name
+        against = Against.TODAY if self.against is Against.TODAY else name
         return replace(self, pins={**self.pins, name: scenario.as_final()}, against=against, changes_since=name)
 
     def unpinned(self, name: str) -> Workspace:
@@ -189,8 +180,7 @@ class Workspace:
         return self.pins[name]
 
 
-def _latest(plans: list[Scenario], least: int, most: int) -> list[Scenario]:
-    plans = plans[-most:]
-    while len(plans) > least and sum(len(plan.stations) for plan in plans) > MAX_PLANNED_STATIONS:
-        del plans[0]
-    return plans
+def follows(case: Case, earlier: Case) -> bool:
+    """Whether the IDs of a plan for the earlier case mean the same stations and sites in this one."""
+    same_stations = earlier.dataset == case.dataset or overlapping(earlier.dataset.stations, case.dataset.stations)
+    return same_stations and same_hosts(earlier.settings.sites, case.settings.sites)

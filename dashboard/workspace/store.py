@@ -9,7 +9,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 import core
-from dashboard.workspace.keeper import Keeper, size_of
+from dashboard.workspace.keeper import Keeper
+from dashboard.workspace.sizes import size_of
 from dashboard.workspace.state import Workspace
 
 MAX_WORKSPACES = 200
@@ -38,9 +39,9 @@ class Store:
     def add(self, workspace: Workspace, tab: str) -> str:
         """Keep a new workspace for this tab, and return its token. Raises InputError if there is no room."""
         with self._lock:
-            self._make_room(size_of(workspace), 1)
-            token = secrets.token_urlsafe(16)
-            self._keepers[token] = Keeper(workspace, self._make_room)
+            keeper, token = Keeper(workspace, self._make_room), secrets.token_urlsafe(16)
+            self._make_room(size_of(keeper.history), 1)
+            self._keepers[token] = keeper
             self.join(token, tab)
             return token
 
@@ -84,7 +85,7 @@ class Store:
     def _make_room(self, size: int, number: int = 0) -> None:
         """Give up what is missed least: unchanged workspaces, plans that can be found again, then old workspaces."""
         with self._lock:
-            sizes = {token: keeper.size for token, keeper in self._keepers.items()}
+            sizes = {token: size_of(keeper.history) for token, keeper in self._keepers.items()}
 
             def fits() -> bool:
                 return len(sizes) + number <= MAX_WORKSPACES and sum(sizes.values()) + size <= MAX_BYTES
@@ -95,11 +96,11 @@ class Store:
                         self._drop(token)
                         del sizes[token]
 
-            drop_closed(lambda keeper: not keeper.touched)
+            drop_closed(lambda keeper: not keeper.history.moves)
             for token, keeper in self._keepers.items():
                 if sum(sizes.values()) + size > MAX_BYTES:
                     keeper.forget_plans()
-                    sizes[token] = keeper.size
+                    sizes[token] = size_of(keeper.history)
             drop_closed(lambda keeper: self._closed_for(keeper) > SAFE_SECONDS)
             if not fits():
                 raise core.InputError(FULL)

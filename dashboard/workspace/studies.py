@@ -1,50 +1,85 @@
-"""A comparison or a sweep: the one that is running, and the last one that ended."""
+"""A comparison of methods or a sweep: what was asked, and what came of it."""
 
 import threading
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
 import core
-from dashboard.workspace.jobs import Lane
-from dashboard.workspace.scenario import Scenario, coloured
+from dashboard.workspace.inputs import SITES, read
+from dashboard.workspace.scenario import Role, Scenario, coloured
 from dashboard.workspace.settings import Case, OnProgress, on_sliders
+from dashboard.workspace.side_files import read_side_file
+
+COMPARISON, SWEEP, FRONTIER = STUDIES = "comparison", "sweep", "frontier"
+RULE_ROLES = ("site_role", "memory_capacity", "query_capacity")
 
 
-class Finished(NamedTuple):
-    case: Case  # The one that the study started from.
-    study: core.Study
+@dataclass(frozen=True, eq=False)
+class Inquiry:
+    kind: str
+    asked_under: Case  # What the sidebar said.
+    arguments: tuple[Any, ...] = ()  # The methods of a comparison, or the values of K of a sweep.
+    with_rules: bool = True
+    case: Case | None = None  # What was solved, with a definite K.
+    study: core.Study | None = None
+    error: str | None = None  # "" if it was stopped before its turn.
+
+    @property
+    def due(self) -> bool:
+        return self.study is None and self.error is None
+
+    def is_of(self, case: Case | None) -> bool:
+        """Whether it is of these places, whose roles and capacities it may have left out."""
+        return any(own is not None and own.same_places(case) for own in (self.asked_under, self.case))
+
+    def is_for(self, case: Case) -> bool:
+        """Whether the sidebar still says the same, but for what the study varies."""
+        varied = {COMPARISON: ["method"], SWEEP: ["k", "fewest"], FRONTIER: ["weights"]}[self.kind]
+        case = case.changed(**{name: getattr(self.asked_under.settings, name) for name in varied})
+        return case in (self.asked_under, self.case)
+
+    def run(self, known_k: int | None, stop: threading.Event, report: OnProgress) -> "Inquiry":
+        """Where K is to be worked out and is not known yet, that comes first."""
+        case, method = self.asked_under, self.asked_under.settings.method
+        if self.kind == SWEEP:
+            case = case.changed(fewest=False, k=self.arguments[0])
+        elif case.settings.fewest:
+            case = case.changed(fewest=False, k=known_k or case.solve(stop, report).problem.k)
+        case = case if self.with_rules else without_rules(case)
+        runs: dict[str, Callable[..., core.Study]] = {
+            COMPARISON: lambda problem, **options: core.compare(problem, self.arguments, **options),
+            SWEEP: lambda problem, **options: core.sweep(problem, self.arguments, method, **options),
+            FRONTIER: lambda problem, **options: core.frontier(problem, method, **options),
+        }
+        return replace(self, case=case, study=runs[self.kind](case.problem(), **case.run_options(stop, report)))
 
     def scenario(self, row: int, like: Scenario | None) -> Scenario:
-        """One plan of the study, with the settings that give it."""
-        result = self.study.results[row]
-        weights = on_sliders(result.problem.weights)
-        if weights.shares == self.case.settings.weights.shares:
-            weights = self.case.settings.weights
-        return coloured(self.case.changed(k=result.problem.k, weights=weights, method=result.method), result, like)
+        """One plan of the study, with its K and its weights. The method of the settings stays as it was."""
+        assert self.case is not None and self.study is not None
+        result, weights = self.study.results[row], self.case.settings.weights
+        if (own := on_sliders(result.problem.weights)).shares != weights.shares:
+            weights = own
+        case = self.case.changed(k=result.problem.k, weights=weights)
+        return coloured(case, result, like, Role.COMPARED if self.kind == COMPARISON else None)
 
 
-class StudyRunner:
-    def __init__(self) -> None:
-        self.lane: Lane[Finished] = Lane()
-        self.finished: Finished | None = None
-        self.error: str | None = None
-        self.runs = 0
+def has_rules(case: Case) -> bool:
+    return case.settings.rules != case.settings.without_rules().rules or bool(_rule_columns(case))
 
-    def start(self, case: Case, run: Callable[..., core.Study], *arguments: Any) -> None:
-        """Call `run`, which is `core.compare`, `core.sweep` or `core.frontier`, on the problem and the arguments."""
 
-        def work(stop: threading.Event, report: OnProgress) -> Finished:
-            return Finished(case, run(case.problem(), *arguments, **case.run_options(stop, report)))
+def without_rules(case: Case) -> Case:
+    dataset, settings = case.dataset, case.settings.without_rules()
+    if not (none := dict.fromkeys(_rule_columns(case), "")):
+        return Case(dataset, settings)
+    file = dataset.file if settings.sites is None else settings.files[SITES]
+    file = file.choosing(columns={**file.choices.columns, **none})
+    if settings.sites is None:
+        return Case(read(file, dataset.counts), settings)
+    return Case(dataset, settings.with_options({SITES: read_side_file(file)}, {SITES: file}))
 
-        self.error = None
-        self.lane.start(work)
 
-    def collect(self) -> bool:
-        """Take over the study if it has ended, and say whether it had."""
-        if (job := self.lane.take_finished()) is None:
-            return False
-        self.error = job.error
-        if job.outcome is not None:
-            self.finished = job.outcome
-            self.runs += 1
-        return True
+def _rule_columns(case: Case) -> list[str]:
+    """The roles of the columns that are rules: those of the sites, or else of the stations."""
+    reading = (case.settings.sites or case.dataset.stations).reading
+    return [role for role in RULE_ROLES if reading is not None and role in reading.mapping]
