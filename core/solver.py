@@ -1,23 +1,27 @@
 """The one way from a problem to a verified result."""
 
 import importlib
+import reprlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
 from core.errors import InputError, NoPlanError
+from core.given_plans import GIVEN, evaluate
 from core.methods.feasibility.paths import naming_cut_off
 from core.methods.feasibility.proofs import check_rules
 from core.methods.free_links import shorten_free_links
 from core.methods.needless_moves import undo_idle_changes
 from core.methods.qip import limits
 from core.methods.spread_floors import explain_floors
+from core.model.assignments import Assignment
 from core.model.options import documenting
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.result import Result
 from core.model.takg_settings import TakgSettings
+from core.model.verification import violations
 from core.run import Progress, Run, find_paths
 from core.wording import first_few
 
@@ -31,6 +35,9 @@ _MODULES = {
     "miqp": "core.methods.baselines.miqp",
 }
 METHODS = ("auto", *_MODULES)
+
+OwnMethod = Callable[[Problem, int], Assignment]  # It takes the problem and the seed.
+Method = str | OwnMethod
 
 # The keywords that every function which solves takes.
 with_run_keywords = documenting(
@@ -50,7 +57,7 @@ takg: TAKG's three published parameters.""",
 @with_run_keywords
 def solve(
     problem: Problem,
-    method: str = "auto",
+    method: Method = "auto",
     *,
     seed: int = 0,
     time_limit: float | None = None,
@@ -64,23 +71,25 @@ def solve(
 
     Args:
         problem: The stations, K, the objective and the rules.
-        method: One of `METHODS`. "auto" is QIP where that proves the optimum quickly, and otherwise TAKG.
+        method: One of `METHODS`. "auto" is QIP where that proves the optimum quickly, and otherwise TAKG. Or a
+            function of your own, called as `method(problem, seed)`, which returns anything that `evaluate` takes.
         {run_keywords}
 
     Returns:
         The best plan found, verified and measured.
 
     Raises:
-        InputError: A setting is out of range, or the method cannot take this problem.
+        InputError: A setting is out of range, the method cannot take this problem, or your own function raised
+            an error or gave no valid plan.
         NoPlanError: No plan that meets the rules was found.
     """
     check_methods([method])
     problem.require_solvable()
-    run = Run(method, seed, time_limit, stop, on_progress, cores, takg)
+    run = Run(name_of(method), seed, time_limit, stop, on_progress, cores, takg)
     with run.off_the_clock():
         find_paths(problem, on_progress)
     with naming_cut_off(problem):
-        result = solve_in(problem, run)
+        result = solve_in(problem, run, method if callable(method) else None)
     if bound and not run.stop.is_set():
         return add_bound(result, stop=run.stop, on_progress=on_progress, cores=cores)
     return result
@@ -120,15 +129,24 @@ def add_bound(
     return replace(result, lower_bound=run.lower_bound, notes=notes)
 
 
-def check_methods(methods: list[str]) -> None:
-    """Raise InputError unless there is at least one, and each is one of `METHODS`."""
-    if (unknown := [method for method in methods if method not in METHODS]) or not methods:
+def check_methods(methods: Sequence[Method]) -> None:
+    """Raise InputError unless there is at least one, and each is a function or one of `METHODS`."""
+    if (unknown := [method for method in methods if not callable(method) and method not in METHODS]) or not methods:
         fault = f"There is no method {first_few(unknown)}" if unknown else "No method was chosen"
         raise InputError(f"{fault}. Choose from {', '.join(METHODS)}.")
 
 
-def solve_in(problem: Problem, run: Run) -> Result:
-    """`solve`, by the method and within the limits of a new run."""
+def name_of(method: Method) -> str:
+    """What it is listed under. A function never has one of our names, since plan files and reports go by those."""
+    if isinstance(method, str):
+        return method
+    unnamed = name_of(method.func) if isinstance(method, partial) else type(method).__name__
+    name = str(getattr(method, "__name__", unnamed))
+    return f"{name} (own)" if name in (*METHODS, GIVEN) else name
+
+
+def solve_in(problem: Problem, run: Run, own: OwnMethod | None = None) -> Result:
+    """`solve`, within the limits of a new run, by its method or by the caller's own."""
     auto = run.method == "auto"
     with run.off_the_clock():
         importlib.import_module("core.model.kmeans")
@@ -136,6 +154,8 @@ def solve_in(problem: Problem, run: Run) -> Result:
             run.method = "qip" if limits.proves_quickly(problem) else "takg"
     check_rules(problem, partial(_servers_to_serve, problem, run))
     run.notes += problem.mismatches() + explain_floors(problem)
+    if own is not None:
+        return run.result(_plan_by_own(own, problem, run))
     plan = undo_idle_changes(_plan_by_auto(problem, run) if auto else _plan(problem, run))
     return run.result(shorten_free_links(plan, run) if run.method in ("takg", "qip") else plan)
 
@@ -153,6 +173,26 @@ def _plan(problem: Problem, run: Run) -> Plan:
     with run.off_the_clock():
         module = importlib.import_module(_MODULES[run.method])
     plan: Plan = module.plan(problem, run)
+    return plan
+
+
+def _plan_by_own(method: OwnMethod, problem: Problem, run: Run) -> Plan:
+    """Its plan as it is. A fault in it is the caller's, so it is an InputError, which a study lists and goes on."""
+    run.report(f"Running {run.method}")
+    fault = "failed"
+    try:
+        answer = method(problem, run.seed)
+        fault = f"returned {reprlib.repr(answer)}, which is no plan for this problem"
+        given = evaluate(problem, answer)
+    except Exception as error:
+        cause = error if isinstance(error, InputError | NoPlanError) else f"{type(error).__name__}: {error}"
+        raise InputError(f'The method "{run.method}" {fault}. {cause}') from error
+    plan = replace(given.plan, problem=problem)  # `evaluate` sets aside K and the limits on change.
+    if faults := violations(plan):
+        raise InputError(f'The method "{run.method}" returned a plan that breaks a rule. {" ".join(faults)}')
+    run.notes += [note for note in given.notes if note not in run.notes]
+    if run.remaining == 0:
+        run.notes.append(f'The method "{run.method}" ran past the time limit, which cannot stop a function.')
     return plan
 
 

@@ -1,8 +1,9 @@
 """Many solves as one piece of work, which shows progress, can be stopped, and keeps what has finished."""
 
+import pickle
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -12,14 +13,14 @@ from core.analysis.cluster.connection import ClusterError, dask_backend
 from core.analysis.study import Study
 from core.errors import InputError, NoPlanError
 from core.model.options import whole_number
-from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.result import Result
 from core.run import Progress
-from core.solver import solve
+from core.solver import Method, name_of, solve
 
 OnProgress = Callable[[Progress], None]
 Outcome = Result | InputError | NoPlanError | None  # None for a solve that was stopped.
+Answers = Generator[tuple[int, Outcome], None, None]  # Each task's place and outcome, as it ends.
 
 STOPPED = "Stopped before it finished."
 
@@ -27,7 +28,8 @@ STOPPED = "Stopped before it finished."
 class Task(NamedTuple):
     label: str
     problem: Problem
-    method: str
+    method: Method
+    seed: int
 
 
 class InnerStop(threading.Event):
@@ -42,10 +44,7 @@ class InnerStop(threading.Event):
 
 
 class Batch:
-    """Call `in_turn` or `in_parallel`, once. Where joblib's back end is Dask, both share out the solves on its cluster.
-
-    `keywords` go to each `solve`, and must pickle for other processes.
-    """
+    """Call `run`, once. `keywords` go to each `solve`, and must pickle for other processes."""
 
     def __init__(
         self, tasks: Sequence[Task], stop: threading.Event | None, on_progress: OnProgress | None, **keywords: Any
@@ -55,62 +54,47 @@ class Batch:
         self._started = time.perf_counter()
         self._reporting = threading.Lock()
 
-    def in_turn(self) -> Study:
-        """One solve at a time, each with all the cores, so that their times can be compared."""
+    def run(self, in_turn: bool = False) -> Study:
+        """The solves share the cores, or take turns so that their times compare. On a Dask cluster they run at once."""
         if (dask := dask_backend()) is not None:
-            return self._on_cluster(dask)
-        for place in range(len(self._tasks)):
-            self._keep(*self._here(place))
+            answers = self._on_cluster(dask)
+        else:
+            answers = (self._here(place) for place in range(len(self._tasks))) if in_turn else self._in_parallel()
+        with closing(answers):
+            try:
+                for place, outcome in answers:
+                    self._keep(place, outcome)
+            finally:  # Ctrl-C would otherwise leave the threads solving.
+                self._stop.set()
         return self._study()
 
-    def in_parallel(self) -> Study:
-        """The solves share the cores, through joblib: in threads, unless `parallel_config` names another back end."""
+    def _in_parallel(self) -> Answers:
+        """Through joblib: in threads, unless `parallel_config` names another back end."""
         import joblib  # Slow to import, and `import core` reaches this module.
-        from joblib.parallel import get_active_backend
 
-        if (dask := dask_backend()) is not None:
-            return self._on_cluster(dask)
-        backend = get_active_backend(prefer="threads")[0]
+        backend = joblib.parallel.get_active_backend(prefer="threads")[0]
         cores = backend.effective_n_jobs(self._most_cores() or -1)
-        shares_memory = getattr(backend, "supports_sharedmem", False)
-        self._keywords["cores"] = max(1, cores // len(self._tasks)) if shares_memory else 1
-
-        def calls() -> Iterator[object]:
-            # Another process cannot see the stop signal, so there a solve that has begun runs to its end.
-            for place, task in enumerate(self._tasks):
-                if self._stop.is_set():
-                    return
-                if shares_memory:
-                    yield joblib.delayed(self._here)(place)
-                else:
-                    yield joblib.delayed(_attempt)(place, task, **self._keywords)
-
+        if getattr(backend, "supports_sharedmem", False):
+            self._keywords["cores"] = max(1, cores // len(self._tasks))
+            calls = [partial(self._here, place) for place in range(len(self._tasks))]
+        else:  # Another process cannot see the stop signal, so there a solve that has begun runs to its end.
+            self._keywords["cores"] = 1
+            calls = [_for_a_process(place, task, self._keywords) for place, task in enumerate(self._tasks)]
         jobs = min(cores, len(self._tasks))
         return_as = "generator_unordered" if backend.supports_return_generator else "list"
         parallel = joblib.Parallel(jobs, prefer="threads", batch_size=1, pre_dispatch=jobs, return_as=return_as)
         self._report("Starting")
-        try:
-            for place, outcome in parallel(calls()):
-                self._keep(place, outcome)
-        except BaseException:  # Such as Ctrl-C, which would otherwise leave the threads solving.
-            self._stop.set()
-            raise
-        return self._study()
+        yield from parallel(joblib.delayed(call)() for call in calls if not self._stop.is_set())
 
-    def _on_cluster(self, backend: Any) -> Study:
+    def _on_cluster(self, backend: Any) -> Answers:
         from core.analysis.cluster.dispatch import Dispatch
 
-        def on_stage(place: int | None, stage: str) -> None:
-            self._report(stage if place is None else f"{self._tasks[place].label}: {stage}")
-
+        if own := [name_of(task.method) for task in self._tasks if callable(task.method)]:
+            raise InputError(f'A cluster runs only built-in methods, not "{own[0]}". Run it without the Dask back end.')
         most, self._keywords["cores"] = self._most_cores(), 1
         calls = [partial(_outcome, task, **self._keywords) for task in self._tasks]
-        dispatch = Dispatch(backend, most if most and most > 0 else None, self._stop, on_stage)
         self._report("Starting")
-        with closing(dispatch.answers(calls)) as answers:
-            for place, outcome in answers:
-                self._keep(place, outcome)
-        return self._study()
+        return Dispatch(backend, most if most and most > 0 else None, self._stop, self._report).answers(calls)
 
     def _most_cores(self) -> int | None:
         """The caller's number, or else joblib's `n_jobs`, which may count down from all."""
@@ -122,25 +106,22 @@ class Batch:
     def _here(self, place: int) -> tuple[int, Outcome]:
         if self._stop.is_set():
             return place, None
-        task = self._tasks[place]
-
-        def forward(progress: Progress) -> None:
-            self._report(f"{task.label}: {progress.stage}")
-
-        self._report(task.label)
-        return _attempt(place, task, self._stop, on_progress=forward, **self._keywords)
+        self._report("Starting", place)
+        keywords = self._keywords | {"on_progress": lambda progress: self._report(progress.stage, place)}
+        return _attempt(place, self._tasks[place], stop=self._stop, **keywords)
 
     def _keep(self, place: int, outcome: Outcome) -> None:
         if outcome is None:
             return
         task = self._tasks[place]
         if isinstance(outcome, Result) and outcome.problem is not task.problem:  # It came back as a copy.
-            outcome = replace(outcome, plan=Plan(task.problem, outcome.plan.server_of, outcome.plan.servers))
+            outcome = replace(outcome, plan=replace(outcome.plan, problem=task.problem))
         self._outcomes[place] = outcome
-        self._report(f"{task.label}: {'Finished' if isinstance(outcome, Result) else 'Skipped'}")
+        self._report("Finished" if isinstance(outcome, Result) else "Skipped", place)
 
-    def _report(self, stage: str) -> None:
+    def _report(self, stage: str, place: int | None = None) -> None:
         if self._on_progress is not None:
+            stage = stage if place is None else f"{self._tasks[place].label}: {stage}"
             with self._reporting:
                 done, total, seconds = len(self._outcomes), len(self._tasks), time.perf_counter() - self._started
                 self._on_progress(Progress(f"{stage} ({done:,} of {total:,} done)", seconds, done / total))
@@ -160,13 +141,25 @@ class Batch:
         return Study(results, tuple(skipped), stopped, None if failure is None else str(failure))
 
 
-def _attempt(place: int, task: Task, stop: threading.Event | None = None, **keywords: Any) -> tuple[int, Outcome]:
-    return place, _outcome(task, stop, **keywords)
+def _for_a_process(place: int, task: Task, keywords: dict[str, Any]) -> Any:
+    """A call that takes its method along by value, since a lambda or a notebook's function cannot be imported."""
+    from joblib import wrap_non_picklable_objects as by_value
+
+    try:
+        pickle.dumps(by_value([task.method]))
+    except Exception as error:  # Whatever the function holds on to may refuse in a way of its own.
+        cause = f'The method "{name_of(task.method)}" cannot be sent to another process ({error}).'
+        raise InputError(f"{cause} Use joblib's default back end, which runs it in threads.") from error
+    return by_value(partial(_attempt, place, task, **keywords))
+
+
+def _attempt(place: int, task: Task, **keywords: Any) -> tuple[int, Outcome]:
+    return place, _outcome(task, **keywords)
 
 
 def _outcome(task: Task, stop: threading.Event | None = None, **keywords: Any) -> Outcome:
     try:
-        result = solve(task.problem, task.method, stop=stop, **keywords)
+        result = solve(task.problem, task.method, seed=task.seed, stop=stop, **keywords)
     except (InputError, NoPlanError) as error:
         return None if stop is not None and stop.is_set() else error
     # A plan that was cut short would stand in the table as if it were the method's best.

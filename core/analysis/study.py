@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
+from typing import Any
 
 import pandas as pd
 
-from core.model.arrays import Flags, Floats
 from core.model.metrics import Metrics
 from core.model.result import Result
 
@@ -35,7 +35,7 @@ class Study:
     skipped: tuple[tuple[str, str], ...] = ()
     stopped_early: bool = False
     cluster_failure: str | None = None
-    _marks: Mapping[str, Flags | Floats] = field(default_factory=dict, repr=False)
+    _marks: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each of `results`, in the same order. `peak_period` is there only with periods."""

@@ -17,7 +17,7 @@ from core.model.problem import Problem, Weights
 from core.model.result import Result
 from core.model.takg_settings import TakgSettings
 from core.run import find_paths
-from core.solver import with_run_keywords
+from core.solver import Method, with_run_keywords
 
 Value = TypeVar("Value")
 
@@ -40,7 +40,7 @@ FRONTIER_WEIGHTS = (
 def sweep(
     problem: Problem,
     ks: Iterable[int],
-    method: str = "auto",
+    method: Method = "auto",
     *,
     seed: int = 0,
     time_limit: float | None = None,
@@ -65,12 +65,11 @@ def sweep(
         InputError: A K or a setting is out of range, or the method can take none of the problems.
         NoPlanError: No K gave a plan. If only some fail, they are listed in `skipped`.
     """
-    chosen = dict.fromkeys(_within_limit(ks, problem, "values of K"))
+    chosen = dict.fromkeys(within_limit(ks, problem, "values of K"))
     find_paths(problem, on_progress)
-    variants = [varied(problem, k=k) for k in chosen]
-    tasks = [Task(f"K={variant.k}", variant, method) for variant in sorted(variants, key=lambda variant: variant.k)]
-    batch = Batch(tasks, stop, on_progress, seed=seed, time_limit=time_limit, bound=bound, cores=cores, takg=takg)
-    study = batch.in_parallel()
+    variants = sorted((varied(problem, k=k) for k in chosen), key=lambda variant: variant.k)
+    tasks = [Task(f"K={variant.k}", variant, method, seed) for variant in variants]
+    study = Batch(tasks, stop, on_progress, time_limit=time_limit, bound=bound, cores=cores, takg=takg).run()
     marks = knee([result.problem.k for result in study.results], [mean_distance(result) for result in study.results])
     return replace(study, _marks={"knee": marks})
 
@@ -78,7 +77,7 @@ def sweep(
 @with_run_keywords
 def frontier(
     problem: Problem,
-    method: str = "auto",
+    method: Method = "auto",
     *,
     weights: Iterable[Weights] | None = None,
     seed: int = 0,
@@ -106,15 +105,14 @@ def frontier(
         InputError: There are no weights or too many, a setting is out of range, or the method cannot take the problem.
         NoPlanError: No solve gave a plan. If only some fail, they are listed in `skipped`.
     """
-    chosen = _within_limit((problem.weights, *FRONTIER_WEIGHTS) if weights is None else weights, problem, "weightings")
+    chosen = within_limit((problem.weights, *FRONTIER_WEIGHTS) if weights is None else weights, problem, "weightings")
     find_paths(problem, on_progress)
     variants: dict[tuple[float, ...], Problem] = {}
     for one in chosen:
         variant = varied(problem, weights=one)
         variants.setdefault(tuple(np.round(one.shares, 12)), variant)
-    tasks = [Task(_label(variant.weights), variant, method) for variant in variants.values()]
-    batch = Batch(tasks, stop, on_progress, seed=seed, time_limit=time_limit, bound=bound, cores=cores, takg=takg)
-    study = batch.in_parallel()
+    tasks = [Task(_label(variant.weights), variant, method, seed) for variant in variants.values()]
+    study = Batch(tasks, stop, on_progress, time_limit=time_limit, bound=bound, cores=cores, takg=takg).run()
     terms = np.array([_terms(result) for result in study.results]).reshape(-1, 3)
     return replace(study, _marks={"on_frontier": unbeaten(terms), "distinct": distinct(terms)})
 
@@ -147,14 +145,14 @@ def distinct(terms: Floats) -> Flags:
     return np.tril(np.all(abs(terms[:, None] - terms) <= TIE, axis=2), -1).sum(axis=1) == 0
 
 
-def _within_limit(values: Iterable[Value], problem: Problem, what: str) -> list[Value]:
+def within_limit(values: Iterable[Value], problem: Problem, what: str) -> list[Value]:
     size, places = (problem.n_sites, "sites") if problem.n_sites > problem.n else (problem.n, "stations")
     most = min(MAX_PLANS, max(len(FRONTIER_WEIGHTS) + 1, MAX_PLANNED_STATIONS // size))
     chosen = list(itertools.islice(values, most + 1))
     if not chosen:
         raise InputError(f"There are no {what} to try. Give at least one.")
     if len(chosen) > most:
-        raise InputError(f"A sweep of {size:,} {places} takes up to {most:,} {what}. Use fewer, in larger steps.")
+        raise InputError(f"A study of {size:,} {places} takes up to {most:,} {what}. Use fewer.")
     return chosen
 
 

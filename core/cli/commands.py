@@ -81,7 +81,7 @@ def _evaluate(options: Namespace, watch: Watch) -> None:
 def _compare(options: Namespace, watch: Watch) -> None:
     _check_study(options, watch)
     settings, problem = _settings(options, watch), _problem_at(options.k, options, watch)
-    _study(options, watch, lambda: compare(problem, options.methods, **settings), tables.COMPARE)
+    _study(options, watch, lambda: compare(problem, options.methods, seeds=options.seeds, **settings), tables.COMPARE)
 
 
 def _sweep(options: Namespace, watch: Watch) -> None:
@@ -164,7 +164,8 @@ def _study(options: Namespace, watch: Watch, work: Callable[[], Study], headings
     _tell_of_the_cache()
     problem = study.results[0].problem
     show_notices(_unshown(problem.mismatches(), problem))
-    streams.show(tables.render(table, tables.for_problem(headings, problem)))
+    render = tables.render_means if getattr(options, "seeds", 1) > 1 else tables.render
+    streams.show(render(table, tables.for_problem(headings, problem)))
     if took := time_for_paths(problem):
         streams.show(f"The shortest paths were {took}.")
     for label, reason in study.skipped:

@@ -64,6 +64,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_k(compare, server_count, 'the number of servers, or "min" for the fewest that meet the rules')
     _add_output(compare)
     compare.add_argument("--methods", "--method", type=names, action="extend", metavar="M,M", help="default: all six")
+    compare.add_argument("--seeds", type=whole, default=1, metavar="N", help="run each method N times, from --seed up")
 
     sweep = command("sweep", "Solve at several K or weights.", "STATIONS -k FIRST:LAST:STEP [options] -o table.csv")
     _add_k(sweep, server_counts, "FIRST:LAST:STEP or a list such as 5,10,20; one K with --frontier")

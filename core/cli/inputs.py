@@ -1,10 +1,9 @@
 """From flags to a problem."""
 
 from argparse import Namespace
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import replace
 
-from core.cli import streams
 from core.cli.flag_values import names
 from core.cli.interrupts import Watch
 from core.cli.place_files import count_files, load_places, plain_keywords, show_notices
@@ -34,7 +33,7 @@ def load_problem(options: Namespace, watch: Watch, k: int) -> Problem:
     if options.network is not None:
         watch.read(lambda: find_paths(problem, watch.report))
     show_notices(shown_on_loading(problem))
-    return _with_whole_plan(problem) if sites is None else _with_whole_plan_at_sites(problem)
+    return _with_whole_plan(problem)
 
 
 def shown_on_loading(problem: Problem) -> list[str]:
@@ -47,56 +46,36 @@ def _earlier_plan(options: Namespace, stations: Stations, sites: Stations | None
     if (path := getattr(options, "previous", None)) is None:
         return None
     previous = respelt(read_assignment(path, sites=sites, encoding=options.encoding), stations, sites)
-    if sites is None:
-        _refuse_station_file(path, previous, stations)
-    elif not previous and len(stations) > len(sites) and set(stations.ids) <= set(previous.alone):
-        raise InputError(
-            f"{path} lists every station, and servers stand only at sites. "
-            "Give a plan, a table with the columns station_id and server_id, or a list of the sites that have a server."
-        )
+    if sites is None:  # The station file, given by mistake, would be read as a list of servers.
+        mistaken = len(stations) > 1 and all(previous.get(name) == name for name in stations.ids)
+        fault = "is not a saved plan, and as a list of servers it would put one at every station"
+    else:
+        mistaken = not previous and len(stations) > len(sites) and set(stations.ids) <= set(previous.alone)
+        fault = "lists every station, and servers stand only at sites"
+    if mistaken and not is_plan_file(path):
+        way_out = "Give a plan, a table with the columns station_id and server_id, or a list of only the servers."
+        raise InputError(f"{path} {fault}. {way_out}")
     return previous
 
 
-def _refuse_station_file(path: str, previous: Mapping[str, str], stations: Stations) -> None:
-    """Given by mistake, it would be read as a list of servers."""
-    if len(stations) > 1 and all(previous.get(name) == name for name in stations.ids) and not is_plan_file(path):
-        raise InputError(
-            f"{path} is not a saved plan, and as a list of servers it would put one at every station. "
-            "Give a plan, a table with the columns station_id and server_id, or a list of only the servers."
-        )
-
-
 def _with_whole_plan(problem: Problem) -> Problem:
-    """An earlier server had its own station. If only servers are listed, each other station had the nearest."""
-    previous, known = problem.rules.previous, problem.stations.row_of
-    if previous is None:
-        return problem
-    servers = dict.fromkeys(previous.values())
-    if unknown := [server for server in servers if server not in known]:
-        streams.notice(f"Notice: No station has the ID of the earlier server {first_few(unknown)}, so it has closed.")
-    implied = {server: server for server in servers if server in known}
-    if all(station == server for station, server in previous.items()):
-        implied = evaluate(problem, implied).plan.assignment
-        others = count(len(implied.keys() - previous.keys()), "station")
-        streams.notice(f"Notice: --from lists only {count(len(servers), 'server')}; the nearest is taken for {others}.")
-    added = {station: server for station, server in implied.items() if station not in previous}
-    return replace(problem, rules=replace(problem.rules, previous={**previous, **added})) if added else problem
-
-
-def _with_whole_plan_at_sites(problem: Problem) -> Problem:
-    """If only servers are listed, each station had the nearest."""
-    previous, known = problem.rules.previous, problem.sites.row_of
+    """An earlier server at a station served it. If only servers are listed, each other station had the nearest."""
+    previous, known, separate = problem.rules.previous, problem.sites.row_of, problem.separate_sites
     if not isinstance(previous, PlanById):
         return problem
     if unknown := [server for server in previous.servers if server not in known]:
-        streams.notice(f"Notice: No site has the ID of the earlier server {first_few(unknown)}, so it has closed.")
-    if previous:
+        noun = "site" if separate else "station"
+        show_notices([f"No {noun} has the ID of the earlier server {first_few(unknown)}, so it has closed."])
+    servers = [server for server in previous.servers if server in known]
+    implied = {} if separate else {server: server for server in servers}
+    if not any(separate or station != server for station, server in previous.items()):
+        implied = evaluate(problem, servers).plan.assignment
+        listed, others = count(len(previous.servers), "server"), count(len(implied.keys() - previous.keys()), "station")
+        show_notices([f"--from lists only {listed}; the nearest is taken for {others}."])
+    if not (added := {station: server for station, server in implied.items() if station not in previous}):
         return problem
-    nearest = evaluate(problem, [server for server in previous.servers if server in known]).plan.assignment
-    listed, others = count(len(previous.servers), "server"), count(problem.n, "station")
-    streams.notice(f"Notice: --from lists only {listed}; the nearest is taken for {others}.")
-    serving = set(nearest.values())
-    whole = PlanById(nearest, (server for server in previous.servers if server not in serving), separate_sites=True)
+    serving = {*previous.values(), *added.values()}
+    whole = PlanById(previous | added, (name for name in previous.servers if name not in serving), separate or None)
     return replace(problem, rules=replace(problem.rules, previous=whole))
 
 

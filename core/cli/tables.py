@@ -89,6 +89,18 @@ def render(frame: pd.DataFrame, headings: dict[str, str]) -> str:
     return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
 
+def render_means(frame: pd.DataFrame, headings: dict[str, str]) -> str:
+    """A row for each method, with the mean and the sample standard deviation of each figure over its runs."""
+
+    def mean_and_deviation(runs: pd.Series) -> str:
+        return " ± ".join(filter(None, (_cell(str(runs.name), value) for value in (runs.mean(), runs.std()))))
+
+    by_method = frame.dropna(axis="columns", how="all").groupby("method", sort=False)
+    figures = [name for name in headings if name in by_method.obj and frame[name].dtype.kind == "f"]
+    means = by_method[figures].agg(mean_and_deviation).assign(runs=by_method.size()).reset_index()
+    return f"{render(means, headings | {'runs': 'Runs'})}\nFigures are the mean ± the standard deviation."
+
+
 def _cell(column: str, value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else ""

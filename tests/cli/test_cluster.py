@@ -139,6 +139,11 @@ def test_a_sweep_runs_on_a_worker_in_this_process(edgeplace, folder):
     pd.testing.assert_frame_equal(table("cluster.csv"), table("threads.csv"))
 
 
+def test_a_cluster_refuses_a_function_of_the_callers(empty, problem):
+    with on(empty), pytest.raises(core.InputError, match='only built-in methods, not "<lambda>"'):
+        core.compare(problem, ["kmeans", lambda *_: ["0", "1", "2"]])
+
+
 def test_a_cluster_gives_the_plans_of_threads_and_tells_of_each_stage(cluster, problem):
     heard, brief = [], core.TakgSettings(candidates=2, max_iterations=1)
     expected = core.sweep(problem, [2, 3, 4], "takg", takg=brief)

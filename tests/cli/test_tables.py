@@ -1,5 +1,6 @@
 import gzip
 import io
+import statistics
 from importlib import metadata
 from pathlib import Path
 
@@ -131,3 +132,18 @@ def test_users_text_is_neither_markup_nor_a_terminal_command(edgeplace):
     for text in (table, refusal):
         assert all(shown in text for shown in ("[bold]a[/]", ":smile:", r"x\x1b[2Jy"))
         assert "\x1b" not in text
+
+
+def test_compare_saves_a_row_for_each_seed_and_prints_each_methods_mean_and_deviation(edgeplace):
+    ran = edgeplace("compare stations.csv -k 9 --methods kmeans,dcnopa --seed 2 --seeds 3 -o table.csv")
+    table = pd.read_csv("table.csv")
+    assert list(zip(table.method, table.seed, strict=True)) == [(m, s) for m in ("kmeans", "dcnopa") for s in (2, 3, 4)]
+    [line] = (line.split() for line in ran.out.splitlines() if line.startswith("kmeans"))
+    mean, deviation = statistics.mean(table.objective[:3]), statistics.stdev(table.objective[:3])
+    assert deviation > 0 and [*line[1:4], line[-1]] == [f"{mean:.4f}", "±", f"{deviation:.4f}", "3"]
+
+
+@pytest.mark.parametrize("seeds", ["0", "two", "5000"])
+def test_a_bad_number_of_seeds_is_refused(edgeplace, seeds):
+    ran = edgeplace(f"compare stations.csv -k 3 --seeds {seeds}")
+    assert (ran.status, ran.out) == (2, "")

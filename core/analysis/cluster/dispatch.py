@@ -40,7 +40,7 @@ class Dispatch:
     """Call `answers`, once. `backend` is joblib's for Dask, and `most` limits the calls that run at a time."""
 
     def __init__(
-        self, backend: Any, most: int | None, stop: threading.Event, on_stage: Callable[[int | None, str], None]
+        self, backend: Any, most: int | None, stop: threading.Event, on_stage: Callable[[str, int | None], None]
     ) -> None:
         self._client, self._most, self._stop, self._on_stage = backend.client, most or math.inf, stop, on_stage
         self._options = backend.submit_kwargs
@@ -87,7 +87,7 @@ class Dispatch:
         if self._threads:
             self._give_up_at = now + RETURN_SECONDS
         elif now < self._give_up_at:
-            self._on_stage(None, "Waiting for a worker")
+            self._on_stage("Waiting for a worker", None)
         else:
             raise ClusterError(f"{self._scheduler} has no workers. Start some with `dask worker` and that address.")
 
@@ -117,7 +117,7 @@ class Dispatch:
             del self._running[news.place]
             yield news.place, answer
         elif news.place in self._running:
-            self._on_stage(*news)
+            self._on_stage(news.stage, news.place)
 
     def _answer(self, ended: _Ended) -> Any:
         from distributed import KilledWorker
