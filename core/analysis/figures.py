@@ -19,7 +19,7 @@ class Figure(NamedTuple):
 
 
 def side_by_side(result: Result, baseline: Result) -> dict[str, Figure]:
-    """Only the figures that compare. The baseline was measured on the same problem, or else in straight lines."""
+    """Only the figures that compare. Both plans are for the same stations and counts."""
     problem, pair, figures = result.problem, (baseline, result), {}
 
     def add(key: str, label: str, before: float, now: float, shown: Callable[[float], float] = lambda x: x) -> None:
@@ -44,7 +44,7 @@ def side_by_side(result: Result, baseline: Result) -> dict[str, Figure]:
         "p95_distance_km": "95% of stations within (km)",
         "max_distance_km": "Farthest station (km)",
     }
-    if baseline.problem.link_table is not None:
+    if all(one.problem.link_table is not None for one in pair):
         labels["mean_measured_distance"] = f"Mean {measured_length(problem)}{per_query(problem)}"
         labels["max_measured_distance"] = f"Longest {measured_link(problem)}"
     # Another K, or another kind of distance, has other scales.

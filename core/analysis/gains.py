@@ -1,21 +1,17 @@
 """What one plan gains over another and what it gives up, in a planner's words."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-from core.analysis.figures import measured_link, per_query
-from core.model.arrays import Floats
+from core.analysis.figures import Figure, measured_link, per_query, side_by_side
+from core.given_plans import evaluate
+from core.model.problem import Problem
 from core.model.result import Result
-from core.wording import change, figure
+from core.wording import figure
 
 NOTICEABLE = 0.01  # A figure that changes by a smaller share is about the same.
-
-
-class _Difference(NamedTuple):
-    is_gain: bool
-    clause: str
 
 
 def gains_and_costs(result: Result, baseline: Result, baseline_name: str = "the baseline") -> str:
@@ -29,8 +25,10 @@ def gains_and_costs(result: Result, baseline: Result, baseline_name: str = "the 
     Returns:
         One sentence of plain text, on the busiest server, the links, the number of servers and any broken rules.
     """
-    found = [*_loads(result, baseline), *_links(result, baseline), *_servers_and_rules(result, baseline)]
-    gains, costs = (_joined([one.clause for one in found if one.is_gain == side]) for side in (True, False))
+    if baseline.problem.distance_per != (per := result.problem.distance_per):  # The two means are weighted alike.
+        baseline = evaluate(replace(baseline.problem, distance_per=per), baseline)
+    found = list(_clauses(result.problem, side_by_side(result, baseline)))
+    gains, costs = (_joined([clause for is_gain, clause in found if is_gain == side]) for side in (True, False))
     if gains and costs:
         verdict = f"{gains}; in return {costs}"
     elif gains:
@@ -42,62 +40,51 @@ def gains_and_costs(result: Result, baseline: Result, baseline_name: str = "the 
     return f"Against {baseline_name}, {verdict}."
 
 
-def _loads(result: Result, baseline: Result) -> Iterator[_Difference]:
-    memory, queries = result.problem.constraints.loads
-    now, before = result.busiest().scaled, baseline.busiest().scaled
-    if fewer_or_more := _by(now, before, "fewer", "more", "many"):
+def _clauses(problem: Problem, figures: dict[str, Figure]) -> Iterator[tuple[bool, str]]:
+    """For each difference that is worth telling, whether it is a gain, and its words."""
+    memory, queries = problem.constraints.loads
+    load, data = figures["peak_load"], figures["peak_memory_gb"]
+    if by := _by(load, "fewer", "more", "many"):
         when = (" at its peak" if queries.periods else "") + ("" if queries.one_size else " for its size")
-        yield _Difference(now < before, f"the busiest server carries {fewer_or_more} queries{when}")
-    gained = fewer_or_more and now < before
-    now, before = result.busiest("memory").scaled, baseline.busiest("memory").scaled
-    repeats = gained and now < before and np.ptp(memory.demand) == 0  # Where every station holds the same.
-    if (less_or_more := _by(now, before, "less", "more", "much")) and not repeats:
+        yield load.now < load.before, f"the busiest server carries {by} queries{when}"
+    # Where every station holds the same, this is mostly the first gain over again.
+    repeats = by and load.verdict == data.verdict == "better" and np.ptp(memory.demand) == 0
+    if (by := _by(data, "less", "more", "much")) and not repeats:
         size = "" if memory.one_size else " for its size"
-        yield _Difference(now < before, f"the fullest server holds {less_or_more} data{size}")
-
-
-def _links(result: Result, baseline: Result) -> Iterator[_Difference]:
-    problem, pair = result.problem, (result, baseline)
-    tables = sum(one.problem.link_table is not None for one in pair)
-    ours, theirs = (one.plan.distances if tables == 2 else one.plan.distances_km for one in pair)
-    link, per = ("link", "straight-line link", measured_link(problem))[tables], per_query(problem)
-    now, before = _mean(ours, result, bool(per)), _mean(theirs, baseline, bool(per))
-    if length := _by(now, before, "shorter", "longer", "long"):
-        yield _Difference(now < before, f"the mean {link}{per} is {length}")
-    now, before = float(ours.max()), float(theirs.max())
-    if _differs(now, before) and (far := _short(now)) != _short(before):
-        farthest = f"longest {link} is {far}" if tables == 2 else f"farthest station is {far} km away"
-        yield _Difference(now < before, f"the {farthest}, not {_short(before)}")
-
-
-def _mean(lengths: Floats, result: Result, weighted: bool) -> float:
-    """Both plans are weighted alike, whichever way the baseline was made."""
-    queries = result.problem.stations.queries
-    return float(np.average(lengths, weights=queries if weighted and queries.any() else None))
-
-
-def _servers_and_rules(result: Result, baseline: Result) -> Iterator[_Difference]:
-    if extra := result.problem.k - baseline.problem.k:
+        yield data.now < data.before, f"the fullest server holds {by} data{size}"
+    if "mean_measured_distance" in figures:
+        mean, longest = figures["mean_measured_distance"], figures["max_measured_distance"]
+        link = measured_link(problem)
+        farthest = f"longest {link} is {_short(longest.now)}"
+    else:
+        mean, longest = figures["mean_distance_km"], figures["max_distance_km"]
+        link = "link" if problem.link_table is None else "straight-line link"
+        farthest = f"farthest station is {_short(longest.now)} km away"
+    if by := _by(mean, "shorter", "longer", "long"):
+        yield mean.now < mean.before, f"the mean {link}{per_query(problem)} is {by}"
+    if _differs(longest) and _short(longest.now) != _short(longest.before):
+        yield longest.now < longest.before, f"the {farthest}, not {_short(longest.before)}"
+    if extra := figures["servers"].now - figures["servers"].before:
         servers = "server" if abs(extra) == 1 else "servers"
-        yield _Difference(extra < 0, f"it needs {abs(extra):,} {'fewer' if extra < 0 else 'more'} {servers}")
-    if result.broken_rules:
-        rules = "a rule" if len(result.broken_rules) == 1 else f"{len(result.broken_rules)} rules"
-        yield _Difference(False, f"it {'still ' if baseline.broken_rules else ''}breaks {rules}")
-    elif baseline.broken_rules:
-        yield _Difference(True, "every rule is now met")
+        yield extra < 0, f"it needs {abs(extra):,} {'fewer' if extra < 0 else 'more'} {servers}"
+    if (broken := figures["broken_rules"]).now:
+        rules = "a rule" if broken.now == 1 else f"{broken.now} rules"
+        yield False, f"it {'still ' if broken.before else ''}breaks {rules}"
+    elif broken.before:
+        yield True, "every rule is now met"
 
 
-def _differs(now: float, before: float) -> bool:
-    return abs(now - before) >= max(NOTICEABLE * before, 1e-9)
+def _differs(one: Figure) -> bool:
+    return bool(one.change) and abs(one.now - one.before) >= NOTICEABLE * one.before
 
 
-def _by(now: float, before: float, less: str, more: str, as_much: str) -> str:
+def _by(one: Figure, less: str, more: str, as_much: str) -> str:
     """'61% fewer', '3.5 times as many', only 'more' than nothing, or '' for about the same."""
-    if not (_differs(now, before) and (size := change(before, now).lstrip("+−"))):
+    if not _differs(one):
         return ""
-    if size.endswith("%"):
-        return f"{size} {less if now < before else more}"
-    return f"{size} as {as_much}" if size.endswith("times") else more
+    if one.change.endswith("%"):
+        return f"{one.change[1:]} {less if one.now < one.before else more}"
+    return f"{one.change} as {as_much}" if one.change.endswith("times") else more
 
 
 def _short(distance: float) -> str:

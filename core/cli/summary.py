@@ -1,7 +1,7 @@
 """A plan in a few lines, in a planner's words."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from core.analysis.figures import per_query
 from core.analysis.plan_changes import Changes
@@ -122,15 +122,8 @@ def _gap(result: Result) -> str:
 
 
 def _changes(changed: Changes) -> Iterator[tuple[str, str]]:
-    yield "Opened", _listed(changed.opened, "server")
-    yield "Closed", _listed(changed.closed, "server")
-    yield "Reassigned", _listed(changed.reassigned, "station")
-    if changed.added:
-        yield "Added", _listed(changed.added, "station")
-    if changed.removed:
-        yield "Removed", _listed(changed.removed, "station")
-
-
-def _listed(ids: Sequence[str], noun: str) -> str:
-    shown = 50 if noun == "server" else 5  # Each server is a job for someone; stations are in the plan file.
-    return count(len(ids), noun) + (f": {first_few(ids, shown)}" if ids else "")
+    for name, ids in vars(changed).items():
+        # Each server is a job for someone; stations are in the plan file.
+        noun, shown = ("server", 50) if name in ("opened", "closed") else ("station", 5)
+        if ids or name not in ("added", "removed"):
+            yield name.capitalize(), count(len(ids), noun) + (f": {first_few(ids, shown)}" if ids else "")
