@@ -199,13 +199,27 @@ class Tab:
         entry.click()
 
     def files(self, box: str) -> list[str]:
-        """Those that the sidebar lists as in use, under "station_files" or "count_files"."""
-        return self.page.locator(f".st-key-{box}").get_by_test_id("stText").all_text_contents()
+        """Those that the sidebar lists as in use, under a section such as "station_files"."""
+        return (
+            self.page.locator(f'.st-key-{box} [class*="st-key-in_use_"]').get_by_test_id("stText").all_text_contents()
+        )
 
     def remove(self, name: str) -> None:
-        row = self.page.locator('[class*="st-key-in_use_"]').filter(has=self.page.get_by_text(name, exact=True))
-        row.get_by_role("button", name="Remove").click()
-        expect(row).to_have_count(0)
+        """The one in use, if several files have this name."""
+        named = self.page.get_by_text(re.compile(f"^(\\w+: )?{re.escape(name)}$"))
+        in_use, unused = (
+            self.page.locator(f'[class*="st-key-{kind}_"]').filter(has=named) for kind in ("in_use", "unused")
+        )
+        row = (in_use if in_use.count() else unused).first
+        holder = re.findall(r"st-key-\S+", row.get_attribute("class") or "")[0]
+        row.locator("button").last.dispatch_event("click")  # It may be among those set aside, in a closed section.
+        expect(self.page.locator(f".{holder}")).to_have_count(0)
+
+    def undo(self, verb: str = "undo") -> None:
+        holder = self.page.locator(f'[class*="st-key-{verb}--"]')
+        name = re.findall(r"st-key-\S+", holder.get_attribute("class") or "")[0]
+        holder.locator("button").filter(visible=True).click()
+        expect(self.page.locator(f".{name}")).to_have_count(0)
 
     def slide(self, label: str, key: str) -> None:
         """Move a slider with a key, such as ArrowRight or End."""

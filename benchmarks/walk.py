@@ -1,4 +1,4 @@
-"""A seeded random walk over a planner's actions, which checks after each that the plan is for the stations shown."""
+"""A seeded random walk over a planner's actions, which checks the plan and the files after each."""
 
 import argparse
 import random
@@ -13,6 +13,7 @@ from benchmarks.common import figure, print_table
 from benchmarks.walk_browser import InBrowser
 from benchmarks.walk_files import BAD, COUNTS, MEASURES, NETWORKS, SITES, STATIONS, check, contents
 from benchmarks.walkers import Direct, Seen
+from dashboard.workspace import inputs
 
 MOST_PINS = 5
 
@@ -30,15 +31,17 @@ class Walk:
         self._pins: dict[str, Seen] = {}
         self._plans: list[dict[str, str]] = []  # All that have been on the map.
         self._saved: tuple[bytes, Seen, dict[str, Seen]] | None = None
-        walker.upload("north.csv", self._contents["north.csv"])
+        self._removed: str | None = None  # The file that the last action took away.
+        walker.upload(inputs.STATIONS, "north.csv", self._contents["north.csv"])
         self.seen = walker.look()
 
     def run(self, steps: int) -> None:
         actions = [self.upload, self.counts, self.remove, self.bad_file, self.filter, self.slider, self.k, self.rule]
         actions += [self.upload, self.pin, self.reopen, self.reload, self.save, self.open]
         actions += [self.today, self.edit, self.undo, self.afresh, self.sites, self.measure, self.distance_per]
+        actions += [self.study, self.gain, self.reach] if isinstance(self.walker, Direct) else []
         while self.taken.total() < steps:
-            action, before = self.rng.choice(actions), self.seen
+            action, before, self._removed = self.rng.choice(actions), self.seen, None
             self._plans.append(before.assignment)
             if (holds := action()) is None:
                 continue
@@ -47,6 +50,7 @@ class Walk:
             try:
                 check(self.seen)
                 assert holds(self.seen), "The action had another effect than it should."
+                assert before.files - {self._removed} <= self.seen.files, "A file went that was not removed."
                 assert set(self.seen.pins) == set(self._pins), f"The pins should be {list(self._pins)}."
             except AssertionError as error:
                 error.add_note(f"Step {self.taken.total()}, {action.__name__}:\n{before}\n{self.seen}")
@@ -54,11 +58,12 @@ class Walk:
 
     def upload(self) -> Holds:
         name, before = self.rng.choice(list(STATIONS)), self.seen
-        self.walker.upload(name, self._contents[name])
+        self.walker.upload(inputs.STATIONS, name, self._contents[name])
         if before.stations in ("north.csv", "north-corrected.csv") and name.startswith("north"):
-            kept = [site for site in before.required if site != "s8"]
+            kept = [site for site in before.required if site != "s8" and name not in before.unused]
             return lambda seen: (
-                (seen.stations, seen.districts, seen.sites) == (name, before.districts, before.sites)
+                (seen.stations, seen.sites) == (name, before.sites)
+                and (seen.districts == before.districts or name in before.unused)
                 and set(before.counts) <= set(seen.counts)
                 and set(kept) <= set(seen.required)
             )
@@ -66,38 +71,69 @@ class Walk:
 
     def counts(self) -> Holds:
         name, before = self.rng.choice(list(COUNTS)), self.seen
-        self.walker.upload(name, self._contents[name], counts=True)
-        fits = before.stations is None or STATIONS[before.stations].station_id[0] in COUNTS[name]
-        return lambda seen: seen.question == before.question and (name in seen.counts or not fits)
+        self.walker.upload(inputs.COUNTS, name, self._contents[name])
+        if before.stations is None or STATIONS[before.stations].station_id[0] not in COUNTS[name]:
+            return lambda seen: seen.same_as(before) and name in seen.unused
+        return lambda seen: seen.question == before.question and set(seen.counts) == {*before.counts, name}
 
     def remove(self) -> Holds:
+        """One that is not in use changes nothing as it goes."""
         before = self.seen
-        if not (names := [*filter(None, [before.stations]), *before.counts]):
+        if not (names := sorted(before.files)):
             return None
-        self.walker.remove(name := self.rng.choice(names))
-        if name == before.stations:
-            return lambda seen: (seen.stations, seen.counts) == (None, before.counts)
-        return lambda seen: seen.question == before.question and name not in seen.counts
+        name = self._removed = self.rng.choice(names)
+        is_unused = name in before.unused and name not in replace(before, unused=()).files
+        self.walker.remove(name)
+        if is_unused:
+            return before.same_as
+        return lambda seen: (
+            name not in replace(seen, unused=()).files and (seen.stations is None) >= (name == before.stations)
+        )
 
     def sites(self) -> Holds:
         """Rules and the plan before are carried over only from sites to other sites."""
         before, name = self.seen, self.rng.choice(list(SITES))
         if before.sites is not None and self.rng.random() < 0.6:
-            self.walker.remove_side_file("candidate_sites")
+            self.walker.remove(self._remove(before.sites))
             return lambda seen: (seen.sites, seen.required) == (None, ())
-        self.walker.upload_side_file("candidate_sites", name, self._contents[name])
+        self.walker.upload(inputs.SITES, name, self._contents[name])
         kept = tuple(site for site in before.required if before.sites and site in list(SITES[name].site_id))
         return lambda seen: (seen.sites, seen.required, seen.stations) == (name, kept, before.stations)
 
     def measure(self) -> Holds:
+        """A network goes before measured distances."""
         before, name = self.seen, self.rng.choice(list(MEASURES))
         if before.measure is not None and self.rng.random() < 0.6:
-            self.walker.remove_side_file(MEASURES[before.measure])
-            return lambda seen: seen.question == replace(before, measure=None).question
-        self.walker.upload_side_file(MEASURES[name], name, self._contents[name])
-        if before.stations is None and MEASURES[before.measure or name] != MEASURES[name]:
-            return before.same_as  # Refused, since Undo could not bring the other kind back.
+            self.walker.remove(self._remove(before.measure))
+            return lambda seen: seen.measure != before.measure and seen.stations == before.stations
+        self.walker.upload(MEASURES[name], name, self._contents[name])
+        if (MEASURES[before.measure or name], MEASURES[name]) == (inputs.NETWORK, inputs.DISTANCES):
+            return before.same_as
         return lambda seen: seen.question == replace(before, measure=name).question
+
+    def reach(self) -> Holds:
+        """It is too long to rule out any plan, and is there to be cleared by another unit."""
+        before = self.seen
+        assert isinstance(self.walker, Direct)
+        self.walker.set_reach(self.rng.choice([None, 5000]))
+        return lambda seen: seen.question == before.question
+
+    def study(self) -> Holds:
+        before, compare = self.seen, self.rng.random() < 0.5
+        assert isinstance(self.walker, Direct)
+        if before.plan is None:
+            return None
+        if not self.walker.open_from_study(compare):
+            return before.same_as
+        return lambda seen: seen.question == replace(before, k=before.k if compare else 3).question
+
+    def gain(self) -> Holds:
+        before = self.seen
+        assert isinstance(self.walker, Direct)
+        if before.today is None or not self.walker.open_gain(limit := self.rng.choice(["0", "1"])):
+            return None
+        today = set(NETWORKS[before.today]) & set(_hosts(before))
+        return lambda seen: len(today - seen.servers) <= int(limit) and seen.required == before.required
 
     def distance_per(self) -> Holds:
         wanted = replace(self.seen, distance_per="query" if self.seen.distance_per == "station" else "station")
@@ -105,12 +141,12 @@ class Walk:
         return lambda seen: seen.question == wanted.question
 
     def bad_file(self) -> Holds:
-        name, box = self.rng.choice(list(BAD)), self.rng.choice([None, None, "candidate_sites", "network"])
-        if box is None:
-            self.walker.upload(name, BAD[name])
-        else:
-            self.walker.upload_side_file(box, name, BAD[name])
-        return self.seen.same_as
+        name, before = self.rng.choice(list(BAD)), self.seen
+        box = self.rng.choice([inputs.STATIONS, inputs.COUNTS, inputs.SITES, inputs.NETWORK, inputs.TODAY])
+        if before.stations is None and box != inputs.STATIONS:  # Any list may yet be one of servers.
+            return None
+        self.walker.upload(box, f"{box}-{name}", BAD[name])
+        return lambda seen: seen.same_as(before) and f"{box}-{name}" in seen.unused
 
     def filter(self) -> Holds:
         before, district = self.seen, self.rng.choice(["4", "7"])
@@ -126,18 +162,20 @@ class Walk:
         self.walker.slide(wanted, wanted > before.distance_weight)
         return lambda seen: (
             seen.distance_weight == wanted
-            and (seen.assignment in self._plans or seen.header["rules"].get("from") == before.assignment)
+            and (seen.assignment in self._plans or seen.header["rules"].get("from") in self._plans)
         )
 
     def today(self) -> Holds:
         before, name = self.seen, self.rng.choice(list(NETWORKS))
         if before.today is not None and self.rng.random() < 0.3:
-            self.walker.remove_today(before.today)
-            return lambda seen: seen.today is None and seen.same_as(before)
-        self.walker.upload_today(name, "\n".join(NETWORKS[name]).encode())
+            self.walker.remove(self._remove(before.today))
+            return lambda seen: seen.today != before.today and (seen.today is not None or seen.same_as(before))
+        self.walker.upload(inputs.TODAY, name, "\n".join(NETWORKS[name]).encode())
         servers = set(NETWORKS[name]) & set(_hosts(before))
         if not servers or (before.sites is not None and len(servers) < len(NETWORKS[name])):
             return before.same_as
+        if name == before.today or before.plan is None:
+            return lambda seen: seen.today == name
         return lambda seen: (seen.today, seen.header["method"], seen.servers) == (name, "given", servers)
 
     def edit(self) -> Holds:
@@ -172,9 +210,15 @@ class Walk:
 
     def undo(self) -> Holds:
         before = self.seen
-        if before.plan is None or self.rng.choice([self.slider, self.edit, self.rule, self.afresh])() is None:
+        if (
+            before.plan is None
+            or self.rng.choice([self.slider, self.edit, self.rule, self.afresh, self.sites])() is None
+        ):
             return None
+        self._removed = None
         check(changed := self.walker.look())
+        if changed.same_as(before):  # It may have made no step.
+            return before.same_as
         self._plans.append(changed.assignment)
         self.walker.undo()
         return before.same_as
@@ -230,9 +274,13 @@ class Walk:
         if self._saved is None or len(self._pins | self._saved[2]) > 2 * MOST_PINS:
             return None
         data, saved, pins = self._saved
-        self.walker.upload("project.edgeplace", data)
+        self.walker.upload(inputs.STATIONS, "project.edgeplace", data)
         self._pins |= pins
-        return saved.same_as
+        return lambda seen: seen.same_as(saved) and saved.files <= seen.files
+
+    def _remove(self, name: str) -> str:
+        self._removed = name
+        return name
 
 
 def _hosts(seen: Seen) -> list[str]:

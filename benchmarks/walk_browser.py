@@ -26,6 +26,7 @@ class InBrowser:
         filtered = re.search(r"only district = ([\d or]+)", headline)
         tags = self._page.get_by_test_id("stMultiSelect").filter(has_text="Required sites").get_by_label("Remove ")
         beside = dict(text.split(": ") for text in self._tab.files("side_files"))
+        unused = [entry["file"]["name"] for entry in manifest["unused"]]
         return Seen(
             stations[0] if stations else None,
             tuple(counts),
@@ -39,26 +40,12 @@ class InBrowser:
             beside.get("Sites"),
             beside.get("Network", beside.get("Distances")),
             manifest["settings"]["distance_per"],
+            tuple(unused),
             self._tab.download() if stations else None,
         )
 
-    def upload(self, name: str, data: bytes, counts: bool = False) -> None:
-        self._upload("count_files" if counts else "station_files", name, data)
-
-    def upload_today(self, name: str, data: bytes) -> None:
-        self._upload("today_files", name, data)
-
     def remove(self, name: str) -> None:
         self._tab.remove(name)
-
-    remove_today = remove
-
-    def upload_side_file(self, option: str, name: str, data: bytes) -> None:
-        self._upload(option, name, data)
-
-    def remove_side_file(self, option: str) -> None:
-        (button := self._page.locator(f".st-key-remove_{option} button")).click()
-        expect(button).to_have_count(0)
 
     def set_distance_per(self, per: str) -> None:
         self._page.locator(".st-key-side_files").get_by_text(per.capitalize(), exact=True).click()
@@ -74,9 +61,7 @@ class InBrowser:
         self._tab.choose("Move this server to" if is_server else "Give to another server", target)
 
     def undo(self) -> None:
-        if (dismiss := self._page.locator(".st-key-dismiss_notices button")).count():
-            dismiss.click()
-        self._page.locator(".st-key-undo button").filter(visible=True).click()
+        self._tab.undo()
 
     def solve_afresh(self) -> None:
         self._tab.button("Solve afresh").click()
@@ -135,7 +120,7 @@ class InBrowser:
     def save(self) -> bytes:
         return self._tab.download("Save project")
 
-    def _upload(self, box: str, name: str, data: bytes) -> None:
+    def upload(self, box: str, name: str, data: bytes) -> None:
         with self._page.expect_response(lambda response: response.request.method == "PUT"):
             field = self._page.locator(f".st-key-{box}").get_by_test_id("stFileUploaderDropzoneInput")
             field.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": data})

@@ -79,7 +79,9 @@ def headlines(workspace: Workspace) -> list[Shown]:
     for headline in (*_distances(scenario.result.problem), *_loads(scenario)):
         pair = comparison.figures.get(headline.key)
         text = headline.text(own[headline.key].now)
-        shown.append((headline, text, pair.change, headline.amount(pair.before)) if pair else (headline, text, "", None))
+        shown.append(
+            (headline, text, pair.change, headline.amount(pair.before)) if pair else (headline, text, "", None)
+        )
     return shown
 
 

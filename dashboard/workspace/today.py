@@ -35,7 +35,7 @@ def following(before: Workspace, after: Workspace) -> Workspace:
     is_new = file != before.files.file_in(TODAY) or todays_plan(before) is None
     if not (is_new or (was_shown and after.case != before.case)) or todays_plan(after) is None:
         return after
-    if is_new and after.settings.rules.previous is not None:  # The planner's earlier plan is not to be given up.
+    if (earlier := after.files.file_in(EARLIER)) is not None and not earlier.generated:  # To show it would drop that.
         return replace(after, against=Against.TODAY, gains=None)
     shown = chart_gains(_shown(replace(after, gains=None))).forgetful()
     shown = replace(shown, account=shown.account._replace(name=after.account.name))
