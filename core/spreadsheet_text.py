@@ -15,7 +15,7 @@ def table_csv(frame: pd.DataFrame, *, guard: bool = True) -> bytes:
     columns = [[str(name), *plain_values(frame.iloc[:, place])] for place, name in enumerate(frame.columns)]
     if guard:
         columns = [[_guarded(value) for value in column] for column in columns]
-    lines = _Lines()
+    lines = _CsvRows()
     csv.writer(lines).writerows(zip(*columns, strict=True))
     return "".join(lines).encode(errors="replace")
 
@@ -31,7 +31,7 @@ def unguarded(cells: pd.Series) -> pd.Series:
     )
 
 
-class _Lines(list[str]):
+class _CsvRows(list[str]):
     """Ends rows with a bare line feed. Told to do that itself, `csv` would not quote a carriage return."""
 
     def write(self, line: str) -> None:

@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import tomllib
+from collections import Counter
 from importlib import metadata
 from pathlib import Path
 
@@ -92,6 +93,12 @@ def test_the_model_does_not_name_the_reader_even_for_its_types():
 def test_no_imports_form_a_circle():
     order = list(graphlib.TopologicalSorter(IMPORTS).static_order())  # Raises CycleError, naming the circle.
     assert order.index("core.model.problem") < order.index("core.solver")
+
+
+def test_no_two_classes_of_core_share_a_name():
+    syntax = (node for module in FILES if package(module) == "core" for node in nodes(module))
+    names = Counter(node.name for node in syntax if isinstance(node, ast.ClassDef))
+    assert [name for name, times in names.items() if times > 1] == []
 
 
 def test_core_knows_nothing_of_the_dashboard():

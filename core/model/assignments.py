@@ -22,7 +22,7 @@ Assignment: TypeAlias = Mapping[str, str] | pd.Series | Plan | Result | Iterable
 _ALONE: Any = object()  # Stands for the station of a server that is named with none.
 
 
-class Rows(NamedTuple):
+class PlanByRow(NamedTuple):
     """The site of each station's server, or UNKNOWN; the sites of all servers; and notes on what was passed over."""
 
     server_of: Ints
@@ -57,7 +57,7 @@ def _rows_by_id(stations: Stations, names: list[str]) -> Ints:
 
 
 def _without_leading_zeros(stations: Stations) -> dict[str, int]:
-    """Rows by which "007" is found as 7, unless "07" is a station too."""
+    """PlanByRow by which "007" is found as 7, unless "07" is a station too."""
     found: dict[str, int] = {}
     for row, name in enumerate(stations.ids):
         if name.startswith("0") and name.isdecimal():
@@ -66,7 +66,7 @@ def _without_leading_zeros(stations: Stations) -> dict[str, int]:
     return found
 
 
-def server_rows(problem: Problem, assignment: Assignment) -> Rows:
+def server_rows(problem: Problem, assignment: Assignment) -> PlanByRow:
     """A given plan by row. Raises InputError for an unknown server, or a station with two."""
     plan, stations, sites = (
         assignment.plan if isinstance(assignment, Result) else assignment,
@@ -80,7 +80,7 @@ def server_rows(problem: Problem, assignment: Assignment) -> Rows:
             sites.ids,
             problem.separate_sites,
         ):
-            return Rows(plan.server_of.copy(), plan.servers, [])
+            return PlanByRow(plan.server_of.copy(), plan.servers, [])
         plan = plan.assignment
     if isinstance(plan, pd.Series) and _has_only_row_numbers(plan):
         if plan.dropna().is_unique:  # Nothing but servers can be in such a column.
@@ -100,7 +100,7 @@ def server_rows(problem: Problem, assignment: Assignment) -> Rows:
         raise InputError(f"The server {names_of(stations, away)} must serve its own station. Give it to itself.")
     absent = [names[place] for place in np.flatnonzero(rows == UNKNOWN)]
     note = f"The plan names {count(len(absent), 'unknown station')}, left out: {first_few(absent, 3)}."
-    return Rows(server_of, np.unique(servers), [note] if absent else [])
+    return PlanByRow(server_of, np.unique(servers), [note] if absent else [])
 
 
 def _server_sites(problem: Problem, names: list[str]) -> Ints:

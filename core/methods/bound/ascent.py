@@ -11,7 +11,7 @@ from core.methods.bound import tuning
 from core.methods.bound.mixes import Mixer
 from core.methods.bound.newton import Curvature
 from core.methods.bound.relaxation import Duals, Iterate, Relaxation
-from core.methods.bound.takings import Weights
+from core.methods.bound.takings import SiteWeights
 from core.model.arrays import Floats
 
 SURE = 1e9  # Log odds beyond this are as good as infinite.
@@ -89,7 +89,7 @@ class Ascent:
         shares, slopes = expit(iterate.log_odds), _secant_slopes(iterate.log_odds, expected)
         certain, opening = np.minimum(shares, expected), slopes / (self.smoothing * relaxation.size)
         knapsack = tuning.KNAPSACK_DAMPING * caution * np.maximum(slopes, certain)
-        weights = Weights(instance.per_group(knapsack), instance.per_group(opening))
+        weights = SiteWeights(instance.per_group(knapsack), instance.per_group(opening))
         quotas = instance.per_group(iterate.quotas * opening) / np.maximum(weights.opening, 1e-300)
         # A station that no site takes has no curvature, so its gradient damps it too.
         damping = caution * (tuning.DAMPING + np.minimum(1.0, np.abs(gradient))) / longest

@@ -19,7 +19,7 @@ from core.run import Run
 
 
 @dataclass(order=True, frozen=True)
-class Node:
+class BoundNode:
     """The plans in `box` that meet the `quotas` have an objective of `bound` or more."""
 
     bound: float
@@ -35,7 +35,7 @@ class Split(NamedTuple):
 
     loss: float
     settled: float
-    children: list[Node]
+    children: list[BoundNode]
 
 
 class BranchAndBound:
@@ -45,7 +45,7 @@ class BranchAndBound:
         self._relaxation, self._objective, self._run = relaxation, objective, run
         self._balances, self._began = relaxation.balances, run.seconds
         self._closed = math.inf  # The least bound of the nodes that hold no better plan. One may hold the plan itself.
-        self._open = self._narrowed(Node(0.0, self._balances.widest, Ascent.of(relaxation)))
+        self._open = self._narrowed(BoundNode(0.0, self._balances.widest, Ascent.of(relaxation)))
 
     def raise_bound(self) -> None:
         """Raise the run's bound until the run is over or nothing more is to be gained."""
@@ -59,7 +59,7 @@ class BranchAndBound:
 
     def _step(self) -> None:
         """Take one step in each of the weakest nodes. Their Newton steps are found side by side."""
-        nodes, weakest = self._open, list[Node]()
+        nodes, weakest = self._open, list[BoundNode]()
         weak = nodes[0].bound + tuning.LEAD * (self._objective - nodes[0].bound)
         while nodes and len(weakest) < self._relaxation.lanes and nodes[0].bound <= weak and not nodes[0].is_spent:
             weakest.append(heapq.heappop(nodes))
@@ -74,7 +74,7 @@ class BranchAndBound:
                 else:
                     self._closed = min(self._closed, successor.bound)
 
-    def _successors(self, node: Node, iterate: Iterate | None) -> list[Node]:
+    def _successors(self, node: BoundNode, iterate: Iterate | None) -> list[BoundNode]:
         """What takes a node's place after a step."""
         if iterate is None:
             return [node]
@@ -84,7 +84,7 @@ class BranchAndBound:
         node = replace(node, ascent=node.ascent.advanced(iterate))
         return [node] if node.ascent.promised >= node.settled else self._refined(node, iterate)
 
-    def _refined(self, node: Node, iterate: Iterate) -> list[Node]:
+    def _refined(self, node: BoundNode, iterate: Iterate) -> list[BoundNode]:
         """The node's children, or itself with less smoothing, whichever removes more loss. Both wait for the ascent."""
         ascent, node, gap = node.ascent, replace(node, settled=math.inf), self._objective - node.bound
         is_sharp, settled = ascent.smoothing <= tuning.LAST_SMOOTHING, tuning.SETTLED_BLUR * ascent.blur
@@ -96,7 +96,7 @@ class BranchAndBound:
                 successors = [kept for child in split.children for kept in self._narrowed(child)]
         return successors if ascent.promised <= settled else [replace(node, settled=settled)]
 
-    def _best_split(self, node: Node, iterate: Iterate) -> Split:
+    def _best_split(self, node: BoundNode, iterate: Iterate) -> Split:
         instance, shares = self._relaxation.instance, expit(iterate.log_odds)
         shares[shares < tuning.LEAST_SHARE] = 0.0
         loads, territory_cost = (
@@ -114,7 +114,7 @@ class BranchAndBound:
         ascent = node.ascent.restarted()
         return Split(unpaid, tuning.SETTLED_FOR_BAND, [replace(node, ascent=ascent, box=half) for half in halves])
 
-    def _narrowed(self, node: Node) -> list[Node]:
+    def _narrowed(self, node: BoundNode) -> list[BoundNode]:
         """The node without the bands that are too dear, if anything is left."""
         if (box := self._balances.narrowed(node.box, self._objective)) is None:
             return []

@@ -20,7 +20,7 @@ from core.model.problem import Problem
 ORDINARY, EARLIER, REQUIRED = range(KINDS := 3)
 
 
-class Instance:
+class BoundInstance:
     """The kernel counts lengths in `unit`s, and each load in mean station loads.
 
     `order` has the row of each of the kernel's stations. `rows` are the allowed sites, group by group. For each of

@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.methods.bound import tuning
-from core.methods.bound.takings import Takings, Weights, add_diagonal, add_response
+from core.methods.bound.takings import SiteWeights, Takings, add_diagonal, add_response
 from core.model.arrays import Flags, Floats
 from core.run import Run
 
@@ -11,7 +11,9 @@ from core.run import Run
 class Curvature:
     """Multipliers are laid out as in `Duals`. `quotas` has each site's part in each quota, a row for each quota."""
 
-    def __init__(self, takings: Takings, weights: Weights, quotas: Floats, damping: Floats, has_homes: bool) -> None:
+    def __init__(
+        self, takings: Takings, weights: SiteWeights, quotas: Floats, damping: Floats, has_homes: bool
+    ) -> None:
         self._takings, self._weights, self._quotas, self._damping = takings, weights, quotas, damping
         self._n, self._has_homes = len(damping) - 1 - len(quotas), has_homes
 

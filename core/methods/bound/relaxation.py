@@ -9,10 +9,10 @@ import numpy as np
 from scipy.special import expit
 
 from core.methods.bound import tuning
-from core.methods.bound.instance import REQUIRED, Instance
+from core.methods.bound.instance import REQUIRED, BoundInstance
 from core.methods.bound.regions import Quota
 from core.methods.bound.subproblem import SLACK_ITEMS, Costs, Solutions, solve_sites
-from core.methods.bound.takings import Weights, add_diagonal, add_response, room_for_takings
+from core.methods.bound.takings import SiteWeights, add_diagonal, add_response, room_for_takings
 from core.methods.compiling.decorators import warming_up
 from core.methods.knapsack import LOADS, room_for
 from core.methods.load_bands import Balances, Box
@@ -53,7 +53,7 @@ class Relaxation:
     def __init__(self, plan: Plan, run: Run, pool: Executor) -> None:
         problem, unit = plan.problem, plan.problem.mean_link(plan.distances)
         self.problem, self.run, self.pool, self.balances = problem, run, pool, Balances(problem)
-        instance = self.instance = Instance(plan, self.balances, unit)
+        instance = self.instance = BoundInstance(plan, self.balances, unit)
         rules, groups, size = problem.constraints, len(instance.geometry.own), problem.n / problem.k
         self.size, self.has_homes = size, bool(instance.counted.any())
         self.opening = problem.n + 1  # The place of the first quota's multiplier.
@@ -116,8 +116,8 @@ class Relaxation:
         none, takings = np.zeros(0), room_for_takings(0, 0)
         costs = Costs(none, none, 0.0, np.zeros((0, 0, 0)), np.zeros((0, 0)), 1.0, 1.0, none)
         self._solve(costs, self._batches[0][:0], self._solutions(self.start, 0))
-        add_response(takings, Weights(none, none), none, none, none)
-        add_diagonal(takings, Weights(none, none), none)
+        add_response(takings, SiteWeights(none, none), none, none, none)
+        add_diagonal(takings, SiteWeights(none, none), none)
 
     def _solve_all(self, costs: Costs, solutions: Solutions) -> Floats | None:
         """How much of each station is served, or None if the run ended before every subproblem was solved."""

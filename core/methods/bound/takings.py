@@ -67,7 +67,7 @@ def finish(takings: Takings, site: int, is_slack: tuple[bool, bool]) -> None:
         factors[entry, BY_QUERIES] = scales[1] * factors[entry, DENSITY] * rest
 
 
-class Weights(NamedTuple):
+class SiteWeights(NamedTuple):
     """By site: how much its knapsack counts, and how fast its share of a server grows as its value falls."""
 
     knapsack: Floats
@@ -75,7 +75,7 @@ class Weights(NamedTuple):
 
 
 @lean_kernel
-def add_response(takings: Takings, weights: Weights, step: Floats, gains: Floats, served: Floats) -> None:
+def add_response(takings: Takings, weights: SiteWeights, step: Floats, gains: Floats, served: Floats) -> None:
     """Add what a step of the multipliers adds to each site's gain, and then how much more each link is served."""
     links, factors = takings.links, takings.factors
     for site in range(len(gains)):
@@ -96,7 +96,7 @@ def add_response(takings: Takings, weights: Weights, step: Floats, gains: Floats
 
 
 @lean_kernel
-def add_diagonal(takings: Takings, weights: Weights, diagonal: Floats) -> None:
+def add_diagonal(takings: Takings, weights: SiteWeights, diagonal: Floats) -> None:
     """Add about how much more each link is served when its multiplier alone rises by 1."""
     for site in range(len(takings.starts)):
         for entry in range(takings.starts[site], takings.ends[site]):

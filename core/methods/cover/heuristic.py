@@ -9,7 +9,7 @@ import numpy as np
 from core.methods.compiling.decorators import lean_kernel, routine, warming_up
 from core.methods.compiling.records import NONE, Record, Records, record
 from core.methods.compiling.rng import below
-from core.methods.cover.links import Links, Pairs, spaced
+from core.methods.cover.links import Adjacency, Links, spaced
 from core.model.arrays import Ints
 from core.run import Run
 
@@ -63,7 +63,7 @@ def swapped_cover(links: Links, hosts: Ints, seed: int, run: Run, steps_each: in
 
 
 @routine
-def _credit(pairs: Pairs, nodes: Records, station: int, amount: int, only_open: bool) -> None:
+def _credit(pairs: Adjacency, nodes: Records, station: int, amount: int, only_open: bool) -> None:
     """Add to the score of the sites that can serve a station."""
     for site in pairs.sites[pairs.station_starts[station] : pairs.station_starts[station + 1]]:
         if nodes[site].open or not only_open:
@@ -71,7 +71,7 @@ def _credit(pairs: Pairs, nodes: Records, station: int, amount: int, only_open: 
 
 
 @routine
-def _toggle(pairs: Pairs, nodes: Records, uncovered: Ints, tally: Record, site: int) -> None:
+def _toggle(pairs: Adjacency, nodes: Records, uncovered: Ints, tally: Record, site: int) -> None:
     """Open a closed site, or close an open one. Its own score is the same afterwards, read the other way."""
     opening, score = not nodes[site].open, nodes[site].score
     nodes[site].open = False
@@ -104,7 +104,7 @@ def _least_missed(nodes: Records, hosts: Ints, tally: Record, step: int) -> int:
 
 
 @routine
-def _most_useful(pairs: Pairs, nodes: Records, station: int, closed: int) -> int:
+def _most_useful(pairs: Adjacency, nodes: Records, station: int, closed: int) -> int:
     """The best site for an uncovered station, other than the one just closed unless there is no other."""
     chosen, most = closed, (0, 0)
     for site in pairs.sites[pairs.station_starts[station] : pairs.station_starts[station + 1]]:
@@ -114,7 +114,7 @@ def _most_useful(pairs: Pairs, nodes: Records, station: int, closed: int) -> int
 
 
 @lean_kernel
-def _swap(pairs: Pairs, nodes: Records, uncovered: Ints, tally: Record, hosts: Ints, done: int, steps: int) -> None:
+def _swap(pairs: Adjacency, nodes: Records, uncovered: Ints, tally: Record, hosts: Ints, done: int, steps: int) -> None:
     """Change `hosts` by up to `steps` more swaps, until they cover every station."""
     for site in hosts[: 0 if done else len(hosts)]:
         _toggle(pairs, nodes, uncovered, tally, site)

@@ -18,7 +18,7 @@ MAX_PAIRS = 3_000_000  # That are listed for the swaps. Past this, the sites are
 PAIRS_PER_SECOND = 500_000  # Of the time left, so that listing them takes a small part of it.
 
 
-class Pairs(NamedTuple):
+class Adjacency(NamedTuple):
     """Which sites can serve which stations, as sparse rows both ways."""
 
     site_starts: Ints
@@ -33,7 +33,7 @@ class Links:
     def __init__(self, problem: Problem) -> None:
         self.problem, self._points, rules = problem, problem.stations.points, problem.constraints
         self._site_points = problem.sites.points
-        self._measured: Pairs | None = None
+        self._measured: Adjacency | None = None
         if (table := problem.link_table) is None:
             self._tree, self._chord = KDTree(self._points), chord_km(rules.reach) * (1 + ROUNDING)
             self._site_tree = KDTree(self._site_points) if problem.separate_sites else self._tree
@@ -75,7 +75,7 @@ class Links:
         rows = [self.sites_for(station) for station in range(n) if not run.over]
         return row_matrix(rows, self.problem.n_sites) if len(rows) == n else None
 
-    def pairs(self, hosts: Ints, run: Run) -> Pairs:
+    def pairs(self, hosts: Ints, run: Run) -> Adjacency:
         """Every link; or, where they are too many, those to `hosts` and to sites spread on a grid."""
         if self._all_pairs is not None:
             return self._all_pairs
@@ -121,7 +121,7 @@ class Links:
         return server_of
 
 
-def _listed(stations: Ints, sites: Ints, problem: Problem) -> Pairs:
+def _listed(stations: Ints, sites: Ints, problem: Problem) -> Adjacency:
     n, m = problem.n, problem.n_sites
     # Small integers take less room, and sort in linear time.
     stations, sites = (
@@ -132,7 +132,7 @@ def _listed(stations: Ints, sites: Ints, problem: Problem) -> Pairs:
     per_station, per_site = np.bincount(stations, minlength=n), np.bincount(sites, minlength=m)
     stations = np.repeat(np.arange(n, dtype=stations.dtype), per_station)[np.argsort(sites, kind="stable")]
     site_starts, station_starts = (np.append(0, np.cumsum(counts)) for counts in (per_site, per_station))
-    return Pairs(site_starts, stations.astype(np.int64), station_starts, sites.astype(np.int64))
+    return Adjacency(site_starts, stations.astype(np.int64), station_starts, sites.astype(np.int64))
 
 
 def row_matrix(rows: list[Ints], columns: int) -> sparse.csr_array:

@@ -12,7 +12,7 @@ from core.methods.compiling.decorators import warming_up
 from core.methods.qip import tuning
 from core.methods.qip.branching import USED, Node, children, rounded, without_idle_cuts
 from core.methods.qip.incumbent import Incumbent
-from core.methods.qip.master import KEEPING, OPENING, STAYING, Master, Solution
+from core.methods.qip.master import KEEPING, OPENING, STAYING, Master, MasterOptimum
 from core.methods.qip.pricing import Columns, Limits, enumerate_columns, price
 from core.methods.qip.rows import Rows
 from core.methods.qip.set_partitioning import Goal, best_partition, pool_of
@@ -169,7 +169,7 @@ class BranchAndPrice:
             limits = limits._replace(penalties=penalties_of(node.triples, duals[self._count : OPENING], self._count))
         return limits._replace(costs=limits.costs + duals[STAYING] * self._rows.leaving) if duals[STAYING] else limits
 
-    def _generate_columns(self, node: Node) -> tuple[Priced, Solution | None, bool]:
+    def _generate_columns(self, node: Node) -> tuple[Priced, MasterOptimum | None, bool]:
         """The best duals found, the last solution of the linear program, and whether the usual steps were enough."""
         limits, master, enough = self._limits(node), self._master, self._most_for_links(node)
         steps = tuning.PRICING_STEPS // len(self._costs)

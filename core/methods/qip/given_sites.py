@@ -17,7 +17,7 @@ MAX_COST = 1e9  # Dearer variables would upset HiGHS. Its duals are only proposa
 ROUNDING = 1e-12
 
 
-class Priced(NamedTuple):
+class PricedLinks(NamedTuple):
     """A plan at these sites costs at least `bound` plus the `reduced` costs of its links, by station and server."""
 
     bound: float
@@ -63,7 +63,7 @@ class GivenSites:
         self._ends = np.equal.outer([limit.end for limit in limits], np.arange(len(ends)))  # By limit and then end.
         self._prices, self._lower, self._upper = np.reshape(ends, (-1, 3)).T
 
-    def price(self, places: Ints, cutoff: float) -> Priced:
+    def price(self, places: Ints, cutoff: float) -> PricedLinks:
         """The bound of the linear relaxation at these places in `best.sites`, or a bound that reaches the cutoff."""
         best, rules = self._best, self._best.problem.constraints
         costs = np.where(best.links_to(places), best.distance_costs[:, places], np.inf)
@@ -71,10 +71,10 @@ class GivenSites:
         leaving = 1.0 * ((earlier >= 0) & (earlier != best.sites[places]) & (rules.max_leaving is not None))
         duals = self._duals(places, costs, leaving, cutoff) if np.isfinite(costs).any(axis=1).all() else None
         if duals is None:
-            return Priced(math.inf, costs)
+            return PricedLinks(math.inf, costs)
         staying, multipliers = duals[0], duals[1:].reshape(-1, len(places))
         bound, costs = self._priced(places, (costs + staying * leaving).T, multipliers)
-        return Priced(float(bound - staying * (rules.max_leaving or 0)), (costs - costs.min(axis=0)).T)
+        return PricedLinks(float(bound - staying * (rules.max_leaving or 0)), (costs - costs.min(axis=0)).T)
 
     def screen(self, choices: Ints, costs: Floats, cutoff: float) -> Floats:
         """A rough bound for each row of places at once, by subgradient steps. `costs` are by site and then station."""

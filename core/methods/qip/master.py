@@ -19,7 +19,7 @@ MAX_COST = 1e9  # Dearer columns would upset HiGHS. Its duals are only proposals
 OPENING, KEEPING, STAYING = range(-3, 0)
 
 
-class Solution(NamedTuple):
+class MasterOptimum(NamedTuple):
     """`duals` has a value for each row. Those for the cuts, `KEEPING` and `STAYING` are not negative."""
 
     duals: Floats
@@ -87,7 +87,7 @@ class Master:
         """How many stations of each column count toward the limit on reassignments."""
         return (columns.members & self._leaving[columns.site]).sum(axis=1)
 
-    def solve(self, centre: Floats, width: float, seconds: float) -> Solution | None:
+    def solve(self, centre: Floats, width: float, seconds: float) -> MasterOptimum | None:
         """The optimum with the duals within `width` of `centre`. None if HiGHS did not reach it."""
         highs, count = self._highs, len(self._artificial)
         widths = np.full(len(centre), width)
@@ -101,7 +101,7 @@ class Master:
         duals, shares = np.array(solution.row_dual), np.array(solution.col_value)
         duals[KEEPING:] = np.maximum(0.0, duals[KEEPING:]) * self._in_force
         duals[self._count : OPENING] = np.maximum(0.0, duals[self._count : OPENING])
-        return Solution(duals, shares[count:], highs.getObjectiveValue(), bool(shares[:count].max() > 1e-7))
+        return MasterOptimum(duals, shares[count:], highs.getObjectiveValue(), bool(shares[:count].max() > 1e-7))
 
     def _add(self, costs: Floats, starts: NDArray[np.int32], rows: NDArray[np.int32], values: Floats) -> None:
         count = len(costs)

@@ -49,7 +49,7 @@ class Limits(NamedTuple):
     penalties: Penalties
 
 
-class Workspace(NamedTuple):
+class Scratch(NamedTuple):
     """What the depth-first searches have found, and the state of the one in hand."""
 
     found: Columns
@@ -66,7 +66,7 @@ class Workspace(NamedTuple):
     cells_per_step: int  # `tuning.CELLS_PER_STEP`, which a compiled kernel would otherwise keep for good.
 
 
-class Task(NamedTuple):
+class SiteRange(NamedTuple):
     """The sites from `first` up to `end`. Each has `steps` for its `best` columns, or they share them to list all."""
 
     first: int
@@ -75,7 +75,7 @@ class Task(NamedTuple):
     steps: int
 
 
-class Subproblem(NamedTuple):
+class Pricing(NamedTuple):
     """One site's search. `least` and `most` leave out the site's own station."""
 
     site: int
@@ -93,41 +93,41 @@ class Subproblem(NamedTuple):
 def price(
     limits: Limits, duals: Floats, thresholds: Floats, steps: int, over: Callable[[], bool] = lambda: False
 ) -> tuple[Columns, Floats]:
-    """The best few columns of each site that are below its threshold, within `steps` each; and `Workspace.bounds`.
+    """The best few columns of each site that are below its threshold, within `steps` each; and `Scratch.bounds`.
 
     Long searches are made a few sites at a time. Once the run is `over`, the other sites get only a bound.
     """
     sites, items, count = len(thresholds), room_for(len(duals) + LOADS), 0
-    work, batch = _workspace(limits, COLUMNS_PER_SITE * sites), max(1, tuning.PRICING_STEPS // max(1, steps))
+    work, batch = _scratch(limits, COLUMNS_PER_SITE * sites), max(1, tuning.PRICING_STEPS // max(1, steps))
     for first in range(0, sites, batch):
         steps = 0 if first and over() else steps
-        task = Task(first, min(sites, first + batch), True, steps)
+        task = SiteRange(first, min(sites, first + batch), True, steps)
         count = _search_sites(limits, duals, thresholds, task, items, work, count)
     return work.found.take(slice(count)), work.bounds
 
 
 def enumerate_columns(limits: Limits, duals: Floats, thresholds: Floats, steps: int) -> Columns | None:
     """All the columns below the thresholds, or None if they take more room or more steps than there are."""
-    work, task = _workspace(limits, tuning.MAX_ENUMERATED), Task(0, len(thresholds), False, steps)
+    work, task = _scratch(limits, tuning.MAX_ENUMERATED), SiteRange(0, len(thresholds), False, steps)
     count = _search_sites(limits, duals, thresholds, task, room_for(len(duals) + LOADS), work, 0)
     return None if count < 0 else work.found.take(slice(count))
 
 
-def _workspace(limits: Limits, room: int) -> Workspace:
+def _scratch(limits: Limits, room: int) -> Scratch:
     n, periods = limits.side_demand.shape
     found = Columns(np.empty(room, np.int64), np.empty((room, n), np.bool_))
     (order, place), (running, reduced, memory, queries) = np.zeros((2, n + 1), np.int64), np.zeros((4, n + 1))
     side_room = np.zeros((n + 1, periods))
     bounds = np.full(len(limits.costs), math.inf)
     table = room_for_table(n, tuning.GRID_CELLS), tuning.CELLS_PER_STEP
-    return Workspace(
+    return Scratch(
         found, bounds, order, place, running, reduced, memory, queries, side_room, np.zeros(n, np.bool_), *table
     )
 
 
 @lean_kernel
 def _search_sites(
-    limits: Limits, duals: Floats, thresholds: Floats, task: Task, items: Items, work: Workspace, count: int
+    limits: Limits, duals: Floats, thresholds: Floats, task: SiteRange, items: Items, work: Scratch, count: int
 ) -> int:
     """Add to the `count` columns found so far. Returns the new count, or -1 if it gave up listing them all."""
     best, steps = task.best, task.steps
@@ -150,7 +150,7 @@ def _search_sites(
         if base + gain < thresholds[site]:
             cells = min(work.completions.shape[1], steps * work.cells_per_step // (4 * size + 1))
             grid = grid_for(most, limits.whole, max(1, cells))
-            sub = Subproblem(site, size, load_duals, least, most, own, base, thresholds[site], grid, best)
+            sub = Pricing(site, size, load_duals, least, most, own, base, thresholds[site], grid, best)
             count, left = _search_site(sub, steps, limits, items, work, count)
             if not best:
                 steps = left
@@ -171,7 +171,7 @@ def _gather(limits: Limits, duals: Floats, site: int, most: Pair, items: Items) 
 
 
 @inlined
-def _sort_useful(items: Items, count: int, load_duals: Pair, allowance: float, work: Workspace) -> tuple[int, float]:
+def _sort_useful(items: Items, count: int, load_duals: Pair, allowance: float, work: Scratch) -> tuple[int, float]:
     """Sort the items that can be in a set of reduced cost below the allowance. Returns their count and least sum."""
     gain, size = 0.0, 0
     for item in range(count):
@@ -191,9 +191,7 @@ def _sort_useful(items: Items, count: int, load_duals: Pair, allowance: float, w
 
 
 @inlined
-def _search_site(
-    sub: Subproblem, steps: int, limits: Limits, items: Items, work: Workspace, first: int
-) -> tuple[int, int]:
+def _search_site(sub: Pricing, steps: int, limits: Limits, items: Items, work: Scratch, first: int) -> tuple[int, int]:
     """Search for as long as a table of completions would take to fill. If that is not enough, start again with one."""
     trial = 1 + sub.size * sub.grid[0].cells * sub.grid[1].cells // work.cells_per_step
     count, left = _search_subsets(sub, np.bool_(False), trial, limits, items, work, first)
@@ -208,7 +206,7 @@ def _search_site(
 
 @routine
 def _search_subsets(
-    sub: Subproblem, tabled: np.bool_, steps: int, limits: Limits, items: Items, work: Workspace, first: int
+    sub: Pricing, tabled: np.bool_, steps: int, limits: Limits, items: Items, work: Scratch, first: int
 ) -> tuple[int, int]:
     """Record columns from row `first` on. Returns the next free row, and the steps left (none if it gave up).
 
@@ -289,7 +287,7 @@ def _to_fit(room: float, each: float) -> int:
 
 
 @inlined
-def _item_ranges(items: Items, work: Workspace, size: int) -> tuple[int, Pair, Pair]:
+def _item_ranges(items: Items, work: Scratch, size: int) -> tuple[int, Pair, Pair]:
     """How many items have a negative reduced cost, and the loads of the lightest and of the heaviest."""
     negative, light, heavy = 0, (math.inf, math.inf), (0.0, 0.0)
     for place in range(size):
@@ -301,7 +299,7 @@ def _item_ranges(items: Items, work: Workspace, size: int) -> tuple[int, Pair, P
 
 
 @inlined
-def _record(site: int, work: Workspace, row: int) -> None:
+def _record(site: int, work: Scratch, row: int) -> None:
     work.found.site[row] = site
     for station in range(work.found.members.shape[1]):
         work.found.members[row, station] = work.taken[station]

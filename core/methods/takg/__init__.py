@@ -14,8 +14,8 @@ from core.methods.feasibility.proofs import site_conflict
 from core.methods.takg import replanning, tuning
 from core.methods.takg.instance import build_instance, period_table
 from core.methods.takg.kernels import warm_up
-from core.methods.takg.places import Places
 from core.methods.takg.population import Individual
+from core.methods.takg.roster import Roster
 from core.methods.takg.search import Show, search
 from core.methods.takg.steps import Parts, Steps
 from core.methods.takg.stopping import Stopping, default_patience
@@ -48,17 +48,17 @@ def _search(problem: Problem, run: Run, find: Callable[[Steps], Individual], par
         return None if violations(only) else only
     if site_conflict(problem) is not None or (problem.constraints.max_leaving or 0) < 0:
         return None
-    places = Places(problem)
-    instance = build_instance(places)
-    with closing(Workers(Workspace(instance, problem.k, period_table(places)), run)) as workers:
+    roster = Roster(problem)
+    instance = build_instance(roster)
+    with closing(Workers(Workspace(instance, problem.k, period_table(roster)), run)) as workers:
         with warming_up(run):
             warm_up(instance, workers.count)
-        steps = Steps(places, workers, run, parts)
+        steps = Steps(roster, workers, run, parts)
         return steps.plan(found) if (found := find(steps)).valid else None
 
 
 def _best(steps: Steps, use_all_time: bool) -> Individual:
-    stopping = Stopping(steps.run, steps.places.size, use_all_time)
+    stopping = Stopping(steps.run, steps.roster.size, use_all_time)
     return _within_rules(steps, stopping, steps.show, from_earlier=steps.problem.rules.previous is not None)
 
 
@@ -72,8 +72,8 @@ def _steady(steps: Steps, use_all_time: bool) -> Individual:
     """The first half of a fresh search, which is not shown, tells how good the plan has to be."""
     problem, run = steps.problem, steps.run
     steps.show(replanning.fitted_earlier_plan(steps), None)
-    share = tuning.FRESH_SHARES[default_patience(steps.places.size) > tuning.PATIENCE]
-    stopping = Stopping(run, steps.places.size, use_all_time, share)
+    share = tuning.FRESH_SHARES[default_patience(steps.roster.size) > tuning.PATIENCE]
+    stopping = Stopping(run, steps.roster.size, use_all_time, share)
     with run.within(run.remaining / 2):
         fresh = _within_rules(steps, stopping, lambda *_: run.report("Searching"), problem.constraints.min_kept > 0)
     if not fresh.valid:

@@ -14,7 +14,7 @@ from core.methods.takg.workers import Workers
 from core.model.arrays import Flags, Floats, Ints
 
 
-class Batch(NamedTuple):
+class Brood(NamedTuple):
     trials: int  # Each has the first stage of the anneal.
     candidates: int  # The best trials, which have the other stages too.
     tolerance: float  # If none helps, the best that is not tabu is still taken if it costs less than this.
@@ -26,11 +26,11 @@ class Breeder:
     def __init__(self, workers: Workers, table: TabuTable | None, odds: Floats, rng: np.random.Generator) -> None:
         self._workers, self._table, self._odds, self._rng = workers, table, odds / odds.sum(), rng
 
-    def improve(self, instance: Instance, solution: Solution, mate: Solution, stages: Records, batch: Batch) -> None:
+    def improve(self, instance: Instance, solution: Solution, mate: Solution, stages: Records, brood: Brood) -> None:
         space = self._workers.space
         whole = space.whole  # This thread's, which the others read.
         kernels.evaluate(instance, solution, whole, stages)
-        drafts = self._blank_drafts(whole, batch.trials)
+        drafts = self._blank_drafts(whole, brood.trials)
 
         def allocate(stages: Records, slots: Ints) -> None:
             kernels.allocate(instance, whole, stages, slots, space.part, drafts)
@@ -40,10 +40,10 @@ class Breeder:
             allocate(stages[:1], slots)
 
         self._share_out(try_out, np.arange(len(drafts.heads)))
-        chosen, tabu = self._choose(drafts, solution, batch.candidates)
+        chosen, tabu = self._choose(drafts, solution, brood.candidates)
         self._share_out(partial(allocate, stages[1:]), chosen)
         order = np.argsort(drafts.heads["change"][chosen], kind="stable")
-        _take_best(drafts, chosen[order], np.where(tabu[order], 0.0, batch.tolerance), solution)
+        _take_best(drafts, chosen[order], np.where(tabu[order], 0.0, brood.tolerance), solution)
 
     def _blank_drafts(self, whole: Subproblem, count: int) -> Drafts:
         drafts = new_drafts(count, MAX_CHANGED, int(np.sort(whole.servers["count"])[-MAX_CHANGED:].sum()))

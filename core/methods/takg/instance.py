@@ -7,22 +7,22 @@ from scipy.spatial import KDTree
 
 from core.methods.compiling.records import NONE, Records, record
 from core.methods.takg import tuning
-from core.methods.takg.places import Places
 from core.methods.takg.records import KINDS, MEASURED, PEAK, QUERIES, SITE, STATION, Instance
+from core.methods.takg.roster import Roster
 from core.model.arrays import Flags, Floats, Ints
 from core.model.loads import TOLERANCE
 from core.model.problem import Problem
 from core.model.sphere import chord_km
 
 
-def build_instance(places: Places) -> Instance:
+def build_instance(roster: Roster) -> Instance:
     """Prices are scaled so that spreads of one mean load each, and links of a typical length, would score 1."""
-    problem = places.problem
+    problem = roster.problem
     n, k, loads, reach = problem.n, problem.k, problem.constraints.loads, problem.constraints.reach
     units, counted = _units(problem), _counted_extremes(problem)
     balanced = [kind if counted[kind, 0] else PEAK for kind in range(len(loads))]
     load_prices = units[balanced] * problem.load_prices * [load.demand.any() for load in loads]
-    longest_link = _longest_link(places) or 1.0
+    longest_link = _longest_link(roster) or 1.0
     typical_link = longest_link / (20 * math.sqrt(k))  # Only its order of magnitude matters here.
     total = load_prices.sum() * n / k + problem.prices.distance * n * typical_link or 1.0
     # Distance always has a tiny share of the score, so that it decides between equal plans.
@@ -30,14 +30,14 @@ def build_instance(places: Places) -> Instance:
     infeasible_score = 10.0 * (k * max(load.factor.max() for load in loads) + longest_link / typical_link)
     shares = np.array([load.even_share for load in loads])
     return Instance(
-        stations=_stations(places, units),
-        sites=_sites(places, units),
+        stations=_stations(roster, units),
+        sites=_sites(roster, units),
         measured=_measured(problem),
         station_count=n,
-        first_site=places.first_site,
+        first_site=roster.first_site,
         reach=reach if problem.link_table is not None else chord_km(reach * (1 - TOLERANCE / 4)),
         link_penalty=float(infeasible_score / distance_price),
-        leaving_price=_leaving_price(places),
+        leaving_price=_leaving_price(roster),
         min_kept=problem.constraints.min_kept,
         max_leavers=max_leavers(problem),
         load_prices=tuple((load_prices / total).tolist()),
@@ -55,19 +55,19 @@ def max_leavers(problem: Problem) -> int:
     return int(NONE) if limit is None or limit >= (earlier >= 0).sum() else limit
 
 
-def _leaving_price(places: Places) -> float:
+def _leaving_price(roster: Roster) -> float:
     """0 where replanning.py sets the price, which the score must then be free of; and where there is no noise."""
-    problem = places.problem
-    if problem.rules.steady or problem.constraints.max_leaving is not None or places.count <= tuning.TINY_PLAN:
+    problem = roster.problem
+    if problem.rules.steady or problem.constraints.max_leaving is not None or roster.count <= tuning.TINY_PLAN:
         return 0.0
     return tuning.REASSIGNMENT * _earlier_link(problem)
 
 
-def period_table(places: Places) -> Floats:
+def period_table(roster: Roster) -> Floats:
     """The stations' queries by period, in the search's units. It has no columns where periods play no part."""
-    problem = places.problem
+    problem = roster.problem
     table = problem.constraints.loads[QUERIES].by_period
-    return places.by_station(table / _units(problem)[PEAK] if _has_peak(problem) else np.zeros((problem.n, 0)))
+    return roster.by_station(table / _units(problem)[PEAK] if _has_peak(problem) else np.zeros((problem.n, 0)))
 
 
 def _has_peak(problem: Problem) -> bool:
@@ -96,12 +96,12 @@ def _earlier_link(problem: Problem) -> float:
     return float(links[np.isfinite(links)].sum() / max(1, len(links)))
 
 
-def _stations(places: Places, units: Floats) -> Records:
-    problem, records = places.problem, np.zeros(places.count, STATION)
-    records["x"], records["y"], records["z"] = places.points.T
+def _stations(roster: Roster, units: Floats) -> Records:
+    problem, records = roster.problem, np.zeros(roster.count, STATION)
+    records["x"], records["y"], records["z"] = roster.points.T
     records["load"][: problem.n] = np.transpose([load.demand for load in problem.constraints.loads]) / units[:PEAK]
-    records["row"], records["earlier_server"] = np.arange(places.count), places.earlier_server
-    records["weight"], records["attachment"] = places.weights, 1
+    records["row"], records["earlier_server"] = np.arange(roster.count), roster.earlier_server
+    records["weight"], records["attachment"] = roster.weights, 1
     if problem.rules.steady:
         records["attachment"][_last_to_leave(problem)] += tuning.CLOSURE * problem.n / problem.k
     return records
@@ -117,26 +117,26 @@ def _last_to_leave(problem: Problem) -> Ints:
     return rows[np.unique(earlier[rows], return_index=True)[1]]
 
 
-def _sites(places: Places, units: Floats) -> Records:
-    problem, records = places.problem, np.zeros(places.count, SITE)
-    records["allowed"], records["required"], records["earlier"] = places.allowed, places.required, places.earlier_site
+def _sites(roster: Roster, units: Floats) -> Records:
+    problem, records = roster.problem, np.zeros(roster.count, SITE)
+    records["allowed"], records["required"], records["earlier"] = roster.allowed, roster.required, roster.earlier_site
     loads = [problem.constraints.loads[kind] for kind in KINDS]
-    records["size"]["factor"] = places.by_site(np.transpose([load.factor for load in loads]), 1)
+    records["size"]["factor"] = roster.by_site(np.transpose([load.factor for load in loads]), 1)
     # Half the verification's tolerance, so that rounding here cannot pass a plan that it would refuse.
     limits = np.transpose([load.capacity for load in loads]) * (1 + TOLERANCE / 2) / units
-    records["size"]["limit"] = places.by_site(limits, math.inf)
+    records["size"]["limit"] = roster.by_site(limits, math.inf)
     if _has_peak(problem):
         records["size"]["limit"][:, QUERIES] = math.inf  # It holds in each period, and not for their sum.
-    records["nearest_free"], records["anchor"] = _nearest_free(places), places.by_site(places.anchors)
+    records["nearest_free"], records["anchor"] = _nearest_free(roster), roster.by_site(roster.anchors)
     if problem.link_table is not None:
-        links = places.by_site(np.bincount(problem.link_table.keys % problem.n_sites, minlength=problem.n_sites))
+        links = roster.by_site(np.bincount(problem.link_table.keys % problem.n_sites, minlength=problem.n_sites))
         records["end_link"] = np.cumsum(links)
         records["first_link"] = records["end_link"] - links
     return records
 
 
-def _nearest_free(places: Places) -> Ints:
-    free, points, nearest = places.allowed & ~places.required, places.points, np.arange(places.count)
+def _nearest_free(roster: Roster) -> Ints:
+    free, points, nearest = roster.allowed & ~roster.required, roster.points, np.arange(roster.count)
     if free.any() and not free.all():
         nearest[~free] = np.flatnonzero(free)[KDTree(points[free]).query(points[~free])[1]]
     return nearest
@@ -156,7 +156,7 @@ def _measured(problem: Problem) -> Records:
     return records
 
 
-def _longest_link(places: Places) -> float:
-    if (table := places.problem.link_table) is not None:
+def _longest_link(roster: Roster) -> float:
+    if (table := roster.problem.link_table) is not None:
         return float(table.values.max(initial=0.0))
-    return 2 * float(np.linalg.norm(np.ptp(places.points, axis=0)))
+    return 2 * float(np.linalg.norm(np.ptp(roster.points, axis=0)))

@@ -76,7 +76,7 @@ HOST, MEMBER = record(ints="place row"), record(ints="server row")
 
 
 class Instance(NamedTuple):
-    """The problem, by the rows of places.py. `measured` is empty where distances are great-circle."""
+    """The problem, by the rows of roster.py. `measured` is empty where distances are great-circle."""
 
     stations: Records
     sites: Records

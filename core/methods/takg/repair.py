@@ -8,15 +8,15 @@ import numpy as np
 from core.methods.cover import cover_of_k
 from core.methods.cover.heuristic import swapped_cover
 from core.methods.cover.links import Links
-from core.methods.takg.places import Places
 from core.methods.takg.records import Solution
+from core.methods.takg.roster import Roster
 from core.model.arrays import Ints
 from core.run import Run
 
 
 class Repair:
-    def __init__(self, places: Places, run: Run) -> None:
-        self._places, self._run = places, run
+    def __init__(self, roster: Roster, run: Run) -> None:
+        self._places, self._run = roster, run
         self._needs_cover = run.seeks_cover  # Until one is known to exist, or has been sought.
         self._links: Links | None = None
         self._cover: Ints | None = None
@@ -27,11 +27,11 @@ class Repair:
         If the first start cannot be repaired, a cover is sought in earnest, and stands in for all such starts. That
         raises NoPlanError where it proves that there is none.
         """
-        places, problem = self._places, self._places.problem
+        roster, problem = self._places, self._places.problem
         if not problem.limits_links or self._run.over:
             return start
         needs_cover, self._needs_cover = self._needs_cover, False
-        rows, territory, before = np.arange(problem.n), start.territory[: problem.n], start.host - places.first_site
+        rows, territory, before = np.arange(problem.n), start.territory[: problem.n], start.host - roster.first_site
         if np.isfinite(problem.link_cost(rows, before[territory])).all():
             return start
         links = self._links = self._links or Links(problem)
@@ -41,9 +41,9 @@ class Repair:
                 self._cover = cover_of_k(links, before, self._run)
             if self._cover is None:
                 return start
-            return places.solution(_nearest(links, self._cover), self._cover + places.first_site)
+            return roster.solution(_nearest(links, self._cover), self._cover + roster.first_site)
         stays = (sites == before)[territory] & np.isfinite(problem.link_cost(rows, sites[territory]))
-        return places.solution(np.where(stays, territory, _nearest(links, sites)), sites + places.first_site)
+        return roster.solution(np.where(stays, territory, _nearest(links, sites)), sites + roster.first_site)
 
 
 def _nearest(links: Links, sites: Ints) -> Ints:

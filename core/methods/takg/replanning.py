@@ -23,7 +23,7 @@ class _Lineage:
     def __init__(self, steps: Steps, guide: Individual, sizes: Magnitudes | None, price: float) -> None:
         """New servers are tried at the guide's sites. `sizes` are a finished plan's, if one is known."""
         self._steps, self._link, self.price = steps, guide.magnitudes.link, price
-        solutions = starts.near_earlier_plan(steps.places, guide.solution.host, tuning.REPLANNING_STARTS)
+        solutions = starts.near_earlier_plan(steps.roster, guide.solution.host, tuning.REPLANNING_STARTS)
         self.found = [steps.repaired(solution, Strategy()) for solution in solutions]
         self.plan, self._sizes = min(self.found, key=self._priced_score), sizes
 
@@ -54,9 +54,9 @@ class _Lineage:
 
 def fitted_earlier_plan(steps: Steps) -> Individual:
     """The earlier plan, fitted to K and to the rules on sites, to show at once. It may not be valid."""
-    places = steps.places
-    spare_sites = starts.from_partition(places, steps.workers, steps.run.seed, np.ones(places.count)).host
-    return scored(steps.space, starts.from_earlier_plan(places, spare_sites), Strategy())
+    roster = steps.roster
+    spare_sites = starts.from_partition(roster, steps.workers, steps.run.seed, np.ones(roster.count)).host
+    return scored(steps.space, starts.from_earlier_plan(roster, spare_sites), Strategy())
 
 
 def within_limit(steps: Steps, stopping: Stopping, show: Show) -> Individual:
@@ -104,7 +104,7 @@ def steady(steps: Steps, fresh: Individual, late_gain: float, use_all_time: bool
     if best is not fresh and shortfall(best) <= tuning.START_GRACE:  # A start changes only what it must.
         return best
     lineage.settle()
-    brief, patient = (Stopping(steps.run, steps.places.size, use_all_time, share) for share in tuning.STEADY_SHARES)
+    brief, patient = (Stopping(steps.run, steps.roster.size, use_all_time, share) for share in tuning.STEADY_SHARES)
     for iteration in itertools.count():
         standard = min(standard, *(plan.score * (1 + tuning.NEARBY_LOSS) for plan in lineage.found))
         best = min(best, *lineage.found, key=rank)

@@ -39,11 +39,11 @@ def search(steps: Steps, stopping: Stopping, show: Show, from_earlier: bool) -> 
 
 
 def _first_population(steps: Steps, show: Show, from_earlier: bool) -> Population:
-    places, run = steps.places, steps.run
+    roster, run = steps.roster, steps.run
     first = steps.partitioned(Strategy(steps.per_extreme(tuning.QUICK_PERTURBATION)))
     population, jobs = Population(first), []
     if from_earlier:
-        earlier = steps.repaired(starts.from_earlier_plan(places, first.solution.host), Strategy())
+        earlier = steps.repaired(starts.from_earlier_plan(roster, first.solution.host), Strategy())
         population.add(earlier)
         show(population.best, None)
         jobs.append(steps.job(earlier, tuning.REHEAT))
@@ -57,7 +57,7 @@ def _first_population(steps: Steps, show: Show, from_earlier: bool) -> Populatio
             start = steps.partitioned(Strategy(steps.per_extreme(factors)))
             jobs.append(steps.rough_job(start, tuning.FRESH, quick.magnitudes, tuning.FIRST_SHARE))
     if steps.parts.kmeans_start and not run.over and run.remaining > 3 * spent:
-        jobs.append(steps.quick_job(steps.repaired(starts.from_kmeans(places, run.seed), Strategy())))
+        jobs.append(steps.quick_job(steps.repaired(starts.from_kmeans(roster, run.seed), Strategy())))
     population.add(*steps.anneal(*jobs))
     return population
 
@@ -66,7 +66,7 @@ def _restart(steps: Steps, parent: Individual) -> Job:
     """The start of a new lineage: half the time a new partition, and otherwise the parent, heated."""
     start = steps.perturbed(parent)
     if steps.rng.random() < 0.5:
-        weights = starts.inherited_weights(steps.places, parent.solution, bias=steps.rng.normal(0, 0.12))
+        weights = starts.inherited_weights(steps.roster, parent.solution, bias=steps.rng.normal(0, 0.12))
         start = steps.partitioned(start.strategy, weights)
         if not steps.small:
             return steps.rough_job(start, tuning.QUICK, parent.magnitudes, tuning.FRESH.sweeps / tuning.QUICK.sweeps)

@@ -9,11 +9,11 @@ from core.methods.cover import starts_with_room
 from core.methods.feasibility.advice import plain_plan
 from core.methods.takg import schedule, starts, swaps, tiny_plans, tuning
 from core.methods.takg.allocation import Allocator, Job
-from core.methods.takg.deployment import Batch, Breeder
-from core.methods.takg.places import Places
+from core.methods.takg.deployment import Breeder, Brood
 from core.methods.takg.population import Individual, scored
 from core.methods.takg.records import KINDS, Solution
 from core.methods.takg.repair import Repair
+from core.methods.takg.roster import Roster
 from core.methods.takg.schedule import Magnitudes, Strategy
 from core.methods.takg.tabu import TabuTable
 from core.methods.takg.tuning import Cooling
@@ -35,21 +35,21 @@ class Parts:
 
 
 class Steps:
-    def __init__(self, places: Places, workers: Workers, run: Run, parts: Parts) -> None:
-        self.places, self.problem, self.space, self.run, self.parts = places, places.problem, workers.space, run, parts
+    def __init__(self, roster: Roster, workers: Workers, run: Run, parts: Parts) -> None:
+        self.roster, self.problem, self.space, self.run, self.parts = roster, roster.problem, workers.space, run, parts
         self.rng = np.random.default_rng(run.seed)
         odds = np.array(tuning.OPERATOR_ODDS) * (parts.mutation, parts.mutation, parts.crossover)
-        table = TabuTable(places.count, tuning.TABU_SLOTS * self.problem.k) if parts.tabu_table else None
+        table = TabuTable(roster.count, tuning.TABU_SLOTS * self.problem.k) if parts.tabu_table else None
         self._breeder = Breeder(workers, table, odds, self.rng)
-        self._allocator, self._repair = Allocator(workers, run), Repair(places, run)
+        self._allocator, self._repair = Allocator(workers, run), Repair(roster, run)
         self.workers, self._shown_score = workers, np.inf
-        self.small = places.size <= tuning.EFFORT_STATIONS
+        self.small = roster.size <= tuning.EFFORT_STATIONS
         # Under a time limit, each further pair of cores widens an iteration. A plan in blocks can use them as it is.
         self.width = 1 if run.time_limit is None or self._allocator.in_blocks else max(1, workers.count // 2)
         self.begin_iteration(0)
 
     def begin_iteration(self, iteration: int) -> None:
-        first = min(1.0, tuning.EFFORT_STATIONS / self.places.size) ** tuning.EFFORT_EXPONENT
+        first = min(1.0, tuning.EFFORT_STATIONS / self.roster.size) ** tuning.EFFORT_EXPONENT
         self._effort = min(tuning.MOST_EFFORT, first * (1 + tuning.EFFORT_GROWTH * iteration) ** 0.5)
 
     def anneal(self, *jobs: Job) -> list[Individual]:
@@ -61,7 +61,7 @@ class Steps:
         loads_count = self.problem.constraints.capped or any(instance.load_prices)
         cooling, multiple = (tuning.CANDIDATE, 1) if loads_count else (tuning.DESCENT, tuning.DESCENT_MULTIPLE)
         trials = tuning.TRIALS_PER_CANDIDATE if parent.strategy.leaving_price is None else tuning.REPLANNING_TRIALS
-        hot_share = tuning.LUMPY_STATIONS / self.places.size if self.small else 0.0
+        hot_share = tuning.LUMPY_STATIONS / self.roster.size if self.small else 0.0
         if loads_count and self.rng.random() < hot_share:
             cooling, trials = tuning.HOT_CANDIDATE, 1
         stages = self._stages(parent.magnitudes, cooling, parent.strategy, loads_count and k <= tuning.SMALL_PLAN)
@@ -74,17 +74,17 @@ class Steps:
             if self.run.over or (done and self.run.remaining < reserve):
                 break
             size = min(batch, wanted - done)
-            self._breeder.improve(instance, solution, mate.solution, stages, Batch(size * trials, size, tolerance))
+            self._breeder.improve(instance, solution, mate.solution, stages, Brood(size * trials, size, tolerance))
         return scored(self.space, solution, parent.strategy.after(parent.valid))
 
     def polished(self, plan: Individual) -> Individual:
         """The plan, or a better one from a step that suits its kind of problem."""
         found = []
-        if self.places.count <= tuning.TINY_PLAN:
+        if self.roster.count <= tuning.TINY_PLAN:
             found = [tiny_plans.improved(self.space, plan.solution, self._new_seed(), self.run)]
-        elif swaps.applies(self.places, self.space.instance) and not self.run.over:
+        elif swaps.applies(self.roster, self.space.instance) and not self.run.over:
             seeds = [self._new_seed(), self._new_seed()]
-            found = swaps.improved(self.places, self.workers, plan.solution, seeds, self._effort, self.run)
+            found = swaps.improved(self.roster, self.workers, plan.solution, seeds, self._effort, self.run)
         return min([plan, *(scored(self.space, one, plan.strategy) for one in found)], key=lambda one: one.score)
 
     def per_extreme(self, by_term: dict[str, float]) -> Floats:
@@ -112,7 +112,7 @@ class Steps:
 
     def partitioned(self, strategy: Strategy, weights: Floats | None = None) -> Individual:
         weights = starts.load_weights(self.space.instance, strategy.perturbation) if weights is None else weights
-        return self.repaired(starts.from_partition(self.places, self.workers, self._new_seed(), weights), strategy)
+        return self.repaired(starts.from_partition(self.roster, self.workers, self._new_seed(), weights), strategy)
 
     def repaired(self, solution: Solution, strategy: Strategy) -> Individual:
         return scored(self.space, self._repair.applied(solution, self._new_seed()), strategy)
@@ -125,11 +125,11 @@ class Steps:
         problem, plans = self.problem, list(filter(None, [plain_plan(self.problem)]))
         if not plans and self.run.seeks_cover and problem.limits_links and problem.constraints.capped:
             plans = starts_with_room(problem, self.run)
-        near = (starts.near_plan(self.places, plan, best.solution.host, tuning.RESCUE_STARTS) for plan in plans)
+        near = (starts.near_plan(self.roster, plan, best.solution.host, tuning.RESCUE_STARTS) for plan in plans)
         return [self.repaired(solution, best.strategy) for solutions in near for solution in solutions]
 
     def plan(self, individual: Individual) -> Plan:
-        return self.places.plan(individual.solution)
+        return self.roster.plan(individual.solution)
 
     def show(self, best: Individual, fraction: float | None) -> None:
         if best.valid and best.score < self._shown_score:

@@ -12,8 +12,8 @@ import numpy as np
 from core.methods.compiling.decorators import inlined, lean_kernel, routine, warming_up
 from core.methods.compiling.records import NONE, Record, Records, record
 from core.methods.compiling.rng import below
-from core.methods.takg.places import Places
 from core.methods.takg.records import Instance, Solution
+from core.methods.takg.roster import Roster
 from core.methods.takg.subproblem import link
 from core.methods.takg.workers import Workers
 from core.run import Run
@@ -31,25 +31,25 @@ SLOT = record("loss change", "host best_host")
 STATE = record(hashes="random")
 
 
-def applies(places: Places, instance: Instance) -> bool:
-    problem = places.problem
+def applies(roster: Roster, instance: Instance) -> bool:
+    problem = roster.problem
     only_links = not (any(instance.load_prices) or problem.constraints.capped)
     free = instance.min_kept == 0 and instance.max_leavers == NONE and 1 < problem.k < problem.n_sites
     return problem.link_table is not None and only_links and free and problem.n * problem.n_sites <= MAX_PAIRS
 
 
 def improved(
-    places: Places, workers: Workers, start: Solution, seeds: list[int], effort: float, run: Run
+    roster: Roster, workers: Workers, start: Solution, seeds: list[int], effort: float, run: Run
 ) -> list[Solution]:
     """For each seed, the best plan that a search from this one comes upon."""
-    problem, instance = places.problem, workers.space.instance
+    problem, instance = roster.problem, workers.space.instance
     rounds = min(MOST_ROUNDS, math.ceil(effort * PAIRS_PER_CALL / (problem.n * problem.n_sites)))
 
     def search(seed: int, rounds: int = rounds) -> Solution:
         choices, slots, state = np.zeros(problem.n, CHOICE), np.zeros(problem.k, SLOT), np.zeros(1, STATE)[0]
         slots["best_host"], state["random"] = start.host, seed
         _search(instance, choices, slots, state, rounds)
-        return places.solution(choices["server"], slots["host"].copy())
+        return roster.solution(choices["server"], slots["host"].copy())
 
     with warming_up(run):
         search(0, rounds=0)

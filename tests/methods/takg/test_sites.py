@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from core import Distances, Problem, Rules, Stations, TakgSettings, Weights, changes, solve
-from core.methods.takg.places import Places
+from core.methods.takg.roster import Roster
 from core.model.network import Network
 from tests.sites import scattered_sites, sites_on_a_line
 from tests.support import BRIEF, changed, distance_table, on_a_line, scattered, slow_after
@@ -97,9 +97,9 @@ def test_positions_are_made_from_the_distances_only_where_the_map_means_nothing(
     stations = scattered(150)
     table = distance_table(Problem(stations, 1))
     rules = Rules(distances=Distances.from_matrix(stations.ids, table))
-    assert (Places(Problem(stations, 5, rules=rules)).points == stations.points).all()
+    assert (Roster(Problem(stations, 5, rules=rules)).points == stations.points).all()
     for elsewhere in (scattered(150, seed=1), Stations(stations.ids, 0, 0)):
-        points = Places(Problem(elsewhere, 5, rules=rules)).points
+        points = Roster(Problem(elsewhere, 5, rules=rules)).points
         assert np.corrcoef(np.linalg.norm(points[:, None] - points, axis=2).ravel(), table.ravel())[0, 1] > 0.95
 
 

@@ -23,7 +23,7 @@ LEAST_WEIGHT = 1e-9  # Of a station with no queries, so that it still prefers a 
 SITE_WEIGHT = 1e-100  # It ranks a site's links, and is lost in any sum with a station's.
 
 
-class Places:
+class Roster:
     """Each array has an element for each row. `earlier_server` holds rows too."""
 
     def __init__(self, problem: Problem) -> None:
