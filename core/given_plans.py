@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.errors import Advice, InputError, Remedy
+from core.errors import InputError
 from core.model.arrays import Ints
 from core.model.assignments import Assignment, names_of, server_rows
 from core.model.id_matching import UNKNOWN
 from core.model.metrics import measure
-from core.model.network import Network
 from core.model.options import declared
+from core.model.places import Places
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.result import Result
@@ -43,13 +43,13 @@ def evaluate(problem: Problem, assignment: Assignment) -> Result:
     server_of, servers, notes = server_rows(problem, assignment)
     problem = as_given(problem, len(servers))
     if (unnamed := np.flatnonzero(server_of == UNKNOWN)).size:
-        server_of[unnamed] = _nearest(problem, unnamed, servers)
+        server_of[unnamed] = _nearest(problem.places, unnamed, servers)
         goes = "it goes" if len(unnamed) == 1 else "each goes"
         names = names_of(problem.stations, unnamed)
         notes.append(
             f"The plan gives no server for {count(len(unnamed), 'station')}, so {goes} to its nearest: {names}."
         )
-    if 1 < problem.k == problem.n and not problem.separate_sites:
+    if 1 < len(problem.places.stations_at(servers)) == problem.n:
         notes.append("Every station is a server. If that was not meant, name each one's server, in a column server_id.")
     notes += problem.mismatches()
     plan = Plan(problem, server_of, servers)
@@ -69,71 +69,49 @@ def evaluate(problem: Problem, assignment: Assignment) -> Result:
 
 
 def as_given(problem: Problem, k: int) -> Problem:
-    """The problem at this K, with no limits on change. What is slow to work out is shared."""
+    """The problem at this K, with no limits on change."""
     limited = any(getattr(problem.rules, name) != value for name, value in _NO_LIMITS_ON_CHANGE.items())
     if k == problem.k and not limited:
         return problem
     given = replace(problem, k=k, rules=replace(problem.rules, **_NO_LIMITS_ON_CHANGE) if limited else problem.rules)
-    vars(given)["link_table"] = problem.link_table
     if k == problem.k:
-        vars(given)["scales"] = problem.scales
-    elif problem.distance_scale is None and not problem.raw_units:
-        _require_all_distances(problem, "To score another number of servers")
+        return given.with_scales(problem.scales)
+    if problem.distance_scale is None and not problem.raw_units:
+        problem.places.require_all_distances("To score another number of servers")
     return given
 
 
 def broken_rules(plan: Plan) -> tuple[str, ...]:
     """A sentence for each rule that a given plan breaks. Raises InputError for what is no plan at all."""
-    stations, servers, server_of = plan.problem.stations, plan.servers, plan.server_of
-    if len(servers) != plan.problem.k:
-        raise InputError(f"It has {count(len(servers), 'server')}, not {plan.problem.k:,}.")
-    if not plan.problem.separate_sites and (away := servers[server_of[servers] != servers]).size:
-        first, others = (
-            stations.ids[away[0]],
-            f" So is that of {names_of(stations, away[1:])}." if away[1:].size else "",
-        )
+    places, stations, server_of = plan.problem.places, plan.problem.stations, plan.server_of
+    if len(plan.servers) != plan.problem.k:
+        raise InputError(f"It has {count(len(plan.servers), 'server')}, not {plan.problem.k:,}.")
+    if (away := plan.disowning).size:
+        first = stations.ids[away[0]]
+        others = f" So is that of {names_of(stations, away[1:])}." if away[1:].size else ""
         raise InputError(
             f'The server "{first}" must serve its own station, which is given to "{stations.ids[server_of[away[0]]]}".'
             f'{others} Give "{first}" to itself, or give its stations to another server.'
         )
     if (unlinked := np.flatnonzero(np.isinf(plan.distances))).size:
-        _require_all_distances(plan.problem, "To score other links")
-        link, way_out = _missing(plan.problem)
+        places.require_all_distances("To score other links")
         raise InputError(
-            f"There is no {link} from station {names_of(stations, unlinked)} to its server "
-            f'("{plan.problem.sites.ids[server_of[unlinked[0]]]}" for the first). {way_out}, or choose another server.'
+            f"There is no {places.words.link} from station {names_of(stations, unlinked)} to its server "
+            f'("{places.sites.ids[server_of[unlinked[0]]]}" for the first). '
+            f"{places.words.add_link}, or choose another server."
         )
     return tuple(violations(plan))
 
 
-def _nearest(problem: Problem, rows: Ints, servers: Ints) -> Ints:
-    """The nearest server of each of these stations, by measured distance if there is one. A tie goes to the first."""
-    table, points = problem.link_table, problem.stations.points
-    if table is None:
-        from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
-
-        places, first = np.unique(problem.sites.points[servers], axis=0, return_index=True)
-        return servers[first[KDTree(places).query(points[rows])[1]]]
-    _require_all_distances(problem, "To find the nearest servers")
-    nearest = table.nearest(problem.n, np.isin(table.keys % table.n_sites, servers))[rows]
+def _nearest(places: Places, rows: Ints, servers: Ints) -> Ints:
+    """The nearest server of each of these stations. A tie goes to the first."""
+    places.require_all_distances("To find the nearest servers")
+    if not places.measured:
+        servers = servers[np.unique(places.sites.points[servers], axis=0, return_index=True)[1]]
+    nearest = places.nearest(servers)[rows]
     if (unlinked := rows[nearest < 0]).size:
-        link, way_out = _missing(problem)
         raise InputError(
-            f"There is no {link} from station {names_of(problem.stations, unlinked)} to any of the servers. "
-            f"{way_out}, or add a server that it can reach."
+            f"There is no {places.words.link} from station {names_of(places.stations, unlinked)} to any of the "
+            f"servers. {places.words.add_link}, or add a server that it can reach."
         )
     return nearest
-
-
-def _missing(problem: Problem) -> tuple[str, str]:
-    """What a link lacks, and how to supply it."""
-    if isinstance(problem.rules.distances, Network):
-        return "path", "Join them in the network"
-    return "measured distance", "Add one to the table"
-
-
-def _require_all_distances(problem: Problem, purpose: str) -> None:
-    if (distances := problem.rules.distances) is not None and distances.partial:
-        what = "file" if isinstance(distances, Network) else "table"
-        cause = f'A plan file holds only the measured distances that it uses, of "{distances.source}". '
-        raise InputError(Advice(cause, f"{purpose}, give that {what} again with ", Remedy(distances.option_name), "."))

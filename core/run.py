@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 from core.model.bounds import WRONG_BOUND, checked_bound
 from core.model.metrics import measure
-from core.model.network import Network
 from core.model.options import positive, whole_number
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -40,13 +39,12 @@ class Progress:
 
 
 def find_paths(problem: Problem, on_progress: Callable[[Progress], None] | None) -> None:
-    """Find a network's shortest paths before any clock starts. No plan comes without them, so no limit can apply."""
-    network, report = problem.rules.distances, on_progress or (lambda _: None)
-    if isinstance(network, Network) and "link_table" not in vars(problem):
+    """Find the table of links before any clock starts. No plan comes without it, so no limit can apply."""
+    places, report = problem.places, on_progress or (lambda _: None)
+    if is_slow := places.along_network and places.known_links is None:
         report(Progress(FINDING_PATHS, 0.0))
-        places, reach = (problem.stations, problem.candidate_sites), problem.constraints.reach
-        network.for_stations(*places, reach, lambda share: report(Progress(FINDING_PATHS, 0.0, share)))
-        _ = problem.link_table  # The network has kept them.
+    places.find_links(lambda share: report(Progress(FINDING_PATHS, 0.0, share)))
+    if is_slow:
         report(Progress("Starting", 0.0))
 
 

@@ -1,12 +1,12 @@
 """What the loss of one server does. Its stations move to their backups, and nothing else changes."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from core.errors import InputError, NoPlanError
-from core.methods.variants import varied
 from core.model.arrays import Floats, Ints
 from core.model.loads import Load
 from core.model.metrics import ROUNDING
@@ -62,7 +62,7 @@ def failures(result: Result) -> pd.DataFrame:
             "peak_ratio": np.max(ratios, axis=0) if ratios else 1.0,
             "added_mean_distance_km": added_km,
             "max_distance_km": longest_km,
-            **({} if problem.link_table is None else measured),
+            **(measured if problem.places.measured else {}),
             "rules_broken": [", ".join(rule for rule, at in broken.items() if at[server]) for server in range(k)],
         }
     )
@@ -92,7 +92,7 @@ def after_failure(result: Result, server_id: str) -> Plan:
     if stranded := [stations.ids[row] for row in np.flatnonzero(server_of < 0)]:
         reason = f'Losing "{server_id}" leaves {count(len(stranded), "station")} with no backup: {first_few(stranded)}.'
         raise NoPlanError(reason, proved=True)
-    return Plan(varied(plan.problem, k=plan.problem.k - 1), server_of, plan.servers[plan.servers != lost])
+    return Plan(replace(plan.problem, k=plan.problem.k - 1), server_of, plan.servers[plan.servers != lost])
 
 
 class _Moves(NamedTuple):

@@ -12,7 +12,6 @@ from core.analysis.batch import Batch, OnProgress, Task
 from core.analysis.peaks import peak
 from core.analysis.study import Study, mean_distance
 from core.errors import InputError
-from core.methods.variants import varied
 from core.model.arrays import Flags, Floats
 from core.model.problem import Problem, Weights
 from core.model.result import Result
@@ -68,7 +67,7 @@ def sweep(
     """
     chosen = dict.fromkeys(_within_limit(ks, problem, "values of K"))
     find_paths(problem, on_progress)
-    variants = [varied(problem, k=k) for k in chosen]
+    variants = [replace(problem, k=k) for k in chosen]
     tasks = [Task(f"K={variant.k}", variant, method) for variant in sorted(variants, key=lambda variant: variant.k)]
     batch = Batch(tasks, stop, on_progress, seed=seed, time_limit=time_limit, bound=bound, cores=cores, takg=takg)
     study = batch.in_parallel()
@@ -110,7 +109,7 @@ def frontier(
     find_paths(problem, on_progress)
     variants: dict[tuple[float, ...], Problem] = {}
     for one in chosen:
-        variant = varied(problem, weights=one)
+        variant = replace(problem, weights=one)
         variants.setdefault(tuple(np.round(one.shares, 12)), variant)
     tasks = [Task(_label(variant.weights), variant, method) for variant in variants.values()]
     batch = Batch(tasks, stop, on_progress, seed=seed, time_limit=time_limit, bound=bound, cores=cores, takg=takg)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.methods.needless_moves import ROUNDING, Tally
+from core.methods.needless_moves import ROUNDING, Tally, tallies_of
 from core.model.arrays import Floats, Ints
 from core.model.plan import Plan
 from core.run import Run
@@ -14,15 +14,15 @@ TRIED = 4  # The nearest servers to which a station tries to move alone.
 def shorten_free_links(plan: Plan, run: Run) -> Plan:
     """The plan with such links shortened, wherever the rules allow and the objective does not rise."""
     problem, territory = plan.problem, plan.territory_of.copy()
-    hosts = (plan.server_of == np.arange(problem.n)) & (not problem.separate_sites)
-    free = np.flatnonzero((problem.link_weights == 0) & ~hosts & (plan.server_of != problem.constraints.earlier_server))
+    stays = plan.is_host | (plan.server_of == problem.constraints.earlier_server)
+    free = np.flatnonzero((problem.link_weights == 0) & ~stays)
     if not len(free):
         return plan
     with run.off_the_clock():
         from scipy.optimize import linear_sum_assignment
         from scipy.spatial import KDTree
 
-    tallies = [Tally(plan, *both) for both in zip(problem.constraints.loads, problem.load_prices, strict=True)]
+    tallies = tallies_of(plan)
     free = free[KDTree(problem.stations.points[free]).indices]
     for batch, rows in enumerate(np.array_split(free, -(-len(free) // BATCH))):
         if batch and run.over:

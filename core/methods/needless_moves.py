@@ -57,19 +57,22 @@ class Tally:
         return float(levels.max() if self._by_peak else np.ptp(levels))
 
 
+def tallies_of(plan: Plan) -> list[Tally]:
+    return [Tally(plan, *both) for both in zip(plan.problem.constraints.loads, plan.problem.load_prices, strict=True)]
+
+
 class _Draft:
     """A plan whose changes can be undone one by one."""
 
     def __init__(self, plan: Plan) -> None:
         problem, servers, rows = plan.problem, plan.servers, np.arange(plan.problem.n)
-        earlier, loads = problem.constraints.earlier_server, problem.constraints.loads
-        can_return = np.isin(earlier, servers) & (problem.separate_sites | (plan.server_of != rows))
-        home = np.where(can_return, earlier, plan.server_of)
+        earlier = problem.constraints.earlier_server
+        home = np.where(np.isin(earlier, servers) & ~plan.is_host, earlier, plan.server_of)
         detour = problem.link_cost(rows, home) - plan.distances
         self.territory = plan.territory_of.copy()
         self.home = np.where(np.isfinite(detour), np.searchsorted(servers, home), self.territory)
         self._cost = problem.prices.distance * problem.link_weights * np.nan_to_num(detour, posinf=0.0)
-        self._tallies = [Tally(plan, load, price) for load, price in zip(loads, problem.load_prices, strict=True)]
+        self._tallies = tallies_of(plan)
 
     def undo(self, rows: list[int]) -> bool:
         """Send these stations back, if the plan is then valid and no worse."""

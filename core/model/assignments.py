@@ -68,18 +68,9 @@ def _without_leading_zeros(stations: Stations) -> dict[str, int]:
 
 def server_rows(problem: Problem, assignment: Assignment) -> PlanByRow:
     """A given plan by row. Raises InputError for an unknown server, or a station with two."""
-    plan, stations, sites = (
-        assignment.plan if isinstance(assignment, Result) else assignment,
-        problem.stations,
-        problem.sites,
-    )
+    plan, stations = assignment.plan if isinstance(assignment, Result) else assignment, problem.stations
     if isinstance(plan, Plan):
-        theirs = plan.problem
-        if (theirs.stations.ids, theirs.sites.ids, theirs.separate_sites) == (
-            stations.ids,
-            sites.ids,
-            problem.separate_sites,
-        ):
+        if _ids(plan.problem) == _ids(problem):
             return PlanByRow(plan.server_of.copy(), plan.servers, [])
         plan = plan.assignment
     if isinstance(plan, pd.Series) and _has_only_row_numbers(plan):
@@ -90,21 +81,25 @@ def server_rows(problem: Problem, assignment: Assignment) -> PlanByRow:
     names, server_names, alone = _pairs(plan, problem.separate_sites)
     rows, servers = _rows_by_id(stations, names), _server_sites(problem, server_names + alone)
     server_of, known = np.full(len(stations), UNKNOWN), np.flatnonzero(rows != UNKNOWN)
-    if not problem.separate_sites:
-        server_of[servers] = servers  # Unless it is said otherwise.
+    own = problem.places.stations_at(servers)
+    server_of[own] = own  # Unless it is said otherwise.
     server_of[rows[known]] = servers[known]
     if (twice := np.unique(rows[known][server_of[rows[known]] != servers[known]])).size:
         raise InputError(f"The plan gives two servers to station {names_of(stations, twice)}. Keep one.")
     # Its only stations are unknown, and its own is elsewhere.
-    if not problem.separate_sites and (away := np.setdiff1d(servers, server_of)).size:
+    if (away := np.setdiff1d(own, server_of)).size:
         raise InputError(f"The server {names_of(stations, away)} must serve its own station. Give it to itself.")
     absent = [names[place] for place in np.flatnonzero(rows == UNKNOWN)]
     note = f"The plan names {count(len(absent), 'unknown station')}, left out: {first_few(absent, 3)}."
     return PlanByRow(server_of, np.unique(servers), [note] if absent else [])
 
 
+def _ids(problem: Problem) -> tuple[Any, ...]:
+    return problem.stations.ids, problem.candidate_sites and problem.candidate_sites.ids
+
+
 def _server_sites(problem: Problem, names: list[str]) -> Ints:
-    servers, noun = _rows_by_id(problem.sites, names), "site" if problem.separate_sites else "station"
+    servers, noun = _rows_by_id(problem.sites, names), problem.places.site_noun
     if unknown := list(dict.fromkeys(names[place] for place in np.flatnonzero(servers == UNKNOWN))):
         raise InputError(
             f"No {noun} has the ID of the server {first_few(unknown)}. Name each server by the {noun} at which it "

@@ -18,7 +18,11 @@ class Immutable:
         self.__setstate__(vars(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({name: _read_only(value) for name, value in state.items()})
+        self._set(**state)
+
+    def _set(self, /, **values: Any) -> None:
+        """For what a value works out for itself."""
+        vars(self).update({name: _read_only(value) for name, value in values.items()})
 
 
 def frozen_property(method: Callable[[Any], Value]) -> "cached_property[Value]":

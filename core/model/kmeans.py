@@ -22,14 +22,8 @@ SEEDING_TRIALS = 4  # For each centre; half of scikit-learn's, since this counts
 _last_reference: WeakKeyDictionary[Stations, tuple[int, Ints]] = WeakKeyDictionary()
 
 
-def reference_assignment(stations: Stations, k: int, sites: Stations | None = None) -> Ints:
-    """The K-means plan that sets the distance scale. The last is kept, since a change of weights needs it again.
-
-    With separate sites, each centre moves to its nearest, which two may share.
-    """
-    if sites is not None:
-        hosts, labels = np.unique(reference_assignment(stations, min(k, len(stations))), return_inverse=True)
-        return KDTree(sites.points).query(centres_of(stations.points, labels, len(hosts)))[1][labels]
+def reference_assignment(stations: Stations, k: int) -> Ints:
+    """The clusters that set the distance scale. The last are kept, whatever the sites and distances they are for."""
     known = _last_reference.get(stations)
     if known is None or known[0] != k:
         known = _last_reference[stations] = k, frozen(kmeans_assignment(stations.points, k, seed=0), np.int64)

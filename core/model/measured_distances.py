@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
@@ -38,13 +39,30 @@ class LinkTable(NamedTuple):
         found = np.minimum(np.searchsorted(self.keys, wanted), len(self.keys) - 1)
         return np.where(self.keys[found] == wanted, self.values[found], np.inf)
 
-    def nearest(self, n: int, usable: Flags) -> Ints:
-        """For each of the n stations, the site of its shortest link among the usable ones, or -1. Ties go first."""
-        stations, sites = np.divmod(self.keys[usable], self.n_sites)
-        order = np.lexsort((self.values[usable], stations))
+    @property
+    def stations(self) -> Ints:
+        return self.keys // self.n_sites
+
+    @property
+    def sites(self) -> Ints:
+        return self.keys % self.n_sites
+
+    def only(self, kept: Flags) -> LinkTable:
+        return LinkTable(self.n_sites, self.keys[kept], self.values[kept])
+
+    def by_site(self) -> tuple[Ints, Ints, Floats]:
+        """Where each site's links begin, and where the last one's end; and the station and the value of each link."""
+        sites = self.sites.astype(np.min_scalar_type(self.n_sites))  # Small integers sort in linear time.
+        order, counts = np.argsort(sites, kind="stable"), np.bincount(sites, minlength=self.n_sites)
+        return np.append(0, np.cumsum(counts)), self.stations[order], self.values[order]
+
+    def nearest(self, n: int) -> Ints:
+        """For each of the n stations, the site of its shortest link, or -1. Ties go first."""
+        stations = self.stations
+        order = np.lexsort((self.values, stations))
         linked, first = np.unique(stations[order], return_index=True)
         nearest = np.full(n, -1)
-        nearest[linked] = sites[order[first]]
+        nearest[linked] = self.sites[order[first]]
         return nearest
 
 
@@ -183,15 +201,20 @@ class Distances(Immutable):
         share = max((is_station[one] & is_site[other]).mean() for one, other in (ends, ends[::-1]))
         return bool(share == 1 or (is_apart and share > 0))
 
-    def for_stations(self, stations: Stations, sites: Stations | None = None, reach: float = math.inf) -> LinkTable:
-        """The table by row. `sites` are separate ones. Pairs beyond the reach may be left out, where they are many."""
+    def for_stations(
+        self,
+        stations: Stations,
+        sites: Stations | None = None,
+        reach: float = math.inf,
+        on_share: Callable[[float], None] = lambda _: None,
+    ) -> LinkTable:
+        """The table by row. `sites` are separate ones. The last two are for a network, which has to search for it."""
         self.check_ids(stations, sites)
         if sites is None:
             return self._among(stations)
         origins, destinations, values = self._to_sites(stations, sites)
         keys, first = np.unique(origins * len(sites) + destinations, return_index=True)
-        finite = np.isfinite(values[first])
-        return LinkTable(len(sites), keys[finite], values[first][finite])
+        return LinkTable(len(sites), keys, values[first]).only(np.isfinite(values[first]))
 
     def _to_sites(self, stations: Stations, sites: Stations) -> tuple[Ints, Ints, Floats]:
         """The stations' rows, the sites' rows and the values. An ID may name both, so nothing is implied."""
@@ -227,4 +250,4 @@ class Distances(Immutable):
         keys = np.concatenate([np.arange(n) * (n + 1), origins * n + destinations, destinations * n + origins])
         keys, first = np.unique(keys, return_index=True)
         values = np.concatenate([np.zeros(n), values, back])[first]
-        return LinkTable(n, keys[np.isfinite(values)], values[np.isfinite(values)])
+        return LinkTable(n, keys, values).only(np.isfinite(values))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.model.arrays import Floats, Ints, frozen
+from core.model.arrays import Flags, Floats, Ints, frozen
 from core.model.immutable import Immutable, frozen_property
 from core.model.loads import Load
 from core.model.plan_by_id import PlanById
@@ -40,6 +40,17 @@ class Plan(Immutable):
         return np.searchsorted(self.servers, self.server_of)
 
     @property
+    def is_host(self) -> Flags:
+        """For each station, whether its server stands at it."""
+        return self.server_of == self.problem.places.own_site
+
+    @property
+    def disowning(self) -> Ints:
+        """The servers that do not serve their own station. A valid plan has none."""
+        own = self.problem.places.stations_at(self.servers)
+        return own[self.server_of[own] != own]
+
+    @property
     def server_ids(self) -> tuple[str, ...]:
         return tuple(self.problem.sites.ids[row] for row in self.servers)
 
@@ -56,23 +67,7 @@ class Plan(Immutable):
 
         A server at the same position would share its fate. With measured distances, a missing pair is no backup.
         """
-        problem, table = self.problem, self.problem.link_table
-        points = problem.sites.points[self.servers]
-        places, first, place_of = np.unique(points, axis=0, return_index=True, return_inverse=True)
-        if table is not None and not np.ptp(problem.sites.points, axis=0).any():  # One position for all is a dummy.
-            place_of = np.arange(len(points))
-        own_place = place_of[self.territory_of]
-        if table is not None:
-            place_at = np.full(problem.n_sites, -1)
-            place_at[self.servers] = place_of
-            stations, sites = np.divmod(table.keys, table.n_sites)
-            return table.nearest(problem.n, (place_at[sites] >= 0) & (place_at[sites] != own_place[stations]))
-        if len(places) == 1:
-            return np.full(problem.n, -1)
-        from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
-
-        nearest, second = KDTree(places).query(problem.stations.points, k=2)[1].T
-        return self.servers[first[np.where(nearest == own_place, second, nearest)]]
+        return self.problem.places.backups(self.servers, self.territory_of)
 
     def per_server(self, values: Floats) -> Floats:
         """The sum of a value over each server's stations. A table gives a row for each server."""
@@ -117,6 +112,6 @@ class Plan(Immutable):
     @frozen_property
     def distances(self) -> Floats:
         """The distances that the objective counts: measured ones if the problem has them, otherwise km."""
-        if self.problem.link_table is None:
+        if not self.problem.places.measured:
             return self.distances_km
         return self.problem.distance(np.arange(self.problem.n), self.server_of)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from numbers import Integral, Real
 from typing import NamedTuple
 
@@ -14,8 +14,8 @@ from core.model.arrays import Floats, Ints
 from core.model.immutable import Immutable, frozen_property
 from core.model.measured_distances import LinkTable
 from core.model.options import Implied, check_options, option, with_options
-from core.model.rules import Constraints, Rules, resolve
-from core.model.sphere import great_circle_km
+from core.model.places import Places, places_for
+from core.model.rules import Constraints, Rules, reach_of, resolve
 from core.model.stations import MAX_LOAD, Stations
 
 
@@ -114,6 +114,7 @@ class Problem(Immutable):
         flag="sites",
         bulky=True,
     )
+    places: Places = field(init=False, repr=False)
     constraints: Constraints = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -123,10 +124,11 @@ class Problem(Immutable):
             raise InputError("Give the weights as Weights(memory, queries, distance).")
         if not isinstance(self.rules, Rules):
             raise InputError("Give the rules as Rules(...).")
-        if not isinstance(self.sites, Stations):
+        if not isinstance(self.candidate_sites, Stations | None):
             raise InputError("Pass a file or a DataFrame of sites through read_sites first.")
+        self._set(places=places_for(self.stations, self.candidate_sites, self.rules.distances, reach_of(self.rules)))
         if not isinstance(self.k, Integral) or not 1 <= self.k <= self.n_sites:
-            most = f"the number of {'sites' if self.separate_sites else 'stations'} ({self.n_sites:,})"
+            most = f"the number of {self.places.site_noun}s ({self.n_sites:,})"
             raise InputError(f"K must be a whole number from 1 to {most}, not {self.k}.")
         check_options(self, has_earlier_plan=self.rules.previous is not None)
         if self.distance_scale is not None:
@@ -134,9 +136,8 @@ class Problem(Immutable):
                 raise InputError(f"The distance scale must be between {1 / MAX_LOAD:g} and {MAX_LOAD:g}.")
             if self.raw_units:
                 raise InputError("Raw units use no scales. Give either a distance scale or raw units, not both.")
-        vars(self)["balance"] = self.balance or usual_balance(self.stations)
-        vars(self)["k"] = int(self.k)
-        vars(self)["constraints"] = resolve(self.rules, self.stations, self.candidate_sites, self.k)
+        self._set(balance=self.balance or usual_balance(self.stations), k=int(self.k))
+        self._set(constraints=resolve(self.rules, self.places, self.k))
 
     @property
     def n(self) -> int:
@@ -145,7 +146,7 @@ class Problem(Immutable):
     @property
     def sites(self) -> Stations:
         """Where a server may stand: `candidate_sites`, or else the stations. A plan names servers by these rows."""
-        return self.stations if self.candidate_sites is None else self.candidate_sites
+        return self.places.sites
 
     @property
     def n_sites(self) -> int:
@@ -174,9 +175,9 @@ class Problem(Immutable):
     def require_solvable(self) -> None:
         """Refuse the problem of a reopened plan whose measured distances are not at hand."""
         if (distances := self.rules.distances) is not None and distances.partial:
-            what, it = ("a network", "file") if distances.option_name == "network" else ("measured distances", "table")
-            cause = f'This plan was made with {what} ("{distances.source}"), which a plan file does not store. '
-            way_out = f"To solve it or to compute a bound, give that {it} again with "
+            words = self.places.words
+            cause = f'This plan was made with {words.name} ("{distances.source}"), which a plan file does not store. '
+            way_out = f"To solve it or to compute a bound, give that {words.source} again with "
             raise InputError(Advice(cause, way_out, Remedy(distances.option_name), "."))
 
     def mismatches(self) -> list[str]:
@@ -191,21 +192,16 @@ class Problem(Immutable):
     @frozen_property
     def link_table(self) -> LinkTable | None:
         """The measured distances by row, if there are any."""
-        if self.rules.distances is None:
-            return None
-        return self.rules.distances.for_stations(self.stations, self.candidate_sites, self.constraints.reach)
+        return self.places.find_links()
 
     @property
     def limits_links(self) -> bool:
         """Whether a reach, or a gap in the measured distances, rules out some links."""
-        table = self.link_table
-        return math.isfinite(self.constraints.reach) or (table is not None and len(table.keys) < self.n * self.n_sites)
+        return self.places.has_gaps or math.isfinite(self.constraints.reach)
 
     def distance(self, stations: Ints, sites: Ints) -> Floats:
         """The length of a link, between rows that broadcast, before its weight. Infinite for a missing pair."""
-        if self.link_table is not None:
-            return self.link_table.lookup(stations, sites)
-        return great_circle_km(self.stations.points[stations], self.sites.points[sites])
+        return self.places.distance(stations, sites)
 
     def link_cost(self, stations: Ints, sites: Ints) -> Floats:
         """`distance`, but infinite wherever the site is forbidden or out of reach."""
@@ -215,9 +211,7 @@ class Problem(Immutable):
     @frozen_property
     def reference_assignment(self) -> Ints:
         """The K-means plan that sets the distance scale. It ignores the rules and the user's seed."""
-        from core.model.kmeans import reference_assignment  # scikit-learn is slow to import, and reading needs none.
-
-        return reference_assignment(self.stations, self.k, self.candidate_sites)
+        return self.places.reference_assignment(self.k)
 
     @frozen_property
     def scales(self) -> Terms:
@@ -229,6 +223,12 @@ class Problem(Immutable):
         loads = self.constraints.loads
         memory, queries = (load.even_share if self.by_peak else math.fsum(load.demand) / self.k for load in loads)
         return Terms(memory or 1.0, queries or 1.0, distance or 1.0)
+
+    def with_scales(self, scales: Terms) -> Problem:
+        """The same problem with scales that are known already. A reopened plan may have no way to work them out."""
+        scaled = replace(self)
+        scaled._set(scales=scales)
+        return scaled
 
     def _reference_distance(self) -> float:
         """The mean of the reference plan's links that exist. If none does, that of all the measured distances."""

@@ -14,8 +14,8 @@ from core.model.immutable import Immutable
 from core.model.loads import TOLERANCE, Load
 from core.model.measured_distances import Distances
 from core.model.options import Option, check_options, option, with_options
+from core.model.places import Places
 from core.model.plan_by_id import FrozenPlanById, PlanById
-from core.model.stations import Stations
 from core.wording import first_few
 
 _OWN = ", unless its site has a capacity of its own."
@@ -116,7 +116,7 @@ class Constraints(Immutable):
     allowed: Flags  # By site, as are `required` and `earlier_site`.
     required: Flags
     loads: tuple[Load, ...]
-    reach: float  # The longest link that passes verification.
+    reach: float
     earlier_server: Ints  # For each station, the site of its server in the earlier plan, or -1.
     earlier_site: Flags  # Sites of the earlier plan that may still host a server.
     min_kept: int  # How many of those must stay open.
@@ -135,19 +135,24 @@ class Constraints(Immutable):
         return tuple(one for load in self.loads for one in load.in_each_period)
 
 
-def resolve(rules: Rules, stations: Stations, separate: Stations | None, k: int) -> Constraints:
-    """Combine the rules with the sites' own roles and capacities. With no `separate` sites, those are the stations."""
-    sites, noun = (stations, "station") if separate is None else (separate, "site")
-    required = _with_role(sites, noun, "required", rules.require)
-    allowed = ~_with_role(sites, noun, "forbidden", rules.forbid)
+def reach_of(rules: Rules) -> float:
+    """The longest link that passes verification."""
+    return math.inf if rules.max_distance is None else rules.max_distance * (1 + TOLERANCE) + TOLERANCE
+
+
+def resolve(rules: Rules, places: Places, k: int) -> Constraints:
+    """Combine the rules with the sites' own roles and capacities."""
+    stations, sites = places.stations, places.sites
+    required = _with_role(places, "required", rules.require)
+    allowed = ~_with_role(places, "forbidden", rules.forbid)
     if (both := np.flatnonzero(required & ~allowed)).size:
         names = first_few([sites.ids[row] for row in both])
         raise InputError(f"A site cannot be both required and forbidden: {names}. Remove one of the two.")
-    earlier_server, earlier_site, orphans = _earlier_plan(rules.previous, stations, separate)
+    earlier_server, earlier_site, orphans = _earlier_plan(rules.previous, places)
     earlier_site &= allowed
     min_kept = 0 if rules.max_moves is None else max(0, min(int(earlier_site.sum()), k) - rules.max_moves)
-    memory = _sizes(sites, noun, allowed, k, "memory_capacity_gb", rules.memory_capacity, "memory-capacity")
-    queries = _sizes(sites, noun, allowed, k, "query_capacity", rules.query_capacity, "query-capacity")
+    memory = _sizes(places, allowed, k, "memory_capacity_gb", rules.memory_capacity, "memory-capacity")
+    queries = _sizes(places, allowed, k, "query_capacity", rules.query_capacity, "query-capacity")
     by_period = stations.queries[:, None] if stations.queries_by_period is None else stations.queries_by_period
     return Constraints(
         allowed=allowed,
@@ -156,7 +161,7 @@ def resolve(rules: Rules, stations: Stations, separate: Stations | None, k: int)
             Load("memory", "memory", "GB", stations.memory_gb, stations.memory_gb[:, None], (), *memory),
             Load("queries", "query", "queries", stations.queries, by_period, stations.periods, *queries),
         ),
-        reach=math.inf if rules.max_distance is None else rules.max_distance * (1 + TOLERANCE) + TOLERANCE,
+        reach=reach_of(rules),
         earlier_server=earlier_server,
         earlier_site=earlier_site,
         min_kept=min_kept,
@@ -164,7 +169,8 @@ def resolve(rules: Rules, stations: Stations, separate: Stations | None, k: int)
     )
 
 
-def _with_role(sites: Stations, noun: str, role: str, listed: Sequence[str]) -> Flags:
+def _with_role(places: Places, role: str, listed: Sequence[str]) -> Flags:
+    sites, noun = places.sites, places.site_noun
     if unknown := [name for name in listed if name not in sites.row_of]:
         raise InputError(
             f"No {noun} has the ID of the {role} site {first_few(unknown)}. "
@@ -176,9 +182,10 @@ def _with_role(sites: Stations, noun: str, role: str, listed: Sequence[str]) -> 
 
 
 def _sizes(
-    sites: Stations, noun: str, allowed: Flags, k: int, column: str, default: float | None, option: str
+    places: Places, allowed: Flags, k: int, column: str, default: float | None, option: str
 ) -> tuple[Floats, Floats, float]:
     """A load's `capacity`, `factor` and `room`. The factor turns a site's load into that of a server of mean size."""
+    sites, noun = places.sites, places.site_noun
     own: Floats = getattr(sites, column)
     blank = np.isnan(own)
     if default is None and not blank.all() and (missing := np.flatnonzero(blank & allowed)).size:
@@ -192,11 +199,9 @@ def _sizes(
     return capacity, factor, room
 
 
-def _earlier_plan(
-    previous: Mapping[str, str] | None, stations: Stations, separate: Stations | None
-) -> tuple[Ints, Flags, int]:
+def _earlier_plan(previous: Mapping[str, str] | None, places: Places) -> tuple[Ints, Flags, int]:
     """Each station's earlier site, the sites that were open, and how many stations have lost theirs."""
-    sites = separate or stations
+    stations, sites, separate = places.stations, places.sites, places.candidate_sites
     server = np.full(len(stations), -1, dtype=np.int64)
     was_site = np.zeros(len(sites), dtype=np.bool_)
     if not isinstance(previous, PlanById):

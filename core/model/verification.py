@@ -12,15 +12,14 @@ def violations(plan: Plan) -> list[str]:
     """A sentence for each way in which the plan is malformed or breaks a rule; none for a valid plan."""
     problem, server_of = plan.problem, plan.server_of
     if server_of.shape != (problem.n,) or server_of.min() < 0 or plan.servers[-1] >= problem.n_sites:
-        return [f"Not every station is assigned to a {'site' if problem.separate_sites else 'station'}."]
+        return [f"Not every station is assigned to a {problem.places.site_noun}."]
     constraints, servers, sites = problem.constraints, plan.servers, problem.sites
     is_open = np.zeros(problem.n_sites, dtype=np.bool_)
     is_open[servers] = True
     found = []
     if len(servers) != problem.k:
         found.append(f"It has {count(len(servers), 'server')}, not {problem.k:,}.")
-    if not problem.separate_sites:
-        found += _naming(sites, servers[server_of[servers] != servers], "A server does not serve its own station")
+    found += _naming(sites, plan.disowning, "A server does not serve its own station")
     found += _naming(sites, np.flatnonzero(constraints.required & ~is_open), "A required site has no server")
     found += _naming(sites, np.flatnonzero(is_open & ~constraints.allowed), "A forbidden site has a server")
     if (kept := int((is_open & constraints.earlier_site).sum())) < constraints.min_kept:

@@ -2,7 +2,6 @@
 
 import copy
 import itertools
-import math
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,10 +9,9 @@ import numpy as np
 import pytest
 
 import core
-from core import Changes, Distances, InputError, NoPlanError, Plan, Problem, Rules, Stations, evaluate
+from core import Changes, InputError, NoPlanError, Plan, Problem, Rules, Stations, evaluate
 from core.analysis import batch
 from core.analysis.peaks import peak, periods_frame
-from core.methods.variants import varied
 from core.model.network import Network
 from core.model.verification import service_violations
 from tests.sites import realistic, sites_on_a_line
@@ -140,17 +138,6 @@ def test_idle_servers_survive_the_copy_that_another_process_returns(monkeypatch)
     monkeypatch.setattr(batch, "solve", lambda *task, **keywords: copy.deepcopy(core.solve(*task, **keywords)))
     study = core.sweep(three_stations(), [3, 4], "kmeans")
     assert study.results[-1].plan.server_ids == tuple("abcd")
-
-
-def test_a_wider_reach_sees_paths_that_the_narrower_may_have_left_out():
-    class Trimmed(Network):
-        def for_stations(self, stations, sites=None, reach=math.inf):
-            table = Distances.for_stations(self, stations, sites)
-            return table._replace(keys=table.keys[table.values <= reach], values=table.values[table.values <= reach])
-
-    rules = Rules(distances=Trimmed(("0", "1"), [0], [1], [5.0]), max_distance=1)
-    wider = varied(Problem(on_a_line([1, 1]), 1, rules=rules), rules=replace(rules, max_distance=9))
-    assert wider.distance(np.array(0), np.array(1)) == 5
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 4, 5, 6])  # With 3, a station has no link at all.

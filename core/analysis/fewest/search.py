@@ -17,7 +17,7 @@ from core.analysis.fewest.extent import extent
 from core.errors import InputError, NoPlanError
 from core.methods.feasibility.paths import naming_cut_off
 from core.methods.qip.limits import fits, too_large
-from core.methods.variants import limits_change, varied
+from core.methods.variants import limits_change
 from core.model.plan import Plan
 from core.model.problem import Problem, Weights
 from core.model.result import Result
@@ -160,7 +160,7 @@ class _Search:
     def _take(self, least: int, plan: Plan | None) -> None:
         self._least = max(self._least, least)
         if plan is not None:
-            plan = replace(plan, problem=varied(self._problem, k=len(plan.servers)))
+            plan = replace(plan, problem=replace(self._problem, k=len(plan.servers)))
             if self._best is None or plan.problem.k < self._best.problem.k:
                 self._start = plan
                 if not violations(plan):
@@ -168,13 +168,13 @@ class _Search:
 
     def _try(self, k: int, share: float) -> None:
         """Look for any plan at this K. The weights are those that help to meet the rules, not the caller's."""
-        problem, found = varied(self._problem, k=k), list[Result]()
+        problem, found = replace(self._problem, k=k), list[Result]()
         exact = self._exact
         weights = Weights(**{load.term: load.capped and not exact for load in problem.constraints.loads}, distance=1)
         started = problem if limits_change(problem) else self._with_start(problem)
         rules = replace(started.rules, steady=False)
         balance = "peak" if problem.stations.periods else problem.balance  # Even sums do not keep to a capacity.
-        trial = varied(started, weights=weights, rules=rules, balance=balance, distance_scale=None, raw_units=False)
+        trial = replace(started, weights=weights, rules=rules, balance=balance, distance_scale=None, raw_units=False)
         effort = TakgSettings(max_iterations=int(np.clip(TRIAL_WORK // problem.n, *TRIAL_ITERATIONS)))
         stop = InnerStop(self._run.stop)
 
@@ -215,7 +215,7 @@ class _Search:
         """An earlier plan with no limit on change rules nothing out, and the search starts from it."""
         if self._start is None:
             return problem
-        return varied(problem, rules=replace(problem.rules, previous=self._start.assignment))
+        return replace(problem, rules=replace(problem.rules, previous=self._start.assignment))
 
     def _result(self, problem: Problem, found: Result) -> Result:
         """A plan that was found for a variant of the problem, verified and measured against the problem itself."""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import asdict
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -121,7 +122,7 @@ def _problem(header: PlanHeader, saved: Json, features: Features) -> Problem:
     weights = Weights(*astuple(header.weights_as_given or header.weights))
     problem = Problem(stations, header.k, weights, rules=rules, candidate_sites=sites, **options)
     # They cannot be worked out again without the whole table of distances.
-    vars(problem)["scales"] = Terms(*(positive(scale, "A scale") for scale in astuple(header.scales)))
+    problem = problem.with_scales(Terms(*(positive(scale, "A scale") for scale in astuple(header.scales))))
     return as_given(problem, problem.k) if header.method == GIVEN else problem
 
 
@@ -148,7 +149,7 @@ def _rules(saved: Json, features: list[Station], stations: Stations, sites: Stat
 
 def _check_features(plan: Plan, features: Features) -> None:
     """The servers, the links and the distances repeat what the stations say, so all must agree."""
-    stations, separate = plan.problem.stations, plan.problem.separate_sites
+    stations = plan.problem.stations
     _check_servers(plan, features.server)
     for key, actual, tolerance in (
         ("queries", stations.queries, 1e-6),
@@ -157,7 +158,7 @@ def _check_features(plan: Plan, features: Features) -> None:
         labels = [f'"{key}" of station "{name}"' for name in stations.ids]
         _agree(labels, [getattr(own, key) for own in features.station], actual, tolerance)
     links = {own.station_id: own.server_id for own in features.link}
-    if links != {station: server for station, server in plan.assignment.items() if separate or station != server}:
+    if links != dict(compress(plan.assignment.items(), ~plan.is_host)):
         raise InputError("Its links do not join its stations to their servers.")
 
 
@@ -175,9 +176,7 @@ def _check_servers(plan: Plan, features: list[Server]) -> None:
         labels = [f'Period "{period}" of server "{name}"' for name in plan.server_ids for period in periods]
         _agree(labels, by_period(servers, periods).ravel().tolist(), plan.query_loads_by_period.ravel())
     if not np.array_equal(positions(servers), np.column_stack([sites.longitude, sites.latitude])[plan.servers]):
-        raise InputError(
-            f"A server is not at the position of its {'site' if plan.problem.separate_sites else 'station'}."
-        )
+        raise InputError(f"A server is not at the position of its {plan.problem.places.site_noun}.")
 
 
 def _check_figures(header: PlanHeader, problem: Problem, metrics: Metrics) -> None:

@@ -88,7 +88,7 @@ def _needs_format_2(result: Result) -> bool:
 def links(plan: Plan) -> tuple[pd.DataFrame, list[list[list[_Vertex]]]]:
     """The properties of each link, and its line in one part or two."""
     stations, sites = plan.problem.stations, plan.problem.sites
-    rows = np.flatnonzero(plan.problem.separate_sites | (plan.server_of != np.arange(len(stations))))
+    rows = np.flatnonzero(~plan.is_host)
     hosts = plan.server_of[rows]
     ids = {"station_id": np.array(stations.ids, object)[rows], "server_id": np.array(sites.ids, object)[hosts]}
     starts, ends = (np.column_stack([one.longitude, one.latitude]) for one in (stations, sites))
@@ -112,7 +112,7 @@ def _line_parts(start: _Vertex, end: _Vertex) -> list[list[_Vertex]]:
 
 def _features(result: Result) -> Iterator[Json]:
     stations, given = result.to_frame(), result.problem.stations
-    if result.problem.link_table is not None:
+    if result.problem.places.measured:
         stations = stations.assign(**_backup_measurements(result.plan))
     tables = (
         ("server", result.servers_frame(), result.plan.query_loads_by_period),

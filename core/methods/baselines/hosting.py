@@ -28,15 +28,8 @@ def relinked(plan: Plan) -> Plan:
     unlinked = np.isinf(plan.distances)
     if not unlinked.any():
         return plan
-    nearest = nearest_servers(plan.problem, plan.servers)
+    nearest = plan.problem.places.nearest(plan.servers)
     return Plan(plan.problem, np.where(unlinked & (nearest >= 0), nearest, plan.server_of), plan.servers)
-
-
-def nearest_servers(problem: Problem, servers: Ints) -> Ints:
-    """For each station, by measured distance if there is one. -1 where it has a link to none."""
-    if (table := problem.link_table) is None:
-        return servers[KDTree(problem.sites.points[servers]).query(problem.stations.points)[1]]
-    return table.nearest(problem.n, np.isin(table.keys % table.n_sites, servers))
 
 
 def _matched_sites(problem: Problem, labels: Ints) -> Ints:
@@ -62,11 +55,10 @@ def _matched_sites(problem: Problem, labels: Ints) -> Ints:
 
 def _linked_members(problem: Problem, labels: Ints) -> csr_array | None:
     """How many of each cluster's stations have a link to each site. None if all do."""
-    table = problem.link_table
-    if table is None or len(table.keys) == problem.n * problem.n_sites:
+    if (table := problem.link_table) is None or not problem.places.has_gaps:
         return None
-    stations, sites = np.divmod(table.keys, table.n_sites)
-    return csr_array((np.ones(len(sites), np.int32), (labels[stations], sites)), (labels.max() + 1, table.n_sites))
+    ones = np.ones(len(table.keys), np.int32)
+    return csr_array((ones, (labels[table.stations], table.sites)), (labels.max() + 1, table.n_sites))
 
 
 def _spare_sites(problem: Problem, hosts: Ints) -> Ints:

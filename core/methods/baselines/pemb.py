@@ -1,5 +1,7 @@
 """PEMB: an integer program for the least mean response time of a query."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from core.errors import InputError
@@ -7,7 +9,6 @@ from core.methods.baselines.kmeans import best_of_starts
 from core.methods.baselines.refusals import CAPACITIES, MEASURED, REACH, REPLANNING, SITE_ROLES, refuse_rules
 from core.methods.baselines.squares import DEFAULT_SECONDS, Squares, in_mean_loads, minimise_squares
 from core.methods.baselines.staying import chosen, earlier_plan
-from core.methods.variants import varied
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.run import Run
@@ -24,7 +25,7 @@ def plan(problem: Problem, run: Run) -> Plan:
         )
     with run.within(run.time_limit or DEFAULT_SECONDS):
         sites = np.flatnonzero(problem.constraints.allowed)
-        scale = varied(problem, distance_scale=None, raw_units=False).scales.distance
+        scale = replace(problem, distance_scale=None, raw_units=False).scales.distance
         demand = in_mean_loads(problem.stations.queries, problem.k)
         links = problem.link_cost(np.arange(problem.n)[:, None], sites)
         # A station without queries still prefers the nearer server.

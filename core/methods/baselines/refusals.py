@@ -1,7 +1,6 @@
 """How a baseline says that a problem is beyond it."""
 
 from core.errors import InputError
-from core.model.network import Network
 from core.model.problem import Problem
 
 SEPARATE_SITES = "separate sites"
@@ -20,10 +19,10 @@ def refuse_rules(problem: Problem, method: str, honoured: tuple[str, ...] = ()) 
         SITE_ROLES: constraints.required.any() or not constraints.allowed.all(),
         CAPACITIES: constraints.capped,
         REACH: rules.max_distance is not None,
-        MEASURED: rules.distances is not None,
+        MEASURED: problem.places.measured,
         REPLANNING: rules.previous is not None,
     }
-    called = {MEASURED: "a network"} if isinstance(rules.distances, Network) else {}
+    called = {MEASURED: problem.places.words.name}
     if beyond := [called.get(rule, rule) for rule, applies in in_force.items() if applies and rule not in honoured]:
         raise InputError(
             f"The {method} baseline cannot honour {', or '.join(beyond)}. Use takg or qip, which honour every rule."

@@ -104,7 +104,7 @@ def _descended(squares: Squares, plan: Plan, run: Run) -> Plan:
 def _with_stations_moved(squares: Squares, plan: Plan, run: Run) -> Plan:
     territory, loads = plan.territory_of.copy(), plan.per_server(squares.demand)
     costs = squares.costs[:, np.searchsorted(squares.sites, plan.servers)]
-    for station in np.flatnonzero(plan.server_of != np.arange(len(territory))):
+    for station in np.flatnonzero(~plan.is_host):
         if run.over:
             break
         demand = squares.demand[station]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from core.errors import NoPlanError
-from core.methods.baselines.hosting import nearest_servers, relinked
+from core.methods.baselines.hosting import relinked
 from core.model.arrays import Flags, Floats, Ints
 from core.model.metrics import measure
 from core.model.plan import Plan
@@ -36,11 +36,9 @@ def earlier_plan(problem: Problem) -> Plan:
     servers = sites[np.argsort(-members[sites], kind="stable")[: problem.k]]
     stays = np.isin(earlier, servers)
     servers = _with_more(problem, servers, stays)
-    nearest = nearest_servers(problem, servers)
+    nearest = problem.places.nearest(servers)
     server_of = np.where(stays, earlier, np.where(nearest >= 0, nearest, servers[0]))
-    if not problem.separate_sites:
-        server_of[servers] = servers
-    return relinked(Plan(problem, server_of, servers))
+    return relinked(Plan(problem, problem.places.with_own_stations(server_of, servers), servers))
 
 
 def _with_more(problem: Problem, servers: Ints, stays: Flags) -> Ints:
@@ -48,11 +46,11 @@ def _with_more(problem: Problem, servers: Ints, stays: Flags) -> Ints:
     points, sites = problem.stations.points, problem.sites.points
     gap = KDTree(sites[servers]).query(points)[0] if len(servers) else np.ones(problem.n)
     free, added = ~np.isin(np.arange(problem.n_sites), servers), []
-    waiting = np.ones(problem.n, dtype=np.bool_) if problem.separate_sites else free.copy()
+    waiting = ~problem.places.stand_at(servers)
     for _ in range(problem.k - len(servers)):
         choice = waiting & ~stays if (waiting & ~stays).any() else waiting
-        site = station = int(np.where(choice, gap, -1).argmax())
-        if problem.separate_sites:
+        station = int(np.where(choice, gap, -1).argmax())
+        if (site := problem.places.own_site[station]) < 0:
             site = _nearest_free_site(problem, station, free)
         added.append(site)
         free[site] = waiting[station] = False
@@ -67,7 +65,7 @@ def _nearest_free_site(problem: Problem, station: int, free: Flags) -> int:
 
 def towards_nearest(plan: Plan) -> Plan:
     """The same servers. Stations go to the nearest, those that gain most first, as far as the limit allows."""
-    nearest = nearest_servers(plan.problem, plan.servers)
+    nearest = plan.problem.places.nearest(plan.servers)
     gain = _gains(plan, nearest)
     rows = np.argsort(-gain, kind="stable")[: int((gain > 1e-9).sum())]
     if (limit := plan.problem.constraints.max_leaving) is not None:

@@ -3,7 +3,6 @@
 import bisect
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from core.methods.bound import tuning
 from core.methods.bound.kd_tree import halving_order, per_node
@@ -13,7 +12,6 @@ from core.methods.bound.underestimators import underestimator
 from core.methods.load_bands import Balances, Box
 from core.methods.periods import busiest, telling
 from core.model.arrays import Floats, Ints
-from core.model.measured_distances import LinkTable
 from core.model.plan import Plan
 from core.model.problem import Problem
 
@@ -61,8 +59,10 @@ class BoundInstance:
             sites, linked, lengths = self._enclosing_balls(site_points[self.rows]), np.zeros(0, np.int64), np.zeros(0)
         else:
             lowest = highest = sites = np.zeros((0, 0))
-            starts, linked, lengths = _links_by_site(table, self.rows)
-        self.first_mixes = first_mixes(territories[:, periods])[_territory_around(plan, self.rows[self._firsts])]
+            starts, linked, lengths = table.only(rules.allowed[table.sites]).by_site()
+            starts = starts[np.append(self.rows, problem.n_sites)]
+        around = plan.territory_of[problem.places.nearest_stations()[self.rows[self._firsts]]]
+        self.first_mixes = first_mixes(territories[:, periods])[around]
         # The stations that count toward a limit on reassignments unless they stay.
         self.counted = (rules.earlier_server[self.order] >= 0) & (rules.max_leaving is not None)
         group_at = np.full(problem.n_sites, -1)
@@ -129,25 +129,3 @@ def _grouped(problem: Problem, order: Ints) -> tuple[Ints, Ints]:
     cells = cell_of(grids[bisect.bisect(grids, most, lo=1, key=lambda across: len(np.unique(cell_of(across)))) - 1])
     by_cell = np.argsort(cells, kind="stable")
     return rows[by_cell], np.flatnonzero(np.diff(cells[by_cell], prepend=-1, append=-1))
-
-
-def _territory_around(plan: Plan, sites: Ints) -> Ints:
-    """For each of these sites, the territory of its nearest station; any territory if it has no link."""
-    problem, table = plan.problem, plan.problem.link_table
-    if not problem.separate_sites:
-        return plan.territory_of[sites]
-    if table is None:
-        return plan.territory_of[KDTree(problem.stations.points).query(problem.sites.points[sites])[1]]
-    ends, shortest = table.keys % table.n_sites, np.full(table.n_sites, np.inf)
-    np.minimum.at(shortest, ends, table.values)
-    links, nearest = table.values == shortest[ends], np.zeros(table.n_sites, np.int64)
-    nearest[ends[links]] = table.keys[links] // table.n_sites
-    return plan.territory_of[nearest[sites]]
-
-
-def _links_by_site(table: LinkTable, rows: Ints) -> tuple[Ints, Ints, Floats]:
-    """Where the links of each of these sites begin, and the station and the length of each link."""
-    stations, sites = np.divmod(table.keys, table.n_sites)
-    links = np.flatnonzero(np.isin(sites, rows))
-    links = links[np.argsort(sites[links], kind="stable")]
-    return np.searchsorted(sites[links], np.append(rows, table.n_sites)), stations[links], table.values[links]

@@ -19,7 +19,7 @@ from core.methods.cover.packing import packed
 from core.methods.cover.programs import MAX_ROWS, cover_rows, fractional_bound
 from core.methods.feasibility.advice import most_servers
 from core.methods.feasibility.proofs import beyond_reach, servers_needed
-from core.methods.variants import limits_change, varied
+from core.methods.variants import limits_change
 from core.model.arrays import Ints
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -65,7 +65,7 @@ def covers(problem: Problem, least: int, run: Run, enough: int = 0, work: int = 
     if problem.constraints.capped:
         yield Cover(least, packed(problem, run))
     # How many earlier servers must stay depends on K, so the cover leaves that to the search.
-    cover = smallest_cover(varied(problem, rules=replace(problem.rules, max_moves=None)), least, run)
+    cover = smallest_cover(replace(problem, rules=replace(problem.rules, max_moves=None)), least, run)
     if problem.constraints.capped:
         with run.within(STEP_SHARE * run.remaining if run.time_limit else run.remaining):
             cover = Cover(*cover_with_capacity(problem, *cover, run, enough, work))
@@ -116,7 +116,7 @@ def _sharpened(problem: Problem, links: Links, least: int, run: Run) -> tuple[in
         return least, False
     with run.within(ADVICE_SECONDS):
         least, best = _in_rounds(problem, links, least, 0, run)
-        while (larger := varied(problem, k=least)).constraints.min_kept > problem.constraints.min_kept:
+        while (larger := replace(problem, k=least)).constraints.min_kept > problem.constraints.min_kept:
             problem = larger  # More servers must keep more of the earlier ones.
             least, best = _in_rounds(problem, links, least, 0, run)
     if not problem.constraints.capped:
@@ -139,7 +139,7 @@ def _with_room(problem: Problem, least: int, run: Run, enough: int, work: int) -
 
 
 def _has_valid(problem: Problem, k: int, plans: list[Plan]) -> bool:
-    return any(not violations(replace(plan, problem=varied(problem, k=k))) for plan in plans if len(plan.servers) == k)
+    return any(not violations(replace(plan, problem=replace(problem, k=k))) for plan in plans if len(plan.servers) == k)
 
 
 def _seconds(most: float, run: Run) -> float:

@@ -99,9 +99,7 @@ class _SiteSearch:
     def plan(self, sites: Ints) -> Plan:
         """Each station to the site that takes most of its load."""
         server_of = sites[self._shortage(sites).flow.argmax(axis=1)]
-        if not self._problem.separate_sites:
-            server_of[sites] = sites
-        return Plan(self._problem, server_of, sites)
+        return Plan(self._problem, self._problem.places.with_own_stations(server_of, sites), sites)
 
     def _without_one(self, sites: Ints) -> tuple[Ints, int] | None:
         """The sites less the one that is missed least, and the load that they then leave unserved."""

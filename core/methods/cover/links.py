@@ -108,7 +108,7 @@ class Links:
     def nearest(self, sites: Ints) -> Ints:
         """Each station's nearest among these sites."""
         if self._measured is None:
-            server_of = sites[KDTree(self._site_points[sites]).query(self._points)[1]]
+            server_of = self.problem.places.nearest(sites)
         else:
             server_of, shortest = np.full(self.problem.n, sites[0]), np.full(self.problem.n, np.inf)
             for site in sites:
@@ -116,9 +116,7 @@ class Links:
                 distances = self.problem.distance(served, np.asarray(site))
                 server_of[served[distances < shortest[served]]] = site
                 shortest[served] = np.minimum(shortest[served], distances)
-        if not self.problem.separate_sites:
-            server_of[sites] = sites
-        return server_of
+        return self.problem.places.with_own_stations(server_of, sites)
 
 
 def _listed(stations: Ints, sites: Ints, problem: Problem) -> Adjacency:

@@ -17,7 +17,7 @@ def packed(problem: Problem, run: Run) -> Plan | None:
     links, constraints = Links(problem), problem.constraints
     one_size = all(load.one_size for load in constraints.loads)
     separate, is_open = problem.separate_sites, constraints.required.copy()
-    server_of = np.full(problem.n, -1) if separate else np.where(is_open, np.arange(problem.n), -1)
+    server_of = problem.places.with_own_stations(np.full(problem.n, -1), np.flatnonzero(is_open))
 
     def territory(site: int, first: int | None) -> tuple[Ints, bool]:
         """As many free stations as fit on a server at the site, and whether it is full."""
@@ -33,7 +33,7 @@ def packed(problem: Problem, run: Run) -> Plan | None:
             continue
         near, fitting = links.sites_for(station), []
         near = near[~is_open[near]] if separate else near[server_of[near] < 0]
-        for site in [*([] if separate else near[near == station]), *spaced(near, CANDIDATES)]:
+        for site in [*near[near == problem.places.own_site[station]], *spaced(near, CANDIDATES)]:
             rows, full = territory(site, station)
             if station in rows:
                 fitting.append((site, rows))
@@ -51,7 +51,7 @@ def _in_turn(problem: Problem, free: Ints, site: int, first: int | None) -> Ints
     if not problem.separate_sites:
         first, free = site if first is None else first, free[free != site]
         return np.concatenate([[site], free[np.lexsort((free != first, problem.distance(free, np.asarray(first))))]])
-    if first is None or problem.link_table is not None:
+    if first is None or problem.places.measured:
         return free[np.lexsort((problem.distance(free, np.asarray(site)), free != first))]
     points = problem.stations.points
     return free[np.lexsort((np.linalg.norm(points[free] - points[first], axis=1), free != first))]

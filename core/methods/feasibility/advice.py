@@ -9,7 +9,6 @@ import numpy as np
 from core.errors import Advice, Remedy
 from core.methods.feasibility.capacity import even_plan, least_peak, usable_sites
 from core.methods.feasibility.reassignments import Leavers, counts_allowed
-from core.methods.variants import varied
 from core.model.loads import Load
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -79,7 +78,7 @@ def plain_plan(problem: Problem) -> Plan | None:
 
 def works(problem: Problem, **rules: Any) -> bool:
     """Whether the problem plainly has a plan with these rules changed."""
-    return plain_plan(varied(problem, rules=replace(problem.rules, **rules))) is not None
+    return plain_plan(replace(problem, rules=replace(problem.rules, **rules))) is not None
 
 
 def as_typed(least: float) -> float:
@@ -91,7 +90,7 @@ def more_servers(problem: Problem, needed: int, enough: bool = False) -> list[Of
     """This many servers, if the sites allow so many. `enough` says that a plan is known."""
     if needed > most_servers(problem):
         return []
-    enough = enough or plain_plan(varied(problem, k=needed)) is not None
+    enough = enough or plain_plan(replace(problem, k=needed)) is not None
     return [Offer(f"at least {needed:,} servers", enough, servers=needed)]
 
 

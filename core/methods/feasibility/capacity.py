@@ -25,10 +25,9 @@ class Packing(NamedTuple):
 
 
 def usable_sites(problem: Problem) -> Flags:
-    """The allowed sites that can hold their own station in every period. A separate site has none."""
-    if problem.separate_sites:
-        return problem.constraints.allowed
-    fits = [load.by_period.max(axis=1) <= load.limit for load in problem.constraints.loads if load.capped]
+    """The allowed sites that can hold their own station in every period."""
+    own = problem.places.of_own_station
+    fits = [own(load.by_period.max(axis=1)) <= load.limit for load in problem.constraints.loads if load.capped]
     return np.all([problem.constraints.allowed, *fits], axis=0)
 
 
@@ -87,11 +86,11 @@ def even_plan(problem: Problem, load: Load) -> Plan:
     """Each station, heaviest first, on a server with little load. It may break a rule."""
     constraints, table, demand = problem.constraints, load.by_period, load.by_period.max(axis=1)
     kept = constraints.earlier_site & (constraints.min_kept > 0)
-    held = np.zeros((problem.n_sites, table.shape[1])) if problem.separate_sites else table.copy()
+    held = problem.places.of_own_station(table).copy()
     own = held.max(axis=1)
     hosts = np.lexsort((-own, ~kept, ~constraints.required, ~constraints.allowed))[: problem.k]
     server_of, servers = np.arange(problem.n), sorted(zip(own[hosts].tolist(), hosts.tolist(), strict=True))
-    rows = np.arange(problem.n) if problem.separate_sites else np.setdiff1d(server_of, hosts)
+    rows = np.setdiff1d(server_of, problem.places.stations_at(hosts))
     for row in rows[np.argsort(-demand[rows], kind="stable")].tolist():
         if table.shape[1] == 1:
             peak, server_of[row] = servers[0]

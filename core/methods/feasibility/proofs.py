@@ -5,8 +5,7 @@ import numpy as np
 from core.errors import Advice, NoPlanError
 from core.methods.feasibility.advice import Offer, Sharpen, more_capacity, more_servers, most_servers, way_out, works
 from core.methods.feasibility.capacity import packing, room, servers_for_total
-from core.methods.feasibility.paths import on_network, station_of_each_part
-from core.methods.feasibility.reach import isolated, unit, unreachable, with_hint
+from core.methods.feasibility.reach import isolated, unreachable, with_hint
 from core.methods.feasibility.reassignments import Leavers, counts_allowed
 from core.methods.periods import busiest, when
 from core.methods.variants import freely_reassigned
@@ -17,7 +16,6 @@ from core.model.stations import Stations
 from core.wording import count, first_few, number
 
 MAX_ISOLATED = 3000  # Before a solve, the search for stations that cannot share a server ends here, to stay quick.
-JOIN_PARTS = "add links that join the parts"
 
 
 def _as_it_is(needed: int) -> tuple[int, bool]:
@@ -102,9 +100,8 @@ def _oversized(problem: Problem, load: Load) -> str | None:
             f"{_totals(problem, load, busiest(load.by_period))} ",
             way_out(problem, more_capacity(problem, load)),
         )
-    if problem.separate_sites:
-        return None
-    for row in np.flatnonzero(problem.constraints.required & (peaks > load.limit))[:1]:
+    too_small = problem.places.of_own_station(peaks) > load.limit
+    for row in np.flatnonzero(problem.constraints.required & too_small)[:1]:
         return (
             f'The required site "{ids[row]}" holds {number(load.capacity[row])} {load.unit}, but its own station '
             f"makes {number(peaks[row])}{when(load, int(load.by_period[row].argmax()))}. "
@@ -175,14 +172,16 @@ def _too_far(problem: Problem, sharpen: Sharpen) -> str | None:
         return None
     apart = [problem.stations.ids[row] for row in isolated(problem)]
     needed, enough = sharpen(max(len(apart), _servers_to_hold(problem)))
-    if on_network(problem) and len(parts := station_of_each_part(problem)) > problem.k:
+    if len(parts := problem.places.station_of_each_part()) > problem.k:
         cause = (
             f"No path joins any two of {_named('station', problem.stations, parts)}, so {len(parts):,} parts of the "
             f"network each need a server, and K is {problem.k:,}."
         )
         if needed > len(parts):
             cause += f" With the other rules, it takes at least {needed:,}."
-        return Advice(f"{cause} ", way_out(problem, more_servers(problem, needed, enough), JOIN_PARTS))
+        return Advice(
+            f"{cause} ", way_out(problem, more_servers(problem, needed, enough), problem.places.words.add_links)
+        )
     if needed > len(apart):
         return beyond_reach(problem, needed, enough)
     reason = Advice(
@@ -194,12 +193,9 @@ def _too_far(problem: Problem, sharpen: Sharpen) -> str | None:
 
 
 def _within(problem: Problem) -> str:
-    if (reach := problem.rules.max_distance) is None:
-        return " over the network" if on_network(problem) else " over the measured links"
-    return f" within a reach of {number(reach)}{unit(problem)}"
+    words, reach = problem.places.words, problem.rules.max_distance
+    return words.over_links if reach is None else f" within a reach of {number(reach)}{words.after_length}"
 
 
 def _more_links(problem: Problem) -> str:
-    if problem.rules.max_distance is not None:
-        return "allow longer links"
-    return JOIN_PARTS if on_network(problem) else "measure more links"
+    return problem.places.words.add_links if problem.rules.max_distance is None else "allow longer links"

@@ -8,20 +8,13 @@ import numpy as np
 
 from core.errors import Advice
 from core.methods.feasibility.advice import Offer, as_typed, way_out, works
-from core.methods.feasibility.paths import on_network, path_to_a_site
-from core.model.arrays import Floats
 from core.model.loads import TOLERANCE
 from core.model.measured_distances import LinkTable
 from core.model.problem import Problem
-from core.model.sphere import arc_km, chord_km
+from core.model.sphere import chord_km
 from core.wording import at_least, count, number
 
 MAX_COUNTED = 100_000  # The search for stations that cannot share a server ends here, to stay quick.
-
-
-def unit(problem: Problem) -> str:
-    """What follows a distance in a message."""
-    return " km" if problem.link_table is None else " along the network" if on_network(problem) else ""
 
 
 def with_hint(problem: Problem, reason: str) -> str:
@@ -33,28 +26,29 @@ def with_hint(problem: Problem, reason: str) -> str:
 
 def unreachable(problem: Problem) -> str | None:
     """Why some station can use no allowed site, if that is so."""
-    if not problem.limits_links or (problem.constraints.allowed.all() and not problem.separate_sites):
+    places, allowed = problem.places, problem.constraints.allowed
+    if not problem.limits_links or (allowed.all() and not problem.separate_sites):
         return None
-    nearest = _nearest_site(problem)
+    nearest = places.shortest_links(allowed)
     worst = int(np.argmax(nearest))
     if math.isinf(nearest[worst]):
         return with_hint(problem, _unlinked(problem, worst, int(np.isinf(nearest).sum())))
     if nearest[worst] <= problem.constraints.reach:
         return None
     stranded = count(int((nearest > problem.constraints.reach).sum()), "station")
-    km = " km" if problem.link_table is None else ""
+    km, after_length = "" if places.measured else " km", places.words.after_length
     enough = works(problem, max_distance=as_typed(nearest[worst]))
     offer = Offer(f"a reach of at least {at_least(nearest[worst])}{km}", enough)
     return Advice(
-        f'Station "{problem.stations.ids[worst]}" is {number(nearest[worst])}{unit(problem)} from the nearest allowed '
+        f'Station "{problem.stations.ids[worst]}" is {number(nearest[worst])}{after_length} from the nearest allowed '
         f"site, beyond the reach of {number(problem.rules.max_distance or 0)}{km} ({stranded} in all). ",
-        way_out(problem, [offer], f"{'add' if problem.constraints.allowed.all() else 'allow'} a nearer site"),
+        way_out(problem, [offer], f"{'add' if allowed.all() else 'allow'} a nearer site"),
     )
 
 
 def _unlinked(problem: Problem, row: int, stations: int) -> str:
     station, in_all = f'Station "{problem.stations.ids[row]}"', f" ({count(stations, 'station')} in all)"
-    if on_network(problem):
+    if problem.places.along_network:
         verb = "add" if problem.constraints.allowed.all() else "allow"
         return (
             f"{station} has no path in the network to any allowed site{in_all}. "
@@ -63,22 +57,6 @@ def _unlinked(problem: Problem, row: int, stations: int) -> str:
     if problem.separate_sites:
         return f"{station} has no measured distance to any allowed site{in_all}. Add one, or leave the station out."
     return f"{station} has no measured distance to any allowed site. Add one, or allow its own site."
-
-
-def _nearest_site(problem: Problem) -> Floats:
-    """Each station's distance to the nearest allowed site."""
-    allowed, table = problem.constraints.allowed, problem.link_table
-    if table is None:
-        from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
-
-        return arc_km(KDTree(problem.sites.points[allowed]).query(problem.stations.points)[0])
-    starts = np.searchsorted(table.keys, np.arange(problem.n + 1) * table.n_sites)
-    nearest, linked = np.full(problem.n, np.inf), np.diff(starts) > 0
-    values = np.where(allowed[table.keys % table.n_sites], table.values, np.inf)
-    nearest[linked] = np.minimum.reduceat(values, starts[:-1][linked])
-    if on_network(problem) and np.isinf(nearest).any():
-        return np.where(np.isinf(nearest), path_to_a_site(problem), nearest)
-    return nearest
 
 
 def isolated(problem: Problem, most: int = MAX_COUNTED) -> list[int]:
@@ -90,9 +68,8 @@ def isolated(problem: Problem, most: int = MAX_COUNTED) -> list[int]:
 
 
 def _isolated_by_table(problem: Problem, table: LinkTable) -> Iterator[int]:
-    stations, sites = np.divmod(table.keys, table.n_sites)
-    usable = problem.constraints.allowed[sites] & (table.values <= problem.constraints.reach)
-    starts, sites = np.searchsorted(stations[usable], np.arange(problem.n + 1)), sites[usable]
+    links = table.only(problem.constraints.allowed[table.sites] & (table.values <= problem.constraints.reach))
+    starts, sites = np.searchsorted(links.stations, np.arange(problem.n + 1)), links.sites
     claimed = np.zeros(table.n_sites, dtype=np.bool_)
     for row in np.argsort(np.diff(starts), kind="stable").tolist():
         if not claimed[own := sites[starts[row] : starts[row + 1]]].any():
@@ -102,7 +79,7 @@ def _isolated_by_table(problem: Problem, table: LinkTable) -> Iterator[int]:
 
 def _isolated_by_radius(problem: Problem) -> Iterator[int]:
     """Stations more than twice the reach apart, taken from the edge of the map inward."""
-    from scipy.spatial import KDTree
+    from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
 
     points, radius = problem.stations.points, chord_km(2 * problem.constraints.reach * (1 + TOLERANCE))
     tree, blocked = KDTree(points), np.zeros(problem.n, dtype=np.bool_)

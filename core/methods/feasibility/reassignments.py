@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.methods.feasibility.capacity import usable_sites
-from core.model.arrays import Flags, Ints
+from core.model.arrays import Ints
 from core.model.loads import Load
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -13,7 +13,7 @@ class Leavers:
     """The stations that cannot stay, at any K."""
 
     def __init__(self, problem: Problem) -> None:
-        constraints, rows = problem.constraints, np.arange(problem.n)
+        constraints, places, rows = problem.constraints, problem.places, np.arange(problem.n)
         earlier = constraints.earlier_server
         self._problem, self._usable = problem, usable_sites(problem)
         self._allowance = constraints.max_leaving or 0
@@ -21,12 +21,11 @@ class Leavers:
         self._barred = (earlier >= 0) & ~self._usable[earlier]  # Their server cannot stay open.
         self._too_far = (earlier >= 0) & ~self._barred & np.isinf(problem.link_cost(rows, np.maximum(earlier, 0)))
         self._may_stay = (earlier >= 0) & ~self._barred & ~self._too_far
-        self._hosts = np.zeros(problem.n, dtype=np.bool_)
-        self._free = self._usable  # A server there moves no other station.
-        if not problem.separate_sites:
-            self._hosts = self._may_stay & constraints.required & (earlier != rows)
-            self._may_stay &= ~self._hosts
-            self._free = self._usable & (~self._may_stay | (earlier == rows))
+        is_guest = earlier != places.own_site
+        self._hosts = self._may_stay & is_guest & places.stand_at(np.flatnonzero(constraints.required))
+        self._may_stay &= ~self._hosts
+        self._guests = self._may_stay & is_guest
+        self._free = self._usable & ~places.of_own_station(self._guests)  # A server there moves no other station.
         self._forced = self._barred | self._too_far | self._hosts
         # By site: the most stations that stay if it is open.
         self._stay = np.min([self._fitting(load) for load in constraints.loads], axis=0)
@@ -56,7 +55,7 @@ class Leavers:
         """Why so many must leave at the problem's K."""
         k, separate = self._problem.k, self._problem.separate_sites
         counts = {
-            f"whose server's {'site' if separate else 'station'} is gone": self._gone,
+            f"whose server's {self._problem.places.site_noun} is gone": self._gone,
             f"whose server's site is forbidden{'' if separate else ' or too small'}": self._barred.sum(),
             "out of their server's reach": self._too_far.sum(),
             "at a newly required site": self._hosts.sum(),
@@ -69,38 +68,26 @@ class Leavers:
 
     def plan(self) -> Plan:
         """The sites that keep most stations, with the others on the nearest. It may break a rule."""
-        problem, constraints = self._problem, self._problem.constraints
+        problem, constraints, places = self._problem, self._problem.constraints, self._problem.places
         keys = (~self._free, ~constraints.earlier_site, -self._stay, ~constraints.required, ~self._usable)
         sites = np.lexsort(keys)[: problem.k]
         stays = self._may_stay & np.isin(constraints.earlier_server, sites)
-        server_of = np.where(stays, constraints.earlier_server, _nearest(problem, sites))
-        if not problem.separate_sites:
-            server_of[sites] = sites
-        return Plan(problem, server_of, sites)
+        nearest = places.nearest(sites) if problem.separate_sites else places.nearest_on_map(sites)
+        server_of = np.where(stays, constraints.earlier_server, np.where(nearest < 0, sites[0], nearest))
+        return Plan(problem, places.with_own_stations(server_of, sites), sites)
 
     def _fitting(self, load: Load) -> Ints:
         """By site: how many of its earlier stations fit beside any own load, the lightest in each period first."""
-        earlier, rows = self._problem.constraints.earlier_server, np.arange(self._problem.n)
-        separate = self._problem.separate_sites
+        earlier, guests = self._problem.constraints.earlier_server, np.flatnonzero(self._guests)
         counts = np.bincount(earlier[self._may_stay], minlength=self._problem.n_sites)
-        guests: Flags = self._may_stay if separate else self._may_stay & (earlier != rows)
-        if load.capped and guests.any():
-            by_site = rows[guests][np.argsort(earlier[guests], kind="stable")]
+        if load.capped and len(guests):
+            own = self._problem.places.of_own_station(load.by_period)
+            by_site = guests[np.argsort(earlier[guests], kind="stable")]
             sites, starts = np.unique(earlier[by_site], return_index=True)
             for site, members in zip(sites.tolist(), np.split(by_site, starts[1:]), strict=True):
-                own = 0.0 if separate else load.by_period[site]
-                held = own + np.cumsum(np.sort(load.by_period[members], axis=0), axis=0)
+                held = own[site] + np.cumsum(np.sort(load.by_period[members], axis=0), axis=0)
                 counts[site] -= (held > load.limit[site] * (1 + 1e-12)).any(axis=1).sum()
         return counts
-
-
-def _nearest(problem: Problem, sites: Ints) -> Ints:
-    if problem.separate_sites and (table := problem.link_table) is not None:
-        nearest = table.nearest(problem.n, np.isin(table.keys % table.n_sites, sites))
-        return np.where(nearest < 0, sites[0], nearest)
-    from scipy.spatial import KDTree  # Slow to import, and `import core` reaches this module.
-
-    return sites[KDTree(problem.sites.points[sites]).query(problem.stations.points)[1]]
 
 
 def counts_allowed(problem: Problem) -> range:

@@ -60,7 +60,7 @@ def room_at_sites(problem: Problem, load: Load, demand: Floats) -> Floats:
     step, limit = demand.max(), np.minimum(load.limit, 2 * demand.sum())
     if step > 0 and step == demand.min():
         limit = np.floor(limit / step + 1e-9) * step
-    return limit if problem.separate_sites else np.where(demand <= load.limit, limit, 0.0)
+    return np.where(problem.places.of_own_station(demand) <= load.limit, limit, 0.0)
 
 
 def overload(problem: Problem) -> Overload | None:
@@ -100,7 +100,7 @@ def _links(problem: Problem) -> sparse.coo_array | None:
     """Every link that a plan may use, with a row per site. None if they are too many."""
     rules, table = problem.constraints, problem.link_table
     if table is not None:
-        usable = (table.values <= rules.reach) & rules.allowed[table.keys % table.n_sites]
+        usable = (table.values <= rules.reach) & rules.allowed[table.sites]
         if usable.sum() > MAX_PAIRS:
             return None
         stations, sites = np.divmod(table.keys[usable], table.n_sites)

@@ -33,9 +33,8 @@ class Incumbent:
         self._reported = -math.inf
         rows, self.sites = np.arange(problem.n)[:, None], np.flatnonzero(problem.constraints.allowed)
         distances = problem.link_cost(rows, self.sites)
-        self.usable = np.isfinite(distances)
-        if not problem.separate_sites:
-            self.usable &= ~problem.constraints.required[:, None] | (rows == self.sites)
+        must_host = problem.places.stand_at(np.flatnonzero(problem.constraints.required))
+        self.usable = np.isfinite(distances) & (~must_host[:, None] | (rows == self.sites))
         distances = np.where(self.usable, distances, 0.0)
         self.distance_costs = problem.prices.distance * problem.link_weights[:, None] * distances
         self.tie_costs = _tie_costs(problem, self.sites, distances)
@@ -53,9 +52,9 @@ class Incumbent:
 
     def links_to(self, places: Ints) -> Flags:
         """The usable links of a plan that has its servers at these places in `sites`."""
-        usable = self.usable[:, places]
-        if not self.problem.separate_sites:
-            usable[self.sites[places]] = np.eye(len(places), dtype=np.bool_)
+        usable, sites = self.usable[:, places], self.sites[places]
+        own = self.problem.places.stations_at(sites)
+        usable[own] = own[:, None] == sites
         return usable
 
     def offer(self, plan: Plan | None) -> bool:

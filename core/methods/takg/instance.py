@@ -29,13 +29,14 @@ def build_instance(roster: Roster) -> Instance:
     distance_price = max(problem.prices.distance / total, 1e-8 / (n * typical_link))
     infeasible_score = 10.0 * (k * max(load.factor.max() for load in loads) + longest_link / typical_link)
     shares = np.array([load.even_share for load in loads])
+    starts, measured = _measured(problem)
     return Instance(
         stations=_stations(roster, units),
-        sites=_sites(roster, units),
-        measured=_measured(problem),
+        sites=_sites(roster, units, starts),
+        measured=measured,
         station_count=n,
         first_site=roster.first_site,
-        reach=reach if problem.link_table is not None else chord_km(reach * (1 - TOLERANCE / 4)),
+        reach=reach if problem.places.measured else chord_km(reach * (1 - TOLERANCE / 4)),
         link_penalty=float(infeasible_score / distance_price),
         leaving_price=_leaving_price(roster),
         min_kept=problem.constraints.min_kept,
@@ -117,7 +118,7 @@ def _last_to_leave(problem: Problem) -> Ints:
     return rows[np.unique(earlier[rows], return_index=True)[1]]
 
 
-def _sites(roster: Roster, units: Floats) -> Records:
+def _sites(roster: Roster, units: Floats, starts: Ints) -> Records:
     problem, records = roster.problem, np.zeros(roster.count, SITE)
     records["allowed"], records["required"], records["earlier"] = roster.allowed, roster.required, roster.earlier_site
     loads = [problem.constraints.loads[kind] for kind in KINDS]
@@ -128,10 +129,7 @@ def _sites(roster: Roster, units: Floats) -> Records:
     if _has_peak(problem):
         records["size"]["limit"][:, QUERIES] = math.inf  # It holds in each period, and not for their sum.
     records["nearest_free"], records["anchor"] = _nearest_free(roster), roster.by_site(roster.anchors)
-    if problem.link_table is not None:
-        links = roster.by_site(np.bincount(problem.link_table.keys % problem.n_sites, minlength=problem.n_sites))
-        records["end_link"] = np.cumsum(links)
-        records["first_link"] = records["end_link"] - links
+    records["first_link"], records["end_link"] = roster.by_site(starts[:-1]), roster.by_site(starts[1:])
     return records
 
 
@@ -142,18 +140,14 @@ def _nearest_free(roster: Roster) -> Ints:
     return nearest
 
 
-def _measured(problem: Problem) -> Records:
-    """Sorted by site, since the search tries many stations against one site."""
-    table = problem.link_table
-    if table is None:
-        return np.zeros(0, MEASURED)
-    stations, sites = np.divmod(table.keys, table.n_sites)
-    order = np.argsort(
-        sites.astype(np.min_scalar_type(table.n_sites)), kind="stable"
-    )  # Small integers sort in linear time.
-    records = np.empty(len(order), MEASURED)
-    records["station"], records["value"] = stations[order], table.values[order]
-    return records
+def _measured(problem: Problem) -> tuple[Ints, Records]:
+    """Where each site's links begin, and the links. The search tries many stations against one site."""
+    if problem.link_table is None:
+        return np.zeros(problem.n_sites + 1, np.int64), np.zeros(0, MEASURED)
+    starts, stations, values = problem.link_table.by_site()
+    records = np.empty(len(values), MEASURED)
+    records["station"], records["value"] = stations, values
+    return starts, records
 
 
 def _longest_link(roster: Roster) -> float:

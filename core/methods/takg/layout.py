@@ -14,26 +14,12 @@ NEAR_SHARE = 0.6  # The map is used if the nearest site by measure is, on it, wi
 LANDMARKS = 16  # Sites whose distances stand for a station's position.
 
 
-def anchors(problem: Problem) -> Ints:
-    """For each site, the station whose measured distances stand for its own: itself, or else the nearest."""
-    table = problem.link_table
-    if table is None or not problem.separate_sites:
-        return np.arange(problem.n_sites)
-    stations, sites = np.divmod(table.keys, table.n_sites)
-    shortest, nearest = np.full(table.n_sites, np.inf), np.zeros(table.n_sites, np.int64)
-    np.minimum.at(shortest, sites, table.values)
-    found = table.values == shortest[sites]
-    nearest[sites[found]] = stations[found]
-    return nearest
-
-
-def search_points(problem: Problem, anchor: Ints) -> Floats:
-    """Points in 3-D for the stations, and then for any separate sites."""
-    stations, sites = problem.stations.points, problem.sites.points
-    if problem.link_table is not None and not _map_agrees(problem, problem.link_table):
-        stations = _from_distances(problem, anchor)
-        sites = stations[anchor]
-    return np.concatenate([stations, sites]) if problem.separate_sites else stations
+def search_points(problem: Problem, anchor: Ints) -> tuple[Floats, Floats]:
+    """Points in 3-D for the stations, and for the sites."""
+    if problem.link_table is None or _map_agrees(problem, problem.link_table):
+        return problem.stations.points, problem.sites.points
+    stations = _from_distances(problem, anchor)
+    return stations, stations[anchor]
 
 
 def _map_agrees(problem: Problem, table: LinkTable) -> bool:
@@ -41,7 +27,7 @@ def _map_agrees(problem: Problem, table: LinkTable) -> bool:
     for row in range(0, problem.n, 1 + problem.n // SAMPLE):
         links = slice(*np.searchsorted(table.keys, [row * table.n_sites, (row + 1) * table.n_sites]))
         linked = table.keys[links] % table.n_sites
-        others = problem.separate_sites | (linked != row)
+        others = linked != problem.places.own_site[row]
         if others.any():
             near += np.linalg.norm(stations[row] - sites[linked[others][table.values[links][others].argmin()]])
             typical += np.linalg.norm(stations[row] - sites[:: 1 + len(sites) // SAMPLE], axis=1).mean()

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from core.methods.takg.layout import anchors, search_points
+from core.methods.takg.layout import search_points
 from core.methods.takg.records import Solution
 from core.methods.takg.tuning import SITE_SHARE
 from core.model.arrays import Ints
@@ -31,8 +31,10 @@ class Roster:
         self.first_site = problem.n if problem.separate_sites else 0
         self.count = self.first_site + problem.n_sites
         self.size = problem.n + math.ceil(SITE_SHARE * (self.count - problem.n))  # For the effort, and when to stop.
-        self.anchors = anchors(problem)
-        self.points = search_points(problem, self.anchors)
+        # For each site, the station whose measured distances stand for its own.
+        self.anchors = problem.places.nearest_stations() if problem.places.measured else np.arange(problem.n_sites)
+        stations, sites = search_points(problem, self.anchors)
+        self.points = np.concatenate([stations[: self.first_site], sites])
         self.allowed, self.required = self.by_site(rules.allowed), self.by_site(rules.required)
         self.earlier_site = self.by_site(rules.earlier_site)
         earlier = np.where(rules.earlier_server < 0, -1, self.first_site + rules.earlier_server)

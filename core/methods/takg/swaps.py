@@ -35,7 +35,7 @@ def applies(roster: Roster, instance: Instance) -> bool:
     problem = roster.problem
     only_links = not (any(instance.load_prices) or problem.constraints.capped)
     free = instance.min_kept == 0 and instance.max_leavers == NONE and 1 < problem.k < problem.n_sites
-    return problem.link_table is not None and only_links and free and problem.n * problem.n_sites <= MAX_PAIRS
+    return problem.places.measured and only_links and free and problem.n * problem.n_sites <= MAX_PAIRS
 
 
 def improved(

@@ -14,7 +14,7 @@ from core.model.arrays import Floats, Ints
 from core.model.measured_distances import Distances, LinkTable
 from core.model.network.facts import LONG_STUB_KM, NetworkFacts, facts_of, sentences
 from core.model.network.lines import JOIN_KM, LineLayer, Lines
-from core.model.network.paths import Joined, Joins, link_table
+from core.model.network.paths import Joined, Joins, has_all_pairs, link_table
 from core.model.shortest_paths import Graph
 from core.model.sphere import great_circle_km
 from core.model.stations import Stations
@@ -92,7 +92,7 @@ class Network(Distances):
                     f"No node of the network ({first_few(self.ids, 3)}) has the ID of a {noun} "
                     f"({first_few(places.ids, 3)}). Use the same IDs in each file, or give a layer of lines."
                 )
-        reach = math.inf if joined.has_all_pairs else reach
+        reach = math.inf if has_all_pairs(len(stations), len(sites or stations)) else reach
         return self._table.get(
             (_key(stations), _key(sites), reach),
             lambda: link_table(joined, reach, on_share)._replace(seconds=time.perf_counter() - started),

@@ -33,16 +33,17 @@ class Joined(NamedTuple):
     sites: Joins
     own_site: Ints
 
-    @property
-    def has_all_pairs(self) -> bool:
-        return len(self.stations.nodes) * len(self.sites.nodes) <= MAX_PAIRS
+
+def has_all_pairs(stations: int, sites: int) -> bool:
+    """Whether the table for so many places can hold every path, and not only those within reach."""
+    return stations * sites <= MAX_PAIRS
 
 
 def link_table(joined: Joined, reach: float, on_share: Callable[[float], None]) -> LinkTable:
     """The pairs within reach. Raises InputError if they are too many."""
     graph, stations, sites, own_site = joined
     n, m = len(stations.nodes), len(sites.nodes)
-    if not joined.has_all_pairs and _evidently_too_many(joined, reach):
+    if not has_all_pairs(n, m) and _evidently_too_many(joined, reach):
         raise _too_many(n, m, reach)
     own = np.flatnonzero(own_site >= 0)
     keys, values, found = [own * m + own_site[own]], [np.zeros(len(own))], len(own)
