@@ -6,16 +6,16 @@ each load, and any two values give a valid bound, so a search that stalls costs 
 It searches a plane, so it needs exactly two loads. So do its callers, `qip/pricing.py` and `bound/subproblem.py`.
 """
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from core.methods.compiling.decorators import inlined, routine
+from core.methods.compiling.records import ZERO
 from core.model.arrays import Floats, Ints
 
 MAX_EDGES = 12  # From the duals of the step before, three or four reach the optimum.
 NO_STEP = 1e-11
-ZERO = cast(int, np.int64(0))  # Numba compiles a routine twice if a counter that it is given starts as a plain 0.
 
 LOADS = 2
 Pair = tuple[float, float]  # A value for each load.

@@ -57,7 +57,7 @@ def _rows_by_id(stations: Stations, names: list[str]) -> Ints:
 
 
 def _without_leading_zeros(stations: Stations) -> dict[str, int]:
-    """PlanByRow by which "007" is found as 7, unless "07" is a station too."""
+    """Rows by which "007" is found as 7, unless "07" is a station too."""
     found: dict[str, int] = {}
     for row, name in enumerate(stations.ids):
         if name.startswith("0") and name.isdecimal():

@@ -25,7 +25,7 @@ def plan(problem: Problem, run: Run) -> Plan:
     volume = memory / memory.max() if memory.any() else np.ones(problem.n)
     tree = KDTree(points)
     servers = covering_sites(tree, problem.k, run)
-    best = current = Plan(problem, _nearest(points, servers))
+    best = current = Plan(problem, _nearest(problem, servers))
     seen: set[bytes] = set()
     while not run.over and len(seen) < MAX_ROUNDS and current.server_of.tobytes() not in seen:
         seen.add(current.server_of.tobytes())
@@ -61,10 +61,8 @@ def covering_sites(tree: KDTree, k: int, run: Run) -> Ints:
     return np.concatenate([np.array(sites, dtype=np.int64), spare[: k - len(sites)]])
 
 
-def _nearest(points: Floats, servers: Ints) -> Ints:
-    server_of = servers[KDTree(points[servers]).query(points)[1]]
-    server_of[servers] = servers
-    return server_of
+def _nearest(problem: Problem, servers: Ints) -> Ints:
+    return problem.places.with_own_stations(problem.places.nearest(servers), servers)
 
 
 def _regrown(plan: Plan, tree: KDTree, run: Run) -> Plan:
@@ -73,8 +71,8 @@ def _regrown(plan: Plan, tree: KDTree, run: Run) -> Plan:
     radii = np.zeros(problem.k)
     np.maximum.at(radii, plan.territory_of, np.linalg.norm(points - points[plan.server_of], axis=1))
     radius, share = radii.mean(), -(-problem.n // problem.k)
-    server_of = _nearest(points, servers)
-    free = ~np.isin(np.arange(problem.n), servers)
+    server_of = _nearest(problem, servers)
+    free = ~problem.places.stand_at(servers)
     for server in servers[np.argsort(plan.station_counts, kind="stable")]:
         if run.over:
             break

@@ -9,7 +9,8 @@ from core.methods.bound.soft_knapsack import take_softly
 from core.methods.bound.takings import Takings, append, finish
 from core.methods.bound.tuning import LEAST_SHARE, TRUST_RADIUS
 from core.methods.compiling.decorators import inlined, lean_kernel
-from core.methods.knapsack import LOADS, ZERO, Items, Pair, best_duals, dual_value, put, reduced_cost, take
+from core.methods.compiling.records import ZERO
+from core.methods.knapsack import LOADS, Items, Pair, best_duals, dual_value, put, reduced_cost, take
 from core.model.arrays import Flags, Floats, Ints
 
 BOTTOM, LOW, HIGH, TOP, BELOW, ABOVE = range(6)  # A band, and the cost per unit below LOW and per unit above HIGH.

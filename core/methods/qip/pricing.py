@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from core.methods.compiling.decorators import inlined, lean_kernel, routine
-from core.methods.knapsack import LOADS, ZERO, Items, Pair, best_duals, put, reduced_cost, room_for
+from core.methods.compiling.records import ZERO
+from core.methods.knapsack import LOADS, Items, Pair, best_duals, put, reduced_cost, room_for
 from core.methods.qip import tuning
 from core.methods.qip.completions import Grid, cell_of, fill, grid_for, room_for_table
 from core.methods.qip.triples import Penalties

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.methods.compiling.decorators import inlined, lean_kernel
-from core.methods.knapsack import ZERO
+from core.methods.compiling.records import ZERO
 from core.model.arrays import Flags, Floats, Ints
 
 
