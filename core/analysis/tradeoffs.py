@@ -11,7 +11,6 @@ import numpy as np
 from core.analysis.batch import Batch, OnProgress, Task
 from core.analysis.study import Study, mean_distance
 from core.errors import InputError
-from core.methods.variants import varied
 from core.model.arrays import Flags, Floats
 from core.model.problem import Problem, Weights
 from core.model.result import Result
@@ -67,7 +66,7 @@ def sweep(
     """
     chosen = dict.fromkeys(within_limit(ks, problem, "values of K"))
     find_paths(problem, on_progress)
-    variants = sorted((varied(problem, k=k) for k in chosen), key=lambda variant: variant.k)
+    variants = sorted((replace(problem, k=k) for k in chosen), key=lambda variant: variant.k)
     tasks = [Task(f"K={variant.k}", variant, method, seed) for variant in variants]
     study = Batch(tasks, stop, on_progress, time_limit=time_limit, bound=bound, cores=cores, takg=takg).run()
     marks = knee([result.problem.k for result in study.results], [mean_distance(result) for result in study.results])
@@ -109,7 +108,7 @@ def frontier(
     find_paths(problem, on_progress)
     variants: dict[tuple[float, ...], Problem] = {}
     for one in chosen:
-        variant = varied(problem, weights=one)
+        variant = replace(problem, weights=one)
         variants.setdefault(tuple(np.round(one.shares, 12)), variant)
     tasks = [Task(_label(variant.weights), variant, method, seed) for variant in variants.values()]
     study = Batch(tasks, stop, on_progress, time_limit=time_limit, bound=bound, cores=cores, takg=takg).run()
