@@ -128,12 +128,15 @@ class Walk:
         return lambda seen: seen.question == replace(before, k=before.k if compare else 3).question
 
     def gain(self) -> Holds:
+        """The limit is then given up, since it would leave later rules without a plan."""
         before = self.seen
         assert isinstance(self.walker, Direct)
         if before.today is None or not self.walker.open_gain(limit := self.rng.choice(["0", "1"])):
             return None
-        today = set(NETWORKS[before.today]) & set(_hosts(before))
-        return lambda seen: len(today - seen.servers) <= int(limit) and seen.required == before.required
+        check(opened := self.walker.look())
+        closed = set(NETWORKS[before.today]) & set(_hosts(before)) - opened.servers
+        self.walker.solve_afresh()
+        return lambda seen: len(closed) <= int(limit) and seen.question == replace(before, k=opened.k).question
 
     def distance_per(self) -> Holds:
         wanted = replace(self.seen, distance_per="query" if self.seen.distance_per == "station" else "station")

@@ -121,7 +121,8 @@ class Direct:
         self._apply(plan_changes.solve_afresh)
 
     def toggle_district(self, district: str) -> None:
-        assert (file := self._keeper.workspace.files.file_in(STATIONS))
+        file = self._keeper.workspace.files.file_in(STATIONS)
+        assert file is not None
         kept = tuple(sorted(set(file.choices.where.get("district", ())) ^ {district}))
         self._apply(file_changes.choose, file, lambda choices: choices.with_filter("district", kept))
 
@@ -163,7 +164,8 @@ class Direct:
             return False
         self._apply(today.chart_gains)
         self._finish(GAINS)
-        assert (gains := self._keeper.workspace.gains) is not None
+        gains = self._keeper.workspace.gains
+        assert gains is not None
         if limit in gains.plans:
             self._apply(today.open_gain, limit)
         return limit in gains.plans

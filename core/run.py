@@ -16,6 +16,7 @@ from core.model.result import Result
 from core.model.takg_settings import TakgSettings
 from core.model.verification import violations
 
+LEAST_GIVEN_UP = 0.0005  # Less would read as 0.0%.
 FINDING_PATHS = "Finding the shortest paths along the network"
 
 
@@ -69,6 +70,7 @@ class Run:
         self.takg = takg or TakgSettings()
         self.lower_bound: float | None = None
         self.notes: list[str] = []
+        self.afresh: float | None = None  # The objective that a steady plan was held against.
         self.seeks_cover = True  # False where the caller has already sought the smallest cover, which can take long.
         self._on_progress = on_progress
         self._started = time.perf_counter()
@@ -147,6 +149,9 @@ class Run:
             raise RuntimeError(f"{self.method} made an invalid plan, which is a bug. {' '.join(faults)}")
         metrics = measure(plan)
         self.reach(metrics.objective)
+        given_up = metrics.objective / self.afresh - 1 if self.afresh else 0.0
+        given_up = given_up if given_up >= LEAST_GIVEN_UP else 0.0
+        steady = [f"To change little, this plan has an objective {given_up:.1%} above that of one found afresh."]
         return Result(
             plan=plan,
             metrics=metrics,
@@ -157,6 +162,7 @@ class Run:
             lower_bound=self.lower_bound,
             time_limit=self.time_limit,
             stopped_early=self.stop.is_set(),
-            notes=tuple(self.notes),
+            notes=(*self.notes, *(steady if given_up else ())),
+            given_up=given_up,
             history=(*(self._best.history if self._best else ()), (self.seconds, metrics.objective)),
         )

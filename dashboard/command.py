@@ -18,23 +18,23 @@ from dashboard.workspace.side_files import CALLED
 _GIVEN_FILES = {Role.EDITED: "edited-plan.json", Role.TODAY: TODAYS_FILE}
 
 
-class Offer(NamedTuple):
+class NeededFile(NamedTuple):
     """A file that the command needs, and that the planner does not have."""
 
     name: str
     contents: Callable[[], bytes]
 
 
-def repeat(scenario: Scenario) -> tuple[str, Offer | None]:
+def repeat(scenario: Scenario) -> tuple[str, NeededFile | None]:
     """The command that gives this plan again, and the plan that it starts from."""
     case, role = scenario.case.as_solved(scenario.result), scenario.role
     if scenario.given:
         name, settings = _GIVEN_FILES[role] if role else "given-plan.json", case.settings.with_options({EARLIER: None})
         words = ["evaluate", *_inputs(case), "--from", name, *_weights(settings), *_options(settings, _chosen(case))]
-        return _line(words), Offer(name, partial(assignment_json, scenario.assignment))
+        return _line(words), NeededFile(name, partial(assignment_json, scenario.assignment))
     case = case.changed(method=scenario.result.method) if role is Role.COMPARED else case
     file = (case := Case(case.dataset, case.settings.with_earlier_file())).settings.files.get(EARLIER)
-    return command(case), Offer(file.name, lambda: file.data) if file is not None and file.generated else None
+    return command(case), NeededFile(file.name, lambda: file.data) if file is not None and file.generated else None
 
 
 def command(case: Case) -> str:

@@ -7,25 +7,25 @@ import numpy as np
 import core
 
 
-class Site(NamedTuple):
+class SiteId(NamedTuple):
     """One of the separate sites. A station may have the same ID, and be another place."""
 
     id: str
 
 
-Named = str | Site  # A plain ID is a station's.
+Named = str | SiteId  # A plain ID is a station's.
 
 
 def id_of(named: Named) -> str:
-    return named.id if isinstance(named, Site) else named
+    return named.id if isinstance(named, SiteId) else named
 
 
-class Places(NamedTuple):
+class Targets(NamedTuple):
     stations: core.Stations
     sites: core.Stations | None = None
 
     @classmethod
-    def of(cls, plan: core.Plan) -> "Places":
+    def of(cls, plan: core.Plan) -> "Targets":
         return cls(plan.problem.stations, plan.problem.candidate_sites)
 
     @property
@@ -39,10 +39,10 @@ class Places(NamedTuple):
 
     def site(self, site_id: str) -> Named:
         """Where the server with this ID stands."""
-        return site_id if self.sites is None else Site(site_id)
+        return site_id if self.sites is None else SiteId(site_id)
 
     def find(self, named: Named | None) -> int | None:
-        if not isinstance(named, Site):
+        if not isinstance(named, SiteId):
             return None if named is None else self.stations.row_of.get(named)
         row = None if self.sites is None else self.sites.row_of.get(named.id)
         return None if row is None else self.first_site + row
@@ -51,16 +51,16 @@ class Places(NamedTuple):
         if 0 <= place < len(self.stations):
             return self.stations.ids[place]
         row = place - self.first_site
-        return Site(self.sites.ids[row]) if self.sites is not None and 0 <= row < len(self.sites) else None
+        return SiteId(self.sites.ids[row]) if self.sites is not None and 0 <= row < len(self.sites) else None
 
 
-def nearest_unused(plan: core.Plan, station: int) -> Site | None:
+def nearest_unused(plan: core.Plan, station: int) -> SiteId | None:
     """As the crow flies. On the map, a station can cover the site at which it stands."""
     problem = plan.problem
     if not problem.separate_sites or not len(unused := np.setdiff1d(np.arange(problem.n_sites), plan.servers)):
         return None
     gaps = np.linalg.norm(problem.sites.points[unused] - problem.stations.points[station], axis=1)
-    return Site(problem.sites.ids[unused[gaps.argmin()]])
+    return SiteId(problem.sites.ids[unused[gaps.argmin()]])
 
 
 def server_for(plan: core.Plan, place: int) -> int | None:

@@ -137,8 +137,8 @@ def shares(weights: core.Weights) -> str:
 
 def link_length(plan: core.Plan, station: int) -> str:
     """As the crow flies, and also as the objective counts it, where that is otherwise."""
-    direct, table = f"{figure(plan.distances_km[station])} km", plan.problem.rules.distances
-    if table is None or table.option_name != "network":
+    direct = f"{figure(plan.distances_km[station])} km"
+    if not plan.problem.places.along_network:
         return direct
     return f"{direct} ({figure(plan.distances[station])} along the network)"
 

@@ -95,8 +95,8 @@ def test_no_imports_form_a_circle():
     assert order.index("core.model.problem") < order.index("core.solver")
 
 
-def test_no_two_classes_of_core_share_a_name():
-    syntax = (node for module in FILES if package(module) == "core" for node in nodes(module))
+def test_no_two_classes_share_a_name():
+    syntax = (node for module in FILES if package(module) in ("core", "dashboard") for node in nodes(module))
     names = Counter(node.name for node in syntax if isinstance(node, ast.ClassDef))
     assert [name for name, times in names.items() if times > 1] == []
 

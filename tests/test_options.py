@@ -3,7 +3,6 @@
 import json
 import shlex
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 import pytest
@@ -14,19 +13,17 @@ from core.io.plan_file import writer
 from core.model.options import check_options, declared, option
 from dashboard.command import command
 from dashboard.wording import message
-from dashboard.workspace.file_changes import choose
-from dashboard.workspace.project_file import project_bytes
-from dashboard.workspace.setting_changes import set_option, start_from_plan, use_distances
-from dashboard.workspace.side_changes import reread, use_side_file
-from tests.dashboard.workspace.support import opened, solved, table
+from dashboard.workspace.inputs import DISTANCES
+from dashboard.workspace.setting_changes import set_option, start_from_plan
+from tests.dashboard.workspace.support import choose, opened, project_bytes, solved, table, upload
 from tests.dashboard.workspace.test_project_file import LINKS, edited, reopened
 from tests.io.plans import awkward_result
 from tests.support import slow_after
 
 GIVEN_FILES = {
-    "candidate_sites": lambda workspace: use_side_file(workspace, "candidate_sites", table("sites.csv", 4, 34.01, "x")),
-    "network": lambda workspace: use_side_file(workspace, "network", LINKS),
-    "distances": lambda workspace: use_distances(workspace, LINKS),
+    "candidate_sites": lambda workspace: upload(workspace, "candidate_sites", table("sites.csv", 4, 34.01, "x")),
+    "network": lambda workspace: upload(workspace, "network", LINKS),
+    "distances": lambda workspace: upload(workspace, DISTANCES, LINKS),
     "previous": lambda workspace: start_from_plan(solved(workspace)),
 }
 SAMPLES = {bool: True, int: 7, float: 1234.5, list: ("s1", "s2"), str: "EPSG:4326"}
@@ -41,9 +38,9 @@ def using(one):
         return solved(GIVEN_FILES[one.name](workspace))
     value = "cp850" if one.name == "encoding" else one.choices[-1] if one.choices else SAMPLES[one.kind]
     if one.of == "read_network":
-        return solved(reread(GIVEN_FILES["network"](workspace), "network", partial(replace, **{one.name: value})))
+        return solved(choose(GIVEN_FILES["network"](workspace), "network", **{one.name: value}))
     if one.of == "read_stations":
-        return solved(choose(workspace, lambda inputs: replace(inputs, **{one.name: value})))
+        return solved(choose(workspace, **{one.name: value}))
     return solved(set_option(workspace, one.name, value))
 
 

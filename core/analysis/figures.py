@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from core.model.metrics import load_of
-from core.model.network import Network
 from core.model.problem import Problem
 from core.model.result import Result
 from core.wording import change
@@ -44,11 +43,11 @@ def side_by_side(result: Result, baseline: Result) -> dict[str, Figure]:
         "p95_distance_km": "95% of stations within (km)",
         "max_distance_km": "Farthest station (km)",
     }
-    if all(one.problem.link_table is not None for one in pair):
+    if all(one.problem.places.measured for one in pair):
         labels["mean_measured_distance"] = f"Mean {measured_length(problem)}{per_query(problem)}"
         labels["max_measured_distance"] = f"Longest {measured_link(problem)}"
     # Another K, or another kind of distance, has other scales.
-    if baseline.problem.k == problem.k and baseline.problem.rules.distances is problem.rules.distances:
+    if baseline.problem.k == problem.k and baseline.problem.places.distances is problem.places.distances:
         labels["objective"] = "Objective"
     for key, label in labels.items():
         add(key, label, *(getattr(one.metrics, key) for one in pair))
@@ -61,14 +60,10 @@ def per_query(problem: Problem) -> str:
     return " per query" if problem.distance_per == "query" else ""
 
 
-def on_network(problem: Problem) -> bool:
-    return isinstance(problem.rules.distances, Network)
-
-
 def measured_link(problem: Problem) -> str:
     """What to call a link whose length is not great-circle."""
-    return "path" if on_network(problem) else "measured link"
+    return "path" if problem.places.along_network else "measured link"
 
 
 def measured_length(problem: Problem) -> str:
-    return "path along the network" if on_network(problem) else "measured distance"
+    return "path along the network" if problem.places.along_network else "measured distance"

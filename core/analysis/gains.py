@@ -58,7 +58,7 @@ def _clauses(problem: Problem, figures: dict[str, Figure]) -> Iterator[tuple[boo
         farthest = f"longest {link} is {_short(longest.now)}"
     else:
         mean, longest = figures["mean_distance_km"], figures["max_distance_km"]
-        link = "link" if problem.link_table is None else "straight-line link"
+        link = "straight-line link" if problem.places.measured else "link"
         farthest = f"farthest station is {_short(longest.now)} km away"
     if by := _by(mean, "shorter", "longer", "long"):
         yield mean.now < mean.before, f"the mean {link}{per_query(problem)} is {by}"

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from core.analysis.figures import Figure, on_network, side_by_side
+from core.analysis.figures import Figure, side_by_side
 from core.analysis.gains import gains_and_costs
 from core.analysis.plan_changes import Changes, changes
 from core.errors import InputError
@@ -71,10 +71,7 @@ class Comparison(Immutable):
         problem = result.problem
         if (distances := problem.rules.distances) is not None and distances.partial:  # Its gaps are no missing links.
             problem = _in_km(problem)
-        if problem.separate_sites:
-            clusters = reference_assignment(problem.stations, min(problem.k, problem.n))
-        else:
-            clusters = problem.reference_assignment
+        clusters = reference_assignment(problem.stations, min(problem.k, problem.n))
         return replace(cls.of(result, hosted(problem, clusters).assignment, K_MEANS), is_kmeans=True)
 
     @frozen_property
@@ -131,13 +128,14 @@ def _measured(result: Result, plan: PlanById, name: str) -> tuple[Result | None,
         remarks.append(f"In {name}, the nearest server is taken for {count(missing, 'station')} that it gives none.")
     with suppress(InputError):
         return evaluate(_on_one_scale(result), usable), remarks
-    if problem.rules.distances is not None:
-        lengths = "paths" if on_network(problem) else "measured distances"
+    if problem.places.measured:
+        lengths = f"{problem.places.words.link}s"
         remarks.append(f"Not all the {lengths} of {name} are known, so links are compared in km, as straight lines.")
         with suppress(InputError):
             return evaluate(_in_km(problem), usable), remarks
-    places = "stations and sites" if problem.separate_sites else "stations"
-    return None, [f"The figures of {name} cannot be worked out, since it is no plan for these {places}."]
+    return None, [
+        f"The figures of {name} cannot be worked out, since it is no plan for these {problem.places.site_noun}s."
+    ]
 
 
 def _still_there(problem: Problem, plan: PlanById) -> PlanById:
@@ -156,8 +154,7 @@ def _on_one_scale(result: Result) -> Problem:
     """The problem with its distance scale fixed, so that another K needs no clustering."""
     problem = result.problem
     fixed = problem if problem.raw_units else replace(problem, distance_scale=result.scales.distance)
-    vars(fixed).update(link_table=problem.link_table, scales=result.scales)
-    return fixed
+    return fixed.with_scales(result.scales)
 
 
 def _in_km(problem: Problem) -> Problem:

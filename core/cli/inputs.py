@@ -15,7 +15,6 @@ from core.io.plan_file.reader import is_plan_file
 from core.io.readers.assignments import read_assignment
 from core.io.tables.files import expanded
 from core.model.assignments import respelt
-from core.model.network import Network
 from core.model.plan_by_id import PlanById
 from core.model.problem import Problem, Weights
 from core.model.rules import Rules
@@ -38,8 +37,7 @@ def load_problem(options: Namespace, watch: Watch, k: int) -> Problem:
 
 def shown_on_loading(problem: Problem) -> list[str]:
     """How the places fit a network may explain a refusal, so it does not wait for a result's notes."""
-    network = problem.rules.distances
-    return network.mismatches(problem.stations, problem.candidate_sites) if isinstance(network, Network) else []
+    return problem.mismatches() if problem.places.along_network else []
 
 
 def _earlier_plan(options: Namespace, stations: Stations, sites: Stations | None) -> PlanById | None:

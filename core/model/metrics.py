@@ -89,7 +89,7 @@ def measure(plan: Plan) -> Metrics:
     raw = Terms(imbalance(plan, memory), imbalance(plan, queries), problem.mean_link(plan.distances))
     top = busiest(plan, queries)
     terms = Terms(*(np.multiply(problem.weights.shares, raw) / problem.scales).tolist())
-    measured = problem.link_table is not None
+    measured = problem.places.measured
     return Metrics(
         objective=sum(terms),
         memory_term=terms.memory,

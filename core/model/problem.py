@@ -189,7 +189,7 @@ class Problem(Immutable):
             found.append("The stations' own roles and capacities are ignored. Give them in the file of sites.")
         return found
 
-    @frozen_property
+    @property
     def link_table(self) -> LinkTable | None:
         """The measured distances by row, if there are any."""
         return self.places.find_links()

@@ -37,6 +37,7 @@ class Result:
         seconds: The time that it took, less one-off loading, compiling and shortest paths.
         lower_bound: No plan has a lower objective. None if none was proved, or if this plan refutes it.
         k_lower_bound: Set by `fewest_servers`: no plan has fewer servers.
+        given_up: The share by which a steady plan's objective is above the best that its search found afresh.
         stopped_early: Whether `stop` ended the search.
         notes: Sentences that the planner should read.
         history: (seconds, objective) for each improvement.
@@ -56,6 +57,7 @@ class Result:
     notes: tuple[str, ...] = ()
     history: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     broken_rules: tuple[str, ...] = ()
+    given_up: float = 0.0
 
     def __post_init__(self) -> None:
         bound, fewest = self.lower_bound, self.k_lower_bound
@@ -105,7 +107,7 @@ class Result:
         ids = self.problem.sites.ids
         frame.insert(1, "server_id", [ids[row] for row in plan.server_of.tolist()])
         frame["distance_km"] = plan.distances_km
-        if self.problem.link_table is not None:
+        if self.problem.places.measured:
             frame["measured_distance"] = plan.distances
         frame["backup_server_id"] = [ids[row] if row >= 0 else None for row in plan.backup_of.tolist()]
         by_period = list(period_columns(self.problem.stations.periods, self.problem.stations.queries_by_period))

@@ -12,7 +12,7 @@ from dashboard.maps.camera import fit, positions
 from dashboard.maps.legend import legend
 from dashboard.panels import study
 from dashboard.panels.map_view import layer_switches
-from dashboard.places import Places
+from dashboard.places import Targets
 from dashboard.session import Session, current
 from dashboard.tables import EXCESSES, LABELS, table
 from dashboard.window import window
@@ -66,7 +66,7 @@ def draw_maps(session: Session, finished: Inquiry, frame: pd.DataFrame) -> None:
                 st.button("Open this plan", key=f"open_{side}", icon=":material/map:", on_click=opener)
             scenario = finished.scenario(row, scenario)  # Coloured like its neighbour, so that differences are real.
             scene = scenes.territories(scenario)
-            view = fit(positions(*Places.of(scenario.plan).groups), (window().page_width // 2, MAP_HEIGHT))
+            view = fit(positions(*Targets.of(scenario.plan).groups), (window().page_width // 2, MAP_HEIGHT))
             chart, thinning = deck.plan_map(scene, view, layers, max_bytes=deck.MAX_BYTES // 2)
             st.pydeck_chart(
                 chart, height=MAP_HEIGHT, key=f"compared_map_{side}", alt=f"The plan of {frame.method[row]}"

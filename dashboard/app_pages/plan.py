@@ -21,7 +21,7 @@ from dashboard.panels import (
     today,
     verdict,
 )
-from dashboard.places import Places
+from dashboard.places import Targets
 from dashboard.session import CHANGES, FAILURES, MEMORY_LOAD, QUERY_LOAD, TODAY_VIEW, Session, current, wait
 from dashboard.window import MAP_SHARE, window
 from dashboard.workspace import comparisons
@@ -103,7 +103,7 @@ def first_screen(session: Session, scenario: Scenario | None) -> None:
         verdict.draw(session, scenario)
         status.draw_broken_rules(scenario)
     view = map_view.chosen_view(session)
-    selected = None if scenario is None else Places.of(scenario.plan).find(session.look.selected)
+    selected = None if scenario is None else Targets.of(scenario.plan).find(session.look.selected)
     left, right = st.columns([MAP_SHARE, 1 - MAP_SHARE])
     with left, st.container(key="map", gap="xsmall"):
         draw_map(session, scenario, view, selected, stand_in)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import core
-from dashboard.places import Places
+from dashboard.places import Targets
 
 FILL = 0.9  # The share of the map's width or height that the data takes.
 WORLD_PIXELS = 512  # At zoom 0.
@@ -53,7 +53,7 @@ class Camera:
         self, stations: core.Stations, pixels: tuple[int, int], measured: bool, sites: core.Stations | None = None
     ) -> None:
         """Show all the places if they cover new ground, or if the size of the map was a guess until now."""
-        points = positions(*Places(stations, sites).groups)
+        points = positions(*Targets(stations, sites).groups)
         corners = np.array([points.min(axis=0), points.max(axis=0)])
         refit = not np.array_equal(corners, self._corners) or (measured and not self._measured)
         refit |= bool(stations.periods) != self._timed  # Their slider takes part of the map's height.

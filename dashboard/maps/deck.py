@@ -11,10 +11,10 @@ import core
 from dashboard.maps.basemap import Basemap
 from dashboard.maps.camera import View, positions
 from dashboard.maps.layers import Layers
-from dashboard.maps.lines import Lines
+from dashboard.maps.lines import Segments
 from dashboard.maps.marks import network, unplanned
 from dashboard.maps.scenes import Scene
-from dashboard.places import Places
+from dashboard.places import Targets
 from dashboard.wording import listed
 
 LINKS, OUTLINES, HEAT = "Links", "Territory outlines", "Query heat"
@@ -41,13 +41,13 @@ class Shown(NamedTuple):
 
     layers: Collection[str] = ()
     basemap: Basemap | None = None
-    lines: Lines | None = None
+    lines: Segments | None = None
 
 
-class Map(pdk.Deck):
+class CompactDeck(pdk.Deck):
     """A deck that is sent as compact JSON, which is a fifth of the size."""
 
-    def __init__(self, layers: list[pdk.Layer], places: Places, view: View, shown: Shown) -> None:
+    def __init__(self, layers: list[pdk.Layer], places: Targets, view: View, shown: Shown) -> None:
         # Without a style Streamlit would pick CARTO's tiles, unless there is no provider either.
         ground = {"map_provider": None} if shown.basemap is None else {"map_style": shown.basemap.style}
         crosses_meridian = positions(*places.groups)[:, 0].max() > 180
@@ -67,24 +67,26 @@ class Map(pdk.Deck):
         return self._json
 
 
-def plan_map(scene: Scene, view: View, shown: Shown, suffix: str = "", max_bytes: int = MAX_BYTES) -> tuple[Map, str]:
+def plan_map(
+    scene: Scene, view: View, shown: Shown, suffix: str = "", max_bytes: int = MAX_BYTES
+) -> tuple[CompactDeck, str]:
     """The map, and what to say if it leaves anything out. `suffix` ends the IDs of the layers that can be clicked."""
-    problem, places, limit = scene.plan.problem, Places.of(scene.plan), MAX_STATIONS
+    problem, places, limit = scene.plan.problem, Targets.of(scene.plan), MAX_STATIONS
     while True:
         build = Layers(scene, limit)
         optional = {HEAT: build.heat, OUTLINES: build.outlines, LINKS: build.links}
         layers = [layer() for name, layer in optional.items() if name in shown.layers]
         layers += [build.unused_sites(f"sites{suffix}")] if problem.separate_sites and SITES in shown.layers else []
         layers += [build.stations(f"stations{suffix}"), *build.servers(f"servers{suffix}"), *build.badges()]
-        deck = Map(layers, places, view, shown)
+        deck = CompactDeck(layers, places, view, shown)
         if len(deck.to_json()) <= max_bytes:
             return deck, _thinning(problem, build, shown)
         limit = limit * 2 // 3
 
 
-def stations_map(places: Places, view: View, shown: Shown) -> Map:
+def stations_map(places: Targets, view: View, shown: Shown) -> CompactDeck:
     """The stations and any sites alone, while they wait for a first plan."""
-    return Map(list(unplanned(places, MAX_STATIONS // 3)), places, view, shown)
+    return CompactDeck(list(unplanned(places, MAX_STATIONS // 3)), places, view, shown)
 
 
 def _thinning(problem: core.Problem, build: Layers, shown: Shown) -> str:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from dashboard.maps.camera import positions
 from dashboard.maps.marks import DECIMALS, GREY, LONGEST_LABEL, PIXELS, Rows, dots, evenly, records, rings, short_label
 from dashboard.maps.scenes import Scene
-from dashboard.places import Places
+from dashboard.places import Targets
 from dashboard.wording import count, figure, link_length, query_count
 
 HEAT_CELLS = 120  # Along each side, where stations are too many to send one by one.
@@ -31,7 +31,7 @@ class Layers:
     def __init__(self, scene: Scene, limit: int) -> None:
         plan, problem = scene.plan, scene.plan.problem
         self._scene, self._plan, self._stations, self._limit = scene, plan, problem.stations, limit
-        self._places = Places.of(plan)
+        self._places = Targets.of(plan)
         self._at = positions(*self._places.groups).round(DECIMALS)
         self._strong = np.ones(problem.n, dtype=np.bool_) if scene.picked is None else scene.picked
         linked = scene.linked_to >= 0

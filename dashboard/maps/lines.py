@@ -18,15 +18,15 @@ FINEST_GRID = 4_096  # Cells along the longer side.
 COARSER = 1.3
 
 
-class Lines(NamedTuple):
+class Segments(NamedTuple):
     segments: Floats  # Each with two ends, of longitude and latitude.
     thinned: bool
 
 
-_last: WeakKeyDictionary[core.Distances, tuple[bytes, Lines]] = WeakKeyDictionary()
+_last: WeakKeyDictionary[core.Distances, tuple[bytes, Segments]] = WeakKeyDictionary()
 
 
-def lines_around(network: core.Distances | None, at: Floats) -> Lines | None:
+def lines_around(network: core.Distances | None, at: Floats) -> Segments | None:
     """What to draw under these positions, or None if it is no layer of lines."""
     if network is None or (lines := lines_of(network)) is None:
         return None
@@ -42,15 +42,15 @@ def _segments(lines: Any) -> Floats:
     return np.stack([vertices[first], vertices[first + 1]], axis=1)
 
 
-def _drawn(segments: Floats, corners: Floats) -> Lines:
+def _drawn(segments: Floats, corners: Floats) -> Segments:
     middle = corners[:, 0].mean()
     longitude = middle + (segments[..., 0] - middle + 180) % 360 - 180  # As the places run on past 180.
     segments = np.stack([longitude, segments[..., 1].clip(-MAX_LATITUDE, MAX_LATITUDE)], axis=-1)
     if len(segments) <= MAX_SEGMENTS:
-        return Lines(segments, False)
+        return Segments(segments, False)
     margin = MARGIN * np.ptp(corners, axis=0).max()
     near = ((segments.max(axis=1) >= corners[0] - margin) & (segments.min(axis=1) <= corners[1] + margin)).all(axis=1)
-    return Lines(_simplified(segments[near] if near.any() else segments), True)
+    return Segments(_simplified(segments[near] if near.any() else segments), True)
 
 
 def _simplified(segments: Floats) -> Floats:

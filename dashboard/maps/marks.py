@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 import core
 from dashboard.maps.camera import positions
-from dashboard.maps.lines import Lines
-from dashboard.places import Places
+from dashboard.maps.lines import Segments
+from dashboard.places import Targets
 from dashboard.wording import station_label
 
 Rows = NDArray[np.int64]
@@ -28,7 +28,7 @@ def evenly(rows: Rows, limit: int) -> Rows:
     return rows if len(rows) <= limit else np.sort(np.random.default_rng(0).permutation(rows)[:limit])
 
 
-def unplanned(places: Places, limit: int) -> Iterator[pdk.Layer]:
+def unplanned(places: Targets, limit: int) -> Iterator[pdk.Layer]:
     """Stations, and any sites, that have no plan yet."""
     at, stations = positions(*places.groups).round(DECIMALS), places.stations
     if places.sites is not None:
@@ -38,7 +38,7 @@ def unplanned(places: Places, limit: int) -> Iterator[pdk.Layer]:
     yield dots("unplanned", data, get_fill_color=list(GREY), get_radius=2.5, pickable=True)
 
 
-def network(lines: Lines) -> pdk.Layer:
+def network(lines: Segments) -> pdk.Layer:
     starts, ends = lines.segments.round(DECIMALS).swapaxes(0, 1)
     style = {
         "get_source_position": "p",
@@ -55,7 +55,7 @@ def short_label(stations: core.Stations, row: int) -> str:
     return label if len(label) <= LONGEST_LABEL else f"{label[:LONGEST_LABEL]}…"
 
 
-def rings(name: str, places: Places, at: NDArray[np.float64], rows: Rows, station_radius: float) -> pdk.Layer:
+def rings(name: str, places: Targets, at: NDArray[np.float64], rows: Rows, station_radius: float) -> pdk.Layer:
     """Sites with no server. A ring is wider than a station, so that both show where they share a position."""
     sites, numbers = places.groups[-1], places.first_site + rows
     data = records(i=numbers, p=at[numbers], t=[f"Site {short_label(sites, row)}\nNo server" for row in rows.tolist()])

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 import core
 from dashboard.maps.marks import GREY
 from dashboard.periods import Periods
-from dashboard.places import Places, server_for
+from dashboard.places import Targets, server_for
 from dashboard.workspace.scenario import Scenario
 
 Rgb = tuple[int, int, int]
@@ -68,7 +68,7 @@ class Scene:
         return replace(self, badges=(*self.badges, (badge, np.asarray(places)))) if len(places) else self
 
     def with_site_badge(self, badge: Badge, rows: Sequence[int] | NDArray[np.int64]) -> "Scene":
-        return self.with_badge(badge, np.asarray(rows, dtype=np.int64) + Places.of(self.plan).first_site)
+        return self.with_badge(badge, np.asarray(rows, dtype=np.int64) + Targets.of(self.plan).first_site)
 
 
 def territories(scenario: Scenario) -> Scene:
@@ -122,7 +122,7 @@ def with_failure(scenario: Scenario, server: int) -> Scene:
     linked_to = np.where(orphaned, plan.backup_of, plan.server_of)
     stranded = np.flatnonzero(linked_to < 0)
     scene = _scene(scenario, linked_to, picked=orphaned, rest="Unaffected")
-    elsewhere = stranded != Places.of(plan).first_site + server
+    elsewhere = stranded != Targets.of(plan).first_site + server
     return scene.with_badge(STRANDED, stranded[elsewhere]).with_site_badge(FAILED, [server])
 
 

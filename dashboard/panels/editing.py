@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 import core
-from dashboard.places import Named, Places, Site, id_of, nearest_unused, server_for
+from dashboard.places import Named, SiteId, Targets, id_of, nearest_unused, server_for
 from dashboard.session import Session
 from dashboard.wording import figure
 from dashboard.workspace.plan_changes import give_station, move_server
@@ -18,7 +18,7 @@ MAX_LISTED = 100  # The nearest. Any other is typed, or clicked on the map.
 
 
 def draw(session: Session, scenario: Scenario, place: int) -> None:
-    look, selected = session.look, Places.of(scenario.plan).name(place)
+    look, selected = session.look, Targets.of(scenario.plan).name(place)
     assert selected is not None
     is_server = _is_server(session.workspace, selected)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
@@ -58,8 +58,8 @@ def place(session: Session, clicked: Named) -> bool:
 def _clicked(workspace: Workspace, session: Session, selected: Named, clicked: Named) -> Workspace:
     """A station stands for its server, or for the nearest unused site, whichever is asked for."""
     target, shown = id_of(clicked), workspace.shown
-    if shown is not None and (row := shown.stations.row_of.get(target)) is not None and not isinstance(clicked, Site):
-        if isinstance(selected, Site):
+    if shown is not None and (row := shown.stations.row_of.get(target)) is not None and not isinstance(clicked, SiteId):
+        if isinstance(selected, SiteId):
             target = (nearest_unused(shown.plan, row) or selected).id
         elif not _is_server(workspace, selected):
             target = shown.assignment[target]
@@ -75,14 +75,14 @@ def _edit(workspace: Workspace, session: Session, selected: Named, target: str) 
     if not _is_server(workspace, selected):
         return give_station(workspace, id_of(selected), target)
     moved = move_server(workspace, id_of(selected), target)
-    session.look.selected = Site(target) if isinstance(selected, Site) else target
+    session.look.selected = SiteId(target) if isinstance(selected, SiteId) else target
     return moved
 
 
 def _is_server(workspace: Workspace, selected: Named) -> bool:
-    if isinstance(selected, Site) or (shown := workspace.shown) is None:
-        return isinstance(selected, Site)
-    return not shown.plan.problem.separate_sites and shown.assignment.get(selected) == selected
+    if isinstance(selected, SiteId) or (shown := workspace.shown) is None:
+        return isinstance(selected, SiteId)
+    return (row := shown.stations.row_of.get(selected)) is not None and bool(shown.plan.is_host[row])
 
 
 def _choices(plan: core.Plan, place: int, is_server: bool) -> dict[str, str]:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from dashboard.maps import scenes
 from dashboard.periods import Periods
-from dashboard.places import Places, server_for
+from dashboard.places import Targets, server_for
 from dashboard.session import Session
 from dashboard.tables import table
 from dashboard.wording import count, figure, literal, query_count
@@ -42,7 +42,7 @@ def draw(session: Session, scenario: Scenario, height: int) -> None:
     table(
         failures[[*COLUMNS, *failures.columns.drop(COLUMNS)]],
         "failures_table",
-        lambda at: setattr(session.look, "failed", Places.of(scenario.plan).site(failures.server_id.iloc[at])),
+        lambda at: setattr(session.look, "failed", Targets.of(scenario.plan).site(failures.server_id.iloc[at])),
         height=max(140, height - ABOVE_TABLE),
         alt="Server failures, worst first",
     )
@@ -50,6 +50,6 @@ def draw(session: Session, scenario: Scenario, height: int) -> None:
 
 def _failed(session: Session, scenario: Scenario) -> str:
     """The server that was chosen, or that of the station that was, or else the one whose loss is worst."""
-    place = Places.of(scenario.plan).find(session.look.failed)
+    place = Targets.of(scenario.plan).find(session.look.failed)
     server = None if place is None else server_for(scenario.plan, place)
     return scenario.failures.server_id.iloc[0] if server is None else scenario.plan.problem.sites.ids[server]

@@ -11,7 +11,6 @@ from dashboard.periods import Periods
 from dashboard.session import Session
 from dashboard.wording import figure, literal, query_count
 from dashboard.workspace import comparisons
-from dashboard.workspace.inputs import NETWORK
 from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.side_files import is_in_km
 from dashboard.workspace.state import Against, Workspace
@@ -93,11 +92,11 @@ def called(workspace: Workspace) -> str:
 
 def _distances(problem: core.Problem) -> tuple[Headline, Headline]:
     """First the mean that the plan was made to lower."""
-    table, weighted = problem.rules.distances, " Each query counts once." * (problem.distance_per == "query")
-    if table is None:
+    places, weighted = problem.places, " Each query counts once." * (problem.distance_per == "query")
+    if not places.measured:
         first, second = MEAN_DISTANCE, FARTHEST
     else:
-        first = MEASURED if table.option_name != NETWORK else ALONG_LINES if is_in_km(table) else ALONG_LINKS
+        first = ALONG_LINES if is_in_km(places.distances) else ALONG_LINKS if places.along_network else MEASURED
         second = MEAN_DISTANCE._replace(explanation=f"From a station to its server, as the crow flies.{weighted}")
     label = f"{first.label.removesuffix(' distance').removesuffix(' measured')} per query" if weighted else first.label
     return first._replace(label=label, explanation=first.explanation + weighted), second

@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard import charts, period_charts
 from dashboard.periods import Periods
-from dashboard.places import Places
+from dashboard.places import Targets
 from dashboard.session import QUERY_LOAD, Session
 from dashboard.wording import figure, line_key, literal
 from dashboard.workspace.scenario import Scenario
@@ -62,7 +62,7 @@ def draw_heat_map(session: Session, scenario: Scenario, height: int) -> None:
         for cell in st.session_state.heat_map.selection[charts.PICK]:
             if cell["territory"] < len(plan.servers) and cell["period"] < len(periods.names):
                 look_at(session, scenario, int(cell["period"]))
-                session.look.selected = Places.of(plan).site(plan.server_ids[int(cell["territory"])])
+                session.look.selected = Targets.of(plan).site(plan.server_ids[int(cell["territory"])])
 
     size, title = period_charts.servers_per_row(plan), f"Servers by {periods.noun}"
     rows = "busiest at the top" if size == 1 else f"each row is the busiest of {size:,}"

@@ -10,7 +10,7 @@ from dashboard.maps.legend import legend
 from dashboard.maps.lines import lines_around
 from dashboard.maps.scenes import Scene
 from dashboard.panels import editing
-from dashboard.places import Places
+from dashboard.places import Targets
 from dashboard.session import FAILURES, TERRITORIES, TODAY_VIEW, VIEWS, Session
 from dashboard.window import window
 from dashboard.wording import literal
@@ -80,11 +80,11 @@ def draw(session: Session, scene: Scene | None, layers: deck.Shown, height: int)
     st.html(legend(scene, layers, thinning))
 
 
-def _places(case: Case) -> Places:
-    return Places(case.dataset.stations, case.settings.sites)
+def _places(case: Case) -> Targets:
+    return Targets(case.dataset.stations, case.settings.sites)
 
 
-def _clicked(session: Session, places: Places, provisional: bool) -> None:
+def _clicked(session: Session, places: Targets, provisional: bool) -> None:
     look = session.look
     for objects in st.session_state.map_chart.selection.objects.values():
         if objects and (named := places.name(objects[0].get("i", -1))) is not None:

@@ -5,7 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.maps.camera import positions
-from dashboard.places import Named, Places, Site, id_of, server_for
+from dashboard.places import Named, SiteId, Targets, id_of, server_for
 from dashboard.session import FAILURES, TERRITORIES, Session
 from dashboard.tables import table
 from dashboard.wording import count, listed
@@ -15,10 +15,10 @@ MAX_MATCHES = 200
 NEIGHBOURS = 20  # The stations that are brought into view around a site that serves none.
 
 
-def find(places: Places, text: str) -> list[int]:
+def find(places: Targets, text: str) -> list[int]:
     """The places with this ID, or else those with this name, or else those whose ID or name contains the text."""
     for typed in (text, text.strip()):
-        if found := [place for place in (places.find(typed), places.find(Site(typed))) if place is not None]:
+        if found := [place for place in (places.find(typed), places.find(SiteId(typed))) if place is not None]:
             return found
     wanted = text.strip().casefold()
     labels = [(own.casefold(), name.casefold()) for own, name in _labels(places)]
@@ -29,10 +29,10 @@ def find(places: Places, text: str) -> list[int]:
 def select(session: Session, named: Named | None) -> None:
     """Select a station or a site, and bring its territory into view."""
     look, scenario = session.look, session.workspace.shown
-    if scenario is None or (place := Places.of(scenario.plan).find(named)) is None:
+    if scenario is None or (place := Targets.of(scenario.plan).find(named)) is None:
         return
     look.selected, look.search = named, ""
-    plan, places = scenario.plan, Places.of(scenario.plan)
+    plan, places = scenario.plan, Targets.of(scenario.plan)
     at, server = positions(*places.groups), server_for(plan, place)
     if not len(around := np.flatnonzero(plan.server_of == server)):
         around = np.argsort(np.linalg.norm(at[: plan.problem.n] - at[place], axis=1))[:NEIGHBOURS]
@@ -44,8 +44,8 @@ def select(session: Session, named: Named | None) -> None:
 def draw_field(session: Session) -> str:
     def searched(text: str) -> None:
         session.look.search, scenario = text, session.workspace.shown
-        if scenario is not None and text.strip() and len(found := find(Places.of(scenario.plan), text)) == 1:
-            select(session, Places.of(scenario.plan).name(found[0]))
+        if scenario is not None and text.strip() and len(found := find(Targets.of(scenario.plan), text)) == 1:
+            select(session, Targets.of(scenario.plan).name(found[0]))
 
     st.text_input(
         "Find a station",
@@ -59,7 +59,7 @@ def draw_field(session: Session) -> str:
 
 
 def draw_matches(session: Session, scenario: Scenario, text: str, height: int) -> None:
-    places = Places.of(scenario.plan)
+    places = Targets.of(scenario.plan)
     if not (found := find(places, text)):
         st.text(f'No {_kinds(session)} has "{text}" in its ID or name.')
         return
@@ -69,13 +69,13 @@ def draw_matches(session: Session, scenario: Scenario, text: str, height: int) -
     labels, named = _labels(places), [one for one in map(places.name, shown) if one is not None]
     frame = pd.DataFrame({"id" if sites else "station_id": map(id_of, named)})
     if sites:
-        frame["kind"] = ["Site" if isinstance(one, Site) else "Station" for one in named]
+        frame["kind"] = ["Site" if isinstance(one, SiteId) else "Station" for one in named]
     if any(any(group.names) for group in places.groups):
         frame["name"] = [labels[place][1] for place in shown]
     table(frame, "matches", lambda at: select(session, named[at]), height=height - 30, alt="Places found")
 
 
-def _labels(places: Places) -> list[tuple[str, str]]:
+def _labels(places: Targets) -> list[tuple[str, str]]:
     return [label for group in places.groups for label in zip(group.ids, group.names, strict=True)]
 
 

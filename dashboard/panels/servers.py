@@ -13,7 +13,7 @@ from dashboard import charts
 from dashboard.panels import figures, hours
 from dashboard.panels.search import select
 from dashboard.periods import Periods
-from dashboard.places import Places
+from dashboard.places import Targets
 from dashboard.session import MEMORY_LOAD, Session
 from dashboard.tables import LABELS, table
 from dashboard.wording import figure, line_key, literal
@@ -66,7 +66,7 @@ def draw_table(session: Session, scenario: Scenario) -> None:
     for load in plan.problem.constraints.loads:
         if np.isfinite(capacity := load.capacity[plan.servers]).all():
             frame = frame.assign(**{USED[load.term]: plan.per_server(load.by_period).max(axis=1) / capacity})
-    if plan.problem.rules.distances is not None:
+    if plan.problem.places.measured:
         at = frame.columns.get_loc("mean_distance_km")
         frame = frame.copy()
         frame.insert(at, "mean_measured_distance", plan.mean_per_server(plan.distances))
@@ -75,7 +75,7 @@ def draw_table(session: Session, scenario: Scenario) -> None:
     table(
         frame[[*frame.columns.drop(position), *position]],
         "servers_table",
-        lambda at: select(session, Places.of(plan).site(servers[at])),
+        lambda at: select(session, Targets.of(plan).site(servers[at])),
         height=320 if len(frame) > 8 else "auto",
         alt="Servers",
     )

@@ -104,9 +104,10 @@ def _solved(session: Session, scenario: Scenario) -> None:
     result = scenario.result
     how = "Stopped early: best of" if result.stopped_early else "Solved by"
     method = literal(method_name(result.method))
-    paths = getattr(vars(result.problem).get("link_table"), "seconds", None)  # To ask for them would start the search.
+    paths = getattr(result.problem.places.known_links, "seconds", None)
     after = "" if paths is None else f", after {paths:.1f} s for shortest paths"
     summary = f"{how} {method} in {result.seconds:.1f} s{after} · objective {figure(result.objective)}"
+    summary += f", {result.given_up:.1%} above a fresh plan's" if result.given_up else ""
     proof = quality(result)
     st.caption(summary if proof is None else f"{summary} · **{proof}**", width="content")
     if result.stopped_early:

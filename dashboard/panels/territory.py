@@ -8,7 +8,7 @@ import streamlit as st
 import core
 from dashboard.panels import editing, hours
 from dashboard.periods import Periods
-from dashboard.places import Places, nearest_unused, server_for
+from dashboard.places import Targets, nearest_unused, server_for
 from dashboard.session import Session
 from dashboard.tables import table
 from dashboard.wording import count, figure, link_length, literal, query_count, station_label
@@ -22,7 +22,7 @@ ROLES = (("require", "required", "Require"), ("forbid", "forbidden", "Forbid"))
 
 def draw(session: Session, scenario: Scenario, place: int, height: int) -> None:
     plan, problem = scenario.plan, scenario.plan.problem
-    server, site = server_for(plan, place), place - Places.of(plan).first_site  # Negative where it is no site.
+    server, site = server_for(plan, place), place - Targets.of(plan).first_site  # Negative where it is no site.
     kind = "Server" if server == site else "Station" if place < problem.n else "Site"
     label = station_label(problem.stations, place) if site < 0 else station_label(problem.sites, site)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -67,7 +67,7 @@ def _territory(session: Session, scenario: Scenario, server: int, height: int) -
         height -= CURVE_PIXELS
     members = members[np.argsort(plan.distances[members], kind="stable")]
     frame = stations.take(members).to_frame().assign(distance_km=plan.distances_km[members])
-    if plan.problem.rules.distances is not None:
+    if plan.problem.places.measured:
         frame["measured_distance"] = plan.distances[members]
     wanted = ("station_id", "queries", "measured_distance", "distance_km", "name", "memory_gb")
     table(
@@ -89,7 +89,7 @@ def _queries(scenario: Scenario, territory: int) -> str:
 def _role_buttons(session: Session, problem: core.Problem, row: int) -> None:
     site, own_role = problem.sites.ids[row], problem.sites.site_roles[row]
     if own_role:
-        st.caption(f"The {'file of sites' if problem.separate_sites else 'station file'} makes this site {own_role}.")
+        st.caption(f"The file of {problem.places.site_noun}s makes this site {own_role}.")
         return
     with st.container(horizontal=True, gap="xsmall"):
         for key, role, verb in ROLES:

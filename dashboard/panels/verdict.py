@@ -11,7 +11,7 @@ import core
 from dashboard.panels import hours
 from dashboard.panels.search import select
 from dashboard.periods import Periods
-from dashboard.places import Places
+from dashboard.places import Targets
 from dashboard.session import Session
 from dashboard.wording import figure, literal, query_count
 from dashboard.workspace.comparisons import comparison
@@ -42,7 +42,7 @@ def _busiest(session: Session, scenario: Scenario) -> None:
     server = peak.server_id
 
     def show() -> None:
-        select(session, Places.of(scenario.plan).site(server))
+        select(session, Targets.of(scenario.plan).site(server))
         hours.look_at(session, scenario, None)
 
     over = f"{figure(round(100 * peak.excess, 1))}% over" if peak.excess >= 0.0005 else "just"

@@ -6,7 +6,6 @@ import streamlit as st
 
 from dashboard.session import Session
 from dashboard.workspace.inputs import NETWORK, TODAY
-from dashboard.workspace.side_files import FINDING_PATHS, find_paths
 from dashboard.workspace.today import todays_plan
 
 
@@ -18,7 +17,7 @@ def make_changes(session: Session) -> None:
         session.make_changes()
     workspace = session.workspace
     if workspace.settings.option(NETWORK) is not None and (workspace.shown or workspace.files.file_in(TODAY)):
-        with st.spinner(FINDING_PATHS, show_time=True):
+        with st.spinner("Finding the shortest paths along the network", show_time=True):
             if workspace.shown is not None:
-                find_paths(workspace.shown.result.problem)
+                workspace.shown.result.problem.places.find_links()
             todays_plan(workspace)

@@ -13,7 +13,7 @@ from dashboard.workspace.history import Change, History
 from dashboard.workspace.jobs import Job, Lane
 from dashboard.workspace.sizes import size_of
 from dashboard.workspace.state import Workspace
-from dashboard.workspace.tasks import GAINS, PLAN, STAND_IN, TASKS, Task, awaits_compiler, with_best
+from dashboard.workspace.tasks import GAINS, PLAN, STAND_IN, TASKS, Need, awaits_compiler, with_best
 
 # Drawing a plan takes the solver's cores, so after the first one improvements are passed on no faster than this.
 REDRAW_SECONDS = 3.0
@@ -31,7 +31,7 @@ class Keeper:
         self.tabs: dict[str, float] = {}  # When each was last heard from.
         self.left_at = time.monotonic()  # When the last tab closed.
         self.lanes: dict[str, Lane[Any]] = {kind: Lane() for kind in TASKS}
-        self._tasks: dict[str, Task] = {}  # Those of the running jobs.
+        self._tasks: dict[str, Need] = {}  # Those of the running jobs.
         self._redraw_at = 0.0
         self._awaits_compiler = False
         self._make_room = make_room

@@ -23,7 +23,7 @@ def give_station(workspace: Workspace, station: str, server: str) -> Workspace:
         raise core.InputError(f'There is no server at "{server}". Choose one of the servers on the map.')
     if now[station] == server:
         return workspace
-    if now[station] == station and not plan.problem.separate_sites:
+    if plan.is_host[plan.problem.stations.row_of[station]]:
         raise core.InputError(f'"{station}" hosts a server, which always serves it. Move that server first.')
     return _edited(workspace, {**now, station: server}, plan.server_ids).saying(f"Gave {station} to {server}")
 
@@ -80,7 +80,7 @@ def _on_the_map(workspace: Workspace, station: str | None = None, sites: Sequenc
         raise core.InputError("There is no plan on the map yet.")
     problem = shown.plan.problem
     named = [] if station is None else [(station, problem.stations, "station")]
-    named += [(site, problem.sites, "site" if problem.separate_sites else "station") for site in sites]
+    named += [(site, problem.sites, problem.places.site_noun) for site in sites]
     for name, places, noun in named:
         if name not in places.row_of:
             raise core.InputError(f'No {noun} has the ID "{name[:60]}". Choose from the list, or click the map.')

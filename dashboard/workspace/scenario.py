@@ -115,7 +115,7 @@ def measured(
     Any of the `servers` that the assignment does not use is idle.
     """
     k = min(len(servers or servers_of(assignment)), case.most_servers)
-    problem = (case if start is None else case.with_options(previous=start)).with_paths(k)
+    problem = (case if start is None else case.with_options(previous=start)).problem(k)
     result = core.evaluate(problem, [*assignment.items(), *servers] if servers else assignment)
     return coloured(case if case.settings.fewest else case.changed(k=result.problem.k), result, like, role)
 

@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 
 import core
 from dashboard.workspace.assignment_file import assignment_json
-from dashboard.workspace.inputs import EARLIER, MEASURES, NETWORK, OPTION_BOXES, SITES, Dataset, File
-from dashboard.workspace.side_files import find_paths
+from dashboard.workspace.inputs import EARLIER, MEASURES, OPTION_BOXES, SITES, Dataset, File
 
 OnProgress = Callable[[core.Progress], None]
 
@@ -149,13 +148,6 @@ class Case(NamedTuple):
     @property
     def most_servers(self) -> int:
         return len(self.settings.sites or self.dataset.stations)
-
-    def with_paths(self, k: int | None = None) -> core.Problem:
-        """The problem, once any shortest paths have been found. A solve finds its own."""
-        problem = self.problem(k)
-        if self.settings.option(NETWORK) is not None:
-            find_paths(problem)
-        return problem
 
     def run_options(self, stop: threading.Event, on_progress: OnProgress) -> dict[str, Any]:
         """The keyword arguments that `core.solve` and the studies share."""

@@ -10,7 +10,6 @@ from dashboard.workspace.assignment_file import servers_of, within
 from dashboard.workspace.inputs import DISTANCES, EARLIER, NETWORK, SITES, TODAY, Dataset, File
 
 CALLED = {SITES: "the sites", NETWORK: "the network", DISTANCES: "the measured distances"}
-FINDING_PATHS = "Finding the shortest paths along the network"
 _SOME_VERTICES = 2_000
 
 
@@ -96,11 +95,3 @@ def places_of(value: object) -> core.Stations | None:
         return None
     some = slice(None, None, 1 + len(lines.latitude) // _SOME_VERTICES)
     return core.Stations(list(map(str, range(len(lines.latitude))[some])), lines.latitude[some], lines.longitude[some])
-
-
-def find_paths(problem: core.Problem) -> None:
-    """Slow the first time. The problem keeps them, and so does the network, for the next problem on these places."""
-    if (network := problem.rules.distances) is not None and "link_table" not in vars(problem):
-        # In Python 3.11, a cached property holds one lock for all problems, and so for all visitors.
-        network.for_stations(problem.stations, problem.candidate_sites, problem.constraints.reach)
-        _ = problem.link_table

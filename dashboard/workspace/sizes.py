@@ -29,7 +29,7 @@ def size_of(history: History) -> int:
     for result in results:
         problem = result.problem
         held += [result, problem.stations, problem.candidate_sites, problem.rules.distances, problem.rules.previous]
-        held += [vars(problem).get("link_table")]
+        held += [problem.places.known_links]
     return sum(map(_size, {id(part): part for part in held}.values()))
 
 

@@ -18,7 +18,7 @@ PLAN, STAND_IN, GAINS = "plan", "stand-in", "gains"
 STAND_IN_SECONDS = 0.2  # K-means always makes one start. More are hardly worth waiting for, beside the compiler.
 
 
-class Task(NamedTuple):
+class Need(NamedTuple):
     key: object  # A job goes on for as long as its kind's task has an equal one.
     work: Work[Any]
     ended: Callable[[Workspace, Job[Any]], Workspace]
@@ -45,7 +45,7 @@ def stand_in(workspace: Workspace) -> Scenario | None:
     return made if made.case.same_places(workspace.case) else None
 
 
-def _plan(workspace: Workspace) -> Task | None:
+def _plan(workspace: Workspace) -> Need | None:
     """The plan for the settings, and then its bound if that is asked for."""
     case, start, proving = workspace.case, workspace.start, workspace.proving
     if case is None or workspace.error is not None:
@@ -59,18 +59,18 @@ def _plan(workspace: Workspace) -> Task | None:
         return with_best(workspace, job.outcome)
 
     if not workspace.settled:
-        return Task((case, start), case.steady_from(start).solve, ended)
+        return Need((case, start), case.steady_from(start).solve, ended)
     if proving is not workspace.plans[case].result:
         return None
-    return Task(id(proving), lambda stop, report: core.add_bound(proving, stop=stop, on_progress=report), ended)
+    return Need(id(proving), lambda stop, report: core.add_bound(proving, stop=stop, on_progress=report), ended)
 
 
-def _stand_in(workspace: Workspace) -> Task | None:
+def _stand_in(workspace: Workspace) -> Need | None:
     case = workspace.case
     if case is None or case.settings.fewest or not awaits_compiler(workspace) or stand_in(workspace) is not None:
         return None
     key = case.dataset, case.settings.sites, case.settings.k
-    return Task(key, partial(_clustered, case), lambda workspace, job: replace(workspace, stand_in=job.outcome))
+    return Need(key, partial(_clustered, case), lambda workspace, job: replace(workspace, stand_in=job.outcome))
 
 
 def _clustered(case: Case, stop: threading.Event, _: OnProgress) -> Scenario:
@@ -80,7 +80,7 @@ def _clustered(case: Case, stop: threading.Event, _: OnProgress) -> Scenario:
     return coloured(case, core.solve(problem, "kmeans", time_limit=STAND_IN_SECONDS, stop=stop), None)
 
 
-def _gains(workspace: Workspace) -> Task | None:
+def _gains(workspace: Workspace) -> Need | None:
     gains = workspace.gains
     if gains is None or (limit := gains.due) is None or not gains.today.case.same_places(workspace.case):
         return None
@@ -91,10 +91,10 @@ def _gains(workspace: Workspace) -> Task | None:
         found = job.error or "" if job.outcome is None else coloured(gains.case(limit), job.outcome, gains.today)
         return replace(workspace, gains=gains.with_outcome(limit, found))
 
-    return Task(gains, lambda stop, report: gains.case(limit).solve(stop, report), ended)
+    return Need(gains, lambda stop, report: gains.case(limit).solve(stop, report), ended)
 
 
-def _study(kind: str, workspace: Workspace) -> Task | None:
+def _study(kind: str, workspace: Workspace) -> Need | None:
     if (inquiry := workspace.inquiry(kind)) is None or not inquiry.due:
         return None
 
@@ -103,10 +103,10 @@ def _study(kind: str, workspace: Workspace) -> Task | None:
         return replace(workspace, studies={**workspace.studies, kind: outcome})
 
     known = workspace.plans.get(inquiry.asked_under)
-    return Task(inquiry, partial(inquiry.run, None if known is None or known.given else known.result.problem.k), ended)
+    return Need(inquiry, partial(inquiry.run, None if known is None or known.given else known.result.problem.k), ended)
 
 
-TASKS: dict[str, Callable[[Workspace], Task | None]] = {
+TASKS: dict[str, Callable[[Workspace], Need | None]] = {
     PLAN: _plan,
     STAND_IN: _stand_in,
     GAINS: _gains,

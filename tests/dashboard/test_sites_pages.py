@@ -6,7 +6,7 @@ import shapely
 import core
 from dashboard.maps import lines
 from dashboard.panels import editing
-from dashboard.places import Site
+from dashboard.places import SiteId
 from tests.dashboard.support import select
 from tests.dashboard.workspace.test_sites import road
 from tests.support import scattered
@@ -48,11 +48,11 @@ def test_a_site_is_not_the_station_of_its_id_and_can_be_required_and_forbidden(p
     assert "Found 1 station and 1 site" in planner.set("search", unused).text()
     planner.set("search", "")
     assert "Require this site" not in [button.label for button in select(planner, unused).app.button]
-    assert f"**Site** {unused}" in select(planner, Site(unused)).text()
+    assert f"**Site** {unused}" in select(planner, SiteId(unused)).text()
     assert unused in planner.click("Require this site").result.plan.server_ids
     assert f"**Server** {unused}" in planner.text()
     assert unused not in planner.click("Forbid this site").result.plan.server_ids
-    assert "It is idle" in select(planner, Site("remote")).text()
+    assert "It is idle" in select(planner, SiteId("remote")).text()
 
 
 @pytest.mark.slow
@@ -62,7 +62,7 @@ def test_a_click_on_a_station_moves_a_server_to_the_unused_site_beside_it(planne
     gaps = {site: np.linalg.norm(at - station) for site, at in zip(sites.ids, sites.points, strict=True)}
     nearest = min((site for site in gaps if site not in servers), key=gaps.get)
     assert f"**Site** {nearest}" in select(planner, "s0").click(f"Nearest unused site: {nearest}").text()
-    assert editing.place(select(planner, Site(servers[0])).click("On the map").session, "s0")
+    assert editing.place(select(planner, SiteId(servers[0])).click("On the map").session, "s0")
     assert set(planner.settle().result.plan.server_ids) == {nearest, *servers[1:]}
 
 
@@ -72,7 +72,7 @@ def test_every_view_and_study_works_with_more_servers_than_stations(planner):
     planner.upload("four.csv", f"id,lat,lon,h07,h17\n{hours}".encode()).click("Plan by the hour").click("Pin scenario")
     planner.set("distance_per", "query").set("k", 7)
     assert "7 servers for 4 stations" in planner.text() and planner.figure("Mean per query").value
-    planner.session.look.failed = Site("remote")
+    planner.session.look.failed = SiteId("remote")
     for view in ("Query load", "Memory load", "Changes", "Failures"):
         assert len(planner.set("view", view).layers()["servers"]) == 7
     assert "It is idle, so no station moves" in planner.text()

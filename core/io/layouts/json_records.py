@@ -17,7 +17,7 @@ from core.io.layouts.names import called, is_called, names_a_position
 from core.io.plan_file.features import stations_table
 from core.io.plan_file.schema import check_format
 from core.io.tables.cells import is_number
-from core.io.tables.files import File
+from core.io.tables.files import FileBytes
 from core.io.tables.geometries import is_geometry
 from core.io.tables.json_files import Json, cut_off_notices, features_table, fields_of, load_json, properties_of
 from core.io.tables.table import Part, Table, columns_table, empty_file, no_table
@@ -41,7 +41,7 @@ class _Records(NamedTuple):
         return names_a_position(list(self.columns)) or any(map(_is_feature, self.items))
 
 
-def json_parts(file: File) -> list[Part]:
+def json_parts(file: FileBytes) -> list[Part]:
     """A part for each list of records that could be the table."""
     notices: list[str] = []
     try:

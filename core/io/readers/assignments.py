@@ -18,7 +18,7 @@ from core.io.layouts.plan_headers import is_heading, with_plan_header
 from core.io.plan_file.reader import is_plan_file, read_plan
 from core.io.tables.cells import as_ids, is_number
 from core.io.tables.detection import Source
-from core.io.tables.files import File, open_file, rereadable
+from core.io.tables.files import FileBytes, open_file, rereadable
 from core.io.tables.header import Header
 from core.io.tables.table import Part, Table, empty_file
 from core.io.tables.text import decoded, first_characters
@@ -54,7 +54,7 @@ def read_assignment(source: Source, *, sites: Stations | None = None, encoding: 
     return _best(list(itertools.chain(*tables_in(source, encoding))), sites)
 
 
-def _plain_json(file: File) -> Table | None:
+def _plain_json(file: FileBytes) -> Table | None:
     """A list of IDs, or an object of station to server, as a script saves them."""
     if not re.match(r'\[\s*["\d]|\{\s*"[^"]*"\s*:\s*["\d]', first_characters(file)):
         return None

@@ -15,7 +15,7 @@ from pyarrow import csv as arrow_csv
 
 from core.io import limits
 from core.io.tables.cells import TEXT
-from core.io.tables.files import File
+from core.io.tables.files import FileBytes
 from core.io.tables.table import SAMPLE_ROWS, Table, column_names, empty_file, without_empty_rows
 from core.io.tables.text import MOST_LINES_IN_A_CELL, text_blocks
 from core.model.arrays import Ints
@@ -31,7 +31,7 @@ class _Dialect(NamedTuple):
     is_wrapped: bool = False  # A spreadsheet took the rows for single cells, and saved them again in quotes.
 
 
-def delimited_chunks(file: File) -> Iterator[Table]:
+def delimited_chunks(file: FileBytes) -> Iterator[Table]:
     notices: list[str] = []
     dialect, lines_read = None, 0
     for block in text_blocks(file, limits.MAX_STREAMED_BYTES, notices):

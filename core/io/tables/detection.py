@@ -10,7 +10,7 @@ import pandas as pd
 from core.errors import InputError
 from core.io.tables.data_frames import frame_table
 from core.io.tables.delimited import delimited_chunks
-from core.io.tables.files import COMPRESSED_SUFFIXES, File, FileSource, open_file, zip_members
+from core.io.tables.files import COMPRESSED_SUFFIXES, FileBytes, FileSource, open_file, zip_members
 from core.io.tables.gis_layers import SHAPEFILE_MAGIC, geopackage_layers, shapefiles
 from core.io.tables.json_files import is_json
 from core.io.tables.kml_files import is_kml, kml_chunks
@@ -21,7 +21,8 @@ from core.io.tables.text import first_characters
 from core.io.tables.workbooks import sheets
 
 Source: TypeAlias = FileSource | pd.DataFrame
-JsonParts = Callable[[File], list[Part]]  # JSON has no tables of its own, so finding them is left to the next stage.
+# JSON has no tables of its own, so finding them is left to the next stage.
+JsonParts = Callable[[FileBytes], list[Part]]
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _TABLE_SUFFIXES = {
@@ -54,7 +55,7 @@ def parts_of(source: Source, encoding: str | None, json_parts: JsonParts) -> lis
     return files
 
 
-def _parts(file: File, json_parts: JsonParts, in_archive: bool) -> list[list[Part]]:
+def _parts(file: FileBytes, json_parts: JsonParts, in_archive: bool) -> list[list[Part]]:
     if file.head.startswith(_ZIP):
         members = zip_members(file)
         if PurePosixPath("xl/workbook.bin") in members:
@@ -80,7 +81,7 @@ def _parts(file: File, json_parts: JsonParts, in_archive: bool) -> list[list[Par
     return [json_parts(file) if is_json(file) else [Part("", _text_reader(file))]]
 
 
-def _text_reader(file: File) -> Callable[[], Iterator[Table]]:
+def _text_reader(file: FileBytes) -> Callable[[], Iterator[Table]]:
     for magic, reason in _OTHER_FORMATS.items():
         if file.head.startswith(magic):
             raise no_table(file.name, reason)

@@ -56,14 +56,14 @@ def damage_reported(name: str, kind: str) -> Iterator[None]:
 
 
 @dataclass(frozen=True)
-class File:
+class FileBytes:
     """Bytes that can be read more than once."""
 
     name: str
     open: Callable[[], AbstractContextManager[IO[bytes]]]
     stored_size: int  # Of the outermost file, so that archives within archives share one allowance.
     size: int  # Or a lower bound on it, where it is compressed.
-    beside: Callable[[str], File | None] | None = None  # Finds the file whose name is this one's plus an ending.
+    beside: Callable[[str], FileBytes | None] | None = None  # Finds the file whose name is this one's plus an ending.
     encoding: str | None = None  # Of its text, should that not be UTF-8.
 
     @cached_property
@@ -88,7 +88,7 @@ class File:
         limits.check_bytes(self.name, size, max_bytes)
 
 
-def open_file(source: FileSource, encoding: str | None = None) -> File:
+def open_file(source: FileSource, encoding: str | None = None) -> FileBytes:
     """The file's content, decompressed if need be."""
     try:
         "a".encode(encoding or "utf-8")
@@ -100,7 +100,7 @@ def open_file(source: FileSource, encoding: str | None = None) -> File:
     return replace(_opened(source), encoding=encoding or None)
 
 
-def _opened(source: FileSource) -> File:
+def _opened(source: FileSource) -> FileBytes:
     if isinstance(source, Upload):
         return _decompressed(_in_memory(source.name, source.data))
     if not isinstance(source, str | os.PathLike):
@@ -119,7 +119,7 @@ def _opened(source: FileSource) -> File:
         raise InputError(f"{path} does not exist: no such file was found. Check the name and the folder.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from error
-    return _decompressed(File(path.name, lambda: path.open("rb"), size, size, partial(_beside, path)))
+    return _decompressed(FileBytes(path.name, lambda: path.open("rb"), size, size, partial(_beside, path)))
 
 
 def rereadable(source: FileSource) -> FileSource:
@@ -132,12 +132,12 @@ def expanded(path: str | os.PathLike[str]) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111 - Path.expanduser fails on a name such as "~$book.xlsx".
 
 
-def _beside(path: Path, ending: str) -> File | None:
+def _beside(path: Path, ending: str) -> FileBytes | None:
     other = Path(f"{path.resolve()}{ending}")
     return open_file(other) if os.path.isfile(other) else None  # noqa: PTH113 - Path.is_file fails on a long name.
 
 
-def zip_members(file: File) -> dict[PurePosixPath, File]:
+def zip_members(file: FileBytes) -> dict[PurePosixPath, FileBytes]:
     """The files in a zip archive, without those that an operating system adds."""
     data = file.read()
     with damage_reported(file.name, "zip archive"), _method_reported(file.name):
@@ -147,20 +147,20 @@ def zip_members(file: File) -> dict[PurePosixPath, File]:
     file.check_size(sum(entry.file_size for entry in entries), limits.MAX_STREAMED_BYTES)
     if any(entry.flag_bits & 1 for entry in entries):
         raise InputError(f"{file.name} is protected by a password. Unpack it first.")
-    members: dict[PurePosixPath, File] = {}
+    members: dict[PurePosixPath, FileBytes] = {}
     for entry in entries:
         path = PurePosixPath(entry.filename.replace("\\", "/"))
         if "__MACOSX" not in path.parts and not path.name.startswith("._") and path.name != ".DS_Store":
             opener = partial(_open_member, file.name, archive, entry)
             beside = partial(_member_beside, members, path)
-            member = File(
+            member = FileBytes(
                 f"{file.name} ({path.name})", opener, file.stored_size, entry.file_size, beside, file.encoding
             )
             members[path] = _decompressed(member) if path.suffix.lower() in COMPRESSED_SUFFIXES else member
     return members
 
 
-def _member_beside(members: dict[PurePosixPath, File], path: PurePosixPath, ending: str) -> File | None:
+def _member_beside(members: dict[PurePosixPath, FileBytes], path: PurePosixPath, ending: str) -> FileBytes | None:
     return members.get(PurePosixPath(f"{path}{ending}"))
 
 
@@ -180,7 +180,7 @@ def _method_reported(name: str) -> Iterator[None]:
         ) from error
 
 
-def _read_once(name: str, stream: IO[bytes] | IO[str]) -> File:
+def _read_once(name: str, stream: IO[bytes] | IO[str]) -> FileBytes:
     try:
         data = stream.read(limits.MAX_FILE_BYTES + 1)
     except UnicodeError:
@@ -189,11 +189,11 @@ def _read_once(name: str, stream: IO[bytes] | IO[str]) -> File:
     return _decompressed(_in_memory(name, data.encode(errors="replace") if isinstance(data, str) else data))
 
 
-def _in_memory(name: str, data: bytes) -> File:
-    return File(name, partial(io.BytesIO, data), len(data), len(data))
+def _in_memory(name: str, data: bytes) -> FileBytes:
+    return FileBytes(name, partial(io.BytesIO, data), len(data), len(data))
 
 
-def _decompressed(file: File) -> File:
+def _decompressed(file: FileBytes) -> FileBytes:
     for magic, decompress in _DECOMPRESSORS.items():
         if file.head.startswith(magic):
             _probe(file, decompress)
@@ -201,7 +201,7 @@ def _decompressed(file: File) -> File:
     return file
 
 
-def _probe(file: File, decompress: Callable[[IO[bytes]], Any]) -> None:
+def _probe(file: FileBytes, decompress: Callable[[IO[bytes]], Any]) -> None:
     """Refuse at once a file whose first bytes alone unpack to too much, instead of parsing up to the limit."""
     with damage_reported(file.name, "archive"), file.open() as packed:
         start = packed.read(limits.ALWAYS_UNPACKED_BYTES // limits.MAX_PACKING_RATIO)
@@ -213,6 +213,6 @@ def _probe(file: File, decompress: Callable[[IO[bytes]], Any]) -> None:
 
 
 @contextmanager
-def _open_through(decompress: Callable[[IO[bytes]], Any], file: File) -> Iterator[IO[bytes]]:
+def _open_through(decompress: Callable[[IO[bytes]], Any], file: FileBytes) -> Iterator[IO[bytes]]:
     with file.open() as packed, decompress(packed) as stream:
         yield stream

@@ -20,7 +20,7 @@ from typing import Any
 from core.errors import InputError
 from core.io import limits
 from core.io.tables.data_frames import frame_table
-from core.io.tables.files import File, damage_reported
+from core.io.tables.files import FileBytes, damage_reported
 from core.io.tables.sqlite_journals import unseen_edits, whole_database
 from core.io.tables.table import GEOMETRY_X, GEOMETRY_Y, Part, Table, column_names
 from core.io.tables.text import legacy_encoding
@@ -40,7 +40,7 @@ _COMPUTED_TABLES = """
 """
 
 
-def geopackage_layers(file: File) -> list[Part]:
+def geopackage_layers(file: FileBytes) -> list[Part]:
     data, warning = whole_database(file), unseen_edits(file)
     with tempfile.TemporaryDirectory() as folder, damage_reported(file.name, "GeoPackage"):
         path = Path(folder) / "copy.gpkg"
@@ -65,7 +65,7 @@ def _layer(data: bytes, title: str, name: str, warning: str | None) -> Iterator[
     yield replace(table, notices=[warning] if warning else [])
 
 
-def shapefiles(members: Mapping[PurePosixPath, File]) -> list[Part]:
+def shapefiles(members: Mapping[PurePosixPath, FileBytes]) -> list[Part]:
     by_name = {PurePosixPath(str(path).lower()): member for path, member in members.items()}
     return [
         Part(path.stem, partial(_shapefile, PurePosixPath(str(path).lower()), by_name))
@@ -74,7 +74,7 @@ def shapefiles(members: Mapping[PurePosixPath, File]) -> list[Part]:
     ]
 
 
-def _shapefile(path: PurePosixPath, members: Mapping[PurePosixPath, File]) -> Iterator[Table]:
+def _shapefile(path: PurePosixPath, members: Mapping[PurePosixPath, FileBytes]) -> Iterator[Table]:
     name = members[path].name
     parts = {kind: members.get(path.with_suffix(f".{kind}")) for kind in ("shp", "shx", "dbf", "cpg", "prj")}
     if missing := [f".{kind}" for kind in ("shx", "dbf") if parts[kind] is None]:
@@ -89,7 +89,7 @@ def _shapefile(path: PurePosixPath, members: Mapping[PurePosixPath, File]) -> It
     yield replace(table, crs=text or None)
 
 
-def _decoded(source: bytes, name: str, dbf: File, has_cpg: bool) -> Table:
+def _decoded(source: bytes, name: str, dbf: FileBytes, has_cpg: bool) -> Table:
     """With no .cpg file GDAL assumes Latin-1, though most such files are UTF-8 or in their country's code page."""
     has_mark = dbf.head[_CODE_PAGE] not in _NO_CODE_PAGE and not dbf.encoding
     for encoding in [None] if has_cpg else ["UTF-8", None] if has_mark else ["UTF-8"]:
@@ -116,7 +116,7 @@ def _decoded(source: bytes, name: str, dbf: File, has_cpg: bool) -> Table:
     return replace(table, frame=frame.set_axis(column_names([right.get(one, one) for one in names], 0), axis=1))
 
 
-def _zipped(files: Mapping[str, File]) -> bytes:
+def _zipped(files: Mapping[str, FileBytes]) -> bytes:
     """In memory, since pyogrio takes a "!" in the path of a temporary folder for the end of an archive's name."""
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from core.errors import InputError
 from core.io import limits
-from core.io.tables.files import File
+from core.io.tables.files import FileBytes
 from core.io.tables.geometries import json_shape, with_shapes
 from core.io.tables.table import OWN_ID, Table, columns_table, no_table
 from core.io.tables.text import decoded, first_characters
@@ -24,12 +24,12 @@ _MOST_FIELDS = 100  # Of lines that have too many to hold, as OpenStreetMap's ta
 _TOTALS = ("numberMatched", "totalFeatures", "total_count", "nhits", "@odata.count")
 
 
-def is_json(file: File) -> bool:
+def is_json(file: FileBytes) -> bool:
     """It may come after a comment, or in the code fence that it was copied with."""
     return bool(re.match(r'(?:(?://|```).*\s*)*+(?:\{\s*(?:["}]|\Z)|\[\s*(?:[{\[\]]|\Z))', first_characters(file)))
 
 
-def load_json(file: File, notices: list[str] | None = None) -> Any:
+def load_json(file: FileBytes, notices: list[str] | None = None) -> Any:
     """The document, or a list of them where there is one on each line."""
     text = decoded(file, limits.MAX_JSON_BYTES, [] if notices is None else notices)
     decoder, documents, gap = json.JSONDecoder(strict=False), [], re.compile(r"(?:[\s\x1e\x00\x1a]|//.*|```.*)*+")

@@ -11,7 +11,7 @@ from xml.parsers import expat
 
 from core.errors import InputError
 from core.io import limits
-from core.io.tables.files import File
+from core.io.tables.files import FileBytes
 from core.io.tables.geometries import kml_shape, with_shapes
 from core.io.tables.table import GEOMETRY_KIND, LINE, OWN_ID, PLACE, Table, columns_table, no_table
 from core.io.tables.text import decoded, first_characters
@@ -30,12 +30,12 @@ class Placemark(NamedTuple):
     shape: Any
 
 
-def is_kml(file: File) -> bool:
+def is_kml(file: FileBytes) -> bool:
     start = _COMMENT.sub("", first_characters(file))
     return bool(_ROOT.match(start)) or (start.startswith("<") and file.name.lower().endswith((".kml", ".kml)")))
 
 
-def kml_chunks(file: File) -> Iterator[Table]:
+def kml_chunks(file: FileBytes) -> Iterator[Table]:
     notices: list[str] = []
     marks = placemarks(file, notices)
     keys = list(dict.fromkeys(key for mark in marks for key in mark.fields))
@@ -57,7 +57,7 @@ def _is_line(shape: Any) -> bool:
     return all(part.geom_type == "LineString" for part in getattr(shape, "geoms", [shape]))
 
 
-def placemarks(file: File, notices: list[str]) -> list[Placemark]:
+def placemarks(file: FileBytes, notices: list[str]) -> list[Placemark]:
     """Those of all folders, in the file's order."""
     if declared := re.match(_DECLARED, first_characters(file)):
         with suppress(LookupError, UnicodeError):

@@ -12,14 +12,14 @@ import pyarrow.compute as pc
 
 from core.io import limits
 from core.io.tables.data_frames import frame_table
-from core.io.tables.files import File, damage_reported
+from core.io.tables.files import FileBytes, damage_reported
 from core.io.tables.table import Table
 
 _BATCH_ROWS = 250_000
 _NUMBER_BYTES = 8
 
 
-def parquet_chunks(file: File) -> Iterator[Table]:
+def parquet_chunks(file: FileBytes) -> Iterator[Table]:
     from pyarrow import parquet
 
     with damage_reported(file.name, "Parquet file"):
@@ -38,7 +38,7 @@ def parquet_chunks(file: File) -> Iterator[Table]:
             first_row += batch.num_rows
 
 
-def _check_repetition(file: File, data: Any, facts: Any) -> None:
+def _check_repetition(file: FileBytes, data: Any, facts: Any) -> None:
     """A value that repeats is stored once, so the stated sizes say little about the room that a batch will take."""
     batches = [0] * (facts.num_rows // _BATCH_ROWS + 1)
     for column in range(facts.num_columns):

@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 
 from core.errors import InputError
 from core.io import limits
-from core.io.tables.files import File, FileSource, open_file, zip_members
+from core.io.tables.files import FileBytes, FileSource, open_file, zip_members
 
 MANIFEST = "edgeplace-project.json"
 _FIRST_NAME_AT = 30  # In a zip archive. The manifest comes first, so that even a file that was cut short is known.
@@ -22,7 +22,7 @@ def is_project_file(source: FileSource) -> bool:
     return False
 
 
-def claims_project(file: File) -> bool:
+def claims_project(file: FileBytes) -> bool:
     if not file.head.startswith(b"PK"):
         return file.name.lower().endswith(".edgeplace")
     if file.name.lower().endswith(".edgeplace") or file.head.startswith(MANIFEST.encode(), _FIRST_NAME_AT):

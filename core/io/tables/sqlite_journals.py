@@ -7,14 +7,14 @@ from pathlib import Path
 
 from core.errors import InputError
 from core.io import limits
-from core.io.tables.files import File, damage_reported
+from core.io.tables.files import FileBytes, damage_reported
 
 CLOSE_IT = "Close it in the program that is editing it, or export the layer to a new file."
 _WAL_MAGIC = (b"\x37\x7f\x06\x82", b"\x37\x7f\x06\x83")
 _JOURNAL_MAGIC = b"\xd9\xd5\x05\xf9\x20\xa1\x63\xd7"
 
 
-def unseen_edits(file: File) -> str | None:
+def unseen_edits(file: FileBytes) -> str | None:
     """A warning for a database that keeps its latest rows in a -wal file, and has come here without one."""
     if file.head[18:19] != b"\x02" or (file.beside is not None and file.beside("-wal") is not None):
         return None
@@ -24,7 +24,7 @@ def unseen_edits(file: File) -> str | None:
     )
 
 
-def whole_database(file: File) -> bytes:
+def whole_database(file: FileBytes) -> bytes:
     """The database with the rows of its -wal file. They are merged in a copy, since SQLite writes to what it opens."""
     log, data = _beside(file, "-wal"), file.read()
     if _beside(file, "-journal").startswith(_JOURNAL_MAGIC):
@@ -48,6 +48,6 @@ def whole_database(file: File) -> bytes:
         return path.read_bytes()
 
 
-def _beside(file: File, suffix: str) -> bytes:
+def _beside(file: FileBytes, suffix: str) -> bytes:
     other = None if file.beside is None else file.beside(suffix)
     return b"" if other is None else other.read()

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from core.errors import Advice, InputError, Remedy
 from core.io import limits
-from core.io.tables.files import File, damage_reported
+from core.io.tables.files import FileBytes, damage_reported
 from core.io.tables.table import no_table
 from core.wording import first_few
 
@@ -21,7 +21,7 @@ MOST_LINES_IN_A_CELL = 200
 _CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
 
 
-def legacy_encoding(file: File, data: bytes, notices: list[str]) -> str:
+def legacy_encoding(file: FileBytes, data: bytes, notices: list[str]) -> str:
     """The encoding of text that is not UTF-8: the one that was given, or else a guess, with a notice."""
     if file.encoding:
         return file.encoding
@@ -46,12 +46,12 @@ def _wide_encoding(head: bytes) -> str | None:
     )
 
 
-def first_characters(file: File) -> str:
+def first_characters(file: FileBytes) -> str:
     """Enough of the start of a file to tell its format."""
     return file.head.decode(_wide_encoding(file.head) or "utf-8", errors="ignore").lstrip("\ufeff\x1e \t\r\n")
 
 
-def text_blocks(file: File, max_bytes: int, notices: list[str]) -> Iterator[bytes]:
+def text_blocks(file: FileBytes, max_bytes: int, notices: list[str]) -> Iterator[bytes]:
     """Blocks of UTF-8 that end at the end of a line."""
     legacy = ""
     for block in _whole_lines(file, max_bytes):
@@ -65,7 +65,7 @@ def text_blocks(file: File, max_bytes: int, notices: list[str]) -> Iterator[byte
         yield block
 
 
-def decoded(file: File, max_bytes: int, notices: list[str]) -> str:
+def decoded(file: FileBytes, max_bytes: int, notices: list[str]) -> str:
     """The whole text, however long its lines."""
     data = file.read(max_bytes).removeprefix(codecs.BOM_UTF8)
     if wide := _wide_encoding(file.head):
@@ -74,7 +74,7 @@ def decoded(file: File, max_bytes: int, notices: list[str]) -> str:
     return (data if _is_utf8(data) else _recoded(file, data, legacy_encoding(file, data, notices))).decode()
 
 
-def _recoded(file: File, data: bytes, encoding: str) -> bytes:
+def _recoded(file: FileBytes, data: bytes, encoding: str) -> bytes:
     try:
         return data.decode(encoding, errors="strict" if file.encoding else "replace").encode()
     except UnicodeError:
@@ -82,7 +82,7 @@ def _recoded(file: File, data: bytes, encoding: str) -> bytes:
         raise InputError(Advice(cause, "Name its encoding with ", Remedy("encoding"), ".")) from None
 
 
-def _whole_lines(file: File, max_bytes: int) -> Iterator[bytes]:
+def _whole_lines(file: FileBytes, max_bytes: int) -> Iterator[bytes]:
     """Blocks that end with a line, and not inside a quoted cell. Latin-1 lets every byte through as it is."""
     file.check_size(file.size, max_bytes)
     size, wide = 0, _wide_encoding(file.head)

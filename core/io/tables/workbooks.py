@@ -18,11 +18,11 @@ from core.errors import InputError
 from core.io import limits
 from core.io.tables.cells import UNCALCULATED, cell_text
 from core.io.tables.delimited import delimited_chunks
-from core.io.tables.files import File, Upload, damage_reported, open_file
+from core.io.tables.files import FileBytes, Upload, damage_reported, open_file
 from core.io.tables.table import SAMPLE_ROWS, Part, Span, Table, column_names, empty_file
 from core.wording import count
 
-Members = Mapping[PurePosixPath, File]
+Members = Mapping[PurePosixPath, FileBytes]
 
 _PARSER = Path(__file__).with_name("workbook_parser.py")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^<>]*?\br=["\']([A-Z]+)(\d+)["\'][^<>]*(?<!/)>')
@@ -32,7 +32,7 @@ _FORMULA_CELL = re.compile(
 )
 
 
-def sheets(file: File, members: Members) -> list[Part]:
+def sheets(file: FileBytes, members: Members) -> list[Part]:
     """The worksheets, those that are visible first. `members` are the files in a workbook that is a zip archive."""
     unpacked = sum(member.size for member in members.values()) or file.size
     limits.check_bytes(file.name, unpacked, limits.MAX_FILE_BYTES)

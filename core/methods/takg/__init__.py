@@ -19,7 +19,8 @@ from core.methods.takg.roster import Roster
 from core.methods.takg.search import Show, search
 from core.methods.takg.steps import Parts, Steps
 from core.methods.takg.stopping import Stopping, default_patience
-from core.methods.takg.workers import Workers, Workspace
+from core.methods.takg.workers import ThreadSpace, Workers
+from core.model.metrics import measure
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.verification import violations
@@ -50,7 +51,7 @@ def _search(problem: Problem, run: Run, find: Callable[[Steps], Individual], par
         return None
     roster = Roster(problem)
     instance = build_instance(roster)
-    with closing(Workers(Workspace(instance, problem.k, period_table(roster)), run)) as workers:
+    with closing(Workers(ThreadSpace(instance, problem.k, period_table(roster)), run)) as workers:
         with warming_up(run):
             warm_up(instance, workers.count)
         steps = Steps(roster, workers, run, parts)
@@ -78,5 +79,6 @@ def _steady(steps: Steps, use_all_time: bool) -> Individual:
         fresh = _within_rules(steps, stopping, lambda *_: run.report("Searching"), problem.constraints.min_kept > 0)
     if not fresh.valid:
         return _best(steps, use_all_time)
+    run.afresh = measure(steps.plan(fresh)).objective
     steps.begin_iteration(0)
     return replanning.steady(steps, fresh, stopping.late_gain, use_all_time)

@@ -17,7 +17,7 @@ from core.model.arrays import Floats, Ints
 from core.run import Run
 
 
-class Job(NamedTuple):
+class Allotment(NamedTuple):
     solution: Solution
     stages: Records
     strategy: Strategy
@@ -36,7 +36,7 @@ class Allocator:
         n, k = self._space.instance.station_count, len(self._space.whole.servers)
         return k > tuning.MAX_WHOLE or (k > tuning.BLOCK_TERRITORIES[0] and n > tuning.BLOCK_STATIONS)
 
-    def anneal(self, jobs: Sequence[Job]) -> list[Individual]:
+    def anneal(self, jobs: Sequence[Allotment]) -> list[Individual]:
         """A plan for each job. Short of time, all are shortened alike, since a plan that is cut off is still hot."""
         if not jobs:
             return []
@@ -52,14 +52,14 @@ class Allocator:
     def _affordable_sweeps(self) -> float:
         return 0.9 * self._run.remaining / self.sweep_seconds if self.sweep_seconds else math.inf  # It is an estimate.
 
-    def _anneal_whole(self, job: Job) -> Individual:
+    def _anneal_whole(self, job: Allotment) -> Individual:
         solution, whole = job.solution.copy(), self._space.whole
         self._space.evaluate(solution)
         drafts = _as_drafts([np.arange(len(solution.host))], whole, np.random.default_rng(job.seed))
         self._anneal_block(job.strategy.applied(self._space.instance), whole, job.stages, drafts, solution, 0)
         return scored(self._space, solution, job.strategy)
 
-    def _anneal_in_blocks(self, job: Job) -> Individual:
+    def _anneal_in_blocks(self, job: Allotment) -> Individual:
         """Every few sweeps the soft maxima are fitted, and new blocks are drawn so that load can cross their edges."""
         instance, whole = job.strategy.applied(self._space.instance), self._space.whole
         solution, rng, stages = job.solution.copy(), np.random.default_rng(job.seed), job.stages.copy()
@@ -100,7 +100,7 @@ def _as_drafts(blocks: list[Ints], whole: Subproblem, rng: np.random.Generator) 
     return drafts
 
 
-def _sweeps(jobs: Sequence[Job]) -> int:
+def _sweeps(jobs: Sequence[Allotment]) -> int:
     return sum(int(job.stages["sweeps"].sum()) for job in jobs)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from core.methods.takg import tuning
 from core.methods.takg.records import Solution
 from core.methods.takg.schedule import Magnitudes, Strategy
-from core.methods.takg.workers import Workspace
+from core.methods.takg.workers import ThreadSpace
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class Individual:
         )
 
 
-def scored(space: Workspace, solution: Solution, strategy: Strategy) -> Individual:
+def scored(space: ThreadSpace, solution: Solution, strategy: Strategy) -> Individual:
     instance, score = space.instance, space.evaluate(solution)
     earlier = instance.stations["earlier_server"]
     changes = instance.stations["attachment"][(earlier >= 0) & (earlier != solution.host[solution.territory])]
@@ -39,7 +39,7 @@ def scored(space: Workspace, solution: Solution, strategy: Strategy) -> Individu
     return Individual(solution, score, valid, _magnitudes(space), strategy, float(changes.sum()), spare)
 
 
-def _magnitudes(space: Workspace) -> Magnitudes:
+def _magnitudes(space: ThreadSpace) -> Magnitudes:
     """Those of the plan that was last evaluated."""
     instance, servers = space.instance, space.whole.servers
     links = space.whole.stations["link"][: instance.station_count]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from core.methods.takg import starts, tuning
-from core.methods.takg.allocation import Job
+from core.methods.takg.allocation import Allotment
 from core.methods.takg.population import Individual, Population
 from core.methods.takg.schedule import Strategy
 from core.methods.takg.steps import Steps
@@ -62,7 +62,7 @@ def _first_population(steps: Steps, show: Show, from_earlier: bool) -> Populatio
     return population
 
 
-def _restart(steps: Steps, parent: Individual) -> Job:
+def _restart(steps: Steps, parent: Individual) -> Allotment:
     """The start of a new lineage: half the time a new partition, and otherwise the parent, heated."""
     start = steps.perturbed(parent)
     if steps.rng.random() < 0.5:

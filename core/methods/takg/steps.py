@@ -8,7 +8,7 @@ from core.methods.compiling.records import Records
 from core.methods.cover import starts_with_room
 from core.methods.feasibility.advice import plain_plan
 from core.methods.takg import schedule, starts, swaps, tiny_plans, tuning
-from core.methods.takg.allocation import Allocator, Job
+from core.methods.takg.allocation import Allocator, Allotment
 from core.methods.takg.deployment import Breeder, Brood
 from core.methods.takg.population import Individual, scored
 from core.methods.takg.records import KINDS, Solution
@@ -52,7 +52,7 @@ class Steps:
         first = min(1.0, tuning.EFFORT_STATIONS / self.roster.size) ** tuning.EFFORT_EXPONENT
         self._effort = min(tuning.MOST_EFFORT, first * (1 + tuning.EFFORT_GROWTH * iteration) ** 0.5)
 
-    def anneal(self, *jobs: Job) -> list[Individual]:
+    def anneal(self, *jobs: Allotment) -> list[Individual]:
         return self._allocator.anneal(jobs)
 
     def deploy(self, parent: Individual, mate: Individual) -> Individual:
@@ -95,18 +95,20 @@ class Steps:
         noise = np.exp(self.rng.normal(0, self.per_extreme(tuning.PERTURBATION_SD)))
         return replace(plan, strategy=plan.strategy._replace(perturbation=np.sqrt(plan.strategy.perturbation) * noise))
 
-    def job(self, start: Individual, cooling: Cooling, sizes: Magnitudes | None = None, share: float = 1.0) -> Job:
+    def job(
+        self, start: Individual, cooling: Cooling, sizes: Magnitudes | None = None, share: float = 1.0
+    ) -> Allotment:
         cooling = cooling._replace(sweeps=cooling.sweeps * (self._effort * share))
         stages = self._stages(sizes or start.magnitudes, cooling, start.strategy, sharpen=True)
-        return Job(start.solution, stages, start.strategy, self._new_seed())
+        return Allotment(start.solution, stages, start.strategy, self._new_seed())
 
-    def rough_job(self, start: Individual, cooling: Cooling, sizes: Magnitudes | None, share: float = 1.0) -> Job:
+    def rough_job(self, start: Individual, cooling: Cooling, sizes: Magnitudes | None, share: float = 1.0) -> Allotment:
         """For a start that may be very uneven. `sizes` are those of a finished plan; without, guess spreads of 10%."""
         guess = Magnitudes(start.magnitudes.link, np.full(len(KINDS), 0.1 * self.problem.n / self.problem.k))
         job = self.job(start, cooling, sizes or guess, share)
         return job._replace(stages=schedule.with_lead_in(job.stages, start.magnitudes))
 
-    def quick_job(self, start: Individual) -> Job:
+    def quick_job(self, start: Individual) -> Allotment:
         """For the first plan. Its length is the same at every effort, since fewer sweeps leave the loads uneven."""
         return self.rough_job(start, tuning.QUICK, None, 1 / self._effort)
 

@@ -12,13 +12,13 @@ from core.methods.compiling.rng import EXPONENTIAL, below
 from core.methods.takg.loss import exact_score
 from core.methods.takg.records import Instance, Solution, Subproblem
 from core.methods.takg.subproblem import copy_whole
-from core.methods.takg.workers import Workspace
+from core.methods.takg.workers import ThreadSpace
 from core.run import Run
 
 TEMPERATURE = (1.0, 0.01)  # For the logarithm of the score, so that it suits any weights, and can pass a broken rule.
 
 
-def improved(space: Workspace, start: Solution, seed: int, run: Run) -> Solution:
+def improved(space: ThreadSpace, start: Solution, seed: int, run: Run) -> Solution:
     """The best plan that ten short anneals from this one come upon."""
     instance, whole, best = space.instance, space.whole, start.copy()
     whole.state["random"] = seed

@@ -16,7 +16,7 @@ from core.run import Run
 Answer = TypeVar("Answer")
 
 
-class Workspace(threading.local):
+class ThreadSpace(threading.local):
     """The instance, with room for a whole plan and for a part of one. Each thread sees room of its own."""
 
     def __init__(self, instance: Instance, k: int, by_period: Floats) -> None:
@@ -31,7 +31,7 @@ class Workspace(threading.local):
 class Workers:
     """Runs tasks on every core, and stops their kernels when the run is over."""
 
-    def __init__(self, space: Workspace, run: Run) -> None:
+    def __init__(self, space: ThreadSpace, run: Run) -> None:
         self.count, self.space, self._run = run.cores or joblib.cpu_count(), space, run
         self._pool = ThreadPoolExecutor(self.count, thread_name_prefix="takg")
 

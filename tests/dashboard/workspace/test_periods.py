@@ -1,10 +1,22 @@
 """What becomes of the choice of periods when the files change."""
 
-from dataclasses import replace
-
-from dashboard.workspace.file_changes import add_counts, choose, open_file, open_sample, plan_by, remove_counts, undo
-from dashboard.workspace.inputs import File, hourly_sample, offered_period
-from tests.dashboard.workspace.support import counts, opened, queries, table, told, with_column
+from dashboard.workspace.differences import NO_TIMES
+from dashboard.workspace.file_changes import open_sample, plan_by
+from dashboard.workspace.inputs import HOURLY, File, offered_period
+from tests.dashboard.workspace.support import (
+    act,
+    add_counts,
+    choose,
+    counts,
+    open_file,
+    opened,
+    queries,
+    remove,
+    table,
+    told,
+    unused,
+    with_column,
+)
 
 
 def timed(name="timed.csv", times=("2024-03-04 07:00", "2024-03-04 18:00"), header="id,time,queries"):
@@ -13,7 +25,7 @@ def timed(name="timed.csv", times=("2024-03-04 07:00", "2024-03-04 18:00"), head
 
 
 def by_hour():
-    return plan_by(opened(table(), timed()), "hour")
+    return act(opened(table(), timed()), plan_by, "hour")
 
 
 def periods(workspace):
@@ -29,31 +41,28 @@ def test_only_counts_with_times_bring_the_offer():
 def test_the_next_files_with_times_are_read_by_the_hour_too():
     workspace = open_file(by_hour(), table("corrected.csv", n=7))
     assert periods(workspace) == ("07", "18")
-    assert "periods by the hour" in told(workspace)
-    later = add_counts(workspace, [timed(times=("2024-04-01 08:00", "2024-04-01 09:00"))])
-    assert periods(later) == ("08", "09")
+    assert '"Periods" set to "By the hour"' in told(workspace)
+    assert periods(add_counts(workspace, timed(times=("2024-04-01 08:00", "2024-04-01 09:00")))) == ("08", "09")
 
 
-def test_files_without_times_drop_the_periods_with_a_notice_and_undo_brings_them_back():
-    for changed in (
-        add_counts(by_hour(), [counts("timed.csv")]),
-        remove_counts(by_hour(), "timed.csv"),
-        open_file(by_hour(), table("other.csv", prefix="t")),
-    ):
-        assert (changed.refusal, changed.inputs.period, periods(changed)) == (None, None, ())
-        assert "Dropped" in told(changed) and "periods by the hour" in told(changed)
-        assert periods(undo(changed)) == ("07", "18")
+def test_counts_without_times_are_not_used_beside_those_by_the_hour():
+    workspace = add_counts(by_hour(), counts())
+    assert (workspace.dataset, list(unused(workspace))) == (by_hour().dataset, ["counts.csv"])
+    assert queries(remove(workspace, "timed.csv")) == [100] * 8
+
+
+def test_periods_rest_with_a_notice_while_no_file_has_times():
+    for changed in (remove(by_hour(), "timed.csv"), open_file(by_hour(), table("other.csv", prefix="t"))):
+        assert periods(changed) == ()
+        assert NO_TIMES in told(changed) and "Balance: Relieve the busiest → Even out all servers" in told(changed)
+    assert periods(add_counts(choose(opened(), period="hour"), timed())) == ("07", "18")
 
 
 def test_a_time_that_cannot_be_read_is_refused_and_never_summed():
-    workspace = add_counts(by_hour(), [timed(times=("2024-03-04 07:00", "2024-03-04 08:00", "soon"))])
-    assert "soon" in workspace.refusal.reason
-    assert periods(workspace) == ("07", "18")
-
-
-def test_choosing_periods_for_files_without_times_is_refused_and_changes_nothing():
-    workspace = choose(opened(), lambda inputs: replace(inputs, period="hour"))
-    assert workspace.refusal is not None and workspace.inputs.period is None
+    faulty = timed(times=("2024-03-04 07:00", "2024-03-04 08:00", "soon"))
+    assert periods(workspace := add_counts(by_hour(), faulty)) == ("07", "18")
+    alone = add_counts(remove(by_hour(), "timed.csv"), faulty)
+    assert "soon" in unused(workspace)["timed.csv"] and "soon" in unused(alone)["timed.csv"]
 
 
 def test_the_offer_is_for_the_files_in_use_and_not_for_one_that_was_refused():
@@ -65,19 +74,18 @@ def test_the_period_column_is_one_of_the_counts_and_goes_with_them():
     workspace = with_column(opened(table(), timed(times=("wet", "dry"), header="id,sky,queries")), "period", "sky")
     workspace = plan_by(workspace, "each")
     assert set(periods(workspace)) == {"wet", "dry"}
-    assert queries(remove_counts(workspace, "timed.csv")) == queries(opened())
+    assert queries(remove(workspace, "timed.csv")) == queries(opened())
 
 
 def test_the_order_of_dates_is_asked_again_for_other_counts():
     unclear = timed(times=("04/03/2024 07:00", "04/03/2024 18:00"))
-    asked = plan_by(opened(table(), unclear), "hour-of-week")
-    answered = choose(asked, lambda inputs: replace(inputs, date_order="day-first"))
+    answered = choose(plan_by(opened(table(), unclear), "hour-of-week"), date_order="day-first")
     assert periods(answered) == ("Mon 07", "Mon 18")
     assert periods(open_file(answered, table("corrected.csv"))) == ("Mon 07", "Mon 18")
-    other = add_counts(answered, [timed(times=("05/03/2024 07:00", "05/03/2024 18:00"))])
-    assert "date-order" in [remedy.option for remedy in other.refusal.reason.remedies]
+    other = add_counts(remove(answered, "timed.csv"), timed(times=("05/03/2024 07:00", "05/03/2024 18:00")))
+    assert "date-order" in [remedy.option for remedy in unused(other)["timed.csv"].remedies]
 
 
 def test_the_hourly_sample_passes_nothing_on():
-    workspace = open_file(open_sample(opened(), hourly_sample()), table())
-    assert (workspace.inputs.period, workspace.notices) == (None, ())
+    workspace = open_file(open_sample(opened(), HOURLY), table("mine.csv", 9))
+    assert (workspace.dataset.file.choices.period, len(workspace.files.given)) == (None, 1)

@@ -11,13 +11,27 @@ import pytest
 import core
 from core.io import limits
 from dashboard.command import command
-from dashboard.workspace import project_file, state
-from dashboard.workspace.file_changes import open_file, remove_stations
-from dashboard.workspace.inputs import File
-from dashboard.workspace.project_file import MANIFEST, project_bytes
-from dashboard.workspace.setting_changes import set_option, set_role, start_from_plan, use_distances
+from dashboard.workspace import state
+from dashboard.workspace.inputs import DISTANCES, STATIONS, File
+from dashboard.workspace.project_file import MANIFEST
+from dashboard.workspace.setting_changes import set_option, set_role, start_from_plan
 from dashboard.workspace.state import Workspace
-from tests.dashboard.workspace.support import counts, opened, queries, solved, table, told, with_column, with_filter
+from tests.dashboard.workspace.support import (
+    add_counts,
+    counts,
+    open_file,
+    opened,
+    project_bytes,
+    queries,
+    remove,
+    solved,
+    table,
+    told,
+    unused,
+    upload,
+    with_column,
+    with_filter,
+)
 from tests.support import slow_after
 
 FORMAT_1 = Path(__file__).with_name("format_1.edgeplace")  # As the first release saved it. Never make it again.
@@ -31,7 +45,7 @@ def workspace():
     other = solved(opened(table("../other city.csv", 6, north=40.0, prefix="x"))).pinned("<b>Elsewhere</b>")
     packed = File("counts.csv.gz", gzip.compress(counts().data, mtime=0))
     workspace = with_filter(with_column(opened(table(), packed), "queries", "evening"), "district", "4", "7")
-    workspace = use_distances(set_role(replace(workspace, pins=other.pins), "require", ["s5"]), LINKS)
+    workspace = upload(set_role(replace(workspace, pins=other.pins), "require", ["s5"]), DISTANCES, LINKS)
     workspace = start_from_plan(solved(workspace).pinned("Two"))
     return solved(set_option(set_option(set_option(workspace, "max_moves", 0), "k", 3), "seed", 4))
 
@@ -59,7 +73,7 @@ def edited(data, edit):
 def test_a_project_opens_with_the_same_files_plans_and_pins_without_solving(workspace, saved, name, monkeypatch):
     monkeypatch.setattr(core, "solve", None)
     again = reopened(saved, name=name)
-    assert (again.inputs, again.settled, again.against, again.notices) == (workspace.inputs, True, "Two", ())
+    assert (again.case.files, again.settled, again.against) == (workspace.case.files, True, "Two")
     assert list(again.pins) == ["<b>Elsewhere</b>", "Two"]
     for before, after in zip(*([one.shown, *one.pins.values()] for one in (workspace, again)), strict=True):
         assert core.export_plan(after.result) == core.export_plan(before.result)
@@ -77,9 +91,9 @@ def test_format_1_opens_whole():
         "--where district=7 -k 3 --weights 5 5 5 --method auto --seed 4 --require s5 --distances links.csv "
         "--from earlier-plan.geojson --max-moves 0 -o plan.geojson"
     )
-    assert (queries(project), project.settled, project.notices) == ([101] * 8, True, ())
+    assert (queries(project), project.settled, unused(project)) == ([101] * 8, True, {})
     assert project.shown.plan.server_ids == ("s0", "s1", "s5")
-    pins = {name: (pin.case.dataset.inputs.title, pin.plan.server_ids) for name, pin in project.pins.items()}
+    pins = {name: (pin.case.dataset.file.title, pin.plan.server_ids) for name, pin in project.pins.items()}
     assert pins == {"<b>Elsewhere</b>": ("../other city.csv", ("x2", "x3")), "Two": ("stations.csv", ("s0", "s5"))}
 
 
@@ -92,17 +106,27 @@ def test_a_saved_plan_with_measured_distances_can_be_part_of_a_project(workspace
 
 def test_a_project_needs_neither_a_plan_nor_stations(workspace):
     assert reopened(project_bytes(opened())).case == opened().case
-    again = reopened(project_bytes(remove_stations(workspace)))
-    assert (again.dataset, again.inputs.counts, len(again.pins)) == (None, workspace.inputs.counts, 2)
+    again = reopened(project_bytes(remove(workspace, STATIONS)))
+    assert (again.dataset, list(unused(again)), len(again.pins)) == (None, ["counts.csv.gz"], 2)
+    assert again.settings.rules.max_moves == 0
+
+
+def test_a_project_holds_the_files_that_are_not_in_use_and_none_that_was_removed():
+    first = solved(upload(opened(table(), counts("gone.csv")), DISTANCES, LINKS))
+    later = add_counts(open_file(remove(first, "gone.csv"), table("new.csv", 7)), counts("other.csv", prefix="x"))
+    saved = project_bytes(first, solved(later), remove(solved(later), "links.csv"))
+    names = [name.partition("-")[2] for name in core.read_archive(core.Upload("project", saved)) if "inputs/" in name]
+    assert sorted(names) == ["new.csv", "other.csv", "stations.csv"]
+    assert unused(reopened(saved)) == unused(later)
 
 
 def test_opening_a_project_keeps_the_pins_from_before_once(saved, monkeypatch):
     mine = solved(opened(table("mine.csv", 7))).pinned("Two")
     once = reopened(saved, mine)
     assert list(reopened(saved, once).pins) == list(once.pins) == ["<b>Elsewhere</b>", "Two", "Two 2"]
-    assert "Set aside: mine.csv" in told(once)
+    assert "mine.csv is set aside" in told(once)
     monkeypatch.setattr(state, "MAX_PINS", 2)
-    assert "pin" in reopened(saved, mine).refusal.reason
+    assert "pin" in unused(reopened(saved, mine))["project.edgeplace"]
 
 
 def test_a_plan_keeps_its_own_stations_if_its_file_now_reads_differently():
@@ -138,8 +162,8 @@ def test_a_damaged_newer_or_oversized_project_is_refused_and_changes_nothing(sav
     before = solved(opened()).pinned()
     after = reopened(damage(saved), before)
     with pytest.raises(core.InputError, match=f"project.edgeplace.*{cause}"):
-        raise core.InputError(after.refusal.reason)
-    assert vars(after) | {"refusal": None} == vars(before)
+        raise core.InputError(unused(after)["project.edgeplace"])
+    assert (after.case, after.shown, after.pins) == (before.case, before.shown, before.pins)
 
 
 @pytest.mark.slow
@@ -155,7 +179,7 @@ def test_any_value_in_the_manifest_gives_a_workspace_or_a_refusal(saved):
 
     for _ in range(60):
         after = reopened(edited(saved, spoil))
-        refused += after.refusal is not None
+        refused += "project.edgeplace" in unused(after)
         assert after.shown is None or after.shown.stations.fingerprint == after.dataset.fingerprint
     assert refused > 30
 
@@ -163,7 +187,7 @@ def test_any_value_in_the_manifest_gives_a_workspace_or_a_refusal(saved):
 def test_a_project_that_shrinks_too_far_for_the_reader_is_saved_unpacked(monkeypatch):
     monkeypatch.setattr(limits, "ALWAYS_UNPACKED_BYTES", 1000)
     monkeypatch.setattr(limits, "MAX_PACKING_RATIO", 2)
-    assert reopened(project_file.project_bytes(solved(opened()))).settled
+    assert reopened(project_bytes(solved(opened()))).settled
 
 
 def test_a_project_is_not_read_as_a_table(saved):

@@ -1,28 +1,45 @@
 import json
 import shlex
 import threading
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import core
 from core.cli import main
+from core.run import FINDING_PATHS
 from dashboard.command import repeat
 from dashboard.workspace import plan_changes
-from dashboard.workspace.differences import last_change
-from dashboard.workspace.file_changes import open_file, open_sample, open_scenario, remove_stations, undo
-from dashboard.workspace.inputs import File, small_sample
-from dashboard.workspace.project_file import project_bytes
-from dashboard.workspace.samples import open_fibre_sample
-from dashboard.workspace.setting_changes import clear_rules, set_option, set_role, start_from_file, start_from_plan
-from dashboard.workspace.side_changes import remove_side_file, reread, use_side_file
-from dashboard.workspace.side_files import DISTANCES, FINDING_PATHS, NETWORK, SITES
+from dashboard.workspace.comparisons import last_change
+from dashboard.workspace.file_changes import open_pin, open_sample
+from dashboard.workspace.inputs import DISTANCES, EARLIER, FIBRE, NETWORK, SITES, SMALL, File
+from dashboard.workspace.scenario import Role
+from dashboard.workspace.setting_changes import clear_rules, set_option, set_role, start_from_plan
+from dashboard.workspace.side_files import link_columns
 from dashboard.workspace.state import Workspace
-from dashboard.workspace.today_changes import todays_plan, use_network
-from tests.dashboard.workspace.support import opened, solved, table, told, with_column
+from dashboard.workspace.today import todays_plan
+from tests.dashboard.workspace.support import (
+    add_counts,
+    choose,
+    counts,
+    history_of,
+    open_file,
+    opened,
+    project_bytes,
+    remove,
+    solved,
+    table,
+    told,
+    unused,
+    upload,
+    use_today,
+    with_column,
+)
 from tests.dashboard.workspace.test_project_file import LINKS, reopened
+from tests.support import SHARED, needs_shared
 
+UNIT = "the unit of distance may have changed"
+SAN_FRANCISCO = ("sf_tracts.csv", "sf_sites.csv", "sf_road_distances.csv")
 WITH_SITES = Path(__file__).with_name("format_1_sites.edgeplace")  # As it was first saved. Never make it again.
 # "s7" has the ID of the northernmost station, and lies in the south. "far" is nearest to no station.
 YARDS = File("yards.csv", b"site_id,lat,lon\ns7,34.0,-117.98\nmid,34.07,-117.98\ntop,34.14,-117.98\nfar,34.3,-117.8\n")
@@ -40,13 +57,13 @@ ROAD = road([-117.98, 33.9], [-117.98, 34.4])
 
 
 def with_sites(workspace=None, sites=YARDS):
-    return use_side_file(workspace or opened(), SITES, sites)
+    return upload(workspace or opened(), SITES, sites)
 
 
 def repeated(workspace, folder, monkeypatch):
     monkeypatch.chdir(folder)
     line, offer = repeat(workspace.shown)
-    for file in (workspace.inputs.stations, *workspace.settings.files.values()):
+    for file in workspace.case.files:
         Path(file.name).write_bytes(file.data)
     if offer is not None:
         Path(offer.name).write_bytes(offer.contents())
@@ -55,28 +72,27 @@ def repeated(workspace, folder, monkeypatch):
     return core.read_plan(words[-1])
 
 
-def test_sites_drop_the_rules_and_the_plans_that_name_stations_and_undo_brings_them_back():
+def test_sites_drop_the_rules_and_the_plans_that_name_stations():
     before = solved(start_from_plan(solved(set_role(opened(k=5), "require", ["s7"]))))
     after = with_sites(before)
     assert (after.settings.rules, after.settings.k, after.shown, after.start) == (core.Rules(), 2, None, None)
-    for part in ("4 sites of yards.csv", "1 required site", "the earlier plan", "K was lowered to 2"):
+    for part in ("Required sites: s7 → none", "Removed earlier-plan.geojson", "K: 5 → 2"):
         assert part in told(after)
-    assert last_change(solved(after)) is None
-    assert undo(after).case == before.case and undo(after).settled
+    assert last_change(history_of(before, solved(after))) is None
 
 
 def test_removing_sites_drops_what_names_them_and_a_pin_brings_them_back():
     pinned = solved(set_role(with_sites(), "forbid", ["s7"])).pinned("Yards")
-    plain = remove_side_file(pinned, SITES)
+    plain = remove(pinned, SITES)
     assert (plain.settings.sites, plain.settings.rules, plain.start) == (None, core.Rules(), None)
-    again = open_scenario(solved(plain), plain.pin("Yards"))
+    again = open_pin(solved(plain), "Yards")
     assert again.case == pinned.case and again.settled
 
 
 def test_a_corrected_file_of_sites_keeps_the_rules_that_it_can_and_starts_from_the_plan():
     before = solved(set_role(with_sites(), "forbid", ["far", "mid"]))
     after = with_sites(before, File("yards.csv", YARDS.data.replace(b"far,", b"new,")))
-    assert after.settings.rules.forbid == ("mid",) and "these sites do not include: far" in told(after)
+    assert after.settings.rules.forbid == ("mid",) and "far and mid → mid" in told(after)
     assert after.start == before.shown.assignment
 
 
@@ -87,84 +103,92 @@ def test_k_is_bounded_by_the_sites_and_not_by_the_stations():
         set_option(workspace, "k", 5)
 
 
-@pytest.mark.parametrize("start", [Workspace(), open_sample(Workspace(), small_sample())])
+@pytest.mark.parametrize("start", [Workspace(), open_sample(Workspace(), SMALL)])
 def test_sites_and_links_that_come_before_their_stations_wait_for_them(start):
-    workspace = open_file(use_side_file(with_sites(start), NETWORK, HUB), table())
-    assert (len(workspace.settings.sites), workspace.settings.k, workspace.unread) == (4, 2, None)
+    workspace = open_file(upload(with_sites(start), NETWORK, HUB), table())
+    assert (len(workspace.settings.sites), workspace.settings.k, unused(workspace)) == (4, 2, {})
     assert solved(workspace).shown.result.problem.rules.distances.source == "hub.csv"
 
 
 def test_new_stations_keep_the_sites_their_rules_and_the_lines_unless_they_are_in_another_region():
-    before = use_side_file(set_role(with_sites(), "require", ["far"]), NETWORK, ROAD)
+    before = upload(set_role(with_sites(), "require", ["far"]), NETWORK, ROAD)
     assert open_file(before, table("more.csv", 9, prefix="t")).settings == before.settings
     after = open_file(before, table("north.csv", north=45.0))
     assert (after.settings.sites, after.settings.rules) == (None, core.Rules())
-    assert "Dropped the sites of yards.csv" in told(after) and "Dropped the network of road.geojson" in told(after)
-    assert undo(after).case == before.case
+    assert "yards.csv is set aside" in told(after) and "road.geojson is set aside" in told(after)
 
 
 def test_the_samples_sites_and_fibre_go_with_it():
-    sample = open_fibre_sample(with_sites())
-    assert (len(sample.settings.sites), told(sample)) == (
-        36,
-        "Set aside: stations.csv. Set aside: the sites of yards.csv.",
-    )
+    sample = open_sample(with_sites(), FIBRE)
+    assert (len(sample.settings.sites), unused(sample).keys()) == (36, {"stations.csv", "yards.csv"})
     assert open_file(sample, table()).settings.files == {}
 
 
-def test_a_network_and_measured_distances_replace_each_other_with_a_word_and_a_way_back():
-    measured = use_side_file(opened(), DISTANCES, LINKS)
-    along = use_side_file(measured, NETWORK, HUB)
-    assert along.settings.files.keys() == {NETWORK} and "Set aside the measured distances of links.csv" in told(along)
-    assert "11 links in 1 part" in told(along)
-    assert undo(along).case == measured.case
+def test_a_network_goes_before_measured_distances_which_wait_for_its_removal():
+    measured = upload(opened(), DISTANCES, LINKS)
+    along = upload(measured, NETWORK, HUB)
+    assert along.settings.files.keys() == {NETWORK} and "links.csv is not in use" in told(along)
     assert clear_rules(along).case == along.case
-    with pytest.raises(core.InputError, match="First remove the network"):
-        use_side_file(remove_stations(along), DISTANCES, LINKS)
+    assert remove(along, NETWORK).case == measured.case
+
+
+def test_a_reach_is_cleared_with_a_notice_when_its_unit_changes():
+    in_km = set_option(opened(), "max_distance", 3)
+    assert upload(in_km, NETWORK, ROAD).settings.rules.max_distance == 3
+    along = upload(in_km, NETWORK, HUB)
+    assert (along.settings.rules.max_distance, told(along)) == (None, f"Reach: 3 → none, since {UNIT}")
+    in_metres = set_option(along, "max_distance", 3000)
+    assert add_counts(in_metres, counts()).settings.rules.max_distance == 3000
+    assert remove(in_metres, NETWORK).settings.rules.max_distance is None
+
+
+@needs_shared
+@pytest.mark.slow
+def test_road_distances_that_come_last_give_the_optimum_for_san_francisco():
+    tracts, stores, roads = (File.at(SHARED / "data" / "sites" / name) for name in SAN_FRANCISCO)
+    straight = solved(set_option(with_sites(opened(tracts, k=4), stores), "weights", core.Weights(0, 0, 10)))
+    by_road = upload(straight, DISTANCES, roads)
+    assert by_road.start is None
+    assert solved(by_road).shown.result.metrics.mean_measured_distance == pytest.approx(2982, abs=0.5)
 
 
 def test_links_for_other_stations_and_sites_given_as_a_network_change_nothing():
     workspace = opened(table(prefix="t"))
-    waiting = use_side_file(workspace, NETWORK, HUB)
-    assert waiting.case == workspace.case and "No node of hub.csv" in waiting.unread.reason
-    with pytest.raises(core.InputError, match="no lines and no links"):
-        use_side_file(workspace, NETWORK, YARDS)
+    for file, cause in ((HUB, "No node of hub.csv"), (YARDS, "no lines and no links")):
+        waiting = upload(workspace, NETWORK, file)
+        assert waiting.case == workspace.case and cause in unused(waiting)[file.name]
 
 
 def test_distances_wait_until_the_sites_ids_are_read_from_the_column_that_they_name():
     named = File("yards.csv", b"site_id,code,lat,lon\n1,mid,34.07,-117.98\n2,top,34.14,-117.98\n")
-    workspace = with_sites(use_side_file(opened(), NETWORK, HUB), named)
-    assert workspace.settings.rules.distances is None and workspace.unread.file.name == "hub.csv"
-    workspace = reread(workspace, SITES, lambda file: file.with_columns({"id": "code"}))
-    assert (workspace.settings.rules.distances.source, workspace.unread) == ("hub.csv", None)
+    workspace = with_sites(upload(opened(), NETWORK, HUB), named)
+    assert workspace.settings.rules.distances is None and list(unused(workspace)) == ["hub.csv"]
+    workspace = choose(workspace, SITES, columns={"id": "code"})
+    assert (workspace.settings.rules.distances.source, unused(workspace)) == ("hub.csv", {})
 
 
 def test_chosen_columns_reach_the_plan_the_project_and_the_command(tmp_path, monkeypatch):
     odd = File("yards.csv", YARDS.data.replace(b"lat,lon", b"up,along"))
     workspace = with_sites(sites=odd)
-    assert workspace.settings.sites is None and workspace.unread.reading.columns == ("site_id", "up", "along")
-    for role, name in (("latitude", "up"), ("longitude", "along")):
-        workspace = reread(workspace, SITES, lambda file, chosen={role: name}: file.with_columns(chosen))
-    workspace = use_side_file(workspace, NETWORK, UNCLEAR)
-    assert workspace.unread.file.link_columns == ("one", "other", "up", "down")
-    workspace = reread(
-        workspace, NETWORK, lambda file: file.with_columns({"from": "one", "to": "other", "value": "down"})
-    )
+    assert [refusal.reading.columns for refusal in workspace.files.refused.values()] == [("site_id", "up", "along")]
+    workspace = upload(choose(workspace, SITES, columns={"latitude": "up", "longitude": "along"}), NETWORK, UNCLEAR)
+    assert link_columns(*workspace.files.refused) == ("one", "other", "up", "down")
+    workspace = choose(workspace, NETWORK, columns={"from": "one", "to": "other", "value": "down"})
     project = reopened(project_bytes(solved(workspace)))
     assert project.settled and project.shown.result.metrics.max_measured_distance == 200
     assert repeated(project, tmp_path, monkeypatch).objective == project.shown.result.objective
 
 
 def test_projected_lines_wait_for_their_crs(tmp_path, monkeypatch):
-    workspace = use_side_file(opened(), NETWORK, road([409_000, 3_755_000], [409_000, 3_790_000]))
-    assert core.Remedy("crs") in workspace.unread.reason.remedies
-    workspace = solved(reread(workspace, NETWORK, lambda file: replace(file, crs="EPSG:32611")))
+    workspace = upload(opened(), NETWORK, road([409_000, 3_755_000], [409_000, 3_790_000]))
+    assert core.Remedy("crs") in unused(workspace)["road.geojson"].remedies
+    workspace = solved(choose(workspace, NETWORK, crs="EPSG:32611"))
     assert workspace.shown.result.metrics.max_measured_distance < 20
     assert repeated(workspace, tmp_path, monkeypatch).objective == workspace.shown.result.objective
 
 
 def test_edits_keep_idle_servers_and_the_command_repeats_them(tmp_path, monkeypatch):
-    workspace = use_network(with_sites(), File("today.txt", b"s7\nfar\n"))
+    workspace = use_today(with_sites(), File("today.txt", b"s7\nfar\n"))
     assert workspace.shown.plan.station_counts.tolist() == [8, 0]
     moved = plan_changes.move_server(workspace, "far", "top")
     assert (moved.shown.plan.server_ids, moved.shown.plan.station_counts.tolist()) == (("s7", "top"), [8, 0])
@@ -177,8 +201,8 @@ def test_edits_keep_idle_servers_and_the_command_repeats_them(tmp_path, monkeypa
 
 
 def test_an_earlier_plan_keeps_its_idle_servers_in_a_project():
-    today = use_network(with_sites(), File("today.txt", b"s7\nfar\n"))
-    for workspace in (start_from_plan(today), start_from_file(today, File("servers.txt", b"s7\nfar\n"))):
+    today = use_today(with_sites(), File("today.txt", b"s7\nfar\n"))
+    for workspace in (start_from_plan(today), upload(today, EARLIER, File("servers.txt", b"s7\nfar\n"))):
         limited = solved(set_option(workspace, "max_moves", 0))
         project = reopened(project_bytes(limited))
         assert project.settled and solved(set_option(project, "seed", 1)).shown.plan.server_ids == ("s7", "far")
@@ -191,9 +215,9 @@ def test_a_column_that_is_chosen_for_the_stations_is_not_repeated_for_the_sites(
 
 
 def test_todays_network_waits_for_its_sites_and_is_not_used_without_them():
-    workspace = with_sites(use_network(opened(), File("today.txt", b"mid\nfar\n")))
-    assert workspace.shown.is_today and workspace.shown.plan.server_ids == ("mid", "far")
-    assert todays_plan(remove_side_file(use_network(workspace, File("today.txt", b"s7\nfar\n")), SITES)) is None
+    workspace = with_sites(use_today(opened(), File("today.txt", b"mid\nfar\n")))
+    assert workspace.shown.role is Role.TODAY and workspace.shown.plan.server_ids == ("mid", "far")
+    assert todays_plan(remove(use_today(workspace, File("today.txt", b"s7\nfar\n")), SITES)) is None
 
 
 def test_a_reopened_plan_is_solved_again_at_its_own_sites(tmp_path, monkeypatch):
@@ -205,7 +229,7 @@ def test_a_reopened_plan_is_solved_again_at_its_own_sites(tmp_path, monkeypatch)
 
 
 def test_a_solve_says_that_it_finds_paths_and_the_next_one_has_them():
-    workspace, stages = use_side_file(with_sites(), NETWORK, ROAD), []
+    workspace, stages = upload(with_sites(), NETWORK, ROAD), []
     first = workspace.case.solve(threading.Event(), lambda progress: stages.append(progress.stage)).problem
     assert stages[0] == FINDING_PATHS
     assert solved(set_option(workspace, "k", 3)).shown.result.problem.link_table.keys is first.link_table.keys
@@ -214,7 +238,7 @@ def test_a_solve_says_that_it_finds_paths_and_the_next_one_has_them():
 def test_the_first_project_with_sites_and_a_network_still_opens():
     workspace = reopened(WITH_SITES.read_bytes())
     problem = workspace.shown.result.problem
-    assert workspace.settled and not workspace.notices
+    assert workspace.settled and not unused(workspace)
     assert (problem.sites.ids, problem.distance_per, problem.rules.require) == (
         ("s7", "mid", "top", "far"),
         "query",
@@ -222,4 +246,4 @@ def test_the_first_project_with_sites_and_a_network_still_opens():
     )
     assert workspace.shown.plan.station_counts[-1] == 0
     assert len(problem.rules.distances.lines.latitude) == 2
-    assert dict(workspace.pin("Links").case.settings.files[NETWORK].columns)["value"] == "up"
+    assert dict(workspace.pin("Links").case.settings.files[NETWORK].choices.columns)["value"] == "up"

@@ -4,11 +4,10 @@ import pytest
 
 import core
 from dashboard.workspace import state
-from dashboard.workspace.file_changes import open_file
 from dashboard.workspace.inputs import File
 from dashboard.workspace.setting_changes import set_option
 from tests.dashboard.support import HOURS, WEEK, saved_plan
-from tests.dashboard.workspace.support import opened, solved, table
+from tests.dashboard.workspace.support import open_file, opened, solved, table, unused
 from tests.dashboard.workspace.test_sites import repeated
 from tests.support import slow_after
 
@@ -37,7 +36,7 @@ def test_a_pin_never_replaces_another_and_pins_are_bounded(first, monkeypatch):
 
 def test_a_plan_from_a_newer_format_is_refused(first):
     saved = core.export_plan(first.shown.result).replace(b'"format":1', b'"format":3')
-    assert "format 3" in open_file(first, File("plan.geojson", saved)).refusal.reason
+    assert "format 3" in unused(open_file(first, File("plan.geojson", saved)))["plan.geojson"]
 
 
 def test_the_peak_of_a_reopened_hourly_plan_is_not_passed_on_to_counts_without_times():

@@ -5,12 +5,11 @@ import pytest
 
 import core
 from dashboard.workspace import store as limits
-from dashboard.workspace.file_changes import add_counts
-from dashboard.workspace.keeper import size_of
 from dashboard.workspace.setting_changes import set_option
+from dashboard.workspace.sizes import size_of
 from dashboard.workspace.store import Store
 from tests.dashboard.support import PATIENCE
-from tests.dashboard.workspace.support import counts, opened, solved
+from tests.dashboard.workspace.support import add_counts, counts, opened, solved
 
 HOUR = 3600
 
@@ -87,16 +86,16 @@ def test_a_full_server_gives_up_unchanged_and_old_workspaces_and_otherwise_refus
 
 def test_a_change_past_the_memory_limit_is_refused_and_changes_nothing(store, monkeypatch):
     keeper = store.join(store.add(before := opened(), "tab"), "tab")
-    monkeypatch.setattr(limits, "MAX_BYTES", size_of(before) + 10)
+    monkeypatch.setattr(limits, "MAX_BYTES", size_of(keeper.history) + 10)
     with pytest.raises(core.InputError, match="no room"):
-        keeper.apply(lambda workspace: add_counts(workspace, [counts()]))
+        keeper.apply(lambda workspace: add_counts(workspace, counts()))
     assert keeper.workspace.dataset is before.dataset
 
 
 def test_remembered_plans_make_room_before_any_work_does(store, monkeypatch):
     workspace = solved(set_option(solved(set_option(solved(opened()).pinned("Kept"), "k", 3)), "k", 4))
     keeper = store.join(store.add(workspace, "tab"), "tab")
-    monkeypatch.setattr(limits, "MAX_BYTES", size_of(workspace) - 1)
+    monkeypatch.setattr(limits, "MAX_BYTES", size_of(keeper.history) - 1)
     store.tidy()
     assert [case.settings.k for case in keeper.workspace.plans] == [4]
     assert (keeper.workspace.shown, list(keeper.workspace.pins)) == (workspace.shown, ["Kept"])

@@ -7,7 +7,7 @@ from core import Problem, Rules, TakgSettings, Weights, solve
 from core.methods.takg.instance import build_instance, period_table
 from core.methods.takg.records import Solution
 from core.methods.takg.roster import Roster
-from core.methods.takg.workers import Workspace
+from core.methods.takg.workers import ThreadSpace
 from tests.support import BRIEF, on_a_line, scattered, slow_after, with_periods
 
 
@@ -47,7 +47,7 @@ def test_a_capacity_holds_in_each_period_and_not_for_the_sum(balance):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_searchs_score_is_proportional_to_the_objective(seed):
     problem = with_periods(Problem(scattered(30, seed), 4, Weights(1, 3, 2)), seed)
-    space = Workspace(build_instance(Roster(problem)), problem.k, period_table(Roster(problem)))
+    space = ThreadSpace(build_instance(Roster(problem)), problem.k, period_table(Roster(problem)))
     results = [solve(problem, method, takg=BRIEF) for method in ("takg", "kmeans")]
     ratios = [space.evaluate(Solution.from_servers(one.plan.server_of.copy())) / one.objective for one in results]
     assert ratios[0] == pytest.approx(ratios[1])

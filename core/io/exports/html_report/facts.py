@@ -2,19 +2,17 @@
 
 import numpy as np
 
-from core.analysis.figures import on_network, per_query
+from core.analysis.figures import per_query
 from core.analysis.plan_changes import changes
 from core.given_plans import GIVEN
 from core.model.metrics import load_of
-from core.model.network import Network
-from core.model.problem import Problem
 from core.model.result import Result
 from core.wording import count, figure, first_few, number
 
 
 def headline_figures(result: Result) -> list[tuple[str, float, str, str]]:
     """Each headline figure's label, value, unit and meaning."""
-    metrics, per, network = result.metrics, per_query(result.problem), on_network(result.problem)
+    metrics, per, network = result.metrics, per_query(result.problem), result.problem.places.along_network
     within = f"95%{' of stations' if per else ''} are within {figure(metrics.p95_distance_km)} km"
     figures = [
         (f"Mean distance{per}", metrics.mean_distance_km, "km", f"In a straight line; {within}" if network else within),
@@ -24,18 +22,10 @@ def headline_figures(result: Result) -> list[tuple[str, float, str, str]]:
     if (mean := metrics.mean_measured_distance) is None:
         return figures
     if network:
-        unit, longest = _unit(result.problem), figure(metrics.max_measured_distance or 0)
+        unit, longest = result.problem.places.unit, figure(metrics.max_measured_distance or 0)
         meaning = f"Along the network{'' if unit else ', in its unit'}; the longest is {longest}"
         return [(f"Mean path{per}", mean, unit, meaning), *figures]
     return [(f"Mean measured{per}", mean, "", "In the unit of the table"), *figures]
-
-
-def _unit(problem: Problem) -> str:
-    """That of the objective's distances, where it is known."""
-    distances = problem.rules.distances
-    if isinstance(distances, Network) and not distances.partial:
-        return distances.facts(problem.stations, problem.candidate_sites).unit
-    return "km" if distances is None else ""
 
 
 def _load_figures(result: Result) -> list[tuple[str, float, str, str]]:
@@ -64,7 +54,7 @@ def settings_in_words(result: Result) -> dict[str, str]:
     rules, constraints = problem.rules, problem.constraints
     shares, scales, ids = problem.weights.shares, result.scales, np.array(problem.sites.ids, dtype=object)
     terms = f"memory {metrics.memory_term:.4g}, queries {metrics.query_term:.4g}, distance {metrics.distance_term:.4g}"
-    unit = f" {_unit(problem)}".rstrip()
+    unit = f" {problem.places.unit}".rstrip()
     periods, given = problem.stations.periods, result.method == GIVEN
     limit = f", of a limit of {number(result.time_limit)} s" if result.time_limit else ""
     settings = {
@@ -97,7 +87,7 @@ def settings_in_words(result: Result) -> dict[str, str]:
     if rules.max_distance is not None:
         settings["Reach"] = f"{number(rules.max_distance)}{unit}"
     if rules.distances is not None:
-        settings["Network" if on_network(problem) else "Measured distances"] = rules.distances.source
+        settings["Network" if problem.places.along_network else "Measured distances"] = rules.distances.source
     settings["Earlier plan"] = _earlier_plan(result)
     return {name: value for name, value in settings.items() if value}
 

@@ -7,7 +7,7 @@ import numpy as np
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from core.analysis.colours import territory_colours
-from core.analysis.figures import measured_length, on_network, per_query
+from core.analysis.figures import measured_length, per_query
 from core.analysis.plan_comparison import Comparison
 from core.io.exports.html_report import drawing
 from core.io.exports.html_report.comparison import comparison_section
@@ -41,8 +41,8 @@ def report_html(result: Result, comparison: Comparison | None) -> str:
         problem=result.problem,
         reading=stations.reading,
         notes=_notes(result),
-        measured="" if result.problem.link_table is None else measured_length(result.problem),
-        on_network=on_network(result.problem),
+        measured=measured_length(result.problem) if result.problem.places.measured else "",
+        on_network=result.problem.places.along_network,
         mean_links=plan.mean_per_server(plan.distances),
         per_query=per_query(result.problem),
         figures=headline_figures(result),
