@@ -55,7 +55,7 @@ def test_an_option_survives_the_project_file_the_repeat_command_its_flag_and_the
     assert project.settled and shlex.split(command(project.case)) == words
 
     monkeypatch.chdir(tmp_path)
-    for file in (project.inputs.stations, *project.settings.files.values()):
+    for file in project.case.files:
         Path(file.name).write_bytes(file.data)
     assert main(words[1:]) == 0
     repeated, shown = core.read_plan("plan.geojson"), workspace.shown.result

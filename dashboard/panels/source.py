@@ -5,7 +5,7 @@ import streamlit as st
 from dashboard.periods import Periods
 from dashboard.session import QUERY_LOAD, Session
 from dashboard.sidebar.files import sample_button
-from dashboard.wording import count, filter_text, listed, literal
+from dashboard.wording import CHOICES, count, filter_text, listed, literal
 from dashboard.workspace.file_changes import plan_by
 from dashboard.workspace.inputs import NETWORK, offered_period
 from dashboard.workspace.settings import Case
@@ -29,7 +29,12 @@ def draw(session: Session, on_map: bool) -> None:
         fact, action = OFFERS["each" if period == "each" else "hour"]
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="times_offer"):
             st.markdown(f":material/schedule: {fact}", width="content")
-            st.button(action, on_click=_take_offer, args=(session, period))
+            st.button(
+                action,
+                on_click=_take_offer,
+                args=(session, period),
+                help=f'Balance becomes "{CHOICES["balance"]["peak"]}".',
+            )
 
 
 def _take_offer(session: Session, period: str) -> None:

@@ -77,7 +77,7 @@ def _files(before: Workspace, after: Workspace) -> Iterator[Difference]:
         if identity in old and (was := parts_of(old[identity].choices)) != (now := parts_of(file.choices)):
             added, dropped = ([part for part in one if part not in other] for one, other in ((now, was), (was, now)))
             text = f"with {listed(added)}" if added else f"without {listed(dropped)}"
-            yield Difference(identity, f"{file.name} is read {text}")
+            yield Difference(_subject(file), f"{file.name} is read {text}")
         if file in unused and (identity in used or identity not in old):
             state = "is set aside" if file in after.files.aside else "is not in use"
             yield Difference((identity, "unused"), core.Advice(f"{file.name} {state}. ", unused[file]))

@@ -51,12 +51,13 @@ def plan_by(workspace: Workspace, period: str) -> Workspace:
     """Keep the times of the files in use apart, and plan for the busiest of them."""
     if (file := workspace.files.file_in(STATIONS)) is None:
         raise core.InputError("No stations are open any more.")
-    return choose(workspace, file, lambda choices: replace(choices, period=period))
+    planned = choose(workspace, file, lambda choices: replace(choices, period=period))
+    return planned.saying("", "balance")
 
 
 def open_sample(workspace: Workspace, name: str) -> Workspace:
     files = workspace.files.only(sample(name), "A sample was opened.")
-    return with_files(workspace.saying("Opened a sample" * (files.given != workspace.files.given)), files)
+    return with_files(workspace.saying("Opened a sample" * (files.given != workspace.files.given), "balance"), files)
 
 
 def open_scenario(workspace: Workspace, scenario: Scenario, name: str) -> Workspace:

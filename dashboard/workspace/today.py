@@ -6,8 +6,8 @@ import core
 from dashboard.wording import count, listed
 from dashboard.workspace.assignment_file import servers_of
 from dashboard.workspace.gains import Gains
-from dashboard.workspace.inputs import EARLIER, TODAY
-from dashboard.workspace.scenario import Role, Scenario, coloured, measured
+from dashboard.workspace.inputs import TODAY
+from dashboard.workspace.scenario import Role, Scenario, measured
 from dashboard.workspace.setting_changes import with_settings
 from dashboard.workspace.settings import Case
 from dashboard.workspace.side_files import in_view
@@ -35,8 +35,6 @@ def following(before: Workspace, after: Workspace) -> Workspace:
     is_new = file != before.files.file_in(TODAY) or todays_plan(before) is None
     if not (is_new or (was_shown and after.case != before.case)) or todays_plan(after) is None:
         return after
-    if (earlier := after.files.file_in(EARLIER)) is not None and not earlier.generated:  # To show it would drop that.
-        return replace(after, against=Against.TODAY, gains=None)
     shown = chart_gains(_shown(replace(after, gains=None))).forgetful()
     shown = replace(shown, account=shown.account._replace(name=after.account.name))
     return replace(shown, against=Against.TODAY, changes_since=None) if is_new else shown
@@ -75,19 +73,20 @@ def open_gain(workspace: Workspace, limit: str) -> Workspace:
 
 
 def _shown(workspace: Workspace) -> Workspace:
-    """It is measured against no earlier plan, so any that the settings have goes."""
-    today = _required(workspace)
-    settings = replace(workspace.settings.with_options({EARLIER: None}), k=today.result.problem.k, fewest=False)
+    settings = replace(workspace.settings, k=_required(workspace).result.problem.k, fewest=False)
     reasons = {**workspace.account.reasons, "k": "today's network has that many servers"}
     shown = with_settings(replace(workspace, account=workspace.account._replace(reasons=reasons)), settings)
-    return replace(shown, wanted_k=None).with_plan(coloured(today.case, today.result, workspace.shown, Role.TODAY))
+    assert shown.case is not None
+    today = _measured(shown.case, workspace)  # Again, since the settings may have an earlier plan with limits.
+    assert isinstance(today, Scenario)
+    return replace(shown, wanted_k=None).with_plan(today)
 
 
 def _measured(case: Case, workspace: Workspace) -> Scenario | str:
     whole = workspace.files.value_in(TODAY)
     kept = in_view(whole, case.dataset, case.settings.sites)
     try:
-        today = measured(case, kept, Role.TODAY)
+        today = measured(case, kept, Role.TODAY, workspace.shown)
     except core.InputError as error:
         return error.advice
     if not (gone := sorted(set(servers_of(whole)) - set(servers_of(kept)))):

@@ -62,6 +62,11 @@ def saved_plan(labels):
     return core.export_plan(core.solve(core.Problem(with_periods(labels), 6), "kmeans"))
 
 
+def reference_kmeans(result):
+    """The plan of the clusters that set the distance scale."""
+    return core.evaluate(result.problem, core.Plan(result.problem, result.problem.reference_assignment))
+
+
 def features(geojson, role):
     rows = [feature["properties"] for feature in json.loads(geojson)["features"]]
     return pd.DataFrame([row for row in rows if row["role"] == role])
@@ -94,7 +99,7 @@ class Visitor:
         self.app = AppTest.from_file(str(APP), default_timeout=PATIENCE)
         if token is None:
             first = startup.first_workspace()
-            token = startup.STORE.add(first.with_settings(replace(first.settings, **settings)), "test")
+            token = startup.STORE.add(first.asking(first.files, replace(first.settings, **settings)), "test")
         self.app.query_params["workspace"] = token
 
     @property
@@ -120,12 +125,12 @@ class Visitor:
 
     def settle(self):
         """Run the page until its background work has ended, as a browser's polling would."""
-        while jobs := [lane.job for lane in self.run().keeper.lanes if lane.job is not None]:
+        while jobs := [lane.job for lane in self.run().keeper.lanes.values() if lane.job is not None]:
             assert all(job.done.wait(PATIENCE) for job in jobs)
         return self
 
     def first_plan(self):
-        assert self.run().keeper.planner.lane.job.has_news.wait(PATIENCE)
+        assert self.run().keeper.job().has_news.wait(PATIENCE)
         return self.run()
 
     def widget(self, name):
@@ -139,6 +144,10 @@ class Visitor:
 
     def click(self, label):
         self.button(label).click()
+        return self.settle()
+
+    def undo(self, verb="undo"):
+        self.widget(verb).click()
         return self.settle()
 
     def set(self, key, value):

@@ -9,11 +9,11 @@ from core.methods.compiling.decorators import COMPILING
 from dashboard.panels import downloads
 from dashboard.session import Download
 from dashboard.workspace import jobs
-from dashboard.workspace.file_changes import open_file
 from dashboard.workspace.inputs import File
 from dashboard.workspace.state import Workspace
 from tests.dashboard.support import PATIENCE, stations_csv
 from tests.dashboard.test_sites_pages import sites_csv
+from tests.dashboard.workspace.support import open_file
 
 
 class Compiler:
@@ -45,7 +45,7 @@ def waiting(visitor, compiler):
     keeper = visitor.run().keeper
     assert compiler.begun.wait(PATIENCE)
     keeper.collect()
-    if (job := keeper.provisional.lane.job) is not None:
+    if (job := keeper.job("stand-in")) is not None:
         assert job.done.wait(PATIENCE)
     return visitor.run()
 
@@ -67,7 +67,7 @@ def test_a_marked_kmeans_plan_fills_the_map_until_the_solver_has_one(arrive, com
     compiler.finished.set()
     assert not is_provisional(visitor.settle())
     assert visitor.layers()["servers"][0]["t"].startswith("Server")
-    assert visitor.keeper.provisional.plan_for(visitor.workspace.case) is None
+    assert visitor.workspace.stand_in is None
 
 
 def test_it_cannot_be_pinned_downloaded_or_saved(arrive, compiler):
@@ -76,8 +76,8 @@ def test_it_cannot_be_pinned_downloaded_or_saved(arrive, compiler):
     with pytest.raises(core.InputError, match="no plan"):
         visitor.workspace.pinned()
     with pytest.raises(core.InputError, match="no plan"):
-        downloads.contents(visitor.workspace, "geojson")
-    project = File("project.edgeplace", downloads.contents(visitor.workspace, downloads.PROJECT))
+        downloads.contents(visitor.keeper.history, "geojson")
+    project = File("project.edgeplace", downloads.contents(visitor.keeper.history, downloads.PROJECT))
     reopened = open_file(Workspace(), project)
     assert reopened.dataset is not None and reopened.shown is None
     visitor.session.download = download = Download("geojson", 1, False)
@@ -98,7 +98,7 @@ def test_a_slider_keeps_it_on_the_map_and_the_solve_does_not_start_from_it(arriv
     compiler.finished.set()
     assert visitor.settle().result.problem.weights.memory == 1
     assert visitor.result.problem.rules.previous is None
-    assert visitor.workspace.before is None
+    assert visitor.keeper.history.before is None
 
 
 @pytest.mark.slow

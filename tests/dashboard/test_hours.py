@@ -13,12 +13,13 @@ from playwright.sync_api import expect
 import core
 from core.cli import main
 from core.run import Run
-from dashboard import peaks, period_charts
+from dashboard import period_charts
+from dashboard.panels.verdict import long_links
 from dashboard.periods import Periods
 from dashboard.startup import STATIONS_VARIABLE
-from dashboard.workspace.inputs import Dataset, Inputs
+from dashboard.workspace.inputs import Dataset, File
 from dashboard.workspace.project_file import project_bytes
-from tests.dashboard.support import AWKWARD_NAMES, HOURS, WEEK, saved_plan, stations_csv, with_periods
+from tests.dashboard.support import AWKWARD_NAMES, HOURS, WEEK, reference_kmeans, saved_plan, stations_csv, with_periods
 from tests.support import on_a_line
 
 DAYS = np.random.default_rng(0).integers(1, 20, (120, 24))
@@ -66,12 +67,10 @@ def test_the_switch_starts_on_the_papers_balance_and_the_page_follows_it(visitor
     assert visitor.set("balance", "spread").result is first
 
 
-def test_one_sentence_says_what_the_plan_gains_over_its_yardstick(visitor):
-    fewer = (
-        1 - visitor.result.plan.query_loads.max() / core.solve(visitor.result.problem, "kmeans").plan.query_loads.max()
-    )
+def test_one_sentence_says_what_the_plan_gains_over_the_other(visitor):
+    fewer = 1 - visitor.result.plan.query_loads.max() / reference_kmeans(visitor.result).plan.query_loads.max()
     assert f"Against K-means, the busiest server carries {fewer:.0%} fewer queries" in visitor.text()
-    assert "Against the pinned plan" in visitor.click("Pin scenario").text()
+    assert 'Against the pin "Scenario 1"' in visitor.click("Pin scenario").text()
 
 
 def two_towns(stray):
@@ -82,8 +81,8 @@ def two_towns(stray):
 
 
 def test_a_link_that_passes_a_nearer_server_is_long_but_that_of_a_remote_station_is_not():
-    assert peaks.long_links(two_towns(0.9)) == pytest.approx([100], rel=0.01)
-    assert not len(peaks.long_links(two_towns(-0.9)))
+    assert long_links(two_towns(0.9)) == pytest.approx([100], rel=0.01)
+    assert not len(long_links(two_towns(-0.9)))
 
 
 def test_a_long_link_brings_the_offer_of_the_other_balance_and_one_click_takes_it(visitor):
@@ -113,7 +112,7 @@ def test_the_headline_gives_the_busiest_server_its_hour_and_how_far_over_it_is(h
         hourly.text()
     )
     assert hourly.figure("Busiest server").value == over
-    kmeans = loads_of(core.solve(core.Problem(hourly.result.problem.stations, 6), "kmeans")).max(axis=None)
+    kmeans = loads_of(reference_kmeans(hourly.result)).max(axis=None)
     assert hourly.figure("Peak load").proto.delta_description == f"K-means {kmeans:,}"
     assert rows_of(chart(hourly.click("Show it"), "even")).queries.tolist() == loads.loc[server].tolist()
 
@@ -142,7 +141,9 @@ def test_the_heat_map_has_each_server_in_each_hour(hourly):
 def test_the_heat_map_of_a_thousand_servers_is_small_and_hides_no_peak():
     stations = with_periods(WEEK, 2_000)
     plan = core.Plan(core.Problem(stations, 1_000), np.arange(2_000) // 2 * 2)
-    cells = period_charts.heat_map(plan, Periods.of(Dataset.of(stations, Inputs())), 0).data
+    cells = period_charts.heat_map(
+        core.evaluate(plan.problem, plan), Periods.of(Dataset.of(stations, File("", b""))), 0
+    ).data
     assert len(cells) <= 10_000
     by_pair = stations.queries_by_period.reshape(1_000, 2, -1).sum(axis=1)
     assert cells.groupby("period").queries.max().tolist() == by_pair.max(axis=0).tolist()
@@ -183,13 +184,22 @@ def test_a_chosen_hour_does_not_outlast_its_stations(hourly):
     ],
 )
 def test_only_hours_are_named_as_clock_times(labels, read_as, names):
-    assert Periods.of(Dataset.of(with_periods(labels), Inputs(period=read_as))).names == names
+    assert Periods.of(Dataset.of(with_periods(labels), File("", b"").choosing(period=read_as))).names == names
+
+
+def test_the_heat_map_has_on_top_the_server_that_the_page_names_as_the_busiest():
+    by_period = [[1, 9], [1, 1], [9, 1]]  # The first and the last tie, and the last peaks sooner.
+    stations = core.Stations(list("abc"), [0.0] * 3, [0.0, 1.0, 2.0], queries_by_period=by_period, periods=["x", "y"])
+    result = core.evaluate(core.Problem(stations, 3), list("abc"))
+    spec = period_charts.heat_map(result, Periods.of(Dataset.of(stations, File("", b""))), 0).to_dict()
+    assert (result.busiest().server_id, spec["layer"][0]["encoding"]["y"]["sort"]) == ("c", ["c", "a", "b"])
 
 
 def test_the_busiest_of_servers_of_different_sizes_is_the_one_furthest_over_its_own_share():
     stations = on_a_line([30, 30, 20, 20], query_capacity=[300, 300, 100, 100], site_roles=["", "forbidden"] * 2)
-    peak = peaks.peak(core.Plan(core.Problem(stations, 2, balance="peak"), np.array([0, 0, 2, 2])))
-    assert (peak.territory, peak.load, peak.excess) == (1, 40, pytest.approx(40 / 25 - 1))
+    problem = core.Problem(stations, 2, balance="peak")
+    peak = core.evaluate(problem, core.Plan(problem, np.array([0, 0, 2, 2]))).busiest()
+    assert (peak.server_id, peak.load, peak.excess) == (stations.ids[2], 40, pytest.approx(40 / 25 - 1))
 
 
 @pytest.mark.slow
@@ -208,7 +218,7 @@ def test_capacity_use_and_failures_are_those_of_the_busiest_hour(hourly):
 def test_a_pin_of_the_daily_sums_is_compared_in_the_rush_hour(offered):
     summed = offered.click("Pin scenario").result
     shown = offered.click("Plan by the hour").figure("Peak load").proto.delta_description
-    assert shown == f"Rescored {loads_of(summed).max(axis=None):,}"
+    assert shown == f"Pinned {loads_of(summed).max(axis=None):,}"
     pins = offered.click("Pin scenario").table("scenario")
     assert pins.balance.tolist() == ["Even out all servers", "Relieve the busiest"]
     assert pins.peak_period.isna().tolist() == [True, False]
@@ -229,7 +239,7 @@ def test_studies_show_the_busiest_server_in_its_hour_and_none_from_before_the_pe
     assert not offered.click("Plan by the hour").app.dataframe
     shown = offered.click("Run comparison").table("query_excess").query_excess
     even = DAYS.sum(axis=0).max() / 6
-    results = offered.keeper.comparison.finished.study.results
+    results = offered.workspace.studies["comparison"].study.results
     assert shown.tolist() == pytest.approx([100 * (loads_of(one).max(axis=None) / even - 1) for one in results])
     plans = offered.set("method", "kmeans").go_to("tradeoffs").click("Run sweep").table("peak_queries")
     assert (plans.peak_queries[0], plans.query_excess[0]) == (DAYS.sum(axis=0).max(), 0)
@@ -240,7 +250,7 @@ def test_studies_show_the_busiest_server_in_its_hour_and_none_from_before_the_pe
 @pytest.mark.slow
 def test_the_project_and_the_command_keep_the_periods_and_the_balance(hourly, arrive, tmp_path, monkeypatch):
     plan = hourly.set("balance", "spread").set("method", "kmeans").result.plan
-    other = arrive().settle().upload("project.edgeplace", project_bytes(hourly.workspace))
+    other = arrive().settle().upload("project.edgeplace", project_bytes(hourly.keeper.history))
     assert other.workspace.case == hourly.workspace.case and other.app.select_slider
     monkeypatch.chdir(tmp_path)
     Path("hours.csv").write_bytes(hourly_counts())
@@ -255,8 +265,8 @@ def test_the_hourly_sample_is_one_click_from_the_first_screen(arrive, monkeypatc
     monkeypatch.delenv(STATIONS_VARIABLE)
     visitor = arrive(method="kmeans").settle().click("Try the rush-hour sample")
     assert "Generated sample · 24 hours" in visitor.text() and "The busiest server is" in visitor.text()
-    assert not visitor.app.error and not visitor.workspace.notices
-    assert not visitor.upload("mine.csv", stations_csv()).workspace.notices
+    assert not visitor.app.error and not visitor.keeper.history.notices
+    assert not visitor.upload("mine.csv", stations_csv()).keeper.history.notices
     assert visitor.widget("balance").value == "spread"
 
 

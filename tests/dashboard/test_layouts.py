@@ -17,7 +17,7 @@ def test_rows_are_merged_where_the_refusal_offers_it_and_the_next_file_drops_a_m
     assert queries(visitor.choose("Merge rows by", "id")) == [11, 7]
     assert "--merge id" in visitor.app.code[0].value
     visitor.upload("plain.csv", b"lat,lon\n34.1,-118.1\n34.2,-118.2\n")
-    assert queries(visitor) == [1, 1] and "merging rows by id" in visitor.text("info")
+    assert queries(visitor) == [1, 1] and 'without "Merge rows by"' in visitor.text("info")
 
 
 @pytest.mark.slow

@@ -10,7 +10,7 @@ import core
 from dashboard.command import repeat
 from dashboard.startup import STATIONS_VARIABLE
 from dashboard.workspace.settings import Case
-from tests.dashboard.support import FULL_OPTIONS, PATIENCE, awkward_csv, features, stations_csv
+from tests.dashboard.support import FULL_OPTIONS, PATIENCE, awkward_csv, features, reference_kmeans, stations_csv
 from tests.support import slow_after
 
 
@@ -31,7 +31,7 @@ def test_the_map_links_each_station_to_its_server_in_that_servers_colour(visitor
 
 
 def test_figures_have_units_and_stand_beside_those_of_kmeans(visitor):
-    kmeans = core.solve(visitor.result.problem, "kmeans").metrics
+    kmeans = reference_kmeans(visitor.result).metrics
     shown = visitor.figure("Mean distance")
     assert shown.value == f"{visitor.result.metrics.mean_distance_km:.3g} km"
     assert shown.proto.delta_description == f"K-means {kmeans.mean_distance_km:.3g}"
@@ -56,7 +56,7 @@ def test_earlier_settings_come_back_without_a_solve_and_in_their_colours(visitor
     first, drawn = visitor.result, visitor.layers()
     visitor.set("weight_queries", 1.0)
     visitor.widget("weight_queries").set_value(5.0)
-    assert visitor.run().keeper.planner.lane.job is None
+    assert visitor.run().keeper.job() is None
     assert visitor.result is first
     assert visitor.layers() == drawn
 
@@ -81,7 +81,7 @@ def test_a_changed_setting_supersedes_the_running_solve(arrive, slow_solver):
 @pytest.mark.slow
 def test_a_solve_that_ended_with_the_connection_starts_again_on_its_return(arrive, slow_solver):
     visitor = arrive().first_plan()
-    job = visitor.keeper.planner.lane.job
+    job = visitor.keeper.job()
     visitor.keeper.end_jobs()
     assert job.done.wait(PATIENCE)
     visitor.first_plan()
@@ -195,7 +195,7 @@ def test_figures_and_the_map_show_the_change_from_a_pinned_scenario(visitor):
     assert visitor.figure("Mean distance").delta == f"{after / before - 1:+.0%}"
     opened = set(visitor.result.plan.server_ids) - set(pinned.plan.server_ids)
     assert len(visitor.layers()["Server opened"]) == len(opened)
-    assert f"{len(opened)} servers opened" in visitor.text()
+    assert f"**6 servers added, {len(opened) - 6} moved" in visitor.text()
     assert visitor.click("Pin scenario").table("scenario")[["scenario", "k"]].values.tolist() == [
         ["Six", 6],
         ["Scenario 1", 12],

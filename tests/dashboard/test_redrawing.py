@@ -8,9 +8,10 @@ import pytest
 import core
 from dashboard import charts
 from dashboard.panels import progress
-from dashboard.workspace import planner
+from dashboard.workspace import keeper as keeping
 from dashboard.workspace.jobs import Lane
 from dashboard.workspace.keeper import Keeper
+from dashboard.workspace.setting_changes import set_option
 from tests.dashboard.support import PATIENCE
 from tests.dashboard.workspace.support import opened, solved
 
@@ -32,16 +33,16 @@ def reporting(result, seconds):
     return lambda stop, report: (report(core.Progress("Searching", 0.0, best=result)), stop.wait(seconds))
 
 
-def test_the_page_waits_for_the_end_of_a_solve_that_reports_the_plan_on_the_map(lane, shown):
-    lane.start(reporting(shown.result, A_MOMENT))
-    planner.await_plan(lane.job, shown, PATIENCE)
-    assert lane.job.done.is_set()
-
-
-def test_it_does_not_wait_with_a_new_plan_to_draw(lane, shown):
-    lane.start(reporting(solved(opened(k=3)).shown.result, PATIENCE))
-    planner.await_plan(lane.job, shown, PATIENCE)
-    assert not lane.job.done.is_set()
+@pytest.mark.parametrize("is_new", [False, True])
+def test_the_page_waits_for_the_end_of_a_solve_only_if_that_reports_the_plan_on_the_map(monkeypatch, is_new):
+    keeper = Keeper(set_option(first := solved(opened()), "seed", 1))
+    result = (solved(opened(k=3)) if is_new else first).shown.result
+    work = reporting(result, PATIENCE if is_new else A_MOMENT)
+    monkeypatch.setattr(core, "solve", lambda *_, stop, on_progress, **__: work(stop, on_progress) and result)
+    monkeypatch.setattr(keeping, "UNCHANGED_SECONDS", PATIENCE)
+    keeper.solve(PATIENCE)
+    assert keeper.workspace.settled != is_new
+    keeper.end_jobs()
 
 
 def test_a_quick_solve_is_drawn_at_its_first_plan_and_its_last(monkeypatch, shown):
@@ -55,15 +56,15 @@ def test_a_quick_solve_is_drawn_at_its_first_plan_and_its_last(monkeypatch, show
         return shown.result
 
     monkeypatch.setattr(core, "solve", solve)
-    monkeypatch.setattr(planner, "time", SimpleNamespace(monotonic=lambda: 100.0))
+    monkeypatch.setattr(keeping, "time", SimpleNamespace(monotonic=lambda: 100.0))
     keeper = Keeper(opened())
-    job = keeper.planner.start(keeper.workspace)
+    job = keeper.start("plan")
     assert job.has_news.wait(PATIENCE)
     keeper.collect()
     first = keeper.workspace.shown
     drawn.set()
     assert improved.wait(PATIENCE)
-    monkeypatch.setattr(planner, "time", SimpleNamespace(monotonic=lambda: 102.0))
+    monkeypatch.setattr(keeping, "time", SimpleNamespace(monotonic=lambda: 102.0))
     keeper.collect()
     assert first.interim and keeper.workspace.shown is first
     ended.set()

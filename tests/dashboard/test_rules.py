@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import core
+from dashboard.session import Download
 from tests.dashboard.support import features, select, stations_csv
 
 
@@ -44,11 +45,17 @@ def test_measured_distances_replace_those_on_the_map(visitor):
     assert visitor.remove("distances").result.problem.rules.distances is None
 
 
+def test_a_download_after_an_impossible_rule_says_that_it_is_the_earlier_plan(visitor):
+    visitor.set("memory_capacity", "40").session.download = download = Download("geojson", 1, failed_before=True)
+    assert "the last plan that was found" in visitor.run().app.toast[0].value
+    assert core.read_plan(core.Upload("plan.geojson", download.data)).problem.rules == core.Rules()
+
+
 @pytest.mark.slow
 def test_an_unreadable_rule_file_changes_no_rule(visitor):
     before = visitor.result
     visitor.upload("earlier.geojson", b"not a plan", "previous")
-    assert "earlier.geojson" in visitor.text("error")
+    assert "shares no station ID" in visitor.text("error") and "Not in use" in visitor.text("caption")
     assert visitor.result is before
 
 
@@ -58,7 +65,7 @@ def test_replanning_keeps_the_sites_and_shows_the_changes(visitor):
     visitor.upload("plan.geojson", saved, "previous").set("max_moves", "0").set("k", 7)
     visitor.upload("grown.csv", stations_csv() + b"new,34.2,-117.8,32,5\n")
     assert set(features(saved, "server").server_id) < set(visitor.result.plan.server_ids)
-    assert "1 server opened, 0 closed" in visitor.text("markdown")
+    assert "**1 server added, 0 moved" in visitor.text("markdown")
     assert visitor.table("change").query("change == 'Added'").station_id.tolist() == ["new"]
     assert len(visitor.layers()["Server opened"]) == 1
     assert visitor.app.code[0].value.endswith("--from plan.geojson --max-moves 0 --steady -o plan-2.geojson")

@@ -35,7 +35,8 @@ def test_the_map_shows_unused_sites_idle_servers_and_the_lines(planner):
     planner.session.look.layers |= {"Territory outlines": True, "Query heat": True}
     layers = planner.run().layers()
     assert [len(layers[name]) for name in ("sites", "servers", "links", "network")] == [6, 6, 120, 2]
-    assert [badge["p"] for badge in layers["Idle server"]] == [[-117, 35]]
+    idle = [badge["p"] for badge in layers["Idle server"]]
+    assert [-117, 35] in idle and len(idle) == (planner.result.plan.station_counts == 0).sum()
     assert {tuple(link["q"]) for link in layers["links"]} < {tuple(server["p"]) for server in layers["servers"]}
     planner.go_to("data")
     assert [planner.figure(label).value for label in ("Segments", "Parts", "Places not joined")] == ["2", "1", "0"]

@@ -32,7 +32,7 @@ def test_a_study_of_other_stations_is_not_shown(visitor):
 
 def test_compared_plans_stand_side_by_side_and_open_with_their_settings(visitor):
     visitor.go_to("compare").set("methods", ["takg", "kmeans"]).click("Run comparison")
-    results = visitor.keeper.comparison.finished.study.results
+    results = visitor.workspace.studies["comparison"].study.results
     for side, result in enumerate(results):
         assert sorted(row["i"] for row in visitor.layers(side)["servers"]) == result.plan.servers.tolist()
     visitor.app.button(key="open_1").click()
@@ -65,7 +65,7 @@ def test_a_range_that_cannot_be_swept_is_refused(visitor, last, cause):
 def test_the_frontier_lists_only_plans_that_no_other_beats(visitor):
     visitor.go_to("tradeoffs").set("question", "What does balance cost?").click("Vary the weights")
     terms = ["mean_distance_km", "query_spread", "memory_spread_gb"]
-    listed, everything = visitor.table("weights")[terms], visitor.keeper.frontier.finished.study.to_frame()[terms]
+    listed, everything = visitor.table("weights")[terms], visitor.workspace.studies["frontier"].study.to_frame()[terms]
     assert len(listed) > 1
     for plan in listed.to_numpy():
         assert not ((everything <= plan).all(axis=1) & (everything < plan - 1e-6).any(axis=1)).any()

@@ -51,13 +51,13 @@ def test_a_fault_in_the_reader_is_a_message_and_the_plan_stays(visitor, monkeypa
 @pytest.mark.slow
 def test_a_crs_that_does_not_exist_can_be_undone(visitor):
     assert visitor.go_to("data").set("crs", "nonsense").app.error
-    assert not visitor.click("Undo these choices").app.error
+    assert not visitor.click("Clear these choices").app.error
 
 
 @pytest.mark.slow
 def test_k_is_lowered_for_a_small_upload_and_the_template_reads(visitor):
     assert visitor.upload("stations.csv", TEMPLATE.encode()).result.problem.k == 2
-    assert "K was lowered to 2" in visitor.text("info")
+    assert "K: 6 → 2, since" in visitor.text("info")
 
 
 def test_unknown_columns_can_be_chosen_where_the_error_is_shown(visitor):
@@ -73,7 +73,7 @@ def test_the_data_page_shows_the_mapping_and_lets_it_be_changed(visitor):
     visitor.upload("mine.csv", stations_csv(peak=9)).go_to("data")
     assert {field.label: field.value for field in visitor.app.main.selectbox}["Queries"] == "queries"
     assert visitor.choose("Queries", "peak").figure("All queries").value == "1,080"
-    assert visitor.click("Undo these choices").figure("All queries").value != "1,080"
+    assert visitor.click("Clear these choices").figure("All queries").value != "1,080"
 
 
 def test_rows_can_be_filtered(visitor):
@@ -111,7 +111,7 @@ def test_a_saved_plan_reopens_with_its_settings_without_solving(visitor, monkeyp
     assert visitor.result.plan.assignment == saved.plan.assignment
     assert (state["k"], state["seed"], state["require"], state["max_distance"]) == (9, 7, ["s5"], "45")
     assert state["weight_distance"] == 2 * state["weight_queries"] == 4 * state["weight_memory"]
-    assert methods == ["kmeans"]  # Only the plan that the figures are set beside.
+    assert methods == []
     assert visitor.set("k", 10).result.problem.k == 10
 
 
@@ -150,8 +150,18 @@ def test_a_method_that_does_not_fit_names_the_controls_too(arrive):
 
 @pytest.mark.slow
 def test_a_file_with_blank_capacities_opens_once_there_is_a_default(visitor):
-    visitor.upload("mine.csv", stations_csv(9, query_capacity=[900] + [None] * 8)).set("query_capacity", "1,000")
-    assert visitor.click("Try again").result.problem.n == 9
+    visitor.upload("mine.csv", stations_csv(9, query_capacity=[900] + [None] * 8))
+    assert '"Query capacity of a server" under Rules' in visitor.text("error")
+    assert visitor.set("query_capacity", "1,000").result.problem.n == 9
+
+
+def test_the_controls_of_a_refused_file_stay_open_from_one_error_to_the_next(visitor):
+    visitor.upload("odd.csv", b"id,up,across,wet,dry\na,34,-118,1,2\nb,35,-117,3,4\n")
+    for label, column in (("Longitude", "wet"), ("Latitude", "across"), ("Longitude", "up")):
+        [panel] = [one for one in visitor.app.main.expander if one.label == "Choose how it is read"]
+        assert panel.proto.expanded
+        visitor.choose(label, column)
+    assert visitor.app.error
 
 
 @pytest.mark.slow

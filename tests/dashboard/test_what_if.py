@@ -2,12 +2,15 @@
 
 import html
 import io
+from functools import partial
 
 import openpyxl
 import pytest
 
 import core
+from dashboard.panels import messages
 from dashboard.panels.downloads import contents
+from dashboard.workspace.history import History
 from tests.dashboard.support import AWKWARD_NAMES, awkward_csv, select, stations_csv
 
 SERVERS = ["s10", "s20", "s30"]
@@ -24,7 +27,7 @@ def today(visitor):
 
 
 def test_the_first_screen_has_nothing_new_to_read(visitor):
-    assert not {"Undo", "Solve afresh"} & set(labels(visitor))
+    assert not [label for label in labels(visitor) if "Undo" in label or label == "Solve afresh"]
     assert "Today" not in visitor.widget("view").options
     assert not any(section.proto.expanded for section in visitor.app.sidebar.expander)
 
@@ -40,20 +43,25 @@ def test_a_change_is_steady_says_what_it_did_and_can_be_solved_afresh_or_undone(
     assert "--from earlier-plan.json --steady" in visitor.app.code[0].value
     assert visitor.click("Solve afresh").result.problem.rules == core.Rules()
     assert "--from" not in visitor.app.code[0].value
-    assert visitor.click("Undo").result is steady
-    assert (visitor.click("Undo").result, visitor.widget("k").value) == (first, 6)
+    assert visitor.undo().result is steady
+    assert (visitor.undo().result, visitor.widget("k").value) == (first, 6)
 
 
 @pytest.mark.slow
-def test_undo_takes_back_the_last_change_while_a_notice_on_the_files_still_stands(visitor):
-    mine = visitor.upload("mine.csv", stations_csv(40)).result
-    required = visitor.set("require", ["s39"]).result
-    corrected = visitor.upload("corrected.csv", stations_csv(30)).result
-    assert labels(visitor).count("Undo") == 1
-    visitor.set("k", mine.problem.k + 1)
-    assert "Bring back the files" in labels(visitor)
-    assert visitor.click("Undo").result is corrected
-    assert visitor.click("Undo").result is required
+def test_undo_and_redo_are_on_every_page_and_say_what_they_change(visitor):
+    first, later = visitor.result, visitor.set("k", 7).result
+    for page in ("data", "compare", "tradeoffs", "plan"):
+        assert "**Undo** K: 6 → 7" in labels(visitor.go_to(page))
+        assert visitor.undo().result is first and "**Redo** K: 6 → 7" in labels(visitor)
+        assert visitor.undo("redo").result is later
+
+
+def test_a_click_on_undo_that_comes_twice_goes_back_one_step(visitor):
+    session = visitor.set("k", 7).set("k", 8).session
+    click = partial(messages._once, History.undo, session.history.moves)
+    for _ in range(2):
+        session.move(click)
+    assert visitor.settle().workspace.settings.k == 7
 
 
 @pytest.mark.slow
@@ -68,7 +76,9 @@ def test_a_limit_on_reassignments_counts_from_the_plan_on_the_map(visitor):
 @pytest.mark.slow
 def test_studies_do_not_start_from_the_map(visitor):
     visitor.set("k", 7).go_to("compare").choose("Methods", ["kmeans", "dcnopa"]).click("Run comparison")
-    assert [result.problem.rules for result in visitor.keeper.comparison.finished.study.results] == [core.Rules()] * 2
+    assert [result.problem.rules for result in visitor.workspace.studies["comparison"].study.results] == [
+        core.Rules()
+    ] * 2
     assert "Compare without the rules" not in labels(visitor)
 
 
@@ -83,8 +93,8 @@ def test_todays_network_is_a_plan_and_every_later_plan_stands_beside_it(today):
     assert "Since today:" in today.click("Close").text()
     assert "before the sidebar last changed" in today.text()
     assert len(today.layers()["Server closed"]) == len(set(SERVERS) - set(today.result.plan.server_ids)) > 0
-    assert "Against today's network" in html.unescape(contents(today.workspace, "html").decode())
-    book = openpyxl.load_workbook(io.BytesIO(contents(today.workspace, "xlsx")))
+    assert "Against today's network" in html.unescape(contents(today.keeper.history, "html").decode())
+    book = openpyxl.load_workbook(io.BytesIO(contents(today.keeper.history, "xlsx")))
     assert any("s10" in row for row in book["changes"].values)
     assert "Today's network breaks 1 rule." in today.click("Show today's network").text()
     assert "Today" not in today.remove("today").widget("view").options

@@ -73,7 +73,7 @@ def test_from_todays_network_through_a_change_an_edit_undo_and_a_reload_to_the_r
     assert downloaded(tab).plan.assignment == assignment | {station: server}
     shoot(page, "3-edited")
 
-    tab.button("Undo").click()
+    tab.undo()
     says(tab, line)
     shoot(page, "4-undone")
 
@@ -108,5 +108,5 @@ def test_a_network_before_its_stations_and_a_click_on_a_gain_twice(tab, upload, 
         tab.solved("--from todays-network.json --max-moves 1")
         says(tab, "1 server moved")
         shoot(page, "8-gain")
-        tab.button("Undo").click()
+        tab.undo()
         says(tab, "Today's network")

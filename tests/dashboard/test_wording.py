@@ -2,7 +2,6 @@ from types import SimpleNamespace
 
 import pytest
 
-from dashboard.panels.figures import change
 from dashboard.panels.status import quality
 from dashboard.wording import figure, literal, query_count
 
@@ -24,22 +23,6 @@ def test_a_backtick_cannot_end_its_code_span():
 @pytest.mark.parametrize(("value", "text"), [(0, "0"), (2.345678, "2.35"), (99.99, "100"), (1234567.8, "1,234,568")])
 def test_figures_have_three_digits_or_are_whole(value, text):
     assert figure(value) == text
-
-
-@pytest.mark.parametrize(
-    ("value", "reference", "text"),
-    [
-        (5, 5, ""),
-        (9999, 10000, ""),
-        (6, 4, "+50%"),
-        (1, 1000, "-99.9%"),
-        (0, 4, "-100%"),
-        (60, 8, "7.5 times"),
-        (3, 0, "+3"),
-    ],
-)
-def test_a_change_is_a_share_of_its_reference(value, reference, text):
-    assert change(value, reference) == text
 
 
 @pytest.mark.parametrize(

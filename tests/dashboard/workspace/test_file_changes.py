@@ -65,9 +65,9 @@ def meaning(uploads, start):
     return in_use(workspace), unused(workspace), workspace.dataset, settings.k, *beside, plan
 
 
-@pytest.mark.parametrize("others", slow_after(1, [(1, 2, 3), (1, 5, 6), (3, 4, 7), (5, 6, 8), (6, 7, 9)]))
+@pytest.mark.parametrize("others", slow_after(1, ["123", "156", "347", "568", "679"]))
 def test_every_order_of_uploads_means_the_same(others):
-    uploads = [UPLOADS[0], *(UPLOADS[at] for at in others)]
+    uploads = [UPLOADS[0], *(UPLOADS[int(at)] for at in others)]
     first, *rest = (meaning(order, Workspace()) for order in itertools.permutations(uploads))
     assert first[2] is not None
     assert len(first[0]) + len(first[1]) == len(uploads)

@@ -159,7 +159,7 @@ def test_a_point_opens_its_plan_with_its_limit_and_outlasts_the_project_file(cha
     assert (one.settled, one.settings.rules.max_moves) == (True, 1)
     assert len(set(SERVED.values()) - set(one.shown.plan.server_ids)) == 1
     assert chart_gains(one).gains.outcomes == again.gains.outcomes
-    assert show_network(one).settings.rules == core.Rules()
+    assert (show_network(one).settings, show_network(one).shown.assignment) == (one.settings, SERVED)
     assert not chart_gains(set_weight(one, "distance", 1.0)).gains.outcomes
 
 

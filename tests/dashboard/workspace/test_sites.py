@@ -146,7 +146,12 @@ def test_a_reach_is_cleared_with_a_notice_when_its_unit_changes():
 @pytest.mark.slow
 def test_road_distances_that_come_last_give_the_optimum_for_san_francisco():
     tracts, stores, roads = (File.at(SHARED / "data" / "sites" / name) for name in SAN_FRANCISCO)
-    straight = solved(set_option(with_sites(opened(tracts, k=4), stores), "weights", core.Weights(0, 0, 10)))
+    named = choose(
+        with_sites(choose(opened(tracts, k=4), columns={"id": "NAME", "queries": "POP2000"}), stores),
+        SITES,
+        columns={"id": "NAME"},
+    )
+    straight = solved(set_option(set_option(named, "distance_per", "query"), "weights", core.Weights(0, 0, 10)))
     by_road = upload(straight, DISTANCES, roads)
     assert by_road.start is None
     assert solved(by_road).shown.result.metrics.mean_measured_distance == pytest.approx(2982, abs=0.5)
