@@ -55,8 +55,7 @@ class Look:
     search: str = ""
     pin_name: str = ""
     chosen_pin: str = ""
-    asked_about: int | None = None  # The hash of an unused file whose controls were asked for.
-    dismissed: set[int] = field(default_factory=set)  # The hashes of unused files with their reasons.
+    in_hand: set[int] | None = None  # The files that this tab last gave or chose for, by `File.mark`.
     filter_columns: list[str] = field(default_factory=list)  # Chosen for a filter, perhaps with no value yet.
 
 

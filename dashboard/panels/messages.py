@@ -57,23 +57,15 @@ def draw(session: Session) -> None:
 
 
 def in_question(session: Session) -> File | None:
-    """The unused file whose reason and controls head the page: one that was asked about, or the latest of its box."""
-    files, look = session.workspace.files, session.look
-    latest = {file.box: file for file in files.given}.values()
-    asked = [file for file in files.refused if hash(file.identity) == look.asked_about]
-    new = [file for file in files.refused if file in latest and files.refused[file].reason != WAITS]
-    new.sort(key=lambda file: file.box == STATIONS)  # Until it is read, the others may only seem not to fit.
-    new = [file for file in new if hash((file, files.refused[file].reason)) not in look.dismissed]
-    return next(iter([*asked, *new[::-1]]), None)
+    """The refused file whose reason and controls head the page. Any other gets a notice, and a line in the sidebar."""
+    files, in_hand = session.workspace.files, session.look.in_hand
+    if in_hand is None:  # As when the server was started on a file that needs its columns.
+        in_hand = {file.mark for file in files.given if file.box == STATIONS and files.dataset is None}
+    return next((file for file, why in files.refused.items() if file.mark in in_hand and why.reason != WAITS), None)
 
 
 def _refusal(session: Session, file: File) -> None:
-    files, look = session.workspace.files, session.look
-    refusal, dataset = files.refused[file], files.dataset
-
-    def dismiss() -> None:
-        look.asked_about, look.dismissed = None, {hash((one, why.reason)) for one, why in files.refused.items()}
-
+    refusal, dataset = session.workspace.files.refused[file], session.workspace.dataset
     title = f"{literal(file.name)} is not in use"
     st.error(message(refusal.reason, beside_controls=True), icon=":material/error:", title=title)
     if reading.has_controls(file, refusal.reading):
@@ -83,7 +75,7 @@ def _refusal(session: Session, file: File) -> None:
         still = f" Still in use: {dataset.file.title}." if dataset is not None and file.box == STATIONS else ""
         others = " If it is for other stations, upload those." if file.box != STATIONS else ""
         st.caption(literal(f"It is kept, and is used once it fits.{still}{others}"))
-        st.button("Dismiss", key="dismiss_refusal", on_click=dismiss)
+        st.button("Dismiss", key="dismiss_refusal", on_click=partial(setattr, session.look, "in_hand", set()))
 
 
 def notices(workspace: Workspace) -> list[str]:

@@ -93,7 +93,11 @@ class _Editor:
             self._text("encoding", "UTF-8, or else guessed", f"Encoding of {CALLED[box]}")
 
     def _key(self, name: str, value: Any, change: Callable[[Choices, Any], Choices]) -> str:
+        look = self.session.look
+
         def entered(workspace: Workspace, entry: Any) -> Workspace:
+            counts = [one for one in workspace.files.in_use if one.box == COUNTS and self.file.box == STATIONS]
+            look.in_hand = {one.mark for one in (self.file, *counts)} | (look.in_hand or set())
             return choose(workspace, self.file, lambda choices: change(choices, entry))
 
         return self.session.field(name if self.file.box == STATIONS else f"{self.file.box}_{name}", value, entered)

@@ -97,4 +97,4 @@ def last_change(history: History) -> str | None:
         return None
     if shown.role is Role.TODAY and not history.undone:  # To show today's network moves nothing.
         return None
-    return "After Undo: " * history.undone + compared(workspace, "last change", before, Against.EARLIER).summary
+    return "Undo: " * history.undone + compared(workspace, "last change", before, Against.EARLIER).summary

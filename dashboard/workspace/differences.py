@@ -56,7 +56,7 @@ def _settings(before: Workspace, after: Workspace) -> Iterator[Difference]:
 
 def _text(name: str, value: Any) -> str:
     if isinstance(value, core.Weights):
-        return " / ".join(f"{weight:g}" for weight in astuple(value))
+        return "/".join(f"{weight:g}" for weight in astuple(value))
     if isinstance(value, bool):
         return "on" if value else "off"
     if isinstance(value, str):

@@ -73,6 +73,11 @@ class File(core.Upload):
         return self.box, self.name, self.data
 
     @property
+    def mark(self) -> int:
+        """Stands for its identity where its bytes must not be held on to."""
+        return hash(self.identity)
+
+    @property
     def title(self) -> str:
         return "Generated sample" if self.generated else self.name
 

@@ -152,7 +152,7 @@ def test_the_sidebar_names_the_files_of_a_reopened_pin(tab, upload):
         tab.enter(K, "3")
         tab.solved("-k 3 ")
         assert set(planned(tab).queries) == {1}
-        assert re.findall(r"\w+\.csv", sidebar(tab).inner_text()) == ["mine.csv", "old.csv"]
+        assert tab.files("station_files") + tab.files("count_files") == ["mine.csv", "old.csv"]
 
 
 def test_removing_counts_keeps_the_chosen_column_of_queries(tab, upload):

@@ -266,7 +266,7 @@ def test_the_hourly_sample_is_one_click_from_the_first_screen(arrive, monkeypatc
     visitor = arrive(method="kmeans").settle().click("Try the rush-hour sample")
     assert "Generated sample · 24 hours" in visitor.text() and "The busiest server is" in visitor.text()
     assert not visitor.app.error and not visitor.keeper.history.notices
-    assert not visitor.upload("mine.csv", stations_csv()).keeper.history.notices
+    assert [subject for subject, _ in visitor.upload("mine.csv", stations_csv()).keeper.history.notices] == ["balance"]
     assert visitor.widget("balance").value == "spread"
 
 

@@ -66,6 +66,10 @@ def test_the_frontier_lists_only_plans_that_no_other_beats(visitor):
     visitor.go_to("tradeoffs").set("question", "What does balance cost?").click("Vary the weights")
     terms = ["mean_distance_km", "query_spread", "memory_spread_gb"]
     listed, everything = visitor.table("weights")[terms], visitor.workspace.studies["frontier"].study.to_frame()[terms]
-    assert len(listed) > 1
+    assert len(listed.drop_duplicates()) == len(listed) > 1
+    assert (
+        f"of {len(everything.round(6).drop_duplicates())} plans" in visitor.text()
+        and "Solved by TAKG" in visitor.text()
+    )
     for plan in listed.to_numpy():
         assert not ((everything <= plan).all(axis=1) & (everything < plan - 1e-6).any(axis=1)).any()

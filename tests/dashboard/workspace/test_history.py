@@ -72,7 +72,7 @@ def test_one_undo_brings_back_the_edit_from_before_a_project_for_the_same_files(
 def test_the_line_after_undo_tells_of_the_undoing(first):
     third = after(after(first, set_option, "k", 3), set_option, "k", 5)
     assert last_change(third).startswith("2 servers added")
-    assert last_change(third.undo()).startswith("After Undo: 2 servers removed")
+    assert last_change(third.undo()).startswith("Undo: 2 servers removed")
     assert last_change(third.undo().redo()) == last_change(third)
     assert last_change(after(third, state.Workspace.pinned).undo()) is None
 
