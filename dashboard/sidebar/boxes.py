@@ -14,6 +14,7 @@ from dashboard.wording import literal, message
 from dashboard.workspace import file_changes
 from dashboard.workspace.inputs import File
 from dashboard.workspace.side_files import CALLED
+from dashboard.workspace.state import Workspace
 
 
 def draw(session: Session, box: str, label: str, explanation: str, view: str = "", **options: Any) -> None:
@@ -42,7 +43,12 @@ def draw_set_aside(session: Session) -> None:
     if aside := session.workspace.files.aside:
         with st.expander("Files set aside", icon=":material/inventory_2:"), st.container(gap=None):
             for file, why in reversed(list(aside.items())):
-                _row(session, file, why, {"Use": partial(session.ask, file_changes.use_again, file)})
+                _row(session, file, why, {"Use": partial(session.ask, _marked, file_changes.use_again, file.mark)})
+
+
+def _marked(workspace: Workspace, change: Callable[[Workspace, File], Workspace], mark: int) -> Workspace:
+    """Streamlit keeps a button's callback after the tab has closed, so that must not hold the file itself."""
+    return change(workspace, workspace.files.find(mark))
 
 
 def _row(session: Session, file: File, why_unused: str | None, actions: dict[str, Callable[[], None]]) -> None:
@@ -51,7 +57,9 @@ def _row(session: Session, file: File, why_unused: str | None, actions: dict[str
     holder = f"{'in_use' if why_unused is None else 'unused'}_{key}"
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall", key=holder):
         st.text(kind + file.name, width="stretch")
-        for label, action in (actions | {"Remove": partial(session.ask, file_changes.remove, file)}).items():
+        for label, action in (
+            actions | {"Remove": partial(session.ask, _marked, file_changes.remove, file.mark)}
+        ).items():
             st.button(label, key=f"{label.split()[0].lower()}_{key}", type="tertiary", on_click=action)
     if why_unused is not None:
         cause = core.Advice(why_unused).worded(lambda _: "a choice").partition(". ")[0].removesuffix(".")

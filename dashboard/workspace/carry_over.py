@@ -19,10 +19,10 @@ def with_stations(files: Files, file: File, old: Choices) -> Files:
     plain = replace(placed, crs=None, columns={role: name for role, name in old.columns.items() if role not in _AXES})
     counts = [one for one in files.given if one.box == COUNTS and not one.generated]
     first = _loosened(files, replace(file, choices=plain), counts)
-    if placed == plain or first.find(file) in first.in_use:
+    if placed == plain or first.find(file.mark) in first.in_use:
         return first
     second = _loosened(files, replace(file, choices=placed), counts)
-    return second if second.find(file) in second.in_use else first
+    return second if second.find(file.mark) in second.in_use else first
 
 
 def with_counts(files: Files, added: Sequence[File] = (), removed: Sequence[File] = ()) -> Files:

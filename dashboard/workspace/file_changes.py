@@ -31,18 +31,18 @@ def upload(workspace: Workspace, box: str, *uploads: File) -> Workspace:
 
 def use_again(workspace: Workspace, file: File) -> Workspace:
     """Try a file that was set aside."""
-    return upload(workspace, file.box, workspace.files.find(file))
+    return upload(workspace, file.box, file)
 
 
 def remove(workspace: Workspace, file: File) -> Workspace:
-    files, gone = workspace.files, [workspace.files.find(file)]
+    files, gone = workspace.files, [file]
     files = carry_over.with_counts(files, removed=gone) if file.box == COUNTS else files.changed(removed=gone)
     return _using(workspace.saying(f"Removed {file.title}" * file.generated, file.identity), files)
 
 
 def choose(workspace: Workspace, file: File, choice: Callable[[Choices], Choices]) -> Workspace:
     """Read a file with another column, filter or CRS."""
-    file = workspace.files.find(file)
+    file = workspace.files.find(file.mark)
     files = workspace.files.changed([replace(file, choices=choice(file.choices))])
     return _using(workspace.saying("", file.identity), files)
 
@@ -102,7 +102,7 @@ def _open(workspace: Workspace, file: File) -> Workspace:
     if known is not None or (old := files.file_in(STATIONS)) is None or old.generated:
         return _using(workspace, files.changed([replace(file, choices=(known or file).choices)]))
     files = carry_over.with_stations(files, file, old.choices)
-    return _using(workspace.saying(notices=_carried(old, files.find(file), files)), files)
+    return _using(workspace.saying(notices=_carried(old, files.find(file.mark), files)), files)
 
 
 def _carried(old: File, new: File, files: Files) -> tuple[str, ...]:

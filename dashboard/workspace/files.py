@@ -73,12 +73,12 @@ class Files:
     def value_in(self, box: str) -> Any:
         return None if (file := self.file_in(box)) is None else self.in_use[file]
 
-    def find(self, file: File) -> File:
-        """The file as it is held now, since a page may have been drawn before it was last read."""
+    def find(self, mark: int) -> File:
+        """A file as it is held now, since a page may have been drawn before it was last read."""
         for held in self.held:
-            if held.identity == file.identity:
+            if held.mark == mark:
                 return held
-        raise core.InputError(f"{file.name} has been removed.")
+        raise core.InputError("That file has been removed.")
 
     def changed(
         self,

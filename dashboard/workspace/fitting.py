@@ -8,7 +8,7 @@ import core
 from dashboard.wording import count
 from dashboard.workspace import likeness
 from dashboard.workspace.files import Files
-from dashboard.workspace.inputs import COUNTS, EARLIER, SITES, STATIONS
+from dashboard.workspace.inputs import COUNTS, DISTANCES, EARLIER, NETWORK, SITES, STATIONS
 from dashboard.workspace.settings import LIMITS_ON_CHANGE
 from dashboard.workspace.side_files import is_in_km, places_of
 from dashboard.workspace.state import Workspace
@@ -23,8 +23,7 @@ def with_files(workspace: Workspace, files: Files) -> Workspace:
     values["steady"] = workspace.steady
     reasons = dict.fromkeys(LIMITS_ON_CHANGE, "there is no earlier plan")
     forced: dict[str, tuple[Any, str]] = {}
-    table, before = values["network"] or values["distances"], old.rules.distances
-    if table != before and not (is_in_km(table) and is_in_km(before)):
+    if _unit(workspace.files) != _unit(files):
         forced |= dict.fromkeys(("max_distance", "distance_scale"), (None, "the unit of distance may have changed"))
     if old.option("balance") == "spread" and not (files.dataset and files.dataset.stations.periods):
         values["balance"] = None  # It is the default now, and must not come back unseen with the next periods.
@@ -79,6 +78,14 @@ def _roles(workspace: Workspace, rule: str, hosts: core.Stations, noun: str) -> 
     known = [name for name in named if name in hosts.row_of]
     kept = [name for name in known if hosts.site_roles[hosts.row_of[name]] != _OPPOSITES[rule]]
     return kept, f"the others are not among these {noun}s" if kept == known else "the file gives the opposite role"
+
+
+def _unit(files: Files) -> object:
+    """That of distance. A table does not name its own, which is taken to be the same in a later version of it."""
+    file = files.file_in(NETWORK) or files.file_in(DISTANCES)
+    if file is None or is_in_km(table := files.in_use[file]):
+        return "km"
+    return table.source, file.choices.columns.get("value")
 
 
 def _places(files: Files, box: str) -> core.Stations | None:

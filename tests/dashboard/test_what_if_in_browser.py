@@ -74,7 +74,8 @@ def test_from_todays_network_through_a_change_an_edit_undo_and_a_reload_to_the_r
     shoot(page, "3-edited")
 
     tab.undo()
-    says(tab, line)
+    says(tab, line := "Undo: 0 servers moved, 1 station reassigned")
+    assert downloaded(tab).plan.assignment == assignment
     shoot(page, "4-undone")
 
     page.reload()
@@ -98,7 +99,7 @@ def test_from_todays_network_through_a_change_an_edit_undo_and_a_reload_to_the_r
 def test_a_network_before_its_stations_and_a_click_on_a_gain_twice(tab, upload, shoot):
     page = tab.page
     upload_today(tab, "servers.txt", b"x0\nx20\nx40\n")
-    tab.shows("waits as today's network")
+    tab.shows("servers.txt is not in use")
     shoot(page, "7-waiting")
     upload(tab, "theirs.csv", stations_csv(station_id=[f"x{row}" for row in range(120)]))
     says(tab, "Today's network")
