@@ -21,6 +21,7 @@ from core.io.readers.sites import read_sites
 from core.io.readers.stations import read_stations
 from core.io.tables.files import Upload
 from core.io.tables.project_files import is_project_file, read_archive
+from core.model.costs import Costs, ServerModel
 from core.model.measured_distances import Distances
 from core.model.metrics import Metrics
 from core.model.plan import Plan
@@ -40,6 +41,7 @@ __all__ = [
     "Changes",
     "ColumnError",
     "Comparison",
+    "Costs",
     "Distances",
     "InputError",
     "Metrics",
@@ -51,6 +53,7 @@ __all__ = [
     "Remedy",
     "Result",
     "Rules",
+    "ServerModel",
     "Stations",
     "Study",
     "TakgSettings",

@@ -8,11 +8,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from core.model.bounds import WRONG_BOUND, checked_bound
+from core.model.loads import TOLERANCE
 from core.model.metrics import measure
 from core.model.options import positive, whole_number
 from core.model.plan import Plan
 from core.model.problem import Problem
-from core.model.result import Result
+from core.model.result import Goal, Result, objective_of
 from core.model.takg_settings import TakgSettings
 from core.model.verification import violations
 
@@ -61,8 +62,12 @@ class Run:
         on_progress: Callable[[Progress], None] | None = None,
         cores: int | None = None,
         takg: TakgSettings | None = None,
+        *,
+        goal: Goal | None = None,
+        budget: float | None = None,
     ) -> None:
         self.method = method
+        self.goal, self.budget = goal, budget  # The objective, the bound and the best plan all follow the goal.
         self.seed = whole_number(seed, "The seed", least=0)
         self.time_limit = None if time_limit is None else positive(time_limit, "The time limit")
         self.stop = stop or threading.Event()
@@ -120,10 +125,16 @@ class Run:
             self._on_progress(Progress(self._stage, self.seconds, fraction, self._best, self.lower_bound))
 
     def improve(self, plan: Plan) -> None:
-        """Record a valid plan, if it is the best so far. The next `report` shows it."""
+        """Record a valid plan, if it is the best so far and within any budget. The next `report` shows it."""
+        if not self.affords(plan):
+            return
         result = self.result(plan)
         if self._best is None or result.objective < self._best.objective:
             self._best = result
+
+    def affords(self, plan: Plan) -> bool:
+        """Whether the plan is within the budget, if there is one."""
+        return self.budget is None or plan.cost is None or plan.cost.total <= self.budget * (1 + TOLERANCE)
 
     def raise_bound(self, bound: float) -> None:
         """Record that no valid plan has an objective below this."""
@@ -145,11 +156,12 @@ class Run:
 
     def result(self, plan: Plan) -> Result:
         """The plan, verified and measured. Nobody sees a plan that has not come through here."""
-        if faults := violations(plan):
+        if faults := violations(plan) or ([] if self.affords(plan) else ["It is over the budget."]):
             raise RuntimeError(f"{self.method} made an invalid plan, which is a bug. {' '.join(faults)}")
         metrics = measure(plan)
-        self.reach(metrics.objective)
-        given_up = metrics.objective / self.afresh - 1 if self.afresh else 0.0
+        objective = objective_of(plan, self.goal, metrics)
+        self.reach(objective)
+        given_up = objective / self.afresh - 1 if self.afresh else 0.0
         given_up = given_up if given_up >= LEAST_GIVEN_UP else 0.0
         steady = [f"To change little, this plan has an objective {given_up:.1%} above that of one found afresh."]
         return Result(
@@ -164,5 +176,7 @@ class Run:
             stopped_early=self.stop.is_set(),
             notes=(*self.notes, *(steady if given_up else ())),
             given_up=given_up,
-            history=(*(self._best.history if self._best else ()), (self.seconds, metrics.objective)),
+            history=(*(self._best.history if self._best else ()), (self.seconds, objective)),
+            goal=self.goal,
+            budget=self.budget,
         )

@@ -23,9 +23,11 @@ class Load(Immutable):
     demand: Floats  # Summed over the periods. A spread is taken over this, but a capacity does not apply to it.
     by_period: Floats  # A column for each period, or `demand` as the only one. Peaks and capacities hold in each.
     periods: tuple[str, ...]  # The labels of those columns. Empty if the load has no time.
-    capacity: Floats  # Of a server at this site; infinite where there is no limit.
-    factor: Floats  # Balance is judged on load × factor, which is 1 unless capacities differ.
+    # The most that a server at this site may take: `rated` or the largest model's, less the headroom.
+    capacity: Floats
+    factor: Floats  # Balance is judged on load × factor, which is 1 unless the sites' own capacities differ.
     room: float  # The K largest servers together, counted in servers of mean size.
+    rated: Floats  # The site's own capacity, as it was given. Both are infinite where there is no limit.
 
     @property
     def limit(self) -> Floats:

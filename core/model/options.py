@@ -35,12 +35,13 @@ class Option:
     called: str = ""  # In messages. By default, the name.
     may_be_zero: bool = False  # Other floats must be positive.
     grouped: bool = False  # Whether the flag takes 42,692. In a distance, that comma could be a decimal mark.
+    money: bool = False  # Whether the flag takes a price as people type it, such as $12,000.
     needs_earlier_plan: bool = False
     read: Callable[[Any], Any] | None = None  # From a file to the value. core/io/all_options.py adds it.
     # `declared` fills these in from the field.
     name: str = ""
     kind: type = object  # As JSON holds it. An `object` is read from a file, and has that file's name as `source`.
-    of: str = "read_stations"  # Or "read_network", "Problem" or "Rules": what takes it as a keyword.
+    of: str = "read_stations"  # Or "read_network", "Problem", "Rules" or "Costs": what takes it as a keyword.
     fills: str = ""  # Another option's keyword, if it is a second way to give that. Its values have an `option_name`.
 
     @property
@@ -58,7 +59,8 @@ class Option:
         return self.default if isinstance(value, Implied) else value
 
     def value_in_force(self, problem: Any) -> Any:
-        value = getattr(problem.rules if self.of == "Rules" else problem, self.keyword)
+        holder = problem.rules if self.of == "Rules" else problem.costs if self.of == "Costs" else problem
+        value = self.default if holder is None else getattr(holder, self.keyword)
         return value if getattr(value, "option_name", self.name) == self.name else None
 
     def as_json(self, value: Any) -> Any:

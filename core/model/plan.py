@@ -1,10 +1,12 @@
 """A plan: which server each station uses."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from core.model.arrays import Flags, Floats, Ints, frozen
+from core.model.costs import Cost
 from core.model.immutable import Immutable, frozen_property
 from core.model.loads import Load
 from core.model.plan_by_id import PlanById
@@ -99,6 +101,34 @@ class Plan(Immutable):
         """A row for each server and a column for each period. None without periods."""
         table = self.problem.stations.queries_by_period
         return None if table is None else self.per_server(table)
+
+    @frozen_property
+    def needs(self) -> Floats:
+        """Servers by `constraints.loads`: the most that each must hold, in any period."""
+        return np.column_stack([self.per_server(load.by_period).max(axis=1) for load in self.problem.constraints.loads])
+
+    @frozen_property
+    def model_of(self) -> Ints:
+        """For each server, the row in `costs.models` of the cheapest model that holds it, or -1. 0 with no models."""
+        tariff = self.problem.tariff
+        return np.zeros(len(self.servers), np.int64) if tariff is None else tariff.cheapest_holding(self.needs)
+
+    @frozen_property
+    def bought(self) -> Ints:
+        """`model_of`, but a server that no model holds has the one that comes nearest, so that it is never free."""
+        if (tariff := self.problem.tariff) is None:
+            return self.model_of
+        return np.where(self.model_of >= 0, self.model_of, tariff.least_overloaded(self.needs))
+
+    @frozen_property
+    def cost(self) -> Cost | None:
+        """None if the problem has no costs."""
+        if (tariff := self.problem.tariff) is None:
+            return None
+        paid = tariff.link_price > 0  # A free link costs nothing, even where it has no measured distance.
+        sites, servers = math.fsum(tariff.site_cost[self.servers]), math.fsum(tariff.price[self.bought])
+        links = math.fsum(tariff.link_price[paid] * self.distances[paid])
+        return Cost(total=sites + servers + links, sites=sites, servers=servers, links=links, backups=0.0)
 
     def scaled_loads(self, load: Load) -> Floats:
         """Each server's load in each period, as on a server of mean size."""

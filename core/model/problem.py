@@ -11,12 +11,14 @@ import numpy as np
 
 from core.errors import Advice, InputError, Remedy
 from core.model.arrays import Floats, Ints
+from core.model.costs import Costs
 from core.model.immutable import Immutable, frozen_property
 from core.model.measured_distances import LinkTable
 from core.model.options import Implied, check_options, option, with_options
 from core.model.places import Places, places_for
-from core.model.rules import Constraints, Rules, reach_of, resolve
+from core.model.rules import Constraints, Rules, growth_of, reach_of, resolve
 from core.model.stations import MAX_LOAD, Stations
+from core.model.tariff import Tariff, tariff_of
 
 
 class Terms(NamedTuple):
@@ -72,6 +74,7 @@ class Problem(Immutable):
         k: The number of servers.
         weights: How much each term of the objective matters.
         rules: What every plan must meet.
+        costs: Prices. Every plan is then priced, and some model must hold each server's load.
         {options}
 
     Raises:
@@ -83,6 +86,7 @@ class Problem(Immutable):
     weights: Weights = field(default_factory=Weights)
     _: KW_ONLY
     rules: Rules = field(default_factory=Rules)
+    costs: Costs | None = None
     balance: str | None = option(
         None,
         "Balance",
@@ -116,6 +120,7 @@ class Problem(Immutable):
     )
     places: Places = field(init=False, repr=False)
     constraints: Constraints = field(init=False, repr=False)
+    tariff: Tariff | None = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.stations, Stations):
@@ -124,6 +129,8 @@ class Problem(Immutable):
             raise InputError("Give the weights as Weights(memory, queries, distance).")
         if not isinstance(self.rules, Rules):
             raise InputError("Give the rules as Rules(...).")
+        if not isinstance(self.costs, Costs | None):
+            raise InputError("Give the prices as Costs(...).")
         if not isinstance(self.candidate_sites, Stations | None):
             raise InputError("Pass a file or a DataFrame of sites through read_sites first.")
         self._set(places=places_for(self.stations, self.candidate_sites, self.rules.distances, reach_of(self.rules)))
@@ -137,7 +144,8 @@ class Problem(Immutable):
             if self.raw_units:
                 raise InputError("Raw units use no scales. Give either a distance scale or raw units, not both.")
         self._set(balance=self.balance or usual_balance(self.stations), k=int(self.k))
-        self._set(constraints=resolve(self.rules, self.places, self.k))
+        tariff = self.costs and tariff_of(self.costs, self.places, self.distance_per == "query", growth_of(self.rules))
+        self._set(tariff=tariff, constraints=resolve(self.rules, self.places, self.k, tariff))
 
     @property
     def n(self) -> int:

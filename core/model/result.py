@@ -10,6 +10,7 @@ import pandas as pd
 
 from core.model.arrays import Floats
 from core.model.bounds import WRONG_BOUND, checked_bound
+from core.model.costs import Cost
 from core.model.metrics import Busiest, Metrics, busiest, load_of
 from core.model.plan import Plan
 from core.model.problem import Problem, Terms
@@ -20,6 +21,16 @@ if TYPE_CHECKING:
 
 OPTIMAL_RELATIVE_GAP = 1e-4
 OPTIMAL_ABSOLUTE_GAP = 1e-9
+
+Goal = Literal["cheapest", "budget"]
+
+
+def objective_of(plan: Plan, goal: Goal | None, metrics: Metrics) -> float:
+    """What a search with this goal makes as small as it can."""
+    if goal is None:
+        return metrics.objective
+    assert plan.cost is not None
+    return plan.cost.total if goal == "cheapest" else plan.problem.mean_link(plan.distances)
 
 
 def proves_optimal(lower_bound: float, objective: float) -> bool:
@@ -42,6 +53,8 @@ class Result:
         notes: Sentences that the planner should read.
         history: (seconds, objective) for each improvement.
         broken_rules: A sentence for each rule that the plan breaks. Only a plan from `evaluate` can have any.
+        goal, budget: With "cheapest", the objective is the total cost. With "budget", it is the mean distance, and
+            the plan costs at most `budget`. With None, it is `metrics.objective`.
     """
 
     plan: Plan = field(repr=False)
@@ -58,6 +71,8 @@ class Result:
     history: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     broken_rules: tuple[str, ...] = ()
     given_up: float = 0.0
+    goal: Goal | None = None
+    budget: float | None = None
 
     def __post_init__(self) -> None:
         bound, fewest = self.lower_bound, self.k_lower_bound
@@ -74,7 +89,12 @@ class Result:
 
     @property
     def objective(self) -> float:
-        return self.metrics.objective
+        return objective_of(self.plan, self.goal, self.metrics)
+
+    @property
+    def cost(self) -> Cost | None:
+        """The `total`, and its parts: `sites`, `servers`, `links` and `backups`. None if the problem has no costs."""
+        return self.plan.cost
 
     @property
     def status(self) -> Literal["optimal", "feasible", "infeasible"]:

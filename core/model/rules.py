@@ -16,6 +16,7 @@ from core.model.measured_distances import Distances
 from core.model.options import Option, check_options, option, with_options
 from core.model.places import Places
 from core.model.plan_by_id import FrozenPlanById, PlanById
+from core.model.tariff import Tariff
 from core.wording import first_few
 
 _OWN = ", unless its site has a capacity of its own."
@@ -40,6 +41,14 @@ class Rules(Immutable):
     )
     query_capacity: float | None = option(
         None, "Query capacity of a server", f"The most queries that a server takes in any period{_OWN}", grouped=True
+    )
+    headroom: float | None = option(
+        None,
+        "Headroom (%)",
+        "Room for growth: every capacity must hold its load raised by this many percent.",
+        unit="PERCENT",
+        unset="None",
+        may_be_zero=True,
     )
     max_distance: float | None = option(
         None,
@@ -140,8 +149,13 @@ def reach_of(rules: Rules) -> float:
     return math.inf if rules.max_distance is None else rules.max_distance * (1 + TOLERANCE) + TOLERANCE
 
 
-def resolve(rules: Rules, places: Places, k: int) -> Constraints:
-    """Combine the rules with the sites' own roles and capacities."""
+def growth_of(rules: Rules) -> float:
+    """The factor by which the headroom raises each load."""
+    return 1 + (rules.headroom or 0.0) / 100
+
+
+def resolve(rules: Rules, places: Places, k: int, tariff: Tariff | None) -> Constraints:
+    """Combine the rules with the sites' own roles and capacities, and with those of the largest models."""
     stations, sites = places.stations, places.sites
     required = _with_role(places, "required", rules.require)
     allowed = ~_with_role(places, "forbidden", rules.forbid)
@@ -153,13 +167,18 @@ def resolve(rules: Rules, places: Places, k: int) -> Constraints:
     min_kept = 0 if rules.max_moves is None else max(0, min(int(earlier_site.sum()), k) - rules.max_moves)
     memory = _sizes(places, allowed, k, "memory_capacity_gb", rules.memory_capacity, "memory-capacity")
     queries = _sizes(places, allowed, k, "query_capacity", rules.query_capacity, "query-capacity")
+    largest = (math.inf, math.inf) if tariff is None else tariff.capacity.max(axis=0)
+    memory_sizes, query_sizes = (
+        (np.minimum(rated / growth_of(rules), most), factor, room, rated)
+        for (rated, factor, room), most in zip((memory, queries), largest, strict=True)
+    )
     by_period = stations.queries[:, None] if stations.queries_by_period is None else stations.queries_by_period
     return Constraints(
         allowed=allowed,
         required=required,
         loads=(
-            Load("memory", "memory", "GB", stations.memory_gb, stations.memory_gb[:, None], (), *memory),
-            Load("queries", "query", "queries", stations.queries, by_period, stations.periods, *queries),
+            Load("memory", "memory", "GB", stations.memory_gb, stations.memory_gb[:, None], (), *memory_sizes),
+            Load("queries", "query", "queries", stations.queries, by_period, stations.periods, *query_sizes),
         ),
         reach=reach_of(rules),
         earlier_server=earlier_server,
@@ -184,7 +203,7 @@ def _with_role(places: Places, role: str, listed: Sequence[str]) -> Flags:
 def _sizes(
     places: Places, allowed: Flags, k: int, column: str, default: float | None, option: str
 ) -> tuple[Floats, Floats, float]:
-    """A load's `capacity`, `factor` and `room`. The factor turns a site's load into that of a server of mean size."""
+    """A load's `rated`, `factor` and `room`. The factor turns a site's load into that of a server of mean size."""
     sites, noun = places.sites, places.site_noun
     own: Floats = getattr(sites, column)
     blank = np.isnan(own)

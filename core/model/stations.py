@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from core.errors import InputError
 from core.model.arrays import Flags, Floats, frozen
+from core.model.costs import MAX_PRICE
 from core.model.immutable import Immutable, frozen_property
 from core.model.reading import Reading
 from core.model.sphere import to_points
@@ -39,6 +40,7 @@ class Stations(Immutable):
         names: For display; "" is blank.
         site_roles: "required", "forbidden" or "".
         memory_capacity_gb, query_capacity: Of a server at this site; NaN is blank.
+        site_cost: The price of opening this site, in place of that of `Costs`; NaN is blank.
         reading: How a file was understood, if they came from one.
 
     Raises:
@@ -56,6 +58,7 @@ class Stations(Immutable):
     site_roles: tuple[str, ...]
     memory_capacity_gb: Floats
     query_capacity: Floats
+    site_cost: Floats
     reading: Reading | None = None
 
     def __init__(
@@ -72,6 +75,7 @@ class Stations(Immutable):
         site_roles: Sequence[str] | None = None,
         memory_capacity_gb: ArrayLike = np.nan,
         query_capacity: ArrayLike = np.nan,
+        site_cost: ArrayLike = np.nan,
         reading: Reading | None = None,
     ) -> None:
         n = len(ids)
@@ -80,7 +84,7 @@ class Stations(Immutable):
         texts = {"ids": ids, "names": names, "site_roles": site_roles}
         numbers = {"latitude": latitude, "longitude": longitude, "memory_gb": memory_gb}
         numbers |= {"queries": 1.0 if queries is None else queries}
-        numbers |= {"memory_capacity_gb": memory_capacity_gb, "query_capacity": query_capacity}
+        numbers |= {"memory_capacity_gb": memory_capacity_gb, "query_capacity": query_capacity, "site_cost": site_cost}
         vars(self).update({name: _text_column(name, values, n) for name, values in texts.items()})
         vars(self).update({name: _number_column(name, values, n) for name, values in numbers.items()})
         vars(self).update(reading=reading, periods=_labels(periods))
@@ -109,6 +113,8 @@ class Stations(Immutable):
         for name in ("memory_capacity_gb", "query_capacity"):
             limit = getattr(self, name)
             self._require(np.isnan(limit) | ((limit > 0) & np.isfinite(limit)), f"{name} must be above 0, or blank")
+        priced = np.isnan(self.site_cost) | ((self.site_cost >= 0) & (self.site_cost <= MAX_PRICE))
+        self._require(priced, f"site_cost must be a number from 0 to {MAX_PRICE:g}, or blank")
         if not set(self.site_roles) <= set(SITE_ROLES):
             self._require(np.isin(self.site_roles, SITE_ROLES), "site_role must be required, forbidden or blank")
 
@@ -147,7 +153,13 @@ class Stations(Immutable):
             digest.update(np.nan_to_num(column).tobytes())
         if self.queries_by_period is not None:
             digest.update(ascii(self.periods).encode() + self.queries_by_period.tobytes())
+        if self.has_site_costs:
+            digest.update(b"site_cost" + np.nan_to_num(self.site_cost, nan=-1.0).tobytes())
         return digest.hexdigest()
+
+    @property
+    def has_site_costs(self) -> bool:
+        return not np.isnan(self.site_cost).all()
 
     def take(self, rows: ArrayLike) -> Stations:
         """The stations in these rows, in this order."""
@@ -159,16 +171,16 @@ class Stations(Immutable):
         return Stations(**columns)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row per station. Names, roles and capacities appear only where some station has one.
+        """A row per station. Names, roles, capacities and site costs appear only where some station has one.
 
         Each period has a column, such as `queries_07`.
         """
         columns: dict[str, Any] = {"station_id": self.ids}
         columns |= {name: getattr(self, name) for name in ("latitude", "longitude", "memory_gb", "queries")}
         texts = {"name": self.names, "site_role": self.site_roles}
-        limits = {"memory_capacity_gb": self.memory_capacity_gb, "query_capacity": self.query_capacity}
+        optional = {name: getattr(self, name) for name in ("memory_capacity_gb", "query_capacity", "site_cost")}
         columns |= {name: values for name, values in texts.items() if any(values)}
-        columns |= {name: values for name, values in limits.items() if not np.isnan(values).all()}
+        columns |= {name: values for name, values in optional.items() if not np.isnan(values).all()}
         return pd.DataFrame(columns | period_columns(self.periods, self.queries_by_period))
 
 

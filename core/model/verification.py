@@ -45,6 +45,7 @@ def service_violations(plan: Plan) -> list[str]:
     found = _naming(stations, np.flatnonzero(~linked), "A station has no measured distance to its server")
     too_far = np.flatnonzero(linked & (plan.distances > problem.constraints.reach))
     found += _naming(stations, too_far, f"A station is beyond the reach of {number(problem.rules.max_distance or 0)}")
+    unheld = plan.model_of < 0
     for load in problem.constraints.loads:
         if load.capped:
             over = plan.per_server(load.by_period) > load.limit[servers, None]
@@ -52,7 +53,8 @@ def service_violations(plan: Plan) -> list[str]:
             when = f" in {'period' if len(periods) == 1 else 'periods'} {first_few(periods, 3)}" if periods else ""
             fault = f"A server is over its {load.name} capacity{when}"
             found += _naming(problem.sites, servers[over.any(axis=1)], fault)
-    return found
+            unheld &= ~over.any(axis=1)
+    return found + _naming(problem.sites, servers[unheld], "No model holds both the memory and the queries of a server")
 
 
 def _naming(places: Stations, rows: Ints, fault: str) -> list[str]:
