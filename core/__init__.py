@@ -16,6 +16,7 @@ from core.io.exports.plan_exports import export_plan, write_plan
 from core.io.plan_file.reader import is_plan_file, read_plan
 from core.io.readers.assignments import read_assignment
 from core.io.readers.distances import read_distances
+from core.io.readers.models import read_models
 from core.io.readers.networks import read_network
 from core.io.readers.sites import read_sites
 from core.io.readers.stations import read_stations
@@ -74,6 +75,7 @@ __all__ = [
     "read_archive",
     "read_assignment",
     "read_distances",
+    "read_models",
     "read_network",
     "read_plan",
     "read_sites",

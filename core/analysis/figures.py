@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
+from core.model.loads import TOLERANCE
 from core.model.metrics import load_of
 from core.model.problem import Problem
 from core.model.result import Result
-from core.wording import change
+from core.wording import change, figure
 
 
 class Figure(NamedTuple):
@@ -26,6 +27,10 @@ def side_by_side(result: Result, baseline: Result) -> dict[str, Figure]:
         figures[key] = Figure(label, before, now, text, "" if not text else "better" if now < before else "worse")
 
     add("servers", "Servers", baseline.problem.k, problem.k)
+    same_distances = baseline.problem.places.distances is problem.places.distances
+    if baseline.cost and result.cost and problem.costs and (same_distances or not problem.costs.link_cost):
+        currency = f" ({problem.costs.currency})" if problem.costs.currency else ""
+        add("total_cost", f"Total cost{currency}", baseline.cost.total, result.cost.total)
     when = " in one period" if problem.stations.periods else ""
     for term, peak, excess, server, unit in (
         ("queries", "peak_load", "query_excess", "Busiest server", f"queries{when}"),
@@ -47,12 +52,29 @@ def side_by_side(result: Result, baseline: Result) -> dict[str, Figure]:
         labels["mean_measured_distance"] = f"Mean {measured_length(problem)}{per_query(problem)}"
         labels["max_measured_distance"] = f"Longest {measured_link(problem)}"
     # Another K, or another kind of distance, has other scales.
-    if baseline.problem.k == problem.k and baseline.problem.places.distances is problem.places.distances:
+    if baseline.problem.k == problem.k and same_distances and result.goal is None:
         labels["objective"] = "Objective"
     for key, label in labels.items():
         add(key, label, *(getattr(one.metrics, key) for one in pair))
     add("broken_rules", "Rules broken", len(baseline.broken_rules), len(result.broken_rules))
     return figures
+
+
+def goal_in_words(result: Result) -> str:
+    """What a search for the cheapest network, or within a budget, made as small as it could. Otherwise ""."""
+    if result.budget is None or (costs := result.problem.costs) is None:
+        return "the least total cost" if result.goal else ""
+    return f"the shortest mean distance{per_query(result.problem)} for a budget of {costs.amount(result.budget)}"
+
+
+def room_in_words(result: Result) -> str:
+    """`room_to_grow`, for a plan with prices or headroom. Otherwise ""."""
+    room = result.metrics.room_to_grow
+    if room is None or not (result.cost or result.problem.rules.headroom):
+        return ""
+    if room < -TOLERANCE:
+        return f"none: queries must fall by {figure(-100 * room)}% to fit every capacity"
+    return f"all queries can rise by {figure(round(100 * room, 1))}% before a capacity is passed"
 
 
 def per_query(problem: Problem) -> str:

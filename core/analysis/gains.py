@@ -23,7 +23,7 @@ def gains_and_costs(result: Result, baseline: Result, baseline_name: str = "the 
         baseline_name: What to call that, after the word "Against": "K-means" or "today's network".
 
     Returns:
-        One sentence of plain text, on the busiest server, the links, the number of servers and any broken rules.
+        One sentence of plain text, on any cost, the busiest server, the links, the number of servers and broken rules.
     """
     if baseline.problem.distance_per != (per := result.problem.distance_per):  # The two means are weighted alike.
         baseline = evaluate(replace(baseline.problem, distance_per=per), baseline)
@@ -43,6 +43,9 @@ def gains_and_costs(result: Result, baseline: Result, baseline_name: str = "the 
 def _clauses(problem: Problem, figures: dict[str, Figure]) -> Iterator[tuple[bool, str]]:
     """For each difference that is worth telling, whether it is a gain, and its words."""
     memory, queries = problem.constraints.loads
+    if (cost := figures.get("total_cost")) and cost.change and problem.costs:
+        gain = cost.now < cost.before
+        yield gain, f"it costs {problem.costs.amount(abs(cost.now - cost.before))} {'less' if gain else 'more'}"
     load, data = figures["peak_load"], figures["peak_memory_gb"]
     if by := _by(load, "fewer", "more", "many"):
         when = (" at its peak" if queries.periods else "") + ("" if queries.one_size else " for its size")

@@ -98,6 +98,8 @@ class Comparison(Immutable):
         parts += [f"{len(ids):,} {verb}" for ids, verb in ((changed.added, "new"), (changed.removed, "gone")) if ids]
         if mean := self.figures.get("mean_measured_distance") or self.figures.get("mean_distance_km"):
             parts += [f"mean distance {'up from 0' if mean.now and not mean.before else mean.change or 'unchanged'}"]
+        if cost := self.figures.get("total_cost"):
+            parts += [f"cost {'up from 0' if cost.now and not cost.before else cost.change or 'unchanged'}"]
         return ", ".join(parts)
 
 

@@ -8,10 +8,11 @@ import pandas as pd
 
 from core.errors import InputError, NoPlanError
 from core.model.arrays import Floats, Ints
-from core.model.loads import Load
+from core.model.loads import TOLERANCE, Load
 from core.model.metrics import ROUNDING
 from core.model.plan import Plan
 from core.model.result import Result
+from core.model.rules import growth_of
 from core.model.sphere import great_circle_km
 from core.wording import count, first_few
 
@@ -28,7 +29,8 @@ def failures(result: Result) -> pd.DataFrame:
         the loss. Distances are over all stations but the stranded ones. With periods, peaks and capacities are of any
         period, that mean is an even share of the busiest, and `peak_period` names the period of `peak_queries`.
         Measured distances or a network add `added_mean_measured_distance`, which then breaks the last tie, and
-        `max_measured_distance`. Means are weighted as in the objective.
+        `max_measured_distance`. Means are weighted as in the objective. A server keeps the model that it was given, so
+        its capacity is that model's.
     """
     plan, problem = result.plan, result.problem
     moves = _moves(plan)
@@ -38,8 +40,9 @@ def failures(result: Result) -> pd.DataFrame:
     added, reaches = _links_after(plan, moves, plan.distances, problem.distance(moves.rows, moves.backups))
     broken = {"reach": reaches > problem.constraints.reach}
     peaks, ratios = {}, []
-    for load in problem.constraints.loads:
-        peaks[load.term], scaled, excess = _loads_after(plan, moves, load)
+    limits = plan.capacities / growth_of(problem.rules) * (1 + TOLERANCE)
+    for load, limit in zip(problem.constraints.loads, limits.T, strict=True):
+        peaks[load.term], scaled, excess = _loads_after(plan, moves, load, limit)
         broken[f"{load.name} capacity"] = (excess > 0).any(axis=0)
         if load.demand.any():
             mean = load.even_share if load.periods else plan.scaled_loads(load).mean()
@@ -78,7 +81,7 @@ def after_failure(result: Result, server_id: str) -> Plan:
         server_id: The server that is lost.
 
     Returns:
-        The plan with one server fewer. It may break the rules.
+        The plan with one server fewer, whose others keep their models. It may break the rules.
 
     Raises:
         InputError: The plan has no such server.
@@ -92,7 +95,8 @@ def after_failure(result: Result, server_id: str) -> Plan:
     if stranded := [stations.ids[row] for row in np.flatnonzero(server_of < 0)]:
         reason = f'Losing "{server_id}" leaves {count(len(stranded), "station")} with no backup: {first_few(stranded)}.'
         raise NoPlanError(reason, proved=True)
-    return Plan(replace(plan.problem, k=plan.problem.k - 1), server_of, plan.servers[plan.servers != lost])
+    left = plan.servers != lost
+    return Plan(replace(plan.problem, k=plan.problem.k - 1), server_of, plan.servers[left], installed=plan.bought[left])
 
 
 class _Moves(NamedTuple):
@@ -113,9 +117,9 @@ def _moves(plan: Plan) -> _Moves:
     return _Moves(rows, backup[rows], pair, pairs // k, pairs % k)
 
 
-def _loads_after(plan: Plan, moves: _Moves, load: Load) -> Floats:
+def _loads_after(plan: Plan, moves: _Moves, load: Load, limit: Floats) -> Floats:
     """The largest load, scaled load and excess over a capacity: each by period, and then by the server that is lost."""
-    factor, limit, found = load.factor[plan.servers], load.limit[plan.servers], []
+    factor, found = load.factor[plan.servers], []
     for demand in load.by_period.T:
         before = plan.per_server(demand)
         after = before[moves.taker] + np.bincount(moves.pair, demand[moves.rows], len(moves.taker))

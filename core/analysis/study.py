@@ -16,8 +16,9 @@ _COLUMNS = {
     "peak_period": "str",
     **dict.fromkeys(("peak_memory_gb", "peak_queries", "seconds"), "float64"),
     "status": "str",
-    **dict.fromkeys(("lower_bound", "weight_memory", "weight_queries", "weight_distance"), "float64"),
+    **dict.fromkeys(("lower_bound", "weight_memory", "weight_queries", "weight_distance", "cost"), "float64"),
 }
+_IF_ANY = ("peak_period", "room_to_grow", "cost")  # Columns that are left out where no plan has a value.
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +39,14 @@ class Study:
     _marks: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each of `results`, in the same order. `peak_period` is there only with periods."""
-        has_periods = any(result.problem.stations.periods for result in self.results)
-        columns = {name: kind for name, kind in _COLUMNS.items() if has_periods or name != "peak_period"}
-        frame = pd.DataFrame([_row(result) for result in self.results], columns=list(columns))
+        """A row for each of `results`, in the same order.
+
+        `peak_period` is there only with periods, `room_to_grow` with a query capacity, and the total `cost` with costs.
+        """
+        rows = [_row(result) for result in self.results]
+        unused = [name for name in _IF_ANY if all(row[name] is None for row in rows)]
+        columns = {name: kind for name, kind in _COLUMNS.items() if name not in unused}
+        frame = pd.DataFrame(rows, columns=list(columns))
         return frame.astype(columns).assign(**self._marks)
 
 
@@ -57,6 +62,8 @@ def _row(result: Result) -> dict[str, object]:
         "method": result.method,
         "k": result.problem.k,
         **asdict(result.metrics),
+        "objective": result.objective,
+        "cost": result.cost and result.cost.total,
         "peak_memory_gb": result.plan.memory_loads.max(),
         "peak_queries": (result.plan.query_loads if by_period is None else by_period).max(),
         "seconds": result.seconds,

@@ -6,9 +6,11 @@ from typing import Any
 
 from core.io.readers.assignments import read_assignment
 from core.io.readers.distances import read_distances
+from core.io.readers.models import read_models
 from core.io.readers.networks import read_network
 from core.io.readers.sites import read_sites
 from core.io.reading_options import JOIN_WITHIN, READING_OPTIONS
+from core.model.costs import Costs
 from core.model.immutable import FrozenDict
 from core.model.options import Option, declared
 from core.model.problem import Problem
@@ -20,9 +22,10 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "network": read_network,
     "distances": read_distances,
     "previous": read_assignment,
+    "models": read_models,
 }
 
 OPTIONS: Mapping[str, Option] = FrozenDict(
     (option.name, replace(option, read=_READERS.get(option.name)))
-    for option in (*READING_OPTIONS, JOIN_WITHIN, *declared(Problem), *declared(Rules), NETWORK)
+    for option in (*READING_OPTIONS, JOIN_WITHIN, *declared(Problem), *declared(Rules), NETWORK, *declared(Costs))
 )

@@ -32,7 +32,8 @@ def places(table: Table, position: Position) -> Ints:
 def stations_by_place(table: Table, position: Position, columns: Mapping[str, str]) -> Ints:
     """With no IDs, the rows of one station share its position, its name and its rules."""
     station = places(table, position)
-    own = [columns[role] for role in ("name", "site_role", "memory_capacity", "query_capacity") if role in columns]
+    roles = ("name", "site_role", "memory_capacity", "query_capacity", "site_cost")
+    own = [columns[role] for role in roles if role in columns]
     station[station >= 0] = groups(table.only(station >= 0), own, station[station >= 0])
     return station
 

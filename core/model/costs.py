@@ -62,12 +62,16 @@ class Catalogue(tuple[ServerModel, ...]):
     Attributes:
         source: The name of its file.
         notices: What was assumed in reading it, and each model that is never worth buying.
+        currency: That in which the file wrote its prices, or "".
     """
 
     source: str
     notices: tuple[str, ...]
+    currency: str
 
-    def __new__(cls, models: Iterable[ServerModel], source: str = "table", notices: Sequence[str] = ()) -> Catalogue:
+    def __new__(
+        cls, models: Iterable[ServerModel], source: str = "table", notices: Sequence[str] = (), currency: str = ""
+    ) -> Catalogue:
         self = super().__new__(cls, models)
         if not all(isinstance(model, ServerModel) for model in self):
             raise InputError("Give the models as a list of ServerModel, or pass their table through read_models.")
@@ -75,7 +79,7 @@ class Catalogue(tuple[ServerModel, ...]):
             raise InputError(f"There are {len(self):,} models, and the most is {MAX_MODELS}. Leave some out.")
         if repeated := [name for name, times in Counter(model.model for model in self).items() if times > 1]:
             raise InputError(f"Each model needs its own name, but these repeat: {first_few(repeated)}.")
-        vars(self).update(source=source, notices=(*notices, *never_worth_buying(self)))
+        vars(self).update(source=source, notices=(*notices, *never_worth_buying(self)), currency=currency)
         return self
 
     def __setattr__(self, name: str, value: object) -> None:

@@ -10,6 +10,7 @@ from core.model.arrays import Floats
 from core.model.loads import Load
 from core.model.plan import Plan
 from core.model.problem import Problem, Terms
+from core.model.stations import MAX_LOAD
 
 ROUNDING = 1e-13  # The relative error of a sum of loads.
 
@@ -29,6 +30,8 @@ class Metrics:
             largest load of any server in any period, over an even share of the busiest period.
         mean_measured_distance, max_measured_distance: None without measured distances.
         peak_period: The period of that largest load, the first in a tie. None without periods.
+        room_to_grow: The fraction by which all queries can rise before a server passes the capacity of its site or
+            its model. Headroom is part of it. None if no server with queries has a capacity for them.
     """
 
     objective: float
@@ -47,6 +50,7 @@ class Metrics:
     mean_measured_distance: float | None = None
     max_measured_distance: float | None = None
     peak_period: str | None = None
+    room_to_grow: float | None = None
 
 
 class Busiest(NamedTuple):
@@ -107,7 +111,13 @@ def measure(plan: Plan) -> Metrics:
         mean_measured_distance=raw.distance if measured else None,
         max_measured_distance=float(plan.distances.max()) if measured else None,
         peak_period=top.period,
+        room_to_grow=_room_to_grow(plan) if queries.capped or problem.tariff else None,
     )
+
+
+def _room_to_grow(plan: Plan) -> float | None:
+    _, fullest = (plan.needs / plan.capacities).max(axis=0).tolist()
+    return 1 / fullest - 1 if fullest > 1 / MAX_LOAD else None
 
 
 def _spread(plan: Plan, load: Load) -> float:

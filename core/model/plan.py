@@ -22,13 +22,17 @@ class Plan(Immutable):
         problem: What it is a plan for. The plan is not checked against it.
         server_of: For each station's row, the row of its server's site in `problem.sites`.
         open_sites: Further rows that have a server, which may then serve nothing. Only separate sites allow that.
+        installed: For each server, the row in `costs.models` of the model that it has already, as after a failure.
+            By default each gets the cheapest that holds it.
     """
 
     problem: Problem = field(repr=False)
     server_of: Ints
     open_sites: Ints = field(default_factory=lambda: np.zeros(0, np.int64), repr=False)
+    installed: Ints | None = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
+        vars(self).update(installed=None if self.installed is None else frozen(self.installed, np.int64))
         vars(self).update(server_of=frozen(self.server_of, np.int64), open_sites=frozen(self.open_sites, np.int64))
 
     @frozen_property
@@ -110,24 +114,45 @@ class Plan(Immutable):
     @frozen_property
     def model_of(self) -> Ints:
         """For each server, the row in `costs.models` of the cheapest model that holds it, or -1. 0 with no models."""
-        tariff = self.problem.tariff
-        return np.zeros(len(self.servers), np.int64) if tariff is None else tariff.cheapest_holding(self.needs)
+        if (tariff := self.problem.tariff) is None:
+            return np.zeros(len(self.servers), np.int64)
+        if self.installed is None:
+            return tariff.cheapest_holding(self.needs)
+        return np.where((self.needs <= tariff.limit[self.installed]).all(axis=1), self.installed, -1)
 
     @frozen_property
     def bought(self) -> Ints:
         """`model_of`, but a server that no model holds has the one that comes nearest, so that it is never free."""
         if (tariff := self.problem.tariff) is None:
             return self.model_of
+        if self.installed is not None:
+            return self.installed
         return np.where(self.model_of >= 0, self.model_of, tariff.least_overloaded(self.needs))
+
+    @frozen_property
+    def capacities(self) -> Floats:
+        """Servers by `constraints.loads`: what each holds with its site and its model, before any headroom."""
+        own, tariff = [load.rated[self.servers] for load in self.problem.constraints.loads], self.problem.tariff
+        return np.minimum(np.transpose(own), np.inf if tariff is None else tariff.rated[self.bought])
+
+    @property
+    def utilisation(self) -> Floats:
+        """For each server, the share of its capacity that it uses, of the load that fills it most. NaN with none."""
+        return np.where(np.isfinite(self.capacities).any(axis=1), (self.needs / self.capacities).max(axis=1), np.nan)
+
+    @frozen_property
+    def link_costs(self) -> Floats:
+        """What each station's link costs. A free one costs nothing, even if it has no measured distance."""
+        prices = np.zeros(self.problem.n) if self.problem.tariff is None else self.problem.tariff.link_price
+        return prices * np.where(prices > 0, self.distances, 0.0)
 
     @frozen_property
     def cost(self) -> Cost | None:
         """None if the problem has no costs."""
         if (tariff := self.problem.tariff) is None:
             return None
-        paid = tariff.link_price > 0  # A free link costs nothing, even where it has no measured distance.
         sites, servers = math.fsum(tariff.site_cost[self.servers]), math.fsum(tariff.price[self.bought])
-        links = math.fsum(tariff.link_price[paid] * self.distances[paid])
+        links = math.fsum(self.link_costs)
         return Cost(total=sites + servers + links, sites=sites, servers=servers, links=links, backups=0.0)
 
     def scaled_loads(self, load: Load) -> Floats:

@@ -195,6 +195,13 @@ class Problem(Immutable):
         sized = not np.isnan([stations.memory_capacity_gb, stations.query_capacity]).all()
         if self.separate_sites and (sized or any(stations.site_roles)):
             found.append("The stations' own roles and capacities are ignored. Give them in the file of sites.")
+        if self.separate_sites and stations.has_site_costs:
+            found.append("The stations' own site costs are ignored. Give them in the file of sites.")
+        if self.costs is None and self.sites.has_site_costs:
+            cause = 'The column "site_cost" alone prices nothing. Price the plan, and any site with no cost, with '
+            found.append(Advice(cause, Remedy("site-cost", value="0"), "."))
+        if self.rules.headroom and not self.constraints.capped:
+            found.append("The headroom has no effect, since no capacity is set.")
         return found
 
     @property

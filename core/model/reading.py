@@ -32,6 +32,7 @@ class Reading:
         layout: For a role that no one column has, where it was found, such as "A column for each hour".
         layouts: All that was decided about the table of stations, and about each file of counts. Print one to see it.
         possible_ids: Where no column is surely the ID, the cells of each one that could be.
+        currency: That in which the site costs were written, or "".
     """
 
     source: str
@@ -46,6 +47,7 @@ class Reading:
     layout: dict[str, str] = field(default_factory=dict)
     layouts: list[Described] = field(default_factory=list, repr=False)
     possible_ids: dict[str, pd.Series] = field(default_factory=dict, repr=False)
+    currency: str = ""
 
     def left_out_csv(self) -> bytes:
         """The rows that were left out, each with its row number and the reason."""

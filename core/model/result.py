@@ -122,7 +122,7 @@ class Result:
         return self.plan.scaled_loads(load) / (load.even_share or 1.0)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row per station: its data, its server, its backup and its distance. Any periods come last."""
+        """A row per station: its data, its server, its backup, its distance and any `link_cost`. Any periods come last."""
         plan, frame = self.plan, self.problem.stations.to_frame()
         ids = self.problem.sites.ids
         frame.insert(1, "server_id", [ids[row] for row in plan.server_of.tolist()])
@@ -130,6 +130,8 @@ class Result:
         if self.problem.places.measured:
             frame["measured_distance"] = plan.distances
         frame["backup_server_id"] = [ids[row] if row >= 0 else None for row in plan.backup_of.tolist()]
+        if self.cost is not None:
+            frame["link_cost"] = plan.link_costs
         by_period = list(period_columns(self.problem.stations.periods, self.problem.stations.queries_by_period))
         return frame[[*frame.columns.drop(by_period), *by_period]]
 
@@ -137,6 +139,7 @@ class Result:
         """A row per server, in the order of `plan.servers`: its position, its loads and its distances.
 
         With periods it also has its `peak_queries`, their `peak_period`, and a column for each, such as `queries_07`.
+        With costs it has its `model`, that one's `price`, its `site_cost` and its `utilisation`.
         """
         plan, stations, sites = self.plan, self.problem.stations, self.problem.sites
         longest = np.zeros(len(plan.servers))
@@ -155,13 +158,25 @@ class Result:
         )
         if any(sites.names):
             frame.insert(1, "name", [sites.names[row] for row in plan.servers])
+        if (tariff := self.problem.tariff) is not None:
+            names = self.bill().model.tolist() or [""]
+            frame["model"], frame["price"] = [names[row] for row in plan.bought], tariff.price[plan.bought]
+            frame["site_cost"], frame["utilisation"] = tariff.site_cost[plan.servers], plan.utilisation
         if (loads := plan.query_loads_by_period) is None:
             return frame
         peaks = {"peak_queries": loads.max(axis=1), "peak_period": [stations.periods[t] for t in loads.argmax(axis=1)]}
         return pd.concat([frame, pd.DataFrame(peaks | period_columns(stations.periods, loads))], axis=1)
 
+    def bill(self) -> pd.DataFrame:
+        """A row per `model` on offer: the `count` to buy, its `price` and their `total`. Empty with no models."""
+        models = (self.problem.costs and self.problem.costs.models) or ()
+        counts = np.bincount(self.plan.bought, minlength=len(models))[: len(models)]
+        prices = np.array([model.price for model in models])
+        names = pd.Series([model.model for model in models], dtype="str")
+        return pd.DataFrame({"model": names, "count": counts, "price": prices, "total": counts * prices})
+
     def sites_frame(self) -> pd.DataFrame:
-        """A row per site: its position, any name, role and capacities, and whether it `has_server`."""
+        """A row per site: its position, any name, role, capacities and cost, and whether it `has_server`."""
         frame = self.problem.sites.to_frame().rename(columns={"station_id": "site_id"})
         loads = [
             "memory_gb",

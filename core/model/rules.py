@@ -17,8 +17,9 @@ from core.model.options import Option, check_options, option, with_options
 from core.model.places import Places
 from core.model.plan_by_id import FrozenPlanById, PlanById
 from core.model.tariff import Tariff
-from core.wording import first_few
+from core.wording import first_few, number
 
+MAX_HEADROOM = 1e6  # Percent. Far more would leave capacities too small to compute with.
 _OWN = ", unless its site has a capacity of its own."
 
 
@@ -97,6 +98,8 @@ class Rules(Immutable):
 
     def __post_init__(self) -> None:
         check_options(self, has_earlier_plan=self.previous is not None)
+        if (self.headroom or 0) > MAX_HEADROOM:
+            raise InputError(f"The headroom is in percent, and at most {MAX_HEADROOM:,.0f}, not {self.headroom:g}.")
         if self.distances is not None and not isinstance(self.distances, Distances):
             raise InputError("Pass a file of measured distances through read_distances, or read_network, first.")
         if self.previous is not None:
@@ -152,6 +155,11 @@ def reach_of(rules: Rules) -> float:
 def growth_of(rules: Rules) -> float:
     """The factor by which the headroom raises each load."""
     return 1 + (rules.headroom or 0.0) / 100
+
+
+def after_headroom(rules: Rules) -> str:
+    """What follows a capacity in a message."""
+    return f" after a headroom of {number(rules.headroom)}%" if rules.headroom else ""
 
 
 def resolve(rules: Rules, places: Places, k: int, tariff: Tariff | None) -> Constraints:

@@ -24,6 +24,12 @@ class Tariff(Immutable):
     price: Floats  # By model.
     capacity: Floats  # Models by `constraints.loads`, less the headroom. Infinite where there is no limit.
     order: Ints  # The models in the order in which they are bought: the cheapest first.
+    rated: Floats  # `capacity` as it was given.
+
+    @property
+    def has_largest(self) -> bool:
+        """Whether one model holds most of every load. Only then do `constraints.loads` say all that models demand."""
+        return bool((self.capacity == self.capacity.max(axis=0)).all(axis=1).any())
 
     @property
     def limit(self) -> Floats:
@@ -51,10 +57,12 @@ class Tariff(Immutable):
 def tariff_of(costs: Costs, places: Places, per_query: bool, growth: float) -> Tariff:
     """`growth` is the factor by which the headroom raises each load."""
     models, own = costs.models or (_ANY_SERVER,), places.sites.site_cost
+    rated = np.array([capacities_of(model) for model in models])
     return Tariff(
         site_cost=np.where(np.isnan(own), costs.site_cost, own),
         link_price=costs.link_cost * (places.stations.queries if per_query else np.ones(len(places.stations))),
         price=np.array([model.price for model in models]),
-        capacity=np.array([capacities_of(model) for model in models]) / growth,
+        capacity=rated / growth,
         order=np.array(buying_order(models)),
+        rated=rated,
     )

@@ -4,6 +4,7 @@ import numpy as np
 
 from core.model.arrays import Ints
 from core.model.plan import Plan
+from core.model.rules import after_headroom
 from core.model.stations import Stations
 from core.wording import count, first_few, number
 
@@ -45,16 +46,20 @@ def service_violations(plan: Plan) -> list[str]:
     found = _naming(stations, np.flatnonzero(~linked), "A station has no measured distance to its server")
     too_far = np.flatnonzero(linked & (plan.distances > problem.constraints.reach))
     found += _naming(stations, too_far, f"A station is beyond the reach of {number(problem.rules.max_distance or 0)}")
-    unheld = plan.model_of < 0
+    unheld, headroom = plan.model_of < 0, after_headroom(problem.rules)
     for load in problem.constraints.loads:
         if load.capped:
             over = plan.per_server(load.by_period) > load.limit[servers, None]
             periods = [label for t, label in enumerate(load.periods) if over[:, t].any()]
             when = f" in {'period' if len(periods) == 1 else 'periods'} {first_few(periods, 3)}" if periods else ""
-            fault = f"A server is over its {load.name} capacity{when}"
+            by_models = bool(np.isinf(load.rated).all())
+            whose = f"every model's {load.name} capacity" if by_models else f"its {load.name} capacity"
+            fault = f"A server is over {whose}{headroom}{when}"
             found += _naming(problem.sites, servers[over.any(axis=1)], fault)
             unheld &= ~over.any(axis=1)
-    return found + _naming(problem.sites, servers[unheld], "No model holds both the memory and the queries of a server")
+    fault = "No model holds both the memory and the queries of a server"
+    fault = fault if plan.installed is None else "A server is over the capacity of its model"
+    return found + _naming(problem.sites, servers[unheld], fault + headroom)
 
 
 def _naming(places: Stations, rows: Ints, fault: str) -> list[str]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from core.analysis.peaks import periods_frame
 from core.errors import InputError
+from core.io.exports.bill import whole_bill
 from core.io.plan_file.writer import links
 from core.model.result import Result
 from core.model.stations import period_columns
@@ -48,6 +49,8 @@ def _write(result: Result, path: Path) -> None:
         layer = geopandas.GeoDataFrame(frame.rename(columns=fields), geometry=geometry, crs=4326)
         # Version 1.2 opens without a warning in older GIS programs.
         layer.to_file(path, layer=name, driver="GPKG", geometry_type=kind, dataset_options={"VERSION": "1.2"})
+    if result.cost is not None:
+        pyogrio.write_dataframe(whole_bill(result), path, layer="bill")
     if fields:
         pyogrio.write_dataframe(periods_frame(result).assign(field=list(fields.values())), path, layer="periods")
 

@@ -7,6 +7,7 @@ import pandas as pd
 from core.analysis.peaks import periods_frame
 from core.analysis.plan_comparison import EARLIER_PLAN, K_MEANS, Comparison, reassigned_stations, servers_to_change
 from core.errors import InputError
+from core.io.exports.bill import priced_stations, whole_bill
 from core.io.exports.geopackage import geopackage
 from core.io.exports.safe_saving import Destination, check_destination, save
 from core.io.exports.table_exports import workbook
@@ -48,11 +49,15 @@ def _flattened(settings: Json, prefix: str = "") -> Iterator[tuple[str, object]]
 
 def _xlsx(result: Result, baseline: Baseline, baseline_name: str | None) -> bytes:
     sheets = {"servers": result.servers_frame(), "stations": result.to_frame()}
+    if result.cost is not None:
+        sheets["bill"] = whole_bill(result)
     if result.problem.separate_sites:
         sheets["sites"] = result.sites_frame()
     if result.problem.stations.periods:
         sheets["periods"] = periods_frame(result)
     settings = _settings(result)
+    if models := settings.get("costs", {}).pop("models", None):
+        sheets["models"] = pd.DataFrame(models)
     if (comparison := _comparison(result, baseline, baseline_name)) and comparison.changes:
         sheets["changes"] = servers_to_change(comparison)
         sheets["reassigned"] = reassigned_stations(comparison)
@@ -74,7 +79,7 @@ def _html(result: Result, baseline: Baseline, baseline_name: str | None) -> byte
 PLAN_FORMATS: dict[str, Callable[[Result, Baseline, str | None], bytes]] = {
     "geojson": lambda result, *_: plan_geojson(result),
     "json": lambda result, *_: plan_geojson(result),
-    "csv": lambda result, *_: table_csv(result.to_frame()),
+    "csv": lambda result, *_: table_csv(priced_stations(result)),
     "xlsx": _xlsx,
     "gpkg": lambda result, *_: geopackage(result),
     "html": _html,

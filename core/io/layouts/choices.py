@@ -27,6 +27,7 @@ ROLES = (
     "site_role",
     "memory_capacity",
     "query_capacity",
+    "site_cost",
     "count_id",
     "period",
 )

@@ -18,7 +18,7 @@ from core.wording import count, first_few
 
 _MOST_ROWS = 3
 _LOADS = ("queries", "flow", "memory", "memory_capacity", "query_capacity")
-_ROLES = ("id", "name", "latitude", "longitude", "position", "site_role", *_LOADS)
+_ROLES = ("id", "name", "latitude", "longitude", "position", "site_role", "site_cost", *_LOADS)
 _UNIT = re.compile(
     r"(?i)[(\[].*[)\]]|°.?|(?:decimal )?deg(?:rees?)?(?:[ _]\w+)?|dd|wgs ?84|[kmgt]i?b|bytes|(?:\w* ?/|per) ?[a-z]+"
 )

@@ -96,6 +96,7 @@ _RANKS: dict[str, tuple[str, ...]] = {
     "site_role": ("site ?role",),
     "memory_capacity": (f"(?:{_MEMORY}) ?(?:capacity|cap|limit){_SIZE}|capacity ?[kmgt]i?b",),
     "query_capacity": (f"(?:{_QUERY}) ?(?:capacity|cap|limit)|capacity ?(?:{_QUERY})",),
+    "site_cost": ("site ?(?:cost|price)(?: (?:in )?(?:usd|eur|gbp))?",),
     "time": _among("time|timestamp|ts|date|datetime|year|month|week|day|hour|minute|epoch"),
     "from": (
         f"(?:{_FROM}){_END}(?: ?id)?|station(?: ?id)?",
@@ -169,6 +170,15 @@ _RANKS |= {
     ),
     "areas": ("(?:countr|cit|count)(?:y|ies)|(?:region|area|zone|district|state|province|network|system|group)s?",),
     "wrapper": ("fields|attributes|properties|tags|record|source|node|data|info|station",),
+    # In a table of server models.
+    "model": ("(?:server )?model(?: name)?|modell|modele|modelo", "name|server(?: name| type)?", "type|sku|product|id"),
+    "price": (
+        "(?:price|preis|prix|precio|prezzo)(?: (?:in )?[a-z]{3})?",
+        "(?:unit|list|server|model|purchase) (?:price|cost)|(?:price|cost) (?:each|per (?:server|unit))",
+        "cost(?: (?:in )?[a-z]{3})?|capex",
+    ),
+    "model_queries": (*_RANKS["query_capacity"], f"(?:max(?:imum)? )?(?:{_QUERY})"),
+    "model_memory": (*_RANKS["memory_capacity"], f"(?:max(?:imum)? )?(?:{_MEMORY}){_SIZE}"),
     # In a given plan.
     "server": (
         f"(?:{_SERVER}){_PLACE}{_PLAN_KEY}",

@@ -15,7 +15,7 @@ from core.io.tables.table import SAMPLE_ROWS, Table
 from core.model.reading import Reading
 from core.model.stations import SITE_ROLES
 
-_IN_ORDER = ("id", "queries", "memory", "site_role", "memory_capacity", "query_capacity", "name")
+_IN_ORDER = ("id", "queries", "memory", "site_role", "memory_capacity", "query_capacity", "site_cost", "name")
 
 
 def map_columns(

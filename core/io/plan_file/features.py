@@ -28,9 +28,10 @@ class Features(NamedTuple):
 def features_of(document: Json) -> Features:
     """By role. Those of a role that the file's format does not have are passed over."""
     found: dict[str, list[Json]] = defaultdict(list)
+    unknown = {"site_cost": None} if document["edgeplace"]["format"] < 3 else {}
     for feature in typed(document.get("features") or [], list[Feature], "features"):
         own, point = feature.properties or {}, feature.geometry if isinstance(feature.geometry, dict) else {}
-        found[str(own.get("role"))].append(own | {"coordinates": point.get("coordinates")})
+        found[str(own.get("role"))].append(own | unknown | {"coordinates": point.get("coordinates")})
     if document["edgeplace"]["format"] == 1:
         found["site"] = []
     return Features(*(typed(found[role], kind, f"{role}s") for role, kind in Features.__annotations__.items()))
@@ -73,6 +74,7 @@ def _places(features: Sequence[Place], ids: list[str], **keywords: Any) -> Stati
         site_roles=[own.site_role or "" for own in features],
         memory_capacity_gb=np.array([own.memory_capacity_gb for own in features], dtype=np.float64),
         query_capacity=np.array([own.query_capacity for own in features], dtype=np.float64),
+        site_cost=np.array([own.site_cost for own in features], dtype=np.float64),
         **keywords,
     )
 

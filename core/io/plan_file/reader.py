@@ -22,9 +22,11 @@ from core.io.plan_file.features import (
     sites_of,
     stations_of,
 )
-from core.io.plan_file.schema import Number, PlanHeader, Server, Station, check_format, typed
+from core.io.plan_file.prices import costs_of, priced_header_of
+from core.io.plan_file.schema import Number, PlanHeader, PricedHeader, Server, Station, check_format, typed
 from core.io.tables.files import FileSource, open_file
 from core.io.tables.json_files import Json, is_json, load_json
+from core.model.costs import Costs
 from core.model.measured_distances import Distances
 from core.model.metrics import Metrics, measure
 from core.model.network import Network
@@ -32,7 +34,7 @@ from core.model.options import declared, positive
 from core.model.plan import Plan
 from core.model.plan_by_id import PlanById
 from core.model.problem import Problem, Terms, Weights, usual_balance
-from core.model.result import Result
+from core.model.result import Result, objective_of
 from core.model.rules import Rules
 from core.model.stations import Stations
 from core.model.verification import violations
@@ -76,7 +78,7 @@ def read_plan(source: FileSource, *, encoding: str | None = None) -> Result:
         )
     check_format(file.name, document)
     try:
-        return _result(document)
+        return _result(document, file.name)
     except (InputError, OverflowError) as error:
         raise InputError(
             f"{file.name} is not a valid plan; it may have been edited. {error} "
@@ -84,9 +86,10 @@ def read_plan(source: FileSource, *, encoding: str | None = None) -> Result:
         ) from error
 
 
-def _result(document: Json) -> Result:
+def _result(document: Json, source: str) -> Result:
     header, features = typed(document["edgeplace"], PlanHeader, "settings"), features_of(document)
-    problem = _problem(header, document["edgeplace"], features)
+    priced = priced_header_of(document["edgeplace"])
+    problem = _problem(header, document["edgeplace"], features, costs_of(priced, source))
     stations, sites = problem.stations, problem.candidate_sites
     server_of = server_sites([own.server_id for own in features.station], stations, sites)
     plan = Plan(problem, server_of, server_sites([own.server_id for own in features.server if sites], stations, sites))
@@ -95,7 +98,9 @@ def _result(document: Json) -> Result:
         raise InputError(" ".join(faults))
     metrics = measure(plan)
     _check_features(plan, features)
-    _check_figures(header, problem, metrics)
+    _check_cost(priced, plan, features.server)
+    objective = objective_of(plan, priced.goal, metrics)
+    _check_figures(header, problem, metrics, objective)
     return Result(
         plan=plan,
         metrics=metrics,
@@ -103,24 +108,26 @@ def _result(document: Json) -> Result:
         method=header.method,
         seed=header.seed,
         seconds=header.seconds,
-        lower_bound=None if broken or header.lower_bound is None else min(header.lower_bound, metrics.objective),
+        lower_bound=None if broken or header.lower_bound is None else min(header.lower_bound, objective),
         time_limit=header.time_limit,
         k_lower_bound=header.k_lower_bound,
         stopped_early=bool(header.stopped_early),
         notes=tuple(header.notes or ()),
         history=tuple(header.history or ()),
         broken_rules=broken,
+        goal=priced.goal,
+        budget=priced.budget,
     )
 
 
-def _problem(header: PlanHeader, saved: Json, features: Features) -> Problem:
+def _problem(header: PlanHeader, saved: Json, features: Features, costs: Costs | None) -> Problem:
     stations = stations_of(features.station, header.periods or [])
     sites = sites_of(features.site, header.sites or "sites") if features.site else None
     rules, options = _rules(header.rules or {}, features.station, stations, sites), _options(Problem, saved)
     if options.get("balance") == usual_balance(stations):  # The file states it whether or not it was asked for.
         del options["balance"]
     weights = Weights(*astuple(header.weights_as_given or header.weights))
-    problem = Problem(stations, header.k, weights, rules=rules, candidate_sites=sites, **options)
+    problem = Problem(stations, header.k, weights, rules=rules, costs=costs, candidate_sites=sites, **options)
     # They cannot be worked out again without the whole table of distances.
     problem = problem.with_scales(Terms(*(positive(scale, "A scale") for scale in astuple(header.scales))))
     return as_given(problem, problem.k) if header.method == GIVEN else problem
@@ -179,16 +186,30 @@ def _check_servers(plan: Plan, features: list[Server]) -> None:
         raise InputError(f"A server is not at the position of its {plan.problem.places.site_noun}.")
 
 
-def _check_figures(header: PlanHeader, problem: Problem, metrics: Metrics) -> None:
+def _check_cost(header: PricedHeader, plan: Plan, features: list[Server]) -> None:
+    if header.cost is None or plan.cost is None or plan.problem.costs is None:
+        return
+    if models := plan.problem.costs.models:
+        stated = {own.server_id: (own.model, own.price) for own in features}
+        for name, model in zip(plan.server_ids, (models[row] for row in plan.bought), strict=True):
+            if stated[name] != (model.model, model.price):
+                raise InputError(f'The server "{name}" should have the model "{model.model}", at its price.')
+    parts = asdict(plan.cost)
+    _agree([f'The cost "{part}"' for part in parts], astuple(header.cost), list(parts.values()))
+    if header.budget is not None and plan.cost.total > header.budget * (1 + _RELATIVE_TOLERANCE):
+        raise InputError("It costs more than its budget.")
+
+
+def _check_figures(header: PlanHeader, problem: Problem, metrics: Metrics, objective: float) -> None:
     _agree(["A weight"] * 3, astuple(header.weights), problem.weights.shares)
-    _agree(["The objective"], [header.objective], [metrics.objective])
+    _agree(["The objective"], [header.objective], [objective])
     for name, actual in asdict(metrics).items():
         # Not the peak's period, which rounding can change in a near tie.
         if isinstance(actual, float) and (stated := _value(header.metrics or {}, name, float)) is not None:
             _agree([f'"{name}"'], [stated], [actual])
     if (header.lower_bound or 0) < 0:
         raise InputError("Its lower bound is negative.")
-    if (header.lower_bound or 0) > metrics.objective * (1 + _RELATIVE_TOLERANCE) + 1e-9:
+    if (header.lower_bound or 0) > objective * (1 + _RELATIVE_TOLERANCE) + 1e-9:
         raise InputError("Its lower bound is above its objective.")
     if header.k_lower_bound is not None and not 1 <= header.k_lower_bound <= problem.k:
         raise InputError(f'Its "k_lower_bound" is {header.k_lower_bound}, and must be from 1 to its K of {problem.k}.')

@@ -2,14 +2,14 @@
 
 import re
 import sys
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import msgspec
 
 from core.errors import InputError
 from core.io.tables.cells import is_number
 
-NEWEST_FORMAT = 2
+NEWEST_FORMAT = 3
 
 Number = Annotated[float, msgspec.Meta(ge=-sys.float_info.max, le=sys.float_info.max)]
 Pair = Annotated[list[Any], msgspec.Meta(min_length=2)]
@@ -44,12 +44,45 @@ class PlanHeader(msgspec.Struct):
     history: list[tuple[Number, Number]] | None = None
 
 
+class SavedModel(msgspec.Struct):
+    model: str
+    price: Number
+    query_capacity: Number | None = None
+    memory_capacity_gb: Number | None = None
+
+
+class SavedCosts(msgspec.Struct):
+    models: list[SavedModel] | None = None
+    site_cost: Number | None = None
+    link_cost: Number | None = None
+    backup_cost: Number | None = None
+    currency: str | None = None
+
+
+class SavedCost(msgspec.Struct):
+    total: Number
+    sites: Number
+    servers: Number
+    links: Number
+    backups: Number
+
+
+class PricedHeader(msgspec.Struct):
+    """What format 3 adds to the member `edgeplace`."""
+
+    costs: SavedCosts | None = None
+    cost: SavedCost | None = None
+    goal: Literal["cheapest", "budget"] | None = None
+    budget: Number | None = None
+
+
 class Place(msgspec.Struct, kw_only=True):
     coordinates: Pair
     name: str | None = None
     site_role: str | None = None
     memory_capacity_gb: Number | None = None
     query_capacity: Number | None = None
+    site_cost: Number | None = None
 
 
 class Site(Place, kw_only=True):
@@ -76,6 +109,8 @@ class Server(msgspec.Struct):
     memory_gb: Number
     queries: Number
     queries_by_period: list[Number] | None = None
+    model: Any = None
+    price: Any = None
 
 
 class Link(msgspec.Struct):
@@ -107,6 +142,6 @@ def check_format(name: str, plan: dict[str, Any]) -> None:
             f"{name} is a plan in format {stated}, which is newer than this version of edgeplace can read "
             f"(format {NEWEST_FORMAT}). Upgrade edgeplace to open it."
         )
-    if not is_number(stated) or stated not in (1, NEWEST_FORMAT):
-        known = " or ".join(map(str, range(1, NEWEST_FORMAT + 1)))
+    if not is_number(stated) or stated not in range(1, NEWEST_FORMAT + 1):
+        known = f"{', '.join(map(str, range(1, NEWEST_FORMAT)))} or {NEWEST_FORMAT}"
         raise InputError(f'{name} is not a valid plan: its "format" is {str(stated)[:40]}, and must be {known}.')

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from core.given_plans import GIVEN
+from core.io.plan_file.prices import UNUSED_RULES, priced_header
 from core.io.tables.json_files import Json
 from core.model.options import declared
 from core.model.plan import Plan
@@ -19,7 +20,7 @@ from core.model.result import Result
 from core.model.rules import NETWORK, Rules
 from core.model.stations import period_columns
 
-# The options that format 1 can hold, in its order. Never add to them: a plan that uses any other is of format 2.
+# The options that format 1 can hold, in its order. Never add to them: a plan that uses any other is of a later one.
 _FORMAT_1 = (
     *("distance_scale", "raw_units"),
     *("require", "forbid", "memory_capacity", "query_capacity", "max_distance", "distances", "max_moves", "previous"),
@@ -43,10 +44,12 @@ def plan_geojson(result: Result) -> bytes:
 def header(result: Result) -> Json:
     """The member `edgeplace`: the settings and the figures."""
     problem = result.problem
-    uses_later = _needs_format_2(result)
+    newest = _needs_format_3(problem)
+    uses_later = newest or _needs_format_2(result)
+    metrics = asdict(result.metrics) | ({} if newest else {"room_to_grow": None})
     values = [(option, option.value_in_force(problem)) for option in (_FIRST + _LATER if uses_later else _FIRST)]
     return {
-        "format": 2 if uses_later else 1,
+        "format": 3 if newest else 2 if uses_later else 1,
         "method": result.method,
         "k": problem.k,
         "seed": result.seed,
@@ -57,15 +60,17 @@ def header(result: Result) -> Json:
         **({"periods": problem.stations.periods} if problem.stations.periods else {}),
         "time_limit": result.time_limit,
         "objective": result.objective,
+        **priced_header(result),
         "status": result.status,
         **({"broken_rules": result.broken_rules} if uses_later and result.method == GIVEN else {}),
         "lower_bound": result.lower_bound,
         "k_lower_bound": None if result.k_lower_bound is None else int(result.k_lower_bound),
         "seconds": result.seconds,
         "stopped_early": result.stopped_early,
-        "metrics": {name: value for name, value in asdict(result.metrics).items() if value is not None},
+        "metrics": {name: value for name, value in metrics.items() if value is not None},
         "rules": {one.key: one.as_json(value) for one, value in values if one.of == "Rules" and value != one.default}
-        | _earlier_servers(problem),
+        | _earlier_servers(problem)
+        | ({"headroom": problem.rules.headroom, **UNUSED_RULES} if newest else {}),
         "notes": result.notes,
         "history": result.history,
     }
@@ -77,6 +82,10 @@ def _earlier_servers(problem: Problem) -> Json:
     if not problem.separate_sites or not isinstance(previous, PlanById) or not previous.alone:
         return {}
     return {"from": dict(previous.links(separate_sites=True)), "from_idle": previous.alone}
+
+
+def _needs_format_3(problem: Problem) -> bool:
+    return problem.costs is not None or problem.rules.headroom is not None
 
 
 def _needs_format_2(result: Result) -> bool:
@@ -119,7 +128,10 @@ def _features(result: Result) -> Iterator[Json]:
         ("station", stations, given.queries_by_period),
     )
     sites = [("site", result.sites_frame(), None)] if result.problem.separate_sites else []
-    for role, frame, by_period in (*tables, *sites):
+    unwritten = [] if _needs_format_3(result.problem) else ["site_cost"]
+    unwritten += [] if len(result.bill()) else ["model", "price"]
+    for role, whole, by_period in (*tables, *sites):
+        frame = whole.drop(columns=unwritten, errors="ignore")
         if by_period is not None:
             frame = frame.drop(columns=list(period_columns(given.periods, by_period)))
             frame["queries_by_period"] = by_period.tolist()

@@ -19,7 +19,10 @@ from core.io.tables.files import open_file, rereadable
 from core.model.reading import Reading
 from core.model.stations import Stations
 
-SITE_COLUMN_ROLES = ("id", "name", "latitude", "longitude", "site_role", "memory_capacity", "query_capacity")
+SITE_COLUMN_ROLES = (
+    *("id", "name", "latitude", "longitude"),
+    *("site_role", "memory_capacity", "query_capacity", "site_cost"),
+)
 _NO_LOAD = {"queries": "", "memory": "", "period": ""}
 _STATION = re.compile(r'"[^"]*"|\b([Ss])tation(?=s?\b(?!\.\w))')
 
@@ -32,7 +35,7 @@ def read_sites(
     crs: Any = None,
     encoding: str | None = None,
 ) -> Stations:
-    """Return the sites for `Problem(candidate_sites=)`, with their roles and capacities. Any load is ignored.
+    """Return the sites for `Problem(candidate_sites=)`, with their roles, capacities and costs. Any load is ignored.
 
     Args:
         source: A path, an open file, an `Upload`, a DataFrame or a GeoDataFrame. A saved plan gives its sites.

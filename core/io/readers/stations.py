@@ -163,6 +163,7 @@ def _stations(
         site_roles=values["site_role"].tolist() if "site_role" in values else None,
         memory_capacity_gb=values.get("memory_capacity", np.nan),
         query_capacity=values.get("query_capacity", np.nan),
+        site_cost=values.get("site_cost", np.nan),
         reading=reading,
     )
 

@@ -19,7 +19,7 @@ from core.wording import count, figure
 BY_POSITION, BY_ID = Remedy("merge", value="position"), Remedy("merge", value="id")
 SAME_PLACE_KM = 0.1
 
-_MUST_AGREE = ("site_role", "memory_capacity", "query_capacity")
+_MUST_AGREE = ("site_role", "memory_capacity", "query_capacity", "site_cost")
 _CROWDED = 1.25  # Rows a position. Some stations share one in any large network.
 _MOST_COLUMNS = 50
 

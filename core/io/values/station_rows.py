@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from core.errors import Advice, InputError
+from core.errors import Advice, InputError, Remedy
 from core.io.layout import AXES, Layout
 from core.io.row_groups import stations_by_place
 from core.io.spellings.total_labels import COUNT_TOTALS
@@ -14,6 +14,7 @@ from core.io.tables.cells import TEXT, as_ids, as_label, as_text, flags
 from core.io.tables.table import Table
 from core.io.values.amounts import NoReadings, read_amounts, read_site_roles
 from core.io.values.positions import read_positions
+from core.io.values.prices import read_prices
 from core.model.arrays import Flags, Floats
 from core.model.reading import Reading
 from core.model.stations import DEFAULT_MEMORY_GB
@@ -68,6 +69,12 @@ def row_values(
         values["name"] = as_label(table.frame[columns["name"]])
     if "site_role" in columns:
         values["site_role"] = read_site_roles(table, columns["site_role"])
+    if "site_cost" in columns:
+        try:
+            values["site_cost"], reading.currency, _ = read_prices(table, columns["site_cost"])
+        except InputError as error:
+            way_out = " An empty cell takes the default. Or leave the column unread with "
+            raise InputError(Advice(str(error), way_out, Remedy("column", "site_cost", ""), ".")) from None
     return table, values
 
 

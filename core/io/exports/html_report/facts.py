@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.analysis.figures import per_query
+from core.analysis.figures import goal_in_words, per_query, room_in_words
 from core.analysis.plan_changes import changes
 from core.given_plans import GIVEN
 from core.model.metrics import load_of
@@ -68,9 +68,9 @@ def settings_in_words(result: Result) -> dict[str, str]:
         "Periods": f"{len(periods):,}: {first_few(periods, 6)}" if periods else "",
         "Method": "given: measured, not searched for" if given else f"{result.method}, seed {result.seed}",
         "Time": "" if given else f"{result.seconds:.2f} s{limit}{', stopped early' if result.stopped_early else ''}",
-        "Objective": f"{result.objective:.6g} ({terms}); lower is better",
+        "Objective": goal_in_words(result) or f"{result.objective:.6g} ({terms}); lower is better",
         "Status": _status(result),
-        "Lower bound": "" if result.gap is None else f"{result.lower_bound:.6g}, a gap of {result.gap:.2%}",
+        "Lower bound": "" if result.gap is None else f"{_bound(result)}, a gap of {result.gap:.2%}",
         "Scales": "raw units"
         if problem.raw_units
         else f"memory {number(scales.memory)} GB, queries {number(scales.queries)}, "
@@ -79,17 +79,35 @@ def settings_in_words(result: Result) -> dict[str, str]:
         "Forbidden sites": first_few(ids[~constraints.allowed].tolist(), 100),
     }
     for load in constraints.loads:
-        if load.capped:
-            sizes = load.capacity[constraints.allowed if constraints.allowed.any() else result.plan.servers]
+        if np.isfinite(load.rated).any():
+            sizes = load.rated[constraints.allowed if constraints.allowed.any() else result.plan.servers]
             extremes = dict.fromkeys(map(number, (sizes.min(), sizes.max())))
             when = " in any period" if load.periods else ""
             settings[f"{load.name.capitalize()} capacity"] = f"{' to '.join(extremes)} {load.unit}{when}"
+    settings |= _prices(result)
     if rules.max_distance is not None:
         settings["Reach"] = f"{number(rules.max_distance)}{unit}"
     if rules.distances is not None:
         settings["Network" if problem.places.along_network else "Measured distances"] = rules.distances.source
     settings["Earlier plan"] = _earlier_plan(result)
-    return {name: value for name, value in settings.items() if value}
+    unused = ("Weights", "Balance", "Scales") if result.goal else ()
+    return {name: value for name, value in settings.items() if value and name not in unused}
+
+
+def _bound(result: Result) -> str:
+    costs, bound = result.problem.costs, result.lower_bound or 0.0
+    return costs.amount(bound) if costs and result.goal == "cheapest" else f"{bound:.6g}"
+
+
+def _prices(result: Result) -> dict[str, str]:
+    problem, costs, headroom = result.problem, result.problem.costs, result.problem.rules.headroom
+    settings = {"Headroom": f"{number(headroom)}%" if headroom else "", "Room to grow": room_in_words(result)}
+    if costs is not None:
+        own = ", unless it has its own" if problem.sites.has_site_costs else ""
+        each = f"for each {problem.places.unit or 'unit of distance'}{per_query(problem)}"
+        settings["Price of a site"] = f"{costs.amount(costs.site_cost)}{own}"
+        settings["Price of a link"] = f"{costs.amount(costs.link_cost)} {each}"
+    return settings
 
 
 def _sites(result: Result) -> str:

@@ -9,10 +9,12 @@ from jinja2 import Environment, FunctionLoader, StrictUndefined
 from core.analysis.colours import territory_colours
 from core.analysis.figures import measured_length, per_query
 from core.analysis.plan_comparison import Comparison
+from core.io.exports.bill import whole_bill
 from core.io.exports.html_report import drawing
 from core.io.exports.html_report.comparison import comparison_section
 from core.io.exports.html_report.facts import headline_figures, settings_in_words
 from core.io.exports.html_report.heat_map import heat_map
+from core.model.costs import Catalogue
 from core.model.result import Result
 from core.model.stations import Stations, period_columns
 from core.wording import count, figure
@@ -47,6 +49,8 @@ def report_html(result: Result, comparison: Comparison | None) -> str:
         per_query=per_query(result.problem),
         figures=headline_figures(result),
         settings=settings_in_words(result),
+        bill=[] if result.cost is None else whole_bill(result).fillna(0).to_dict("records"),
+        amount=result.problem.costs and result.problem.costs.amount,
         map=layout,
         servers=_servers(result, layout),
         unused=_unused_sites(result, layout),
@@ -66,6 +70,7 @@ def _notes(result: Result) -> list[str]:
         problem.stations.reading,
         problem.sites.reading if problem.separate_sites else None,
         problem.rules.distances,
+        problem.costs.models if problem.costs and isinstance(problem.costs.models, Catalogue) else None,
     )
     return [*result.notes, *(notice for file in files if file for notice in file.notices)]
 
