@@ -1,0 +1,84 @@
+"""From a priced problem to a plan for the run's goal: by the search, and then by the exact program if that is wanted."""
+
+import math
+from contextlib import suppress
+
+from core.errors import Advice, NoPlanError, Remedy
+from core.methods.assignment_model import OutOfTimeError, no_plan
+from core.methods.cost import limits
+from core.methods.cost.anneal import search
+from core.methods.cost.measures import Measure, floor_of, total_cost
+from core.methods.cost.program import CostProgram, Found, objective_measure, within_budget
+from core.methods.qip.limits import AUTO_SECONDS
+from core.methods.qip.tuning import DEFAULT_SECONDS, DIRECT_NODES_AFTER_PROOF, START_SHARE
+from core.model.loads import TOLERANCE
+from core.model.plan import Plan
+from core.model.problem import Problem
+from core.model.result import proves_optimal
+from core.run import Run
+from core.wording import at_least
+
+FREE_LINK_WEIGHT = 1e-3  # In breaking ties, a link with no weight counts this much, so that it is short too.
+
+
+def plan_for_goal(problem: Problem, run: Run) -> Plan:
+    """The best plan found. `run.method` becomes the method that "auto" chose."""
+    auto = run.method == "auto"
+    if auto:
+        run.method = "qip" if limits.proves_quickly(problem) else "anneal"
+    seconds = run.time_limit or (AUTO_SECONDS if auto else DEFAULT_SECONDS)
+    with run.within(START_SHARE * seconds if run.method == "qip" else math.inf):
+        found = Found(search(problem, run, budget=run.budget))
+    if auto and found.plan is None and not limits.too_large(problem):
+        run.method = "qip"  # It may find a plan, or prove that there is none.
+    if run.method == "qip":
+        with run.within(seconds):
+            found = _exactly(problem, run, found.plan)
+    if found.plan is None and math.isinf(found.bound):
+        reason = "With any number of servers, every choice of sites, models and links breaks a rule. "
+        raise NoPlanError(f"{reason}Raise a capacity, offer a larger model, or allow more sites or links.", True)
+    if found.plan is None:
+        raise no_plan(finished=False)
+    if not run.affords(found.plan):
+        raise _over_budget(found.plan, max(found.bound, floor_of(total_cost(problem), problem)), run)
+    return found.plan
+
+
+def _exactly(problem: Problem, run: Run, start: Plan | None) -> Found:
+    """If the plan is over the budget, the bound is on the total cost."""
+    found, measure = Found(start), objective_measure(problem, run)
+
+    def show(now: Found) -> None:
+        if now.plan is not None:
+            run.improve(now.plan)
+        run.raise_bound(now.bound)
+        run.report("Proving with the integer program")
+
+    with suppress(OutOfTimeError):
+        run.report("Building the integer program")
+        program = CostProgram(problem, run)
+        if run.budget is not None and (start is None or not run.affords(start)):
+            found = program.solve(total_cost(problem), start, lambda _: run.report("Seeking a plan within the budget"))
+            if found.plan is None or not run.affords(found.plan):
+                return found
+        found = within_budget(program, problem, run).solve(measure, found.plan, show)
+        if found.plan is not None:
+            show(found)
+            if proves_optimal(found.bound, value := measure.of(found.plan)) and not measure.per_length.all():
+                program.cap(measure, value * (1 + TOLERANCE / 2))
+                lengths = Measure(problem.link_weights + FREE_LINK_WEIGHT)
+                found = program.solve(lengths, found.plan, lambda _: run.report(), DIRECT_NODES_AFTER_PROOF)
+    return found
+
+
+def _over_budget(cheapest: Plan, least_cost: float, run: Run) -> NoPlanError:
+    assert cheapest.cost is not None and cheapest.problem.costs is not None and run.budget is not None
+    total, amount = cheapest.cost.total, cheapest.problem.costs.amount
+    found = "" if proves_optimal(least_cost, total) else " found"
+    enough = at_least(total if total < 1000 else math.ceil(total)).replace(",", "")
+    reason = Advice(
+        f"The cheapest plan{found} costs {amount(total)}, and the budget is {amount(run.budget)}. Raise it with ",
+        Remedy("budget", value=enough),
+        ".",
+    )
+    return NoPlanError(reason, proved=least_cost > run.budget * (1 + 2 * TOLERANCE))
