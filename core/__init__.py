@@ -2,6 +2,8 @@
 
 from core.analysis.colours import territory_colours
 from core.analysis.comparison import compare
+from core.analysis.cost_goals import best_for_budget, cheapest_network
+from core.analysis.cost_tradeoff import cost_frontier
 from core.analysis.fewest.search import fewest_servers
 from core.analysis.gains import gains_and_costs
 from core.analysis.plan_changes import Changes, changes
@@ -62,8 +64,11 @@ __all__ = [
     "Weights",
     "add_bound",
     "after_failure",
+    "best_for_budget",
     "changes",
+    "cheapest_network",
     "compare",
+    "cost_frontier",
     "evaluate",
     "export_plan",
     "failures",

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from core.errors import InputError, NoPlanError
+from core.errors import Advice, InputError, NoPlanError, Remedy
 from core.given_plans import GIVEN, evaluate
 from core.methods.feasibility.paths import naming_cut_off
 from core.methods.feasibility.proofs import check_rules
@@ -113,24 +113,38 @@ def add_bound(
     Raises:
         InputError: A setting is out of range, or the plan was reopened without its measured distances.
     """
-    run = Run(result.method, result.seed, time_limit, stop, on_progress, cores)
+    run = Run(result.method, result.seed, time_limit, stop, on_progress, cores, goal=result.goal, budget=result.budget)
     if result.status == "optimal":
         return result
     if result.broken_rules:
         note = "There is no bound for a plan that breaks a rule: it may score better than any plan that meets them."
         return replace(result, notes=tuple(dict.fromkeys((*result.notes, note))))
     result.problem.require_solvable()
-    with run.off_the_clock():
-        from core.methods.bound import raise_lower_bound
-
     run.raise_bound(result.lower_bound or 0.0)
-    raise_lower_bound(result.plan, run)
+    _raise_bound(result.plan, run)
     notes = (*result.notes, *(note for note in run.notes if note not in result.notes))
     return replace(result, lower_bound=run.lower_bound, notes=notes)
 
 
+def _raise_bound(plan: Plan, run: Run) -> None:
+    if run.goal is not None:
+        with run.off_the_clock():
+            from core.methods.cost.bound import raise_cost_bound
+
+        raise_cost_bound(plan, run)
+        return
+    with run.off_the_clock():
+        from core.methods.bound import raise_lower_bound
+        from core.methods.unlike_models import capped
+
+    raise_lower_bound(replace(plan, problem=capped(plan.problem)) if plan.problem.has_unlike_models else plan, run)
+
+
 def check_methods(methods: Sequence[Method]) -> None:
     """Raise InputError unless there is at least one, and each is a function or one of `METHODS`."""
+    if "anneal" in methods:
+        cause = 'The method "anneal" searches only by cost. At a given K, use takg; or find the cheapest network with '
+        raise InputError(Advice(cause, Remedy("k", value="cheapest"), "."))
     if (unknown := [method for method in methods if not callable(method) and method not in METHODS]) or not methods:
         fault = f"There is no method {first_few(unknown)}" if unknown else "No method was chosen"
         raise InputError(f"{fault}. Choose from {', '.join(METHODS)}.")
@@ -170,8 +184,9 @@ def _servers_to_serve(problem: Problem, run: Run, least: int) -> tuple[int, bool
 
 
 def _plan(problem: Problem, run: Run) -> Plan:
+    in_steps = problem.has_unlike_models and run.method in ("takg", "qip")
     with run.off_the_clock():
-        module = importlib.import_module(_MODULES[run.method])
+        module = importlib.import_module("core.methods.unlike_models" if in_steps else _MODULES[run.method])
     plan: Plan = module.plan(problem, run)
     return plan
 

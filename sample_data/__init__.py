@@ -11,3 +11,9 @@ SMALL_STATIONS = _FOLDER / "generated_small.csv"
 MASTS = _FOLDER / "generated_masts.csv"
 EXCHANGES = _FOLDER / "generated_exchanges.csv"
 FIBRE = _FOLDER / "generated_fibre.geojson"
+
+# Invented prices for the large sample with its counts.
+MODELS = _FOLDER / "generated_models.csv"
+SITE_COST = 8_000.0
+LINK_COST = 150.0  # Of a km.
+CURRENCY = "$"

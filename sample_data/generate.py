@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from sample_data import EXCHANGES, FIBRE, HOURLY_COUNTS, LARGE_COUNTS, LARGE_STATIONS, MASTS, SMALL_STATIONS
+from sample_data import EXCHANGES, FIBRE, HOURLY_COUNTS, LARGE_COUNTS, LARGE_STATIONS, MASTS, MODELS, SMALL_STATIONS
 from sample_data.routes import ROUTES, Route
 
 SEED = 1907
@@ -33,6 +33,8 @@ OFFICES = (
 OFFICE_DAY = (4, 3, 3, 3, 4, 8, 18, 42, 72, 92, 100, 97, 84, 90, 93, 86, 72, 52, 30, 17, 11, 8, 6, 5)
 HOME_DAY = (22, 12, 8, 6, 6, 10, 24, 42, 36, 26, 22, 22, 26, 25, 26, 32, 44, 62, 82, 95, 100, 88, 66, 40)
 RAMP_SHARE = 0.25  # Ramp stations share the position of the mainline station before them, as in PeMS.
+# Each model's name, invented price and query capacity. A larger one costs less for each query.
+CATALOGUE = (("small", 9_000, 1_000), ("medium", 16_000, 2_200), ("large", 27_000, 4_500))
 PEMS_HEADER = (
     "ID Fwy Dir District County City State_PM Abs_PM Latitude Longitude Length Type Lanes Name "
     "User_ID_1 User_ID_2 User_ID_3 User_ID_4"
@@ -89,6 +91,7 @@ def generate() -> dict[Path, bytes]:
                 for number, (_, s) in enumerate(_evenly(mainline, EXCHANGE_COUNT), start=1)
             ),
         ],
+        MODELS: ["model,price,query_capacity", *(",".join(map(str, model)) for model in CATALOGUE)],
         FIBRE: ['{"type": "FeatureCollection", "features": [', ",\n".join(map(json.dumps, _fibre())), "]}"],
     }
     return {path: "".join(f"{line}\n" for line in lines).encode() for path, lines in files.items()}

@@ -4,18 +4,21 @@ from argparse import Namespace
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from core.analysis.cluster.connection import check_scheduler, connected
 from core.analysis.comparison import compare
+from core.analysis.cost_goals import best_for_budget, cheapest_network
+from core.analysis.cost_tradeoff import cost_frontier
 from core.analysis.fewest.search import fewest_servers
 from core.analysis.server_failures import failures
 from core.analysis.study import Study
 from core.analysis.tradeoffs import frontier, sweep
 from core.cli import streams, tables
-from core.cli.flag_values import FEWEST
+from core.cli.flag_values import CHEAPEST, FEWEST
 from core.cli.inputs import check_outputs, listed_servers, load_problem, shown_on_loading
 from core.cli.interrupts import Watch
 from core.cli.place_files import load_places, show_notices
@@ -29,6 +32,7 @@ from core.io.readers.assignments import read_assignment
 from core.methods.compiling import cache as compile_cache
 from core.model.network import Network
 from core.model.problem import Problem
+from core.model.result import Result
 from core.model.takg_settings import TakgSettings
 from core.solver import solve
 from core.spreadsheet_text import table_csv
@@ -47,18 +51,26 @@ def _read(options: Namespace, watch: Watch) -> None:
 
 def _solve(options: Namespace, watch: Watch) -> None:
     check_outputs(options, PLAN_FORMATS)
-    settings, fewest = _settings(options, watch), options.k == FEWEST
-    problem = load_problem(options, watch, 1 if fewest else options.k)
-    find = fewest_servers if fewest else solve
-    wanted = "the fewest servers" if fewest else count(problem.k, "server")
+    settings = _settings(options, watch)
+    problem = load_problem(options, watch, options.k if isinstance(options.k, int) else 1)
+    find, wanted = _search(options)
     hint = "Ctrl-C saves the best plan so far." if options.output else "With no -o FILE, the plan is not saved."
     at_sites = f"{count(problem.n_sites, 'site')}, for " if problem.separate_sites else ""
     with watch.catching_ctrl_c():
         streams.notice(f"Placing {wanted} among {at_sites}{count(problem.n, 'station')}. {hint}")
-        result = watch.solve(lambda: find(problem, options.method, **settings))
+        result = watch.solve(lambda: find(problem, method=options.method, **settings))
         _save(options, lambda path: write_plan(result, path))
     _tell_of_the_cache(result.notes)
     streams.show(summary(replace(result, notes=_unshown(result.notes, problem))))
+
+
+def _search(options: Namespace) -> tuple[Callable[..., Result], str]:
+    """The function that finds the plan, and what it places."""
+    if options.budget is not None:
+        return partial(best_for_budget, budget=options.budget), "the best servers for the budget"
+    if options.k == CHEAPEST:
+        return cheapest_network, "the cheapest network"
+    return (fewest_servers, "the fewest servers") if options.k == FEWEST else (solve, count(options.k, "server"))
 
 
 def _evaluate(options: Namespace, watch: Watch) -> None:
@@ -87,6 +99,12 @@ def _compare(options: Namespace, watch: Watch) -> None:
 def _sweep(options: Namespace, watch: Watch) -> None:
     _check_study(options, watch)
     settings, ks = _settings(options, watch), options.k
+    if ks == CHEAPEST:
+        if not options.frontier:
+            raise InputError("A sweep with -k cheapest needs --frontier. For the one plan, use solve -k cheapest.")
+        problem = load_problem(options, watch, 1)
+        _study(options, watch, lambda: cost_frontier(problem, options.method, **settings), tables.COST_FRONTIER)
+        return
     if options.frontier:
         if ks != FEWEST and len(ks) > 1:
             raise InputError("--frontier varies the weights at one K. Give one, such as -k 50.")
@@ -130,6 +148,8 @@ def _settings(options: Namespace, watch: Watch) -> dict[str, Any]:
 
 def _problem_at(k: int | str, options: Namespace, watch: Watch) -> Problem:
     """The problem for a study at one K, which may first have to be found."""
+    if k == CHEAPEST:
+        raise InputError("Methods are compared at one K, such as -k 50. For the cheapest network, use solve.")
     if isinstance(k, int):
         return load_problem(options, watch, k)
     problem, settings = load_problem(options, watch, 1), _settings(options, watch)

@@ -3,8 +3,15 @@
 import re
 from argparse import ArgumentTypeError
 from collections.abc import Sequence
+from contextlib import suppress
 
-FEWEST = "min"
+import pandas as pd
+
+from core.errors import InputError
+from core.io.tables.table import Table
+from core.io.values.prices import read_prices
+
+FEWEST, CHEAPEST = "min", "cheapest"
 
 _WHOLE = r"[+-]?\d{1,18}"
 _GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
@@ -29,18 +36,37 @@ def amount(text: str) -> float:
     return number(_ungrouped(text))
 
 
+class Price(float):
+    """An amount that knows the currency in which it was typed."""
+
+    currency = ""
+
+
+def price(text: str) -> float:
+    """A plain number, or a price as a table may hold it, such as $12,000."""
+    with suppress(ValueError):
+        return float(text)
+    try:
+        read = read_prices(Table("", pd.DataFrame({"price": [text]})), "price")
+    except InputError as error:
+        raise ArgumentTypeError(f'"{text}"' + str(error).rpartition(' in column "price"')[2].rstrip(".")) from None
+    typed = Price(number(text) if pd.isna(read.values[0]) else read.values[0])
+    typed.currency = read.currency
+    return typed
+
+
 def server_count(text: str) -> int | str:
-    if text == FEWEST:
+    if text in (FEWEST, CHEAPEST):
         return text
     try:
         return whole(_ungrouped(text))
     except ArgumentTypeError:
-        raise ArgumentTypeError(f'K must be a whole number or "{FEWEST}", not "{text}"') from None
+        raise ArgumentTypeError(f'K must be a whole number or "{FEWEST}" or "{CHEAPEST}", not "{text}"') from None
 
 
 def server_counts(text: str) -> Sequence[int] | str:
     """FIRST:LAST:STEP with LAST included, or a list."""
-    if text == FEWEST:
+    if text in (FEWEST, CHEAPEST):
         return text
     if re.fullmatch(f"{_WHOLE}(,{_WHOLE})*", text):
         return [int(part) for part in text.split(",")]

@@ -2,13 +2,14 @@
 
 import argparse
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib import metadata
 from typing import Any, NoReturn
 
 from core.cli import streams
-from core.cli.flag_values import amount, names, number, pair, server_count, server_counts, whole
+from core.cli.flag_values import amount, names, number, pair, price, server_count, server_counts, whole
 from core.io.all_options import OPTIONS
+from core.io.layouts.catalogues import MODEL_ROLES
 from core.io.layouts.choices import LINK_ROLES, ROLES
 from core.model.options import Option
 from core.solver import METHODS
@@ -19,6 +20,8 @@ _EXIT_STATUS = "Exit status: 0 for a result, 2 for bad input, 3 where no plan me
 
 
 class _Parser(argparse.ArgumentParser):
+    commands: Mapping[str, argparse.ArgumentParser]
+
     def __init__(self, **settings: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
         super().__init__(allow_abbrev=False, epilog=_EXIT_STATUS, **settings)
@@ -34,6 +37,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     """The options. In `--queries counts.csv stations.txt`, the last name is that of the stations."""
     parser = build_parser()
     options = parser.parse_args(argv)
+    if options.command == "solve" and (options.k is None) == (options.budget is None):
+        both = "--budget chooses the number of servers, so leave out -k"
+        parser.commands["solve"].error("the following arguments are required: -k" if options.k is None else both)
     if "stations" in options:
         if options.stations is None:
             if not (groups := [group for group in options.queries if len(group) > 1]):
@@ -43,10 +49,11 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     return options
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser() -> _Parser:
     parser = _Parser(prog="edgeplace", description="Place K edge servers, with short distances and even loads.")
     parser.add_argument("--version", action="version", version=f"edgeplace {metadata.version('edgeplace')}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    parser.commands = commands.choices
 
     def command(name: str, summary: str, usage: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary, usage=f"%(prog)s {usage}")
@@ -56,7 +63,8 @@ def build_parser() -> argparse.ArgumentParser:
     _add_option(read.add_argument_group("network").add_argument, OPTIONS["network"])
 
     solve = command("solve", "Find a plan.", "STATIONS -k K [options] -o plan.geojson")
-    _add_k(solve, server_count, 'the number of servers, or "min" for the fewest that meet the rules')
+    meaning = 'the number of servers, "min" for the fewest that meet the rules, or "cheapest" with prices'
+    solve.add_argument("-k", type=server_count, metavar="K", help=meaning)
     _add_output(solve, _PLAN_FILE)
     _add_method(solve)
 
@@ -67,7 +75,7 @@ def build_parser() -> argparse.ArgumentParser:
     compare.add_argument("--seeds", type=whole, default=1, metavar="N", help="run each method N times, from --seed up")
 
     sweep = command("sweep", "Solve at several K or weights.", "STATIONS -k FIRST:LAST:STEP [options] -o table.csv")
-    _add_k(sweep, server_counts, "FIRST:LAST:STEP or a list such as 5,10,20; one K with --frontier")
+    _add_k(sweep, server_counts, "FIRST:LAST:STEP or a list such as 5,10,20; one K, or cheapest, with --frontier")
     sweep.add_argument("--frontier", action="store_true", help="vary the weights, and mark the plans that none beats")
     _add_output(sweep)
     _add_method(sweep)
@@ -76,6 +84,9 @@ def build_parser() -> argparse.ArgumentParser:
         _add_input(planning)
         _add_objective(planning)
         _add_options(planning.add_argument_group("rules").add_argument, "Rules")
+        add_price = _add_prices(planning)
+        if planning is solve:
+            add_price("--budget", type=price, metavar="B", help="in place of -k: the shortest links for at most this")
         _add_search(planning)
 
     for study in (compare, sweep):
@@ -113,6 +124,15 @@ def _add_evaluate(parser: argparse.ArgumentParser) -> None:
             add_rule(f"--{option.flag}", dest="limit_on_change", help=argparse.SUPPRESS, **_syntax(option))
         elif option.of == "Rules" and option.name != "previous":
             _add_option(add_rule, option)
+    _add_prices(parser)
+
+
+def _add_prices(parser: argparse.ArgumentParser) -> Callable[..., object]:
+    """None has a default, since even a price of 0 has the plan priced."""
+    add = parser.add_argument_group("prices").add_argument
+    _add_options(add, "Costs")
+    parser.set_defaults(**{name: None for name, option in OPTIONS.items() if option.of == "Costs"})
+    return add
 
 
 def _add_k(parser: argparse.ArgumentParser, parse: Callable[[str], object], meaning: str) -> None:
@@ -124,9 +144,8 @@ def _add_output(parser: argparse.ArgumentParser, what: str = "the whole table, a
 
 
 def _add_method(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--method", choices=METHODS, default="auto", help="default: auto, which is qip if that is quick, or else takg"
-    )
+    meaning = "default: auto, which is qip if that is quick, or else takg, or anneal for a search by cost"
+    parser.add_argument("--method", choices=(*METHODS, "anneal"), default="auto", help=meaning)
 
 
 def _add_input(parser: argparse.ArgumentParser) -> None:
@@ -134,6 +153,7 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     repeated: dict[str, Any] = {"action": "append", "default": []}
     formats = "text, PeMS metadata, xlsx, Parquet, GeoJSON, GeoPackage or shapefile zip"
     roles = f"{', '.join(ROLES)}; for --distances or --network: {', '.join(LINK_ROLES)}"
+    roles += f"; for --models: {', '.join(MODEL_ROLES)}"
     add("stations", metavar="STATIONS", help=formats).required = False  # `parse` may find it after --queries.
     add("--queries", **repeated, nargs="+", metavar="FILE", help="counts, joined by ID; repeatable, or a pattern")
     add("--column", **repeated, type=pair, metavar="ROLE=NAME", help=f"roles: {roles}; repeatable")
@@ -170,7 +190,8 @@ def _syntax(option: Option) -> dict[str, Any]:
         return {"action": "extend", "nargs": "+", "default": [], "metavar": "ID"}
     if option.choices:
         return {"choices": option.choices}
-    parsers: dict[type, Callable[[str], object]] = {int: whole, float: amount if option.grouped else number}
+    as_float = price if option.money else amount if option.grouped else number
+    parsers: dict[type, Callable[[str], object]] = {int: whole, float: as_float}
     return {"type": parsers.get(option.kind, str), "metavar": option.unit}
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from core.cli.flag_values import names
 from core.cli.interrupts import Watch
 from core.cli.place_files import count_files, load_places, plain_keywords, show_notices
+from core.cli.prices import load_costs
 from core.errors import InputError
 from core.given_plans import evaluate
 from core.io.all_options import OPTIONS
@@ -28,7 +29,8 @@ def load_problem(options: Namespace, watch: Watch, k: int) -> Problem:
     stations, sites, distances = load_places(options, watch)
     previous = watch.read(lambda: _earlier_plan(options, stations, sites))
     rules = Rules(distances=distances, previous=previous, **plain_keywords(options, "Rules"))
-    problem = Problem(stations, k, weights, rules=rules, candidate_sites=sites, **plain_keywords(options, "Problem"))
+    given = plain_keywords(options, "Problem") | {"costs": load_costs(options, watch, sites or stations)}
+    problem = Problem(stations, k, weights, rules=rules, candidate_sites=sites, **given)
     if options.network is not None:
         watch.read(lambda: find_paths(problem, watch.report))
     show_notices(shown_on_loading(problem))

@@ -105,5 +105,8 @@ class Watch:
 
     def _status(self) -> str:
         best, bound = self._best, self._progress.lower_bound
+        if best is not None and best.goal == "cheapest" and (costs := best.problem.costs):
+            status = f"{self._progress.stage}, cost {costs.amount(best.objective)}"
+            return status + (f", bound {costs.amount(bound)}" if bound else "")
         status = self._progress.stage + ("" if best is None else f", objective {best.objective:.4g}")
         return status + (f", bound {bound:.4g}" if bound else "")

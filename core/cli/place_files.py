@@ -15,6 +15,7 @@ from core.cli.flag_values import names
 from core.cli.interrupts import Watch
 from core.errors import ColumnError, InputError, Remedy
 from core.io.all_options import OPTIONS
+from core.io.layouts.catalogues import MODEL_ROLES
 from core.io.layouts.choices import LINK_ROLES, by_role, is_a_name
 from core.io.readers.assignments import read_assignment
 from core.io.readers.distances import read_distances
@@ -35,8 +36,10 @@ def check_flags(options: Namespace) -> None:
     tables = [name for name in ("distances", "network") if getattr(options, name, None) is not None]
     if len(tables) > 1:
         raise InputError("--network cannot be combined with --distances: each gives every distance. Keep one.")
-    if not tables and (roles := list(_link_columns(options))):
+    if not tables and (roles := list(columns_among(options, LINK_ROLES))):
         raise InputError(f"--column {roles[0]}= names a column of --distances or --network. Give that file too.")
+    if getattr(options, "models", None) is None and (roles := list(columns_among(options, MODEL_ROLES))):
+        raise InputError(f"--column {roles[0]}= names a column of --models. Give that file too.")
     if options.join_within is not None and options.network is None:
         raise InputError("--join-within joins the lines of --network. Give that file too.")
     if options.site_column and options.candidate_sites is None:
@@ -71,7 +74,7 @@ def _station_reader(options: Namespace) -> _Reader:
 
 
 def _distances(options: Namespace) -> Distances | None:
-    given: dict[str, Any] = {"columns": _link_columns(options), "encoding": options.encoding}
+    given: dict[str, Any] = {"columns": columns_among(options, LINK_ROLES), "encoding": options.encoding}
     if options.network is not None:
         read = partial(read_network, rereadable(options.network), join_within=options.join_within, **given)
         return _with_crs_if_needed(lambda crs: read(crs=crs), options.crs)
@@ -109,7 +112,7 @@ def show_notices(notices: Iterable[str]) -> None:
 
 
 def plain_keywords(options: Namespace, of: str) -> dict[str, Any]:
-    """The options that `read_stations`, `Problem` or `Rules` takes, but for those that are files."""
+    """The options that `read_stations`, `Problem`, `Rules` or `Costs` takes, but for those that are files."""
     plain = [name for name, option in OPTIONS.items() if option.of == of and not option.read]
     return {name: value for name in plain if (value := getattr(options, name, None)) is not None}
 
@@ -132,11 +135,12 @@ def _columns(pairs: Iterable[tuple[str, str]], flag: str) -> dict[str, str]:
 
 
 def _station_columns(options: Namespace) -> dict[str, str]:
-    return {role: name for role, name in _columns(options.column, "--column").items() if role not in LINK_ROLES}
+    others = (*LINK_ROLES, *MODEL_ROLES)
+    return {role: name for role, name in _columns(options.column, "--column").items() if role not in others}
 
 
-def _link_columns(options: Namespace) -> dict[str, str]:
-    return {role: name for role, name in _columns(options.column, "--column").items() if role in LINK_ROLES}
+def columns_among(options: Namespace, roles: Collection[str]) -> dict[str, str]:
+    return {role: name for role, name in _columns(options.column, "--column").items() if role in roles}
 
 
 def _sites(source: FileSource, options: Namespace, stations: Stations, more: dict[str, str]) -> Stations:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from core.analysis.figures import per_query
+from core.analysis.figures import goal_in_words, per_query, room_in_words
 from core.analysis.plan_changes import Changes
 from core.analysis.plan_comparison import EARLIER_PLAN, Comparison
 from core.given_plans import GIVEN
@@ -20,7 +20,7 @@ def summary(result: Result) -> str:
     problem, early = result.problem, ", stopped early" if result.stopped_early else ""
     how = "a given plan" if result.method == GIVEN else f"{result.method}, {result.seconds:.1f} s{early}"
     title = f"{count(problem.k, 'server')} for {count(problem.n, 'station')} ({how})"
-    lines, gains = [*_places(result), *_figures(result), *_standing(result)], []
+    lines, gains = [*_places(result), *_costs(result), *_figures(result), *_standing(result)], []
     if problem.rules.previous is not None:
         earlier = Comparison.of(result, problem.rules.previous, EARLIER_PLAN)
         lines += _changes(earlier.changes) if earlier.changes else ()
@@ -66,6 +66,17 @@ def _places(result: Result) -> Iterator[tuple[str, str]]:
         yield "Paths", took
 
 
+def _costs(result: Result) -> Iterator[tuple[str, str]]:
+    if (cost := result.cost) and (costs := result.problem.costs):
+        parts = (f"{part} {costs.amount(getattr(cost, part))}" for part in ("sites", "servers", "links"))
+        yield "Cost", f"{costs.amount(cost.total)} ({' + '.join(parts)})"
+        bought = [(name, number, price) for name, number, price, _ in result.bill().to_numpy() if number]
+        for place, (name, number, price) in enumerate(bought):
+            yield "" if place else "Buy", f'{number:,} × "{name}" at {costs.amount(price)}'
+    if room := room_in_words(result):
+        yield "Room", room
+
+
 def _figures(result: Result) -> Iterator[tuple[str, str]]:
     metrics, plan, facts = result.metrics, result.plan, _network(result.problem)
     per = per_query(result.problem)
@@ -84,7 +95,8 @@ def _figures(result: Result) -> Iterator[tuple[str, str]]:
     if periods or result.problem.by_peak:
         yield "Busiest", _busiest(result)
     memory, queries, distance = map(score, (metrics.memory_term, metrics.query_term, metrics.distance_term))
-    yield "Objective", f"{score(result.objective)} (memory {memory} + queries {queries} + distance {distance})"
+    terms = f"{score(result.objective)} (memory {memory} + queries {queries} + distance {distance})"
+    yield "Objective", goal_in_words(result) or terms
 
 
 def _busiest(result: Result) -> str:
@@ -117,8 +129,10 @@ def _gap(result: Result) -> str:
         return "none: the plan is proved optimal"
     if result.gap is None or result.lower_bound is None:
         return "not known; --bound proves how close to the best a plan is"
-    # Rounded up, so that the sentence stays true.
-    return f"no plan can be more than {math.ceil(result.gap * 1000) / 10:g}% better (bound {score(result.lower_bound)})"
+    percent = math.ceil(result.gap * 1000) / 10  # Rounded up, so that the sentence stays true.
+    if result.goal == "cheapest" and (costs := result.problem.costs):
+        return f"no plan can be more than {percent:g}% cheaper (bound {costs.amount(result.lower_bound)})"
+    return f"no plan can be more than {percent:g}% better (bound {score(result.lower_bound)})"
 
 
 def _changes(changed: Changes) -> Iterator[tuple[str, str]]:

@@ -36,6 +36,7 @@ FRONTIER = {
     **_SPREADS,
     "on_frontier": "On the\nfrontier",
 }
+COST_FRONTIER = {"cost": "Cost", "k": "K", **_DISTANCE, "max_distance_km": "Longest\nkm", "status": "Status"}
 FAILURES = {
     "server_id": "Server\nlost",
     "stations": "Stations",
@@ -59,6 +60,8 @@ def for_problem(headings: dict[str, str], problem: Problem) -> dict[str, str]:
         headings = dict(_LONGEST_MEASURED if pair[0] == "max_distance_km" else pair for pair in headings.items())
     if problem.distance_per == "query":
         headings = {name: f"{text}/query" if name in _DISTANCE else text for name, text in headings.items()}
+    if problem.costs is not None:
+        headings = headings | {"cost": f"Cost\n{streams.printable(problem.costs.currency)}".rstrip()}
     return _for_balance(headings, problem)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -14,6 +15,7 @@ from core.methods.periods import undominated
 from core.model.arrays import Flags, Floats, Ints
 from core.model.plan import Plan
 from core.model.problem import Problem
+from core.model.tariff import Tariff
 from core.model.verification import violations
 from core.run import Run
 
@@ -53,6 +55,8 @@ class AssignmentModel:
                 if link is not self.opened(site) and not given:
                     self.model += link <= self.opened(site)
             self._add_capacities(site)
+            if problem.tariff and problem.has_unlike_models:
+                self._add_models(site, problem.tariff)
         for links in self.in_time(choices):
             self.model += pulp.lpSum(links) == 1
         self.model += pulp.lpSum(map(self.opened, self.links)) == problem.k
@@ -128,6 +132,19 @@ class AssignmentModel:
                 shares = np.minimum(demand, 2 * load.limit[site]) / load.limit[site]
                 self.model += self.total(site, shares) <= self.opened(site)
 
+    def _add_models(self, site: int, tariff: Tariff) -> None:
+        """An open site has one of the models, which holds each of its loads."""
+        models = tariff.unsurpassed
+        has = [self.model.add_variable(f"z_{site}_{model}", cat=pulp.LpBinary) for model in models.tolist()]
+        self.model += pulp.lpSum(has) == self.opened(site)
+        for place, variable in enumerate(has):
+            self.start_values[variable] = partial(_has_model, site, place, tariff.limit[models])
+        for (load, periods), limits in zip(self._capped, tariff.limit[models].T, strict=True):
+            most = load.limit[site]
+            room = pulp.LpAffineExpression(zip(has, (np.minimum(limits, most) / most).tolist(), strict=True))
+            for demand in self.in_time(periods[periods.sum(axis=1) > limits.min()]):
+                self.model += self.total(site, np.minimum(demand, 2 * most) / most) <= room
+
     def _plan(self, outcome: Outcome) -> Plan | None:
         if outcome.values is None:
             return None
@@ -145,10 +162,16 @@ class AssignmentModel:
             for load in self.problem.constraints.loads
             for site in plan.servers[plan.per_server(load.by_period).max(axis=1) > load.limit[plan.servers]].tolist()
         }
+        overloaded |= set(plan.servers[plan.model_of < 0].tolist())
         for site in sorted(overloaded):
             members = plan.server_of == site
             self.model += self.total(site, members.astype(np.float64)) <= int(members.sum()) - 1
         return bool(overloaded)
+
+
+def _has_model(site: int, place: int, limits: Floats, plan: Plan) -> float:
+    """1 if the plan has a server at the site, and the first of the limits that holds it is at this place."""
+    return float(any((needs <= limits).all(axis=1).argmax() == place for needs in plan.needs[plan.servers == site]))
 
 
 def no_plan(finished: bool) -> NoPlanError:

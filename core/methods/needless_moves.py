@@ -29,9 +29,9 @@ def undo_idle_changes(plan: Plan) -> Plan:
 class Tally:
     """One kind of load on a plan's servers, by period."""
 
-    def __init__(self, plan: Plan, load: Load, price: float) -> None:
+    def __init__(self, plan: Plan, load: Load, price: float, limit: Floats) -> None:
         self._demand, self._price, self._by_peak = load.by_period, price, plan.problem.by_peak
-        self._limit, self._factor = load.limit[plan.servers], load.factor[plan.servers]
+        self._limit, self._factor = limit, load.factor[plan.servers]
         self._loads = plan.per_server(load.by_period)
         self._levels = self._level(self._loads) * self._factor
 
@@ -58,7 +58,11 @@ class Tally:
 
 
 def tallies_of(plan: Plan) -> list[Tally]:
-    return [Tally(plan, *both) for both in zip(plan.problem.constraints.loads, plan.problem.load_prices, strict=True)]
+    problem, loads = plan.problem, plan.problem.constraints.loads
+    limits = np.transpose([load.limit[plan.servers] for load in loads])
+    if problem.tariff and problem.has_unlike_models:  # Each server keeps to one model that holds it.
+        limits = np.minimum(limits, problem.tariff.limit[problem.tariff.least_overloaded(plan.needs)])
+    return [Tally(plan, *each) for each in zip(loads, problem.load_prices, limits.T, strict=True)]
 
 
 class _Draft:

@@ -214,6 +214,11 @@ class Problem(Immutable):
         """Whether a reach, or a gap in the measured distances, rules out some links."""
         return self.places.has_gaps or math.isfinite(self.constraints.reach)
 
+    @frozen_property
+    def has_unlike_models(self) -> bool:
+        """Whether no one model is largest in every load. Otherwise `constraints.loads` say all that models demand."""
+        return self.tariff is not None and len(self.tariff.unsurpassed) > 1
+
     def distance(self, stations: Ints, sites: Ints) -> Floats:
         """The length of a link, between rows that broadcast, before its weight. Infinite for a missing pair."""
         return self.places.distance(stations, sites)

@@ -16,6 +16,7 @@ from core.model.measured_distances import Distances
 from core.model.options import Option, check_options, option, with_options
 from core.model.places import Places
 from core.model.plan_by_id import FrozenPlanById, PlanById
+from core.model.stations import Stations
 from core.model.tariff import Tariff
 from core.wording import first_few, number
 
@@ -175,7 +176,7 @@ def resolve(rules: Rules, places: Places, k: int, tariff: Tariff | None) -> Cons
     min_kept = 0 if rules.max_moves is None else max(0, min(int(earlier_site.sum()), k) - rules.max_moves)
     memory = _sizes(places, allowed, k, "memory_capacity_gb", rules.memory_capacity, "memory-capacity")
     queries = _sizes(places, allowed, k, "query_capacity", rules.query_capacity, "query-capacity")
-    largest = (math.inf, math.inf) if tariff is None else tariff.capacity.max(axis=0)
+    largest = (math.inf, math.inf) if tariff is None else _largest_model(tariff, stations)
     memory_sizes, query_sizes = (
         (np.minimum(rated / growth_of(rules), most), factor, room, rated)
         for (rated, factor, room), most in zip((memory, queries), largest, strict=True)
@@ -194,6 +195,12 @@ def resolve(rules: Rules, places: Places, k: int, tariff: Tariff | None) -> Cons
         min_kept=min_kept,
         max_leaving=None if rules.max_reassigned is None else rules.max_reassigned - orphans,
     )
+
+
+def _largest_model(tariff: Tariff, stations: Stations) -> Floats:
+    """The most that any model holds of each load. Unlike models limit every load, so each then has a finite one."""
+    largest, totals = tariff.capacity.max(axis=0), np.array([stations.memory_gb.sum(), stations.queries.sum()])
+    return np.where(np.isinf(largest) & (len(tariff.unsurpassed) > 1), 2 * totals + 1, largest)
 
 
 def _with_role(places: Places, role: str, listed: Sequence[str]) -> Flags:

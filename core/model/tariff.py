@@ -27,9 +27,10 @@ class Tariff(Immutable):
     rated: Floats  # `capacity` as it was given.
 
     @property
-    def has_largest(self) -> bool:
-        """Whether one model holds most of every load. Only then do `constraints.loads` say all that models demand."""
-        return bool((self.capacity == self.capacity.max(axis=0)).all(axis=1).any())
+    def unsurpassed(self) -> Ints:
+        """One model of each size that no other size exceeds in every load."""
+        sizes, rows = np.unique(self.capacity, axis=0, return_index=True)
+        return rows[(sizes[:, None] <= sizes).all(axis=2).sum(axis=1) == 1]
 
     @property
     def limit(self) -> Floats:

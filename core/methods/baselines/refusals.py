@@ -6,6 +6,7 @@ from core.model.problem import Problem
 SEPARATE_SITES = "separate sites"
 SITE_ROLES = "required or forbidden sites"
 CAPACITIES = "capacities"
+UNLIKE_MODELS = "models of which none is largest in both memory and queries"
 REACH = "a maximum distance"
 MEASURED = "measured distances"
 REPLANNING = "re-planning from an earlier plan"
@@ -18,6 +19,7 @@ def refuse_rules(problem: Problem, method: str, honoured: tuple[str, ...] = ()) 
         SEPARATE_SITES: problem.separate_sites,
         SITE_ROLES: constraints.required.any() or not constraints.allowed.all(),
         CAPACITIES: constraints.capped,
+        UNLIKE_MODELS: problem.has_unlike_models,
         REACH: rules.max_distance is not None,
         MEASURED: problem.places.measured,
         REPLANNING: rules.previous is not None,

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from core.errors import Advice, Remedy
-from core.methods.feasibility.capacity import even_plan, least_peak, usable_sites
+from core.methods.feasibility.capacity import even_plan, largest_model, least_peak, usable_sites
 from core.methods.feasibility.reassignments import Leavers, counts_allowed
 from core.model.loads import Load
 from core.model.plan import Plan
 from core.model.problem import Problem
+from core.model.rules import growth_of
 from core.model.verification import violations
 from core.wording import at_least
 
@@ -97,13 +98,17 @@ def more_servers(problem: Problem, needed: int, enough: bool = False) -> list[Of
 def more_capacity(problem: Problem, load: Load) -> list[Offer]:
     """The least capacity that can hold the load on K servers; and one that does, if a plan shows it."""
     constraints, words = problem.constraints, f"a {load.name} capacity of"
-    least = least_peak(load, min(problem.k, int(constraints.allowed.sum())))
+    growth = growth_of(problem.rules)
+    least = growth * least_peak(load, min(problem.k, int(constraints.allowed.sum())))
+    if growth * largest_model(problem, load) < least:
+        too = ", and as much at the sites" if load.rated[constraints.allowed].max() < least else ""
+        return [Offer(f"a model with {words} at least {at_least(least)}{too}", False)]
     rule, column = CAPACITY_FIELDS[load.term]
     if not np.isnan(getattr(problem.sites, column)[constraints.allowed]).all():  # The rule only fills blank cells.
         return [Offer(f'{words} at least {at_least(least)} for every site in the column "{column}"', False)]
     offers = [Offer(f"{words} at least {at_least(least)}", works(problem, **{rule: as_typed(least)}))]
     plan = even_plan(problem, load) if problem.rules.max_reassigned is None else Leavers(problem).plan()
-    peak = float(plan.per_server(load.by_period).max())
+    peak = growth * float(plan.per_server(load.by_period).max())
     if not offers[0].works and works(problem, **{rule: as_typed(peak)}):
         offers.append(Offer(f"{words} {at_least(peak)}", True))
     return offers

@@ -31,6 +31,12 @@ def usable_sites(problem: Problem) -> Flags:
     return np.all([problem.constraints.allowed, *fits], axis=0)
 
 
+def largest_model(problem: Problem, load: Load) -> float:
+    """The most of this load that any model holds, less the headroom. Infinite with no models."""
+    column = [one.term for one in problem.constraints.loads].index(load.term)
+    return math.inf if problem.tariff is None else float(problem.tariff.capacity[:, column].max())
+
+
 def room(problem: Problem, load: Load) -> Floats:
     """What 1, 2, 3... servers can hold at most: required sites first, then the largest."""
     constraints = problem.constraints

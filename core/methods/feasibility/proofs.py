@@ -4,7 +4,7 @@ import numpy as np
 
 from core.errors import Advice, NoPlanError
 from core.methods.feasibility.advice import Offer, Sharpen, more_capacity, more_servers, most_servers, way_out, works
-from core.methods.feasibility.capacity import packing, room, servers_for_total
+from core.methods.feasibility.capacity import largest_model, packing, room, servers_for_total
 from core.methods.feasibility.reach import isolated, unreachable, with_hint
 from core.methods.feasibility.reassignments import Leavers, counts_allowed
 from core.methods.periods import busiest, when
@@ -12,6 +12,7 @@ from core.methods.variants import freely_reassigned
 from core.model.arrays import Ints
 from core.model.loads import Load
 from core.model.problem import Problem
+from core.model.rules import after_headroom
 from core.model.stations import Stations
 from core.wording import count, first_few, number
 
@@ -68,7 +69,7 @@ def obstacle_at_any_k(problem: Problem) -> str | None:
         sites = "The only site is" if problem.n_sites == 1 else f"All {problem.n_sites:,} sites are"
         return f"{sites} forbidden. Allow one for each server."
     reasons = (_oversized(problem, load) for load in problem.constraints.loads)
-    return unreachable(problem) or next(filter(None, reasons), None)
+    return unreachable(problem) or next(filter(None, reasons), None) or _fits_no_model(problem)
 
 
 def servers_needed(problem: Problem) -> int:
@@ -94,18 +95,37 @@ def _oversized(problem: Problem, load: Load) -> str | None:
     ids, peaks = problem.stations.ids, load.by_period.max(axis=1)
     if peaks[heaviest := int(peaks.argmax())] > load.limit[problem.constraints.allowed].max():
         period = int(load.by_period[heaviest].argmax())
+        most, holder = load.capacity[problem.constraints.allowed].max(), "server"
+        holder = "model" if most == largest_model(problem, load) else holder
         return Advice(
             f'Station "{ids[heaviest]}" alone makes {number(peaks[heaviest])} {load.unit}{when(load, period)}, and no '
-            f"server holds more than {number(load.capacity[problem.constraints.allowed].max())}. "
+            f"{holder} holds more than {number(most)}{after_headroom(problem.rules)}. "
             f"{_totals(problem, load, busiest(load.by_period))} ",
             way_out(problem, more_capacity(problem, load)),
         )
     too_small = problem.places.of_own_station(peaks) > load.limit
     for row in np.flatnonzero(problem.constraints.required & too_small)[:1]:
         return (
-            f'The required site "{ids[row]}" holds {number(load.capacity[row])} {load.unit}, but its own station '
+            f'The required site "{ids[row]}" holds {number(load.capacity[row])} {load.unit}'
+            f"{after_headroom(problem.rules)}, but its own station "
             f"makes {number(peaks[row])}{when(load, int(load.by_period[row].argmax()))}. "
             f"Raise its {load.name} capacity, or do not require it."
+        )
+    return None
+
+
+def _fits_no_model(problem: Problem) -> str | None:
+    """Each of a station's loads may fit some model, and yet no model take both."""
+    if problem.tariff is None or not problem.has_unlike_models:
+        return None
+    needs = np.transpose([load.by_period.max(axis=1) for load in problem.constraints.loads])
+    for row in np.flatnonzero(problem.tariff.cheapest_holding(needs) < 0)[:1]:
+        (memory, queries), tariff = needs[row], problem.tariff
+        most = tariff.capacity[tariff.memory_limit >= memory, 1].max()
+        return (
+            f'Station "{problem.stations.ids[row]}" alone makes {number(memory)} GB and {number(queries)} queries, and '
+            f"no model with that much memory holds more than {number(most)} queries{after_headroom(problem.rules)}. "
+            "Offer a model that holds both."
         )
     return None
 
@@ -114,7 +134,8 @@ def _totals(problem: Problem, load: Load, period: int) -> str:
     held = room(problem, load)[: problem.k]
     size = f" of {number(held[0])} {load.unit}" if load.one_size else ""
     return (
-        f"{count(len(held), 'server')}{size} can hold {number(held[-1])}{'' if size else f' {load.unit}'}, "
+        f"{count(len(held), 'server')}{size} can hold {number(held[-1])}{'' if size else f' {load.unit}'}"
+        f"{after_headroom(problem.rules)}, "
         f"and the stations make {number(load.by_period[:, period].sum())}{when(load, period)}."
     )
 
@@ -158,7 +179,7 @@ def _crowded(problem: Problem) -> str | None:
         f"Only {_named('site', problem.sites, found.sites)} can serve "
         f"{_named('station', problem.stations, found.stations)}{_within(problem)}. "
         f"That leaves room for {number(found.held)} of {number(found.made)} {load.unit}"
-        f"{when(load, found.period)}, with any number of servers. "
+        f"{when(load, found.period)}{after_headroom(problem.rules)}, with any number of servers. "
         f"Raise the {load.name} capacity there, {verb} a site in that area, or {_more_links(problem)}."
     )
 
