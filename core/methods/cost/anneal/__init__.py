@@ -1,0 +1,31 @@
+"""The search for the cheapest network, and for the shortest links within a budget. docs/anneal.md explains it."""
+
+from contextlib import closing
+
+from core.methods.cost.anneal.aims import first_aim
+from core.methods.cost.anneal.annealer import Annealer
+from core.methods.cost.anneal.goals import best_plan, steady_plan
+from core.methods.cost.anneal.starts import fitted
+from core.model.plan import Plan
+from core.model.problem import Problem
+from core.run import Run
+
+
+def search(
+    problem: Problem, run: Run, *, distance_price: float = 0.0, budget: float | None = None, start: Plan | None = None
+) -> Plan | None:
+    """The valid plan of least total cost plus `distance_price` × mean distance, at any K. None if it finds none.
+
+    With a budget, the plan of least mean distance that costs no more, or else the cheapest that was found. It searches
+    until the deadline if the run has a time limit, and otherwise does a fixed amount of work. It ignores the limits on
+    moves and reassignments, so the caller must refuse those.
+    """
+    if not problem.constraints.allowed.any():
+        return None
+    with closing(Annealer(problem, run)) as annealer:
+        aim = first_aim(problem, distance_price if budget is None else 0.0)
+        given = [] if start is None else [start.server_of]
+        given += [] if problem.rules.previous is None else [problem.constraints.earlier_server]
+        known = [annealer.tallied(fitted(problem, annealer.market, site_of)) for site_of in given]
+        found = (steady_plan if problem.rules.steady else best_plan)(annealer, aim, budget, known)
+        return annealer.plan(found) if found.valid else None

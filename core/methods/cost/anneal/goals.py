@@ -1,0 +1,62 @@
+"""The coolings that make up a search: for the cheapest plan, for a budget, and for a steady plan."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.methods.cost.anneal import starts, tuning
+from core.methods.cost.anneal.aims import Aim
+from core.methods.cost.anneal.annealer import Annealer, Found, better
+
+
+def best_plan(annealer: Annealer, aim: Aim, budget: float | None, known: list[Found]) -> Found:
+    """If a short search finds nothing within the budget, the full one for the cheapest plan comes first."""
+    if budget is None:
+        return _cheapest(annealer, aim, known, 1.0)
+    run, within = annealer.run, replace(aim, budget=budget)
+    found = better(within, *known) if known else None
+    for effort, share in tuning.CHEAPEST_SHARES:
+        if found is None or not (found.valid and within.affords(found.tally)):
+            with run.within(run.remaining * share):
+                cheapest = _cheapest(annealer, aim, known, effort)
+            found = better(aim, cheapest, found or cheapest)
+    assert found is not None
+    return annealer.improved(found, aim.for_budget(budget, found.tally), tuning.BUDGET_EFFORT)
+
+
+def _cheapest(annealer: Annealer, aim: Aim, known: list[Found], effort: float) -> Found:
+    problem, run = annealer.problem, annealer.run
+    annealer.rng = np.random.default_rng(run.seed)  # So that a budget of just the cheapest plan's cost finds that plan.
+    first = annealer.tallied(starts.by_splitting(problem, annealer.market, run, aim, annealer.rng))
+    annealer.show(better(aim, *known, first))
+    mended = [one if one.valid else annealer.cooled(one, aim, tuning.MENDING_EFFORT, tuning.GENTLE) for one in known]
+    return annealer.improved(better(aim, *mended, first), aim, effort)
+
+
+def steady_plan(annealer: Annealer, aim: Aim, budget: float | None, known: list[Found]) -> Found:
+    """Nearly as good as a fresh plan, with few changes from the earlier one, which is the last of those `known`.
+
+    A price on each station that leaves its server falls until the plan is good enough.
+    """
+    run, found = annealer.run, known[-1]
+    annealer.show(found)
+    annealer.shows = False  # A fresh plan would stay the best to show, and is not what was asked for.
+    with run.within(run.remaining / 2):
+        fresh = best_plan(annealer, aim, budget, known[:-1])
+    aim = aim if budget is None else aim.for_budget(budget, fresh.tally)
+    if not (fresh.valid and aim.affords(fresh.tally)):
+        return annealer.improved(better(aim, fresh, found), aim)
+    plan = annealer.plan(fresh)
+    run.afresh = aim.cost(fresh.tally) if budget is None else plan.problem.mean_link(plan.distances)
+    standard = aim.objective(fresh.tally) * (1 + tuning.STEADY_LOSS)
+
+    def is_enough(one: Found) -> bool:
+        return one.valid and aim.affords(one.tally) and aim.objective(one.tally) <= standard
+
+    for step, price in enumerate(tuning.LEAVING_PRICES):
+        if is_enough(found) or run.over:
+            break
+        priced = replace(aim, leaving_price=max(aim.leaving_price, price * standard / annealer.problem.n))
+        with run.within(run.remaining / (len(tuning.LEAVING_PRICES) - step)):
+            found = annealer.cooled(found, priced, tuning.STEADY_EFFORT, tuning.GENTLE)
+    return min(filter(is_enough, (found, fresh)), key=lambda one: one.tally["leavers"])
