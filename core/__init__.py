@@ -2,6 +2,8 @@
 
 from core.analysis.colours import territory_colours
 from core.analysis.comparison import compare
+from core.analysis.cost_goals import best_for_budget, cheapest_network
+from core.analysis.cost_tradeoff import cost_frontier
 from core.analysis.fewest.search import fewest_servers
 from core.analysis.gains import gains_and_costs
 from core.analysis.plan_changes import Changes, changes
@@ -16,6 +18,7 @@ from core.io.exports.plan_exports import export_plan, write_plan
 from core.io.plan_file.reader import is_plan_file, read_plan
 from core.io.readers.assignments import read_assignment
 from core.io.readers.distances import read_distances
+from core.io.readers.models import read_models
 from core.io.readers.networks import read_network
 from core.io.readers.sites import read_sites
 from core.io.readers.stations import read_stations
@@ -61,8 +64,11 @@ __all__ = [
     "Weights",
     "add_bound",
     "after_failure",
+    "best_for_budget",
     "changes",
+    "cheapest_network",
     "compare",
+    "cost_frontier",
     "evaluate",
     "export_plan",
     "failures",
@@ -74,6 +80,7 @@ __all__ = [
     "read_archive",
     "read_assignment",
     "read_distances",
+    "read_models",
     "read_network",
     "read_plan",
     "read_sites",
