@@ -207,7 +207,7 @@ class Direct:
 
 def _settings(workspace: Workspace) -> dict[str, Any]:
     settings = workspace.settings
-    plain = {name: getattr(settings, name) for name in ("k", "fewest", "weights", "method", "seed", "time_limit")}
+    plain = {name: getattr(settings, name) for name in ("k", "weights", "method", "seed", "time_limit")}
     options = [name for name, one in core.OPTIONS.items() if one.of in ("Problem", "Rules") and one.read is None]
     return plain | {name: settings.option(name) for name in options} | {"steady": workspace.steady}
 

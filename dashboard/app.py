@@ -8,7 +8,7 @@ import core
 from dashboard import address, navigation, window
 from dashboard.panels import downloads, messages, progress, source, working
 from dashboard.session import current
-from dashboard.sidebar import aims, boxes, files, method, rules, sites
+from dashboard.sidebar import aims, boxes, files, method, prices, rules, sites
 from dashboard.wording import message
 
 HERE = Path(__file__).parent
@@ -39,6 +39,7 @@ with st.sidebar, st.container(gap="xsmall"):
     aims.draw(session)
     rules.draw(session)
     sites.draw(session)
+    prices.draw(session)
     sites.draw_today(session)
     method.draw(session)
     boxes.draw_set_aside(session)

@@ -14,7 +14,7 @@ import core
 from dashboard.tables import EXCESSES, LABELS
 
 # From the map's palette, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, GREY = "#2b86c0", "#e69f00", "#009e73", "#8b939e"
+BLUE, ORANGE, GREEN, GREY, RED = "#2b86c0", "#e69f00", "#009e73", "#8b939e", "#d55e00"
 MAX_BARS = 200  # Past this, evenly spaced ranks give the same outline.
 HISTOGRAM_BINS = 40
 PICK = "pick"  # The name of the selection that a click on a point makes; it holds the point's `row`.
@@ -29,18 +29,18 @@ class Plot(NamedTuple):
 
 
 def loads(servers: pd.DataFrame, column: str, colour: str, other: NDArray[np.float64] | None) -> Plot:
-    """A bar for each server, the busiest first, with a line at the mean and one for the `other` plan's loads."""
-    ranked = servers[["server_id", column]].sort_values(column, ascending=False, kind="stable")
+    """A bar for each server, the busiest first, under its capacity or else the mean, and the `other` plan's loads."""
+    ranked = servers.filter(["server_id", column, "capacity"]).sort_values(column, ascending=False, kind="stable")
     bars = min(len(ranked), MAX_BARS)
     frame = ranked.iloc[np.linspace(0, len(ranked) - 1, bars).round().astype(int)]
     frame = frame.assign(rank=range(bars), mean=servers[column].mean())
     if other is not None:
         frame["other"] = np.quantile(other, np.linspace(1, 0, bars), method="nearest")
-    return Plot(frame, json.loads(_loads_spec(column, colour, bars <= 80, other is not None)))
+    return Plot(frame, json.loads(_loads_spec(column, colour, bars <= 80, other is not None, "capacity" in frame)))
 
 
 @cache
-def _loads_spec(column: str, colour: str, gaps: bool, with_other: bool) -> str:
+def _loads_spec(column: str, colour: str, gaps: bool, with_other: bool, capped: bool) -> str:
     rank = alt.X("rank:O", axis=None, scale=alt.Scale(paddingInner=0.2 if gaps else 0))
     layers = [
         alt.Chart()
@@ -48,10 +48,13 @@ def _loads_spec(column: str, colour: str, gaps: bool, with_other: bool) -> str:
         .encode(
             x=rank,
             y=alt.Y(f"{column}:Q", title=None, axis=alt.Axis(tickCount=4)),
-            tooltip=[alt.Tooltip("server_id:N", title="Server"), _tip(column), _tip("mean", "Mean")],
+            tooltip=[alt.Tooltip("server_id:N", title="Server"), _tip(column), _tip("capacity" if capped else "mean")],
         ),
-        alt.Chart().mark_rule(color=ORANGE, strokeWidth=2).encode(y="max(mean):Q"),
     ]
+    if capped:
+        layers.append(alt.Chart().mark_tick(color=RED, thickness=2, orient="horizontal").encode(x=rank, y="capacity:Q"))
+    else:
+        layers.append(alt.Chart().mark_rule(color=ORANGE, strokeWidth=2).encode(y="max(mean):Q"))
     if with_other:
         layers.append(alt.Chart().mark_line(color=GREY, interpolate="step").encode(x=rank, y="other:Q"))
     return _without_data(layers)
@@ -162,6 +165,16 @@ def trade_off(frame: pd.DataFrame, distance: str, column: str, imbalances: Seque
         shape=alt.Shape("kind:N", scale=alt.Scale(domain=kinds, range=["circle", "cross"]), legend=legend),
         tooltip=[alt.Tooltip("weights:N", title=LABELS["weights"]), *map(_tip, terms)],
     )
+
+
+def against_cost(frame: pd.DataFrame, column: str) -> alt.LayerChart:
+    """One figure against the total cost, with a point for each plan."""
+    cost = alt.X(
+        "cost:Q", title=LABELS["cost"], scale=alt.Scale(zero=False, nice=False, padding=14), axis={"tickCount": 5}
+    )
+    figure = alt.Chart(frame[list(dict.fromkeys(["row", "k", "cost", column]))]).encode(x=cost, y=_height(column))
+    points = _clickable(figure, color=BLUE).encode(tooltip=[*map(_tip, dict.fromkeys(["cost", "k", column]))])
+    return figure.mark_line(color=BLUE) + points
 
 
 def _clickable(chart: alt.Chart, **style: Any) -> alt.Chart:

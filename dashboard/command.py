@@ -10,9 +10,9 @@ import core
 from dashboard.wording import SITE_ROLE_NAMES
 from dashboard.workspace.assignment_file import assignment_json
 from dashboard.workspace.gains import TODAYS_FILE
-from dashboard.workspace.inputs import EARLIER, READING_OPTIONS, SITES, File
+from dashboard.workspace.inputs import EARLIER, EDITED_MODELS, MODELS, READING_OPTIONS, SITES, File
 from dashboard.workspace.scenario import Role, Scenario
-from dashboard.workspace.settings import PLAN_OPTIONS, Case, Settings
+from dashboard.workspace.settings import BUDGET, CHEAPEST, FEWEST, PLAN_OPTIONS, UNSET, Case, Settings
 from dashboard.workspace.side_files import CALLED
 
 _GIVEN_FILES = {Role.EDITED: "edited-plan.json", Role.TODAY: TODAYS_FILE}
@@ -25,16 +25,22 @@ class NeededFile(NamedTuple):
     contents: Callable[[], bytes]
 
 
-def repeat(scenario: Scenario) -> tuple[str, NeededFile | None]:
-    """The command that gives this plan again, and the plan that it starts from."""
+def repeat(scenario: Scenario) -> tuple[str, list[NeededFile]]:
+    """The command that gives this plan again, and the files for it that were made on the page."""
     case, role = scenario.case.as_solved(scenario.result), scenario.role
     if scenario.given:
         name, settings = _GIVEN_FILES[role] if role else "given-plan.json", case.settings.with_options({EARLIER: None})
         words = ["evaluate", *_inputs(case), "--from", name, *_weights(settings), *_options(settings, _chosen(case))]
-        return _line(words), NeededFile(name, partial(assignment_json, scenario.assignment))
+        return _line(words), [NeededFile(name, partial(assignment_json, scenario.assignment)), *_made(settings)]
     case = case.changed(method=scenario.result.method) if role is Role.COMPARED else case
-    file = (case := Case(case.dataset, case.settings.with_earlier_file())).settings.files.get(EARLIER)
-    return command(case), NeededFile(file.name, lambda: file.data) if file is not None and file.generated else None
+    return command(case), _made(case.settings.with_earlier_file())
+
+
+def _made(settings: Settings) -> list[NeededFile]:
+    made = [
+        file for file in settings.files.values() if file.name == EDITED_MODELS or (file.generated and not file.path)
+    ]
+    return [NeededFile(file.name, partial(bytes, file.data)) for file in made]
 
 
 def command(case: Case) -> str:
@@ -78,8 +84,9 @@ def _weights(settings: Settings) -> tuple[str, ...]:
 
 
 def _search(settings: Settings) -> Iterator[str]:
-    yield from _flag("-k", "min" if settings.fewest else settings.k)
-    yield from _weights(settings)
+    k: str | int = {FEWEST: "min", CHEAPEST: CHEAPEST}.get(settings.goal) or settings.k
+    yield from _flag("--budget", settings.budget) if settings.goal == BUDGET else _flag("-k", k)
+    yield from () if settings.by_cost else _weights(settings)
     yield from _flag("--method", settings.method)
     yield from _flag("--seed", settings.seed)
     yield from _flag("--time-limit", settings.time_limit)
@@ -89,6 +96,8 @@ def _options(settings: Settings, chosen: Collection[str]) -> Iterator[str]:
     for name in PLAN_OPTIONS:
         if name in CALLED and settings.option(name) is not None:
             yield from _side_file(name, settings, chosen)
+        elif name == MODELS:
+            yield from _flag("--models", _path(settings.files[name]) if name in settings.files else None)
         elif name != EARLIER:
             yield from _option(name, settings.option(name))
         elif settings.rules.previous is not None:
@@ -110,7 +119,7 @@ def _side_file(name: str, settings: Settings, chosen: Collection[str]) -> Iterat
 
 def _option(name: str, value: Any) -> Iterator[str]:
     option = core.OPTIONS[name]
-    if value != option.default:
+    if value != UNSET[name]:
         for item in value if option.kind is list else [option.as_json(value)]:
             yield from [f"--{option.flag}"] if option.kind is bool else _flag(f"--{option.flag}", item)
 

@@ -60,12 +60,31 @@ LABELS = {
     "added_mean_distance_km": "Added km",
     "added_mean_measured_distance": "Added (measured)",
     "rules_broken": "Rules broken",
+    "cost": "Total cost",
+    "extra_cost": "Over the cheapest",
+    "model": "Model",
+    "count": "How many",
+    "price": "Price",
+    "total": "Total",
+    "item": "Item",
+    "site_cost": "Site cost",
+    "utilisation": "Utilisation",
+    "capacity": "Capacity",
+    "mean": "Mean",
     "change": "Change",
     "earlier_server_id": "Was with",
 }
 MAX_ROWS = 15_000  # A table is sent again with each improved plan.
 EXCESSES = ("query_excess", "memory_excess")
-PERCENTAGES = ("query_peak_ratio", "peak_ratio", "memory_used", "query_capacity_used", *EXCESSES)
+PERCENTAGES = (
+    "query_peak_ratio",
+    "peak_ratio",
+    "memory_used",
+    "query_capacity_used",
+    "utilisation",
+    "extra_cost",
+    *EXCESSES,
+)
 DECIMALS = {"latitude": 5, "longitude": 5, "seconds": 2, "objective": 4, "comprehensive": 3}
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import core
 
-METHOD_NAMES = {"auto": "Automatic", "kmeans": "K-means"}
+METHOD_NAMES = {"auto": "Automatic", "kmeans": "K-means", "anneal": "Anneal"}
 ROLE_NAMES = {
     "id": "Station ID",
     "name": "Name",
@@ -16,6 +16,7 @@ ROLE_NAMES = {
     "site_role": "Site role",
     "memory_capacity": "Memory capacity",
     "query_capacity": "Query capacity",
+    "site_cost": "Site cost",
     "count_id": "Station ID, in the counts",
     "period": "Time or period",
 }
@@ -27,24 +28,27 @@ SITE_ROLE_NAMES = {
     "site_role": "Site's role",
     "memory_capacity": "Site's memory capacity",
     "query_capacity": "Site's query capacity",
+    "site_cost": "Site's cost",
 }
 LINK_ROLE_NAMES = {"from": "From", "to": "To", "value": "Distance"}
 SITES_SECTION = "Sites and distances"
 # What the controls call the values of an option, by its flag.
 CHOICES = {
     "balance": {"spread": "Even out all servers", "peak": "Relieve the busiest"},
+    "goal": {"k": "Given", "fewest": "Fewest", "cheapest": "Cheapest", "budget": "For a budget"},
     "distance-per": {"station": "Station", "query": "Query"},
     "period": {"hour": "By the hour", "hour-of-week": "By the hour of the week", "each": "By each value or column"},
     "date-order": {"day-first": "Day first", "month-first": "Month first", "year-first": "Year first"},
 }
 NO_COLUMN = "(no column)"
-_PLACES = {"Problem": "under Method and seed", "Rules": "under Rules"}
+_PLACES = {"Problem": "under Method and seed", "Rules": "under Rules", "Costs": "under Prices"}
 # The label of the control for each option that a remedy can name, and where it is.
 CONTROLS = {
     "queries": ("Query counts", "in the sidebar"),
     "where": ("Filter rows by", "on the Data page"),
     "method": ("Method", "under Method and seed"),
-    "k": ("Fewest servers", "under Rules"),
+    "k": ("Fewest", "beside the number of servers"),
+    "budget": ("For a budget", "beside the number of servers"),
     "bound": ("Compute bound", "above the map"),
     **{option.flag: (option.label, _PLACES.get(option.of, "on the Data page")) for option in core.OPTIONS.values()},
     "balance": (core.OPTIONS["balance"].label, "in the sidebar"),
@@ -83,16 +87,20 @@ def _control(remedy: core.Remedy, beside_controls: bool) -> str:
     label, place = CONTROLS[option] if names is None else (names.get(key, "Columns"), "on the Data page")
     if option == "where" and value is not None:
         label = f"Keep where {key} is"
+    if option == "k" and value == "cheapest":
+        label = CHOICES["goal"][value]
     if option == "method" and value is not None:
         value = method_name(value)
     value = value and CHOICES.get(option, {}).get(value, value)
-    setting = "" if value is None or option == "k" else f' set to "{value or NO_COLUMN}"'
+    setting = "" if value in (None, "X") or option == "k" else f' set to "{value or NO_COLUMN}"'
     return f'"{label}"{setting}' + ("" if beside_controls and place == "on the Data page" else f" {place}")
 
 
 def _word(word: str) -> str:
     if (_PLAIN_WORD.fullmatch(word) or _CLOCK.fullmatch(word)) and "www." not in word.lower():
         return word
+    if word.count("$") == 1 and _PLAIN_WORD.fullmatch(word.replace("$", "")) and "www." not in word.lower():
+        return word.replace("$", r"\$")  # An amount. Two bare signs in a line would enclose a formula.
     fence = "`" * (1 + max(map(len, re.findall("`+", word)), default=0))
     return f"{fence} {word} {fence}" if "`" in word else f"{fence}{word}{fence}"
 

@@ -16,6 +16,7 @@ from dashboard.wording import message
 from dashboard.workspace.inputs import DISTANCES
 from dashboard.workspace.setting_changes import set_option, start_from_plan
 from tests.dashboard.workspace.support import choose, opened, project_bytes, solved, table, upload
+from tests.dashboard.workspace.test_prices import MODELS
 from tests.dashboard.workspace.test_project_file import LINKS, edited, reopened
 from tests.io.plans import awkward_result
 from tests.support import slow_after
@@ -24,6 +25,7 @@ GIVEN_FILES = {
     "candidate_sites": lambda workspace: upload(workspace, "candidate_sites", table("sites.csv", 4, 34.01, "x")),
     "network": lambda workspace: upload(workspace, "network", LINKS),
     "distances": lambda workspace: upload(workspace, DISTANCES, LINKS),
+    "models": lambda workspace: upload(workspace, "models", MODELS),
     "previous": lambda workspace: start_from_plan(solved(workspace)),
 }
 SAMPLES = {bool: True, int: 7, float: 1234.5, list: ("s1", "s2"), str: "EPSG:4326"}
@@ -34,6 +36,8 @@ def using(one):
     workspace = opened(table(without=["queries"], h07=range(8), h17=5) if one.name == "period" else None)
     if one.needs_earlier_plan:
         workspace = GIVEN_FILES["previous"](workspace)
+    if one.name == "currency":
+        workspace = GIVEN_FILES["models"](workspace)
     if one.read:
         return solved(GIVEN_FILES[one.name](workspace))
     value = "cp850" if one.name == "encoding" else one.choices[-1] if one.choices else SAMPLES[one.kind]
@@ -60,7 +64,7 @@ def test_an_option_survives_the_project_file_the_repeat_command_its_flag_and_the
     assert main(words[1:]) == 0
     repeated, shown = core.read_plan("plan.geojson"), workspace.shown.result
     assert repeated.plan.assignment == shown.plan.assignment
-    if one.of in ("Problem", "Rules"):
+    if one.of in ("Problem", "Rules", "Costs"):
         assert one.value_in(shown.problem) != one.default
         assert one.as_json(one.value_in(repeated.problem)) == one.as_json(one.value_in(shown.problem))
 

@@ -29,7 +29,14 @@ WHY_WITHOUT_RULES = "The baselines cannot honour most rules."
 def draw_figures(frame: pd.DataFrame, problem: core.Problem) -> None:
     busiest = EXCESSES if problem.by_peak or problem.stations.periods else ()
     deviations = ["memory_std", "query_std", "comprehensive"]
-    figures = ["objective", study.distance_column(frame), *busiest, *deviations, "seconds"]
+    figures = [
+        "objective",
+        *frame.columns.intersection(["cost"]),
+        study.distance_column(frame),
+        *busiest,
+        *deviations,
+        "seconds",
+    ]
     table(frame[["method", *figures, "status"]], alt="The methods' figures")
     st.caption(
         "Lower is better throughout. A deviation is the standard deviation of the servers' loads. The comprehensive "

@@ -4,6 +4,7 @@ import streamlit as st
 
 from dashboard.maps import scenes
 from dashboard.panels import (
+    bill,
     changes,
     downloads,
     failures,
@@ -119,6 +120,7 @@ def below_the_map(session: Session, scenario: Scenario | None) -> None:
     with st.container(key="pins"):
         pins.draw_table(session)
     if scenario is not None:
+        bill.draw(scenario)
         servers.draw_table(session, scenario)
         left, right = st.columns(2, gap="medium")
         with left:

@@ -12,10 +12,10 @@ from dashboard.panels import study
 from dashboard.session import Session, current
 from dashboard.tables import EXCESSES, LABELS, table
 from dashboard.wording import count, listed
-from dashboard.workspace.settings import Case
-from dashboard.workspace.studies import FRONTIER, SWEEP, Inquiry
+from dashboard.workspace.settings import GIVEN_K, Case
+from dashboard.workspace.studies import COST_FRONTIER, FRONTIER, SWEEP, Inquiry
 
-SERVERS, BALANCE = "How many servers?", "What does balance cost?"
+SERVERS, BALANCE, LINKS = "How many servers?", "What does balance cost?", "What does a shorter link cost?"
 MAX_VALUES_OF_K = 100
 NO_KNEE = "**In this range, there is no clear point where more servers stop paying.**"
 SPREADS = ["query_spread", "memory_spread_gb"]
@@ -71,9 +71,9 @@ def refusal(ks: Sequence[int], case: Case) -> str | None:
 
 
 def sweep_servers(session: Session, case: Case) -> None:
-    fewest = case.settings.fewest and session.workspace.shown
+    worked_out = case.settings.goal != GIVEN_K and session.workspace.shown
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        ks = values_of_k(case, fewest.result.problem.k if fewest else case.settings.k)
+        ks = values_of_k(case, worked_out.result.problem.k if worked_out else case.settings.k)
         refused = refusal(ks, case)
         study.start_button(session, "Run sweep", SWEEP, *(() if refused else ks), disabled=refused is not None)
     with st.container(key="range_problems"):
@@ -88,7 +88,7 @@ def sweep_servers(session: Session, case: Case) -> None:
         f"**More servers stop paying at about K = {knees.iloc[0]:,}**, the dashed line." if len(knees) else NO_KNEE
     )
     st.markdown(f"{verdict} {made_by(frame)}")
-    figures = [study.distance_column(frame), "peak_queries", *imbalances]
+    figures = [*frame.columns.intersection(["cost"]), study.distance_column(frame), "peak_queries", *imbalances]
     draw_plans(session, finished, {column: charts.against_k(frame, column) for column in figures}, 220)
     opener = partial(study.open_plan, session, finished)
     columns = ["k", *figures, study.farthest_column(frame), "seconds", "status"]
@@ -123,12 +123,31 @@ def sweep_weights(session: Session, _: Case) -> None:
     )
 
 
+def sweep_budgets(session: Session, case: Case) -> None:
+    if case.settings.costs is None:
+        st.info("First give prices, under Prices in the sidebar.", icon=":material/info:")
+        return
+    study.start_button(session, "Vary the budget", COST_FRONTIER)
+    invitation = (
+        "This finds the cheapest network, and then the shortest links that each of several larger budgets buys."
+    )
+    if (finished := study.outcome(session, COST_FRONTIER, invitation)) is None:
+        return
+    frame = study.frame_of(finished)
+    distance, frame = study.distance_column(frame), frame.assign(extra_cost=frame.cost / frame.cost[0] - 1)
+    st.markdown(f"**{count(len(frame), 'plan')}, from the cheapest on.** {made_by(frame)}")
+    draw_plans(session, finished, {column: charts.against_cost(frame, column) for column in (distance, "k")}, 300)
+    columns = ["cost", "extra_cost", "k", distance, study.farthest_column(frame), "status"]
+    table(frame[columns], "cost_table", partial(study.open_plan, session, finished), alt="Plans by cost")
+
+
 session = current()
+questions = {SERVERS: sweep_servers, BALANCE: sweep_weights, LINKS: sweep_budgets}
 with st.container(horizontal=True, vertical_alignment="center"):
     st.subheader("Trade-offs", anchor=False, width="content")
     question = st.segmented_control(
         "Question",
-        [SERVERS, BALANCE],
+        list(questions),
         default=SERVERS,
         required=True,
         key="question",
@@ -136,4 +155,4 @@ with st.container(horizontal=True, vertical_alignment="center"):
         persist_state="session",
     )
 if (case := session.workspace.case) is not None:
-    (sweep_servers if question == SERVERS else sweep_weights)(session, case)
+    questions[question](session, case)

@@ -152,7 +152,7 @@ class Layers:
             yield pdk.Layer(
                 "TextLayer",
                 records(p=self._at[rows], s=[badge.sign] * len(rows), y=-BADGE_STEP * badge.above * stacked[rows]),
-                id=badge.meaning,
+                id=f"Model {badge.sign}" if badge.meaning.startswith("Model") else badge.meaning,
                 get_position="p",
                 get_text="s",
                 get_pixel_offset="[0, y]",
@@ -180,8 +180,10 @@ class Layers:
     def _server_tip(self, territory: int) -> str:
         plan, moment = self._plan, self._scene.moment
         noun = "Provisional server" if self._scene.provisional else "Server"
+        models = plan.problem.costs and plan.problem.costs.models
+        model = f"Model {models[plan.bought[territory]].model[:LONGEST_LABEL]}\n" if models else ""
         return (
-            f"{noun} {short_label(plan.problem.sites, plan.servers[territory])}\n"
+            f"{noun} {short_label(plan.problem.sites, plan.servers[territory])}\n{model}"
             f"{count(plan.station_counts[territory], 'station')}\n"
             f"{self._queries(plan.query_loads, plan.query_loads_by_period, territory)}, "
             f"{figure(plan.memory_loads[territory])} GB"

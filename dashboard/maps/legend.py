@@ -1,6 +1,7 @@
-"""The key to a map, as HTML that holds no text of the user's. Its classes are in style.css."""
+"""The key to a map, as HTML. Its classes are in style.css."""
 
 from collections.abc import Iterable, Sequence
+from html import escape
 
 from dashboard.maps.deck import HEAT, LINKS, SITES, Shown
 from dashboard.maps.layers import HEAT_RAMP
@@ -42,7 +43,9 @@ def _entries(scene: Scene, shown: Shown) -> list[str]:
         entries.append(f"{_swatch('line', colour)}Link")
     if HEAT in shown.layers:
         entries.append(f"Few{_swatch('ramp', _gradient(HEAT_RAMP))}many queries")
-    return entries + [f"{_swatch('badge', _css(mark.colour), mark.sign)}{mark.meaning}" for mark, _ in scene.badges]
+    return entries + [
+        f"{_swatch('badge', _css(mark.colour), mark.sign)}{escape(mark.meaning)}" for mark, _ in scene.badges
+    ]
 
 
 def _swatch(shape: str, background: str, sign: str = "") -> str:

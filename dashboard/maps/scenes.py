@@ -1,5 +1,7 @@
 """What each view of the map shows: its colours, the stations that it picks out, and its badges."""
 
+import itertools
+import string
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -42,6 +44,11 @@ IDLE = Badge("0", "Idle server", (140, 95, 0))
 SELECTED = Badge("▼", "Selected", (30, 30, 30))
 
 
+MODEL_LETTERS = set(string.ascii_uppercase) - {REQUIRED.sign, FORBIDDEN.sign}
+MODEL_COLOURS: tuple[Rgb, ...] = ((105, 113, 125), (90, 60, 150), (20, 25, 35), (0, 105, 110), (150, 70, 20))
+LONGEST_MODEL = 40
+
+
 class Moment(NamedTuple):
     """The period whose load a scene shows."""
 
@@ -75,7 +82,18 @@ def territories(scenario: Scenario) -> Scene:
     plan, constraints = scenario.plan, scenario.result.problem.constraints
     scene = _scene(scenario, plan.server_of).with_site_badge(REQUIRED, np.flatnonzero(constraints.required))
     scene = scene.with_site_badge(FORBIDDEN, np.flatnonzero(~constraints.allowed))
+    for row, badge in enumerate(_model_badges(scenario.result.bill().model.tolist())):
+        scene = scene.with_site_badge(badge, plan.servers[plan.bought == row])
     return scene.with_site_badge(IDLE, plan.servers[plan.station_counts == 0])
+
+
+def _model_badges(names: Sequence[str]) -> list[Badge]:
+    """By their initials where those tell them apart, and otherwise by number."""
+    signs = [name[0].upper() for name in names]
+    if len(set(signs) & MODEL_LETTERS) < len(signs):
+        signs = [str(number) for number in range(1, len(names) + 1)]
+    looks = zip(signs, names, itertools.cycle(MODEL_COLOURS), strict=False)
+    return [Badge(sign, f"Model {name[:LONGEST_MODEL]}", colour) for sign, name, colour in looks]
 
 
 def provisional(scenario: Scenario) -> Scene:

@@ -44,6 +44,8 @@ LOADS = (
 FULLEST = Headline("Fullest server", "memory_excess", "% over", "Its data, against an even share of all data.")
 BUSIEST = Headline("Busiest server", "query_excess", "% over", "Its queries, against an even share of all queries.")
 PEAK_LOAD = Headline("Peak load", "peak_load", " queries", "What the busiest server has to answer.")
+COST = Headline("Total cost", "total_cost", "", "Of the sites, the servers and the links.")
+SERVERS = Headline("Servers", "servers", "", "How many are bought.")
 CALLED = {Against.KMEANS: "K-means", Against.EARLIER: "Earlier", Against.TODAY: "Today"}
 
 
@@ -59,7 +61,7 @@ def draw(session: Session, scenario: Scenario | None) -> None:
     for cell, (headline, text, change, other) in zip(cells, headlines(workspace), strict=True):
         cell.metric(
             headline.label,
-            text,
+            text and (literal(text) if headline is COST else text),
             other and (change.replace("−", "-") or "Same"),  # Streamlit tells a fall by its hyphen.
             delta_color="inverse" if change else "off",
             delta_arrow="auto" if change else "off",
@@ -75,9 +77,13 @@ def headlines(workspace: Workspace) -> list[Shown]:
         return [(headline, None, "", None) for headline in (MEAN_DISTANCE, FARTHEST, *LOADS)]
     own = replace(comparison, baseline=comparison.result).figures  # Beside itself, a plan has all its figures.
     shown: list[Shown] = []
-    for headline in (*_distances(scenario.result.problem), *_loads(scenario)):
+    loads, costs = _loads(scenario), scenario.result.problem.costs
+    if costs is not None:  # It takes the place of one figure of load, and a search by prices lowers none of them.
+        loads = (SERVERS, _peak(scenario)) if scenario.case.settings.by_cost else loads[1:]
+    for headline in (*[COST] * (costs is not None), *_distances(scenario.result.problem), *loads):
         pair = comparison.figures.get(headline.key)
-        text = headline.text(own[headline.key].now)
+        now = own[headline.key].now
+        text = costs.amount(now) if costs and headline is COST else headline.text(now)
         shown.append(
             (headline, text, pair.change, headline.amount(pair.before)) if pair else (headline, text, "", None)
         )
@@ -102,10 +108,14 @@ def _distances(problem: core.Problem) -> tuple[Headline, Headline]:
     return first._replace(label=label, explanation=first.explanation + weighted), second
 
 
+def _peak(scenario: Scenario) -> Headline:
+    top = scenario.result.busiest()
+    return PEAK_LOAD if top.load == top.scaled else PEAK_LOAD._replace(label="Peak load, at mean size")
+
+
 def _loads(scenario: Scenario) -> tuple[Headline, ...]:
     """The figures that the plan was made to lower, and with periods always its peak."""
-    by_peak, top = scenario.result.problem.by_peak, scenario.result.busiest()
-    peak = PEAK_LOAD if top.load == top.scaled else PEAK_LOAD._replace(label="Peak load, at mean size")
+    by_peak, peak = scenario.result.problem.by_peak, _peak(scenario)
     if not scenario.stations.periods:
         return (FULLEST, BUSIEST, peak) if by_peak else LOADS
     periods = Periods.of(scenario.case.dataset)

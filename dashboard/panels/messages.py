@@ -14,7 +14,7 @@ from dashboard.workspace import likeness
 from dashboard.workspace.differences import NO_TIMES
 from dashboard.workspace.files import WAITS
 from dashboard.workspace.history import History
-from dashboard.workspace.inputs import STATIONS, File
+from dashboard.workspace.inputs import MODELS, STATIONS, File
 from dashboard.workspace.state import Workspace
 
 LONGEST_LABEL = 28
@@ -73,7 +73,7 @@ def _refusal(session: Session, file: File) -> None:
             reading.draw(session, file, refusal.reading, refusal)
     with _row():
         still = f" Still in use: {dataset.file.title}." if dataset is not None and file.box == STATIONS else ""
-        others = " If it is for other stations, upload those." if file.box != STATIONS else ""
+        others = " If it is for other stations, upload those." if file.box not in (STATIONS, MODELS) else ""
         st.caption(literal(f"It is kept, and is used once it fits.{still}{others}"))
         st.button("Dismiss", key="dismiss_refusal", on_click=partial(setattr, session.look, "in_hand", set()))
 
@@ -83,6 +83,7 @@ def notices(workspace: Workspace) -> list[str]:
     dataset, sites, table = workspace.dataset, workspace.settings.sites, workspace.settings.rules.distances
     readings = [places.reading for places in (dataset and dataset.stations, sites) if places and places.reading]
     found = [*(notice for one in readings for notice in one.notices), *(table.notices if table else ())]
+    found += getattr(workspace.settings.option(MODELS), "notices", ())
     if workspace.files.lacks_times:
         found.append(NO_TIMES)
     if sites and table is None and dataset and likeness.apart(dataset.stations, sites):

@@ -59,6 +59,7 @@ def draw_table(session: Session) -> None:
     unused += [] if any(pin.result.problem.by_peak for pin in pins.values()) else ["balance"]
     unused += [] if frame.mean_measured_distance.notna().any() else MEASURED
     unused += [] if frame.distance_per.eq("query").any() else ["distance_per"]
+    unused += [] if frame.cost.notna().any() else ["cost"]
     table(frame.drop(columns=unused), alt="Pinned scenarios")
     names = list(pins)
     look.chosen_pin = look.chosen_pin if look.chosen_pin in pins else names[0]
@@ -101,11 +102,12 @@ def _row(name: str, scenario: Scenario) -> dict[str, object]:
         "data": origin(scenario.case),
         "stations": result.problem.n,
         "k": result.problem.k,
+        "cost": result.problem.costs.amount(result.cost.total) if result.cost and result.problem.costs else None,
         "distance_per": result.problem.distance_per,
         **{figure: metrics[figure] for figure in (*MEASURED, *FIGURES)},
         "peak_period": Periods.of(dataset).names[scenario.peak_period] if dataset.stations.periods else None,
         "balance": CHOICES["balance"][str(result.problem.balance)],
-        "weights": shares(result.problem.weights),
+        "weights": CHOICES["goal"][result.goal] if result.goal else shares(result.problem.weights),
         "method": scenario.given_as if scenario.given else method_name(result.method),
         "status": "stopped early" if result.stopped_early else result.status,
     }

@@ -1,11 +1,19 @@
 """How a plan came about: the notes on it, the course of the search, and the command that repeats it."""
 
+from typing import Any
+
 import streamlit as st
 
 from dashboard import charts
 from dashboard.command import repeat, systems
-from dashboard.wording import message
+from dashboard.wording import literal, message
 from dashboard.workspace.scenario import Scenario
+
+OBJECTIVES = {
+    None: "The objective adds the imbalance of each load and the mean distance, each weighted by its slider.",
+    "cheapest": "The objective is the total cost.",
+    "budget": "The objective is the mean distance.",
+}
 
 
 def draw_notes(scenario: Scenario) -> None:
@@ -14,11 +22,7 @@ def draw_notes(scenario: Scenario) -> None:
 
 
 def draw_convergence(scenario: Scenario) -> None:
-    st.subheader(
-        "The search",
-        anchor=False,
-        help="The objective adds the imbalance of each load and the mean distance, each weighted by its slider.",
-    )
+    st.subheader("The search", anchor=False, help=OBJECTIVES[scenario.result.goal])
     if scenario.given:
         st.caption("This plan was measured as it stands. Nothing was searched for.")
     elif scenario.result.history:
@@ -29,7 +33,7 @@ def draw_convergence(scenario: Scenario) -> None:
 
 
 def draw_command(scenario: Scenario) -> None:
-    result, (command, offer) = scenario.result, repeat(scenario)
+    result, (command, needed) = scenario.result, repeat(scenario)
     st.subheader("Repeat this plan", anchor=False)
     st.code(command, language="bash", wrap_lines=True)
     if len(systems(scenario.case)) > 1:
@@ -40,13 +44,6 @@ def draw_command(scenario: Scenario) -> None:
         st.caption("With a time limit, the plan depends on the speed of the machine.")
     else:
         st.caption("Run it in the folder that holds your files. The same files and settings give the same plan.")
-    if offer is not None:
-        st.download_button(
-            "Download the plan to measure" if scenario.given else "Download the earlier plan",
-            offer.contents,
-            offer.name,
-            key="start_file",
-            on_click="ignore",
-            icon=":material/download:",
-            help="The command starts from this file.",
-        )
+    for name, contents in needed:
+        look: dict[str, Any] = {"icon": ":material/download:", "help": "The command reads this file."}
+        st.download_button(f"Download {literal(name)}", contents, name, key=f"needed_{name}", on_click="ignore", **look)

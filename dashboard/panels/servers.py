@@ -18,6 +18,7 @@ from dashboard.session import MEMORY_LOAD, Session
 from dashboard.tables import LABELS, table
 from dashboard.wording import figure, line_key, literal
 from dashboard.workspace.comparisons import comparison
+from dashboard.workspace.inputs import MODELS
 from dashboard.workspace.scenario import Scenario
 
 CAPTION_PIXELS = 28
@@ -31,8 +32,12 @@ def draw_charts(session: Session, scenario: Scenario, height: int) -> None:
     height = height // 2 - CAPTION_PIXELS
 
     def bars(title: str, column: str, colour: str, loads_of: Callable[[core.Plan], NDArray[np.float64]]) -> None:
+        capacity = scenario.plan.capacities[:, int(column == "queries")]
         frame = pd.DataFrame({"server_id": scenario.plan.server_ids, column: loads_of(scenario.plan)})
         key = line_key(charts.ORANGE, f"mean {figure(frame[column].mean())}")
+        if np.isfinite(capacity).any():
+            frame["capacity"] = np.where(np.isfinite(capacity), capacity, np.nan)
+            key = line_key(charts.RED, "capacity")
         st.markdown(f"**{title}** {key} {'' if other is None else line_key(charts.GREY, called)}", wrap=False)
         chart = charts.loads(frame, column, colour, None if other is None else loads_of(other.plan))
         st.vega_lite_chart(*chart, height=height, key=f"loads_{column}", alt=f"{LABELS[column]} by server")
@@ -63,13 +68,16 @@ def draw_table(session: Session, scenario: Scenario) -> None:
         frame = frame.drop(columns=[f"queries_{label}" for label in periods])
         frame = Periods.of(scenario.case.dataset).named(frame)
         frame = frame.rename(columns={"queries": "summed_queries", "peak_queries": "own_peak_queries"})
-    for load in plan.problem.constraints.loads:
-        if np.isfinite(capacity := load.capacity[plan.servers]).all():
-            frame = frame.assign(**{USED[load.term]: plan.per_server(load.by_period).max(axis=1) / capacity})
+    for load, used in zip(plan.problem.constraints.loads, (plan.needs / plan.capacities).T, strict=True):
+        if used.any() and "utilisation" not in frame:
+            frame = frame.assign(**{USED[load.term]: used})
     if plan.problem.places.measured:
         at = frame.columns.get_loc("mean_distance_km")
         frame = frame.copy()
         frame.insert(at, "mean_measured_distance", plan.mean_per_server(plan.distances))
+    bought = [name for name in ("model", "price", "site_cost", "utilisation") if name in frame]
+    frame = frame[["server_id", *bought, *frame.columns.drop(["server_id", *bought])]]
+    frame = frame.drop(columns=[] if scenario.case.settings.option(MODELS) or not bought else ["model", "price"])
     position = ["latitude", "longitude"]
     st.subheader("Servers", anchor=False, help="Click a row to see its territory on the map.")
     table(

@@ -17,7 +17,7 @@ from dashboard.workspace.history import Change
 from dashboard.workspace.plan_changes import prove, solve_afresh, solve_from_here
 from dashboard.workspace.scenario import Role, Scenario
 from dashboard.workspace.setting_changes import set_option
-from dashboard.workspace.settings import Case
+from dashboard.workspace.settings import FEWEST, GIVEN_K, Case
 from dashboard.workspace.state import Workspace
 from dashboard.workspace.tasks import PLAN
 
@@ -42,8 +42,8 @@ def draw_error(session: Session, error: str) -> None:
     lines = sum(1 + len(line) // LINE_LENGTH for line in error.splitlines())
     with st.container(height=ERROR_HEIGHT if lines > ERROR_LINES else "content", border=False):
         st.error(message(error), icon=":material/error:")
-    if core.Remedy("k", value="min") in core.Advice(error).remedies and not session.workspace.settings.fewest:
-        st.button("Find the fewest servers", on_click=partial(session.ask, set_option, "fewest", True))
+    if core.Remedy("k", value="min") in core.Advice(error).remedies and session.workspace.settings.goal == GIVEN_K:
+        st.button("Find the fewest servers", on_click=partial(session.ask, set_option, "goal", FEWEST))
 
 
 def draw_broken_rules(scenario: Scenario | None) -> None:
@@ -72,6 +72,9 @@ def _title(session: Session) -> None:
         if result.k_lower_bound is not None:
             proved = result.k_lower_bound >= result.problem.k
             what += ", proved fewest" if proved else f", fewest found (at least {result.k_lower_bound:,} are needed)"
+        if result.goal and (costs := result.problem.costs):
+            cheapest = ", proved cheapest" if result.status == "optimal" else ", the cheapest found"
+            what += cheapest if result.budget is None else f", within {literal(costs.amount(result.budget))}"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
         st.markdown(f"**{what}** · {literal(origin(Case(dataset, session.workspace.settings)))}")
         if notices := len(messages.notices(session.workspace)):
@@ -93,7 +96,8 @@ def _outcome(session: Session) -> None:
 
 def _given(session: Session, scenario: Scenario) -> None:
     st.badge(scenario.given_as, color="orange" if scenario.role is Role.EDITED else "blue")
-    st.caption(f"objective {figure(scenario.result.objective)}", width="content")
+    if not scenario.case.settings.by_cost:
+        st.caption(f"objective {figure(scenario.result.objective)}", width="content")
     explanation = "Find a plan that meets the rules and is about as good as a fresh one, and change little for that."
     label = "Solve from here" if scenario.case.settings.rules.previous is None else "Solve from the earlier plan"
     _action(session, label, "play_arrow", solve_from_here, explanation)
@@ -106,8 +110,9 @@ def _solved(session: Session, scenario: Scenario) -> None:
     method = literal(method_name(result.method))
     paths = getattr(result.problem.places.known_links, "seconds", None)
     after = "" if paths is None else f", after {paths:.1f} s for shortest paths"
-    summary = f"{how} {method} in {result.seconds:.1f} s{after} · objective {figure(result.objective)}"
-    summary += f", {result.given_up:.1%} above a fresh plan's" if result.given_up else ""
+    summary = f"{how} {method} in {result.seconds:.1f} s{after}"
+    summary += "" if result.goal else f" · objective {figure(result.objective)}"
+    summary += f" · {result.given_up:.1%} worse than a fresh plan" if result.given_up else ""
     proof = quality(result)
     st.caption(summary if proof is None else f"{summary} · **{proof}**", width="content")
     if result.stopped_early:

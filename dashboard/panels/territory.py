@@ -62,6 +62,14 @@ def _territory(session: Session, scenario: Scenario, server: int, height: int) -
         f"**Territory of** {literal(plan.server_ids[territory])}: {count(len(members), 'station')}  \n"
         f"{_queries(scenario, territory)}, {figure(plan.memory_loads[territory])} GB"
     )
+    if (costs := plan.problem.costs) and costs.models:
+        own = scenario.servers.iloc[territory]
+        used = "" if np.isnan(own.utilisation) else f", at {own.utilisation:.0%} of its capacity"
+        st.caption(
+            literal(
+                f"Model {own.model}{used}: {costs.amount(own.price)}, and {costs.amount(own.site_cost)} for its site."
+            )
+        )
     if stations.periods:
         hours.draw_curve(session, scenario, territory, CURVE_PIXELS)
         height -= CURVE_PIXELS

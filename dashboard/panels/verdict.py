@@ -8,7 +8,7 @@ import streamlit as st
 from numpy.typing import NDArray
 
 import core
-from dashboard.panels import hours
+from dashboard.panels import bill, hours
 from dashboard.panels.search import select
 from dashboard.periods import Periods
 from dashboard.places import Targets
@@ -27,11 +27,12 @@ FEW = 0.05  # Of all links.
 def draw(session: Session, scenario: Scenario | None) -> None:
     if scenario is None:
         return
-    if scenario.stations.periods:
+    bill.draw_parts(scenario)
+    if scenario.stations.periods and not scenario.case.settings.by_cost:
         _busiest(session, scenario)
     if (compared := comparison(session.workspace)) is not None:
         st.markdown(literal(" ".join([compared.verdict, *compared.remarks])))
-    if not (scenario.interim or scenario.given) and scenario.case == session.workspace.case:
+    if not (scenario.interim or scenario.given or scenario.result.goal) and scenario.case == session.workspace.case:
         _long_links(session, scenario)
 
 

@@ -6,10 +6,11 @@ import streamlit as st
 
 import core
 from dashboard.session import Session
+from dashboard.sidebar.prices import price_field
 from dashboard.wording import CHOICES
 from dashboard.workspace.differences import settings_of, usual_balance
 from dashboard.workspace.setting_changes import set_option, set_weight
-from dashboard.workspace.settings import SLIDER_TOP
+from dashboard.workspace.settings import BUDGET, GIVEN_K, GOALS, SLIDER_TOP
 
 K_LABEL = "Number of servers (K)"
 PRESETS = {
@@ -38,18 +39,26 @@ WITH_PERIODS = {
 
 
 def draw(session: Session) -> None:
+    settings, goals = session.workspace.settings, CHOICES["goal"]
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xxsmall", wrap=False):
+        if settings.goal == GIVEN_K:
+            # No limits on the field: the problem's own check names the range, where the field would silently clamp.
+            st.number_input(K_LABEL, value=settings.k, step=1, key=session.field("k", settings.k, set_option, "k"))
+        elif settings.goal == BUDGET:
+            price_field(
+                session, "budget", settings.budget, "Budget", help="Buys the shortest mean distance that it can."
+            )
+        else:
+            st.text_input(K_LABEL, placeholder="Worked out", disabled=True)
+        key = session.field("goal", settings.goal, set_option, "goal")
+        label, at = "How the number of servers is chosen", GOALS.index(settings.goal)
+        st.selectbox(label, GOALS, at, goals.__getitem__, key, label_visibility="collapsed", width=122)
+    if not settings.by_cost:
+        _weights(session)
+
+
+def _weights(session: Session) -> None:
     settings = session.workspace.settings
-    if settings.fewest:
-        st.text_input(K_LABEL, placeholder="The fewest that meet the rules", disabled=True)
-    else:
-        # No limits on the field: the problem's own check names the range, where the field would silently clamp.
-        st.number_input(
-            K_LABEL,
-            value=settings.k,
-            step=1,
-            key=session.field("k", settings.k, set_option, "k"),
-            help='To have K worked out, turn on "Fewest servers" under Rules.',
-        )
     shares = settings.weights.shares
     with st.container(horizontal=True, gap="xxsmall", wrap=False, key="presets"):
         for name, weights in PRESETS.items():

@@ -9,11 +9,12 @@ from dashboard.session import QUERY_LOAD, Session
 from dashboard.sidebar import boxes
 from dashboard.wording import CONTROLS
 from dashboard.workspace.file_changes import open_sample
-from dashboard.workspace.inputs import COUNTS, FIBRE, HOURLY, LARGE, SMALL, STATIONS, sample
+from dashboard.workspace.inputs import COUNTS, FIBRE, HOURLY, LARGE, PRICED, SMALL, STATIONS, sample
 
 SAMPLES = {
     "1,907 generated stations, with counts": LARGE,
     "1,907 generated stations, by the hour": HOURLY,
+    "1,907 generated stations, with invented prices": PRICED,
     "30 generated stations, solved exactly": SMALL,
     "240 generated stations, with sites and fibre": FIBRE,
 }
@@ -75,7 +76,7 @@ def draw_footer(session: Session) -> None:
 
 
 def _is_first_sample(session: Session) -> bool:
-    return set(sample(LARGE)) <= set(session.workspace.files.in_use)
+    return {file for file in session.workspace.files.in_use if file.generated and file.path} == set(sample(LARGE))
 
 
 def sample_button(session: Session, label: str, look: Literal["secondary", "tertiary"]) -> None:

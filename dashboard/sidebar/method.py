@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-import core
 from dashboard.session import Session
 from dashboard.sidebar.option_fields import option_field, optional_number
 from dashboard.wording import CONTROLS, method_name
@@ -17,12 +16,12 @@ def draw(session: Session) -> None:
     with st.expander("Method and seed", icon=":material/tune:"):
         st.selectbox(
             CONTROLS["method"][0],
-            core.METHODS,
-            core.METHODS.index(settings.method),
+            settings.methods,
+            settings.methods.index(settings.method),
             format_func=method_name,
-            key=session.field("method", settings.method, set_option, "method"),
-            help="Automatic uses QIP, which is exact, on small cases and the TAKG search on the rest. "
-            "The others are baselines to compare against.",
+            key=session.field("cost_method" if settings.by_cost else "method", settings.method, set_option, "method"),
+            help="Automatic uses QIP, which is exact, on small cases and a search on the rest. "
+            "TAKG searches by the weights, and Anneal by the prices. Any others are baselines to compare against.",
         )
         st.number_input(
             "Seed",
@@ -39,5 +38,5 @@ def draw(session: Session) -> None:
             placeholder="Until it stops improving",
             help="With a limit, the search uses all of that time, and its plan can differ from run to run.",
         )
-        option_field(session, "distance_scale")
-        option_field(session, "raw_units")
+        for name in () if settings.by_cost else ("distance_scale", "raw_units"):
+            option_field(session, name)

@@ -38,8 +38,7 @@ def in_force(settings: Settings) -> list[str]:
     called |= {"require": count(len(rules.require), "required site")}
     called |= {"forbid": count(len(rules.forbid), "forbidden site")}
     used = [one for one in core.OPTIONS.values() if one.of == "Rules" and one.value_in(settings) != one.default]
-    names = [called.get(one.name, one.called) for one in used if one.name not in ("steady", *MEASURES)]
-    return names + ["fewest servers"] * settings.fewest
+    return [called.get(one.name, one.called) for one in used if one.name not in ("steady", *MEASURES)]
 
 
 def replan(session: Session, pin: str | None = None) -> None:
@@ -71,19 +70,15 @@ def _limits(session: Session) -> None:
     option_field(session, "memory_capacity")
     option_field(session, "query_capacity")
     option_field(session, "max_distance", f"Reach ({'km' if is_in_km(settings.rules.distances) else 'measured'})")
-    st.toggle(
-        "Fewest servers",
-        settings.fewest,
-        key=session.field("fewest", settings.fewest, set_option, "fewest"),
-        help="Find the smallest K that meets the capacities and the reach.",
-    )
+    option_field(session, "headroom")
 
 
 def _replanning(session: Session) -> None:
     boxes.draw(session, EARLIER, core.OPTIONS[EARLIER].label, core.OPTIONS[EARLIER].help, CHANGES)
     st.button("Start from the plan on the map", on_click=partial(replan, session), width="stretch")
     for limit in LIMITS_ON_CHANGE:
-        option_field(session, limit)
+        if not session.workspace.settings.by_cost or session.workspace.settings.option(limit) is not None:
+            option_field(session, limit)
     option, steady = core.OPTIONS["steady"], session.workspace.steady
     explanation = f"{option.help} With no earlier plan, each change starts from the plan on the map."
     st.toggle(option.label, steady, key=session.field("steady", steady, set_option, "steady"), help=explanation)

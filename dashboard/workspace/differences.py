@@ -12,7 +12,7 @@ from dashboard.workspace.state import Workspace
 
 NO_TIMES = "No file in use has times, so there are no periods until one does."
 _VALUES = [name for name, option in PLAN_OPTIONS.items() if option.read is None]
-_LABELS = {"k": "K", "fewest": "Fewest servers", "weights": "Weights", "method": "Method", "seed": "Seed"}
+_LABELS = {"k": "K", "goal": "Servers", "budget": "Budget", "weights": "Weights", "method": "Method", "seed": "Seed"}
 _LABELS |= {"time_limit": "Time limit (s)"} | {name: PLAN_OPTIONS[name].label for name in _VALUES}
 
 

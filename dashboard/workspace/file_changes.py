@@ -9,10 +9,24 @@ from dashboard.workspace import carry_over, today
 from dashboard.workspace.differences import parts_of
 from dashboard.workspace.files import Files
 from dashboard.workspace.fitting import with_files, without_strays
-from dashboard.workspace.inputs import COUNTS, STATIONS, TODAY, Choices, Dataset, File, sample
+from dashboard.workspace.inputs import (
+    COUNTS,
+    EDITED_MODELS,
+    MODELS,
+    PRICED,
+    SAMPLE_PRICES,
+    STATIONS,
+    TODAY,
+    Choices,
+    Dataset,
+    File,
+    sample,
+)
 from dashboard.workspace.project_file import read_project
 from dashboard.workspace.scenario import Role, Scenario, reopened
-from dashboard.workspace.settings import Case, Settings
+from dashboard.workspace.setting_changes import with_settings
+from dashboard.workspace.settings import CHEAPEST, Case, Settings
+from dashboard.workspace.side_files import read_side_file
 from dashboard.workspace.state import Workspace
 from dashboard.workspace.studies import Inquiry
 
@@ -57,7 +71,20 @@ def plan_by(workspace: Workspace, period: str) -> Workspace:
 
 def open_sample(workspace: Workspace, name: str) -> Workspace:
     files = workspace.files.only(sample(name), "A sample was opened.")
-    return with_files(workspace.saying("Opened a sample" * (files.given != workspace.files.given), "balance"), files)
+    opened = with_files(workspace.saying("Opened a sample" * (files.given != workspace.files.given), "balance"), files)
+    if name != PRICED:
+        return opened
+    unpriced = [price for price in (*SAMPLE_PRICES, "goal") if workspace.settings.costs is None]
+    return with_settings(opened, opened.settings.with_options(SAMPLE_PRICES).with_goal(CHEAPEST)).saying("", *unpriced)
+
+
+def edit_models(workspace: Workspace, table: bytes) -> Workspace:
+    """A table that cannot be read is refused, and stays in its editor. One that can takes the last edit's place."""
+    file = File(EDITED_MODELS, table, MODELS)
+    read_side_file(replace(file, name="The table of models"))
+    earlier = [one for one in workspace.files.given if (one.box, one.name) == (MODELS, EDITED_MODELS)]
+    edited = workspace.saying("Edited the models", *(one.identity for one in (file, *earlier)))
+    return _using(edited, workspace.files.changed([file], earlier))
 
 
 def open_scenario(workspace: Workspace, scenario: Scenario, name: str) -> Workspace:
@@ -72,7 +99,7 @@ def open_pin(workspace: Workspace, name: str) -> Workspace:
 def open_study_plan(workspace: Workspace, inquiry: Inquiry, row: int) -> Workspace:
     """The method of the settings stays as it is."""
     plan = inquiry.scenario(row, workspace.shown)
-    if plan.role is Role.COMPARED:
+    if plan.role is Role.COMPARED and workspace.settings.method in plan.case.settings.methods:
         plan = replace(plan, case=plan.case.changed(method=workspace.settings.method))
     return open_scenario(workspace, plan, f"a plan of the {inquiry.kind}")
 

@@ -15,6 +15,7 @@ from dashboard.workspace.inputs import (
     COUNTS,
     DISTANCES,
     EARLIER,
+    MODELS,
     NETWORK,
     OPTION_BOXES,
     SITES,
@@ -137,6 +138,7 @@ class _Meaning:
         self.dataset: Dataset | None = self._choose([STATIONS], lambda file: self._with_counts(file)[0])
         self._sort_counts()
         self._sites = self._choose([SITES], lambda file: self._once(read_side_file, file, None))
+        self._choose([MODELS], lambda file: self._once(read_side_file, file, None))
         for boxes in ([DISTANCES, NETWORK], [EARLIER], [TODAY]):
             self._choose(boxes, self._fitted)
         self.refused = {file: self.refused[file] for file in given if file in self.refused}

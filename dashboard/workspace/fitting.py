@@ -8,8 +8,8 @@ import core
 from dashboard.wording import count
 from dashboard.workspace import likeness
 from dashboard.workspace.files import Files
-from dashboard.workspace.inputs import COUNTS, DISTANCES, EARLIER, NETWORK, SITES, STATIONS
-from dashboard.workspace.settings import LIMITS_ON_CHANGE
+from dashboard.workspace.inputs import COUNTS, DISTANCES, EARLIER, MODELS, NETWORK, SAMPLE_PRICES, SITES, STATIONS
+from dashboard.workspace.settings import GIVEN_K, LIMITS_ON_CHANGE
 from dashboard.workspace.side_files import is_in_km, places_of
 from dashboard.workspace.state import Workspace
 
@@ -28,6 +28,9 @@ def with_files(workspace: Workspace, files: Files) -> Workspace:
     if old.option("balance") == "spread" and not (files.dataset and files.dataset.stations.periods):
         values["balance"] = None  # It is the default now, and must not come back unseen with the next periods.
     reasons["balance"] = "that is the default " + ("with" if _periods(files) else "without") + " periods"
+    if _on_sample(workspace.files) and not _on_sample(files):
+        invented = [name for name, price in SAMPLE_PRICES.items() if old.option(name) == price]
+        forced |= dict.fromkeys(invented, (None, "that was invented for the sample"))
     k = wanted_k = workspace.wanted_k or old.k
     if (hosts := _hosts(files)) is not None:
         noun = "station" if values[SITES] is None else "site"
@@ -37,6 +40,8 @@ def with_files(workspace: Workspace, files: Files) -> Workspace:
     elif old.sites is not None:
         forced |= dict.fromkeys(_OPPOSITES, ((), "the sites are gone"))
     settings = replace(old.with_options(values | {name: value for name, (value, _) in forced.items()}, own), k=k)
+    if old.costs is not None and settings.costs is None and settings.by_cost:
+        settings, reasons["goal"] = settings.with_goal(GIVEN_K), "nothing has a price"
     account = workspace.account._replace(reasons=reasons | {name: why for name, (_, why) in forced.items()})
     return replace(workspace.asking(files, settings), wanted_k=None if k == wanted_k else wanted_k, account=account)
 
@@ -48,7 +53,7 @@ def without_strays(before: Files, after: Files) -> Files:
         if file is None or file.generated or old is None or new is None or after.file_in(box) == file:
             continue
         same_file = file.identity in (one.identity for one in after.in_use)
-        others = [one for one in before.in_use if one in after.in_use and one.box not in (STATIONS, box)]
+        others = [one for one in before.in_use if one in after.in_use and one.box not in (STATIONS, MODELS, box)]
         strays = [
             one
             for one in others
@@ -78,6 +83,11 @@ def _roles(workspace: Workspace, rule: str, hosts: core.Stations, noun: str) -> 
     known = [name for name in named if name in hosts.row_of]
     kept = [name for name in known if hosts.site_roles[hosts.row_of[name]] != _OPPOSITES[rule]]
     return kept, f"the others are not among these {noun}s" if kept == known else "the file gives the opposite role"
+
+
+def _on_sample(files: Files) -> bool:
+    """Whether the sample with prices is open, though perhaps with other models."""
+    return files.dataset is not None and files.dataset.file.generated and files.file_in(MODELS) is not None
 
 
 def _unit(files: Files) -> object:

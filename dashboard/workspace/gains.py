@@ -48,7 +48,7 @@ class Gains:
 
     def limited(self, settings: Settings, limit: str) -> Settings:
         """The settings with today's K, and with this limit on what changes since today."""
-        settings = replace(settings, k=self.today.result.problem.k, fewest=False)
+        settings = settings.at_k(self.today.result.problem.k)
         if limit == ALL:
             return settings.with_options({EARLIER: None})
         method = settings.method if settings.method in REPLANNING_METHODS else "auto"

@@ -13,9 +13,11 @@ from typing import Any
 import core
 import sample_data
 
-# The boxes that files are put in. The last four have the names of their `core.OPTIONS`.
+# The boxes that files are put in. The last five have the names of their `core.OPTIONS`.
 STATIONS, COUNTS, TODAY = "stations", "counts", "today"
-SITES, NETWORK, DISTANCES, EARLIER = OPTION_BOXES = "candidate_sites", "network", "distances", "previous"
+OPTION_BOXES = "candidate_sites", "network", "distances", "previous", "models"
+SITES, NETWORK, DISTANCES, EARLIER, MODELS = OPTION_BOXES
+EDITED_MODELS = "edited-models.csv"  # The table of models, once it has been changed on the page.
 MEASURES = (NETWORK, DISTANCES)  # At most one of these is in use.
 
 READING_OPTIONS = [name for name, option in core.OPTIONS.items() if option.of == "read_stations"]
@@ -103,10 +105,16 @@ def _start_of(path: Path) -> bytes:
         return stream.read(min(path.stat().st_size, MOST_BYTES_READ) or MOST_BYTES_READ)  # A pipe has no size.
 
 
-LARGE, HOURLY, SMALL, FIBRE = "large", "hourly", "small", "fibre"
+LARGE, HOURLY, SMALL, FIBRE, PRICED = "large", "hourly", "small", "fibre", "priced"
+SAMPLE_PRICES = {
+    "site_cost": sample_data.SITE_COST,
+    "link_cost": sample_data.LINK_COST,
+    "currency": sample_data.CURRENCY,
+}
 _SAMPLES = {
     LARGE: {STATIONS: sample_data.LARGE_STATIONS, COUNTS: sample_data.LARGE_COUNTS},
     HOURLY: {STATIONS: sample_data.LARGE_STATIONS, COUNTS: sample_data.HOURLY_COUNTS},
+    PRICED: {STATIONS: sample_data.LARGE_STATIONS, COUNTS: sample_data.LARGE_COUNTS, MODELS: sample_data.MODELS},
     SMALL: {STATIONS: sample_data.SMALL_STATIONS},
     FIBRE: {STATIONS: sample_data.MASTS, SITES: sample_data.EXCHANGES, NETWORK: sample_data.FIBRE},
 }

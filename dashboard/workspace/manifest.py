@@ -15,7 +15,7 @@ Json = dict[str, Any]
 
 # Among the names of pins, none of which is empty or starts with a space.
 AGAINST: dict[object, str] = {None: "", Against.TODAY: " today", Against.KMEANS: " kmeans", Against.EARLIER: " earlier"}
-SEARCH = {"k": int, "fewest": bool, "method": str, "seed": int, "time_limit": float}
+SEARCH = {"k": int, "method": str, "seed": int, "time_limit": float, "budget": float}
 # The manifest holds the value of each option that JSON can hold, and the file of each that was read from one.
 VALUES = {name: option for name, option in PLAN_OPTIONS.items() if option.kind is not object}
 FILE_KEYS = {name: f"{name}_file" for name in PLAN_OPTIONS if PLAN_OPTIONS[name].read} | {"previous": "earlier_file"}

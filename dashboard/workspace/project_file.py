@@ -16,11 +16,11 @@ from dashboard.workspace.inputs import COUNTS, READING_OPTIONS, SIDE_OPTIONS, TO
 from dashboard.workspace.manifest import AGAINST, FILE_KEYS, MAX_SAVED_STEPS, SEARCH, VALUES, Json, field, member
 from dashboard.workspace.project_reader import Reader
 from dashboard.workspace.scenario import Role, Scenario
-from dashboard.workspace.settings import Settings
+from dashboard.workspace.settings import FEWEST, Settings
 from dashboard.workspace.side_files import CALLED
 from dashboard.workspace.state import Workspace
 
-FORMAT = 1
+FORMAT = 2  # One with no prices and no headroom is written as format 1, which earlier releases open.
 MANIFEST = "edgeplace-project.json"
 
 
@@ -38,7 +38,6 @@ def project_bytes(history: History) -> bytes:
         is_held, (plan for plan in reversed(earlier.values()) if not shown or plan.plan is not shown.plan)
     )
     manifest = {
-        "format": FORMAT,
         **writer.case(workspace.dataset, workspace.settings),
         "shown": writer.scenario(shown) if shown is not None and is_held(shown) else None,
         "pins": [{"name": name, **writer.scenario(pin)} for name, pin in workspace.pins.items()],
@@ -50,7 +49,7 @@ def project_bytes(history: History) -> bytes:
         "gains": writer.gains(gains) if today and gains is not None and is_held(gains.today) else None,
         "unused": [writer.unused(file, files.aside.get(file)) for file in files.unused],
     }
-    members = {MANIFEST: json.dumps(manifest, indent=1).encode(), **writer.members}
+    members = {MANIFEST: json.dumps({"format": writer.format, **manifest}, indent=1).encode(), **writer.members}
     try:
         return _zipped(members, zipfile.ZIP_DEFLATED)
     except core.InputError:  # The reader takes an archive that shrinks very far for a trap.
@@ -89,6 +88,7 @@ def _zipped(members: Mapping[str, bytes], compression: int) -> bytes:
 class _Writer:
     def __init__(self) -> None:
         self.members: dict[str, bytes] = {}
+        self.format = 1
         self._paths: dict[bytes, str] = {}
 
     def scenario(self, scenario: Scenario) -> Json:
@@ -106,6 +106,8 @@ class _Writer:
         return {"box": file.box, "file": self.file(file), "choices": asdict(file.choices), "aside": aside}
 
     def case(self, dataset: Dataset | None, settings: Settings) -> Json:
+        if settings.costs or settings.by_cost or settings.rules.headroom is not None:
+            self.format = FORMAT
         choices = asdict(Choices() if dataset is None else dataset.file.choices)
         return {
             "inputs": {
@@ -115,6 +117,8 @@ class _Writer:
             },
             "settings": {
                 **{name: getattr(settings, name) for name in SEARCH},
+                "goal": settings.goal,
+                "fewest": settings.goal == FEWEST,
                 "weights": asdict(settings.weights),
                 **{name: option.as_json(settings.option(name)) for name, option in VALUES.items()},
                 "previous_alone": lone_servers(settings.rules.previous),

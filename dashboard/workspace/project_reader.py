@@ -28,7 +28,7 @@ from dashboard.workspace.inputs import (
 from dashboard.workspace.likeness import overlapping
 from dashboard.workspace.manifest import AGAINST, FILE_KEYS, MAX_SAVED_STEPS, SEARCH, VALUES, Json, field, member
 from dashboard.workspace.scenario import Role, Scenario, reopened
-from dashboard.workspace.settings import PLAN_OPTIONS, Case, Settings
+from dashboard.workspace.settings import FEWEST, GIVEN, GIVEN_K, PLAN_OPTIONS, UNSET, Case, Settings
 from dashboard.workspace.side_files import read_side_file
 from dashboard.workspace.state import MAX_PINS, Account, Workspace
 
@@ -120,8 +120,9 @@ class Reader:
             )
             settings = settings.with_options({SITES: saved.sites}, {SITES: replace(file, box=SITES)})
         case = Case(dataset, settings)
-        problem = case.as_solved(result).problem(saved.k if settings.fewest else None)
-        if not _same_question(problem, saved):
+        problem = case.as_solved(result).problem(None if settings.goal == GIVEN_K else saved.k)
+        aim = (settings.goal, settings.budget) if settings.by_cost and result.method != GIVEN else (None, None)
+        if not _same_question(problem, saved) or (result.goal, result.budget) != aim or problem.costs != saved.costs:
             raise core.InputError(f"The plan {path} was not made with the settings that are stated for it.")
         # The plan file holds only the measured distances that it uses, and a bound needs them all.
         plan = reopened(case, replace(result, plan=core.Plan(problem, result.plan.server_of, result.plan.servers)))
@@ -148,6 +149,7 @@ class Reader:
             values["previous"] = with_lone_servers(values["previous"], field(saved, "previous_alone", list[str]))
         return (
             Settings(
+                goal=field(saved, "goal", str, optional=True) or (FEWEST if field(saved, "fewest", bool) else GIVEN_K),
                 weights=core.Weights(*(float(field(weights, term, float)) for term in asdict(core.Weights()))),
                 **{name: field(saved, name, kind, optional=kind is float) for name, kind in SEARCH.items()},
             )
@@ -181,7 +183,7 @@ def _option(saved: Json, name: str) -> Any:
     option = core.OPTIONS[name]
     kinds: dict[type, Any] = {list: list[str], dict: dict[str, str]}
     value = field(saved, name, kinds.get(option.kind, option.kind), optional=True)
-    return option.default if value is None else value
+    return UNSET[name] if value is None else value
 
 
 def _same_sites(first: core.Stations, second: core.Stations) -> bool:

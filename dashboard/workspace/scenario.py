@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 import core
 from dashboard.wording import count
 from dashboard.workspace.assignment_file import servers_of
-from dashboard.workspace.settings import GIVEN, Case
+from dashboard.workspace.inputs import MODELS
+from dashboard.workspace.settings import GIVEN, GIVEN_K, Case
 
 
 class Role(enum.Enum):
@@ -77,8 +78,13 @@ class Scenario:
 
     @property
     def exported(self) -> core.Result:
-        result = self.as_final().result
-        return replace(result, notes=(ROLE_NOTES[self.role], *result.notes)) if self.role in ROLE_NOTES else result
+        result, notes = self.as_final().result, [ROLE_NOTES[self.role]] if self.role in ROLE_NOTES else []
+        notes += ["The prices are invented, for a generated sample."] * self.has_invented_prices
+        return replace(result, notes=tuple(dict.fromkeys([*notes, *result.notes])))
+
+    @property
+    def has_invented_prices(self) -> bool:
+        return MODELS in self.case.settings.files and self.case.settings.files[MODELS].generated
 
     @cached_property
     def servers(self) -> pd.DataFrame:
@@ -117,19 +123,20 @@ def measured(
     k = min(len(servers or servers_of(assignment)), case.most_servers)
     problem = (case if start is None else case.with_options(previous=start)).problem(k)
     result = core.evaluate(problem, [*assignment.items(), *servers] if servers else assignment)
-    return coloured(case if case.settings.fewest else case.changed(k=result.problem.k), result, like, role)
+    return coloured(case.at_k(result.problem.k) if case.settings.goal == GIVEN_K else case, result, like, role)
 
 
 def _with_limits(case: Case, result: core.Result) -> core.Result:
-    """`core.evaluate` leaves out the limits on change, but on the page they are rules like any other."""
-    rules = case.settings.rules
-    if rules.max_moves is None and rules.max_reassigned is None:
-        return result
-    changes = core.changes(result, rules.previous)
-    done = ("closes", changes.closed, "server", rules.max_moves)
-    broken = [
-        f"It {verb} {count(len(ids), noun)} of the earlier plan, and the limit is {limit:,}."
-        for verb, ids, noun, limit in (done, ("reassigns", changes.reassigned, "station", rules.max_reassigned))
-        if limit is not None and len(ids) > limit
-    ]
+    """`core.evaluate` knows no limit on change and no budget, but on the page they are rules like any other."""
+    rules, budget, costs, broken = case.settings.rules, case.settings.budget, case.settings.costs, []
+    if costs and result.cost and budget is not None and result.cost.total > budget * (1 + 1e-9):
+        broken.append(f"It costs {costs.amount(result.cost.total - budget)} more than the budget.")
+    if rules.max_moves is not None or rules.max_reassigned is not None:
+        changes = core.changes(result, rules.previous)
+        done = ("closes", changes.closed, "server", rules.max_moves)
+        broken += [
+            f"It {verb} {count(len(ids), noun)} of the earlier plan, and the limit is {limit:,}."
+            for verb, ids, noun, limit in (done, ("reassigns", changes.reassigned, "station", rules.max_reassigned))
+            if limit is not None and len(ids) > limit
+        ]
     return replace(result, broken_rules=tuple(dict.fromkeys([*result.broken_rules, *broken])))

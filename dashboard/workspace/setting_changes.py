@@ -10,6 +10,8 @@ from dashboard.workspace.inputs import EARLIER, File
 from dashboard.workspace.settings import EARLIER_PLAN_FILE, LIMITS_ON_CHANGE, PLAN_OPTIONS, Case, Settings
 from dashboard.workspace.state import Workspace
 
+FIRST_BUDGET = 1.15  # Rounding to two digits takes off 5% at most.
+
 
 def with_settings(workspace: Workspace, settings: Settings) -> Workspace:
     """Raises InputError if they do not suit the stations. Among the files, only the earlier plan may differ."""
@@ -29,6 +31,8 @@ def set_option(workspace: Workspace, name: str, value: Any) -> Workspace:
         return start_from_plan(workspace, limits={name: value})
     if name == "steady":  # For the changes to come, and for an earlier plan that is among the settings.
         workspace = replace(workspace, steady=value, steady_once=None)
+    if name == "goal":
+        return _with_goal(workspace, value)
     if name == "balance" and value == usual_balance(workspace):  # Unsaid, it follows the stations.
         value = None
     changed = settings.with_options({name: value}) if name in PLAN_OPTIONS else replace(settings, **{name: value})
@@ -51,7 +55,7 @@ def set_role(workspace: Workspace, rule: str, added: Collection[str], removed: C
 
 def clear_rules(workspace: Workspace) -> Workspace:
     cleared = with_settings(workspace, workspace.settings.without_rules())
-    return cleared.saying("Cleared the rules", "fewest", *PLAN_OPTIONS)
+    return cleared.saying("Cleared the rules", *PLAN_OPTIONS)
 
 
 def start_from_plan(workspace: Workspace, pin: str | None = None, limits: Mapping[str, int] | None = None) -> Workspace:
@@ -63,6 +67,13 @@ def start_from_plan(workspace: Workspace, pin: str | None = None, limits: Mappin
     started = with_settings(workspace, workspace.settings.with_options(values, {EARLIER: file}))
     name = "" if limits else "Started from the plan on the map" if pin is None else f'Started from the pin "{pin}"'
     return replace(started, changes_since=None).saying(name, file.identity)
+
+
+def _with_goal(workspace: Workspace, goal: str) -> Workspace:
+    """A first budget is a little more than the plan on the map costs."""
+    cost = None if workspace.shown is None else workspace.shown.result.cost
+    budget = workspace.settings.budget or (None if cost is None else float(f"{FIRST_BUDGET * cost.total:.2g}"))
+    return with_settings(workspace.saying("", "budget"), workspace.settings.with_goal(goal, budget))
 
 
 def _check(before: Case, after: Case) -> None:

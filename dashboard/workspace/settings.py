@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import core
 from dashboard.workspace.assignment_file import assignment_json
-from dashboard.workspace.inputs import EARLIER, MEASURES, OPTION_BOXES, SITES, Dataset, File
+from dashboard.workspace.inputs import EARLIER, MEASURES, MODELS, OPTION_BOXES, SITES, Dataset, File
 
 OnProgress = Callable[[core.Progress], None]
 
@@ -18,18 +18,23 @@ SLIDER_TOP = 10.0
 GIVEN = "given"  # The method of a plan that was measured, not searched for.
 EARLIER_PLAN_FILE = "earlier-plan.geojson"  # What a plan is called that the planner chose to start from.
 EARLIER_ASSIGNMENT_FILE = "earlier-plan.json"  # And an earlier plan of which only the assignment is at hand.
-REPLANNING_METHODS = ("auto", "takg", "qip")  # The baselines refuse an earlier plan.
-COMPILED_METHODS = ("auto", "takg", "qip")
-PLAN_OPTIONS = {name: option for name, option in core.OPTIONS.items() if option.of in ("Problem", "Rules")}
+GIVEN_K, FEWEST, CHEAPEST, BUDGET = GOALS = "k", "fewest", "cheapest", "budget"  # How the number of servers is chosen.
+COST_METHODS = ("auto", "anneal", "qip")
+REPLANNING_METHODS = COMPILED_METHODS = (*COST_METHODS, "takg")  # The baselines refuse an earlier plan.
+PLAN_OPTIONS = {name: option for name, option in core.OPTIONS.items() if option.of in ("Problem", "Rules", "Costs")}
+PRICES = [name for name, option in PLAN_OPTIONS.items() if option.of == "Costs" and name != "currency"]
+# A price of 0 is one that was given: it prices the plan, with the sites' own costs.
+UNSET = {name: None if option.of == "Costs" else option.default for name, option in core.OPTIONS.items()}
 LIMITS_ON_CHANGE = [name for name, option in PLAN_OPTIONS.items() if option.needs_earlier_plan and name != "steady"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """With `fewest`, K is worked out and `k` waits. `option` and `with_options` reach those of `core.OPTIONS`."""
+    """With any other goal than a given K, `k` waits. `option` and `with_options` reach those of `core.OPTIONS`."""
 
     k: int = 50
-    fewest: bool = False
+    goal: str = GIVEN_K
+    budget: float | None = None
     weights: core.Weights = field(default_factory=lambda: core.Weights(*[SLIDER_TOP / 2] * 3))
     method: str = "auto"
     seed: int = 0
@@ -40,8 +45,10 @@ class Settings:
 
     def __post_init__(self) -> None:
         """Refuse what `core.Problem` does not see, and would come to light only in a solve."""
-        if self.method not in core.METHODS:
-            raise core.InputError(f'There is no method "{self.method}".')
+        if self.goal not in GOALS:
+            raise core.InputError(f'There is no goal "{self.goal[:40]}".')
+        if self.method not in self.methods:
+            raise core.InputError(f'There is no method "{self.method[:40]}" for this way to choose the servers.')
         if self.seed < 0:
             raise core.InputError(f"The seed must be 0 or more, not {self.seed}.")
         if self.time_limit is not None and not 0 < self.time_limit < math.inf:
@@ -52,19 +59,47 @@ class Settings:
     @classmethod
     def of_saved(cls, result: core.Result, file: File) -> Settings:
         """The settings that a saved plan was made with. A start that limited nothing is the plan's, not a setting."""
-        problem = result.problem
+        problem, methods = result.problem, COST_METHODS if result.goal else core.METHODS
         settings = cls(
             k=problem.k,
-            fewest=result.k_lower_bound is not None,
+            goal=result.goal or (GIVEN_K if result.k_lower_bound is None else FEWEST),
+            budget=result.budget,
             weights=on_sliders(problem.weights),
-            method=result.method if result.method in core.METHODS else "auto",
+            method=result.method if result.method in methods else "auto",
             seed=result.seed,
             time_limit=result.time_limit,
         )
         values = {name: option.value_in(problem) for name, option in PLAN_OPTIONS.items()}
+        values |= {name: values[name] or None for name in (*PRICES, "currency")}
+        if problem.costs is not None and not any(values[name] for name in PRICES):
+            values["site_cost"] = 0.0
         if (values["steady"] or result.method == GIVEN) and all(values[name] is None for name in LIMITS_ON_CHANGE):
             values["previous"] = None
-        return settings.with_options(values, {box: replace(file, box=box) for box in (SITES, *MEASURES)})
+        return settings.with_options(values, {box: replace(file, box=box) for box in (SITES, MODELS, *MEASURES)})
+
+    @property
+    def by_cost(self) -> bool:
+        """Whether the search is by prices, so that weights and balance play no part."""
+        return self.goal in (CHEAPEST, BUDGET)
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return COST_METHODS if self.by_cost else core.METHODS
+
+    @property
+    def costs(self) -> core.Costs | None:
+        """None until something has a price. Amounts are in the currency of the models, unless another is named."""
+        if not (given := {name: value for name in PRICES if (value := self.option(name)) is not None}):
+            return None
+        return core.Costs(**given, currency=self.option("currency") or getattr(given.get(MODELS), "currency", ""))
+
+    def with_goal(self, goal: str, budget: float | None = None) -> Settings:
+        """A method that the goal cannot use gives way to the automatic choice."""
+        method = self.method if self.method in replace(self, goal=goal, method="auto").methods else "auto"
+        return replace(self, goal=goal, method=method, budget=budget if goal == BUDGET else None)
+
+    def at_k(self, k: int) -> Settings:
+        return replace(self.with_goal(GIVEN_K), k=k)
 
     @property
     def sites(self) -> core.Stations | None:
@@ -72,14 +107,14 @@ class Settings:
 
     def option(self, name: str) -> Any:
         option = PLAN_OPTIONS[name]
-        return option.value_in(self) if option.of == "Rules" else dict(self.problem_options).get(name, option.default)
+        return option.value_in(self) if option.of == "Rules" else dict(self.problem_options).get(name, UNSET[name])
 
     def with_options(self, values: Mapping[str, Any], files: Mapping[str, File] | None = None) -> Settings:
         """What depends on an option goes with it: its file, and an earlier plan's limits on change."""
         wanted = {name: self.option(name) for name in PLAN_OPTIONS} | dict(values)
         if wanted["previous"] is None:
             wanted |= {name: option.default for name, option in PLAN_OPTIONS.items() if option.needs_earlier_plan}
-        given = {name: value for name, value in wanted.items() if value != PLAN_OPTIONS[name].default}
+        given = {name: value for name, value in wanted.items() if value != UNSET[name]}
         rules = {name: value for name, value in given.items() if PLAN_OPTIONS[name].of == "Rules"}
         own = {box: file for box, file in self.files.items() if box not in values} | dict(files or {})
         return replace(
@@ -99,7 +134,8 @@ class Settings:
     def without_rules(self) -> Settings:
         """A network and measured distances are no rules to the planner, and stay."""
         rules = [name for name, option in PLAN_OPTIONS.items() if option.of == "Rules" and name not in MEASURES]
-        return replace(self.with_options({name: PLAN_OPTIONS[name].default for name in rules}), fewest=False)
+        plain = self.with_options({name: UNSET[name] for name in rules})
+        return plain.with_goal(GIVEN_K) if self.goal == FEWEST else plain
 
 
 class Case(NamedTuple):
@@ -114,6 +150,9 @@ class Case(NamedTuple):
 
     def changed(self, **settings: Any) -> Case:
         return Case(self.dataset, replace(self.settings, **settings))
+
+    def at_k(self, k: int) -> Case:
+        return Case(self.dataset, self.settings.at_k(k))
 
     def with_options(self, **values: Any) -> Case:
         return Case(self.dataset, self.settings.with_options(values))
@@ -142,7 +181,9 @@ class Case(NamedTuple):
 
     def problem(self, k: int | None = None) -> core.Problem:
         """Raises InputError if the settings do not suit the stations."""
-        settings, options = self.settings, dict(self.settings.problem_options)
+        settings = self.settings
+        options: dict[str, Any] = {"costs": settings.costs}
+        options |= {name: value for name, value in settings.problem_options if PLAN_OPTIONS[name].of == "Problem"}
         return core.Problem(self.dataset.stations, k or settings.k, settings.weights, rules=settings.rules, **options)
 
     @property
@@ -156,9 +197,14 @@ class Case(NamedTuple):
 
     def solve(self, stop: threading.Event, on_progress: OnProgress) -> core.Result:
         method, options = self.settings.method, self.run_options(stop, on_progress)
-        if self.settings.fewest:
-            return core.fewest_servers(self.problem(1), method, **options)
-        return core.solve(self.problem(), method, **options)
+        if self.settings.goal == GIVEN_K:
+            return core.solve(self.problem(), method, **options)
+        if self.settings.goal != BUDGET:
+            find = core.fewest_servers if self.settings.goal == FEWEST else core.cheapest_network
+            return find(self.problem(1), method, **options)
+        if self.settings.budget is None:
+            raise core.InputError("Enter the budget in the sidebar.")
+        return core.best_for_budget(self.problem(1), self.settings.budget, method, **options)
 
 
 def on_sliders(weights: core.Weights) -> core.Weights:

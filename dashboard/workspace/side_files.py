@@ -7,7 +7,7 @@ from typing import Any
 import core
 from dashboard.wording import listed
 from dashboard.workspace.assignment_file import servers_of, within
-from dashboard.workspace.inputs import DISTANCES, EARLIER, NETWORK, SITES, TODAY, Dataset, File
+from dashboard.workspace.inputs import DISTANCES, EARLIER, MODELS, NETWORK, SITES, TODAY, Dataset, File
 
 CALLED = {SITES: "the sites", NETWORK: "the network", DISTANCES: "the measured distances"}
 _SOME_VERTICES = 2_000
@@ -19,6 +19,8 @@ def read_side_file(file: File, sites: core.Stations | None = None) -> Any:
         return core.read_assignment(file, sites=sites)
     chosen = file.choices
     given: dict[str, Any] = {"columns": chosen.columns, "encoding": chosen.encoding}
+    if file.box == MODELS:
+        return core.read_models(file, **given)
     if file.box == SITES:
         return core.read_sites(file, crs=chosen.crs, **given)
     if core.is_plan_file(file) and (saved := core.OPTIONS[file.box].value_in(core.read_plan(file).problem)):

@@ -98,8 +98,9 @@ class Workspace:
             return None
         if not last.given and case.same_question(last.case):  # Another seed or more time: the same solve once more.
             return last.start
-        if not last.given and last.case.settings.rules.distances != settings.rules.distances:
-            return None  # A plan that was made for other distances is nothing to hold on to.
+        measures = [(one.rules.distances, one.by_cost) for one in (settings, last.case.settings)]
+        if not last.given and measures[0] != measures[1]:
+            return None  # A plan that was made for other distances, or for another aim, is nothing to hold on to.
         return last.assignment if follows(case, last.case) else None
 
     def inquiry(self, kind: str) -> Inquiry | None:

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import core
-from dashboard.workspace.inputs import SITES, read
+from dashboard.workspace.inputs import MODELS, SITES, read
 from dashboard.workspace.scenario import Role, Scenario, coloured
-from dashboard.workspace.settings import Case, OnProgress, on_sliders
+from dashboard.workspace.settings import CHEAPEST, GIVEN_K, Case, OnProgress, on_sliders
 from dashboard.workspace.side_files import read_side_file
 
-COMPARISON, SWEEP, FRONTIER = STUDIES = "comparison", "sweep", "frontier"
+COMPARISON, SWEEP, FRONTIER, COST_FRONTIER = STUDIES = "comparison", "sweep", "frontier", "frontier of cost"
 RULE_ROLES = ("site_role", "memory_capacity", "query_capacity")
 
 
@@ -35,22 +35,30 @@ class Inquiry:
 
     def is_for(self, case: Case) -> bool:
         """Whether the sidebar still says the same, but for what the study varies."""
-        varied = {COMPARISON: ["method"], SWEEP: ["k", "fewest"], FRONTIER: ["weights"]}[self.kind]
-        case = case.changed(**{name: getattr(self.asked_under.settings, name) for name in varied})
-        return case in (self.asked_under, self.case)
+        if self.kind in (SWEEP, COST_FRONTIER):
+            return self.asked_under.at_k(1) == case.at_k(1)
+        varied = {"weights": case.settings.weights} if self.kind == FRONTIER else {}
+        method = {} if self.kind == FRONTIER else {"method": "auto"}
+        return case.changed(**method) in (
+            one.changed(**varied, **method) for one in (self.asked_under, self.case) if one
+        )
 
     def run(self, known_k: int | None, stop: threading.Event, report: OnProgress) -> "Inquiry":
         """Where K is to be worked out and is not known yet, that comes first."""
-        case, method = self.asked_under, self.asked_under.settings.method
-        if self.kind == SWEEP:
-            case = case.changed(fewest=False, k=self.arguments[0])
-        elif case.settings.fewest:
-            case = case.changed(fewest=False, k=known_k or case.solve(stop, report).problem.k)
+        case = self.asked_under
+        if self.kind == COST_FRONTIER:
+            case = Case(case.dataset, case.settings.with_goal(CHEAPEST))
+        elif self.kind == SWEEP:
+            case = case.at_k(self.arguments[0])
+        elif case.settings.goal != GIVEN_K:
+            case = case.at_k(known_k or case.solve(stop, report).problem.k)
+        method = case.settings.method
         case = case if self.with_rules else without_rules(case)
         runs: dict[str, Callable[..., core.Study]] = {
             COMPARISON: lambda problem, **options: core.compare(problem, self.arguments, **options),
             SWEEP: lambda problem, **options: core.sweep(problem, self.arguments, method, **options),
             FRONTIER: lambda problem, **options: core.frontier(problem, method, **options),
+            COST_FRONTIER: lambda problem, **options: core.cost_frontier(problem, method, **options),
         }
         return replace(self, case=case, study=runs[self.kind](case.problem(), **case.run_options(stop, report)))
 
@@ -58,6 +66,10 @@ class Inquiry:
         """One plan of the study, with its K and its weights. The method of the settings stays as it was."""
         assert self.case is not None and self.study is not None
         result, weights = self.study.results[row], self.case.settings.weights
+        if result.goal is not None:
+            return coloured(
+                Case(self.case.dataset, self.case.settings.with_goal(result.goal, result.budget)), result, like
+            )
         if (own := on_sliders(result.problem.weights)).shares != weights.shares:
             weights = own
         case = self.case.changed(k=result.problem.k, weights=weights)
@@ -65,11 +77,13 @@ class Inquiry:
 
 
 def has_rules(case: Case) -> bool:
-    return case.settings.rules != case.settings.without_rules().rules or bool(_rule_columns(case))
+    """That some model must hold each server is one."""
+    settings = case.settings
+    return settings.rules != settings.without_rules().rules or bool(settings.option(MODELS) or _rule_columns(case))
 
 
 def without_rules(case: Case) -> Case:
-    dataset, settings = case.dataset, case.settings.without_rules()
+    dataset, settings = case.dataset, case.settings.without_rules().with_options({MODELS: None})
     if not (none := dict.fromkeys(_rule_columns(case), "")):
         return Case(dataset, settings)
     file = dataset.file if settings.sites is None else settings.files[SITES]

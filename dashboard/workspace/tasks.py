@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import core
 from dashboard.workspace.jobs import Job, Work, compiler_is_busy
 from dashboard.workspace.scenario import Scenario, coloured
-from dashboard.workspace.settings import COMPILED_METHODS, Case, OnProgress
+from dashboard.workspace.settings import COMPILED_METHODS, GIVEN_K, Case, OnProgress
 from dashboard.workspace.side_files import bare
 from dashboard.workspace.state import Workspace
 from dashboard.workspace.studies import STUDIES
@@ -40,7 +40,7 @@ def awaits_compiler(workspace: Workspace) -> bool:
 def stand_in(workspace: Workspace) -> Scenario | None:
     """The K-means plan for these places and this K, once there is one. Weights and rules do not change it."""
     made, settings = workspace.stand_in, workspace.settings
-    if made is None or workspace.error is not None or settings.fewest or made.case.settings.k != settings.k:
+    if made is None or workspace.error is not None or settings.goal != GIVEN_K or made.case.settings.k != settings.k:
         return None
     return made if made.case.same_places(workspace.case) else None
 
@@ -67,7 +67,12 @@ def _plan(workspace: Workspace) -> Need | None:
 
 def _stand_in(workspace: Workspace) -> Need | None:
     case = workspace.case
-    if case is None or case.settings.fewest or not awaits_compiler(workspace) or stand_in(workspace) is not None:
+    if (
+        case is None
+        or case.settings.goal != GIVEN_K
+        or not awaits_compiler(workspace)
+        or stand_in(workspace) is not None
+    ):
         return None
     key = case.dataset, case.settings.sites, case.settings.k
     return Need(key, partial(_clustered, case), lambda workspace, job: replace(workspace, stand_in=job.outcome))

@@ -9,7 +9,7 @@ from dashboard.workspace.gains import Gains
 from dashboard.workspace.inputs import TODAY
 from dashboard.workspace.scenario import Role, Scenario, measured
 from dashboard.workspace.setting_changes import with_settings
-from dashboard.workspace.settings import Case
+from dashboard.workspace.settings import GIVEN_K, Case
 from dashboard.workspace.side_files import in_view
 from dashboard.workspace.state import Against, Workspace
 
@@ -18,7 +18,7 @@ def under_settings(workspace: Workspace) -> Scenario | str | None:
     """Today's network with the present loads and rules, or why it is no plan under them. None if it is not in use."""
     if (case := workspace.case) is None or (file := workspace.files.file_in(TODAY)) is None:
         return None
-    case = case.with_options(previous=None).changed(fewest=False, k=1)
+    case = case.with_options(previous=None).at_k(1)
     return workspace.worked_out(TODAY, (case, case.files, file), lambda: _measured(case, workspace))
 
 
@@ -73,7 +73,8 @@ def open_gain(workspace: Workspace, limit: str) -> Workspace:
 
 
 def _shown(workspace: Workspace) -> Workspace:
-    settings = replace(workspace.settings, k=_required(workspace).result.problem.k, fewest=False)
+    settings, k = workspace.settings, _required(workspace).result.problem.k
+    settings = settings.at_k(k) if settings.goal == GIVEN_K else settings
     reasons = {**workspace.account.reasons, "k": "today's network has that many servers"}
     shown = with_settings(replace(workspace, account=workspace.account._replace(reasons=reasons)), settings)
     assert shown.case is not None

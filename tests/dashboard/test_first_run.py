@@ -126,7 +126,7 @@ def test_rules_that_kmeans_refuses_do_not_empty_the_map(arrive, compiler):
 @pytest.mark.slow
 def test_with_k_still_to_be_found_it_only_says_why_it_waits(arrive, compiler, monkeypatch):
     monkeypatch.setattr(core, "fewest_servers", compiler)
-    visitor = waiting(arrive(fewest=True, rules=core.Rules(max_distance=20)), compiler)
+    visitor = waiting(arrive(goal="fewest", rules=core.Rules(max_distance=20)), compiler)
     assert "The solver is being compiled" in visitor.text()
     assert visitor.layers().keys() == {"unplanned"}
 

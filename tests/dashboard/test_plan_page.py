@@ -166,7 +166,7 @@ def test_the_command_on_the_page_repeats_the_plan(visitor, tmp_path, monkeypatch
     )
     visitor.session.look.selected = "@@=(("
     visitor.run().click("Require this site")
-    _, offer = repeat(visitor.workspace.shown)
+    _, [offer] = repeat(visitor.workspace.shown)
     (tmp_path / offer.name).write_bytes(offer.contents())
     _, *arguments = shlex.split(visitor.app.code[0].value)
     subprocess.run([sys.executable, "-c", "from core.cli import main; main()", *arguments], cwd=tmp_path, check=True)

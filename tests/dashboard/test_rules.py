@@ -30,11 +30,11 @@ def test_impossible_rules_are_explained_and_the_last_plan_stays(visitor):
 
 
 def test_fewest_servers_works_out_k_and_says_that_it_is_proved(visitor):
-    visitor.set("memory_capacity", "960").set("fewest", True)
+    visitor.set("memory_capacity", "960").set("goal", "fewest")
     assert "4 servers for 120 stations, proved fewest" in visitor.text()
     assert "-k min" in visitor.app.code[0].value
     assert visitor.table("memory_used").memory_used.tolist() == [100] * 4
-    assert visitor.set("fewest", False).result.problem.k == 6
+    assert visitor.set("goal", "k").result.problem.k == 6
 
 
 def test_measured_distances_replace_those_on_the_map(visitor):

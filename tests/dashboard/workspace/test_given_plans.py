@@ -214,7 +214,7 @@ def test_an_edit_is_measured_at_once_and_a_broken_rule_is_shown(today, monkeypat
 
 
 def test_an_edited_plan_claims_nothing_and_stays_marked_in_every_file(first):
-    fewest = solved(set_option(set_option(first, "memory_capacity", 128), "fewest", True))
+    fewest = solved(set_option(set_option(first, "memory_capacity", 128), "goal", "fewest"))
     assert (fewest.shown.result.status, fewest.shown.result.k_lower_bound) == ("optimal", 2)
     one, other = fewest.shown.plan.server_ids
     station = next(name for name, server in fewest.shown.assignment.items() if server == one != name)
@@ -277,7 +277,7 @@ def test_the_command_repeats_each_kind_of_plan_from_the_file_on_offer(charted, t
     steady = solved(set_option(awkward, "k", 3))
     edited = move_server(upload(set_role(charted, "forbid", ["s7"]), DISTANCES, LINKS), "s1", "s7")
     for workspace in (steady, charted, open_gain(charted, "1"), edited):
-        line, offer = repeat(workspace.shown)
+        line, [offer] = repeat(workspace.shown)
         for file in (workspace.dataset.file, LINKS, File(offer.name, offer.contents())):
             Path(file.name).write_bytes(file.data)
         assert main(shlex.split(line)[1:]) == 0

@@ -147,7 +147,7 @@ def test_a_plan_keeps_its_own_stations_if_its_file_now_reads_differently():
             (lambda data: data[: len(data) // 2], "damaged"),
             (lambda data: b"", "damaged"),
             (lambda data: data[:100] + b"\0" * 20 + data[120:], "damaged"),
-            (lambda data: edited(data, lambda manifest, _: manifest.update(format=2, pins=None)), "format 2.*newer"),
+            (lambda data: edited(data, lambda manifest, _: manifest.update(format=3, pins=None)), "format 3.*newer"),
             (lambda data: edited(data, lambda manifest, _: manifest.update(format=0)), "damaged"),
             (lambda data: edited(data, lambda manifest, _: manifest["settings"].update(k="3")), '"k"'),
             (lambda data: edited(data, lambda manifest, _: manifest["shown"]["settings"].update(k=4)), "not made with"),

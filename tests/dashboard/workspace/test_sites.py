@@ -62,10 +62,10 @@ def with_sites(workspace=None, sites=YARDS):
 
 def repeated(workspace, folder, monkeypatch):
     monkeypatch.chdir(folder)
-    line, offer = repeat(workspace.shown)
+    line, needed = repeat(workspace.shown)
     for file in workspace.case.files:
         Path(file.name).write_bytes(file.data)
-    if offer is not None:
+    for offer in needed:
         Path(offer.name).write_bytes(offer.contents())
     words = shlex.split(line)
     assert main(words[1:]) == 0

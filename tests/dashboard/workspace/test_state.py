@@ -35,8 +35,8 @@ def test_a_pin_never_replaces_another_and_pins_are_bounded(first, monkeypatch):
 
 
 def test_a_plan_from_a_newer_format_is_refused(first):
-    saved = core.export_plan(first.shown.result).replace(b'"format":1', b'"format":3')
-    assert "format 3" in unused(open_file(first, File("plan.geojson", saved)))["plan.geojson"]
+    saved = core.export_plan(first.shown.result).replace(b'"format":1', b'"format":9')
+    assert "format 9" in unused(open_file(first, File("plan.geojson", saved)))["plan.geojson"]
 
 
 def test_the_peak_of_a_reopened_hourly_plan_is_not_passed_on_to_counts_without_times():

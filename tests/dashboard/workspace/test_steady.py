@@ -67,7 +67,7 @@ def test_another_way_to_search_repeats_the_solve_from_its_own_start(first, secon
 
 
 def test_the_fewest_servers_are_still_the_fewest(second):
-    fewest = solved(set_option(set_option(second, "memory_capacity", 128), "fewest", True))
+    fewest = solved(set_option(set_option(second, "memory_capacity", 128), "goal", "fewest"))
     assert (fewest.shown.result.problem.k, fewest.shown.result.k_lower_bound) == (2, 2)  # 8 stations of 32 GB.
     assert rules(fewest).previous == second.shown.plan.assignment
     assert reopened(project_bytes(fewest)).settled

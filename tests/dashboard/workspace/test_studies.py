@@ -38,7 +38,7 @@ def test_a_plan_of_a_study_leaves_the_method_as_it_was(kind, arguments):
 
 
 def test_a_study_of_the_fewest_servers_takes_the_k_of_the_present_rules():
-    wide = solved(set_option(set_option(opened(), "max_distance", 50), "fewest", True))
+    wide = solved(set_option(set_option(opened(), "max_distance", 50), "goal", "fewest"))
     narrow = inquire(set_option(wide, "max_distance", 4), COMPARISON, ("qip",))
     needed = core.fewest_servers(core.Problem(wide.dataset.stations, 1, rules=core.Rules(max_distance=4))).problem.k
     assert wide.shown.result.problem.k == 1 < needed

@@ -16,7 +16,10 @@ from tests.support import awkward_problem, changed, distance_table, slow_after, 
 
 
 def priced_case(seed):
-    rng, problem = np.random.default_rng([seed, 27]), with_periods(awkward_problem(seed, largest=8 - seed % 2 * 2), seed)
+    rng, problem = (
+        np.random.default_rng([seed, 27]),
+        with_periods(awkward_problem(seed, largest=8 - seed % 2 * 2), seed),
+    )
     problem = realistic(problem, seed) if seed % 2 else problem
     stations = problem.stations
     queries = stations.queries if stations.queries_by_period is None else stations.queries_by_period.max(axis=1)
@@ -25,7 +28,12 @@ def priced_case(seed):
         return None if rng.random() < blank else max(demand.max(), 1) * rng.uniform(0.8, 3.5)
 
     models = [
-        ServerModel(f"m{row}", rng.choice([0, 1, 1, 1, 1]) * rng.integers(1, 60), size(queries, 0.15), size(stations.memory_gb, 0.5))
+        ServerModel(
+            f"m{row}",
+            rng.choice([0, 1, 1, 1, 1]) * rng.integers(1, 60),
+            size(queries, 0.15),
+            size(stations.memory_gb, 0.5),
+        )
         for row in range(rng.integers(0, 5))
     ]
     link_cost = rng.choice([0, 0.2, 1, 4]) / (20 if problem.distance_per == "query" else 1)
@@ -64,8 +72,12 @@ def every_plan(problem):
             memory, queries = (plans == site) @ stations.memory_gb, ((plans == site) @ periods).max(axis=1)
             price = np.full(len(plans), math.inf)
             for model in costs.models or [ServerModel("any", 0)]:
-                fits = memory * growth <= _least(model.memory_capacity_gb, sites.memory_capacity_gb[site], rules.memory_capacity)
-                fits &= queries * growth <= _least(model.query_capacity, sites.query_capacity[site], rules.query_capacity)
+                fits = memory * growth <= _least(
+                    model.memory_capacity_gb, sites.memory_capacity_gb[site], rules.memory_capacity
+                )
+                fits &= queries * growth <= _least(
+                    model.query_capacity, sites.query_capacity[site], rules.query_capacity
+                )
                 price = np.where(fits, np.minimum(price, model.price), price)
             cost += price + (costs.site_cost if np.isnan(sites.site_cost[site]) else sites.site_cost[site])
         found.append(np.column_stack([cost, lengths @ weights])[np.isfinite(cost)])
