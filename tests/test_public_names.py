@@ -23,24 +23,30 @@ CALLS = {
     "Advice.worded": "self name",
     "Comparison.of": "result baseline name",
     "Comparison.with_kmeans": "result",
+    "Costs": "models site_cost link_cost backup_cost currency",
+    "Costs.amount": "self value",
     "Distances.from_matrix": "ids matrix",
     "NoPlanError": "reason proved",
     "Plan": "problem server_of open_sites",
-    "Problem": "stations k weights * rules balance distance_scale raw_units distance_per candidate_sites",
+    "Problem": "stations k weights * rules balance distance_scale raw_units distance_per candidate_sites costs",
     "Result.busiest": "self term",
     "Result.shares": "self term",
     "Rules": "* require forbid memory_capacity query_capacity max_distance distances previous max_moves "
-    "max_reassigned steady",
+    "max_reassigned steady headroom",
+    "ServerModel": "model price query_capacity memory_capacity_gb",
     "Stations": "ids latitude longitude * memory_gb queries names site_roles memory_capacity_gb query_capacity "
-    "queries_by_period periods",
+    "queries_by_period periods site_cost",
     "Stations.take": "self rows",
     "TakgSettings": "* candidates patience max_iterations",
     "Upload": "name data",
     "Weights": "memory queries distance",
     "add_bound": "result * time_limit stop on_progress cores",
     "after_failure": "result server_id",
+    "best_for_budget": f"problem budget method * {_RUN}",
     "changes": "result previous",
+    "cheapest_network": f"problem method * {_RUN}",
     "compare": f"problem methods * seeds {_RUN}",
+    "cost_frontier": f"problem method * {_RUN}",
     "evaluate": "problem assignment",
     "export_plan": "result fmt * baseline baseline_name",
     "failures": "result",
@@ -52,6 +58,7 @@ CALLS = {
     "read_archive": "source",
     "read_assignment": "source * sites encoding",
     "read_distances": "source * columns encoding",
+    "read_models": "source * columns encoding",
     "read_network": "source * columns crs join_within encoding",
     "read_plan": "source * encoding",
     "read_sites": "source * columns where crs encoding",
@@ -67,13 +74,13 @@ VALUES = {
     "Comparison": "result name baseline assignment changes remarks is_kmeans figures verdict summary",
     "Metrics": "objective memory_term query_term distance_term memory_spread_gb query_spread mean_distance_km "
     "p95_distance_km max_distance_km memory_std query_std memory_peak_ratio query_peak_ratio "
-    "mean_measured_distance max_measured_distance peak_period",
+    "mean_measured_distance max_measured_distance peak_period room_to_grow",
     "Plan": "problem assignment server_ids server_of distances_km servers station_counts memory_loads query_loads "
-    "backup_of query_loads_by_period",
+    "backup_of query_loads_by_period utilisation capacities",
     "Progress": "stage seconds fraction best lower_bound",
     "Reading": "source columns mapping notices preview left_out",
     "Result": "plan problem metrics scales objective status lower_bound gap k_lower_bound method seed seconds "
-    "stopped_early notes history to_frame servers_frame sites_frame to_geodataframe broken_rules",
+    "stopped_early notes history to_frame servers_frame sites_frame to_geodataframe broken_rules cost bill goal budget",
     "Stations": "ids latitude longitude memory_gb queries names site_roles reading to_frame queries_by_period periods",
     "Study": "results skipped stopped_early cluster_failure to_frame",
 }
@@ -83,7 +90,7 @@ _INPUT = "--queries --column --where --crs --period --date-order --merge --keep-
 _PROBLEM = (
     "--weights --balance --distance-scale --raw-units --require --forbid --memory-capacity --query-capacity "
     "--max-distance --distances --from --max-moves --max-reassigned --steady --sites --distance-per --network "
-    "--site-column"
+    "--site-column --headroom --models --site-cost --link-cost --backup-cost --currency"
 )
 _PLANNING = (
     f"{_INPUT} {_PROBLEM} -k -o --output --method --seed --time-limit --bound --cores --candidates --patience "
@@ -92,7 +99,7 @@ _PLANNING = (
 FLAGS = {
     "edgeplace": "--version",
     "read": f"{_INPUT} --sites --site-column --network",
-    "solve": _PLANNING,
+    "solve": f"{_PLANNING} --budget",
     "compare": f"{_PLANNING} --methods --seeds --scheduler",
     "sweep": f"{_PLANNING} --frontier --scheduler",
     "evaluate": f"{_INPUT} {_PROBLEM} --servers -o --output",

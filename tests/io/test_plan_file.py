@@ -93,8 +93,8 @@ def test_a_link_across_the_180th_meridian_is_split():
 
 @pytest.mark.parametrize("read", [read_plan, read_stations])
 def test_a_newer_format_is_refused_by_name(read):
-    with pytest.raises(InputError, match=r"format 3.*Upgrade"):
-        read(upload(json.dumps({"edgeplace": {"format": 3}, "shapes": []})))
+    with pytest.raises(InputError, match=r"format 4.*Upgrade"):
+        read(upload(json.dumps({"edgeplace": {"format": 4}, "shapes": []})))
 
 
 @pytest.mark.parametrize("content", [THREE, "", geojson(feature([1, 2], name="edgeplace")), b"\x1f\x8b\x00"])

@@ -2,13 +2,14 @@ import pandas as pd
 import pytest
 
 import core
+import sample_data
 from sample_data import EXCHANGES, FIBRE, HOURLY_COUNTS, LARGE_COUNTS, LARGE_STATIONS, MASTS, SMALL_STATIONS, pems_hours
 from sample_data.generate import generate
 
 
 def test_the_script_reproduces_the_committed_files():
     files = generate()
-    assert set(files) == {LARGE_STATIONS, LARGE_COUNTS, HOURLY_COUNTS, SMALL_STATIONS, MASTS, EXCHANGES, FIBRE}
+    assert set(files) == set(MASTS.parent.glob("generated_*"))
     for path, contents in files.items():
         assert path.read_bytes().splitlines() == contents.splitlines()
 
@@ -39,6 +40,16 @@ def test_the_hourly_sample_has_offices_that_peak_in_the_morning_and_homes_that_p
     peaks = hours.idxmax(axis=1)
     assert peaks.between("h09", "h11").mean() > 0.2
     assert peaks.between("h19", "h21").mean() > 0.4
+
+
+@pytest.mark.slow
+def test_the_cheapest_network_of_the_sample_has_every_model():
+    models = core.read_models(sample_data.MODELS)
+    costs = core.Costs(models, sample_data.SITE_COST, sample_data.LINK_COST, currency=sample_data.CURRENCY)
+    stations = core.read_stations(LARGE_STATIONS, queries=LARGE_COUNTS)
+    counts = core.cheapest_network(core.Problem(stations, 1, costs=costs)).bill()["count"]
+    assert not models.notices
+    assert len(counts) == 3 and counts.min() > 0 and 20 <= counts.sum() <= 50
 
 
 @pytest.mark.slow
