@@ -122,7 +122,7 @@ class Result:
         return self.plan.scaled_loads(load) / (load.even_share or 1.0)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row per station: its data, its server, its backup, its distance and any `link_cost`. Any periods come last."""
+        """A row per station: its data, server, backup and distance, any `link_cost`, and last any periods."""
         plan, frame = self.plan, self.problem.stations.to_frame()
         ids = self.problem.sites.ids
         frame.insert(1, "server_id", [ids[row] for row in plan.server_of.tolist()])

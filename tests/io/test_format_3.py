@@ -46,7 +46,7 @@ PLANS = {
     "headroom alone": lambda: priced(None, rules=Rules(headroom=10, query_capacity=80)),
     "cheapest": lambda: priced(goal="cheapest", rules=Rules(headroom=40)),
     "budget": lambda: priced(goal="budget", budget=400),
-    "overloaded": lambda: evaluate(priced(Costs(MODELS[:1])).problem, ["0"]),
+    "overloaded": lambda: evaluate(replace(priced().problem, costs=Costs(MODELS[:1])), ["0"]),
     "every rule": lambda: with_costs(result_with_every_rule()),
     "periods": lambda: with_costs(result_with_periods()),
     "an idle server": at_sites,
@@ -115,7 +115,7 @@ def test_an_edited_file_is_refused(edit, cause):
 def test_the_workbook_has_the_bill_as_text_and_numbers():
     result = priced()
     data = export_plan(result, "xlsx")
-    sheets = pd.read_excel(io.BytesIO(data), sheet_name=None, engine="calamine")
+    sheets = pd.read_excel(io.BytesIO(data), sheet_name=None)
     bill = sheets["bill"]
     assert bill.part.tolist() == ["servers", "servers", "sites", "links", "total"]
     assert bill.total.tolist() == pytest.approx([100, 250, 17, result.cost.links, result.cost.total])
@@ -151,7 +151,8 @@ def test_each_plan_has_a_report(name):
 
 @pytest.mark.parametrize("fmt", ["geojson", "csv", "xlsx", "gpkg"])
 def test_a_priced_export_gives_back_its_stations_and_its_plan(fmt):
-    result = priced()
+    problem = priced().problem
+    result = evaluate(replace(problem, stations=replace(problem.stations, latitude=1)), ["0", "2"])
     file = upload(export_plan(result, fmt), f"plan.{fmt}")
     assert core.read_stations(file).fingerprint == result.problem.stations.fingerprint
     assert core.read_assignment(file) == result.plan.assignment

@@ -23,7 +23,7 @@ def tiny_problem(seed):
     much = [None if rng.random() < 0.2 else size for size in much]
     costs = Costs([ServerModel("fast", 3, much[0], little[1]), ServerModel("store", 2, little[0], much[1])])
     sites = Stations(list("wxyz"), 34 + rng.random(4) / 2, -118 + rng.random(4) / 2) if rng.random() < 0.3 else None
-    earlier = {name: "w" if sites else "0" for name in stations.ids} if rng.random() < 0.2 else None
+    earlier = dict.fromkeys(stations.ids, "w" if sites else "0") if rng.random() < 0.2 else None
     rules = Rules(headroom=rng.choice([0, 5.0]), previous=earlier)
     weights = Weights(*rng.choice([0, 1], 2).tolist(), 1)
     return Problem(stations, k, weights, rules=rules, costs=costs, candidate_sites=sites, balance="spread")
@@ -91,7 +91,9 @@ def two_kinds_of_station(n=120):
     """No model holds an even share of both loads, so the plan must part the stations by kind."""
     stores = np.arange(n) % 2 == 0
     stations = scattered(n, memory_gb=np.where(stores, 100, 10), queries=np.where(stores, 10, 100))
-    return Problem(stations, n // 15, costs=Costs([ServerModel("fast", 1, 1900, 500), ServerModel("store", 1, 500, 1900)]))
+    return Problem(
+        stations, n // 15, costs=Costs([ServerModel("fast", 1, 1900, 500), ServerModel("store", 1, 500, 1900)])
+    )
 
 
 @pytest.mark.slow

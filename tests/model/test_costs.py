@@ -33,7 +33,12 @@ def test_the_total_is_the_sites_the_cheapest_models_and_the_links():
 
 def test_the_bill_has_every_model_with_how_many_to_buy():
     bill = priced({"0": "0", "1": "2", "2": "2", "3": "3"}).bill()
-    assert bill.to_dict("list") == {"model": ["large", "small"], "count": [2, 1], "price": [250, 100], "total": [500, 100]}
+    assert bill.to_dict("list") == {
+        "model": ["large", "small"],
+        "count": [2, 1],
+        "price": [250, 100],
+        "total": [500, 100],
+    }
     assert priced(["0"]).bill()["count"].tolist() == [1, 0]
     assert priced(costs=None).bill().empty and priced(costs=None).cost is None
 
@@ -71,7 +76,7 @@ def test_a_sites_capacity_limits_a_larger_model():
 
 def test_a_server_that_no_model_holds_breaks_a_rule_and_is_not_free():
     result = priced(costs=Costs([SMALL, ServerModel("medium", 150, 50)]))
-    assert result.broken_rules == ("A server is over every model's query capacity: \"2\".",)
+    assert result.broken_rules == ('A server is over every model\'s query capacity: "2".',)
     assert (result.plan.model_of.tolist(), result.cost.servers) == ([0, -1], 250)
     assert result.metrics.room_to_grow == pytest.approx(50 / 70 - 1)
 
@@ -113,7 +118,7 @@ def test_site_costs_alone_price_nothing_and_the_notice_offers_the_flag():
 
 def test_only_site_costs_change_a_fingerprint():
     plain, free, dear = (on_a_line([1, 2], site_cost=cost).fingerprint for cost in (math.nan, 0, 1))
-    assert plain == "RELEASED"
+    assert plain == "443d3ae5cd5a2a76327107263591ed0faef43e20d1193bd2c729608e9aa9cec8"
     assert len({plain, free, dear}) == 3
 
 
@@ -125,7 +130,13 @@ def test_costs_are_values():
 
 @pytest.mark.parametrize(
     ("currency", "value", "words"),
-    [("$", 12000.4, "$12,000"), ("EUR", 12.5, "12.50 EUR"), ("", 0.0042, "0.0042"), ("€", -3, "−€3"), ("$/yr", 0, "0 $/yr")],
+    [
+        ("$", 12000.4, "$12,000"),
+        ("EUR", 12.5, "12.50 EUR"),
+        ("", 0.0042, "0.0042"),
+        ("€", -3, "−€3"),
+        ("$/yr", 0, "0 $/yr"),
+    ],
 )
 def test_an_amount_has_its_currency(currency, value, words):
     assert Costs(currency=currency).amount(value) == words

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from core.errors import Advice, ColumnError, InputError, Remedy
 from core.io.layouts.choices import given_column, has_values, its_columns
-from core.io.layouts.names import is_called, ranked
+from core.io.layouts.names import is_called, names_a_position, ranked
 from core.io.tables.cells import words
 from core.io.tables.header import Header, headed
 from core.io.tables.table import OWN_ID, Table, column_names
@@ -43,6 +43,8 @@ def with_catalogue_header(table: Table, chosen: Mapping[str, str]) -> Table:
 
 def model_columns(table: Table, chosen: Mapping[str, str], notices: list[str]) -> dict[str, str]:
     """The column of each role that has one."""
+    if names_a_position(table.columns) and not chosen:  # An export's servers have models, and loads for capacities.
+        raise ColumnError(f"{table.name} lists places, not models. {CATALOGUE_SHAPE}", "model", table.columns)
     found = {role: given_column(table, role, name) for role, name in chosen.items() if name}
     for role in (role for role in _KINDS if role not in chosen):
         likeliest = next(iter(ranked(_KINDS[role], (name for name in table.columns if name not in found.values()))), [])
