@@ -29,8 +29,8 @@ def load_problem(options: Namespace, watch: Watch, k: int) -> Problem:
     stations, sites, distances = load_places(options, watch)
     previous = watch.read(lambda: _earlier_plan(options, stations, sites))
     rules = Rules(distances=distances, previous=previous, **plain_keywords(options, "Rules"))
-    given = plain_keywords(options, "Problem") | {"costs": load_costs(options, watch, sites or stations)}
-    problem = Problem(stations, k, weights, rules=rules, candidate_sites=sites, **given)
+    costs, given = load_costs(options, watch, sites or stations), plain_keywords(options, "Problem")
+    problem = Problem(stations, k, weights, rules=rules, costs=costs, candidate_sites=sites, **given)
     if options.network is not None:
         watch.read(lambda: find_paths(problem, watch.report))
     show_notices(shown_on_loading(problem))

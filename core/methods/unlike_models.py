@@ -52,8 +52,8 @@ def capped(problem: Problem, model_at: Ints | None = None) -> Problem:
     """The tight problem with this model at each site, or else the loose one."""
     ceiling = np.transpose([load.capacity for load in problem.constraints.loads])
     ceiling = ceiling if model_at is None else np.minimum(ceiling, _tariff(problem).capacity[model_at])
-    given = {own.name: getattr(problem, own.name) for own in fields(Problem) if own.init}
-    return Capped(**given | {"costs": None}, ceiling=ceiling).with_scales(problem.scales)
+    given = {own.name: getattr(problem, own.name) for own in fields(Problem) if own.init and own.name != "costs"}
+    return Capped(**given, ceiling=ceiling).with_scales(problem.scales)
 
 
 class Attempt(Run):

@@ -47,8 +47,8 @@ class Tariff(Immutable):
 
     def cheapest_holding(self, needs: Floats) -> Ints:
         """For each row of loads, the cheapest model that holds them, or -1."""
-        holds = (needs[:, None] <= self.limit[self.order]).all(axis=2)
-        return np.where(holds.any(axis=1), self.order[holds.argmax(axis=1)], -1)
+        holds = np.all(needs[:, None] <= self.limit[self.order], axis=2)
+        return np.where(np.any(holds, axis=1), self.order[holds.argmax(axis=1)], -1)
 
     def least_overloaded(self, needs: Floats) -> Ints:
         """For each row of loads, the model that they fill least."""

@@ -115,7 +115,7 @@ def test_an_edited_file_is_refused(edit, cause):
 def test_the_workbook_has_the_bill_as_text_and_numbers():
     result = priced()
     data = export_plan(result, "xlsx")
-    sheets = pd.read_excel(io.BytesIO(data), sheet_name=None)
+    sheets = pd.read_excel(io.BytesIO(data), sheet_name=None, engine="openpyxl")
     bill = sheets["bill"]
     assert bill.part.tolist() == ["servers", "servers", "sites", "links", "total"]
     assert bill.total.tolist() == pytest.approx([100, 250, 17, result.cost.links, result.cost.total])
