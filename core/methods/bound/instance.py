@@ -86,7 +86,7 @@ class BoundInstance:
         return values if len(self._firsts) == len(self.rows) else np.add.reduceat(values, self._firsts, axis=-1)
 
     def load_costs(self, box: Box) -> tuple[float, Floats]:
-        """The fixed cost of imbalance in a box, and `Costs.bands`. A group gets the loosest terms of its sites."""
+        """The fixed cost of imbalance in a box, and `Charges.bands`. A group gets the loosest terms of its sites."""
         loosest = (np.minimum, np.minimum, np.maximum, np.maximum, np.minimum, np.minimum)
         fixed, bands = 0.0, np.empty((len(self._firsts), len(box), len(loosest)))
         for load, (balance, band, mean) in enumerate(zip(self._balances, box, self._means, strict=True)):

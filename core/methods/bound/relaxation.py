@@ -11,7 +11,7 @@ from scipy.special import expit
 from core.methods.bound import tuning
 from core.methods.bound.instance import REQUIRED, BoundInstance
 from core.methods.bound.regions import Quota
-from core.methods.bound.subproblem import SLACK_ITEMS, Costs, Solutions, solve_sites
+from core.methods.bound.subproblem import SLACK_ITEMS, Charges, Solutions, solve_sites
 from core.methods.bound.takings import SiteWeights, add_diagonal, add_response, room_for_takings
 from core.methods.compiling.decorators import warming_up
 from core.methods.knapsack import LOADS, room_for
@@ -95,7 +95,7 @@ class Relaxation:
         thresholds = instance.of_first(bonuses)[:, None] + [by_quota[0], by_quota[0] + by_quota[1], math.inf]
         (fixed, bands), expected = instance.load_costs(box), instance.per_group(duals.shares)
         softness = tuning.SOFTNESS * smoothing**tuning.SOFTNESS_POWER
-        costs = Costs(stations, instance.node_maxima(stations), staying, bands, thresholds, width, softness, expected)
+        costs = Charges(stations, instance.node_maxima(stations), staying, bands, thresholds, width, softness, expected)
         if (served := self._solve_all(costs, solutions := self._solutions(duals, lane))) is None:
             return None
         values = solutions.values[instance.group_of]
@@ -114,12 +114,12 @@ class Relaxation:
 
     def _load_kernels(self) -> None:
         none, takings = np.zeros(0), room_for_takings(0, 0)
-        costs = Costs(none, none, 0.0, np.zeros((0, 0, 0)), np.zeros((0, 0)), 1.0, 1.0, none)
+        costs = Charges(none, none, 0.0, np.zeros((0, 0, 0)), np.zeros((0, 0)), 1.0, 1.0, none)
         self._solve(costs, self._batches[0][:0], self._solutions(self.start, 0))
         add_response(takings, SiteWeights(none, none), none, none, none)
         add_diagonal(takings, SiteWeights(none, none), none)
 
-    def _solve_all(self, costs: Costs, solutions: Solutions) -> Floats | None:
+    def _solve_all(self, costs: Charges, solutions: Solutions) -> Floats | None:
         """How much of each station is served, or None if the run ended before every subproblem was solved."""
         served, run, batches = np.zeros(self._links), self.run, self._batches
         # Summed in the order of the batches, so that the number of threads changes nothing.
@@ -129,7 +129,7 @@ class Relaxation:
             served += part
         return served
 
-    def _solve(self, costs: Costs, sites: Ints, solutions: Solutions) -> Floats:
+    def _solve(self, costs: Charges, sites: Ints, solutions: Solutions) -> Floats:
         served = np.zeros(self._links)
         solve_sites(self.instance.geometry, costs, sites, room_for(self.problem.n + SLACK_ITEMS), solutions, served)
         return served

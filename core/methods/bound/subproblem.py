@@ -41,7 +41,7 @@ class Geometry(NamedTuple):
     lengths: Floats
 
 
-class Costs(NamedTuple):
+class Charges(NamedTuple):
     """What the subproblems of one step minimise, and how their values turn into shares of a server."""
 
     multipliers: Floats
@@ -70,7 +70,7 @@ class Solutions(NamedTuple):
 
 
 @lean_kernel
-def solve_sites(geometry: Geometry, costs: Costs, sites: Ints, items: Items, out: Solutions, served: Floats) -> None:
+def solve_sites(geometry: Geometry, costs: Charges, sites: Ints, items: Items, out: Solutions, served: Floats) -> None:
     """Bound the values of a run of sites from below, and add to `served` the links that their shares of a server use.
 
     A station's link to its `home` has a place of its own in `served`, after those of all the stations.
@@ -159,7 +159,7 @@ def _link(geometry: Geometry, site: int, station: int) -> int:
 
 
 @inlined
-def _multiplier(geometry: Geometry, costs: Costs, site: int, station: int) -> float:
+def _multiplier(geometry: Geometry, costs: Charges, site: int, station: int) -> float:
     at_home = costs.staying > 0 and geometry.home[station] == site
     return costs.multipliers[station] + (costs.staying if at_home else 0.0)
 
@@ -189,7 +189,7 @@ def _period_load(geometry: Geometry, site: int, period: int, items: Items, size:
 
 
 @inlined
-def _share(geometry: Geometry, costs: Costs, site: int, value: float) -> float:
+def _share(geometry: Geometry, costs: Charges, site: int, value: float) -> float:
     share = 0.0
     for kind in range(costs.thresholds.shape[1]):
         if geometry.kinds[site, kind]:
@@ -200,7 +200,7 @@ def _share(geometry: Geometry, costs: Costs, site: int, value: float) -> float:
 
 
 @inlined
-def _gather(geometry: Geometry, costs: Costs, mixes: Floats, site: int, least: Pair, items: Items) -> int:
+def _gather(geometry: Geometry, costs: Charges, mixes: Floats, site: int, least: Pair, items: Items) -> int:
     """Fill the knapsack with the stations whose reduced cost is negative at the least duals. Returns how many."""
     if geometry.measured:
         size = _find_linked(geometry, costs, mixes, site, least, items)
@@ -216,7 +216,7 @@ def _gather(geometry: Geometry, costs: Costs, mixes: Floats, site: int, least: P
 
 
 @inlined
-def _find_linked(geometry: Geometry, costs: Costs, mixes: Floats, site: int, least: Pair, items: Items) -> int:
+def _find_linked(geometry: Geometry, costs: Charges, mixes: Floats, site: int, least: Pair, items: Items) -> int:
     """List those stations, with the length of each link as its cost."""
     size = ZERO
     for link in range(geometry.starts[site], geometry.starts[site + 1]):
@@ -228,7 +228,7 @@ def _find_linked(geometry: Geometry, costs: Costs, mixes: Floats, site: int, lea
 
 
 @inlined
-def _find_near(geometry: Geometry, costs: Costs, mixes: Floats, site: int, least: Pair, items: Items) -> int:
+def _find_near(geometry: Geometry, costs: Charges, mixes: Floats, site: int, least: Pair, items: Items) -> int:
     """List those stations from the tree, with the square of each one's distance from the site's centre as its cost."""
     size, node, leaves = ZERO, ZERO + 1, len(geometry.starts) - 1
     stations, own, radius = geometry.stations, geometry.own[site], geometry.sites[site, AXES]
@@ -254,14 +254,14 @@ def _find_near(geometry: Geometry, costs: Costs, mixes: Floats, site: int, least
 
 
 @inlined
-def _gain(geometry: Geometry, costs: Costs, mixes: Floats, site: int, duals: Pair, station: int) -> float:
+def _gain(geometry: Geometry, costs: Charges, mixes: Floats, site: int, duals: Pair, station: int) -> float:
     """What the site would gain by a station at no distance."""
     memory, queries = _demand(geometry, mixes, site, station)
     return _multiplier(geometry, costs, site, station) - duals[0] * memory - duals[1] * queries
 
 
 @inlined
-def _may_gain(geometry: Geometry, costs: Costs, mixes: Floats, site: int, least: Pair, node: int) -> bool:
+def _may_gain(geometry: Geometry, costs: Charges, mixes: Floats, site: int, least: Pair, node: int) -> bool:
     squared, gain, lowest, highest = 0.0, costs.node_maxima[node], geometry.lowest, geometry.highest
     for axis in range(AXES):
         at = geometry.sites[site, axis]
