@@ -21,6 +21,7 @@ from core.methods.feasibility.proofs import check_rules
 from core.methods.qip import tuning
 from core.methods.qip.direct_model import solve_direct
 from core.methods.qip.incumbent import Incumbent
+from core.methods.qip.limits import proves_quickly
 from core.model.arrays import Floats, Ints
 from core.model.metrics import measure
 from core.model.plan import Plan
@@ -108,7 +109,8 @@ def plan(problem: Problem, run: Run) -> Plan:
 
 
 def _proved(problem: Problem, run: Run) -> Plan:
-    best = Incumbent(problem, run, _searched(problem, run, qip.plan, TIGHT_SHARE))
+    share = 0.0 if proves_quickly(problem) else TIGHT_SHARE  # The direct model finds a small plan sooner.
+    best = Incumbent(problem, run, _searched(problem, run, qip.plan, share))
     best.raise_bound(run.lower_bound or 0.0)
     finished = best.proved or solve_direct(best)
     if best.plan is None:
