@@ -140,7 +140,8 @@ def change_servers(market: Market, district: District, patch: Patch) -> bool:
             _open(market, district, patch, district.servers[early(course, extent.territories)], NONE)
     for _ in range(extent.k if uniform(course) < tuning.TRIM_SHARE else 0):
         server = patch.servers[early(course, extent.k)]
-        if (model := server.model) > 0:
+        model = server.model
+        if model > 0:
             equip(market, server, model - 1 - early(course, model))
             if not _has_room(patch):
                 equip(market, server, model)

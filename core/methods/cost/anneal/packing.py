@@ -103,7 +103,8 @@ def _trade(market: Market, course: Record, patch: Patch, going: int, b: int, tem
             if tries == 0:
                 return math.nan
             index, tries = index + 1 if index + 1 < end else first, tries - 1
-            if patch.slot_of[coming := patch.choices[index]] == b:
+            coming = patch.choices[index]
+            if patch.slot_of[coming] == b:
                 break
     change = _move(market, patch, going, b) + (0.0 if coming == NONE else _move(market, patch, coming, a))
     note_overload(patch, a)
@@ -126,7 +127,8 @@ def pack(market: Market, course: Record, patch: Patch, widest: float) -> None:
         for slot in range(extent.k):
             server = patch.servers[slot]
             for index in range(server.first_choice, server.end_choice):
-                if patch.slot_of[place := patch.choices[index]] != slot:
+                place = patch.choices[index]
+                if patch.slot_of[place] != slot:
                     change = _trade(market, course, patch, place, slot, temperature)
                     if not math.isnan(change):
                         links += change

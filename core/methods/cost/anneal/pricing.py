@@ -24,7 +24,8 @@ def fill_links(market: Market, patch: Patch) -> None:
             patch.links[slot, place] = link(market, extent, row, site)
             patch.shares[slot, place] = market.demand[row, tight]
     for slot in range(extent.k):
-        if (own := market.sites[patch.servers[slot].site].station) >= 0:
+        own = market.sites[patch.servers[slot].site].station
+        if own >= 0:
             place = _place_of(patch, own)
             for other in range(extent.k):
                 if other != slot:
@@ -111,7 +112,8 @@ def improve_sites(market: Market, district: District, patch: Patch) -> None:
                 there += link(market, extent, territory[index], site)
             if there + dearer < links:
                 server.site, links = site, there
-            if (tries := tries + 1) == tuning.SITE_TRIES:
+            tries += 1
+            if tries == tuning.SITE_TRIES:
                 break
         course.work += extent.n + 3 * count * tries + 500
         equip(market, server, server.model)

@@ -69,7 +69,8 @@ def _step(market: Market, district: District, patch: Patch) -> bool:
             return False
         fill_links(market, patch)
         course.work += 3 * extent.n * extent.k
-        if (bound := settle_prices(market, course, patch, hoped)) > hoped:
+        bound = settle_prices(market, course, patch, hoped)
+        if bound > hoped:
             return False
         if not resites:
             break
