@@ -30,7 +30,7 @@ SWAP_TRIES = 24  # Bounds a sweep where very many links tie.
 PENALTY_RISE, PENALTY_FALL = 1.5, 0.8  # After each sweep, for a server that is overloaded and for one that is not.
 
 # The schedule
-FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.02, 0.001  # As shares of the score of a mean territory.
+FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.15, 0.005  # As shares of the score of a mean territory.
 ROUNDS = 48
 WORK = 4e7  # For the default stop, times stations to this power. A unit is about a nanosecond.
 WORK_POWER = 0.62
