@@ -65,6 +65,15 @@ def is_free(market: Market, district: District, patch: Patch, site: int) -> bool
     return station < 0 or district.posts[district.site_of[station]].in_patch
 
 
+@routine
+def is_unchanged(district: District, patch: Patch) -> bool:
+    for slot in range(patch.extent.k):
+        post = district.posts[patch.servers[slot].site]
+        if not post.open or post.model != patch.servers[slot].model:
+            return False
+    return patch.extent.k == patch.extent.territories
+
+
 @inlined
 def early(course: Record, count: int) -> int:
     """A random index, more often a low one: a nearer server, or a nearer site."""

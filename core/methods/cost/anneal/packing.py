@@ -7,7 +7,7 @@ from core.methods.compiling.records import NONE, Record
 from core.methods.compiling.rng import EXPONENTIAL, below, bits, uniform
 from core.methods.cost.anneal import tuning
 from core.methods.cost.anneal.records import Market, Patch
-from core.methods.cost.anneal.scoring import fault, note_overload, sum_loads
+from core.methods.cost.anneal.scoring import LEAST_FAULT, fault, note_overload, sum_loads
 
 WINDOW_HALVINGS = 8
 
@@ -124,6 +124,7 @@ def pack(market: Market, course: Record, patch: Patch, widest: float) -> None:
         patch.servers[slot].penalty = window / market.facts.mean_load
     for sweep in range(0 if market.facts.stop else tuning.SWEEPS):
         temperature = window * tuning.HOT * (tuning.COLD / tuning.HOT) ** (sweep / tuning.SWEEPS)
+        fall = tuning.PENALTY_FALL if best < extent.far * LEAST_FAULT / 2 or sweep < tuning.SWEEPS / 2 else 1.0
         for slot in range(extent.k):
             server = patch.servers[slot]
             for index in range(server.first_choice, server.end_choice):
@@ -133,7 +134,7 @@ def pack(market: Market, course: Record, patch: Patch, widest: float) -> None:
                     if not math.isnan(change):
                         links += change
                         best = _keep_if_best(market, patch, links, best) if links < best else best
-            server.penalty *= tuning.PENALTY_RISE if server.overload else tuning.PENALTY_FALL
+            server.penalty *= tuning.PENALTY_RISE if server.overload else fall
         course.work += 40 * patch.servers[extent.k - 1].end_choice
     for place in range(extent.n):
         patch.slot_of[place] = patch.members[place].kept

@@ -6,7 +6,7 @@ from core.methods.compiling.copying import overwrite
 from core.methods.compiling.decorators import lean_kernel, routine, spliced
 from core.methods.compiling.rng import uniform
 from core.methods.cost.anneal import tuning
-from core.methods.cost.anneal.changes import change_servers, choose_territories, gather
+from core.methods.cost.anneal.changes import change_servers, choose_territories, gather, is_unchanged
 from core.methods.cost.anneal.packing import pack
 from core.methods.cost.anneal.pricing import fill_links, improve_sites, settle_prices
 from core.methods.cost.anneal.records import District, Market, Patch
@@ -62,10 +62,11 @@ def _step(market: Market, district: District, patch: Patch) -> bool:
     extent.link = (extent.before.length + market.facts.typical_link) / extent.n + extent.leaving / 4
     territory = (extent.before.length + extent.before.fixed / extent.money_per_length) / extent.territories
     resites = uniform(course) < tuning.SITING_SHARE
+    repacks = uniform(course) < tuning.REPACKING_SHARE or extent.before.faults > 0
     while True:
         allowed = _links_allowed(market, district, patch, limit)
         hoped = allowed + resites * tuning.SITING_GAIN * territory
-        if hoped < 0:
+        if hoped < 0 or (not repacks and is_unchanged(district, patch)):
             return False
         fill_links(market, patch)
         course.work += 3 * extent.n * extent.k

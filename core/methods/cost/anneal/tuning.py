@@ -8,6 +8,7 @@ PATCH_STATIONS = 400  # Past this, a further territory slows a step more than it
 MOST_CHANGES = 4
 SLOTS = MOST_TERRITORIES + 2 * MOST_CHANGES  # Each change may open a server, and so may each attempt to add room.
 UNCHANGED_SHARE = 0.05  # Of the steps. They only assign the stations afresh.
+REPACKING_SHARE = 0.12  # Of the steps that end with the same servers. Packing them all would take most of the time.
 FURTHER_CHANGE = 0.5  # Full servers seldom gain by one change alone.
 TRIM_SHARE = 0.7  # Of the steps. They take smaller models while the patch has room in all.
 SITE_DRAWS = 8  # At most. A new server takes the cheapest of them, for what it can hold.
