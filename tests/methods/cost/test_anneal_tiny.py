@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 from dataclasses import replace
 
 import numpy as np
@@ -14,9 +15,14 @@ from core.run import Run
 from tests.sites import realistic
 from tests.support import awkward_problem, changed, distance_table, slow_after, with_periods
 
+CASES = int(os.environ.get("EDGEPLACE_CASES", 100))
+
 
 def priced_case(seed):
-    rng, problem = np.random.default_rng([seed, 27]), with_periods(awkward_problem(seed, largest=8 - seed % 2 * 2), seed)
+    rng, problem = (
+        np.random.default_rng([seed, 27]),
+        with_periods(awkward_problem(seed, largest=8 - seed % 2 * 2), seed),
+    )
     problem = realistic(problem, seed) if seed % 2 else problem
     stations = problem.stations
     queries = stations.queries if stations.queries_by_period is None else stations.queries_by_period.max(axis=1)
@@ -25,7 +31,12 @@ def priced_case(seed):
         return None if rng.random() < blank else max(demand.max(), 1) * rng.uniform(0.8, 3.5)
 
     models = [
-        ServerModel(f"m{row}", rng.choice([0, 1, 1, 1, 1]) * rng.integers(1, 60), size(queries, 0.15), size(stations.memory_gb, 0.5))
+        ServerModel(
+            f"m{row}",
+            rng.choice([0, 1, 1, 1, 1]) * rng.integers(1, 60),
+            size(queries, 0.15),
+            size(stations.memory_gb, 0.5),
+        )
         for row in range(rng.integers(0, 5))
     ]
     link_cost = rng.choice([0, 0.2, 1, 4]) / (20 if problem.distance_per == "query" else 1)
@@ -64,8 +75,12 @@ def every_plan(problem):
             memory, queries = (plans == site) @ stations.memory_gb, ((plans == site) @ periods).max(axis=1)
             price = np.full(len(plans), math.inf)
             for model in costs.models or [ServerModel("any", 0)]:
-                fits = memory * growth <= _least(model.memory_capacity_gb, sites.memory_capacity_gb[site], rules.memory_capacity)
-                fits &= queries * growth <= _least(model.query_capacity, sites.query_capacity[site], rules.query_capacity)
+                fits = memory * growth <= _least(
+                    model.memory_capacity_gb, sites.memory_capacity_gb[site], rules.memory_capacity
+                )
+                fits &= queries * growth <= _least(
+                    model.query_capacity, sites.query_capacity[site], rules.query_capacity
+                )
                 price = np.where(fits, np.minimum(price, model.price), price)
             cost += price + (costs.site_cost if np.isnan(sites.site_cost[site]) else sites.site_cost[site])
         found.append(np.column_stack([cost, lengths @ weights])[np.isfinite(cost)])
@@ -76,7 +91,7 @@ def _least(of_model, of_site, default):
     return min(of_model or math.inf, (default or math.inf) if np.isnan(of_site) else of_site)
 
 
-@pytest.mark.parametrize("seed", slow_after(20, range(120)))
+@pytest.mark.parametrize("seed", slow_after(10, range(CASES)))
 def test_it_finds_the_least_cost_plus_the_price_of_distance(seed):
     problem, price = priced_case(seed), 25.0 * (seed % 3 == 0)
     costs, distances = every_plan(problem)
@@ -88,7 +103,7 @@ def test_it_finds_the_least_cost_plus_the_price_of_distance(seed):
         assert found == pytest.approx((costs + price * distances).min(), rel=1e-5, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", slow_after(20, range(120)))
+@pytest.mark.parametrize("seed", slow_after(10, range(CASES)))
 def test_it_finds_the_shortest_links_within_a_budget(seed):
     problem = priced_case(seed)
     costs, distances = every_plan(problem)

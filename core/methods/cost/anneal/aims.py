@@ -62,7 +62,8 @@ class Aim:
 
 def first_aim(problem: Problem, distance_price: float) -> Aim:
     """Between plans of one cost, it prefers fewer changes from an earlier plan, and then shorter links."""
-    assert (tariff := problem.tariff) is not None
+    tariff = problem.tariff
+    assert tariff is not None
     link_price, longest = float(tariff.link_price.sum() / problem.link_weights.sum()), _longest_link(problem) or 1.0
     prices = np.concatenate([tariff.site_cost, tariff.price, [link_price * longest / problem.n]])
     least = float(min(prices[prices > 0], default=1.0)) / problem.n
@@ -85,4 +86,6 @@ def _longest_link(problem: Problem) -> float:
 def steered(price: float, first: float, overspends: bool, progress: float) -> float:
     """The next price on length, which seeks the one at which the budget is just spent."""
     step = math.exp(tuning.PRICE_STEP * (1 - progress) ** 2 + tuning.LAST_PRICE_STEP)
-    return min(max(price / step if overspends else price * step, first / tuning.PRICE_RANGE), first * tuning.PRICE_RANGE)
+    return min(
+        max(price / step if overspends else price * step, first / tuning.PRICE_RANGE), first * tuning.PRICE_RANGE
+    )

@@ -52,7 +52,7 @@ class Annealer:
         self._pool = ThreadPoolExecutor(run.cores or joblib.cpu_count(), thread_name_prefix="anneal")
         self._next_showing = 0.0
         self._shown: Found | None = None
-        self._round_work = tuning.WORK * problem.n**tuning.WORK_POWER * min(1, problem.n / tuning.TINY) / tuning.ROUNDS
+        self._round_work = tuning.WORK * math.sqrt(problem.n) * min(1, problem.n / tuning.TINY) / tuning.ROUNDS
         self._warm_up()
 
     def close(self) -> None:
@@ -70,9 +70,10 @@ class Annealer:
     def improved(self, found: Found, aim: Aim, effort: float = 1.0) -> Found:
         """Cool once, with this share of the default work. With a time limit, go on until the deadline."""
         run = self.run
+        is_timed = run.time_limit is not None and run.method != "qip"  # The exact program has a use for the rest.
         self.show(found)
         for turn in itertools.count():
-            started, is_timed = run.seconds, run.time_limit is not None
+            started = run.seconds
             found = self.cooled(found, aim, effort * (tuning.FIRST_EFFORT if is_timed else 1.0))
             if run.over or not (is_timed or (not found.valid and turn < tuning.RETRIES)):
                 break

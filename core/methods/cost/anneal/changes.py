@@ -1,8 +1,8 @@
 """The first half of a step: choose a patch of territories, and change its servers."""
 
+from core.methods.compiling.copying import overwrite
 from core.methods.compiling.decorators import inlined, routine, spliced
 from core.methods.compiling.records import NONE, Record
-from core.methods.compiling.copying import overwrite
 from core.methods.compiling.rng import below, uniform
 from core.methods.cost.anneal import tuning
 from core.methods.cost.anneal.records import NO_LIMIT, District, Market, Patch
@@ -125,7 +125,7 @@ def _change_one(market: Market, district: District, patch: Patch) -> None:
             beside, model = server.site if district.posts[server.site].open else beside, server.model
         extent.k -= 1
         overwrite(server, patch.servers[extent.k])
-    if kind == 1 or kind == 2:  # noqa: SIM109
+    if kind == 1 or kind == 2:
         _open(market, district, patch, beside, model)
 
 

@@ -21,7 +21,7 @@ def best_plan(annealer: Annealer, aim: Aim, budget: float | None, known: list[Fo
                 cheapest = _cheapest(annealer, aim, known, effort)
             found = better(aim, cheapest, found or cheapest)
     assert found is not None
-    return annealer.improved(found, aim.for_budget(budget, found.tally), tuning.BUDGET_EFFORT)
+    return annealer.improved(found, aim.for_budget(budget, found.tally))
 
 
 def _cheapest(annealer: Annealer, aim: Aim, known: list[Found], effort: float) -> Found:

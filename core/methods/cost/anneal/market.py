@@ -46,7 +46,8 @@ def _whole_limits(limits: Floats, totals: Floats) -> Ints:
 
 def _models(problem: Problem, totals: Floats) -> Records:
     """Without those that are never worth buying, so that the next in price is a real step up."""
-    assert (tariff := problem.tariff) is not None
+    tariff = problem.tariff
+    assert tariff is not None
     limits = _whole_limits(np.column_stack([tariff.memory_limit, tariff.query_limit]), totals)
     order = np.lexsort((-limits[:, 1], -limits[:, 0], tariff.price))
     kept = [row for place, row in enumerate(order) if not (limits[order[:place]] >= limits[row]).all(axis=1).any()]

@@ -29,9 +29,7 @@ AIM = record("link_price length_price leaving_price fault_price budget under ove
 # A site's part in a plan. `tight` is the column with the least room, and `price` is that of a unit of its load.
 POST = record("price", "district model tight count", "open in_patch", tally=TALLY)
 # The walk follows `aim`, and the best plan is chosen by `judge`.
-COURSE = record(
-    "temperature work", "district k", hashes="random", aim=AIM, judge=AIM, tally=TALLY, best=TALLY
-)
+COURSE = record("temperature work", "district k", hashes="random", aim=AIM, judge=AIM, tally=TALLY, best=TALLY)
 # `penalty` is what packing charges for a unit of overload, on top of `price`.
 DRAFT = record(
     "price step used penalty", "site model tight count overload first_choice end_choice", limit=LIMITS, tally=TALLY

@@ -21,7 +21,8 @@ def fitted(problem: Problem, market: Market, site_of: Ints) -> Ints:
 
 def by_splitting(problem: Problem, market: Market, run: Run, aim: Aim, rng: np.random.Generator) -> Ints:
     """From one territory, open a server in each that is overloaded, out of reach or dear in links."""
-    assert (tariff := problem.tariff) is not None
+    tariff = problem.tariff
+    assert tariff is not None
     site_of, rows = fitted(problem, market, np.full(problem.n, -1)), np.arange(problem.n)
     for _ in range(tuning.START_SPLITS):
         plan = Plan(problem, site_of, np.flatnonzero(problem.constraints.required))

@@ -5,7 +5,7 @@ NEAR_SITES = 24  # For each station. A territory's stations together then name e
 MOST_TERRITORIES = 16  # Room must often be passed along a chain of full servers.
 LEAST_TERRITORIES = 4  # A patch may have this many, however large they are.
 PATCH_STATIONS = 400  # Past this, a further territory slows a step more than it helps.
-MOST_CHANGES = 4
+MOST_CHANGES = 4  # In one step. More are almost never all good.
 SLOTS = MOST_TERRITORIES + 2 * MOST_CHANGES  # Each change may open a server, and so may each attempt to add room.
 UNCHANGED_SHARE = 0.05  # Of the steps. They only assign the stations afresh.
 REPACKING_SHARE = 0.12  # Of the steps that end with the same servers. Packing them all would take most of the time.
@@ -20,21 +20,23 @@ FIRST_PRICE_STEP = 0.15  # In mean links for a mean station.
 STEP_GROWTH, STEP_FALL = 1.4, 0.5  # While a server stays on one side of its capacity, and when it crosses.
 SITING_GAIN = 0.3  # The share of a territory's cost that better sites may save. A step further behind is dropped.
 SITING_SHARE = 0.8  # Of the steps. The best site for one territory is not always the best for the plan.
-SITE_TRIES = 12
+SITE_TRIES = 12  # For each server in a step. Later steps try others.
 SITE_SAVING = 0.3  # The share of a territory's links that another site may save. Dearer sites are not tried.
 
 # Packing the stations
 CHOICES_PER_SERVER = 8  # At least. These are the links nearest to a tie, and the rest are left alone.
-SWEEPS = 24
+SWEEPS = 24  # Few, since a patch that packs badly is soon tried again.
 HOT, COLD = 0.25, 0.03  # In units of the dearest choice.
 SWAP_TRIES = 24  # Bounds a sweep where very many links tie.
 PENALTY_RISE, PENALTY_FALL = 1.5, 0.8  # After each sweep, for a server that is overloaded and for one that is not.
 
 # The schedule
-FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.15, 0.005  # As shares of the score of a mean territory.
-ROUNDS = 48
-WORK = 4e7  # For the default stop, times stations to this power. A unit is about a nanosecond.
-WORK_POWER = 0.62
+FIRST_TEMPERATURE, LAST_TEMPERATURE = (
+    0.15,
+    0.005,
+)  # Shares of a mean territory's score. Colder, a poor mix of sizes stays.
+ROUNDS = 48  # Of a cooling. Temperatures, borders and the price on length change only between rounds.
+WORK = 7e7  # For the default stop, times the root of the stations. A unit is one or two nanoseconds.
 TINY = 30  # Fewer stations than this have few plans to try, so their work falls in proportion.
 WALKS = 2  # Of a plan that is too small to divide. It is fixed, so that the cores cannot change the plan.
 DISTRICT_SERVERS = 20  # At least. Smaller districts would be mostly border.
@@ -46,18 +48,17 @@ FIRST_EFFORT = 0.25  # With a time limit, the first cooling is short, so that a 
 LAST_COOLING = 12  # With less time left than this many of the last cooling, one more takes it all.
 RETRIES = 2  # Further coolings, while no plan is valid.
 GENTLE = 0.25  # The heat for a plan that should stay much as it is.
-MENDING_EFFORT = 0.1
+MENDING_EFFORT = 0.1  # For a given plan that breaks a rule, so that it can compete as a start.
 SHOWING_SHARE = 0.05  # Of the time, at most, goes to verifying interim plans.
 
 # Scores
 FAULT = 1000.0  # In units of the dearest server and link, so that no saving pays for a broken rule.
 DISTANCE_TIE, LEAVING_TIE = 1e-6, 1e-5  # Shares of the least price, so that they only decide between equal plans.
 START_LINKS = 1.5  # A first territory is split while its links cost this many times its server.
-START_SPLITS = 40
+START_SPLITS = 40  # Each at most doubles the servers. Only stations that crowd together need more than half of these.
 
 # Budgets and steady plans
 CHEAPEST_SHARES = ((0.15, 0.15), (1.0, 0.6))  # The effort and the share of time for each try at a plan within budget.
-BUDGET_EFFORT = 1.0
 PRICE_STEP, LAST_PRICE_STEP = 0.5, 0.05  # Of the logarithm of the price on length. It narrows as the spending settles.
 PRICE_RANGE = 1e6  # A budget that cannot be spent, or met, would drive that price without end.
 FIRST_KINK, LAST_KINK = 1.1, 3.0  # Money over the budget counts this many times, and under it this many times less.
