@@ -1,8 +1,8 @@
 """The first half of a step: choose a patch of territories, and change its servers."""
 
+from core.methods.compiling.copying import overwrite
 from core.methods.compiling.decorators import inlined, routine, spliced
 from core.methods.compiling.records import NONE, Record
-from core.methods.compiling.copying import overwrite
 from core.methods.compiling.rng import below, uniform
 from core.methods.cost.anneal import tuning
 from core.methods.cost.anneal.records import NO_LIMIT, District, Market, Patch
@@ -65,6 +65,15 @@ def is_free(market: Market, district: District, patch: Patch, site: int) -> bool
     return station < 0 or district.posts[district.site_of[station]].in_patch
 
 
+@routine
+def is_unchanged(district: District, patch: Patch) -> bool:
+    for slot in range(patch.extent.k):
+        post = district.posts[patch.servers[slot].site]
+        if not post.open or post.model != patch.servers[slot].model:
+            return False
+    return patch.extent.k == patch.extent.territories
+
+
 @inlined
 def early(course: Record, count: int) -> int:
     """A random index, more often a low one: a nearer server, or a nearer site."""
@@ -116,7 +125,7 @@ def _change_one(market: Market, district: District, patch: Patch) -> None:
             beside, model = server.site if district.posts[server.site].open else beside, server.model
         extent.k -= 1
         overwrite(server, patch.servers[extent.k])
-    if kind == 1 or kind == 2:  # noqa: SIM109
+    if kind == 1 or kind == 2:
         _open(market, district, patch, beside, model)
 
 
@@ -140,7 +149,8 @@ def change_servers(market: Market, district: District, patch: Patch) -> bool:
             _open(market, district, patch, district.servers[early(course, extent.territories)], NONE)
     for _ in range(extent.k if uniform(course) < tuning.TRIM_SHARE else 0):
         server = patch.servers[early(course, extent.k)]
-        if (model := server.model) > 0:
+        model = server.model
+        if model > 0:
             equip(market, server, model - 1 - early(course, model))
             if not _has_room(patch):
                 equip(market, server, model)
