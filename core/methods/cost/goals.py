@@ -27,8 +27,7 @@ def plan_for_goal(problem: Problem, run: Run) -> Plan:
     if auto:
         run.method = "qip" if limits.proves_quickly(problem) else "anneal"
     seconds = run.time_limit or (AUTO_SECONDS if auto else DEFAULT_SECONDS)
-    with run.within(START_SHARE * seconds if run.method == "qip" else math.inf):
-        found = Found(search(problem, run, budget=run.budget))
+    found = Found(_start(problem, run, seconds) if run.method == "qip" else search(problem, run, budget=run.budget))
     if auto and found.plan is None and not limits.too_large(problem):
         run.method = "qip"  # It may find a plan, or prove that there is none.
     if run.method == "qip":
@@ -42,6 +41,16 @@ def plan_for_goal(problem: Problem, run: Run) -> Plan:
     if not run.affords(found.plan):
         raise _over_budget(found.plan, max(found.bound, floor_of(total_cost(problem), problem)), run)
     return found.plan
+
+
+def _start(problem: Problem, run: Run, seconds: float) -> Plan | None:
+    """The search at its default stop. Told of a time limit, it would use all of its share, even on a tiny case."""
+    time_limit, run.time_limit = run.time_limit, None
+    try:
+        with run.within(START_SHARE * seconds):
+            return search(problem, run, budget=run.budget)
+    finally:
+        run.time_limit = time_limit
 
 
 def _exactly(problem: Problem, run: Run, start: Plan | None) -> Found:
