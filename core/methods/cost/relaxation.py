@@ -25,9 +25,9 @@ ROUNDING = 1e-9  # The share of the multipliers' sum that is taken off a bound.
 
 # The volume algorithm of Barahona and Anbil: steps from the best point, along a running mean of the subgradients.
 NEWEST_SHARE = 0.1
-FIRST_STEP, LEAST_STEP, MOST_STEP = 0.1, 1e-3, 2.0  # Shares of the step that would reach the plan's own value.
+FIRST_STEP, LEAST_STEP, MOST_STEP = 0.1, 1e-4, 2.0  # Shares of the step that would reach the plan's own value.
 GROWTH, SHRINKAGE, PATIENCE = 1.1, 0.66, 10  # The step grows with each gain, and shrinks after so many failures.
-ROOM_PACE = 0.1  # The price of room moves this fast, beside all the stations' multipliers together.
+ROOM_PACE = 0.5  # The price of room moves this fast, beside all the stations' multipliers together.
 
 
 class Estimate(NamedTuple):
@@ -93,9 +93,10 @@ class CostRelaxation:
                 step, failures = step * SHRINKAGE, 0
 
     def _first(self, per_length: Floats) -> Floats:
-        """Room for the dearer load earns its best price, and each station pays for its link in the plan."""
-        room = cost_of_room(self._plan.problem) * self._counted
-        return np.append(per_length * self._plan.distances, np.where(np.arange(len(room)) == room.argmax(), room, 0.0))
+        """Each station pays for its shortest link, and room for the dearer load earns its best price."""
+        problem = self._plan.problem
+        links, room = problem.places.shortest_links(problem.constraints.allowed), cost_of_room(problem) * self._counted
+        return np.append(per_length * links, np.where(np.arange(len(room)) == room.argmax(), room, 0.0))
 
     def _evaluate(self, multipliers: Floats, per_length: Floats) -> tuple[float, Floats, Floats]:
         """The bound at these multipliers, a subgradient, and the length of the links that each station is given."""
