@@ -15,5 +15,5 @@ FIBRE = _FOLDER / "generated_fibre.geojson"
 # Invented prices for the large sample with its counts.
 MODELS = _FOLDER / "generated_models.csv"
 SITE_COST = 8_000.0
-LINK_COST = 150.0  # Of a km.
+LINK_COST = 100.0  # Of a km.
 CURRENCY = "$"

@@ -74,7 +74,9 @@ def room_in_words(result: Result) -> str:
         return ""
     if room < -TOLERANCE:
         return f"none: queries must fall by {figure(-100 * room)}% to fit every capacity"
-    return f"all queries can rise by {figure(round(100 * room, 1))}% before a capacity is passed"
+    if not (percent := round(100 * room, 1)):
+        return "none: a server is full"
+    return f"all queries can rise by {figure(percent)}% before a capacity is passed"
 
 
 def per_query(problem: Problem) -> str:
