@@ -18,11 +18,12 @@ def build_market(problem: Problem) -> Market:
     """Limits keep a part of the verification's tolerance, so that rounding cannot pass a plan that it would refuse."""
     loads, table = problem.constraints.loads, problem.link_table
     totals = np.array([load.by_period.sum(axis=0).max() or 1.0 for load in loads])
-    columns = [
-        load.by_period[:, undominated(load.by_period)] / total if load.capped else np.zeros((problem.n, 1))
-        for load, total in zip(loads, totals, strict=True)
-    ]
     models, near = _models(problem, totals), _near_sites(problem)
+    matters = (models["limit"] < NO_LIMIT).any(axis=0) | [load.capped for load in loads]
+    columns = [
+        load.by_period[:, undominated(load.by_period)] / total if counts else np.zeros((problem.n, 1))
+        for load, total, counts in zip(loads, totals, matters, strict=True)
+    ]
     facts = np.zeros(1, FACTS)[0]
     facts["reach"], facts["measured"] = problem.constraints.reach * (1 - TOLERANCE / 4), table is not None
     facts["mean_load"] = TOTAL_LOAD / problem.n

@@ -63,6 +63,8 @@ def _step(market: Market, district: District, patch: Patch) -> bool:
     territory = (extent.before.length + extent.before.fixed / extent.money_per_length) / extent.territories
     resites = uniform(course) < tuning.SITING_SHARE
     repacks = uniform(course) < tuning.REPACKING_SHARE or extent.before.faults > 0
+    for slot in range(extent.k if uniform(course) < tuning.AFRESH_SHARE else 0):
+        patch.servers[slot].price = 0.0
     while True:
         allowed = _links_allowed(market, district, patch, limit)
         hoped = allowed + resites * tuning.SITING_GAIN * territory

@@ -17,6 +17,7 @@ DRAWS = 30  # Attempts to draw a station of some kind, before any will do.
 # Prices on capacity
 PRICE_ROUNDS = 12  # The prices start from the last step's, so they need few.
 FIRST_PRICE_STEP = 0.15  # In mean links for a mean station.
+AFRESH_SHARE = 0.05  # Of the steps. They start from prices of 0, since a price can drift where many stations tie.
 STEP_GROWTH, STEP_FALL = 1.4, 0.5  # While a server stays on one side of its capacity, and when it crosses.
 SITING_GAIN = 0.3  # The share of a territory's cost that better sites may save. A step further behind is dropped.
 SITING_SHARE = 0.8  # Of the steps. The best site for one territory is not always the best for the plan.
