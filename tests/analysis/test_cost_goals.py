@@ -5,9 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from core import InputError, NoPlanError, Problem, Rules, Weights, add_bound
-from core.analysis.cost_goals import best_for_budget, cheapest_network
-from core.analysis.cost_tradeoff import cost_frontier
+from core import InputError, NoPlanError, Problem, Rules, Weights, add_bound, best_for_budget, cheapest_network, cost_frontier
 from core.methods.cost import goals
 from core.model.costs import Costs, ServerModel
 from tests.methods.cost.support import priced_case
@@ -52,11 +50,11 @@ def test_both_goals_equal_brute_force(seeds, method):
 
 
 @pytest.mark.parametrize("seeds", in_two_parts(6, 100))
-def test_a_bound_added_to_the_searchs_plan_is_the_optimum_of_a_tiny_case(seeds):
+def test_the_bound_for_any_plan_of_a_tiny_case_is_the_optimum(seeds):
     for case in (case for case in map(priced_case, seeds) if case.cheapest is not None):
         result = cheapest_network(case.problem, "anneal", bound=True)
         assert (result.method, result.lower_bound) == ("anneal", pytest.approx(case.cheapest, rel=1e-4))
-        result = add_bound(best_for_budget(case.problem, case.budget, "anneal"))
+        result = add_bound(replace(cheapest_network(case.problem), goal="budget", budget=case.budget, lower_bound=None))
         assert result.lower_bound == pytest.approx(case.shortest, rel=1e-4, abs=1e-9)
 
 
@@ -96,7 +94,7 @@ def test_a_budget_buys_no_idle_server():
 def test_too_small_a_budget_gives_the_cheapest_cost_and_a_budget_that_works(method, proved):
     error = refusal(best_for_budget, four_in_a_row(), 1002, method)
     assert error.proved == proved
-    assert f"plan{'' if proved else ' found'} costs $1,004, and the budget is $1,002." in error.reason
+    assert f"plan{'' if proved else ' found'} costs $1,004, which is $2.45 over the budget of $1,002." in error.reason
     (remedy,) = error.reason.remedies
     assert str(remedy) == "--budget 1005"
     assert best_for_budget(four_in_a_row(), float(remedy.value), method).problem.k == 1
@@ -150,8 +148,8 @@ def test_the_frontier_runs_from_the_cheapest_to_ever_shorter_links(money):
     assert len(costs) == 9
     assert costs[0] == cheapest_network(problem, "anneal").objective
     assert all(before < after for before, after in pairwise(costs))
-    assert all(0 < before - after < distances[0] / 3 for before, after in pairwise(distances))
-    assert distances[-1] < distances[0] / 2
+    assert all(0 < before - after < distances[0] / 2 for before, after in pairwise(distances))
+    assert distances[-1] < distances[0] / 3
     assert [one.goal for one in study.results] == ["cheapest"] + 8 * ["budget"]
     middle = study.results[4]
     assert study.to_frame().budget[4] == middle.budget

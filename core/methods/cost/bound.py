@@ -62,7 +62,7 @@ def _seek_price(relaxation: CostRelaxation, plan: Plan, budget: float, run: Run)
     price = (budget or 1.0) / plan.problem.mean_link(plan.distances)
     factor, rose = PRICE_FACTOR, None
     for left in range(PRICES, 0, -1):
-        with run.within(run.remaining / math.sqrt(left) / min(left, 2)):
+        with run.within(run.remaining / min(left, PRICES / 2)):  # The first ascents have furthest to go.
             for estimate in islice(relaxation.ascend(total_cost(plan.problem, price)), MAX_STEPS):
                 if _show(bound := (estimate.bound - budget) / price, run):
                     break

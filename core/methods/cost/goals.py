@@ -31,8 +31,9 @@ def plan_for_goal(problem: Problem, run: Run) -> Plan:
     if auto and found.plan is None and not limits.too_large(problem):
         run.method = "qip"  # It may find a plan, or prove that there is none.
     if run.method == "qip":
+        is_optional = auto and run.time_limit is None and found.plan is not None and run.affords(found.plan)
         with run.within(seconds):
-            found = _exactly(problem, run, found.plan)
+            found = _exactly(problem, run, found.plan, limits.QUICK_NODES if is_optional else None)
     if found.plan is None and math.isinf(found.bound):
         reason = "With any number of servers, every choice of sites, models and links breaks a rule. "
         raise NoPlanError(f"{reason}Raise a capacity, offer a larger model, or allow more sites or links.", True)
@@ -53,7 +54,7 @@ def _start(problem: Problem, run: Run, seconds: float) -> Plan | None:
         run.time_limit = time_limit
 
 
-def _exactly(problem: Problem, run: Run, start: Plan | None) -> Found:
+def _exactly(problem: Problem, run: Run, start: Plan | None, max_nodes: int | None) -> Found:
     """If the plan is over the budget, the bound is on the total cost."""
     found, measure = Found(start), objective_measure(problem, run)
 
@@ -70,7 +71,7 @@ def _exactly(problem: Problem, run: Run, start: Plan | None) -> Found:
             found = program.solve(total_cost(problem), start, lambda _: run.report("Seeking a plan within the budget"))
             if found.plan is None or not run.affords(found.plan):
                 return found
-        found = within_budget(program, problem, run).solve(measure, found.plan, show)
+        found = within_budget(program, problem, run).solve(measure, found.plan, show, max_nodes)
         if found.plan is not None:
             show(found)
             if proves_optimal(found.bound, value := measure.of(found.plan)) and not measure.per_length.all():
@@ -84,10 +85,10 @@ def _over_budget(cheapest: Plan, least_cost: float, run: Run) -> NoPlanError:
     assert cheapest.cost is not None and cheapest.problem.costs is not None and run.budget is not None
     total, amount = cheapest.cost.total, cheapest.problem.costs.amount
     found = "" if proves_optimal(least_cost, total) else " found"
-    enough = at_least(total if total < 1000 else math.ceil(total)).replace(",", "")
     reason = Advice(
-        f"The cheapest plan{found} costs {amount(total)}, and the budget is {amount(run.budget)}. Raise it with ",
-        Remedy("budget", value=enough),
+        f"The cheapest plan{found} costs {amount(total)}, which is {amount(total - run.budget)} over the budget of "
+        f"{amount(run.budget)}. Raise it with ",
+        Remedy("budget", value=at_least(total).replace(",", "")),
         ".",
     )
     return NoPlanError(reason, proved=least_cost > run.budget * (1 + 2 * TOLERANCE))

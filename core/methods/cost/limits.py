@@ -5,7 +5,8 @@ from core.model.problem import Problem
 # A link is a pair of a station and an allowed site.
 MAX_LINKS = 100_000
 MAX_TERMS = 1_000_000  # Links × (models + periods with a capacity). PuLP keeps each as Python objects.
-QUICK_TERMS = 2_000
+QUICK_TERMS = 1_000  # At twice this, three models that are filled to the top often take over 5 s.
+QUICK_NODES = 500  # Where `auto` gives up a proof. A count, unlike a time, gives the same plan on every machine.
 
 
 def too_large(problem: Problem) -> str | None:
