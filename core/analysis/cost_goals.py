@@ -3,19 +3,25 @@
 import importlib
 import math
 import threading
+from dataclasses import replace
 from numbers import Real
+
+import numpy as np
 
 from core.analysis.batch import OnProgress
 from core.analysis.fewest.extent import extent
-from core.errors import Advice, InputError, Remedy
+from core.errors import Advice, InputError, NoPlanError, Remedy
 from core.methods.cost.limits import too_large
+from core.methods.feasibility.capacity import usable_sites
 from core.methods.feasibility.paths import naming_cut_off
+from core.methods.feasibility.proofs import obstacle_at_any_k
 from core.methods.variants import limits_change
 from core.model.problem import Problem
 from core.model.result import Result
 from core.model.takg_settings import TakgSettings
 from core.run import Run, find_paths
 from core.solver import add_bound, with_run_keywords
+from core.wording import first_few
 
 COST_METHODS = ("auto", "qip", "anneal")
 
@@ -44,7 +50,7 @@ def cheapest_network(
         The plan. Its `objective` and `lower_bound` are total costs.
 
     Raises:
-        InputError: There is no price, a setting is out of range, change is limited, or the problem is too large for QIP.
+        InputError: There is no price, a setting is out of range, change is limited, or it is too large for QIP.
         NoPlanError: No plan that meets the rules was found.
     """
     run = Run(method, seed, time_limit, stop, on_progress, cores, takg, goal="cheapest")
@@ -90,7 +96,7 @@ def _solve(problem: Problem, run: Run, bound: bool, on_progress: OnProgress | No
     with run.off_the_clock():
         find_paths(problem, on_progress)
     with naming_cut_off(problem):
-        extent(problem)  # For its proofs that no K has a plan.
+        _check_rules(problem)
         run.notes += problem.mismatches()
         with run.off_the_clock():
             importlib.import_module("core.model.kmeans")
@@ -118,3 +124,16 @@ def _check_request(problem: Problem, method: str) -> None:
     if method == "qip" and (too_much := too_large(problem)):
         search = Advice(" Use the search with ", Remedy("method", value="anneal"))
         raise InputError(Advice(too_much, search, ", and see how close it comes with ", Remedy("bound"), "."))
+
+
+def _check_rules(problem: Problem) -> None:
+    """Raise NoPlanError if a quick argument rules out every K. It takes all usable sites, so no advice is about K."""
+    allowed, rules = problem.constraints.allowed, problem.rules
+    if reason := obstacle_at_any_k(replace(problem, k=max(1, int(allowed.sum())))):
+        raise NoPlanError(reason, proved=True)
+    small = [problem.sites.ids[row] for row in np.flatnonzero(allowed & ~usable_sites(problem))]
+    try:
+        extent(replace(problem, rules=replace(rules, forbid=(*rules.forbid, *small))))
+    except NoPlanError as error:
+        lead = f"Sites too small for their own station count as forbidden: {first_few(small, 3)}. " if small else ""
+        raise NoPlanError(Advice(lead, error.reason), error.proved) from None

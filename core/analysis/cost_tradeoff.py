@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Sequence
 from functools import partial
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
@@ -102,7 +102,7 @@ def _front(results: Sequence[Result]) -> list[Result]:
     """The distinct, unbeaten ones, cheapest first."""
     terms = np.array([(_total(result), mean_distance(result)) for result in results]).reshape(-1, 2)
     terms /= terms.max(axis=0, initial=np.finfo(float).tiny)
-    return sorted((results[row] for row in np.flatnonzero(unbeaten(terms) & distinct(terms))), key=_total)
+    return sorted(compress(results, unbeaten(terms) & distinct(terms)), key=_total)
 
 
 def _next_budget(plans: Sequence[Result], tried: Sequence[float]) -> float | None:

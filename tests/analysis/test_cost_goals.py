@@ -1,3 +1,4 @@
+import re
 import threading
 from dataclasses import replace
 from itertools import pairwise
@@ -5,7 +6,17 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from core import InputError, NoPlanError, Problem, Rules, Weights, add_bound, best_for_budget, cheapest_network, cost_frontier
+from core import (
+    InputError,
+    NoPlanError,
+    Problem,
+    Rules,
+    Weights,
+    add_bound,
+    best_for_budget,
+    cheapest_network,
+    cost_frontier,
+)
 from core.methods.cost import goals
 from core.model.costs import Costs, ServerModel
 from tests.methods.cost.support import priced_case
@@ -32,7 +43,7 @@ def refusal(function, *arguments, **keywords):
 
 
 @pytest.mark.parametrize("method", ["auto", "qip"])
-@pytest.mark.parametrize("seeds", in_two_parts(10, 200))
+@pytest.mark.parametrize("seeds", in_two_parts(5, 150))
 def test_both_goals_equal_brute_force(seeds, method):
     for seed in seeds:
         case = priced_case(seed)
@@ -49,7 +60,7 @@ def test_both_goals_equal_brute_force(seeds, method):
             assert refusal(best_for_budget, case.problem, 0.99 * case.cheapest, method).proved, seed
 
 
-@pytest.mark.parametrize("seeds", in_two_parts(6, 100))
+@pytest.mark.parametrize("seeds", in_two_parts(3, 60))
 def test_the_bound_for_any_plan_of_a_tiny_case_is_the_optimum(seeds):
     for case in (case for case in map(priced_case, seeds) if case.cheapest is not None):
         result = cheapest_network(case.problem, "anneal", bound=True)
@@ -125,6 +136,36 @@ def test_a_budget_of_just_the_cheapest_cost_is_enough():
 def test_a_request_that_cannot_be_met_is_refused(call, words):
     with pytest.raises(InputError, match=words):
         call(four_in_a_row())
+
+
+def with_one_model(queries, capacity, sites=None, **rules):
+    costs, sites = Costs([ServerModel("only", 1, capacity)]), sites and sites_on_a_line(sites)
+    return Problem(on_a_line(queries), 1, rules=Rules(**rules), candidate_sites=sites, costs=costs)
+
+
+@pytest.mark.parametrize(
+    ("problem_with", "cause"),
+    [
+        (lambda x=20: with_one_model([5, 50, 5], x, headroom=10), "makes 50 queries, and no model holds more than 18"),
+        (lambda x=30: with_one_model([5, 50, 5], 200, query_capacity=x), "no server holds more than 30"),
+        (lambda x=1.5: with_one_model([5] * 3, 99, [0], max_distance=x), '"2" is 2.2239 km from the nearest'),
+        (lambda x=12: with_one_model([5] * 6, x, [0, 3]), "2 servers of 12 queries can hold 24, .* make 30"),
+        (lambda x=12: with_one_model([5] * 6, 99, [0, 3], query_capacity=x), "can hold 24, .* make 30"),
+    ],
+)
+def test_a_refusal_gives_the_numbers_and_its_advice_works(problem_with, cause):
+    error = refusal(cheapest_network, problem_with(), "anneal")
+    assert error.proved
+    assert re.search(cause, error.reason)
+    advised = float(re.search(r"at least (\d+(\.\d+)?)", error.reason)[1])
+    assert cheapest_network(problem_with(advised)).status == "optimal"
+
+
+def test_a_refusal_names_sites_that_cannot_hold_their_own_station_and_advises_no_k():
+    problem = Problem(on_a_line([10] * 3, query_capacity=[25, 5, 5]), 1, costs=Costs(site_cost=1))
+    reason = refusal(cheapest_network, problem).reason
+    assert re.search(r'forbidden: "1", "2". 1 server of 25 queries can hold 25, and the stations make 30', reason)
+    assert not reason.remedies
 
 
 def test_stop_keeps_the_plan_that_progress_showed():

@@ -1,4 +1,4 @@
-"""From a priced problem to a plan for the run's goal: by the search, and then by the exact program if that is wanted."""
+"""From a priced problem to a plan for the run's goal: by the search, and then perhaps by the exact program."""
 
 import math
 from contextlib import suppress

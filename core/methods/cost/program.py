@@ -39,7 +39,7 @@ class CostProgram:
         peaks = np.column_stack([load.by_period.max(axis=1) for load in loads])
         allowed = np.flatnonzero(problem.constraints.allowed)
         lengths = problem.link_cost(np.arange(problem.n)[:, None], allowed)
-        holds = (peaks[:, None, None] <= self._limits[allowed]).all(axis=3)  # Stations by allowed sites by models.
+        holds = np.asarray((peaks[:, None, None] <= self._limits[allowed]).all(axis=3))  # Stations, sites, models.
         usable = np.isfinite(lengths) & holds.any(axis=2)
         self._stations, places = np.nonzero(usable)
         self._sites, self._lengths, self._holds = allowed[places], lengths[usable], holds[usable]

@@ -16,7 +16,7 @@ from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.sphere import arc_km
 
-# A station is linked to its nearest sites: as many as there are to this many of the plan's servers, within these limits.
+# A station keeps as many of its nearest sites as lie in this many territories, within the next two limits.
 TERRITORIES = 8
 LEAST_SITES = 64
 MAX_LINKS = 6_000_000  # For memory, and so that a step takes well under a second.
@@ -68,7 +68,7 @@ class CostRelaxation:
     def ascend(self, measure: Measure) -> Iterator[Estimate]:
         """The best estimate after each step, until no more is to be gained. It goes on from the last ascent."""
         plan, per_length, target = self._plan, measure.per_length, measure.of(self._plan)
-        # A station that paid more could gain from a link that is left out. Room is not bought by link, so it has no cap.
+        # A station that paid more could gain from a link that is left out. Room has no such cap.
         most = np.multiply(per_length, self._horizon, out=self._horizon.copy(), where=np.isfinite(self._horizon))
         most = np.append(most, np.where(self._counted, np.inf, 0.0))
         paces = self._shares + per_length * plan.distances.mean()
