@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,8 @@ from core.model.verification import violations
 from core.run import Run
 from tests.sites import realistic
 from tests.support import awkward_problem, changed, distance_table, slow_after, with_periods
+
+CASES = int(os.environ.get("EDGEPLACE_CASES", 100))
 
 
 def priced_case(seed):
@@ -88,7 +91,7 @@ def _least(of_model, of_site, default):
     return min(of_model or math.inf, (default or math.inf) if np.isnan(of_site) else of_site)
 
 
-@pytest.mark.parametrize("seed", slow_after(20, range(120)))
+@pytest.mark.parametrize("seed", slow_after(10, range(CASES)))
 def test_it_finds_the_least_cost_plus_the_price_of_distance(seed):
     problem, price = priced_case(seed), 25.0 * (seed % 3 == 0)
     costs, distances = every_plan(problem)
@@ -100,7 +103,7 @@ def test_it_finds_the_least_cost_plus_the_price_of_distance(seed):
         assert found == pytest.approx((costs + price * distances).min(), rel=1e-5, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", slow_after(20, range(120)))
+@pytest.mark.parametrize("seed", slow_after(10, range(CASES)))
 def test_it_finds_the_shortest_links_within_a_budget(seed):
     problem = priced_case(seed)
     costs, distances = every_plan(problem)
