@@ -21,7 +21,7 @@ from core.methods.cost import goals
 from core.model.costs import Costs, ServerModel
 from tests.methods.cost.support import priced_case
 from tests.sites import sites_on_a_line
-from tests.support import in_two_parts, on_a_line, scattered, slow_after
+from tests.support import in_two_parts, on_a_line, scattered
 
 STEP_KM = 1.111951
 MODELS = [ServerModel("small", 100, 150), ServerModel("large", 180, 400)]
@@ -181,7 +181,8 @@ def test_stop_keeps_the_plan_that_progress_showed():
     assert 0 < result.lower_bound <= result.objective <= shown[0].objective == shown[0].cost.total
 
 
-@pytest.mark.parametrize("money", slow_after(1, [1e-4, 1, 1e7]))
+@pytest.mark.slow
+@pytest.mark.parametrize("money", [1e-4, 1, 1e7])
 def test_the_frontier_runs_from_the_cheapest_to_ever_shorter_links(money):
     problem, fractions = priced(18, money), []
     study = cost_frontier(problem, "anneal", on_progress=lambda progress: fractions.append(progress.fraction))

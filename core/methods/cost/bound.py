@@ -76,6 +76,6 @@ def _seek_price(relaxation: CostRelaxation, plan: Plan, budget: float, run: Run)
 def _show(bound: float, run: Run) -> bool:
     """Record a bound, and say whether the run is over."""
     if bound > (run.lower_bound or 0.0):
-        run.raise_bound(bound)
+        run.raise_bound(float(bound))
         run.report(STAGE)
     return run.over

@@ -34,7 +34,7 @@ class Usage(NamedTuple):
     room: Floats  # By load.
 
 
-def _open_sites(table: SiteTable, pay: Floats, per_length: Floats, fixed: Floats, usage: Usage) -> float:
+def _weigh_sites(table: SiteTable, pay: Floats, per_length: Floats, fixed: Floats, usage: Usage) -> float:
     """Open each site that gains by it, or must, with its best model. Returns what they lose together, at the least.
 
     `fixed` is the price of each model at each site. This adds to `usage`, and improves the open sites' mixes.
@@ -59,7 +59,7 @@ def _open_sites(table: SiteTable, pay: Floats, per_length: Floats, fixed: Floats
     return total
 
 
-open_sites = compiled_with_cache(_open_sites, nogil=True, error_model="numpy")
+weigh_sites = compiled_with_cache(_weigh_sites, nogil=True, error_model="numpy")
 
 
 @numba.njit

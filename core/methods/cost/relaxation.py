@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from core.methods.cost.knapsacks import SiteTable, Usage, open_sites
+from core.methods.cost.knapsacks import SiteTable, Usage, weigh_sites
 from core.methods.cost.measures import Measure, cost_of_room, peak_totals, server_costs, site_limits, tariff
 from core.methods.periods import busiest, telling
 from core.model.arrays import Floats
@@ -102,7 +102,7 @@ class CostRelaxation:
         """The bound at these multipliers, a subgradient, and the length of the links that each station is given."""
         pay, earnings = np.split(multipliers, [len(per_length)])
         usage = Usage(np.zeros(len(pay)), np.zeros(len(pay)), np.zeros(len(earnings)))
-        loss = open_sites(self._table, pay, per_length, self._fixed - self._table.limits @ earnings, usage)
+        loss = weigh_sites(self._table, pay, per_length, self._fixed - self._table.limits @ earnings, usage)
         return multipliers.sum() * (1 - ROUNDING) + loss, 1 - np.append(usage.served, usage.room), usage.travelled
 
 
