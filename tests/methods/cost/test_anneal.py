@@ -10,7 +10,7 @@ from core import Costs, Distances, Problem, Rules, ServerModel, Stations
 from core.methods.cost.anneal import search, tuning
 from core.model.verification import leaving, violations
 from core.run import Run
-from tests.support import changed, distance_table, on_a_line, scattered
+from tests.support import changed, distance_table, on_a_line, scattered, slow_after
 
 MODELS = [ServerModel("small", 100, 120), ServerModel("medium", 180, 300), ServerModel("large", 300, 700)]
 
@@ -89,7 +89,7 @@ def test_a_stop_at_the_first_plan_shown_gives_a_valid_plan_with_no_more_search()
     assert plan.cost.total == shown[0] > cheapest(town()).cost.total
 
 
-@pytest.mark.parametrize("link_cost", [4, 150], ids=["whole", "in districts"])
+@pytest.mark.parametrize("link_cost", slow_after(1, [150, 4]))
 def test_a_larger_budget_is_spent_on_shorter_links(link_cost):
     problem = town(400, link_cost)
     plans = [cheapest(problem)]
@@ -115,8 +115,10 @@ def test_a_start_is_never_made_worse(monkeypatch):
     assert cheapest(town(previous=good.assignment)).cost.total <= good.cost.total < cheapest(town()).cost.total
 
 
-@pytest.mark.parametrize("goal", ["cheapest", "budget"])
-def test_a_steady_plan_is_nearly_as_good_as_a_fresh_one_and_changes_far_less(goal):
+@pytest.mark.parametrize("goal", slow_after(1, ["cheapest", "budget"]))
+def test_a_steady_plan_is_nearly_as_good_as_a_fresh_one_and_changes_far_less(goal, monkeypatch):
+    if goal == "budget":
+        monkeypatch.undo()  # Every saving must be found before a link can be shortened, which takes the usual work.
     problem = town(400)
     budget = None if goal == "cheapest" else 1.1 * cheapest(problem).cost.total
     earlier = cheapest(problem) if budget is None else within(problem, budget)

@@ -43,6 +43,12 @@ class Aim:
         price = self.size(tally) / float(tally["length"]) / 2 if tally["length"] else 0.0
         return replace(self, budget=budget, length_price=price or self.length_price or self.link_price)
 
+    def steered(self, first: "Aim", overspends: bool, progress: float) -> "Aim":
+        """A step toward the prices at which the budget is just spent."""
+        step = math.exp(tuning.PRICE_STEP * (1 - progress) ** 2 + tuning.LAST_PRICE_STEP) ** (-1 if overspends else 1)
+        factor = min(max(step * self.length_price / first.length_price, 1 / tuning.PRICE_RANGE), tuning.PRICE_RANGE)
+        return replace(first, length_price=factor * first.length_price, leaving_price=factor * first.leaving_price)
+
     def judge(self) -> Record:
         return self._record(STRICT)
 
@@ -81,11 +87,3 @@ def _longest_link(problem: Problem) -> float:
     if (table := problem.link_table) is not None:
         return float(table.values.max(initial=0.0))
     return 2 * float(np.linalg.norm(np.ptp(np.vstack([problem.stations.points, problem.sites.points]), axis=0)))
-
-
-def steered(price: float, first: float, overspends: bool, progress: float) -> float:
-    """The next price on length, which seeks the one at which the budget is just spent."""
-    step = math.exp(tuning.PRICE_STEP * (1 - progress) ** 2 + tuning.LAST_PRICE_STEP)
-    return min(
-        max(price / step if overspends else price * step, first / tuning.PRICE_RANGE), first * tuning.PRICE_RANGE
-    )

@@ -14,7 +14,7 @@ import numpy as np
 from core.methods.compiling.decorators import warming_up
 from core.methods.compiling.records import Record
 from core.methods.cost.anneal import steps, tuning
-from core.methods.cost.anneal.aims import Aim, steered
+from core.methods.cost.anneal.aims import Aim
 from core.methods.cost.anneal.market import build_market
 from core.methods.cost.anneal.records import COURSE, POST, District, new_patch
 from core.methods.cost.anneal.scoring import score
@@ -109,7 +109,7 @@ class Annealer:
             best = better(aim, best, *(Found(walk.best_site_of.copy(), walk.best) for walk in walks))
             if aim.budget is not None:
                 overspends = np.mean([aim.cost(walk.tally) for walk in walks]) > aim.budget
-                guide = replace(aim, length_price=steered(guide.length_price, aim.length_price, overspends, progress))
+                guide = guide.steered(aim, bool(overspends), progress)
             self.show(best, run.seconds / run.time_limit if run.time_limit else None)
         return best
 

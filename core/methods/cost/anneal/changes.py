@@ -80,6 +80,15 @@ def early(course: Record, count: int) -> int:
     return below(course, 1 + below(course, count))
 
 
+@inlined
+def site_for(market: Market, course: Record, row: int) -> int:
+    """One of the station's near sites, or at times its earlier one, which may not be near."""
+    earlier = market.stations[row].earlier_site
+    if earlier >= 0 and market.sites[earlier].allowed and uniform(course) < tuning.EARLIER_SITE_SHARE:
+        return earlier
+    return market.near[row, early(course, market.near.shape[1])]
+
+
 @routine
 def _open(market: Market, district: District, patch: Patch, beside: int, model: int) -> None:
     """Open a server in the territory of the site `beside`, at the cheapest of a few sites. NONE is any model."""
@@ -89,7 +98,7 @@ def _open(market: Market, district: District, patch: Patch, beside: int, model: 
         for _ in range(tuning.DRAWS):
             if district.site_of[row] != beside:
                 row = patch.members[below(course, extent.n)].row
-        site = market.near[row, early(course, market.near.shape[1])]
+        site = site_for(market, course, row)
         is_cheaper = best == NONE or market.sites[site].dearness < market.sites[best].dearness
         if is_cheaper and is_free(market, district, patch, site):
             best = site

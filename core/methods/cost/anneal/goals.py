@@ -36,7 +36,7 @@ def _cheapest(annealer: Annealer, aim: Aim, known: list[Found], effort: float) -
 def steady_plan(annealer: Annealer, aim: Aim, budget: float | None, known: list[Found]) -> Found:
     """Nearly as good as a fresh plan, with few changes from the earlier one, which is the last of those `known`.
 
-    A price on each station that leaves its server falls until the plan is good enough.
+    A price on each station that leaves its server falls while the plan is not good enough, and otherwise rises.
     """
     run, found = annealer.run, known[-1]
     annealer.show(found)
@@ -53,10 +53,15 @@ def steady_plan(annealer: Annealer, aim: Aim, budget: float | None, known: list[
     def is_enough(one: Found) -> bool:
         return one.valid and aim.affords(one.tally) and aim.objective(one.tally) <= standard
 
-    for step, price in enumerate(tuning.LEAVING_PRICES):
-        if is_enough(found) or run.over:
-            break
-        priced = replace(aim, leaving_price=max(aim.leaving_price, price * standard / annealer.problem.n))
-        with run.within(run.remaining / (len(tuning.LEAVING_PRICES) - step)):
+    if is_enough(found):
+        return found
+    best, price = fresh, tuning.FIRST_LEAVING_PRICE * standard / annealer.problem.n
+    for left in range(tuning.STEADY_COOLINGS, 0, -1):
+        with run.within(run.remaining / left):
+            priced = replace(aim, leaving_price=max(aim.leaving_price, price))
             found = annealer.cooled(found, priced, tuning.STEADY_EFFORT, tuning.GENTLE)
-    return min(filter(is_enough, (found, fresh)), key=lambda one: one.tally["leavers"])
+        best = min(filter(is_enough, (best, found)), key=lambda one: one.tally["leavers"])
+        price *= tuning.LEAVING_RISE if is_enough(found) else tuning.LEAVING_FALL
+        if run.over:
+            break
+    return best

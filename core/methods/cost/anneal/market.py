@@ -75,7 +75,8 @@ def _sites(problem: Problem, totals: Floats, models: Records) -> Records:
     assert problem.tariff is not None
     records, constraints = np.zeros(problem.n_sites, PLOT), problem.constraints
     records["x"], records["y"], records["z"] = problem.sites.points.T
-    records["cost"], records["required"] = problem.tariff.site_cost, constraints.required
+    records["allowed"], records["required"] = constraints.allowed, constraints.required
+    records["cost"] = problem.tariff.site_cost
     records["station"] = -1 if problem.separate_sites else np.arange(problem.n)
     records["limit"] = _whole_limits(np.column_stack([load.limit for load in constraints.loads]), totals)
     records["dearness"] = (records["cost"] + models["price"][-1]) / records["limit"].min(axis=1).clip(1, TOTAL_LOAD)

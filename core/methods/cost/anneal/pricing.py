@@ -9,7 +9,7 @@ from core.methods.compiling.decorators import routine, spliced
 from core.methods.compiling.records import Record
 from core.methods.compiling.rng import below
 from core.methods.cost.anneal import tuning
-from core.methods.cost.anneal.changes import early, is_free
+from core.methods.cost.anneal.changes import is_free, site_for
 from core.methods.cost.anneal.records import District, Market, Patch
 from core.methods.cost.anneal.scoring import equip, link, needs, sum_loads
 
@@ -98,7 +98,7 @@ def improve_sites(market: Market, district: District, patch: Patch) -> None:
         memory, queries = needs(patch, slot)
         memory, queries, tries = min(memory, server.limit[0]), min(queries, server.limit[1]), 0
         for _ in range(min(count * market.near.shape[1], tuning.SITE_TRIES * tuning.SITE_DRAWS)):
-            site = market.near[territory[below(course, count)], early(course, market.near.shape[1])]
+            site = site_for(market, course, territory[below(course, count)])
             plot = market.sites[site]
             dearer = (plot.cost - market.sites[server.site].cost) / extent.money_per_length
             if dearer > tuning.SITE_SAVING * links or plot.limit[0] < memory or plot.limit[1] < queries:

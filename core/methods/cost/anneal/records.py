@@ -19,7 +19,7 @@ LIMITS = ("i8", 2)  # On memory, and on queries.
 # Its measured links are those from `first_link` to `end_link`.
 CLIENT = record("x y z weight", "earlier_site first_link end_link")
 # `station` is its own, or -1. `dearness` is what a server there costs for the load that it can take.
-PLOT = record("x y z cost dearness", "station", "required", limit=LIMITS)
+PLOT = record("x y z cost dearness", "station", "allowed required", limit=LIMITS)
 MODEL = record("price", limit=LIMITS)
 FACTS = record("reach typical_link mean_load", flags="measured stop")
 # All that a score is made from: sites and models, weighted length, stations off their earlier site, and broken rules.
