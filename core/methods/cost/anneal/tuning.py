@@ -17,6 +17,7 @@ DRAWS = 30  # Attempts to draw a station of some kind, before any will do.
 # Prices on capacity
 PRICE_ROUNDS = 12  # The prices start from the last step's, so they need few.
 FIRST_PRICE_STEP = 0.15  # In mean links for a mean station.
+AFRESH_SHARE = 0.05  # Of the steps. They start from prices of 0, since a price can drift where many stations tie.
 STEP_GROWTH, STEP_FALL = 1.4, 0.5  # While a server stays on one side of its capacity, and when it crosses.
 SITING_GAIN = 0.3  # The share of a territory's cost that better sites may save. A step further behind is dropped.
 SITING_SHARE = 0.8  # Of the steps. The best site for one territory is not always the best for the plan.
@@ -64,4 +65,7 @@ PRICE_RANGE = 1e6  # A budget that cannot be spent, or met, would drive that pri
 FIRST_KINK, LAST_KINK = 1.1, 3.0  # Money over the budget counts this many times, and under it this many times less.
 STEADY_EFFORT = 0.25  # For each price on leaving.
 STEADY_LOSS = 0.015  # The promise is about 2%, and the fresh search has only half of the time.
-LEAVING_PRICES = (1.0, 0.3, 0.1, 0.03, 0.01)  # In mean scores of a station. The first that is good enough is taken.
+STEADY_COOLINGS = 6  # Enough for the price on leaving to fall a hundredfold.
+FIRST_LEAVING_PRICE = 0.4  # In mean scores of a station. It starts high, since changes are hard to undo.
+LEAVING_RISE, LEAVING_FALL = 1.6, 0.4
+EARLIER_SITE_SHARE = 0.1  # Of the sites that are tried, so that a server that was closed can come back.
