@@ -60,7 +60,7 @@ CONTROLS = {
 _COLUMN_NAMES = {"column": ROLE_NAMES | LINK_ROLE_NAMES, "site-column": SITE_ROLE_NAMES}
 
 # A word that Markdown leaves alone: letters and digits, joined and ended by harmless punctuation.
-_CLOCK = re.compile(r"\(?\d\d:\d\d[.,;:)]?")
+_CLOCK_OR_UNIT = re.compile(r"""\(?\d\d:\d\d[.,;:)]?|\(%\)[":]?""")
 _LETTERS = r"[^\x00-\x2f\x3a-\x40\x5b-\x60\x7b-\x7f]+"
 _PLAIN_WORD = re.compile(rf"""["'(]*-{{0,2}}{_LETTERS}(?:[-_.,/'=]{_LETTERS})*[%"'.,;:)?!]*""")
 
@@ -97,7 +97,7 @@ def _control(remedy: core.Remedy, beside_controls: bool) -> str:
 
 
 def _word(word: str) -> str:
-    if (_PLAIN_WORD.fullmatch(word) or _CLOCK.fullmatch(word)) and "www." not in word.lower():
+    if (_PLAIN_WORD.fullmatch(word) or _CLOCK_OR_UNIT.fullmatch(word)) and "www." not in word.lower():
         return word
     if word.count("$") == 1 and _PLAIN_WORD.fullmatch(word.replace("$", "")) and "www." not in word.lower():
         return word.replace("$", r"\$")  # An amount. Two bare signs in a line would enclose a formula.

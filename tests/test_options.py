@@ -64,7 +64,8 @@ def test_an_option_survives_the_project_file_the_repeat_command_its_flag_and_the
     assert main(words[1:]) == 0
     repeated, shown = core.read_plan("plan.geojson"), workspace.shown.result
     assert repeated.plan.assignment == shown.plan.assignment
-    if one.of in ("Problem", "Rules", "Costs"):
+    assert repeated.problem.costs == shown.problem.costs
+    if one.of in ("Problem", "Rules"):
         assert one.value_in(shown.problem) != one.default
         assert one.as_json(one.value_in(repeated.problem)) == one.as_json(one.value_in(shown.problem))
 

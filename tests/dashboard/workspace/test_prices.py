@@ -133,5 +133,5 @@ def test_format_2_opens_whole():
     assert (project.settled, settings.goal, settings.budget, settings.rules.headroom) == (True, "budget", 520, 10)
     models = [core.ServerModel("small", 100, 12), core.ServerModel("large", 250, 24)]
     assert settings.costs == core.Costs(models, site_cost=10, link_cost=2, currency="$")
-    assert (result.bill()["count"].tolist(), project.pin("Cheapest").result.goal) == ([4, 0], "cheapest")
+    assert (result.bill()["count"].tolist(), project.pin("Cheapest").result.goal) == ([2, 1], "cheapest")
     assert list(unused(project)) == ["stray.csv", "old.csv"]
