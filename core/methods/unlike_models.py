@@ -66,6 +66,7 @@ class Attempt(Run):
         self._deadline = outer.seconds + outer.remaining
         self.time_limit = outer.time_limit if outer.method == "qip" else None  # TAKG would use all of it.
         self.notes, self.seeks_cover = outer.notes, outer.seeks_cover
+        self.shown: Plan | None = None  # The last valid plan on the way. A better one may then have broken the rule.
 
     @property
     def seconds(self) -> float:
@@ -79,6 +80,7 @@ class Attempt(Run):
 
     def improve(self, plan: Plan) -> None:
         if not violations(real := replace(plan, problem=self._problem)):
+            self.shown = real
             self._outer.improve(real)
 
     def raise_bound(self, bound: float) -> None:
@@ -125,6 +127,7 @@ def _searched(problem: Problem, run: Run, method: Callable[[Problem, Run], Plan]
     found = [] if loose is None or violations(loose) else [(loose, attempt.afresh)]
     uses_time = run.time_limit is not None and run.method == "takg" and not problem.rules.steady
     plain = plain_plan(problem)
+    spare = [(one, None) for one in (attempt.shown, plain) if one is not None]
     with run.within(share * run.remaining):
         for number, model_at in enumerate(itertools.islice(_choices(problem, loose or plain, run.seed), TRIES)):
             if run.over or (found and not uses_time):
@@ -132,7 +135,8 @@ def _searched(problem: Problem, run: Run, method: Callable[[Problem, Run], Plan]
             attempt = Attempt(run, problem, is_loose=False, number=number)
             if (tight := attempt.plan_by(takg.plan, capped(problem, model_at))) is not None:
                 found.append((tight, attempt.afresh))
-    best, run.afresh = min(found, key=lambda one: measure(one[0]).objective, default=(plain, None))
+    plans = found if found and problem.rules.steady else found + spare
+    best, run.afresh = min(plans, key=lambda one: measure(one[0]).objective, default=(None, None))
     return best
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -85,6 +86,13 @@ def test_the_fewest_servers_are_those_of_brute_force(seeds):
         if fewest is not None:
             result = core.fewest_servers(problem)
             assert result.problem.k == result.k_lower_bound == fewest, seed
+
+
+def test_a_search_that_is_stopped_returns_the_plan_that_it_has_shown():
+    stop = threading.Event()
+    problem = replace(tiny_problem(22), k=2, weights=Weights(0, 0, 1))  # Its next plan fits no model.
+    result = core.solve(problem, "qip", stop=stop, on_progress=lambda progress: progress.best and stop.set())
+    assert result.stopped_early
 
 
 def two_kinds_of_station(n=120):
