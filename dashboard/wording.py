@@ -99,7 +99,7 @@ def _control(remedy: core.Remedy, beside_controls: bool) -> str:
 def _word(word: str) -> str:
     if (_PLAIN_WORD.fullmatch(word) or _CLOCK_OR_UNIT.fullmatch(word)) and "www." not in word.lower():
         return word
-    if word.count("$") == 1 and _PLAIN_WORD.fullmatch(word.replace("$", "")) and "www." not in word.lower():
+    if word.count("$") == 1 and _PLAIN_WORD.fullmatch(word.replace("$", "1")) and "www." not in word.lower():
         return word.replace("$", r"\$")  # An amount. Two bare signs in a line would enclose a formula.
     fence = "`" * (1 + max(map(len, re.findall("`+", word)), default=0))
     return f"{fence} {word} {fence}" if "`" in word else f"{fence}{word}{fence}"

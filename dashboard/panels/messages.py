@@ -84,6 +84,9 @@ def notices(workspace: Workspace) -> list[str]:
     readings = [places.reading for places in (dataset and dataset.stations, sites) if places and places.reading]
     found = [*(notice for one in readings for notice in one.notices), *(table.notices if table else ())]
     found += getattr(workspace.settings.option(MODELS), "notices", ())
+    written = {one.currency for one in (*readings, workspace.settings.option(MODELS)) if one and one.currency}
+    if len(written) > 1:
+        found.append(f"The files have prices in {' and in '.join(sorted(written))}. Nothing is converted.")
     if workspace.files.lacks_times:
         found.append(NO_TIMES)
     if sites and table is None and dataset and likeness.apart(dataset.stations, sites):

@@ -32,9 +32,12 @@ def main() -> None:
     found = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     found.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
     grids, in_ods = [], _ods_spans(data)
-    for sheet in (book.get_sheet_by_name(sheet.name) for sheet in found):
+    for sheet in (book.get_sheet_by_name(sheet.name, load_merged_cells=in_ods is None) for sheet in found):
         top, left = sheet.start or (0, 0)
-        merged = [(*first, last[0]) for first, last in sheet.merged_cell_ranges or ()] or in_ods.get(sheet.name, [])
+        if in_ods is None:
+            merged = [(*first, last[0]) for first, last in sheet.merged_cell_ranges]
+        else:
+            merged = in_ods.get(sheet.name, [])
         spans = [(column - left, first + 1, last + 1) for first, column, last in merged if last > first]
         grids.append([sheet.name, _with_ends_of_days(sheet.to_python()), top, spans])
     pickle.dump(grids, sys.stdout.buffer)
@@ -47,13 +50,13 @@ def _with_ends_of_days(rows: list[list[Any]]) -> list[list[Any]]:
     return [["24:00" if cell in _DAY_AFTER_ZERO else cell for cell in row] for row in rows]
 
 
-def _ods_spans(data: bytes) -> dict[str, list[tuple[int, int, int]]]:
-    """The first row, column and last row of the merged cells in each sheet. Calamine gives none for ods."""
+def _ods_spans(data: bytes) -> dict[str, list[tuple[int, int, int]]] | None:
+    """The first row, column and last row of each sheet's merged cells, or None if it is no ods. Calamine gives none."""
     xml = b""
     with suppress(zipfile.BadZipFile, KeyError), zipfile.ZipFile(io.BytesIO(data)) as archive:
         xml = archive.read("content.xml")
     if not re.search(rb'number-rows-spanned="(?!1")', xml):
-        return {}
+        return {} if xml else None
     sheets: dict[str, list[tuple[int, int, int]]] = {}
     spans, row, next_row, column = [], 0, 0, 0
     for kind, text in _ODS_TAG.findall(xml):
