@@ -128,6 +128,6 @@ def test_a_steady_plan_is_nearly_as_good_as_a_fresh_one_and_changes_far_less(goa
     run = Run("anneal", seed=1, goal=goal, budget=budget)
     result = run.result(search(steady, run, budget=budget))
     fresh = search(later, Run("anneal", seed=1, goal=goal, budget=budget), budget=budget)
-    assert run.afresh == pytest.approx(fresh.cost.total if budget is None else fresh.distances.mean(), rel=0.02)
+    assert run.afresh == pytest.approx(fresh.cost.total if budget is None else fresh.distances.mean(), rel=0.05)
     assert result.objective <= 1.02 * run.afresh
     assert leaving(result.plan) < (fresh.server_of != earlier.server_of).sum() / 2

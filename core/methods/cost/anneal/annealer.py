@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial
@@ -140,7 +140,7 @@ class Annealer:
         patch = new_patch(len(district.rows), len(district.servers), self.market.demand.shape[1])
         steps.walk(self.market, district, patch, work)
 
-    def _run_all(self, tasks: list[Callable[[], None]]) -> None:
+    def _run_all(self, tasks: Sequence[Callable[[], None]]) -> None:
         self.market.facts["stop"] = False
         futures = [self._pool.submit(task) for task in tasks]
         while wait(futures, timeout=POLL_SECONDS).not_done:

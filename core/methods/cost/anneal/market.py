@@ -19,7 +19,7 @@ def build_market(problem: Problem) -> Market:
     loads, table = problem.constraints.loads, problem.link_table
     totals = np.array([load.by_period.sum(axis=0).max() or 1.0 for load in loads])
     models, near = _models(problem, totals), _near_sites(problem)
-    matters = (models["limit"] < NO_LIMIT).any(axis=0) | [load.capped for load in loads]
+    matters = [load.capped or models["limit"][:, kind].min() < NO_LIMIT for kind, load in enumerate(loads)]
     columns = [
         load.by_period[:, undominated(load.by_period)] / total if counts else np.zeros((problem.n, 1))
         for load, total, counts in zip(loads, totals, matters, strict=True)
