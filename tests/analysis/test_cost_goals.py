@@ -19,6 +19,7 @@ from core import (
 )
 from core.methods.cost import goals
 from core.model.costs import Costs, ServerModel
+from core.model.plan import Plan
 from tests.methods.cost.support import priced_case
 from tests.sites import sites_on_a_line
 from tests.support import in_two_parts, on_a_line, scattered
@@ -93,6 +94,15 @@ def test_links_that_cost_nothing_are_still_short(method):
     problem = Problem(on_a_line([1] * 9), 1, costs=Costs([ServerModel("only", 10, 3)]))
     result = cheapest_network(problem, method)
     assert (result.objective, result.plan.server_ids) == (30, ("1", "4", "7"))
+
+
+@pytest.mark.parametrize(("memory", "server"), [(64, "b"), (63, "a")])
+def test_a_station_with_no_queries_uses_the_nearest_server_with_room(memory, server, monkeypatch):
+    models = [ServerModel("small", 1, None, memory), ServerModel("large", 2, None, 99)]
+    stations, sites = on_a_line([5, 0, 5]), sites_on_a_line([-1, 2])
+    problem = Problem(stations, 2, candidate_sites=sites, distance_per="query", costs=Costs(models, link_cost=9))
+    monkeypatch.setattr(goals, "search", lambda *_, **__: Plan(problem, [0, 0, 1]))
+    assert cheapest_network(problem, "anneal").plan.assignment["1"] == server
 
 
 def test_a_budget_buys_no_idle_server():
@@ -172,13 +182,13 @@ def test_stop_keeps_the_plan_that_progress_showed():
     stop, shown = threading.Event(), []
 
     def stop_at_a_bound(progress):
-        if progress.lower_bound:
+        if progress.stage.startswith("Proving"):
             shown.append(progress.best)
             stop.set()
 
-    result = cheapest_network(priced(60), "qip", stop=stop, on_progress=stop_at_a_bound)
+    result = cheapest_network(priced(30), "qip", stop=stop, on_progress=stop_at_a_bound)
     assert result.stopped_early
-    assert 0 < result.lower_bound <= result.objective <= shown[0].objective == shown[0].cost.total
+    assert 0.8 * result.objective < result.lower_bound <= result.objective <= shown[0].objective == shown[0].cost.total
 
 
 @pytest.mark.slow

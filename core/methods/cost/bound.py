@@ -8,7 +8,7 @@ from core.methods.assignment_model import OutOfTimeError
 from core.methods.compiling.decorators import warming_up
 from core.methods.cost import limits
 from core.methods.cost.measures import floor_of, total_cost
-from core.methods.cost.program import CostProgram, Found, objective_measure, within_budget
+from core.methods.cost.program import BestSoFar, CostProgram, objective_measure, within_budget
 from core.methods.cost.relaxation import CostRelaxation
 from core.model.loads import TOLERANCE
 from core.model.plan import Plan
@@ -30,12 +30,12 @@ def raise_cost_bound(plan: Plan, run: Run) -> None:
     def is_open() -> bool:
         return not run.over and not proves_optimal(run.lower_bound or 0.0, objective)
 
-    def show(found: Found) -> None:
+    def show(found: BestSoFar) -> None:
         run.raise_bound(found.bound)
         run.report(STAGE)
 
     run.reach(objective)
-    show(Found(plan, floor_of(measure, problem)))
+    show(BestSoFar(plan, floor_of(measure, problem)))
     if is_open():
         with run.within(RELAXED_SHARE * run.remaining if fits else math.inf):
             raise_relaxed_bound(plan, run)

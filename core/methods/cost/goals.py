@@ -7,8 +7,10 @@ from core.errors import Advice, NoPlanError, Remedy
 from core.methods.assignment_model import OutOfTimeError, no_plan
 from core.methods.cost import limits
 from core.methods.cost.anneal import search
-from core.methods.cost.measures import Measure, floor_of, total_cost
-from core.methods.cost.program import CostProgram, Found, objective_measure, within_budget
+from core.methods.cost.bound import raise_relaxed_bound
+from core.methods.cost.idle_stations import with_idle_stations_near
+from core.methods.cost.measures import floor_of, mean_length, total_cost
+from core.methods.cost.program import BestSoFar, CostProgram, objective_measure, within_budget
 from core.methods.qip.limits import AUTO_SECONDS
 from core.methods.qip.tuning import DEFAULT_SECONDS, DIRECT_NODES_AFTER_PROOF, START_SHARE
 from core.model.loads import TOLERANCE
@@ -18,7 +20,7 @@ from core.model.result import proves_optimal
 from core.run import Run
 from core.wording import at_least
 
-FREE_LINK_WEIGHT = 1e-3  # In breaking ties, a link with no weight counts this much, so that it is short too.
+RELAXED_SHARE = 0.1  # Of the time, at most. On a large case, HiGHS may reach no bound of its own.
 
 
 def plan_for_goal(problem: Problem, run: Run) -> Plan:
@@ -27,7 +29,7 @@ def plan_for_goal(problem: Problem, run: Run) -> Plan:
     if auto:
         run.method = "qip" if limits.proves_quickly(problem) else "anneal"
     seconds = run.time_limit or (AUTO_SECONDS if auto else DEFAULT_SECONDS)
-    found = Found(_start(problem, run, seconds) if run.method == "qip" else search(problem, run, budget=run.budget))
+    found = BestSoFar(_start(problem, run, seconds) if run.method == "qip" else search(problem, run, budget=run.budget))
     if auto and found.plan is None and not limits.too_large(problem):
         run.method = "qip"  # It may find a plan, or prove that there is none.
     if run.method == "qip":
@@ -41,7 +43,7 @@ def plan_for_goal(problem: Problem, run: Run) -> Plan:
         raise no_plan(finished=False)
     if not run.affords(found.plan):
         raise _over_budget(found.plan, max(found.bound, floor_of(total_cost(problem), problem)), run)
-    return found.plan
+    return with_idle_stations_near(found.plan)
 
 
 def _start(problem: Problem, run: Run, seconds: float) -> Plan | None:
@@ -54,16 +56,22 @@ def _start(problem: Problem, run: Run, seconds: float) -> Plan | None:
         run.time_limit = time_limit
 
 
-def _exactly(problem: Problem, run: Run, start: Plan | None, max_nodes: int | None) -> Found:
+def _exactly(problem: Problem, run: Run, start: Plan | None, max_nodes: int | None) -> BestSoFar:
     """If the plan is over the budget, the bound is on the total cost."""
-    found, measure = Found(start), objective_measure(problem, run)
+    found, measure = BestSoFar(start), objective_measure(problem, run)
 
-    def show(now: Found) -> None:
+    def show(now: BestSoFar) -> None:
         if now.plan is not None:
             run.improve(now.plan)
         run.raise_bound(now.bound)
         run.report("Proving with the integer program")
 
+    if start is not None and run.affords(start):
+        run.improve(start)
+        run.raise_bound(floor_of(measure, problem))
+        if measure.of(start) > 0 and not limits.proves_quickly(problem):
+            with run.within(RELAXED_SHARE * run.remaining):
+                raise_relaxed_bound(start, run)
     with suppress(OutOfTimeError):
         run.report("Building the integer program")
         program = CostProgram(problem, run)
@@ -71,13 +79,11 @@ def _exactly(problem: Problem, run: Run, start: Plan | None, max_nodes: int | No
             found = program.solve(total_cost(problem), start, lambda _: run.report("Seeking a plan within the budget"))
             if found.plan is None or not run.affords(found.plan):
                 return found
+        show(BestSoFar(found.plan))
         found = within_budget(program, problem, run).solve(measure, found.plan, show, max_nodes)
-        if found.plan is not None:
-            show(found)
-            if proves_optimal(found.bound, value := measure.of(found.plan)) and not measure.per_length.all():
-                program.cap(measure, value * (1 + TOLERANCE / 2))
-                lengths = Measure(problem.link_weights + FREE_LINK_WEIGHT)
-                found = program.solve(lengths, found.plan, lambda _: run.report(), DIRECT_NODES_AFTER_PROOF)
+        if found.plan and not measure.per_length.any() and proves_optimal(found.bound, measure.of(found.plan)):
+            program.cap(measure, measure.of(found.plan) * (1 + TOLERANCE / 2))  # Links are free: seek short ones.
+            found = program.solve(mean_length(problem), found.plan, lambda _: run.report(), DIRECT_NODES_AFTER_PROOF)
     return found
 
 

@@ -1,11 +1,12 @@
 """What the exact program and the bound both need to know of a priced problem."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from core.model.arrays import Floats
+from core.model.arrays import Floats, Ints
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.tariff import Tariff
@@ -25,6 +26,12 @@ class Measure(NamedTuple):
 def tariff(problem: Problem) -> Tariff:
     assert problem.tariff is not None
     return problem.tariff
+
+
+def plan_of(problem: Problem, server_of: Ints) -> Plan:
+    """The plan with these links, at its own K. It has no idle server, unless that is required."""
+    servers = np.union1d(server_of, np.flatnonzero(problem.constraints.required))
+    return Plan(replace(problem, k=len(servers)), server_of, servers)
 
 
 def total_cost(problem: Problem, distance_price: float = 0.0) -> Measure:

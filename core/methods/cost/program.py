@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pulp
 
 from core.methods.assignment_model import OutOfTimeError
-from core.methods.cost.measures import Measure, mean_length, server_costs, site_limits, tariff, total_cost
+from core.methods.cost.measures import Measure, mean_length, plan_of, server_costs, site_limits, tariff, total_cost
 from core.methods.highs import Outcome, minimise
 from core.methods.periods import undominated
 from core.methods.qip.direct_model import BOUND_MARGIN, MAX_PRICE, OBJECTIVE_SCALE
@@ -22,7 +21,7 @@ from core.model.verification import violations
 from core.run import Run
 
 
-class Found(NamedTuple):
+class BestSoFar(NamedTuple):
     """The best plan so far, and a value that no plan is below. That is infinite once it is proved that none exists."""
 
     plan: Plan | None
@@ -66,17 +65,17 @@ class CostProgram:
         self._caps.append((measure, most))
 
     def solve(
-        self, measure: Measure, start: Plan | None, show: Callable[[Found], None], max_nodes: int | None = None
-    ) -> Found:
+        self, measure: Measure, start: Plan | None, show: Callable[[BestSoFar], None], max_nodes: int | None = None
+    ) -> BestSoFar:
         """Minimise the measure until it is proved or the run is over. A `start` must be valid, and within each cap."""
-        found, values = Found(start), self._coefficients(measure)
+        found, values = BestSoFar(start), self._coefficients(measure)
 
         def take(outcome: Outcome) -> None:
             nonlocal found
             plan, best = self._plan(outcome), found.plan
             if plan is not None and self._accepts(plan) and (best is None or measure.of(plan) < measure.of(best)):
                 best = plan
-            show(found := Found(best, max(found.bound, (outcome.bound - BOUND_MARGIN * OBJECTIVE_SCALE) / scale)))
+            show(found := BestSoFar(best, max(found.bound, (outcome.bound - BOUND_MARGIN * OBJECTIVE_SCALE) / scale)))
 
         while not self._run.over and not (found.plan and proves_optimal(found.bound, measure.of(found.plan))):
             size = measure.of(found.plan) if found.plan else values.max() or 1.0
@@ -84,7 +83,7 @@ class CostProgram:
             self._model.setObjective(self._sum(np.arange(len(values)), np.minimum(MAX_PRICE, scale * values)))
             outcome = minimise(self._model, self._start(found.plan), self._run, take, max_nodes)
             if outcome.finished and outcome.values is None and found.plan is None:
-                return Found(None, math.inf)
+                return BestSoFar(None, math.inf)
             if not outcome.finished or outcome.values is None:
                 break
             # A plan far below the scale is within HiGHS's tolerances of any other, so it is solved again at its own.
@@ -123,12 +122,9 @@ class CostProgram:
         return np.flatnonzero(values[[variable.index for variable in self._variables]] > 0.5)
 
     def _plan(self, outcome: Outcome) -> Plan | None:
-        """An idle server is left out unless it is required."""
         if outcome.values is None:
             return None
-        server_of = self._sites[self._chosen(outcome.values)[: self._problem.n]]
-        servers = np.union1d(server_of, np.flatnonzero(self._problem.constraints.required))
-        return Plan(replace(self._problem, k=len(servers)), server_of, servers)
+        return plan_of(self._problem, self._sites[self._chosen(outcome.values)[: self._problem.n]])
 
     def _accepts(self, plan: Plan) -> bool:
         return not violations(plan) and all(measure.of(plan) <= most for measure, most in self._caps)
