@@ -122,8 +122,10 @@ def pack(market: Market, course: Record, patch: Patch, widest: float) -> None:
     best = _keep_if_best(market, patch, links, math.inf)
     for slot in range(extent.k):
         patch.servers[slot].penalty = window / market.facts.mean_load
-    for sweep in range(0 if market.facts.stop else tuning.SWEEPS):
-        temperature = window * tuning.HOT * (tuning.COLD / tuning.HOT) ** (sweep / tuning.SWEEPS)
+    for sweep in range(3 * tuning.SWEEPS):
+        if market.facts.stop or (sweep >= tuning.SWEEPS and best < extent.far * LEAST_FAULT / 2):
+            break
+        temperature = window * tuning.HOT * (tuning.COLD / tuning.HOT) ** min(1.0, sweep / tuning.SWEEPS)
         fall = tuning.PENALTY_FALL if best < extent.far * LEAST_FAULT / 2 or sweep < tuning.SWEEPS / 2 else 1.0
         for slot in range(extent.k):
             server = patch.servers[slot]

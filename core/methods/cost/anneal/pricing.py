@@ -62,10 +62,10 @@ def _assign(patch: Patch) -> float:
 
 
 @routine
-def settle_prices(market: Market, course: Record, patch: Patch, enough: float) -> float:
+def settle_prices(market: Market, course: Record, patch: Patch, enough: float, pace: float) -> float:
     """A lower bound on the patch's links. It stops early if that passes `enough`."""
     extent, best = patch.extent, -math.inf
-    first_step = tuning.FIRST_PRICE_STEP * extent.link / market.facts.mean_load
+    first_step = pace * tuning.FIRST_PRICE_STEP * extent.link / market.facts.mean_load
     for turn in range(tuning.PRICE_ROUNDS):
         best = max(best, _assign(patch))
         course.work += extent.n * (2 + extent.k / 4) + 10 * extent.k

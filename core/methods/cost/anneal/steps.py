@@ -10,7 +10,7 @@ from core.methods.cost.anneal.changes import change_servers, choose_territories,
 from core.methods.cost.anneal.packing import pack
 from core.methods.cost.anneal.pricing import fill_links, improve_sites, settle_prices
 from core.methods.cost.anneal.records import District, Market, Patch
-from core.methods.cost.anneal.scoring import add, clear, score, tally_patch
+from core.methods.cost.anneal.scoring import add, clear, score, sum_loads, tally_patch
 
 
 @lean_kernel
@@ -72,13 +72,19 @@ def _step(market: Market, district: District, patch: Patch) -> bool:
             return False
         fill_links(market, patch)
         course.work += 3 * extent.n * extent.k
-        bound = settle_prices(market, course, patch, hoped)
+        bound = settle_prices(market, course, patch, hoped, 1.0)
         if bound > hoped:
             return False
         if not resites:
             break
         improve_sites(market, district, patch)
         resites = False
+    sum_loads(market, patch)
+    fill_links(market, patch)
+    bound = settle_prices(market, course, patch, allowed, 0.3)
+    course.work += 5 * extent.n * extent.k
+    if bound > allowed:
+        return False
     pack(market, course, patch, allowed - bound)
     tally_patch(market, patch)
     overwrite(extent.after, extent.rest)
