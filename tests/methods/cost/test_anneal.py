@@ -68,6 +68,16 @@ def test_districts_never_open_the_same_separate_site():
     assert violations(plan) == []
 
 
+def test_required_sites_stay_open_even_where_whole_districts_of_them_serve_nothing():
+    latitude = np.where(np.arange(100) < 5, 34.2, 50.0)
+    sites = Stations(
+        [str(row) for row in range(100)], latitude, np.linspace(-118, -117.5, 100), site_roles=["required"] * 100
+    )
+    plan = cheapest(replace(town(30), candidate_sites=sites))
+    assert len(plan.servers) == 100
+    assert plan.server_of.max() < 5
+
+
 def test_measured_distances_need_no_positions():
     problem = town()
     measured = Rules(distances=Distances.from_matrix(problem.stations.ids, distance_table(problem)))

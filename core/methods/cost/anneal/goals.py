@@ -43,6 +43,7 @@ def steady_plan(annealer: Annealer, aim: Aim, budget: float | None, known: list[
     annealer.shows = False  # A fresh plan would stay the best to show, and is not what was asked for.
     with run.within(run.remaining / 2):
         fresh = best_plan(annealer, aim, budget, known[:-1])
+    annealer.shows = True
     aim = aim if budget is None else aim.for_budget(budget, fresh.tally)
     if not (fresh.valid and aim.affords(fresh.tally)):
         return annealer.improved(better(aim, fresh, found), aim)

@@ -22,7 +22,7 @@ def walk(market: Market, district: District, patch: Patch, work: float) -> None:
     if work == 0:
         _survey(market, district, patch)
     _keep_best(district)
-    while course.work < work and not market.facts.stop:
+    while course.work < work and len(district.rows) and not market.facts.stop:
         choose_territories(market, district, patch)
         gather(market, district, patch)
         course.work += 500 + 10 * course.k + len(district.rows) + 8 * extent.n
