@@ -197,5 +197,7 @@ ROWS: dict[str, Callable[[], None]] = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=list(ROWS), default=list(ROWS), help="The rows to measure.")
-    for name in parser.parse_args().only:
+    names = parser.parse_args().only
+    core.add_bound(core.cheapest_network(cost_cases()[0][1], time_limit=0.1), time_limit=0.1)  # Compiles, if need be.
+    for name in names:
         ROWS[name]()

@@ -37,8 +37,8 @@ FIRST_TEMPERATURE, LAST_TEMPERATURE = (
     0.005,
 )  # Shares of a mean territory's score. Colder, a poor mix of sizes stays.
 ROUNDS = 48  # Of a cooling. Temperatures, borders and the price on length change only between rounds.
-WORK = 5e7  # For the default stop, times the root of the stations. A unit is one or two nanoseconds.
-TINY = 30  # Fewer stations than this have few plans to try, so their work falls in proportion.
+WORK = 4e7  # For the default stop, times the root of the stations. A unit is one or two nanoseconds.
+TINY = 18  # Fewer stations than this have few plans to try, so their work falls in proportion.
 WALKS = 2  # Of a plan that is too small to divide. It is fixed, so that the cores cannot change the plan.
 DISTRICT_SERVERS = 20  # At least. Smaller districts would be mostly border.
 DISTRICT_STATIONS = 1000  # Halving goes on down to this, since each step reads its whole district.
