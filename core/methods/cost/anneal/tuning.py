@@ -50,7 +50,7 @@ LAST_COOLING = 12  # With less time left than this many of the last cooling, one
 RETRIES = 2  # Further coolings, while no plan is valid.
 GENTLE = 0.25  # The heat for a plan that should stay much as it is.
 MENDING_EFFORT = 0.1  # For a given plan that breaks a rule, so that it can compete as a start.
-SHOWING_SHARE = 0.05  # Of the time, at most, goes to verifying interim plans.
+SHOWING_SHARE = 0.1  # Of the time, at most, goes to verifying interim plans.
 
 # Scores
 FAULT = 1000.0  # In units of the dearest server and link, so that no saving pays for a broken rule.
