@@ -27,7 +27,7 @@ FAMILY_TARGETS = {"holmberg": "All at the optimum", "yang": "0.5% on average", "
 NATIONAL_SECONDS = 50  # The rest of the minute is for reading the table, and for verifying the plan.
 # Invented prices, with the sizes of the Los Angeles case, whose stations have queries of the same kind.
 NATIONAL_MODELS = (("small", 12_000, 730), ("medium", 22_000, 1_800), ("large", 40_000, 4_400))
-NATIONAL_FILLS = (0.95, 0.85, 0.7, 0.55, 0.38)  # Of the largest model, at each K that TAKG is given.
+NATIONAL_FILLS = (0.99, 0.97, 0.95, 0.9, 0.8)  # Of the largest model, at each K that TAKG is given.
 
 
 class Facility(NamedTuple):

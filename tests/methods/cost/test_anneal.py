@@ -48,9 +48,18 @@ def test_stations_that_peak_at_different_hours_share_a_server():
     assert plan.query_loads_by_period.tolist() == [[100, 100], [100, 100]]
 
 
-def test_many_stations_at_one_position_are_packed_into_the_fewest_servers():
+def test_many_stations_at_one_position_are_shared_among_servers_that_are_mostly_full():
+    stations = Stations([str(row) for row in range(900)], 34, -118, queries=10)
+    plan = cheapest(Problem(stations, 1, costs=Costs([ServerModel("only", 1, 30)])))
+    assert np.median(plan.query_loads) == plan.query_loads.max() == 30
+
+
+def test_it_opens_sites_that_are_near_no_station_when_the_near_ones_are_full():
     stations = Stations([str(row) for row in range(120)], 34, -118, queries=10)
-    assert cheapest(Problem(stations, 1, costs=Costs([ServerModel("only", 1, 30)]))).problem.k == 40
+    sites = Stations([str(row) for row in range(80)], 35 + np.arange(80) / 100, -118, query_capacity=30)
+    plan = cheapest(Problem(stations, 1, candidate_sites=sites, costs=Costs(link_cost=1)))
+    assert violations(plan) == []
+    assert plan.problem.k >= 40 > tuning.NEAR_SITES
 
 
 @pytest.mark.parametrize("link_cost", [4, 150], ids=["whole", "in districts"])

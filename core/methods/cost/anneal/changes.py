@@ -82,7 +82,11 @@ def early(course: Record, count: int) -> int:
 
 @inlined
 def site_for(market: Market, course: Record, row: int) -> int:
-    """One of the station's near sites, or at times its earlier one, which may not be near."""
+    """One of the station's near sites. At times it is its earlier one; or any, in case the near ones are all full."""
+    if uniform(course) < (tuning.ANY_SITE_IN_NEED if course.tally.faults else tuning.ANY_SITE_SHARE):
+        site = below(course, len(market.sites))
+        if market.sites[site].allowed:
+            return site
     earlier = market.stations[row].earlier_site
     if earlier >= 0 and market.sites[earlier].allowed and uniform(course) < tuning.EARLIER_SITE_SHARE:
         return earlier

@@ -20,27 +20,46 @@ def fitted(problem: Problem, market: Market, site_of: Ints) -> Ints:
 
 
 def by_splitting(problem: Problem, market: Market, run: Run, aim: Aim, rng: np.random.Generator) -> Ints:
-    """From one territory, open a server in each that is overloaded, out of reach or dear in links."""
+    """From one territory, open a server in each that is overloaded, out of reach or dear in links.
+
+    Half of its stations go to the new server, which parts even those at one position. Then each takes a nearer server
+    if there is one; but not in the later splits, which are for overloads that nearness has failed to relieve.
+    """
     tariff = problem.tariff
     assert tariff is not None
     site_of, rows = fitted(problem, market, np.full(problem.n, -1)), np.arange(problem.n)
-    for _ in range(tuning.START_SPLITS):
-        plan = Plan(problem, site_of, np.flatnonzero(problem.constraints.required))
+    for turn in range(tuning.START_SPLITS):
+        plan, is_early = Plan(problem, site_of, np.flatnonzero(problem.constraints.required)), turn < tuning.NEAR_SPLITS
         lengths = problem.link_cost(rows, site_of)
-        unlinked, faulty = np.isinf(lengths), _is_overloaded(plan)
+        unlinked, overloaded = np.isinf(lengths), _is_overloaded(plan)
         links = plan.per_server(np.where(unlinked, 0, lengths) * problem.link_weights)
         fixed = tariff.site_cost[plan.servers] + tariff.price[plan.bought]
-        dear = links * (aim.link_price + aim.length_price) > tuning.START_LINKS * fixed
-        if run.over:
+        dear = is_early & (links * (aim.link_price + aim.length_price) > tuning.START_LINKS * fixed)
+        wanting = rng.permutation(np.flatnonzero(unlinked | (overloaded | dear)[plan.territory_of]))
+        twin_of = _twins(plan, market, wanting, overloaded, rng)
+        servers = np.union1d(plan.servers, twin_of[plan.servers])
+        if run.over or len(servers) == len(plan.servers):
             break
-        wanting = rng.permutation(np.flatnonzero(unlinked | (faulty | dear)[plan.territory_of]))
-        offered = market.near[wanting, 0]
-        is_new = ~np.isin(offered, plan.servers)
-        if not is_new.any():
-            break
-        opened = offered[is_new][np.unique(site_of[wanting[is_new]], return_index=True)[1]]
-        site_of = _linked(problem, site_of, np.ones(problem.n, np.bool_), np.union1d(plan.servers, opened))
+        site_of = np.where(rng.random(problem.n) < 0.5, twin_of[site_of], site_of)
+        nearest, lengths = (
+            _linked(problem, site_of, np.ones(problem.n, np.bool_), servers),
+            problem.link_cost(rows, site_of),
+        )
+        returns = (problem.link_cost(rows, nearest) < lengths) & (is_early | np.isinf(lengths))
+        site_of = problem.places.with_own_stations(np.where(returns, nearest, site_of), servers)
     return site_of
+
+
+def _twins(plan: Plan, market: Market, wanting: Ints, overloaded: Flags, rng: np.random.Generator) -> Ints:
+    """For each site, where a new server should open beside it, or else itself. An overload will take any site."""
+    offered, allowed = market.near[wanting, 0], np.flatnonzero(plan.problem.constraints.allowed)
+    near = market.near[wanting, rng.integers(market.near.shape[1], size=len(wanting))]
+    for spare in (near, rng.choice(allowed, len(wanting))):
+        offered = np.where(np.isin(offered, plan.servers) & overloaded[plan.territory_of[wanting]], spare, offered)
+    is_new, twin_of = ~np.isin(offered, plan.servers), np.arange(plan.problem.n_sites)
+    split, first = np.unique(plan.server_of[wanting[is_new]], return_index=True)
+    twin_of[split] = offered[is_new][first]
+    return twin_of
 
 
 def _is_overloaded(plan: Plan) -> Flags:

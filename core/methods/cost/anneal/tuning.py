@@ -12,6 +12,7 @@ REPACKING_SHARE = 0.12  # Of the steps that end with the same servers. Packing t
 FURTHER_CHANGE = 0.5  # Full servers seldom gain by one change alone.
 TRIM_SHARE = 0.7  # Of the steps. They take smaller models while the patch has room in all.
 SITE_DRAWS = 8  # At most. A new server takes the cheapest of them, for what it can hold.
+ANY_SITE_SHARE, ANY_SITE_IN_NEED = 0.02, 0.3  # Of the sites that are tried; the second while a rule is broken.
 DRAWS = 30  # Attempts to draw a station of some kind, before any will do.
 
 # Prices on capacity
@@ -56,7 +57,7 @@ SHOWING_SHARE = 0.1  # Of the time, at most, goes to verifying interim plans.
 FAULT = 1000.0  # In units of the dearest server and link, so that no saving pays for a broken rule.
 DISTANCE_TIE, LEAVING_TIE = 1e-6, 1e-5  # Shares of the least price, so that they only decide between equal plans.
 START_LINKS = 1.5  # A first territory is split while its links cost this many times its server.
-START_SPLITS = 40  # Each at most doubles the servers. Only stations that crowd together need more than half of these.
+START_SPLITS, NEAR_SPLITS = 40, 24  # Each at most doubles the servers, and splits by nearness are uneven.
 
 # Budgets and steady plans
 CHEAPEST_SHARES = ((0.15, 0.15), (1.0, 0.6))  # The effort and the share of time for each try at a plan within budget.
