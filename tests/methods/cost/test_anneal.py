@@ -48,9 +48,18 @@ def test_stations_that_peak_at_different_hours_share_a_server():
     assert plan.query_loads_by_period.tolist() == [[100, 100], [100, 100]]
 
 
-def test_many_stations_at_one_position_are_packed_into_the_fewest_servers():
+def test_many_stations_at_one_position_are_shared_among_servers_that_are_mostly_full():
+    stations = Stations([str(row) for row in range(900)], 34, -118, queries=10)
+    plan = cheapest(Problem(stations, 1, costs=Costs([ServerModel("only", 1, 30)])))
+    assert np.median(plan.query_loads) == plan.query_loads.max() == 30
+
+
+def test_it_opens_sites_that_are_near_no_station_when_the_near_ones_are_full():
     stations = Stations([str(row) for row in range(120)], 34, -118, queries=10)
-    assert cheapest(Problem(stations, 1, costs=Costs([ServerModel("only", 1, 30)]))).problem.k == 40
+    sites = Stations([str(row) for row in range(80)], 35 + np.arange(80) / 100, -118, query_capacity=30)
+    plan = cheapest(Problem(stations, 1, candidate_sites=sites, costs=Costs(link_cost=1)))
+    assert violations(plan) == []
+    assert plan.problem.k >= 40 > tuning.NEAR_SITES
 
 
 @pytest.mark.parametrize("link_cost", [4, 150], ids=["whole", "in districts"])
@@ -66,6 +75,16 @@ def test_districts_never_open_the_same_separate_site():
     plan = cheapest(problem, cores=2)
     assert plan.problem.k >= 2 * tuning.DISTRICT_SERVERS
     assert violations(plan) == []
+
+
+def test_required_sites_stay_open_even_where_whole_districts_of_them_serve_nothing():
+    latitude = np.where(np.arange(100) < 5, 34.2, 50.0)
+    sites = Stations(
+        [str(row) for row in range(100)], latitude, np.linspace(-118, -117.5, 100), site_roles=["required"] * 100
+    )
+    plan = cheapest(replace(town(30), candidate_sites=sites))
+    assert len(plan.servers) == 100
+    assert plan.server_of.max() < 5
 
 
 def test_measured_distances_need_no_positions():

@@ -12,6 +12,7 @@ REPACKING_SHARE = 0.12  # Of the steps that end with the same servers. Packing t
 FURTHER_CHANGE = 0.5  # Full servers seldom gain by one change alone.
 TRIM_SHARE = 0.7  # Of the steps. They take smaller models while the patch has room in all.
 SITE_DRAWS = 8  # At most. A new server takes the cheapest of them, for what it can hold.
+ANY_SITE_SHARE, ANY_SITE_IN_NEED = 0.02, 0.3  # Of the sites that are tried; the second while a rule is broken.
 DRAWS = 30  # Attempts to draw a station of some kind, before any will do.
 
 # Prices on capacity
@@ -37,8 +38,8 @@ FIRST_TEMPERATURE, LAST_TEMPERATURE = (
     0.005,
 )  # Shares of a mean territory's score. Colder, a poor mix of sizes stays.
 ROUNDS = 48  # Of a cooling. Temperatures, borders and the price on length change only between rounds.
-WORK = 5e7  # For the default stop, times the root of the stations. A unit is one or two nanoseconds.
-TINY = 30  # Fewer stations than this have few plans to try, so their work falls in proportion.
+WORK = 4e7  # For the default stop, times the root of the stations. A unit is one or two nanoseconds.
+TINY = 18  # Fewer stations than this have few plans to try, so their work falls in proportion.
 WALKS = 2  # Of a plan that is too small to divide. It is fixed, so that the cores cannot change the plan.
 DISTRICT_SERVERS = 20  # At least. Smaller districts would be mostly border.
 DISTRICT_STATIONS = 1000  # Halving goes on down to this, since each step reads its whole district.
@@ -50,13 +51,13 @@ LAST_COOLING = 12  # With less time left than this many of the last cooling, one
 RETRIES = 2  # Further coolings, while no plan is valid.
 GENTLE = 0.25  # The heat for a plan that should stay much as it is.
 MENDING_EFFORT = 0.1  # For a given plan that breaks a rule, so that it can compete as a start.
-SHOWING_SHARE = 0.05  # Of the time, at most, goes to verifying interim plans.
+SHOWING_SHARE = 0.1  # Of the time, at most, goes to verifying interim plans.
 
 # Scores
 FAULT = 1000.0  # In units of the dearest server and link, so that no saving pays for a broken rule.
 DISTANCE_TIE, LEAVING_TIE = 1e-6, 1e-5  # Shares of the least price, so that they only decide between equal plans.
 START_LINKS = 1.5  # A first territory is split while its links cost this many times its server.
-START_SPLITS = 40  # Each at most doubles the servers. Only stations that crowd together need more than half of these.
+START_SPLITS, NEAR_SPLITS = 40, 24  # Each at most doubles the servers, and splits by nearness are uneven.
 
 # Budgets and steady plans
 CHEAPEST_SHARES = ((0.15, 0.15), (1.0, 0.6))  # The effort and the share of time for each try at a plan within budget.
