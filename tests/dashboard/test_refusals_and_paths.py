@@ -13,7 +13,7 @@ def chains(*parts):
 
 def test_a_refusal_names_the_control_for_the_fewest_servers_and_a_click_finds_them(arrive):
     visitor = arrive(k=2).settle().set("query_capacity", "1000").set("max_distance", "40")
-    assert '"Fewest servers" under Rules' in visitor.text("error")
+    assert '"Fewest" beside the number of servers' in visitor.text("error")
     assert visitor.click("Find the fewest servers").result.plan.query_loads.max() <= 1000
     assert not visitor.app.error
 
