@@ -77,7 +77,9 @@ def _models(session: Session) -> None:
         num_rows="dynamic",
         hide_index=True,
         placeholder="",
-        column_config={name: st.column_config.TextColumn(label, width=30 + 7 * len(label)) for name, label in COLUMNS.items()},
+        column_config={
+            name: st.column_config.TextColumn(label, width=30 + 7 * len(label)) for name, label in COLUMNS.items()
+        },
     ).fillna("")
     if st.button(
         "Use these models", disabled=edited.equals(table), help="An empty capacity is no limit.", width="stretch"
