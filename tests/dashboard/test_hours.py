@@ -236,7 +236,7 @@ def test_the_data_page_turns_periods_on_and_off_and_the_balance_follows(offered)
 @pytest.mark.slow
 def test_studies_show_the_busiest_server_in_its_hour_and_none_from_before_the_periods(offered):
     offered.go_to("compare").set("methods", ["takg", "kmeans"]).click("Run comparison")
-    assert not offered.click("Plan by the hour").app.dataframe
+    assert not offered.click("Plan by the hour").app.main.dataframe
     shown = offered.click("Run comparison").table("query_excess").query_excess
     even = DAYS.sum(axis=0).max() / 6
     results = offered.workspace.studies["comparison"].study.results

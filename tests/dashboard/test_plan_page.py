@@ -208,7 +208,7 @@ def test_a_pin_can_be_the_earlier_plan(visitor):
     visitor.set("k", 7).set("view", "Changes").click("Re-plan from this pin").set("max_moves", "0")
     assert set(pinned.server_ids) < set(visitor.result.plan.server_ids)
     assert "--from earlier-plan.geojson" in visitor.app.code[0].value
-    assert "Download the earlier plan" in [button.label for button in visitor.app.get("download_button")]
+    assert "Download earlier-plan.geojson" in [button.label for button in visitor.app.get("download_button")]
 
 
 @pytest.mark.slow

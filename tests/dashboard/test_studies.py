@@ -27,7 +27,7 @@ def test_roles_in_the_station_file_can_be_left_out_of_a_comparison_too(visitor):
 @pytest.mark.slow
 def test_a_study_of_other_stations_is_not_shown(visitor):
     visitor.go_to("compare").set("methods", ["kmeans", "dcnopa"]).click("Run comparison")
-    assert not visitor.upload("other.csv", stations_csv(110, seed=1)).app.dataframe
+    assert not visitor.upload("other.csv", stations_csv(110, seed=1)).app.main.dataframe
 
 
 def test_compared_plans_stand_side_by_side_and_open_with_their_settings(visitor):

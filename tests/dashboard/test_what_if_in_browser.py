@@ -82,7 +82,7 @@ def test_from_todays_network_through_a_change_an_edit_undo_and_a_reload_to_the_r
     tab.loaded()
     says(tab, line)
     assert (tab.files("today_files"), downloaded(tab).plan.assignment) == (["today.csv"], assignment)
-    assert core.read_assignment(io.BytesIO(tab.download("Download the earlier plan"))) == NETWORK.plan.assignment
+    assert core.read_assignment(io.BytesIO(tab.download("Download earlier-plan.json"))) == NETWORK.plan.assignment
     page.locator(".st-key-headline").scroll_into_view_if_needed()
     shoot(page, "5-reloaded")
 
