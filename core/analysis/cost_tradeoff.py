@@ -74,9 +74,11 @@ def cost_frontier(
             if not solved and not stop.is_set():
                 raise
             skipped.append((label, STOPPED if stop.is_set() else str(error)))
-        else:  # A plan that was cut short would stand in the table as if it were the best for its budget.
-            skipped += [(label, STOPPED)] * result.stopped_early
-            solved += [result] * (not result.stopped_early)
+        else:
+            if result.stopped_early:  # It would stand in the table as if it were the best for its budget.
+                skipped.append((label, STOPPED))
+            else:
+                solved.append(result)
         plans = _front(solved)
         if stop.is_set() or len(plans) == PLANS or len(solved) + len(skipped) == MAX_SOLVES:
             break

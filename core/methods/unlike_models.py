@@ -16,6 +16,7 @@ import numpy as np
 from core.errors import Advice, NoPlanError
 from core.methods import qip, takg
 from core.methods.assignment_model import no_plan
+from core.methods.cost.measures import peak_totals, priced
 from core.methods.feasibility.advice import FEWEST, plain_plan
 from core.methods.feasibility.proofs import check_rules
 from core.methods.qip import tuning
@@ -26,7 +27,6 @@ from core.model.arrays import Floats, Ints
 from core.model.metrics import measure
 from core.model.plan import Plan
 from core.model.problem import Problem
-from core.model.tariff import Tariff
 from core.model.verification import violations
 from core.run import Run
 
@@ -52,7 +52,7 @@ class Capped(Problem):
 def capped(problem: Problem, model_at: Ints | None = None) -> Problem:
     """The tight problem with this model at each site, or else the loose one."""
     ceiling = np.transpose([load.capacity for load in problem.constraints.loads])
-    ceiling = ceiling if model_at is None else np.minimum(ceiling, _tariff(problem).capacity[model_at])
+    ceiling = ceiling if model_at is None else np.minimum(ceiling, priced(problem).capacity[model_at])
     given = {own.name: getattr(problem, own.name) for own in fields(Problem) if own.init and own.name != "costs"}
     return Capped(**given, ceiling=ceiling).with_scales(problem.scales)
 
@@ -145,14 +145,14 @@ def _choices(problem: Problem, near: Plan | None, seed: int) -> Iterator[Ints]:
 
     Where unlike sites stand side by side, TAKG chooses the mixture of models as it moves its servers.
     """
-    tariff, loads = _tariff(problem), problem.constraints.loads
+    tariff, loads = priced(problem), problem.constraints.loads
     if near is not None:
         suited = tariff.least_overloaded(near.needs)
         model_at = suited[near.territory_of[problem.places.nearest_stations()]]
         model_at[near.servers] = suited
         yield model_at
     useful = tariff.unsurpassed
-    even = np.array([load.by_period.sum(axis=0).max() / problem.k for load in loads])
+    even = peak_totals(problem) / problem.k
     fill = (even / tariff.limit[useful]).max(axis=1)
     for model in useful[np.argsort(fill, kind="stable")][: min(SOLE_MODELS, int((fill <= 1).sum()))]:
         yield np.full(problem.n_sites, model)
@@ -160,8 +160,3 @@ def _choices(problem: Problem, near: Plan | None, seed: int) -> Iterator[Ints]:
     holds_own, rng = (own[:, None] <= tariff.limit[useful]).all(axis=2), np.random.default_rng(seed)
     while True:
         yield useful[(rng.random(holds_own.shape) + holds_own).argmax(axis=1)]
-
-
-def _tariff(problem: Problem) -> Tariff:
-    assert problem.tariff is not None
-    return problem.tariff

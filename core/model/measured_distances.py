@@ -50,6 +50,10 @@ class LinkTable(NamedTuple):
     def only(self, kept: Flags) -> LinkTable:
         return LinkTable(self.n_sites, self.keys[kept], self.values[kept])
 
+    def starts(self, n: int) -> Ints:
+        """Where the links of each of the n stations begin, and where the last one's end."""
+        return np.searchsorted(self.keys, np.arange(n + 1) * self.n_sites)
+
     def by_site(self) -> tuple[Ints, Ints, Floats]:
         """Where each site's links begin, and where the last one's end; and the station and the value of each link."""
         sites = self.sites.astype(np.min_scalar_type(self.n_sites))  # Small integers sort in linear time.

@@ -116,6 +116,11 @@ class Places(Immutable):
         """Whether some station has no link to some site."""
         return False
 
+    @property
+    def longest_link(self) -> float:
+        """No link is longer."""
+        return 2 * float(np.linalg.norm(np.ptp(np.vstack([self.stations.points, self.sites.points]), axis=0)))
+
     def distance(self, stations: Ints, sites: Ints) -> Floats:
         """The length of a link, between rows that broadcast. Infinite for a missing pair."""
         return great_circle_km(self.stations.points[stations], self.sites.points[sites])
@@ -195,6 +200,10 @@ class MeasuredPlaces(Places):
     def has_gaps(self) -> bool:
         return len(self.find_links().keys) < len(self.stations) * len(self.sites)
 
+    @property
+    def longest_link(self) -> float:
+        return float(self.find_links().values.max(initial=0.0))
+
     def distance(self, stations: Ints, sites: Ints) -> Floats:
         return self.find_links().lookup(stations, sites)
 
@@ -204,7 +213,7 @@ class MeasuredPlaces(Places):
 
     def shortest_links(self, allowed: Flags) -> Floats:
         table, n = self.find_links(), len(self.stations)
-        starts = np.searchsorted(table.keys, np.arange(n + 1) * table.n_sites)
+        starts = table.starts(n)
         shortest, linked = np.full(n, np.inf), np.diff(starts) > 0
         shortest[linked] = np.minimum.reduceat(
             np.where(allowed[table.sites], table.values, np.inf), starts[:-1][linked]

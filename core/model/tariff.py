@@ -37,14 +37,6 @@ class Tariff(Immutable):
         """The largest loads that pass verification."""
         return self.capacity * (1 + TOLERANCE)
 
-    @property
-    def memory_limit(self) -> Floats:
-        return self.limit[:, 0].copy()
-
-    @property
-    def query_limit(self) -> Floats:
-        return self.limit[:, 1].copy()
-
     def cheapest_holding(self, needs: Floats) -> Ints:
         """For each row of loads, the cheapest model that holds them, or -1."""
         holds = np.all(needs[:, None] <= self.limit[self.order], axis=2)

@@ -82,7 +82,8 @@ def territories(scenario: Scenario) -> Scene:
     plan, constraints = scenario.plan, scenario.result.problem.constraints
     scene = _scene(scenario, plan.server_of).with_site_badge(REQUIRED, np.flatnonzero(constraints.required))
     scene = scene.with_site_badge(FORBIDDEN, np.flatnonzero(~constraints.allowed))
-    for row, badge in enumerate(_model_badges(scenario.result.bill().model.tolist())):
+    models = (plan.problem.costs and plan.problem.costs.models) or ()
+    for row, badge in enumerate(_model_badges([model.model for model in models])):
         scene = scene.with_site_badge(badge, plan.servers[plan.bought == row])
     return scene.with_site_badge(IDLE, plan.servers[plan.station_counts == 0])
 

@@ -1,4 +1,4 @@
-"""What the exact program and the bound both need to know of a priced problem."""
+"""What the search, the exact program and the bound all need to know of a priced problem."""
 
 import math
 from dataclasses import replace
@@ -23,7 +23,8 @@ class Measure(NamedTuple):
         return self.per_money * (plan.cost.sites + plan.cost.servers) + math.fsum(self.per_length * plan.distances)
 
 
-def tariff(problem: Problem) -> Tariff:
+def priced(problem: Problem) -> Tariff:
+    """The tariff of a problem that is known to have costs."""
     assert problem.tariff is not None
     return problem.tariff
 
@@ -36,7 +37,7 @@ def plan_of(problem: Problem, server_of: Ints) -> Plan:
 
 def total_cost(problem: Problem, distance_price: float = 0.0) -> Measure:
     """With a `distance_price`, that much is added for each unit of mean distance."""
-    return Measure(tariff(problem).link_price + distance_price * mean_length(problem).per_length, 1.0)
+    return Measure(priced(problem).link_price + distance_price * mean_length(problem).per_length, 1.0)
 
 
 def mean_length(problem: Problem) -> Measure:
@@ -51,12 +52,12 @@ def peak_totals(problem: Problem) -> Floats:
 def site_limits(problem: Problem) -> Floats:
     """Sites by models by loads: the most that a server takes. No limit is shown as a little over all that there is."""
     at_sites = np.column_stack([load.limit for load in problem.constraints.loads])
-    return np.minimum(np.minimum(at_sites, peak_totals(problem) * (1 + 1e-9))[:, None], tariff(problem).limit)
+    return np.minimum(np.minimum(at_sites, peak_totals(problem) * (1 + 1e-9))[:, None], priced(problem).limit)
 
 
 def server_costs(problem: Problem) -> Floats:
     """Sites by models: the price of both."""
-    return tariff(problem).site_cost[:, None] + tariff(problem).price
+    return priced(problem).site_cost[:, None] + priced(problem).price
 
 
 def cost_of_room(problem: Problem) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 import pulp
 
 from core.methods.assignment_model import OutOfTimeError
-from core.methods.cost.measures import Measure, mean_length, plan_of, server_costs, site_limits, tariff, total_cost
+from core.methods.cost.measures import Measure, mean_length, plan_of, priced, server_costs, site_limits, total_cost
 from core.methods.highs import Outcome, minimise
 from core.methods.periods import undominated
 from core.methods.qip.direct_model import BOUND_MARGIN, MAX_PRICE, OBJECTIVE_SCALE
@@ -42,7 +42,7 @@ class CostProgram:
         usable = np.isfinite(lengths) & holds.any(axis=2)
         self._stations, places = np.nonzero(usable)
         self._sites, self._lengths, self._holds = allowed[places], lengths[usable], holds[usable]
-        self._allowed, models = allowed, len(tariff(problem).price)
+        self._allowed, models = allowed, len(priced(problem).price)
         count = len(self._sites) + len(allowed) * models
         self._variables = np.array([self._model.add_variable(f"v{v:07}", cat=pulp.LpBinary) for v in range(count)])
         self._buys = np.arange(len(self._sites), count).reshape(-1, models)  # The links come first.

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from core.methods.cost.knapsacks import SiteTable, Usage, weigh_sites
-from core.methods.cost.measures import Measure, cost_of_room, peak_totals, server_costs, site_limits, tariff
+from core.methods.cost.measures import Measure, cost_of_room, peak_totals, priced, server_costs, site_limits
 from core.methods.periods import busiest, telling
 from core.model.arrays import Floats
 from core.model.measured_distances import LinkTable
@@ -58,7 +58,7 @@ class CostRelaxation:
         self._table = SiteTable(*links.by_site(), np.ascontiguousarray(demand), load_of_row, limits, required, mixes)
         self._fixed = np.where(allowed[:, None], server_costs(problem), np.inf)
         sizes = demand.sum(axis=1) + (demand.mean() if demand.size else 1.0)
-        servers = tariff(problem).site_cost[plan.servers] + tariff(problem).price[plan.model_of]
+        servers = priced(problem).site_cost[plan.servers] + priced(problem).price[plan.model_of]
         self._shares = sizes * (servers / plan.per_server(sizes).clip(sizes.min()))[plan.territory_of]
         self._best: Floats | None = None
 

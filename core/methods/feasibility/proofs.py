@@ -121,7 +121,7 @@ def _fits_no_model(problem: Problem) -> str | None:
     needs = np.transpose([load.by_period.max(axis=1) for load in problem.constraints.loads])
     for row in np.flatnonzero(problem.tariff.cheapest_holding(needs) < 0)[:1]:
         (memory, queries), tariff = needs[row], problem.tariff
-        most = tariff.capacity[tariff.memory_limit >= memory, 1].max()
+        most = tariff.capacity[tariff.limit[:, 0] >= memory, 1].max()
         return (
             f'Station "{problem.stations.ids[row]}" alone makes {number(memory)} GB and {number(queries)} queries, and '
             f"no model with that much memory holds more than {number(most)} queries{after_headroom(problem.rules)}. "

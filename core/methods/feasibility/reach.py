@@ -69,7 +69,7 @@ def isolated(problem: Problem, most: int = MAX_COUNTED) -> list[int]:
 
 def _isolated_by_table(problem: Problem, table: LinkTable) -> Iterator[int]:
     links = table.only(problem.constraints.allowed[table.sites] & (table.values <= problem.constraints.reach))
-    starts, sites = np.searchsorted(links.stations, np.arange(problem.n + 1)), links.sites
+    starts, sites = links.starts(problem.n), links.sites
     claimed = np.zeros(table.n_sites, dtype=np.bool_)
     for row in np.argsort(np.diff(starts), kind="stable").tolist():
         if not claimed[own := sites[starts[row] : starts[row + 1]]].any():

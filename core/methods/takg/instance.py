@@ -22,7 +22,7 @@ def build_instance(roster: Roster) -> Instance:
     units, counted = _units(problem), _counted_extremes(problem)
     balanced = [kind if counted[kind, 0] else PEAK for kind in range(len(loads))]
     load_prices = units[balanced] * problem.load_prices * [load.demand.any() for load in loads]
-    longest_link = _longest_link(roster) or 1.0
+    longest_link = problem.places.longest_link or 1.0
     typical_link = longest_link / (20 * math.sqrt(k))  # Only its order of magnitude matters here.
     total = load_prices.sum() * n / k + problem.prices.distance * n * typical_link or 1.0
     # Distance always has a tiny share of the score, so that it decides between equal plans.
@@ -148,9 +148,3 @@ def _measured(problem: Problem) -> tuple[Ints, Records]:
     records = np.empty(len(values), MEASURED)
     records["station"], records["value"] = stations, values
     return starts, records
-
-
-def _longest_link(roster: Roster) -> float:
-    if (table := roster.problem.link_table) is not None:
-        return float(table.values.max(initial=0.0))
-    return 2 * float(np.linalg.norm(np.ptp(roster.points, axis=0)))

@@ -16,7 +16,7 @@ from core.run import Run
 
 class Repair:
     def __init__(self, roster: Roster, run: Run) -> None:
-        self._places, self._run = roster, run
+        self._roster, self._run = roster, run
         self._needs_cover = run.seeks_cover  # Until one is known to exist, or has been sought.
         self._links: Links | None = None
         self._cover: Ints | None = None
@@ -27,7 +27,7 @@ class Repair:
         If the first start cannot be repaired, a cover is sought in earnest, and stands in for all such starts. That
         raises NoPlanError where it proves that there is none.
         """
-        roster, problem = self._places, self._places.problem
+        roster, problem = self._roster, self._roster.problem
         if not problem.limits_links or self._run.over:
             return start
         needs_cover, self._needs_cover = self._needs_cover, False

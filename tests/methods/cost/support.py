@@ -1,9 +1,8 @@
 """Tiny cases with prices, and their optima by a brute force that shares no code with the product."""
 
-import gzip
 import itertools
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -11,9 +10,7 @@ import numpy as np
 from core import Distances, Problem, Rules, Stations
 from core.model.costs import Costs, ServerModel
 from tests.sites import on_a_network
-from tests.support import SHARED, distance_table
-
-FACILITY = SHARED / "data" / "facility"
+from tests.support import distance_table
 
 
 def priced_problem(seed, largest=6):
@@ -124,19 +121,3 @@ def priced_case(seed):
     enough = totals[means == means.min()].min()
     budget = float(totals.min() + np.random.default_rng(seed).random() * (enough - totals.min())) * (1 + 1e-7)
     return PricedCase(problem, float(totals.min()), budget, float(means[totals <= budget].min()))
-
-
-def with_costs(problem, **prices):
-    return replace(problem, costs=Costs(**prices))
-
-
-def facility_problem(name):
-    """A published instance of ../shared/data/facility, such as "holmberg-3.txt.gz"."""
-    numbers = np.array(gzip.decompress((FACILITY / name).read_bytes()).split(), dtype=float)
-    m, n = map(int, numbers[:2])
-    capacity, opening, demand, links = np.split(numbers[2:], np.cumsum([m, m, n]))
-    stations = Stations([f"s{row}" for row in range(n)], 0.0, 0.0, queries=demand)
-    sites = Stations([f"x{row}" for row in range(m)], 0.0, 0.0, query_capacity=capacity, site_cost=opening)
-    origins, destinations = np.divmod(np.arange(n * m), m)
-    rules = Rules(distances=Distances((*stations.ids, *sites.ids), origins, n + destinations, links))
-    return Problem(stations, 1, rules=rules, candidate_sites=sites, costs=Costs(link_cost=1))

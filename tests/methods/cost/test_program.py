@@ -3,9 +3,9 @@
 import math
 import threading
 
-import pandas as pd
 import pytest
 
+from benchmarks.costs import facilities
 from core import Problem, Rules
 from core.methods.assignment_model import OutOfTimeError
 from core.methods.cost.measures import mean_length, total_cost
@@ -13,7 +13,7 @@ from core.methods.cost.program import CostProgram
 from core.model.costs import Costs, ServerModel
 from core.model.verification import violations
 from core.run import Run
-from tests.methods.cost.support import FACILITY, facility_problem, priced_case
+from tests.methods.cost.support import priced_case
 from tests.sites import sites_on_a_line
 from tests.support import in_two_parts, needs_shared, on_a_line
 
@@ -87,7 +87,7 @@ def test_building_ends_at_stop():
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["holmberg-3.txt.gz", "holmberg-43.txt.gz", "holmberg-63.txt.gz"])
 def test_it_proves_published_optima(name):
-    published = pd.read_csv(FACILITY / "best_known.csv", index_col="file").best_known[name]
-    found, _ = solved(facility_problem(name))
+    [case] = facilities(name)
+    published, (found, _) = case.best_known, solved(case.problem())
     assert found.plan.cost.total == published
     assert found.bound == pytest.approx(published, rel=1e-4)

@@ -8,6 +8,7 @@ import numpy as np
 from core.methods.compiling.records import Record
 from core.methods.cost.anneal import tuning
 from core.methods.cost.anneal.records import AIM
+from core.methods.cost.measures import priced
 from core.model.problem import Problem
 
 BUDGET_TOLERANCE = 1e-10  # Inside the verification's, and above the rounding of a sum.
@@ -68,9 +69,8 @@ class Aim:
 
 def first_aim(problem: Problem, distance_price: float) -> Aim:
     """Between plans of one cost, it prefers fewer changes from an earlier plan, and then shorter links."""
-    tariff = problem.tariff
-    assert tariff is not None
-    link_price, longest = float(tariff.link_price.sum() / problem.link_weights.sum()), _longest_link(problem) or 1.0
+    tariff, longest = priced(problem), problem.places.longest_link or 1.0
+    link_price = float(tariff.link_price.sum() / problem.link_weights.sum())
     prices = np.concatenate([tariff.site_cost, tariff.price, [link_price * longest / problem.n]])
     least = float(min(prices[prices > 0], default=1.0)) / problem.n
     return Aim(
@@ -80,10 +80,3 @@ def first_aim(problem: Problem, distance_price: float) -> Aim:
         length_price=distance_price / problem.n or (0.0 if link_price else tuning.DISTANCE_TIE * least / longest),
         leaving_price=0.0 if problem.rules.previous is None else tuning.LEAVING_TIE * least,
     )
-
-
-def _longest_link(problem: Problem) -> float:
-    """No link is longer."""
-    if (table := problem.link_table) is not None:
-        return float(table.values.max(initial=0.0))
-    return 2 * float(np.linalg.norm(np.ptp(np.vstack([problem.stations.points, problem.sites.points]), axis=0)))

@@ -4,7 +4,6 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -19,6 +18,7 @@ from core.methods.cost.anneal.market import build_market
 from core.methods.cost.anneal.records import COURSE, POST, District, new_patch
 from core.methods.cost.anneal.scoring import score
 from core.methods.cost.anneal.walks import Walk
+from core.methods.cost.measures import plan_of
 from core.model.arrays import Ints
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -60,9 +60,7 @@ class Annealer:
         self._pool.shutdown(cancel_futures=True)
 
     def plan(self, found: Found) -> Plan:
-        """A server that serves nothing is left out, unless it is required."""
-        required = np.flatnonzero(self.problem.constraints.required)
-        return Plan(replace(self.problem, k=len(np.union1d(found.site_of, required))), found.site_of, required)
+        return plan_of(self.problem, found.site_of)
 
     def tallied(self, site_of: Ints) -> Found:
         return Found(site_of, self._walk(site_of).tally)

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from core.methods.compiling.records import Records
 from core.methods.cost.anneal import tuning
 from core.methods.cost.anneal.records import CLIENT, FACTS, MODEL, NO_LIMIT, PLOT, TOTAL_LOAD, Market
+from core.methods.cost.measures import peak_totals, priced
 from core.methods.periods import undominated
 from core.model.arrays import Floats, Ints, frozen
 from core.model.loads import TOLERANCE
@@ -17,7 +18,7 @@ from core.model.problem import Problem
 def build_market(problem: Problem) -> Market:
     """Limits keep a part of the verification's tolerance, so that rounding cannot pass a plan that it would refuse."""
     loads, table = problem.constraints.loads, problem.link_table
-    totals = np.array([load.by_period.sum(axis=0).max() or 1.0 for load in loads])
+    totals = np.array([total or 1.0 for total in peak_totals(problem)])
     models, near = _models(problem, totals), _near_sites(problem)
     matters = [load.capped or models["limit"][:, kind].min() < NO_LIMIT for kind, load in enumerate(loads)]
     columns = [
@@ -47,9 +48,8 @@ def _whole_limits(limits: Floats, totals: Floats) -> Ints:
 
 def _models(problem: Problem, totals: Floats) -> Records:
     """Without those that are never worth buying, so that the next in price is a real step up."""
-    tariff = problem.tariff
-    assert tariff is not None
-    limits = _whole_limits(np.column_stack([tariff.memory_limit, tariff.query_limit]), totals)
+    tariff = priced(problem)
+    limits = _whole_limits(tariff.limit, totals)
     order = np.lexsort((-limits[:, 1], -limits[:, 0], tariff.price))
     kept = [row for place, row in enumerate(order) if not (limits[order[:place]] >= limits[row]).all(axis=1).any()]
     records = np.zeros(len(kept), MODEL)
@@ -61,22 +61,17 @@ def _stations(problem: Problem) -> Records:
     records = np.zeros(problem.n, CLIENT)
     records["x"], records["y"], records["z"] = problem.stations.points.T
     records["weight"], records["earlier_site"] = problem.link_weights, problem.constraints.earlier_server
-    starts = _link_starts(problem)
-    records["first_link"], records["end_link"] = starts[:-1], starts[1:]
+    if (table := problem.link_table) is not None:
+        starts = table.starts(problem.n)
+        records["first_link"], records["end_link"] = starts[:-1], starts[1:]
     return records
 
 
-def _link_starts(problem: Problem) -> Ints:
-    table = problem.link_table
-    return np.searchsorted(table.keys if table else [], np.arange(problem.n + 1) * problem.n_sites)
-
-
 def _sites(problem: Problem, totals: Floats, models: Records) -> Records:
-    assert problem.tariff is not None
     records, constraints = np.zeros(problem.n_sites, PLOT), problem.constraints
     records["x"], records["y"], records["z"] = problem.sites.points.T
     records["allowed"], records["required"] = constraints.allowed, constraints.required
-    records["cost"] = problem.tariff.site_cost
+    records["cost"] = priced(problem).site_cost
     records["station"] = -1 if problem.separate_sites else np.arange(problem.n)
     records["limit"] = _whole_limits(np.column_stack([load.limit for load in constraints.loads]), totals)
     records["dearness"] = (records["cost"] + models["price"][-1]) / records["limit"].min(axis=1).clip(1, TOTAL_LOAD)
@@ -91,7 +86,7 @@ def _near_sites(problem: Problem) -> Ints:
     if table is None:
         near = sites[KDTree(problem.sites.points[sites]).query(problem.stations.points, range(1, count + 1))[1]]
     else:
-        near, starts, linked = np.full((problem.n, count), sites[0]), _link_starts(problem), table.sites
+        near, starts, linked = np.full((problem.n, count), sites[0]), table.starts(problem.n), table.sites
         for row in range(problem.n):
             own = slice(starts[row], starts[row + 1])
             values = np.where(allowed[linked[own]], table.values[own], math.inf)

@@ -5,6 +5,7 @@ import numpy as np
 from core.methods.cost.anneal import tuning
 from core.methods.cost.anneal.aims import Aim
 from core.methods.cost.anneal.records import Market
+from core.methods.cost.measures import priced
 from core.model.arrays import Flags, Ints
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -25,8 +26,7 @@ def by_splitting(problem: Problem, market: Market, run: Run, aim: Aim, rng: np.r
     Half of its stations go to the new server, which parts even those at one position. Then each takes a nearer server
     if there is one; but not in the later splits, which are for overloads that nearness has failed to relieve.
     """
-    tariff = problem.tariff
-    assert tariff is not None
+    tariff = priced(problem)
     site_of, rows = fitted(problem, market, np.full(problem.n, -1)), np.arange(problem.n)
     for turn in range(tuning.START_SPLITS):
         plan, is_early = Plan(problem, site_of, np.flatnonzero(problem.constraints.required)), turn < tuning.NEAR_SPLITS
