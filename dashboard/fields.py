@@ -2,9 +2,11 @@
 
 Streamlit's own ways will not do. A value that is set from the script can be overwritten by the browser's next
 message, and a callback is lost if its run is interrupted. So a widget that has to show another value is replaced by
-a new one, and each run compares what the widgets hold with what they last held.
+a new one, and each run compares what the widgets hold with what they last held. No key is ever used twice, even by
+another session: a browser that outlives its server sends the new one every value that it still holds.
 """
 
+import uuid
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -30,14 +32,12 @@ class Fields:
         self._fields: dict[str, _Field] = {}
         self._boxes: dict[str, Callable[[list[File]], object]] = {}
         self._taken: set[str] = set()
-        self._made = 0
 
     def key(self, name: str, value: Any, entered: Callable[[Any], object]) -> str:
         """The key for a widget that is drawn with `value` as its default. `entered` gets any other value."""
         field = self._fields.get(name)
         if field is None or field.holds != value:
-            self._made += 1
-            field = self._fields[name] = _Field(name if field is None else f"{name}--{self._made}", value, entered)
+            field = self._fields[name] = _Field(f"{name}--{uuid.uuid4().hex[:12]}", value, entered)
         field.entered = entered
         return field.key
 

@@ -134,7 +134,7 @@ class Visitor:
         return self.run()
 
     def widget(self, name):
-        """One that has had to show another value has a number after its name."""
+        """A field's key has a mark of its own after its name."""
         [widget] = [one for one in self.app if str(getattr(one, "key", "")).partition("--")[0] == name]
         return widget
 

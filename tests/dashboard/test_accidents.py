@@ -253,7 +253,14 @@ def test_after_a_restart_the_page_says_so_and_the_saved_project_brings_all_back(
         plan, project = tab.download(), tab.download("Save project")
     (tmp_path / "work.edgeplace").write_bytes(project)
     with serving(str(tmp_path / "work.edgeplace"), port=port) as second:
+        tab.shows("No stations are open")
+        tab.idle()
+        runs = tab.runs
+        tab.page.set_viewport_size({"width": 1300, "height": 700})  # The next run gets what the old fields held.
+        tab.until(lambda: tab.runs > runs)
+        tab.idle()
         tab.shows("the server was restarted")
+        expect(tab.page.get_by_text("Undo", exact=True)).to_have_count(0)
         expect(tab.map()).to_have_count(0)
         upload(tab, "work.edgeplace", project)
         for one in (tab, open_tab(on=second)):  # From the box, and from the command line.
