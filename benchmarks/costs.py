@@ -63,10 +63,10 @@ def facilities(family: str) -> list[Facility]:
     return found
 
 
-def cost_cases() -> list[tuple[str, core.Problem, float]]:
-    """The name, the problem and the best known cost of each case without survival."""
+def cost_cases(survive: bool = False) -> list[tuple[str, core.Problem, float]]:
+    """The name, the problem and the best known cost of each case with survival, or without."""
     found = []
-    for case in pd.read_csv(TABLES / "cases.csv").query("survive == 'no'").itertuples():
+    for case in pd.read_csv(TABLES / "cases.csv").query(f"survive == '{'yes' if survive else 'no'}'").itertuples():
         frame = pd.read_csv(TABLES / f"{case.table}.csv", dtype={"station_id": str})
         if hours := list(frame.filter(regex=r"^h\d\d$")):
             loads = {"queries_by_period": frame[hours].to_numpy(), "periods": hours}
@@ -74,7 +74,8 @@ def cost_cases() -> list[tuple[str, core.Problem, float]]:
             loads = {"queries": frame.queries, "memory_gb": frame.memory_gb}
         stations = core.Stations(frame.station_id, frame.latitude, frame.longitude, site_cost=frame.site_cost, **loads)
         models = [core.ServerModel(*row) for row in pd.read_csv(TABLES / f"{case.table}-models.csv").to_numpy()]
-        problem = core.Problem(stations, 1, costs=core.Costs(models, link_cost=case.link_cost))
+        costs = core.Costs(models, link_cost=case.link_cost, backup_cost=case.backup_cost)
+        problem = core.Problem(stations, 1, rules=core.Rules(survive=survive), costs=costs)
         found.append((case.table, problem, case.best_known))
     return found
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.errors import InputError
 from core.model.arrays import Ints
-from core.model.assignments import Assignment, names_of, server_rows
+from core.model.assignments import Assignment, backup_rows, names_of, server_rows
 from core.model.id_matching import UNKNOWN
 from core.model.metrics import measure
 from core.model.options import declared
@@ -30,7 +30,9 @@ def evaluate(problem: Problem, assignment: Assignment) -> Result:
     Args:
         problem: The stations, the objective and the rules. Its K and its limits on change do not apply.
         assignment: Each station's server by ID, as a mapping or a Series; a `Plan` or a `Result`; or only a list of
-            servers. A station that is not named goes to its nearest server, and `notes` says so.
+            servers. A station that is not named goes to its nearest server, and `notes` says so. Backups are kept
+            from a plan, from its `assignment`, and from `read_assignment`. One that is missing or impossible becomes
+            the nearest.
 
     Returns:
         A result whose method is "given". If it has `broken_rules`, its status is "infeasible".
@@ -52,7 +54,13 @@ def evaluate(problem: Problem, assignment: Assignment) -> Result:
     if 1 < len(problem.places.stations_at(servers)) == problem.n:
         notes.append("Every station is a server. If that was not meant, name each one's server, in a column server_id.")
     notes += problem.mismatches()
-    plan = Plan(problem, server_of, servers)
+    plan, replaced = with_given_backups(Plan(problem, server_of, servers), backup_rows(problem, assignment))
+    if replaced.size:
+        becomes = "it gets" if len(replaced) == 1 else "each gets"
+        notes.append(
+            f"The plan gives no backup, or an impossible one, for {count(len(replaced), 'station')}, so {becomes} the "
+            f"nearest: {names_of(problem.stations, replaced)}. A backup is another server, at another position."
+        )
     broken = broken_rules(plan)
     metrics, seconds = measure(plan), time.perf_counter() - started
     return Result(
@@ -66,6 +74,18 @@ def evaluate(problem: Problem, assignment: Assignment) -> Result:
         history=((seconds, metrics.objective),),
         broken_rules=broken,
     )
+
+
+def with_given_backups(plan: Plan, backups: Ints | None) -> tuple[Plan, Ints]:
+    """The plan with those of the backups that can be, and the stations that get the nearest instead."""
+    if backups is None and not plan.problem.constraints.survive:
+        return plan, plan.servers[:0]
+    given = replace(plan, backups=np.full(plan.problem.n, -1) if backups is None else backups)
+    unusable, nearest = np.isinf(given.backup_distances), plan.nearest_backups
+    kept = np.where(unusable, nearest, given.backup_of)
+    if plan.problem.constraints.survive or (kept != nearest).any():
+        plan = replace(plan, backups=kept)
+    return plan, np.flatnonzero(unusable & (nearest >= 0))
 
 
 def as_given(problem: Problem, k: int) -> Problem:

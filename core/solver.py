@@ -9,13 +9,15 @@ from functools import partial
 
 from core.errors import Advice, InputError, NoPlanError, Remedy
 from core.given_plans import GIVEN, evaluate
+from core.methods import survival
 from core.methods.feasibility.paths import naming_cut_off
 from core.methods.feasibility.proofs import check_rules
 from core.methods.free_links import shorten_free_links
 from core.methods.needless_moves import undo_idle_changes
 from core.methods.qip import limits
 from core.methods.spread_floors import explain_floors
-from core.model.assignments import Assignment
+from core.methods.variants import unprotected
+from core.model.assignments import Assignment, backup_rows
 from core.model.options import documenting
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -137,7 +139,8 @@ def _raise_bound(plan: Plan, run: Run) -> None:
         from core.methods.bound import raise_lower_bound
         from core.methods.unlike_models import capped
 
-    raise_lower_bound(replace(plan, problem=capped(plan.problem)) if plan.problem.has_unlike_models else plan, run)
+    problem = unprotected(plan.problem)  # A bound on the plans that need not survive holds for those that do.
+    raise_lower_bound(replace(plan, problem=capped(problem) if problem.has_unlike_models else problem), run)
 
 
 def check_methods(methods: Sequence[Method]) -> None:
@@ -170,16 +173,24 @@ def solve_in(problem: Problem, run: Run, own: OwnMethod | None = None) -> Result
     run.notes += problem.mismatches() + explain_floors(problem)
     if own is not None:
         return run.result(_plan_by_own(own, problem, run))
+    if problem.constraints.survive and run.method in ("takg", "qip"):
+        return run.result(survival.plan(problem, run, partial(_tidy_plan, auto=False), auto))
+    return run.result(_tidy_plan(problem, run, auto))
+
+
+def _tidy_plan(problem: Problem, run: Run, auto: bool) -> Plan:
     plan = undo_idle_changes(_plan_by_auto(problem, run) if auto else _plan(problem, run))
-    return run.result(shorten_free_links(plan, run) if run.method in ("takg", "qip") else plan)
+    return shorten_free_links(plan, run) if run.method in ("takg", "qip") else plan
 
 
 def _servers_to_serve(problem: Problem, run: Run, least: int) -> tuple[int, bool]:
     if not (run.seeks_cover and problem.limits_links):
         return least, False
     with run.off_the_clock():
-        from core.methods.cover import servers_to_serve
+        from core.methods.cover import servers_to_serve, servers_to_survive
 
+    if problem.constraints.survive:
+        return servers_to_survive(problem, least, run), False
     return servers_to_serve(problem, least, run)
 
 
@@ -203,9 +214,15 @@ def _plan_by_own(method: OwnMethod, problem: Problem, run: Run) -> Plan:
         cause = error if isinstance(error, InputError | NoPlanError) else f"{type(error).__name__}: {error}"
         raise InputError(f'The method "{run.method}" {fault}. {cause}') from error
     plan = replace(given.plan, problem=problem)  # `evaluate` sets aside K and the limits on change.
+    notes = given.notes
+    if problem.constraints.survive and backup_rows(problem, answer) is None:  # It has left them to us.
+        with run.off_the_clock():
+            from core.methods.survival.backups import with_backups
+
+        plan, notes = with_backups(plan, run), evaluate(unprotected(problem), plan).notes
     if faults := violations(plan):
         raise InputError(f'The method "{run.method}" returned a plan that breaks a rule. {" ".join(faults)}')
-    run.notes += [note for note in given.notes if note not in run.notes]
+    run.notes += [note for note in notes if note not in run.notes]
     if run.remaining == 0:
         run.notes.append(f'The method "{run.method}" ran past the time limit, which cannot stop a function.')
     return plan

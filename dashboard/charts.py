@@ -15,6 +15,7 @@ from dashboard.tables import EXCESSES, LABELS
 
 # From the map's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, GREY, RED = "#2b86c0", "#e69f00", "#009e73", "#8b939e", "#d55e00"
+PALE = "#a9c6db"  # Of a reserve.
 MAX_BARS = 200  # Past this, evenly spaced ranks give the same outline.
 HISTOGRAM_BINS = 40
 PICK = "pick"  # The name of the selection that a click on a point makes; it holds the point's `row`.
@@ -29,33 +30,32 @@ class Plot(NamedTuple):
 
 
 def loads(servers: pd.DataFrame, column: str, colour: str, other: NDArray[np.float64] | None) -> Plot:
-    """A bar for each server, the busiest first, under its capacity or else the mean, and the `other` plan's loads."""
-    ranked = servers.filter(["server_id", column, "capacity"]).sort_values(column, ascending=False, kind="stable")
+    """A bar for each server, the busiest first, with any reserve; its capacity or the mean; and `other` loads."""
+    ranked = servers.filter(["server_id", column, "capacity", "reserve"])
+    ranked = ranked.sort_values(column, ascending=False, kind="stable")
     bars = min(len(ranked), MAX_BARS)
     frame = ranked.iloc[np.linspace(0, len(ranked) - 1, bars).round().astype(int)]
     frame = frame.assign(rank=range(bars), mean=servers[column].mean())
     if other is not None:
         frame["other"] = np.quantile(other, np.linspace(1, 0, bars), method="nearest")
-    return Plot(frame, json.loads(_loads_spec(column, colour, bars <= 80, other is not None, "capacity" in frame)))
+    return Plot(frame, json.loads(_loads_spec(column, colour, bars <= 80, frozenset(frame.columns))))
 
 
 @cache
-def _loads_spec(column: str, colour: str, gaps: bool, with_other: bool, capped: bool) -> str:
+def _loads_spec(column: str, colour: str, gaps: bool, columns: frozenset[str]) -> str:
+    capped, has_reserve = "capacity" in columns, "reserve" in columns
+    tips = [_tip(column), *[_tip("reserve")] * has_reserve, _tip("capacity" if capped else "mean")]
     rank = alt.X("rank:O", axis=None, scale=alt.Scale(paddingInner=0.2 if gaps else 0))
-    layers = [
-        alt.Chart()
-        .mark_bar(color=colour)
-        .encode(
-            x=rank,
-            y=alt.Y(f"{column}:Q", title=None, axis=alt.Axis(tickCount=4)),
-            tooltip=[alt.Tooltip("server_id:N", title="Server"), _tip(column), _tip("capacity" if capped else "mean")],
-        ),
-    ]
+    bar = alt.Chart().encode(x=rank, tooltip=[alt.Tooltip("server_id:N", title="Server"), *tips])
+    layers = [bar.mark_bar(color=colour).encode(y=alt.Y(f"{column}:Q", title=None, axis=alt.Axis(tickCount=4)))]
+    if has_reserve:
+        on_top = bar.transform_calculate(top=f"datum.{column} + datum.reserve")
+        layers.append(on_top.mark_bar(color=PALE).encode(y=f"{column}:Q", y2="top:Q"))
     if capped:
         layers.append(alt.Chart().mark_tick(color=RED, thickness=2, orient="horizontal").encode(x=rank, y="capacity:Q"))
     else:
         layers.append(alt.Chart().mark_rule(color=ORANGE, strokeWidth=2).encode(y="max(mean):Q"))
-    if with_other:
+    if "other" in columns:
         layers.append(alt.Chart().mark_line(color=GREY, interpolate="step").encode(x=rank, y="other:Q"))
     return _without_data(layers)
 

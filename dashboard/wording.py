@@ -105,9 +105,9 @@ def _word(word: str) -> str:
     return f"{fence} {word} {fence}" if "`" in word else f"{fence}{word}{fence}"
 
 
-def line_key(colour: str, meaning: str) -> str:
+def line_key(colour: str, meaning: str, mark: str = "━") -> str:
     """Markdown for one entry of a chart's key."""
-    return f'&nbsp; :color[━]{{foreground="{colour}"}} :small[{meaning}]'
+    return f'&nbsp; :color[{mark}]{{foreground="{colour}"}} :small[{meaning}]'
 
 
 def figure(value: float) -> str:

@@ -118,6 +118,11 @@ def _shortest_paths(links, nodes):
 
 def brute_force(problem):
     """The least objective of any valid plan, or None if there is none. Only the scales come from the product."""
+    return min((float(objective.min()) for _, slots, objective in plans_at_k(problem) if len(slots)), default=None)
+
+
+def plans_at_k(problem):
+    """For each choice of sites: those, and for each valid plan its stations' places among them and its objective."""
     stations, rules, n, k = problem.stations, problem.rules, problem.n, problem.k
     places, separate = problem.candidate_sites or stations, problem.candidate_sites is not None
     roles = dict(zip(places.ids, places.site_roles, strict=True))
@@ -137,7 +142,6 @@ def brute_force(problem):
     loads = [(memory_price, stations.memory_gb[:, None], memory_capacity), (query_price, queries, query_capacity)]
     before = [(rules.previous or {}).get(name) for name in stations.ids]
     choices = np.array(list(itertools.product(range(k), repeat=n if separate else n - k)), dtype=int)
-    best = math.inf
     for sites in map(list, itertools.combinations(allowed, k)):
         moves = len(earlier - set(sites)) - max(0, len(earlier) - k)
         if not required <= set(sites) or (rules.max_moves is not None and moves > rules.max_moves):
@@ -162,8 +166,7 @@ def brute_force(problem):
                 objective += price * np.maximum(0, load.max(axis=(1, 2)) - even)
             else:
                 objective += price * np.ptp(load.sum(axis=2), axis=1)
-        best = min(best, objective[valid].min(initial=math.inf))
-    return None if math.isinf(best) else float(best)
+        yield sites, slots[valid], objective[valid]
 
 
 def awkward_problem(seed, largest=7):

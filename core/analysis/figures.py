@@ -1,5 +1,6 @@
 """The figures of two plans, side by side. Lower is better for each."""
 
+import math
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
@@ -68,15 +69,44 @@ def goal_in_words(result: Result) -> str:
 
 
 def room_in_words(result: Result) -> str:
-    """`room_to_grow`, for a plan with prices or headroom. Otherwise ""."""
+    """`room_to_grow`, for a plan with prices or headroom, or one that must survive. Otherwise ""."""
     room = result.metrics.room_to_grow
-    if room is None or not (result.cost or result.problem.rules.headroom):
+    if room is None or not (result.cost or result.problem.rules.headroom or result.problem.rules.survive):
         return ""
+    after = " after the worst loss" * result.problem.rules.survive
     if room < -TOLERANCE:
-        return f"none: queries must fall by {figure(-100 * room)}% to fit every capacity"
+        return f"none: queries must fall by {figure(-100 * room)}% to fit every capacity{after}"
     if not (percent := round(100 * room, 1)):
-        return "none: a server is full"
-    return f"all queries can rise by {figure(percent)}% before a capacity is passed"
+        return f"none: a server is full{after}"
+    return f"all queries can rise by {figure(percent)}% before a capacity is passed{after}"
+
+
+def worst_loss_in_words(result: Result) -> str:
+    """For a plan that must survive a loss. Otherwise ""."""
+    if not result.problem.rules.survive or (fullest := result.fullest_after_loss()) is None:
+        return ""
+    after = "with any one lost" if fullest.lost_id is None else f'if "{fullest.lost_id}" is lost'
+    when = "" if fullest.period is None else f' in period "{fullest.period}"'
+    if fullest.fill is None:
+        share = f"{figure(round(fullest.ratio, 2))} times an even share; no capacity is set"
+        return f'{after}, server "{fullest.server_id}" has {figure(fullest.load)} queries{when}, {share}'
+    capacity = f"its {load_of(result.problem, fullest.term).name} capacity"
+    return f'{after}, server "{fullest.server_id}" is at {figure(round(100 * fullest.fill, 1))}% of {capacity}{when}'
+
+
+def backups_in_words(result: Result) -> str:
+    """The links to the backups, for a plan that must survive a loss and has them all. Otherwise ""."""
+    problem = result.problem
+    if not problem.rules.survive or math.isinf(longest := (lengths := result.plan.backup_distances).max()):
+        return ""
+    unit = f" {problem.places.unit}".rstrip()
+    return f"mean {figure(problem.mean_link(lengths))}{unit}{per_query(problem)}, longest {figure(longest)}{unit}"
+
+
+def cost_parts(result: Result) -> dict[str, float]:
+    """What a priced plan pays for. Only one that must survive pays for backups."""
+    parts = ("sites", "servers", "links", *["backups"] * result.problem.rules.survive)
+    return {part: getattr(result.cost, part) for part in parts}
 
 
 def per_query(problem: Problem) -> str:

@@ -144,12 +144,12 @@ def _still_there(problem: Problem, plan: PlanById) -> PlanById:
     """The plan without the stations that are gone. A server whose site is gone has closed."""
     stations, sites, links = problem.stations.row_of, problem.sites.row_of, plan.links(problem.separate_sites)
     kept = {station: server for station, server in links.items() if station in stations and server in sites}
-    return _with_idle(kept, [name for name in plan.servers if problem.separate_sites and name in sites])
+    return _with_idle(kept, [name for name in plan.servers if problem.separate_sites and name in sites], plan.backups)
 
 
-def _with_idle(links: Mapping[str, str], servers: Iterable[str]) -> PlanById:
+def _with_idle(links: Mapping[str, str], servers: Iterable[str], backups: Mapping[str, str] | None = None) -> PlanById:
     busy = set(links.values())
-    return FrozenPlanById(links, (name for name in servers if name not in busy))
+    return FrozenPlanById(links, (name for name in servers if name not in busy), backups=backups)
 
 
 def _on_one_scale(result: Result) -> Problem:
@@ -160,5 +160,5 @@ def _on_one_scale(result: Result) -> Problem:
 
 
 def _in_km(problem: Problem) -> Problem:
-    rules = replace(problem.rules, distances=None, max_distance=None)
+    rules = replace(problem.rules, distances=None, max_distance=None, backup_distance=None)
     return replace(problem, rules=rules, distance_scale=1.0, raw_units=False)

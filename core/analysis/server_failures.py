@@ -1,18 +1,18 @@
 """What the loss of one server does. Its stations move to their backups, and nothing else changes."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 
-from core.errors import InputError, NoPlanError
+from core.errors import NoPlanError
 from core.model.arrays import Floats, Ints
 from core.model.loads import TOLERANCE, Load
 from core.model.metrics import ROUNDING
 from core.model.plan import Plan
 from core.model.result import Result
-from core.model.rules import growth_of
+from core.model.rules import growth_of, longest_distance_of
 from core.model.sphere import great_circle_km
 from core.wording import count, first_few
 
@@ -30,25 +30,26 @@ def failures(result: Result) -> pd.DataFrame:
         period, that mean is an even share of the busiest, and `peak_period` names the period of `peak_queries`.
         Measured distances or a network add `added_mean_measured_distance`, which then breaks the last tie, and
         `max_measured_distance`. Means are weighted as in the objective. A server keeps the model that it was given, so
-        its capacity is that model's.
+        its capacity is that model's. `busiest_server_id` names the server that has `peak_queries`.
     """
     plan, problem = result.plan, result.problem
-    moves = _moves(plan)
-    lost, k = plan.territory_of[moves.rows], len(plan.servers)
+    rows, constraints = plan.spills.rows, problem.constraints
+    lost, k, to_backups = plan.territory_of[rows], len(plan.servers), plan.backup_distances[rows]
     stranded = plan.station_counts - np.bincount(lost, minlength=k)
     # A given plan may break a rule already, and then still does unless the lost server was the cause.
-    added, reaches = _links_after(plan, moves, plan.distances, problem.distance(moves.rows, moves.backups))
-    broken = {"reach": reaches > problem.constraints.reach}
+    added, reaches = _links_after(plan, plan.distances, to_backups)
+    too_far = plan.per_server((plan.distances > constraints.reach).astype(float))
+    broken = {"reach": _largest(too_far, lost, (to_backups > constraints.backup_reach).astype(float)) > 0}
     peaks, ratios = {}, []
     limits = plan.capacities / growth_of(problem.rules) * (1 + TOLERANCE)
-    for load, limit in zip(problem.constraints.loads, limits.T, strict=True):
-        peaks[load.term], scaled, excess = _loads_after(plan, moves, load, limit)
+    for load, limit in zip(constraints.loads, limits.T, strict=True):
+        peaks[load.term], scaled, excess = _loads_after(plan, load, limit)
         broken[f"{load.name} capacity"] = (excess > 0).any(axis=0)
         if load.demand.any():
             mean = load.even_share if load.periods else plan.scaled_loads(load).mean()
             ratios.append(scaled.max(axis=0) / mean)
-    to_backups_km = great_circle_km(problem.stations.points[moves.rows], problem.sites.points[moves.backups])
-    added_km, longest_km = _links_after(plan, moves, plan.distances_km, to_backups_km)
+    to_backups_km = great_circle_km(problem.stations.points[rows], problem.sites.points[plan.backup_of[rows]])
+    added_km, longest_km = _links_after(plan, plan.distances_km, to_backups_km)
     measured = {"added_mean_measured_distance": added, "max_measured_distance": reaches}
     frame = pd.DataFrame(
         {
@@ -67,6 +68,7 @@ def failures(result: Result) -> pd.DataFrame:
             "max_distance_km": longest_km,
             **(measured if problem.places.measured else {}),
             "rules_broken": [", ".join(rule for rule, at in broken.items() if at[server]) for server in range(k)],
+            "busiest_server_id": _busiest_after(plan),
         }
     )
     severity = (added, frame.peak_ratio.round(9), np.sum([*broken.values()], axis=0), stranded)
@@ -81,55 +83,54 @@ def after_failure(result: Result, server_id: str) -> Plan:
         server_id: The server that is lost.
 
     Returns:
-        The plan with one server fewer, whose others keep their models. It may break the rules.
+        The plan with one server fewer, whose others keep their models. It may break the rules. It need not survive
+        another loss, and its reach is that of a backup if that is longer.
 
     Raises:
         InputError: The plan has no such server.
         NoPlanError: One of its stations has no backup.
     """
     plan, stations = result.plan, result.problem.stations
-    if str(server_id) not in plan.server_ids:
-        raise InputError(f'The plan has no server "{server_id}". Its servers are {first_few(plan.server_ids)}.')
-    lost = result.problem.sites.row_of[str(server_id)]
+    lost = plan.servers[plan.place_of(server_id)]
     server_of = np.where(plan.server_of == lost, plan.backup_of, plan.server_of)
     if stranded := [stations.ids[row] for row in np.flatnonzero(server_of < 0)]:
         reason = f'Losing "{server_id}" leaves {count(len(stranded), "station")} with no backup: {first_few(stranded)}.'
         raise NoPlanError(reason, proved=True)
-    left = plan.servers != lost
-    return Plan(replace(plan.problem, k=plan.problem.k - 1), server_of, plan.servers[left], installed=plan.bought[left])
+    left, rules = plan.servers != lost, plan.problem.rules
+    if rules.survive:
+        rules = replace(rules, survive=False, backup_distance=None, max_distance=longest_distance_of(rules))
+    problem = replace(plan.problem, k=plan.problem.k - 1, rules=rules)
+    return Plan(problem, server_of, plan.servers[left], installed=plan.bought[left])
 
 
-class _Moves(NamedTuple):
-    """The stations that have a backup, grouped by pair of servers, so that no K×K table is needed."""
-
-    rows: Ints
-    backups: Ints
-    pair: Ints  # For each of `rows`, its place in the next two.
-    lost: Ints  # Servers, as places in `plan.servers`.
-    taker: Ints
-
-
-def _moves(plan: Plan) -> _Moves:
-    backup, k = plan.backup_of, len(plan.servers)
-    rows = np.flatnonzero(backup >= 0)
-    takers = np.searchsorted(plan.servers, backup[rows])
-    pairs, pair = np.unique(plan.territory_of[rows] * k + takers, return_inverse=True)
-    return _Moves(rows, backup[rows], pair, pairs // k, pairs % k)
-
-
-def _loads_after(plan: Plan, moves: _Moves, load: Load, limit: Floats) -> Floats:
+def _loads_after(plan: Plan, load: Load, limit: Floats) -> Floats:
     """The largest load, scaled load and excess over a capacity: each by period, and then by the server that is lost."""
-    factor, found = load.factor[plan.servers], []
+    spills, factor, found = plan.spills, load.factor[plan.servers], []
     for demand in load.by_period.T:
         before = plan.per_server(demand)
-        after = before[moves.taker] + np.bincount(moves.pair, demand[moves.rows], len(moves.taker))
+        after = spills.after(before, demand)
         views = (
             (before, after),
-            (before * factor, after * factor[moves.taker]),
-            (before - limit, after - limit[moves.taker]),
+            (before * factor, after * factor[spills.taker]),
+            (before - limit, after - limit[spills.taker]),
         )
-        found.append([_largest(old, moves.lost, new) for old, new in views])
+        found.append([_largest(old, spills.lost, new) for old, new in views])
     return np.swapaxes(found, 0, 1)
+
+
+def _busiest_after(plan: Plan) -> list[str | None]:
+    """For the loss of each server, the one that then has the most queries in any period."""
+    spills, k, table = plan.spills, len(plan.servers), plan.problem.constraints.loads[-1].by_period
+    own = plan.per_server(table)
+    after = reduce(np.maximum, map(spills.after, own.T, table.T))
+    if k == 1:
+        return [None]
+    first, second = np.argsort(-own.max(axis=1), kind="stable")[:2]
+    unchanged = np.where(np.arange(k) == first, second, first)
+    lost, takers = np.append(np.arange(k), spills.lost), np.append(unchanged, spills.taker)
+    order = np.lexsort((takers, -np.append(own.max(axis=1)[unchanged], after), lost))
+    names = plan.server_ids
+    return [names[place] for place in takers[order[np.searchsorted(lost[order], np.arange(k))]]]
 
 
 def _periods(labels: tuple[str, ...], peaks: Floats) -> list[str | None]:
@@ -138,10 +139,11 @@ def _periods(labels: tuple[str, ...], peaks: Floats) -> list[str | None]:
     return [labels[t] if len(first) > 1 else None for t in first]
 
 
-def _links_after(plan: Plan, moves: _Moves, lengths: Floats, to_backups: Floats) -> tuple[Floats, Floats]:
+def _links_after(plan: Plan, lengths: Floats, to_backups: Floats) -> tuple[Floats, Floats]:
     """For the loss of each server: the rise in the mean link of the stations still served, and the longest link."""
-    weights, lost, k = plan.problem.link_weights, plan.territory_of[moves.rows], len(plan.servers)
-    added = np.bincount(lost, (to_backups - lengths[moves.rows]) * weights[moves.rows], k)
+    weights, rows, k = plan.problem.link_weights, plan.spills.rows, len(plan.servers)
+    lost = plan.territory_of[rows]
+    added = np.bincount(lost, (to_backups - lengths[rows]) * weights[rows], k)
     served = weights.sum() - plan.per_server(weights * (plan.backup_of < 0))
     longest = np.zeros(k)
     np.maximum.at(longest, plan.territory_of, lengths)

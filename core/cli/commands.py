@@ -14,6 +14,7 @@ from core.analysis.comparison import compare
 from core.analysis.cost_goals import best_for_budget, cheapest_network
 from core.analysis.cost_tradeoff import cost_frontier
 from core.analysis.fewest.search import fewest_servers
+from core.analysis.gains import gains_and_costs
 from core.analysis.server_failures import failures
 from core.analysis.study import Study
 from core.analysis.tradeoffs import frontier, sweep
@@ -30,6 +31,7 @@ from core.io.exports.table_exports import TABLE_FORMATS, write_table
 from core.io.plan_file.reader import read_plan
 from core.io.readers.assignments import read_assignment
 from core.methods.compiling import cache as compile_cache
+from core.methods.variants import unprotected
 from core.model.network import Network
 from core.model.problem import Problem
 from core.model.result import Result
@@ -54,6 +56,8 @@ def _solve(options: Namespace, watch: Watch) -> None:
     settings = _settings(options, watch)
     problem = load_problem(options, watch, options.k if isinstance(options.k, int) else 1)
     find, wanted = _search(options)
+    if options.price_survival and problem.costs is None:
+        raise InputError("--price-survival needs prices. Give them with --models FILE, --site-cost X or --link-cost X.")
     hint = "Ctrl-C saves the best plan so far." if options.output else "With no -o FILE, the plan is not saved."
     at_sites = f"{count(problem.n_sites, 'site')}, for " if problem.separate_sites else ""
     with watch.catching_ctrl_c():
@@ -62,6 +66,14 @@ def _solve(options: Namespace, watch: Watch) -> None:
         _save(options, lambda path: write_plan(result, path))
     _tell_of_the_cache(result.notes)
     streams.show(summary(replace(result, notes=_unshown(result.notes, problem))))
+    if options.price_survival and not result.stopped_early:
+        with watch.catching_ctrl_c():
+            streams.notice("Solving again, without --survive.")
+            plain = watch.solve(
+                lambda: find(unprotected(problem), method=options.method, **settings | {"bound": False})
+            )
+        if not plain.stopped_early:
+            streams.show(gains_and_costs(result, plain, "a plan that need not survive"))
 
 
 def _search(options: Namespace) -> tuple[Callable[..., Result], str]:

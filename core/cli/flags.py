@@ -40,6 +40,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     if options.command == "solve" and (options.k is None) == (options.budget is None):
         both = "--budget chooses the number of servers, so leave out -k"
         parser.commands["solve"].error("the following arguments are required: -k" if options.k is None else both)
+    if options.command == "solve" and options.price_survival and not options.survive:
+        parser.commands["solve"].error("--price-survival says what --survive adds to the cost, so give that too")
     if "stations" in options:
         if options.stations is None:
             if not (groups := [group for group in options.queries if len(group) > 1]):
@@ -87,6 +89,7 @@ def build_parser() -> _Parser:
         add_price = _add_prices(planning)
         if planning is solve:
             add_price("--budget", type=price, metavar="B", help="in place of -k: the shortest links for at most this")
+            add_price("--price-survival", action="store_true", help="solve without --survive too, and say what it adds")
         _add_search(planning)
 
     for study in (compare, sweep):

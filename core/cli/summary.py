@@ -3,7 +3,14 @@
 import math
 from collections.abc import Iterator
 
-from core.analysis.figures import goal_in_words, per_query, room_in_words
+from core.analysis.figures import (
+    backups_in_words,
+    cost_parts,
+    goal_in_words,
+    per_query,
+    room_in_words,
+    worst_loss_in_words,
+)
 from core.analysis.plan_changes import Changes
 from core.analysis.plan_comparison import EARLIER_PLAN, Comparison
 from core.given_plans import GIVEN
@@ -20,7 +27,7 @@ def summary(result: Result) -> str:
     problem, early = result.problem, ", stopped early" if result.stopped_early else ""
     how = "a given plan" if result.method == GIVEN else f"{result.method}, {result.seconds:.1f} s{early}"
     title = f"{count(problem.k, 'server')} for {count(problem.n, 'station')} ({how})"
-    lines, gains = [*_places(result), *_costs(result), *_figures(result), *_standing(result)], []
+    lines, gains = [*_places(result), *_costs(result), *_figures(result), *_survival(result), *_standing(result)], []
     if problem.rules.previous is not None:
         earlier = Comparison.of(result, problem.rules.previous, EARLIER_PLAN)
         lines += _changes(earlier.changes) if earlier.changes else ()
@@ -68,7 +75,7 @@ def _places(result: Result) -> Iterator[tuple[str, str]]:
 
 def _costs(result: Result) -> Iterator[tuple[str, str]]:
     if (cost := result.cost) and (costs := result.problem.costs):
-        parts = (f"{part} {costs.amount(getattr(cost, part))}" for part in ("sites", "servers", "links"))
+        parts = (f"{part} {costs.amount(amount)}" for part, amount in cost_parts(result).items())
         yield "Cost", f"{costs.amount(cost.total)} ({' + '.join(parts)})"
         bought = [(name, number, price) for name, number, price, _ in result.bill().to_numpy() if number]
         for place, (name, number, price) in enumerate(bought):
@@ -97,6 +104,13 @@ def _figures(result: Result) -> Iterator[tuple[str, str]]:
     memory, queries, distance = map(score, (metrics.memory_term, metrics.query_term, metrics.distance_term))
     terms = f"{score(result.objective)} (memory {memory} + queries {queries} + distance {distance})"
     yield "Objective", goal_in_words(result) or terms
+
+
+def _survival(result: Result) -> Iterator[tuple[str, str]]:
+    if result.problem.rules.survive and not result.broken_rules:
+        yield "Survives", "the loss of any one server"
+    lines = (("Worst loss", worst_loss_in_words(result)), ("Backups", backups_in_words(result)))
+    yield from (line for line in lines if line[1])
 
 
 def _busiest(result: Result) -> str:

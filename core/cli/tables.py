@@ -41,6 +41,7 @@ FAILURES = {
     "server_id": "Server\nlost",
     "stations": "Stations",
     "stranded": "With no\nbackup",
+    "busiest_server_id": "Busiest\nserver",
     **_PEAKS,
     "peak_ratio": "Busiest\n÷ mean",
     "added_mean_distance_km": "Added\nmean km",

@@ -3,27 +3,21 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 import pulp
 
 from core.errors import Advice, NoPlanError
 from core.methods.feasibility.advice import FEWEST
-from core.methods.highs import Outcome, minimise
+from core.methods.highs import Item, Outcome, in_time, minimise
 from core.methods.periods import undominated
+from core.methods.survival.program import BackupRows, Size
 from core.model.arrays import Flags, Floats, Ints
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.tariff import Tariff
 from core.model.verification import violations
 from core.run import Run
-
-Item = TypeVar("Item")
-
-
-class OutOfTimeError(Exception):
-    """The run ended while a model was being built."""
 
 
 class AssignmentModel:
@@ -41,6 +35,7 @@ class AssignmentModel:
         self.links: dict[int, dict[int, pulp.LpVariable]] = {}
         self.start_values: dict[pulp.LpVariable, Callable[[Plan], float]] = {}  # For the caller's own integers.
         self._run, self._opened = run, dict[int, pulp.LpVariable]()
+        self._sizes: dict[int, list[Size]] = {}
         rules = problem.constraints
         # Where the sites are given, each of them is open, and no link needs a row that says so.
         given = len(sites) == problem.k
@@ -55,6 +50,7 @@ class AssignmentModel:
                 if link is not self.opened(site) and not given:
                     self.model += link <= self.opened(site)
             self._add_capacities(site)
+            self._sizes[site] = [Size(self.opened(site), np.array([load.limit[site] for load in rules.loads]))]
             if problem.tariff and problem.has_unlike_models:
                 self._add_models(site, problem.tariff)
         for links in self.in_time(choices):
@@ -70,13 +66,13 @@ class AssignmentModel:
             earlier = rules.earlier_server
             staying = (self.total(site, (earlier == site).astype(np.float64)) for site in self.in_time(self.links))
             self.model += pulp.lpSum(staying) >= int((earlier >= 0).sum()) - rules.max_leaving
+        self.backups: BackupRows | None = None
+        if rules.survive:
+            pairs = {(station, site): link for site, own in self.links.items() for station, link in own.items()}
+            self.backups = BackupRows(problem, self.model, pairs, self._sizes, run)
 
     def in_time(self, items: Iterable[Item]) -> Iterator[Item]:
-        """The items, for as long as the run lasts."""
-        for item in items:
-            if self._run.over:
-                raise OutOfTimeError
-            yield item
+        return in_time(items, self._run)
 
     def opened(self, site: int) -> pulp.LpVariable:
         return self._opened[site]
@@ -108,11 +104,14 @@ class AssignmentModel:
             for site, links in self.in_time(self.links.items()):
                 values[self.opened(site)] = float(site in start.servers)
                 values |= {link: float(start.server_of[station] == site) for station, link in links.items()}
+            values |= self.backups.start(start) if self.backups else {}
         while True:
             outcome = minimise(self.model, values, self._run, show, max_nodes, cutoff)
             plan = self._plan(outcome)
-            if not outcome.finished or plan is None or not self._cut_off_overloads(plan):
+            if not outcome.finished or plan is None or outcome.values is None:
                 return outcome.finished
+            if not (self.backups.cut_off(plan, outcome.values) if self.backups else self._cut_off_overloads(plan)):
+                return True
 
     def _add_site(self, site: int, usable: Flags, hosts: Flags) -> None:
         separate = self.problem.separate_sites
@@ -137,6 +136,8 @@ class AssignmentModel:
         models = tariff.unsurpassed
         has = [self.model.add_variable(f"z_{site}_{model}", cat=pulp.LpBinary) for model in models.tolist()]
         self.model += pulp.lpSum(has) == self.opened(site)
+        [largest] = self._sizes[site]
+        self._sizes[site] = list(map(Size, has, np.minimum(tariff.limit[models], largest.limits)))
         for place, variable in enumerate(has):
             self.start_values[variable] = partial(_has_model, site, place, tariff.limit[models])
         for (load, periods), limits in zip(self._capped, tariff.limit[models].T, strict=True):
@@ -153,7 +154,8 @@ class AssignmentModel:
             used = outcome.values[[link.index for link in links.values()]] > 0.5
             server_of[np.array(list(links), np.int64)[used]] = site
         opened = [site for site, variable in self._opened.items() if outcome.values[variable.index] > 0.5]
-        return Plan(self.problem, server_of, np.array(opened))
+        backups = self.backups.backup_of(outcome.values) if self.backups else None
+        return Plan(self.problem, server_of, np.array(opened), backups=backups)
 
     def _cut_off_overloads(self, plan: Plan) -> bool:
         """Forbid the territories that pass HiGHS's tolerance but not ours, and say whether there were any."""

@@ -6,9 +6,9 @@ So it never runs on the caller's thread.
 
 import math
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import highspy
 import numpy as np
@@ -19,6 +19,20 @@ from core.run import Run
 
 POLL_SECONDS = 0.05
 RELATIVE_GAP = 1e-6  # Well inside the gap that counts as a proof, so that the best plan itself is found.
+
+Item = TypeVar("Item")
+
+
+class OutOfTimeError(Exception):
+    """The run ended while a model was being built."""
+
+
+def in_time(items: Iterable[Item], run: Run) -> Iterator[Item]:
+    """The items, for as long as the run lasts."""
+    for item in items:
+        if run.over:
+            raise OutOfTimeError
+        yield item
 
 
 class Outcome(NamedTuple):

@@ -9,7 +9,7 @@ direct model, which chooses the models too.
 import itertools
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from core.methods.qip import tuning
 from core.methods.qip.direct_model import solve_direct
 from core.methods.qip.incumbent import Incumbent
 from core.methods.qip.limits import proves_quickly
+from core.methods.variants import as_kind
 from core.model.arrays import Floats, Ints
 from core.model.metrics import measure
 from core.model.plan import Plan
@@ -51,10 +52,12 @@ class Capped(Problem):
 
 def capped(problem: Problem, model_at: Ints | None = None) -> Problem:
     """The tight problem with this model at each site, or else the loose one."""
+    return as_kind(Capped, problem, costs=None, ceiling=ceiling_of(problem, model_at)).with_scales(problem.scales)
+
+
+def ceiling_of(problem: Problem, model_at: Ints | None) -> Floats:
     ceiling = np.transpose([load.capacity for load in problem.constraints.loads])
-    ceiling = ceiling if model_at is None else np.minimum(ceiling, priced(problem).capacity[model_at])
-    given = {own.name: getattr(problem, own.name) for own in fields(Problem) if own.init and own.name != "costs"}
-    return Capped(**given, ceiling=ceiling).with_scales(problem.scales)
+    return ceiling if model_at is None else np.minimum(ceiling, priced(problem).capacity[model_at])
 
 
 class Attempt(Run):
@@ -140,6 +143,14 @@ def _searched(problem: Problem, run: Run, method: Callable[[Problem, Run], Plan]
     return best
 
 
+def suited_models(plan: Plan) -> Ints:
+    """For each site, the model that best suits the territory around it."""
+    suited = priced(plan.problem).least_overloaded(plan.needs)
+    model_at = suited[plan.territory_of[plan.problem.places.nearest_stations()]]
+    model_at[plan.servers] = suited
+    return model_at
+
+
 def _choices(problem: Problem, near: Plan | None, seed: int) -> Iterator[Ints]:
     """A model for each site: that which suits the territory around it; one for all; and then mixtures at random.
 
@@ -147,10 +158,7 @@ def _choices(problem: Problem, near: Plan | None, seed: int) -> Iterator[Ints]:
     """
     tariff, loads = priced(problem), problem.constraints.loads
     if near is not None:
-        suited = tariff.least_overloaded(near.needs)
-        model_at = suited[near.territory_of[problem.places.nearest_stations()]]
-        model_at[near.servers] = suited
-        yield model_at
+        yield suited_models(near)
     useful = tariff.unsurpassed
     even = peak_totals(problem) / problem.k
     fill = (even / tariff.limit[useful]).max(axis=1)

@@ -37,7 +37,8 @@ def respelt(assignment: Mapping[str, str], stations: Stations, separate: Station
     of_stations = _spellings(stations, {*links, *(() if separate else plan.servers)}, taken=links)
     of_sites = _spellings(separate, set(plan.servers), taken=()) if separate else of_stations
     pairs = ((of_stations.get(station, station), of_sites.get(server, server)) for station, server in links.items())
-    return PlanById(pairs, (of_sites.get(name, name) for name in plan.alone), plan.separate_sites)
+    backups = {of_stations.get(station, station): of_sites.get(name, name) for station, name in plan.backups.items()}
+    return PlanById(pairs, (of_sites.get(name, name) for name in plan.alone), plan.separate_sites, backups)
 
 
 def _spellings(places: Stations, written: set[str], taken: Container[str]) -> dict[str, str]:
@@ -92,6 +93,20 @@ def server_rows(problem: Problem, assignment: Assignment) -> PlanByRow:
     absent = [names[place] for place in np.flatnonzero(rows == UNKNOWN)]
     note = f"The plan names {count(len(absent), 'unknown station')}, left out: {first_few(absent, 3)}."
     return PlanByRow(server_of, np.unique(servers), [note] if absent else [])
+
+
+def backup_rows(problem: Problem, assignment: Assignment) -> Ints | None:
+    """The site of each station's backup, or UNKNOWN. None if the plan gives no backups."""
+    plan = assignment.plan if isinstance(assignment, Result) else assignment
+    if isinstance(plan, Plan) and (plan.backups is None or _ids(plan.problem) == _ids(problem)):
+        return plan.backups
+    plan = plan.assignment if isinstance(plan, Plan) else plan
+    if not isinstance(plan, PlanById) or not plan.backups:
+        return None
+    rows = _rows_by_id(problem.stations, list(plan.backups))
+    sites, backup_of = _rows_by_id(problem.sites, list(plan.backups.values())), np.full(problem.n, UNKNOWN)
+    backup_of[rows[rows != UNKNOWN]] = sites[rows != UNKNOWN]
+    return backup_of
 
 
 def _ids(problem: Problem) -> tuple[Any, ...]:

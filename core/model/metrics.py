@@ -31,7 +31,8 @@ class Metrics:
         mean_measured_distance, max_measured_distance: None without measured distances.
         peak_period: The period of that largest load, the first in a tie. None without periods.
         room_to_grow: The fraction by which all queries can rise before a server passes the capacity of its site or
-            its model. Headroom is part of it. None if no server with queries has a capacity for them.
+            its model; after the worst loss, if the plan must survive. Headroom is part of it. None if no server with
+            queries has a capacity for them.
     """
 
     objective: float

@@ -24,6 +24,8 @@ from core.model.stations import Stations
 
 OnShare = Callable[[float], None]
 
+CELLS = 4_000_000  # Of a table of stations by near sites. A larger one is worked out in parts.
+
 _in_use: WeakValueDictionary[tuple[Any, ...], "Places"] = WeakValueDictionary()
 
 
@@ -145,6 +147,24 @@ class Places(Immutable):
         nearest, second = _nearest(points, self.stations.points, 2)[1].T
         return servers[first[np.where(nearest == spot_of[territory_of], second, nearest)]]
 
+    @frozen_property
+    def spot_of(self) -> Ints:
+        """For each site, a number that it shares with those at its position. Servers there would share their fate."""
+        if self.measured and not np.ptp(self.sites.points, axis=0).any():  # One position for all means nothing.
+            return np.arange(len(self.sites))
+        return np.unique(self.sites.points, axis=0, return_inverse=True)[1]
+
+    def nearest_elsewhere(self, sites: Ints, rows: Ints, own: Ints, count: int) -> Ints:
+        """For each of these stations, the nearest `count` sites that do not stand where its `own` does, or -1."""
+        beside = int(np.bincount(self.spot_of[sites]).max())
+        ranks, found = range(1, min(len(sites), count + beside) + 1), np.full((len(rows), count), -1)
+        for part in np.array_split(np.arange(len(rows)), 1 + len(rows) * len(ranks) // CELLS):
+            near = sites[_nearest(self.sites.points[sites], self.stations.points[rows[part]], ranks)[1]]
+            apart = self.spot_of[near] != self.spot_of[own[part], None]
+            order = np.argsort(~apart, axis=1, kind="stable")[:, :count]
+            found[part, : order.shape[1]] = np.take_along_axis(np.where(apart, near, -1), order, axis=1)
+        return found
+
     def nearest_stations(self) -> Ints:
         """For each site, its own station, or else the nearest. Any will do for a site with no link."""
         return self._nearest_stations() if self.candidate_sites else self.own_site
@@ -221,11 +241,18 @@ class MeasuredPlaces(Places):
         return shortest
 
     def backups(self, servers: Ints, territory_of: Ints) -> Ints:
-        table, points, spot_at = self.find_links(), self.sites.points, np.full(len(self.sites), -1)
-        is_dummy = not np.ptp(points, axis=0).any()  # One position for all means nothing.
-        spot_at[servers] = servers if is_dummy else np.unique(points[servers], axis=0, return_inverse=True)[1]
-        spots, own = spot_at[table.sites], spot_at[servers[territory_of]]
-        return table.only((spots >= 0) & (spots != own[table.stations])).nearest(len(self.stations))
+        return self.nearest_elsewhere(servers, np.arange(len(self.stations)), servers[territory_of], 1)[:, 0]
+
+    def nearest_elsewhere(self, sites: Ints, rows: Ints, own: Ints, count: int) -> Ints:
+        table, place_of = self.find_links(), np.full(len(self.stations), -1)
+        place_of[rows] = np.arange(len(rows))
+        table = table.only(np.isin(table.sites, sites) & (place_of[table.stations] >= 0))
+        table = table.only(self.spot_of[table.sites] != self.spot_of[own[place_of[table.stations]]])
+        stations, found = table.stations, np.full((len(rows), count), -1)
+        rank = np.arange(len(stations)) - table.starts(len(self.stations))[stations]
+        nearest_first, kept = table.sites[np.lexsort((table.values, stations))], rank < count
+        found[place_of[stations[kept]], rank[kept]] = nearest_first[kept]
+        return found
 
     def _nearest_stations(self) -> Ints:
         table = self.find_links()
@@ -272,7 +299,7 @@ class NetworkPlaces(MeasuredPlaces):
         return np.sort(np.unique(graph.parts()[stations.nodes], return_index=True)[1])
 
 
-def _nearest(among: Floats, points: Floats, count: int = 1) -> tuple[Floats, Ints]:
+def _nearest(among: Floats, points: Floats, count: int | range = 1) -> tuple[Floats, Ints]:
     """The chord from each point to the nearest of the others, and which that is."""
     from scipy.spatial import KDTree
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from core.errors import InputError
 from core.model.arrays import Flags, Floats, Ints, frozen
 from core.model.costs import Cost
 from core.model.immutable import Immutable, frozen_property
@@ -12,6 +13,8 @@ from core.model.loads import Load
 from core.model.plan_by_id import PlanById
 from core.model.problem import Problem
 from core.model.sphere import great_circle_km
+from core.model.spills import Spills, spills_of
+from core.wording import first_few
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,16 +27,19 @@ class Plan(Immutable):
         open_sites: Further rows that have a server, which may then serve nothing. Only separate sites allow that.
         installed: For each server, the row in `costs.models` of the model that it has already, as after a failure.
             By default each gets the cheapest that holds it.
+        backups: For each station, the row of its backup's site, or -1. By default each has the nearest.
     """
 
     problem: Problem = field(repr=False)
     server_of: Ints
     open_sites: Ints = field(default_factory=lambda: np.zeros(0, np.int64), repr=False)
     installed: Ints | None = field(default=None, repr=False, kw_only=True)
+    backups: Ints | None = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
-        vars(self).update(installed=None if self.installed is None else frozen(self.installed, np.int64))
-        vars(self).update(server_of=frozen(self.server_of, np.int64), open_sites=frozen(self.open_sites, np.int64))
+        for name in ("server_of", "open_sites", "installed", "backups"):
+            if (rows := getattr(self, name)) is not None:
+                vars(self)[name] = frozen(rows, np.int64)
 
     @frozen_property
     def servers(self) -> Ints:
@@ -60,20 +66,54 @@ class Plan(Immutable):
     def server_ids(self) -> tuple[str, ...]:
         return tuple(self.problem.sites.ids[row] for row in self.servers)
 
+    def place_of(self, server_id: str) -> int:
+        """In `servers`. Raises InputError if the plan has no such server."""
+        if str(server_id) not in (names := self.server_ids):
+            raise InputError(f'The plan has no server "{server_id}". Its servers are {first_few(names)}.')
+        return names.index(str(server_id))
+
     @property
     def assignment(self) -> dict[str, str]:
-        """Each station's server, by ID. This is what `Rules.previous` takes, and it remembers idle servers too."""
+        """Each station's server, by ID. `Rules.previous` takes this. It remembers idle servers and chosen backups."""
         problem, ids = self.problem, self.problem.sites.ids
         pairs = zip(problem.stations.ids, (ids[row] for row in self.server_of.tolist()), strict=True)
-        return PlanById(pairs, (ids[row] for row in self.servers[self.station_counts == 0]), problem.separate_sites)
+        chosen = zip(problem.stations.ids, [] if self.backups is None else self.backups.tolist(), strict=False)
+        backups = {station: ids[row] for station, row in chosen if row >= 0}
+        idle = (ids[row] for row in self.servers[self.station_counts == 0])
+        return PlanById(pairs, idle, problem.separate_sites, backups)
 
     @frozen_property
     def backup_of(self) -> Ints:
-        """The row of each station's backup, or -1: the nearest server that does not stand where its own does.
+        """The row of each station's backup, or -1: `backups`, or else `nearest_backups`."""
+        return self.nearest_backups if self.backups is None else self.backups
+
+    @frozen_property
+    def nearest_backups(self) -> Ints:
+        """For each station, the nearest server that does not stand where its own does, or -1.
 
         A server at the same position would share its fate. With measured distances, a missing pair is no backup.
         """
         return self.problem.places.backups(self.servers, self.territory_of)
+
+    @frozen_property
+    def backup_distances(self) -> Floats:
+        """To each station's backup, in the unit of `distances`. Infinite where it has none, or one that cannot be."""
+        spot_of, backup_of = self.problem.places.spot_of, self.backup_of
+        rows = np.flatnonzero(np.isin(backup_of, self.servers))
+        rows, lengths = rows[spot_of[backup_of[rows]] != spot_of[self.server_of[rows]]], np.full(len(backup_of), np.inf)
+        lengths[rows] = self.problem.distance(rows, backup_of[rows])
+        return lengths
+
+    @frozen_property
+    def spills(self) -> Spills:
+        """Which servers take stations from which, when one is lost."""
+        return spills_of(self.servers, self.territory_of, np.where(np.isinf(self.backup_distances), -1, self.backup_of))
+
+    def after_losses(self, demand: Floats) -> Floats:
+        """Each server's load after the loss that is worst for it, given each station's demand."""
+        loads = self.per_server(demand)
+        np.maximum.at(loads, self.spills.taker, self.spills.after(loads, demand))
+        return loads
 
     def per_server(self, values: Floats) -> Floats:
         """The sum of a value over each server's stations. A table gives a row for each server."""
@@ -107,9 +147,18 @@ class Plan(Immutable):
         return None if table is None else self.per_server(table)
 
     @frozen_property
-    def needs(self) -> Floats:
-        """Servers by `constraints.loads`: the most that each must hold, in any period."""
+    def own_needs(self) -> Floats:
+        """Servers by `constraints.loads`: the most that each one's own stations make, in any period."""
         return np.column_stack([self.per_server(load.by_period).max(axis=1) for load in self.problem.constraints.loads])
+
+    @frozen_property
+    def needs(self) -> Floats:
+        """What each must hold: `own_needs`, or the most after any one loss if the plan must survive."""
+        if not (constraints := self.problem.constraints).survive:
+            return self.own_needs
+        return np.column_stack(
+            [np.max([*map(self.after_losses, one.by_period.T)], axis=0) for one in constraints.loads]
+        )
 
     @frozen_property
     def model_of(self) -> Ints:
@@ -152,8 +201,10 @@ class Plan(Immutable):
         if (tariff := self.problem.tariff) is None:
             return None
         sites, servers = math.fsum(tariff.site_cost[self.servers]), math.fsum(tariff.price[self.bought])
-        links = math.fsum(self.link_costs)
-        return Cost(total=sites + servers + links, sites=sites, servers=servers, links=links, backups=0.0)
+        links, backups = math.fsum(self.link_costs), 0.0
+        if tariff.backup_price.any():
+            backups = math.fsum(tariff.backup_price * np.nan_to_num(self.backup_distances, posinf=0.0))
+        return Cost(total=sites + servers + links + backups, sites=sites, servers=servers, links=links, backups=backups)
 
     def scaled_loads(self, load: Load) -> Floats:
         """Each server's load in each period, as on a server of mean size."""

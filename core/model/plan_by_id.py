@@ -14,6 +14,7 @@ class PlanById(dict[str, str]):
         alone: Servers that were named with no station: idle ones, or those of a list. Where a server may be a station,
             the mapping also has each as its own.
         separate_sites: Whether its servers stand at sites of their own. None where that is not known.
+        backups: The backup of each station that has been given one.
     """
 
     def __init__(
@@ -21,15 +22,17 @@ class PlanById(dict[str, str]):
         pairs: Mapping[str, str] | Iterable[tuple[str, str]] = (),
         alone: Iterable[str] = (),
         separate_sites: bool | None = None,
+        backups: Mapping[str, str] | None = None,
     ) -> None:
         super().__init__(pairs)
         self.alone, self.separate_sites = tuple(dict.fromkeys(alone)), separate_sites
+        self.backups = FrozenDict(backups or {})
 
     @classmethod
     def of(cls, plan: Any) -> Self:
         """From any mapping, with its IDs as text."""
         pairs = ((str(station), str(server)) for station, server in plan.items())
-        return cls(pairs, plan.alone, plan.separate_sites) if isinstance(plan, PlanById) else cls(pairs)
+        return cls(pairs, plan.alone, plan.separate_sites, plan.backups) if isinstance(plan, PlanById) else cls(pairs)
 
     @property
     def servers(self) -> tuple[str, ...]:
@@ -49,7 +52,7 @@ class PlanById(dict[str, str]):
         return {key: server for key, server in self.items() if key != server or key not in alone} if alone else self
 
     def copy(self) -> "PlanById":
-        return PlanById(self, self.alone, self.separate_sites)
+        return PlanById(self, self.alone, self.separate_sites, self.backups)
 
     def __eq__(self, other: object) -> bool:
         same = super().__eq__(other) is True
@@ -63,4 +66,4 @@ class PlanById(dict[str, str]):
 
 class FrozenPlanById(FrozenDict, PlanById):
     def __reduce__(self) -> tuple[Any, ...]:
-        return FrozenPlanById, (dict(self), self.alone, self.separate_sites)
+        return FrozenPlanById, (dict(self), self.alone, self.separate_sites, self.backups)

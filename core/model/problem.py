@@ -16,7 +16,7 @@ from core.model.immutable import Immutable, frozen_property
 from core.model.measured_distances import LinkTable
 from core.model.options import Implied, check_options, option, with_options
 from core.model.places import Places, places_for
-from core.model.rules import Constraints, Rules, growth_of, reach_of, resolve
+from core.model.rules import Constraints, Rules, growth_of, longest_distance_of, reach_of, resolve
 from core.model.stations import MAX_LOAD, Stations
 from core.model.tariff import Tariff, tariff_of
 
@@ -133,7 +133,8 @@ class Problem(Immutable):
             raise InputError("Give the prices as Costs(...).")
         if not isinstance(self.candidate_sites, Stations | None):
             raise InputError("Pass a file or a DataFrame of sites through read_sites first.")
-        self._set(places=places_for(self.stations, self.candidate_sites, self.rules.distances, reach_of(self.rules)))
+        horizon = reach_of(longest_distance_of(self.rules))
+        self._set(places=places_for(self.stations, self.candidate_sites, self.rules.distances, horizon))
         if not isinstance(self.k, Integral) or not 1 <= self.k <= self.n_sites:
             most = f"the number of {self.places.site_noun}s ({self.n_sites:,})"
             raise InputError(f"K must be a whole number from 1 to {most}, not {self.k}.")
@@ -144,7 +145,8 @@ class Problem(Immutable):
             if self.raw_units:
                 raise InputError("Raw units use no scales. Give either a distance scale or raw units, not both.")
         self._set(balance=self.balance or usual_balance(self.stations), k=int(self.k))
-        tariff = self.costs and tariff_of(self.costs, self.places, self.distance_per == "query", growth_of(self.rules))
+        per_query, growth = self.distance_per == "query", growth_of(self.rules)
+        tariff = self.costs and tariff_of(self.costs, self.places, per_query, growth, bool(self.rules.survive))
         self._set(tariff=tariff, constraints=resolve(self.rules, self.places, self.k, tariff))
 
     @property
@@ -202,6 +204,9 @@ class Problem(Immutable):
             found.append(Advice(cause, Remedy("site-cost", value="0"), "."))
         if self.rules.headroom and not self.constraints.capped:
             found.append("The headroom has no effect, since no capacity is set.")
+        if self.rules.backup_distance is not None and not self.rules.survive:
+            cause = "The backup reach has no effect unless the plan must survive a loss. Ask for that with "
+            found.append(Advice(cause, Remedy("survive"), "."))
         return found
 
     @property
@@ -213,6 +218,11 @@ class Problem(Immutable):
     def limits_links(self) -> bool:
         """Whether a reach, or a gap in the measured distances, rules out some links."""
         return self.places.has_gaps or math.isfinite(self.constraints.reach)
+
+    @property
+    def limits_backups(self) -> bool:
+        """Whether the plan must survive, and a reach or a gap rules out some links to a backup."""
+        return self.constraints.survive and (self.places.has_gaps or math.isfinite(self.constraints.backup_reach))
 
     @frozen_property
     def has_unlike_models(self) -> bool:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 import pandas as pd
 
+from core.model.after_loss import Fullest, fullest_after
 from core.model.arrays import Floats
 from core.model.bounds import WRONG_BOUND, checked_bound
 from core.model.costs import Cost
@@ -116,6 +117,10 @@ class Result:
         """The server with the most "queries" or "memory" for its size, in any period."""
         return busiest(self.plan, load_of(self.problem, term))
 
+    def fullest_after_loss(self, server_id: str | None = None) -> Fullest | None:
+        """The server that is fullest after the loss of this one, or else after the worst loss. None at K = 1."""
+        return fullest_after(self.plan, None if server_id is None else self.plan.place_of(server_id))
+
     def shares(self, term: str = "queries") -> Floats:
         """Servers by periods: each load over an even share of the busiest period, for a server of that size."""
         load = load_of(self.problem, term)
@@ -140,6 +145,7 @@ class Result:
 
         With periods it also has its `peak_queries`, their `peak_period`, and a column for each, such as `queries_07`.
         With costs it has its `model`, that one's `price`, its `site_cost` and its `utilisation`.
+        If the plan must survive, `reserve_memory_gb` and `reserve_queries` are what the worst loss adds to its peak.
         """
         plan, stations, sites = self.plan, self.problem.stations, self.problem.sites
         longest = np.zeros(len(plan.servers))
@@ -158,6 +164,8 @@ class Result:
         )
         if any(sites.names):
             frame.insert(1, "name", [sites.names[row] for row in plan.servers])
+        if self.problem.rules.survive:
+            frame["reserve_memory_gb"], frame["reserve_queries"] = (plan.needs - plan.own_needs).T
         if (tariff := self.problem.tariff) is not None:
             names = self.bill().model.tolist() or [""]
             frame["model"], frame["price"] = [names[row] for row in plan.bought], tariff.price[plan.bought]

@@ -60,6 +60,21 @@ class Rules(Immutable):
         called="maximum distance",
         may_be_zero=True,
     )
+    survive: bool = option(
+        False,
+        "Survive the loss of any one server",
+        "Choose each station's backup, and keep room for it, so that every capacity holds after any one loss.",
+        called="survival",
+    )
+    backup_distance: float | None = option(
+        None,
+        "Backup reach",
+        "The longest link from a station to its backup, in a plan that must survive a loss.",
+        unit="X",
+        unset="The reach",
+        called="backup reach",
+        may_be_zero=True,
+    )
     distances: Distances | None = option(
         None,
         "Measured distances or latency",
@@ -130,6 +145,8 @@ class Constraints(Immutable):
     required: Flags
     loads: tuple[Load, ...]
     reach: float
+    survive: bool
+    backup_reach: float  # It applies only to a plan that must `survive`.
     earlier_server: Ints  # For each station, the site of its server in the earlier plan, or -1.
     earlier_site: Flags  # Sites of the earlier plan that may still host a server.
     min_kept: int  # How many of those must stay open.
@@ -148,9 +165,18 @@ class Constraints(Immutable):
         return tuple(one for load in self.loads for one in load.in_each_period)
 
 
-def reach_of(rules: Rules) -> float:
+def reach_of(distance: float | None) -> float:
     """The longest link that passes verification."""
-    return math.inf if rules.max_distance is None else rules.max_distance * (1 + TOLERANCE) + TOLERANCE
+    return math.inf if distance is None else distance * (1 + TOLERANCE) + TOLERANCE
+
+
+def backup_distance_of(rules: Rules) -> float | None:
+    return rules.backup_distance if rules.survive and rules.backup_distance is not None else rules.max_distance
+
+
+def longest_distance_of(rules: Rules) -> float | None:
+    """Of any link, to a server or to a backup."""
+    return None if rules.max_distance is None else max(rules.max_distance, rules.backup_distance or 0.0)
 
 
 def growth_of(rules: Rules) -> float:
@@ -189,7 +215,9 @@ def resolve(rules: Rules, places: Places, k: int, tariff: Tariff | None) -> Cons
             Load("memory", "memory", "GB", stations.memory_gb, stations.memory_gb[:, None], (), *memory_sizes),
             Load("queries", "query", "queries", stations.queries, by_period, stations.periods, *query_sizes),
         ),
-        reach=reach_of(rules),
+        reach=reach_of(rules.max_distance),
+        survive=bool(rules.survive),
+        backup_reach=reach_of(backup_distance_of(rules)),
         earlier_server=earlier_server,
         earlier_site=earlier_site,
         min_kept=min_kept,

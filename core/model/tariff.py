@@ -21,6 +21,7 @@ class Tariff(Immutable):
 
     site_cost: Floats  # By site.
     link_price: Floats  # By station: the price of one unit of distance.
+    backup_price: Floats  # The same for the link to its backup. Only a plan that must survive pays it.
     price: Floats  # By model.
     capacity: Floats  # Models by `constraints.loads`, less the headroom. Infinite where there is no limit.
     order: Ints  # The models in the order in which they are bought: the cheapest first.
@@ -47,13 +48,15 @@ class Tariff(Immutable):
         return self.order[(needs[:, None] / self.capacity[self.order]).max(axis=2).argmin(axis=1)]
 
 
-def tariff_of(costs: Costs, places: Places, per_query: bool, growth: float) -> Tariff:
+def tariff_of(costs: Costs, places: Places, per_query: bool, growth: float, survive: bool) -> Tariff:
     """`growth` is the factor by which the headroom raises each load."""
     models, own = costs.models or (_ANY_SERVER,), places.sites.site_cost
     rated = np.array([capacities_of(model) for model in models])
+    counts = places.stations.queries if per_query else np.ones(len(places.stations))
     return Tariff(
         site_cost=np.where(np.isnan(own), costs.site_cost, own),
-        link_price=costs.link_cost * (places.stations.queries if per_query else np.ones(len(places.stations))),
+        link_price=costs.link_cost * counts,
+        backup_price=costs.backup_cost * counts * survive,
         price=np.array([model.price for model in models]),
         capacity=rated / growth,
         order=np.array(buying_order(models)),

@@ -1,10 +1,12 @@
 """The one verification of a plan against its problem."""
 
+from functools import reduce
+
 import numpy as np
 
 from core.model.arrays import Ints
 from core.model.plan import Plan
-from core.model.rules import after_headroom
+from core.model.rules import after_headroom, backup_distance_of
 from core.model.stations import Stations
 from core.wording import count, first_few, number
 
@@ -30,7 +32,7 @@ def violations(plan: Plan) -> list[str]:
     if constraints.max_leaving is not None and (extra := leaving(plan) - constraints.max_leaving) > 0:
         limit = problem.rules.max_reassigned or 0
         found.append(f"It reassigns {count(limit + extra, 'station')}, and the limit is {limit:,}.")
-    return found + service_violations(plan)
+    return found + service_violations(plan) + (_survival_violations(plan) if constraints.survive else [])
 
 
 def leaving(plan: Plan) -> int:
@@ -47,6 +49,8 @@ def service_violations(plan: Plan) -> list[str]:
     too_far = np.flatnonzero(linked & (plan.distances > problem.constraints.reach))
     found += _naming(stations, too_far, f"A station is beyond the reach of {number(problem.rules.max_distance or 0)}")
     unheld, headroom = plan.model_of < 0, after_headroom(problem.rules)
+    if problem.tariff is not None and problem.constraints.survive:  # That also counts the losses.
+        unheld = problem.tariff.cheapest_holding(plan.own_needs) < 0
     for load in problem.constraints.loads:
         if load.capped:
             over = plan.per_server(load.by_period) > load.limit[servers, None]
@@ -60,6 +64,39 @@ def service_violations(plan: Plan) -> list[str]:
     fault = "No model holds both the memory and the queries of a server"
     fault = fault if plan.installed is None else "A server is over the capacity of its model"
     return found + _naming(problem.sites, servers[unheld], fault + headroom)
+
+
+def _survival_violations(plan: Plan) -> list[str]:
+    """Each sentence names the servers whose loss breaks a rule in one way."""
+    problem, lengths, spills = plan.problem, plan.backup_distances, plan.spills
+    reach, found = number(backup_distance_of(problem.rules) or 0), []
+
+    def lost(sites: Ints, effect: str) -> None:
+        names = [problem.sites.ids[row] for row in dict.fromkeys(sites.tolist())]
+        found.append(f"It does not survive the loss of {count(len(names), 'server')}: {first_few(names)}. {effect}")
+
+    too_far = np.isfinite(lengths) & (lengths > problem.constraints.backup_reach)
+    for faulty, fault in ((np.isinf(lengths), "has no backup"), (too_far, f"is over {reach} from its backup")):
+        if (rows := np.flatnonzero(faulty)).size:
+            lost(plan.server_of[rows], *_naming(problem.stations, rows, f"A station {fault}"))
+    loads, takers = problem.constraints.loads, plan.servers[spills.taker]
+    if not problem.constraints.capped:
+        return found
+    peaks = np.transpose(
+        [reduce(np.maximum, (spills.after(plan.per_server(one), one) for one in load.by_period.T)) for load in loads]
+    )
+    limits = np.transpose([load.limit[plan.servers] for load in loads])
+    fills, headroom = peaks / limits[spills.taker], after_headroom(problem.rules)
+    effects = [(fills[:, kind], f"over its {load.name} capacity") for kind, load in enumerate(loads)]
+    if problem.tariff is not None:  # One model must hold a server's memory and its queries, whichever server is lost.
+        unheld = ((plan.model_of < 0) & np.all(plan.needs <= limits, axis=1))[spills.taker]
+        fill = (peaks / problem.tariff.limit[plan.bought[spills.taker]]).max(axis=1)
+        effects.append((np.where(unheld, fill, 0.0), "over the capacity of its model"))
+    for fill, effect in effects:
+        if (pairs := np.argsort(-fill, kind="stable")[: int((fill > 1).sum())]).size:
+            worst = problem.sites.ids[takers[pairs[0]]]
+            lost(plan.servers[spills.lost[pairs]], f'The worst takes "{worst}" {effect}{headroom}.')
+    return found
 
 
 def _naming(places: Stations, rows: Ints, fault: str) -> list[str]:

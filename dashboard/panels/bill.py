@@ -17,11 +17,11 @@ def draw_parts(scenario: Scenario) -> None:
         return
     bought = [f"{one.count:,} {one.model}" for one in result.bill().query("count > 0").itertuples()]
     parts = {f"servers ({listed(bought, MOST_NAMED)})" if bought else "servers": cost.servers}
-    parts |= {"sites": cost.sites, "links": cost.links}
+    parts |= {"sites": cost.sites, "links": cost.links, "backup links": cost.backups}
     text = listed(
         [f"{costs.amount(amount)} for {part}" for part, amount in parts.items() if amount] or ["Nothing has a price"]
     )
-    if not np.isnan(used := scenario.plan.utilisation).all():
+    if not (np.isnan(used := scenario.plan.utilisation).all() or result.problem.rules.survive):
         text += f". The fullest server is at {figure(round(100 * np.nanmax(used), 1))}% of its capacity"
     st.markdown(":orange-badge[Invented prices] " * scenario.has_invented_prices + literal(f"{text}."))
 
@@ -34,6 +34,7 @@ def draw(scenario: Scenario) -> None:
         (f"Model {one.model}", one.count, one.price, one.total) for one in result.bill().query("count > 0").itertuples()
     ]
     rows += [("Sites", result.problem.k, None, cost.sites), ("Links", (~scenario.plan.is_host).sum(), None, cost.links)]
+    rows += [("Backup links", (scenario.plan.backup_of >= 0).sum(), None, cost.backups)] * result.problem.rules.survive
     frame = pd.DataFrame([*rows, ("Total", None, None, cost.total)], columns=["item", "count", "price", "total"])
     st.subheader("Bill of materials", anchor=False, help="The table of servers, below, has each one's site and model.")
     if costs.currency:

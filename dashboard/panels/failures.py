@@ -1,17 +1,30 @@
 """What the loss of each server would do."""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard.maps import scenes
+from dashboard.panels import survival
 from dashboard.periods import Periods
 from dashboard.places import Targets, server_for
 from dashboard.session import Session
 from dashboard.tables import table
-from dashboard.wording import count, figure, literal, query_count
+from dashboard.wording import count, literal
 from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.setting_changes import set_option
 
-ABOVE_TABLE = 125
-COLUMNS = ["server_id", "peak_ratio", "added_mean_distance_km", "rules_broken", "stations", "stranded"]
+ABOVE_TABLE, OFFER_PIXELS = 125, 36
+OFFER = "Plan to survive the loss of any one server"
+COLUMNS = [
+    "server_id",
+    "peak_ratio",
+    "busiest_server_id",
+    "added_mean_distance_km",
+    "rules_broken",
+    "stations",
+    "stranded",
+]
 
 
 def scene(session: Session, scenario: Scenario) -> scenes.Scene:
@@ -28,15 +41,18 @@ def draw(session: Session, scenario: Scenario, height: int) -> None:
     elif loss.stranded == loss.stations:
         effects = [f"Its {count(loss.stations, 'station')} would have no backup to move to."]
     else:
-        when = f" {literal(periods.when(periods.labels.index(loss.peak_period)))}," if timed else ""
         effects = [
             f"Backups take {count(loss.stations - loss.stranded, 'station')}"
             + (f", and {loss.stranded:,} have none." if loss.stranded else "."),
-            f"The peak load is then {query_count(loss.peak_queries)}{when} and {figure(loss.peak_memory_gb)} GB.",
+            literal(f"Then {survival.fullest_in_words(scenario, failed)}."),
             f"Mean distance changes by {loss.added_mean_distance_km:+.3g} km.",
         ]
     effects.append(f"Rules broken: {literal(loss.rules_broken)}." if loss.rules_broken else "No rule is broken.")
     st.markdown(" ".join(effects))
+    if not session.workspace.settings.rules.survive:
+        turn_on = partial(session.ask, set_option, "survive", True)
+        st.button(OFFER, key="offer_survival", type="tertiary", icon=":material/shield:", on_click=turn_on)
+        height -= OFFER_PIXELS
     st.caption("Worst first. Click a row here, or a server on the map.")
     failures = periods.named(failures) if timed else failures
     table(

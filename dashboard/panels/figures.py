@@ -44,7 +44,7 @@ LOADS = (
 FULLEST = Headline("Fullest server", "memory_excess", "% over", "Its data, against an even share of all data.")
 BUSIEST = Headline("Busiest server", "query_excess", "% over", "Its queries, against an even share of all queries.")
 PEAK_LOAD = Headline("Peak load", "peak_load", " queries", "What the busiest server has to answer.")
-COST = Headline("Total cost", "total_cost", "", "Of the sites, the servers and the links.")
+COST = Headline("Total cost", "total_cost", "", "Of the sites, the servers and the links, with any to backups.")
 SERVERS = Headline("Servers", "servers", "", "How many are bought.")
 CALLED = {Against.KMEANS: "K-means", Against.EARLIER: "Earlier", Against.TODAY: "Today"}
 

@@ -1,14 +1,10 @@
 """Each server's loads, as charts and as a table."""
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 import pandas as pd
 import streamlit as st
 from numpy.typing import NDArray
 
-import core
 from dashboard import charts
 from dashboard.panels import figures, hours
 from dashboard.panels.search import select
@@ -31,34 +27,33 @@ def draw_charts(session: Session, scenario: Scenario, height: int) -> None:
     called, other = figures.called(session.workspace), getattr(comparison(session.workspace), "baseline", None)
     height = height // 2 - CAPTION_PIXELS
 
-    def bars(title: str, column: str, colour: str, loads_of: Callable[[core.Plan], NDArray[np.float64]]) -> None:
-        capacity = scenario.plan.capacities[:, int(column == "queries")]
-        frame = pd.DataFrame({"server_id": scenario.plan.server_ids, column: loads_of(scenario.plan)})
+    def bars(title: str, column: str, colour: str, demand: NDArray[np.float64]) -> None:
+        plan = scenario.plan
+        capacity = plan.capacities[:, int(column == "queries")]
+        frame = pd.DataFrame({"server_id": plan.server_ids, column: plan.per_server(demand)})
         key = line_key(charts.ORANGE, f"mean {figure(frame[column].mean())}")
         if np.isfinite(capacity).any():
             frame["capacity"] = np.where(np.isfinite(capacity), capacity, np.nan)
             key = line_key(charts.RED, "capacity")
+        if plan.problem.rules.survive:
+            frame["reserve"] = plan.after_losses(demand) - frame[column]
+            key += line_key(charts.PALE, "reserve", "▮")
         st.markdown(f"**{title}** {key} {'' if other is None else line_key(charts.GREY, called)}", wrap=False)
-        chart = charts.loads(frame, column, colour, None if other is None else loads_of(other.plan))
+        chart = charts.loads(frame, column, colour, None if other is None else other.plan.per_server(demand))
         st.vega_lite_chart(*chart, height=height, key=f"loads_{column}", alt=f"{LABELS[column]} by server")
 
     with_heat_map = bool(scenario.stations.periods) and session.look.view != MEMORY_LOAD
     if with_heat_map:
         hours.draw_heat_map(session, scenario, height + HEAT_MAP_EXTRA)
         height -= HEAT_MAP_EXTRA
-    if scenario.stations.periods:
+    if (by_period := scenario.stations.queries_by_period) is not None:
         period = hours.chosen(session, scenario)
         title = f"Queries {literal(Periods.of(scenario.case.dataset).when(period))}"
-        bars(title, "queries", charts.BLUE, partial(_queries_in, period))
+        bars(title, "queries", charts.BLUE, by_period[:, period])
     else:
-        bars("Queries by server", "queries", charts.BLUE, lambda plan: plan.query_loads)
+        bars("Queries by server", "queries", charts.BLUE, scenario.stations.queries)
     if not with_heat_map:
-        bars("Memory (GB) by server", "memory_gb", charts.GREEN, lambda plan: plan.memory_loads)
-
-
-def _queries_in(period: int, plan: core.Plan) -> NDArray[np.float64]:
-    assert plan.query_loads_by_period is not None
-    return plan.query_loads_by_period[:, period]
+        bars("Memory (GB) by server", "memory_gb", charts.GREEN, scenario.stations.memory_gb)
 
 
 def draw_table(session: Session, scenario: Scenario) -> None:

@@ -8,7 +8,7 @@ import streamlit as st
 from numpy.typing import NDArray
 
 import core
-from dashboard.panels import bill, hours
+from dashboard.panels import bill, hours, survival
 from dashboard.panels.search import select
 from dashboard.periods import Periods
 from dashboard.places import Targets
@@ -28,7 +28,8 @@ def draw(session: Session, scenario: Scenario | None) -> None:
     if scenario is None:
         return
     bill.draw_parts(scenario)
-    if scenario.stations.periods and not scenario.case.settings.by_cost:
+    survival.draw(session, scenario)
+    if scenario.stations.periods and not (scenario.case.settings.by_cost or scenario.survives):
         _busiest(session, scenario)
     if (compared := comparison(session.workspace)) is not None:
         st.markdown(literal(" ".join([compared.verdict, *compared.remarks])))
@@ -74,8 +75,8 @@ def long_links(plan: core.Plan) -> NDArray[np.float64]:
     lengths = plan.distances
     if not (rows := np.flatnonzero(lengths > LONG_LINK * lengths.mean())).size:
         return lengths[rows]
-    rows = rows[plan.backup_of[rows] >= 0]
-    rows = rows[lengths[rows] > DETOUR * plan.problem.distance(rows, plan.backup_of[rows])]
+    rows = rows[plan.nearest_backups[rows] >= 0]
+    rows = rows[lengths[rows] > DETOUR * plan.problem.distance(rows, plan.nearest_backups[rows])]
     return lengths[rows if len(rows) <= max(1, FEW * len(lengths)) else rows[:0]]
 
 

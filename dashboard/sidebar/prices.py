@@ -25,8 +25,11 @@ def draw(session: Session) -> None:
             boxes.draw(session, MODELS, option.label, option.help)
             _models(session)
             unit = "km" if is_in_km(settings.rules.distances) else "unit"
-            link = f"Price of a {unit} of link" + " for each query" * (settings.option("distance_per") == "query")
-            for name, label in (("site_cost", core.OPTIONS["site_cost"].label), ("link_cost", link)):
+            each = " for each query" * (settings.option("distance_per") == "query")
+            labels = {"site_cost": core.OPTIONS["site_cost"].label, "link_cost": f"Price of a {unit} of link{each}"}
+            if settings.rules.survive or settings.option("backup_cost") is not None:
+                labels["backup_cost"] = f"Price of a {unit} of backup link{each}"
+            for name, label in labels.items():
                 price_field(session, name, settings.option(name), label, help=core.OPTIONS[name].help)
             option, currency = core.OPTIONS["currency"], settings.option("currency") or ""
             key = session.field(

@@ -21,6 +21,7 @@ def draw(session: Session) -> None:
     rules = in_force(session.workspace.settings)
     with st.container(gap=None, key="rules"):
         with st.expander("Rules", icon=":material/rule:"):  # A label that changed would close the section.
+            _survival(session)
             _sites(session, "require")
             _sites(session, "forbid")
             _limits(session)
@@ -65,11 +66,21 @@ def _sites(session: Session, rule: str) -> None:
     )
 
 
+def _unit(settings: Settings) -> str:
+    return "km" if is_in_km(settings.rules.distances) else "measured"
+
+
+def _survival(session: Session) -> None:
+    option_field(session, "survive")
+    if (settings := session.workspace.settings).rules.survive:
+        option_field(session, "backup_distance", f"Backup reach ({_unit(settings)})")
+
+
 def _limits(session: Session) -> None:
     settings = session.workspace.settings
     option_field(session, "memory_capacity")
     option_field(session, "query_capacity")
-    option_field(session, "max_distance", f"Reach ({'km' if is_in_km(settings.rules.distances) else 'measured'})")
+    option_field(session, "max_distance", f"Reach ({_unit(settings)})")
     option_field(session, "headroom")
 
 

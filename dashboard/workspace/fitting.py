@@ -24,7 +24,8 @@ def with_files(workspace: Workspace, files: Files) -> Workspace:
     reasons = dict.fromkeys(LIMITS_ON_CHANGE, "there is no earlier plan")
     forced: dict[str, tuple[Any, str]] = {}
     if _unit(workspace.files) != _unit(files):
-        forced |= dict.fromkeys(("max_distance", "distance_scale"), (None, "the unit of distance may have changed"))
+        lengths = ("max_distance", "backup_distance", "distance_scale")
+        forced |= dict.fromkeys(lengths, (None, "the unit of distance may have changed"))
     if old.option("balance") == "spread" and not (files.dataset and files.dataset.stations.periods):
         values["balance"] = None  # It is the default now, and must not come back unseen with the next periods.
     reasons["balance"] = "that is the default " + ("with" if _periods(files) else "without") + " periods"

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 import core
+from dashboard.workspace.assignment_file import backups_of, whole
 from dashboard.workspace.inputs import EARLIER
 from dashboard.workspace.scenario import Role, Scenario, measured
 from dashboard.workspace.setting_changes import with_settings
@@ -18,14 +19,13 @@ from dashboard.workspace.studies import Inquiry
 
 def give_station(workspace: Workspace, station: str, server: str) -> Workspace:
     plan = _on_the_map(workspace, station=station, sites=[server]).plan
-    now = plan.assignment
     if server not in plan.server_ids:
         raise core.InputError(f'There is no server at "{server}". Choose one of the servers on the map.')
-    if now[station] == server:
+    if plan.assignment[station] == server:
         return workspace
     if plan.is_host[plan.problem.stations.row_of[station]]:
         raise core.InputError(f'"{station}" hosts a server, which always serves it. Move that server first.')
-    return _edited(workspace, {**now, station: server}, plan.server_ids).saying(f"Gave {station} to {server}")
+    return _edited(workspace, {station: server}, {}).saying(f"Gave {station} to {server}")
 
 
 def move_server(workspace: Workspace, server: str, site: str) -> Workspace:
@@ -37,10 +37,9 @@ def move_server(workspace: Workspace, server: str, site: str) -> Workspace:
         return workspace
     if site in plan.server_ids:
         raise core.InputError(f'"{site}" already has a server. Choose a site that has none.')
-    moved = {station: site if own == server else own for station, own in plan.assignment.items()}
-    moved |= {} if plan.problem.separate_sites else {site: site}
-    servers = [site if own == server else own for own in plan.server_ids]
-    return _edited(workspace, moved, servers).saying(f"Moved the server {server} to {site}")
+    return _edited(workspace, {} if plan.problem.separate_sites else {site: site}, {server: site}).saying(
+        f"Moved the server {server} to {site}"
+    )
 
 
 def solve_afresh(workspace: Workspace) -> Workspace:
@@ -87,12 +86,22 @@ def _on_the_map(workspace: Workspace, station: str | None = None, sites: Sequenc
     return shown
 
 
-def _edited(workspace: Workspace, assignment: Mapping[str, str], servers: Sequence[str]) -> Workspace:
-    """It is measured under the present settings, and so ends any solve for them."""
+def _edited(workspace: Workspace, given: Mapping[str, str], moved: Mapping[str, str]) -> Workspace:
+    """With some stations `given` to other servers, and some servers `moved` to other sites.
+
+    It is measured under the present settings, and so ends any solve for them. Backups that were chosen stay, and a
+    station that goes to its backup has its old server in that one's place.
+    """
     shown, case = _on_the_map(workspace), workspace.case
     assert case is not None
-    start = (shown.start if shown.role is Role.EDITED else None) or shown.assignment
-    edited = measured(
-        case, assignment, Role.EDITED, shown, None if case.settings.files.get(EARLIER) else start, servers
+    links, backups = (
+        {station: moved.get(server, server) for station, server in pairs.items()}
+        for pairs in (shown.assignment, backups_of(shown.assignment))
     )
+    backups |= {station: links[station] for station, server in given.items() if backups.get(station) == server}
+    links |= given
+    idle = {moved.get(server, server) for server in shown.plan.server_ids} - set(links.values())
+    start = (shown.start if shown.role is Role.EDITED else None) or shown.assignment
+    plan = whole(links, sorted(idle), backups)
+    edited = measured(case, plan, Role.EDITED, shown, None if case.settings.files.get(EARLIER) else start)
     return workspace.asking(workspace.files, edited.case.settings).with_plan(edited)

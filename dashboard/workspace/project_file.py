@@ -20,7 +20,7 @@ from dashboard.workspace.settings import FEWEST, Settings
 from dashboard.workspace.side_files import CALLED
 from dashboard.workspace.state import Workspace
 
-FORMAT = 2  # One with no prices and no headroom is written as format 1, which earlier releases open.
+FORMAT = 2  # One with no prices, headroom, survival or own backups is written as format 1, which earlier releases open.
 MANIFEST = "edgeplace-project.json"
 
 
@@ -92,6 +92,7 @@ class _Writer:
         self._paths: dict[bytes, str] = {}
 
     def scenario(self, scenario: Scenario) -> Json:
+        self.format = self.format if scenario.plan.backups is None else FORMAT
         path = self._store("plans", "plan.geojson", core.export_plan(scenario.exported))
         return {**self.case(*scenario.case), "plan": path, "compared": scenario.role is Role.COMPARED}
 
@@ -106,7 +107,7 @@ class _Writer:
         return {"box": file.box, "file": self.file(file), "choices": asdict(file.choices), "aside": aside}
 
     def case(self, dataset: Dataset | None, settings: Settings) -> Json:
-        if settings.costs or settings.by_cost or settings.rules.headroom is not None:
+        if settings.costs or settings.by_cost or settings.rules.headroom is not None or settings.rules.survive:
             self.format = FORMAT
         choices = asdict(Choices() if dataset is None else dataset.file.choices)
         return {

@@ -9,7 +9,7 @@ import numpy as np
 
 import core
 from dashboard.wording import LINK_ROLE_NAMES, ROLE_NAMES
-from dashboard.workspace.assignment_file import servers_of, with_lone_servers
+from dashboard.workspace.assignment_file import servers_of, whole
 from dashboard.workspace.files import Files
 from dashboard.workspace.fitting import with_files
 from dashboard.workspace.gains import LIMITS, Gains
@@ -125,7 +125,7 @@ class Reader:
         if not _same_question(problem, saved) or (result.goal, result.budget) != aim or problem.costs != saved.costs:
             raise core.InputError(f"The plan {path} was not made with the settings that are stated for it.")
         # The plan file holds only the measured distances that it uses, and a bound needs them all.
-        plan = reopened(case, replace(result, plan=core.Plan(problem, result.plan.server_of, result.plan.servers)))
+        plan = reopened(case, replace(result, plan=replace(result.plan, problem=problem)))
         return replace(plan, role=Role.COMPARED) if field(entry, "compared", bool, optional=True) else plan
 
     def _dataset(self, holder: Json) -> Dataset | None:
@@ -146,7 +146,7 @@ class Reader:
         values = {name: _option(saved, name) for name in VALUES}
         values |= {name: self._read_side_file(file) for name, file in files.items() if name not in values}
         if values["previous"] is not None and "previous_alone" in saved:
-            values["previous"] = with_lone_servers(values["previous"], field(saved, "previous_alone", list[str]))
+            values["previous"] = whole(values["previous"], field(saved, "previous_alone", list[str]))
         return (
             Settings(
                 goal=field(saved, "goal", str, optional=True) or (FEWEST if field(saved, "fewest", bool) else GIVEN_K),

@@ -1,9 +1,10 @@
 """A plan as the dashboard holds it: with its case, its colours, and what has been worked out from it."""
 
 import enum
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -90,6 +91,15 @@ class Scenario:
     def servers(self) -> pd.DataFrame:
         return self.result.servers_frame()
 
+    @property
+    def survives(self) -> bool:
+        """Whether it was made, or measured, to survive any one loss, and meets every rule."""
+        return self.result.problem.rules.survive and not self.result.broken_rules
+
+    @cached_property
+    def fullest_after_loss(self) -> Any:
+        return self.result.fullest_after_loss()
+
     @cached_property
     def failures(self) -> pd.DataFrame:
         return core.failures(self.result)
@@ -114,15 +124,11 @@ def measured(
     role: Role,
     like: Scenario | None = None,
     start: Mapping[str, str] | None = None,
-    servers: Sequence[str] = (),
 ) -> Scenario:
-    """A given plan that came of the plan `start`. Its case has its K. Raises InputError if it is no plan at all.
-
-    Any of the `servers` that the assignment does not use is idle.
-    """
-    k = min(len(servers or servers_of(assignment)), case.most_servers)
+    """A given plan that came of the plan `start`. Its case has its K. Raises InputError if it is no plan at all."""
+    k = min(len(servers_of(assignment)), case.most_servers)
     problem = (case if start is None else case.with_options(previous=start)).problem(k)
-    result = core.evaluate(problem, [*assignment.items(), *servers] if servers else assignment)
+    result = core.evaluate(problem, assignment)
     return coloured(case.at_k(result.problem.k) if case.settings.goal == GIVEN_K else case, result, like, role)
 
 

@@ -110,10 +110,12 @@ class Settings:
         return option.value_in(self) if option.of == "Rules" else dict(self.problem_options).get(name, UNSET[name])
 
     def with_options(self, values: Mapping[str, Any], files: Mapping[str, File] | None = None) -> Settings:
-        """What depends on an option goes with it: its file, and an earlier plan's limits on change."""
+        """What depends on an option goes with it: its file, an earlier plan's limits on change, a backup reach."""
         wanted = {name: self.option(name) for name in PLAN_OPTIONS} | dict(values)
         if wanted["previous"] is None:
             wanted |= {name: option.default for name, option in PLAN_OPTIONS.items() if option.needs_earlier_plan}
+        if not wanted["survive"]:
+            wanted["backup_distance"] = None
         given = {name: value for name, value in wanted.items() if value != UNSET[name]}
         rules = {name: value for name, value in given.items() if PLAN_OPTIONS[name].of == "Rules"}
         own = {box: file for box, file in self.files.items() if box not in values} | dict(files or {})

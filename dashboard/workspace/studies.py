@@ -11,7 +11,9 @@ from dashboard.workspace.scenario import Role, Scenario, coloured
 from dashboard.workspace.settings import CHEAPEST, GIVEN_K, Case, OnProgress, on_sliders
 from dashboard.workspace.side_files import read_side_file
 
-COMPARISON, SWEEP, FRONTIER, COST_FRONTIER = STUDIES = "comparison", "sweep", "frontier", "frontier of cost"
+COMPARISON, SWEEP, FRONTIER, COST_FRONTIER = "comparison", "sweep", "frontier", "frontier of cost"
+UNPROTECTED = "solve without survival"  # A study of one plan, which tells what survival adds to the cost.
+STUDIES = COMPARISON, SWEEP, FRONTIER, COST_FRONTIER, UNPROTECTED
 RULE_ROLES = ("site_role", "memory_capacity", "query_capacity")
 
 
@@ -46,6 +48,8 @@ class Inquiry:
     def run(self, known_k: int | None, stop: threading.Event, report: OnProgress) -> "Inquiry":
         """Where K is to be worked out and is not known yet, that comes first."""
         case = self.asked_under
+        if self.kind == UNPROTECTED:
+            return replace(self, study=core.Study((case.with_options(survive=False).solve(stop, report),)))
         if self.kind == COST_FRONTIER:
             case = Case(case.dataset, case.settings.with_goal(CHEAPEST))
         elif self.kind == SWEEP:

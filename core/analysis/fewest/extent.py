@@ -28,10 +28,12 @@ def extent(problem: Problem) -> Extent:
         raise NoPlanError(reason, proved=True)
     check_rules(replace(free, k=most))
     least = servers_needed(free)
+    # A new server's station takes its old server as its backup, which a shorter reach for backups may rule out.
+    stays_valid = problem.separate_sites or problem.constraints.backup_reach >= problem.constraints.reach
     if free is problem or least > most:
-        return Extent(least, most, most)
+        return Extent(least, most * stays_valid, most)
     leavers = Leavers(problem)
     easiest = least + int(leavers.least_by_k[least : most + 1].argmin())
     if reason := too_many_reassigned(replace(problem, k=easiest), "With any number of servers, every plan"):
         raise NoPlanError(reason, proved=True)
-    return Extent(servers_needed(problem), leavers.extensible, most_servers(problem))
+    return Extent(servers_needed(problem), leavers.extensible * stays_valid, most_servers(problem))

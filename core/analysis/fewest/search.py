@@ -15,6 +15,7 @@ import numpy as np
 from core.analysis.batch import InnerStop, OnProgress
 from core.analysis.fewest.extent import extent
 from core.errors import InputError, NoPlanError
+from core.methods import survival
 from core.methods.feasibility.paths import naming_cut_off
 from core.methods.qip.limits import fits, too_large
 from core.methods.variants import limits_change
@@ -98,7 +99,8 @@ def _warm_up(run: Run, problem: Problem) -> None:
 class _Search:
     def __init__(self, problem: Problem, method: str, run: Run, on_progress: OnProgress | None) -> None:
         self._problem, self._method, self._run, self._on_progress = problem, method, run, on_progress
-        self._exact = method != "takg" and fits(problem)
+        is_small = not problem.constraints.survive or survival.choices(problem) <= survival.MAX_CHOICES
+        self._exact = method != "takg" and fits(problem) and is_small
         self._least, self._extensible, self._most = extent(problem)
         self._failed = 0  # The largest K at which no plan was found.
         self._failure = NoPlanError("Give the search a longer time limit, or loosen a rule.", proved=False)
@@ -111,7 +113,9 @@ class _Search:
         from core.methods.takg.stopping import give_up_seconds
 
         run = self._run
-        if self._problem.limits_links:
+        if self._problem.constraints.survive:
+            self._take_surviving()
+        elif self._problem.limits_links:
             for cover in covers(self._problem, self._least, run):
                 self._take(*cover)
         if self._least > self._most:
@@ -165,6 +169,18 @@ class _Search:
                 self._start = plan
                 if not violations(plan):
                     self._best = self._result(plan.problem, self._run.result(plan))
+
+    def _take_surviving(self) -> None:
+        """Covers give a bound, and the search with backups a plan."""
+        from core.methods.cover import servers_to_survive
+        from core.methods.survival.mending import with_few_servers
+
+        problem, run = self._problem, self._run
+        with run.within(TRIAL_SHARE * run.remaining):
+            self._least = servers_to_survive(problem, self._least, run)
+        if self._least <= self._most and (problem.limits_backups or problem.limits_links):
+            with run.within(SEARCH_SHARE * run.remaining):
+                self._take(self._least, with_few_servers(problem, self._least, run))
 
     def _try(self, k: int, share: float) -> None:
         """Look for any plan at this K. The weights are those that help to meet the rules, not the caller's."""
@@ -239,6 +255,6 @@ def _verdict(problem: Problem, least: int) -> str:
     k = problem.k
     if least < k:
         return f"The fewest found is {count(k, 'server')} (not proved): no plan has fewer than {least:,}."
-    if not (problem.limits_links or problem.constraints.capped):
+    if not (problem.limits_links or problem.limits_backups or problem.constraints.capped):
         return f"No capacity or reach is set, so the fewest possible is {count(k, 'server')} (proved)."
     return f"The fewest possible is {count(k, 'server')} (proved)."

@@ -6,13 +6,14 @@ from core.model.result import Result
 
 
 def whole_bill(result: Result) -> pd.DataFrame:
-    """A row for each model that is bought, then for the sites and the links, and last the total."""
+    """A row for each model that is bought, then for the sites, the links and any backups, and last the total."""
     cost, costs, bill = result.cost, result.problem.costs, result.bill()
     assert cost is not None and costs is not None
     rows = [("servers", *row) for row in bill[bill["count"] > 0].itertuples(index=False)]
     rows += [
         ("sites", "", result.problem.k, None, cost.sites),
         ("links", "", int((~result.plan.is_host).sum()), None, cost.links),
+        *[("backups", "", int((result.plan.backup_of >= 0).sum()), None, cost.backups)] * result.problem.rules.survive,
         ("total", "", None, None, cost.total),
     ]
     frame = pd.DataFrame(rows, columns=["part", *bill.columns]).astype({"count": "Int64", "price": "float64"})

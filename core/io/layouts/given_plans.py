@@ -1,11 +1,12 @@
 """The layout of a given plan: which cells are the stations, and which their servers.
 
 Its columns are a `server`, with an `id` or a cell of several `stations` beside it, or with a mark that says which rows
-`is_server`. With no `server`, every cell names one.
+`is_server`. With no `server`, every cell names one. Beside the stations there may be their `backup`.
 """
 
 import itertools
 import re
+from dataclasses import replace
 
 import pandas as pd
 
@@ -30,10 +31,22 @@ def plan_layout(table: Table, header: Header, sites: Stations | None) -> Layout:
     """The IDs of separate sites tell which column holds the servers."""
     if not table.frame.size:
         raise InputError(f"{table.name} names no server. {PLAN_SHAPES}")
-    roles = at_sites(table, sites) or (_by_name(table) if table.has_header else _by_content(table))
+    backups = called(table.columns, "backup") if table.has_header else []
+    plain = replace(table, frame=table.frame.drop(columns=backups)) if 0 < len(backups) < len(table.columns) else table
+    roles = at_sites(plain, sites) or (_by_name(plain) if table.has_header else _by_content(table))
+    if plain is not table and roles.keys() & {"id", "stations"}:
+        roles |= _backup_column(table, backups)
     if not roles and (label := _ids(table, table.columns[0]).iloc[0].partition(": "))[1] and is_heading(label[0]):
         roles = {"label": label[0]}  # As in "Servers: A, B".
     return Layout(table.name, header, "A station and its server" if "id" in roles else "A server", roles)
+
+
+def _backup_column(table: Table, named: list[str]) -> _Roles:
+    """One that only says whether there is a backup gives none."""
+    named = [name for name in named if not _ids(table, name).str.lower().isin((YES | _NO) - {"0", "1"}).all()]
+    if any(not _ids(table, name).equals(_ids(table, named[0])) for name in named[1:]):
+        raise _unclear(table, f"which of {first_few(named)} holds the backups")
+    return {"backup": named[0]} if named else {}
 
 
 def at_sites(table: Table, sites: Stations | None) -> _Roles:

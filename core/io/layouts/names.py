@@ -38,6 +38,7 @@ _PLAN_KEY = "(?: ?(?:ids?|code|no|nr|num|number|key))?"
 _SERVER = "(?:edge ?|mec ?)?(?:servers?|srv)|serveurs?|servidor(?:es)?|сервер|服务器"
 _PLACE = "(?: ?(?:sites?|stations?|nodes?|locations?))?"
 _HUB = "hosts?|hubs?|parent|facility|facilities|edge|mec|cloudlets?|gateway|depot|pop|dc|data ?cent(?:er|re)"
+_SPARE = "back ?up|stand ?by|fail ?over|fall ?back|secondary|alternate|reserve|ersatz|secours|respaldo"
 _WHICH = "assigned|serving|home|primary|main|current|existing|today s|todays|our|new|old|open|list of|id|id of"
 _SITE = "(?:(?:candidate|server) )?site|candidate|facility|exchange|cabinet|pop|server"
 
@@ -187,6 +188,10 @@ _RANKS |= {
         f"|(?:assigned|serving|home) (?:site|station|node){_PLAN_KEY}",
         f"(?:(?:{_WHICH}) )*(?:{_HUB}){_PLACE}{_PLAN_KEY}|(?:to|target|destination){_PLACE}{_PLAN_KEY}",
         f"(?:cluster|territory){_PLAN_KEY}",
+    ),
+    "backup": (
+        f"(?:{_SPARE})(?: ?(?:{_SERVER}|{_HUB}))?{_PLACE}{_PLAN_KEY}|(?:{_SERVER}) (?:{_SPARE}){_PLAN_KEY}"
+        f"|second (?:{_SERVER}){_PLAN_KEY}",
     ),
     "client": (f"(?:client|member|cell|bs|rsu|from|source|origin|estacion|standort){_PLACE}{_PLAN_KEY}",),
     "clients": (f"(?:(?:served|assigned|base|its) )?(?:stations|sites|sensors|nodes|clients|members|ids){_PLAN_KEY}",),

@@ -10,9 +10,6 @@ from core.io.tables.json_files import Json
 from core.model.costs import Catalogue, Costs, ServerModel
 from core.model.result import Result
 
-# The rules of format 3 that no plan of this version has, as they are written.
-UNUSED_RULES = {"survive": False, "backup_distance": None}
-
 
 def priced_header(result: Result) -> Json:
     if (costs := result.problem.costs) is None or result.cost is None:
@@ -27,8 +24,6 @@ def priced_header_of(saved: Json) -> PricedHeader:
     if saved["format"] < 3:
         return PricedHeader()
     header = typed(saved, PricedHeader, "prices")
-    if (saved.get("rules") or {}).get("survive"):
-        raise InputError('It has the rule "survive", which this version of edgeplace cannot verify.')
     if (header.costs is None) != (header.cost is None) or (header.goal and header.costs is None):
         raise InputError('Its "costs" or its "cost" is missing.')
     if (header.goal == "budget") != (header.budget is not None):

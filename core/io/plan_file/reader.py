@@ -10,7 +10,7 @@ import numpy as np
 from msgspec.structs import astuple
 
 from core.errors import InputError
-from core.given_plans import GIVEN, as_given, broken_rules
+from core.given_plans import GIVEN, as_given, broken_rules, with_given_backups
 from core.io import limits
 from core.io.plan_file.features import (
     Features,
@@ -69,6 +69,19 @@ def read_plan(source: FileSource, *, encoding: str | None = None) -> Result:
     Raises:
         InputError: It is no plan, is of a newer format, or has been edited so that it no longer adds up.
     """
+    return _opened(source, encoding)[0]
+
+
+def saved_assignment(source: FileSource, encoding: str | None) -> PlanById:
+    """With the backups that the file states, if those are not the nearest. They may have been edited in any format."""
+    result, features = _opened(source, encoding)
+    plan, ids = PlanById.of(result.plan.assignment), result.problem.sites.ids
+    stated = {own.station_id: str(own.backup_server_id) for own in features.station if own.backup_server_id is not None}
+    is_same = list(stated.values()) == [ids[row] for row in result.plan.backup_of.tolist() if row >= 0]
+    return plan if is_same else PlanById(plan, plan.alone, plan.separate_sites, stated)
+
+
+def _opened(source: FileSource, encoding: str | None) -> tuple[Result, Features]:
     file = open_file(source, encoding)
     document = load_json(file) if is_json(file) else None
     if not isinstance(document, dict) or not isinstance(document.get("edgeplace"), dict):
@@ -78,7 +91,8 @@ def read_plan(source: FileSource, *, encoding: str | None = None) -> Result:
         )
     check_format(file.name, document)
     try:
-        return _result(document, file.name)
+        features = features_of(document)
+        return _result(document, features, file.name), features
     except (InputError, OverflowError) as error:
         raise InputError(
             f"{file.name} is not a valid plan; it may have been edited. {error} "
@@ -86,13 +100,14 @@ def read_plan(source: FileSource, *, encoding: str | None = None) -> Result:
         ) from error
 
 
-def _result(document: Json, source: str) -> Result:
-    header, features = typed(document["edgeplace"], PlanHeader, "settings"), features_of(document)
+def _result(document: Json, features: Features, source: str) -> Result:
+    header = typed(document["edgeplace"], PlanHeader, "settings")
     priced = priced_header_of(document["edgeplace"])
     problem = _problem(header, document["edgeplace"], features, costs_of(priced, source))
     stations, sites = problem.stations, problem.candidate_sites
     server_of = server_sites([own.server_id for own in features.station], stations, sites)
     plan = Plan(problem, server_of, server_sites([own.server_id for own in features.server if sites], stations, sites))
+    plan = _with_backups(plan, features.station) if document["edgeplace"]["format"] >= 3 else plan
     broken = broken_rules(plan) if header.method == GIVEN else ()
     if header.method != GIVEN and (faults := violations(plan)):
         raise InputError(" ".join(faults))
@@ -118,6 +133,18 @@ def _result(document: Json, source: str) -> Result:
         goal=priced.goal,
         budget=priced.budget,
     )
+
+
+def _with_backups(plan: Plan, features: list[Station]) -> Plan:
+    """Before format 3, every backup is the nearest."""
+    sites = plan.problem.sites
+    stated = np.array([sites.row_of.get(str(own.backup_server_id), -1) for own in features])
+    stated[[own.backup_server_id is None for own in features]] = -1
+    plan, replaced = with_given_backups(plan, stated)
+    if replaced.size:
+        name = plan.problem.stations.ids[replaced[0]]
+        raise InputError(f'The backup of station "{name}" must be another of its servers, at another position.')
+    return plan
 
 
 def _problem(header: PlanHeader, saved: Json, features: Features, costs: Costs | None) -> Problem:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from core.given_plans import GIVEN
-from core.io.plan_file.prices import UNUSED_RULES, priced_header
+from core.io.plan_file.prices import priced_header
 from core.io.tables.json_files import Json
 from core.model.options import declared
 from core.model.plan import Plan
@@ -25,9 +25,10 @@ _FORMAT_1 = (
     *("distance_scale", "raw_units"),
     *("require", "forbid", "memory_capacity", "query_capacity", "max_distance", "distances", "max_moves", "previous"),
 )
+_FORMAT_3 = ("headroom", "survive", "backup_distance")  # These are written even where they are not set.
 _BY_NAME = {option.name: option for option in (*declared(Problem), *declared(Rules), NETWORK)}
 _FIRST = [_BY_NAME[name] for name in _FORMAT_1]
-_LATER = [option for name, option in _BY_NAME.items() if name not in _FORMAT_1]
+_LATER = [option for name, option in _BY_NAME.items() if name not in (*_FORMAT_1, *_FORMAT_3)]
 
 _Vertex = list[float]
 
@@ -44,7 +45,7 @@ def plan_geojson(result: Result) -> bytes:
 def header(result: Result) -> Json:
     """The member `edgeplace`: the settings and the figures."""
     problem = result.problem
-    newest = _needs_format_3(problem)
+    newest = _needs_format_3(result.plan)
     uses_later = newest or _needs_format_2(result)
     metrics = asdict(result.metrics) | ({} if newest else {"room_to_grow": None})
     values = [(option, option.value_in_force(problem)) for option in (_FIRST + _LATER if uses_later else _FIRST)]
@@ -70,7 +71,7 @@ def header(result: Result) -> Json:
         "metrics": {name: value for name, value in metrics.items() if value is not None},
         "rules": {one.key: one.as_json(value) for one, value in values if one.of == "Rules" and value != one.default}
         | _earlier_servers(problem)
-        | ({"headroom": problem.rules.headroom, **UNUSED_RULES} if newest else {}),
+        | {name: _BY_NAME[name].as_json(getattr(problem.rules, name)) for name in _FORMAT_3 if newest},
         "notes": result.notes,
         "history": result.history,
     }
@@ -84,8 +85,9 @@ def _earlier_servers(problem: Problem) -> Json:
     return {"from": dict(previous.links(separate_sites=True)), "from_idle": previous.alone}
 
 
-def _needs_format_3(problem: Problem) -> bool:
-    return problem.costs is not None or problem.rules.headroom is not None
+def _needs_format_3(plan: Plan) -> bool:
+    rules = plan.problem.rules
+    return plan.problem.costs is not None or rules.headroom is not None or rules.survive or plan.backups is not None
 
 
 def _needs_format_2(result: Result) -> bool:
@@ -128,7 +130,7 @@ def _features(result: Result) -> Iterator[Json]:
         ("station", stations, given.queries_by_period),
     )
     sites = [("site", result.sites_frame(), None)] if result.problem.separate_sites else []
-    unwritten = [] if _needs_format_3(result.problem) else ["site_cost"]
+    unwritten = [] if _needs_format_3(result.plan) else ["site_cost"]
     unwritten += [] if len(result.bill()) else ["model", "price"]
     for role, whole, by_period in (*tables, *sites):
         frame = whole.drop(columns=unwritten, errors="ignore")

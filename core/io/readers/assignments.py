@@ -15,7 +15,7 @@ from core.io.layouts.headers import own_header
 from core.io.layouts.names import called
 from core.io.layouts.parts import tables_in
 from core.io.layouts.plan_headers import is_heading, with_plan_header
-from core.io.plan_file.reader import is_plan_file, read_plan
+from core.io.plan_file.reader import is_plan_file, saved_assignment
 from core.io.tables.cells import as_ids, is_number
 from core.io.tables.detection import Source
 from core.io.tables.files import FileBytes, open_file, rereadable
@@ -40,6 +40,7 @@ def read_assignment(source: Source, *, sites: Stations | None = None, encoding: 
     Args:
         source: A path, an open file, an `Upload` or a DataFrame: a saved plan, a table of stations and their servers,
             or only a list of servers, each of which is then its own. A station whose server is blank is left out.
+            A column such as `backup_server_id` gives the backups, which `evaluate` keeps.
         sites: The separate sites, if there are any. Their IDs then tell which column holds the servers.
         encoding: As for `read_stations`.
 
@@ -48,7 +49,7 @@ def read_assignment(source: Source, *, sites: Stations | None = None, encoding: 
     """
     if not isinstance(source, pd.DataFrame):
         if is_plan_file(source := rereadable(source)):
-            return read_plan(source, encoding=encoding).plan.assignment
+            return saved_assignment(source, encoding)
         if (table := _plain_json(open_file(source, encoding))) is not None:
             return read_servers(table, plan_layout(table, own_header(table), sites))
     return _best(list(itertools.chain(*tables_in(source, encoding))), sites)
@@ -117,11 +118,11 @@ def _with_idle_servers(plan: PlanById, parts: list[Part], sites_given: bool) -> 
         return plan
     separate = _has_separate_sites(plan, by_title)
     if separate is False or not (separate or sites_given):
-        return PlanById(plan, plan.alone, separate)
+        return PlanById(plan, plan.alone, separate, plan.backups)
     links = plan.links(separate_sites=True)
     serving = set(links.values())
     listed = (*plan.alone, *_idle(_frame(by_title["servers"])))
-    return PlanById(links, (server for server in listed if server not in serving), separate)
+    return PlanById(links, (server for server in listed if server not in serving), separate, plan.backups)
 
 
 def _has_separate_sites(plan: PlanById, by_title: dict[str, Part]) -> bool | None:

@@ -36,7 +36,21 @@ def read_servers(table: Table, layout: Layout) -> PlanById:
             )
     if not assignment and not alone:
         raise InputError(f"{table.name} names no server. {PLAN_SHAPES}")
-    return PlanById(assignment | {server: server for server in alone if server not in assignment}, alone)
+    assignment |= {server: server for server in alone if server not in assignment}
+    return PlanById(assignment, alone, backups=_backups(table, layout.columns))
+
+
+def _backups(table: Table, roles: Mapping[str, str]) -> dict[str, str]:
+    backups: dict[str, str] = {}
+    if "backup" in roles:
+        stations, servers = _pairs(table, {**roles, "server": roles["backup"]})
+        for row, station, server in zip(servers.index, stations, servers.tolist(), strict=True):
+            if station and server and backups.setdefault(station, server) != server:
+                raise InputError(
+                    f'{table.name}, row {row}: station "{station}" is given two backups, "{backups[station]}" and '
+                    f'"{server}". Keep one of them.'
+                )
+    return backups
 
 
 def _pairs(table: Table, roles: Mapping[str, str]) -> tuple[Iterable[str], pd.Series]:

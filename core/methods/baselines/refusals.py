@@ -9,6 +9,7 @@ CAPACITIES = "capacities"
 UNLIKE_MODELS = "models of which none is largest in both memory and queries"
 REACH = "a maximum distance"
 MEASURED = "measured distances"
+SURVIVAL = "surviving the loss of a server"
 REPLANNING = "re-planning from an earlier plan"
 
 
@@ -22,6 +23,7 @@ def refuse_rules(problem: Problem, method: str, honoured: tuple[str, ...] = ()) 
         UNLIKE_MODELS: problem.has_unlike_models,
         REACH: rules.max_distance is not None,
         MEASURED: problem.places.measured,
+        SURVIVAL: constraints.survive,
         REPLANNING: rules.previous is not None,
     }
     called = {MEASURED: problem.places.words.name}

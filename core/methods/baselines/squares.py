@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pulp
 
-from core.methods.assignment_model import AssignmentModel, OutOfTimeError, no_plan
+from core.methods.assignment_model import AssignmentModel, no_plan
 from core.methods.feasibility.capacity import common_step
+from core.methods.highs import OutOfTimeError
 from core.model.arrays import Floats, Ints
 from core.model.plan import Plan
 from core.model.problem import Problem

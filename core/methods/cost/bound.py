@@ -4,12 +4,12 @@ import math
 from contextlib import suppress
 from itertools import islice
 
-from core.methods.assignment_model import OutOfTimeError
 from core.methods.compiling.decorators import warming_up
 from core.methods.cost import limits
 from core.methods.cost.measures import floor_of, total_cost
 from core.methods.cost.program import BestSoFar, CostProgram, objective_measure, within_budget
 from core.methods.cost.relaxation import CostRelaxation
+from core.methods.highs import OutOfTimeError
 from core.model.loads import TOLERANCE
 from core.model.plan import Plan
 from core.model.result import proves_optimal

@@ -4,19 +4,22 @@ import math
 from contextlib import suppress
 
 from core.errors import Advice, NoPlanError, Remedy
-from core.methods.assignment_model import OutOfTimeError, no_plan
+from core.methods.assignment_model import no_plan
 from core.methods.cost import limits
 from core.methods.cost.anneal import search
 from core.methods.cost.bound import raise_relaxed_bound
 from core.methods.cost.idle_stations import with_idle_stations_near
 from core.methods.cost.measures import floor_of, mean_length, total_cost
 from core.methods.cost.program import BestSoFar, CostProgram, objective_measure, within_budget
+from core.methods.highs import OutOfTimeError
 from core.methods.qip.limits import AUTO_SECONDS
 from core.methods.qip.tuning import DEFAULT_SECONDS, DIRECT_NODES_AFTER_PROOF, START_SHARE
+from core.methods.survival.backups import with_shorter_backups
 from core.model.loads import TOLERANCE
 from core.model.plan import Plan
 from core.model.problem import Problem
 from core.model.result import proves_optimal
+from core.model.verification import violations
 from core.run import Run
 from core.wording import at_least
 
@@ -43,7 +46,18 @@ def plan_for_goal(problem: Problem, run: Run) -> Plan:
         raise no_plan(finished=False)
     if not run.affords(found.plan):
         raise _over_budget(found.plan, max(found.bound, floor_of(total_cost(problem), problem)), run)
-    return with_idle_stations_near(found.plan)
+    return _with_best_backups(found.plan, run) if problem.constraints.survive else with_idle_stations_near(found.plan)
+
+
+def _with_best_backups(plan: Plan, run: Run) -> Plan:
+    """The search and the program both stop at backups that cost no more. These are also the shortest."""
+    run.report("Choosing the backups")
+    near = Plan(plan.problem, with_idle_stations_near(plan).server_of, plan.servers, backups=plan.backups)
+    for links in [plan] if (near.server_of == plan.server_of).all() else [near, plan]:
+        chosen = with_shorter_backups(links, plan.bought, run)
+        if not violations(chosen) and total_cost(plan.problem).of(chosen) <= total_cost(plan.problem).of(plan):
+            return chosen
+    return plan
 
 
 def _start(problem: Problem, run: Run, seconds: float) -> Plan | None:

@@ -1,11 +1,13 @@
 """Which priced problems the exact program accepts, and which it proves in seconds."""
 
+from core.methods import survival
 from core.model.problem import Problem
 
 # A link is a pair of a station and an allowed site.
 MAX_LINKS = 100_000
 MAX_TERMS = 1_000_000  # Links × (models + periods with a capacity). PuLP keeps each as Python objects.
 QUICK_TERMS = 1_000  # At twice this, three models that are filled to the top often take over 5 s.
+QUICK_CHOICES = 600  # Of a server and a backup, for all stations: eight stations, or twenty at five sites.
 QUICK_NODES = 500  # Where `auto` gives up a proof. A count, unlike a time, gives the same plan on every machine.
 
 
@@ -13,6 +15,9 @@ def too_large(problem: Problem) -> str | None:
     """A sentence on the limit that the problem is past, if it is."""
     if (links := _links(problem)) > MAX_LINKS:
         return f"QIP handles up to {MAX_LINKS:,} stations × allowed sites, and this is {links:,}."
+    if problem.constraints.survive and (choices := survival.choices(problem)) > survival.MAX_CHOICES:
+        most = f"{survival.MAX_CHOICES:,} stations × allowed sites × allowed sites"
+        return f"For a plan that survives a loss, QIP handles up to {most}, and this is {choices:,}."
     if (terms := _terms(problem)) > MAX_TERMS:
         return f"QIP handles up to {MAX_TERMS:,} stations × allowed sites × (models + periods), and this is {terms:,}."
     return None
@@ -20,7 +25,8 @@ def too_large(problem: Problem) -> str | None:
 
 def proves_quickly(problem: Problem) -> bool:
     """Whether `auto` should choose the program. It would not keep a plan steady."""
-    return _terms(problem) <= QUICK_TERMS and not problem.rules.steady
+    has_few_backups = not problem.constraints.survive or survival.choices(problem) <= QUICK_CHOICES
+    return _terms(problem) <= QUICK_TERMS and has_few_backups and not problem.rules.steady
 
 
 def _links(problem: Problem) -> int:

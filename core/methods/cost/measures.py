@@ -13,14 +13,15 @@ from core.model.tariff import Tariff
 
 
 class Measure(NamedTuple):
-    """A sum over a plan: so much for a unit of each station's link, and for a unit of money on sites and servers."""
+    """A sum over a plan: so much for a unit of each station's link, and for a unit of money on all but those links."""
 
     per_length: Floats
     per_money: float = 0.0
 
     def of(self, plan: Plan) -> float:
         assert plan.cost is not None
-        return self.per_money * (plan.cost.sites + plan.cost.servers) + math.fsum(self.per_length * plan.distances)
+        money = plan.cost.sites + plan.cost.servers + plan.cost.backups
+        return self.per_money * money + math.fsum(self.per_length * plan.distances)
 
 
 def priced(problem: Problem) -> Tariff:
@@ -29,10 +30,11 @@ def priced(problem: Problem) -> Tariff:
     return problem.tariff
 
 
-def plan_of(problem: Problem, server_of: Ints) -> Plan:
-    """The plan with these links, at its own K. It has no idle server, unless that is required."""
+def plan_of(problem: Problem, server_of: Ints, backups: Ints | None = None) -> Plan:
+    """The plan with these links, at its own K. It has no idle server, unless that is required or is a backup."""
     servers = np.union1d(server_of, np.flatnonzero(problem.constraints.required))
-    return Plan(replace(problem, k=len(servers)), server_of, servers)
+    servers = servers if backups is None else np.union1d(servers, backups)
+    return Plan(replace(problem, k=len(servers)), server_of, servers, backups=backups)
 
 
 def total_cost(problem: Problem, distance_price: float = 0.0) -> Measure:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pulp
 
-from core.methods.assignment_model import OutOfTimeError
 from core.methods.cost.measures import Measure, mean_length, plan_of, priced, server_costs, site_limits, total_cost
-from core.methods.highs import Outcome, minimise
+from core.methods.highs import Outcome, OutOfTimeError, minimise
 from core.methods.periods import undominated
 from core.methods.qip.direct_model import BOUND_MARGIN, MAX_PRICE, OBJECTIVE_SCALE
+from core.methods.survival.program import BackupRows, Size
 from core.model.arrays import Floats, Ints
 from core.model.loads import TOLERANCE
 from core.model.plan import Plan
@@ -56,12 +56,21 @@ class CostProgram:
         for kind, table in enumerate(periods):  # The other rows imply these, but HiGHS draws strong cuts from them.
             if total := table.sum(axis=0).max():
                 self._model += self._sum(self._buys, self._limits[allowed, :, kind] / total) >= 1
+        self._backups: BackupRows | None = None
+        if problem.constraints.survive:
+            pairs = zip(self._stations.tolist(), self._sites.tolist(), strict=True)
+            at_sites = zip(allowed.tolist(), self._variables[self._buys], strict=True)
+            sizes = {site: list(map(Size, buys, self._limits[site])) for site, buys in at_sites}
+            self._backups = BackupRows(
+                problem, self._model, dict(zip(pairs, self._variables, strict=False)), sizes, run
+            )
 
     def cap(self, measure: Measure, most: float) -> None:
         """From now on, only plans whose measure is at most this."""
         values = self._coefficients(measure)
         shares = np.where(values > most, 2.0, values / (most or 1.0))  # Any share above 1 rules a variable out.
-        self._model += self._sum(np.arange(len(values)), OBJECTIVE_SCALE * shares) <= OBJECTIVE_SCALE
+        total = self._sum(np.arange(len(values)), OBJECTIVE_SCALE * shares)
+        self._model += total + self._of_backups(measure, OBJECTIVE_SCALE / (most or 1e-9)) <= OBJECTIVE_SCALE
         self._caps.append((measure, most))
 
     def solve(
@@ -80,7 +89,8 @@ class CostProgram:
         while not self._run.over and not (found.plan and proves_optimal(found.bound, measure.of(found.plan))):
             size = measure.of(found.plan) if found.plan else values.max() or 1.0
             scale = OBJECTIVE_SCALE / size
-            self._model.setObjective(self._sum(np.arange(len(values)), np.minimum(MAX_PRICE, scale * values)))
+            total = self._sum(np.arange(len(values)), np.minimum(MAX_PRICE, scale * values))
+            self._model.setObjective(total + self._of_backups(measure, scale))
             outcome = minimise(self._model, self._start(found.plan), self._run, take, max_nodes)
             if outcome.finished and outcome.values is None and found.plan is None:
                 return BestSoFar(None, math.inf)
@@ -111,12 +121,17 @@ class CostProgram:
         servers = measure.per_money * server_costs(self._problem)[self._allowed]
         return np.append(measure.per_length[self._stations] * self._lengths, servers)
 
+    def _of_backups(self, measure: Measure, scale: float) -> pulp.LpAffineExpression:
+        prices = scale * measure.per_money * priced(self._problem).backup_price
+        return self._backups.lengths(prices, MAX_PRICE) if self._backups and prices.any() else pulp.LpAffineExpression()
+
     def _start(self, plan: Plan | None) -> dict[pulp.LpVariable, float]:
         if plan is None:
             return {}
         values = np.append(plan.server_of[self._stations] == self._sites, np.zeros(self._buys.size))
         values[self._buys[np.searchsorted(self._allowed, plan.servers), plan.model_of]] = 1
-        return dict(zip(self._variables, values.tolist(), strict=True))
+        start = dict(zip(self._variables, values.tolist(), strict=True))
+        return start | (self._backups.start(plan) if self._backups else {})
 
     def _chosen(self, values: Floats) -> Ints:
         return np.flatnonzero(values[[variable.index for variable in self._variables]] > 0.5)
@@ -124,7 +139,8 @@ class CostProgram:
     def _plan(self, outcome: Outcome) -> Plan | None:
         if outcome.values is None:
             return None
-        return plan_of(self._problem, self._sites[self._chosen(outcome.values)[: self._problem.n]])
+        backups = self._backups.backup_of(outcome.values) if self._backups else None
+        return plan_of(self._problem, self._sites[self._chosen(outcome.values)[: self._problem.n]], backups)
 
     def _accepts(self, plan: Plan) -> bool:
         return not violations(plan) and all(measure.of(plan) <= most for measure, most in self._caps)
@@ -145,7 +161,11 @@ class CostProgram:
                 covers.append(chosen[values > 0])
         for cover in covers:
             self._model += self._sum(cover) <= len(cover) - 1
-        return bool(covers)
+        if covers or self._backups is None or (plan := self._plan(outcome)) is None:
+            return bool(covers)
+        if is_over := any(measure.of(plan) > most for measure, most in self._caps):
+            self._backups.forbid(plan)
+        return is_over or self._backups.cut_off(plan, outcome.values)
 
 
 def objective_measure(problem: Problem, run: Run) -> Measure:

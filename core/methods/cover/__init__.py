@@ -18,6 +18,7 @@ from core.methods.cover.links import Links
 from core.methods.cover.packing import packed
 from core.methods.cover.programs import MAX_ROWS, cover_rows, fractional_bound
 from core.methods.feasibility.advice import most_servers
+from core.methods.feasibility.losses import at_longest_reach
 from core.methods.feasibility.proofs import beyond_reach, servers_needed
 from core.methods.variants import limits_change
 from core.model.arrays import Ints
@@ -109,6 +110,14 @@ def servers_to_serve(problem: Problem, least: int, run: Run) -> tuple[int, bool]
     """The best bound from `least` up that is cheap to get, and whether a plan is known to have that many servers."""
     links = Links(problem)
     return _sharpened(problem, links, max(least, fractional_bound(links, run)), run)
+
+
+def servers_to_survive(problem: Problem, least: int, run: Run) -> int:
+    """A bound from `least` up. Half of each server of a plan that survives would reach every station by fractions."""
+    wider = at_longest_reach(problem)
+    if not wider.limits_links or problem.constraints.required.any() or problem.rules.max_moves is not None:
+        return least
+    return max(least, 2 * fractional_bound(Links(wider), run) - 1)
 
 
 def _sharpened(problem: Problem, links: Links, least: int, run: Run) -> tuple[int, bool]:

@@ -9,6 +9,7 @@ import numpy as np
 from core.errors import Advice, Remedy
 from core.methods.feasibility.capacity import even_plan, largest_model, least_peak, usable_sites
 from core.methods.feasibility.reassignments import Leavers, counts_allowed
+from core.model.arrays import Ints
 from core.model.loads import Load
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -74,7 +75,15 @@ def plain_plan(problem: Problem) -> Plan | None:
     plans = plans or [even_plan(problem, problem.constraints.loads[-1])]
     if problem.separate_sites or problem.rules.max_reassigned is not None:
         plans.append(Leavers(problem).plan())
+    if problem.constraints.survive:
+        plans = [replace(plan, backups=rows) for plan in plans for rows in (plan.nearest_backups, _dealt(plan))]
     return next((plan for plan in plans if not violations(plan)), None)
+
+
+def _dealt(plan: Plan) -> Ints:
+    """Backups that take no account of distance: each server's stations, heaviest first, go to the others in turn."""
+    k, order = len(plan.servers), np.lexsort((-plan.problem.stations.queries, plan.territory_of))
+    return plan.servers[(plan.territory_of + 1 + np.argsort(order) % max(1, k - 1)) % k]
 
 
 def works(problem: Problem, **rules: Any) -> bool:
@@ -96,10 +105,10 @@ def more_servers(problem: Problem, needed: int, enough: bool = False) -> list[Of
 
 
 def more_capacity(problem: Problem, load: Load) -> list[Offer]:
-    """The least capacity that can hold the load on K servers; and one that does, if a plan shows it."""
+    """The least capacity that can hold the load on the servers that are up; and one that does, if a plan shows it."""
     constraints, words = problem.constraints, f"a {load.name} capacity of"
     growth = growth_of(problem.rules)
-    least = growth * least_peak(load, min(problem.k, int(constraints.allowed.sum())))
+    least = growth * least_peak(load, max(1, min(problem.k, int(constraints.allowed.sum())) - constraints.survive))
     if growth * largest_model(problem, load) < least:
         too = ", and as much at the sites" if load.rated[constraints.allowed].max() < least else ""
         return [Offer(f"a model with {words} at least {at_least(least)}{too}", False)]
@@ -108,7 +117,8 @@ def more_capacity(problem: Problem, load: Load) -> list[Offer]:
         return [Offer(f'{words} at least {at_least(least)} for every site in the column "{column}"', False)]
     offers = [Offer(f"{words} at least {at_least(least)}", works(problem, **{rule: as_typed(least)}))]
     plan = even_plan(problem, load) if problem.rules.max_reassigned is None else Leavers(problem).plan()
-    peak = growth * float(plan.per_server(load.by_period).max())
+    plan = replace(plan, backups=_dealt(plan)) if constraints.survive else plan
+    peak = growth * float(plan.needs[:, list(CAPACITY_FIELDS).index(load.term)].max())
     if not offers[0].works and works(problem, **{rule: as_typed(peak)}):
         offers.append(Offer(f"{words} {at_least(peak)}", True))
     return offers

@@ -5,7 +5,8 @@ import numpy as np
 from core.errors import Advice, NoPlanError
 from core.methods.feasibility.advice import Offer, Sharpen, more_capacity, more_servers, most_servers, way_out, works
 from core.methods.feasibility.capacity import largest_model, packing, room, servers_for_total
-from core.methods.feasibility.reach import isolated, unreachable, with_hint
+from core.methods.feasibility.losses import far_apart, room_after_a_loss, servers_to_outlast, without_backup
+from core.methods.feasibility.reach import MAX_COUNTED, isolated, unreachable, with_hint
 from core.methods.feasibility.reassignments import Leavers, counts_allowed
 from core.methods.periods import busiest, when
 from core.methods.variants import freely_reassigned
@@ -26,7 +27,8 @@ def _as_it_is(needed: int) -> tuple[int, bool]:
 def check_rules(problem: Problem, sharpen: Sharpen = _as_it_is) -> None:
     """Raise NoPlanError if a quick argument shows that no plan exists. Passing does not mean that one does."""
     reason = obstacle_at_any_k(problem) or site_conflict(problem, sharpen) or _too_small(problem, sharpen)
-    reason = reason or _crowded(problem) or _too_far(problem, sharpen) or too_many_reassigned(problem)
+    reason = reason or _crowded(problem) or _too_far(problem, sharpen) or _too_few_left(problem, sharpen)
+    reason = reason or too_many_reassigned(problem)
     if reason is not None:
         raise NoPlanError(reason, proved=True)
 
@@ -69,12 +71,14 @@ def obstacle_at_any_k(problem: Problem) -> str | None:
         sites = "The only site is" if problem.n_sites == 1 else f"All {problem.n_sites:,} sites are"
         return f"{sites} forbidden. Allow one for each server."
     reasons = (_oversized(problem, load) for load in problem.constraints.loads)
-    return unreachable(problem) or next(filter(None, reasons), None) or _fits_no_model(problem)
+    reason = unreachable(problem) or next(filter(None, reasons), None) or _fits_no_model(problem)
+    return reason or (without_backup(problem) if problem.constraints.survive else None)
 
 
 def servers_needed(problem: Problem) -> int:
     """No plan has fewer servers than this. It may be more than there are sites."""
-    return max(_servers_to_hold(problem), len(isolated(problem)))
+    in_pairs = 2 * len(far_apart(problem, MAX_COUNTED)) if problem.constraints.survive else 0
+    return max(_servers_to_hold(problem), len(isolated(problem)), in_pairs)
 
 
 def beyond_reach(problem: Problem, needed: int, enough: bool) -> str:
@@ -144,7 +148,40 @@ def _servers_to_hold(problem: Problem) -> int:
     by_load = (
         max(servers_for_total(problem, load), packing(problem, load).servers) for load in problem.constraints.loads
     )
-    return max(int(problem.constraints.required.sum()), counts_allowed(problem).start, *by_load)
+    after_a_loss = [servers_to_outlast(problem, load) for load in problem.constraints.loads if problem.rules.survive]
+    return max(int(problem.constraints.required.sum()), counts_allowed(problem).start, *by_load, *after_a_loss)
+
+
+def _too_few_left(problem: Problem, sharpen: Sharpen) -> str | None:
+    """Why K servers cannot survive a loss, if that is so."""
+    if not problem.constraints.survive:
+        return None
+    k, short = problem.k, [load for load in problem.constraints.loads if servers_to_outlast(problem, load) > problem.k]
+    apart = [problem.stations.ids[row] for row in far_apart(problem, min(k // 2 + 1, MAX_ISOLATED))]
+    if not short and 2 * len(apart) <= k:
+        return None
+    offers = more_servers(problem, *sharpen(servers_needed(problem)))
+    if k == 1:
+        return Advice(
+            "A plan with 1 server cannot survive its loss. ", way_out(problem, offers, "add a site" * (not offers))
+        )
+    if not short:
+        cause = (
+            f"No site is in reach of two of the stations {first_few(apart)}, and each needs a server and a backup. "
+            f"That makes {2 * len(apart):,} servers, and K is {k:,}. "
+        )
+        return Advice(cause, way_out(problem, offers, _more_links(problem)))
+    load, period = short[0], busiest(short[0].by_period)
+    held, made = room_after_a_loss(problem, load)[k - 1], load.by_period[:, period].sum()
+    cause = (
+        f"After the loss of {'a' if load.one_size else 'the largest'} server, the {k - 1:,} left can hold "
+        f"{number(held)} {load.unit}{after_headroom(problem.rules)}, and the stations make {number(made)}"
+        f"{when(load, period)}."
+    )
+    if held >= made * (1 - 2e-9):
+        _, stations, each, _ = packing(problem, load)
+        cause += f" But a station cannot be split: no server holds more than {each:,} of the {stations:,} heaviest."
+    return Advice(f"{cause} ", way_out(problem, offers + more_capacity(problem, load)))
 
 
 def _too_small(problem: Problem, sharpen: Sharpen) -> str | None:

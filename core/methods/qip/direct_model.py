@@ -7,11 +7,15 @@ from contextlib import suppress
 import numpy as np
 import pulp
 
-from core.methods.assignment_model import AssignmentModel, OutOfTimeError
+from core.methods.assignment_model import AssignmentModel
+from core.methods.highs import OutOfTimeError
 from core.methods.load_bands import Balance
 from core.methods.qip import tuning
 from core.methods.qip.incumbent import Incumbent
+from core.methods.survival import IDLE_WEIGHT
 from core.model.arrays import Flags, Ints
+from core.model.loads import TOLERANCE
+from core.model.metrics import measure
 from core.model.plan import Plan
 
 # HiGHS's tolerances are absolute, so the best known objective is scaled to this.
@@ -53,6 +57,27 @@ class DirectModel:
         program.model += self._objective <= self._scale * best.objective
         program.model.setObjective(program.link_total(OBJECTIVE_SCALE * best.tie_costs[:, self._places]))
         program.solve(best.plan, lambda plan, _: best.offer(plan), tuning.DIRECT_NODES_AFTER_PROOF)
+
+    def shorten_backups(self) -> Plan:
+        """Among the plans that equal the best in its objective and its ties, the one with the shortest backup links."""
+        best, program, found = self._best, self._program, self._best.plan
+        assert found is not None and program.backups is not None
+        weights = best.problem.link_weights + IDLE_WEIGHT
+        program.model += self._objective <= self._scale * best.objective
+        program.model += program.link_total(OBJECTIVE_SCALE * best.tie_costs) <= OBJECTIVE_SCALE * best.ties(found)
+        scale = OBJECTIVE_SCALE / (float(weights @ found.backup_distances) or 1.0)
+        program.model.setObjective(program.backups.lengths(scale * weights, MAX_PRICE))
+        plans = [found]
+        program.solve(found, lambda plan, _: plans.extend(filter(None, [plan])), tuning.DIRECT_NODES_AFTER_PROOF)
+        equal = [plan for plan in plans if measure(plan).objective <= best.objective * (1 + TOLERANCE)]
+        return min(equal, key=lambda plan: float(weights @ plan.backup_distances))
+
+
+def with_least_backup_links(best: Incumbent) -> Plan:
+    assert best.plan is not None
+    with suppress(OutOfTimeError):
+        return DirectModel(best, np.arange(len(best.sites))).shorten_backups()
+    return best.plan
 
 
 def solve_direct(best: Incumbent) -> bool:

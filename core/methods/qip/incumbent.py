@@ -57,13 +57,15 @@ class Incumbent:
         usable[own] = own[:, None] == sites
         return usable
 
+    def ties(self, plan: Plan) -> float:
+        return float(self.tie_costs[np.arange(self.problem.n), np.searchsorted(self.sites, plan.server_of)].sum())
+
     def offer(self, plan: Plan | None) -> bool:
         """Keep the plan if it is the best so far. Returns whether it is valid."""
         if plan is None or violations(plan):
             return False
         objective = measure(plan).objective
-        ties = self.tie_costs[np.arange(self.problem.n), np.searchsorted(self.sites, plan.server_of)]
-        cost = objective + self.most_for_ties * float(ties.sum())
+        cost = objective + self.most_for_ties * self.ties(plan)
         if cost < self.cost:
             self.plan, self.objective, self.cost = plan, objective, cost
             self.run.reach(objective)

@@ -4,8 +4,7 @@ import highspy
 import numpy as np
 from scipy.sparse import csr_array
 
-from core.methods.assignment_model import OutOfTimeError
-from core.methods.highs import own_thread
+from core.methods.highs import OutOfTimeError, own_thread
 from core.methods.qip import tuning
 from core.model.arrays import Floats
 from core.run import Run

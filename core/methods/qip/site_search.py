@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.methods.assignment_model import OutOfTimeError
+from core.methods.highs import OutOfTimeError
 from core.methods.qip import tuning
 from core.methods.qip.direct_model import BOUND_MARGIN, DirectModel
 from core.methods.qip.given_sites import GivenSites

@@ -7,9 +7,9 @@ import pytest
 
 from benchmarks.costs import facilities
 from core import Problem, Rules
-from core.methods.assignment_model import OutOfTimeError
 from core.methods.cost.measures import mean_length, total_cost
 from core.methods.cost.program import CostProgram
+from core.methods.highs import OutOfTimeError
 from core.model.costs import Costs, ServerModel
 from core.model.verification import violations
 from core.run import Run

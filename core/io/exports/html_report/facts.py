@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.analysis.figures import goal_in_words, per_query, room_in_words
+from core.analysis.figures import backups_in_words, goal_in_words, per_query, room_in_words, worst_loss_in_words
 from core.analysis.plan_changes import changes
 from core.given_plans import GIVEN
 from core.model.metrics import load_of
@@ -87,6 +87,10 @@ def settings_in_words(result: Result) -> dict[str, str]:
     settings |= _prices(result)
     if rules.max_distance is not None:
         settings["Reach"] = f"{number(rules.max_distance)}{unit}"
+    if rules.survive:
+        settings["Must survive"] = "the loss of any one server"
+        settings["Backup reach"] = "" if rules.backup_distance is None else f"{number(rules.backup_distance)}{unit}"
+        settings |= {"Worst loss": worst_loss_in_words(result), "Links to backups": backups_in_words(result)}
     if rules.distances is not None:
         settings["Network" if problem.places.along_network else "Measured distances"] = rules.distances.source
     settings["Earlier plan"] = _earlier_plan(result)
@@ -107,6 +111,7 @@ def _prices(result: Result) -> dict[str, str]:
         each = f"for each {problem.places.unit or 'unit of distance'}{per_query(problem)}"
         settings["Price of a site"] = f"{costs.amount(costs.site_cost)}{own}"
         settings["Price of a link"] = f"{costs.amount(costs.link_cost)} {each}"
+        settings["Price of a backup link"] = f"{costs.amount(costs.backup_cost)} {each}" * problem.rules.survive
     return settings
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from core.analysis.colours import territory_colours
-from core.analysis.figures import measured_length, per_query
+from core.analysis.figures import measured_length, per_query, worst_loss_in_words
 from core.analysis.plan_comparison import Comparison
 from core.io.exports.bill import whole_bill
 from core.io.exports.html_report import drawing
@@ -51,6 +51,7 @@ def report_html(result: Result, comparison: Comparison | None) -> str:
         settings=settings_in_words(result),
         bill=[] if result.cost is None else whole_bill(result).fillna(0).to_dict("records"),
         amount=result.problem.costs and result.problem.costs.amount,
+        worst_loss=worst_loss_in_words(result),
         map=layout,
         servers=_servers(result, layout),
         unused=_unused_sites(result, layout),

@@ -5,6 +5,7 @@ from contextlib import closing
 from core.methods.cost.anneal.aims import first_aim
 from core.methods.cost.anneal.annealer import Annealer
 from core.methods.cost.anneal.goals import best_plan, steady_plan
+from core.methods.cost.anneal.reserves import SurvivingAnnealer
 from core.methods.cost.anneal.starts import fitted
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -12,7 +13,13 @@ from core.run import Run
 
 
 def search(
-    problem: Problem, run: Run, *, distance_price: float = 0.0, budget: float | None = None, start: Plan | None = None
+    problem: Problem,
+    run: Run,
+    *,
+    distance_price: float = 0.0,
+    budget: float | None = None,
+    start: Plan | None = None,
+    shows: bool = True,
 ) -> Plan | None:
     """The valid plan of least total cost plus `distance_price` × mean distance, at any K. None if it finds none.
 
@@ -22,7 +29,8 @@ def search(
     """
     if not problem.constraints.allowed.any():
         return None
-    with closing(Annealer(problem, run)) as annealer:
+    with closing((SurvivingAnnealer if problem.constraints.survive else Annealer)(problem, run)) as annealer:
+        annealer.shows = shows
         aim = first_aim(problem, distance_price if budget is None else 0.0)
         given = [] if start is None else [start.server_of]
         given += [] if problem.rules.previous is None else [problem.constraints.earlier_server]

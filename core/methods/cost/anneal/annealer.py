@@ -36,6 +36,17 @@ class Found(NamedTuple):
         return not self.tally["faults"]
 
 
+class Moment(NamedTuple):
+    """Where a cooling stands. `size` is the plan's, by which the temperature was scaled."""
+
+    progress: float
+    temperature: float
+    size: float
+
+
+AT_REST = Moment(0.0, 0.0, 0.0)
+
+
 def better(aim: Aim, *found: Found) -> Found:
     """The first of the best."""
     return min(found, key=lambda one: score(aim.judge(), one.tally))
@@ -43,6 +54,9 @@ def better(aim: Aim, *found: Found) -> Found:
 
 class Annealer:
     """Close it to end its threads."""
+
+    district_servers, effort = tuning.DISTRICT_SERVERS, 1.0
+    temperatures = tuning.FIRST_TEMPERATURE, tuning.LAST_TEMPERATURE
 
     def __init__(self, problem: Problem, run: Run) -> None:
         self.problem, self.run, self.market = problem, run, build_market(problem)
@@ -52,7 +66,8 @@ class Annealer:
         self._pool = ThreadPoolExecutor(run.cores or joblib.cpu_count(), thread_name_prefix="anneal")
         self._next_showing = 0.0
         self._shown: Found | None = None
-        self._round_work = tuning.WORK * math.sqrt(problem.n) * min(1, problem.n / tuning.TINY) / tuning.ROUNDS
+        work = self.effort * tuning.WORK * math.sqrt(problem.n) * min(1, problem.n / tuning.TINY)
+        self._round_work = work / tuning.ROUNDS
         self._warm_up()
 
     def close(self) -> None:
@@ -99,11 +114,11 @@ class Annealer:
             if progress >= done + 1 / tuning.SELECTIONS or turn == 0:
                 leader, done = min(walks, key=lambda walk: score(guide.guide(progress), walk.tally)), progress
                 walks = [leader, *(leader.twin() for _ in range(0 if leader.divides else tuning.WALKS - 1))]
-            first = tuning.FIRST_TEMPERATURE * heat
-            temperature = first * (tuning.LAST_TEMPERATURE / first) ** progress
-            temperature *= guide.size(walks[0].tally) / len(walks[0].servers)
+            first, size = self.temperatures[0] * heat, guide.size(walks[0].tally)
+            temperature = first * (self.temperatures[1] / first) ** progress
+            temperature *= size / len(walks[0].servers)
             pace = min(1.0, (allowed / tuning.ROUNDS) * tuning.WORK_PER_SECOND / work)
-            self._advance(walks, guide.guide(progress), aim, temperature, work * pace)
+            self._advance(walks, guide.guide(progress), aim, Moment(progress, temperature, size), work * pace)
             best = better(aim, best, *(Found(walk.best_site_of.copy(), walk.best) for walk in walks))
             if aim.budget is not None:
                 overspends = np.mean([aim.cost(walk.tally) for walk in walks]) > aim.budget
@@ -111,28 +126,32 @@ class Annealer:
             self.show(best, run.seconds / run.time_limit if run.time_limit else None)
         return best
 
-    def _advance(self, walks: list[Walk], guide: Record, aim: Aim, temperature: float, work: float) -> None:
+    def _advance(self, walks: list[Walk], guide: Record, aim: Aim, moment: Moment, work: float) -> None:
         """One round. Each district has its share of the work, and of what is left of the budget."""
         divided, tasks = [walk.districts(self.rng) for walk in walks], []
         for walk, districts in zip(walks, divided, strict=True):
-            for district in districts:
+            for district, task in zip(districts, self._tasks(walk, districts, moment), strict=True):
                 course, share = district.course, len(district.rows) / self.problem.n
-                course["temperature"], course["aim"], course["judge"] = temperature, guide, aim.judge()
+                course["temperature"], course["aim"], course["judge"] = moment.temperature, guide, aim.judge()
                 if aim.budget is not None and len(districts) > 1:
                     own = aim.cost(course["tally"]) + share * (guide["budget"] - aim.cost(walk.tally))
                     course["aim"]["budget"] = course["judge"]["budget"] = own
                 part = (share + 1 / len(districts)) / 2 if len(districts) > 2 else 1 / len(districts)
-                tasks.append(partial(self._work_on, district, work * part / len(walks)))
+                tasks.append(partial(task, work * part / len(walks)))
         self._run_all(tasks)
         for walk, districts in zip(walks, divided, strict=True):
             walk.note(districts)
 
     def _walk(self, site_of: Ints) -> Walk:
-        walk = Walk(self.problem, site_of, self._anchors)
+        walk = Walk(self.problem, site_of, self._anchors, self.district_servers)
         districts = walk.districts(self.rng)
-        self._run_all([partial(self._work_on, district, 0.0) for district in districts])
+        self._run_all([partial(task, 0.0) for task in self._tasks(walk, districts, AT_REST)])
         walk.note(districts)
         return walk
+
+    def _tasks(self, walk: Walk, districts: list[District], moment: Moment) -> list[Callable[[float], None]]:
+        """For each district, a function that does so much work on it."""
+        return [partial(self._work_on, district) for district in districts]
 
     def _work_on(self, district: District, work: float) -> None:
         patch = new_patch(len(district.rows), len(district.servers), self.market.demand.shape[1])

@@ -27,6 +27,8 @@ def build_market(problem: Problem) -> Market:
     ]
     facts = np.zeros(1, FACTS)[0]
     facts["reach"], facts["measured"] = problem.constraints.reach * (1 - TOLERANCE / 4), table is not None
+    facts["backup_reach"] = problem.constraints.backup_reach * (1 - TOLERANCE / 4)
+    facts["backup_price"] = priced(problem).backup_price.sum() / problem.link_weights.sum()
     facts["mean_load"] = TOTAL_LOAD / problem.n
     lengths = problem.distance(np.arange(problem.n), near[:, -1])
     facts["typical_link"] = lengths[np.isfinite(lengths)].sum() / problem.n or 1.0
@@ -73,6 +75,7 @@ def _sites(problem: Problem, totals: Floats, models: Records) -> Records:
     records["allowed"], records["required"] = constraints.allowed, constraints.required
     records["cost"] = priced(problem).site_cost
     records["station"] = -1 if problem.separate_sites else np.arange(problem.n)
+    records["spot"] = problem.places.spot_of if constraints.survive else 0
     records["limit"] = _whole_limits(np.column_stack([load.limit for load in constraints.loads]), totals)
     records["dearness"] = (records["cost"] + models["price"][-1]) / records["limit"].min(axis=1).clip(1, TOTAL_LOAD)
     return records

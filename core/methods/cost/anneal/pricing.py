@@ -4,6 +4,7 @@ They give nearly the best assignment, and a lower bound that ends most steps bef
 """
 
 import math
+from typing import Any
 
 from core.methods.compiling.decorators import routine, spliced
 from core.methods.compiling.records import Record
@@ -26,14 +27,14 @@ def fill_links(market: Market, patch: Patch) -> None:
     for slot in range(extent.k):
         own = market.sites[patch.servers[slot].site].station
         if own >= 0:
-            place = _place_of(patch, own)
+            place = place_of(patch, own)
             for other in range(extent.k):
                 if other != slot:
                     patch.links[other, place] = math.inf
 
 
 @routine
-def _place_of(patch: Patch, row: int) -> int:
+def place_of(patch: Any, row: int) -> int:
     """Of a station that is in the patch. The members are in the order of their rows."""
     low, high = 0, patch.extent.n - 1
     while low < high:
@@ -105,7 +106,7 @@ def improve_sites(market: Market, district: District, patch: Patch) -> None:
                 continue
             if not is_free(market, district, patch, site):
                 continue
-            if plot.station >= 0 and patch.slot_of[_place_of(patch, plot.station)] != slot:
+            if plot.station >= 0 and patch.slot_of[place_of(patch, plot.station)] != slot:
                 continue
             there = 0.0
             for index in range(count):

@@ -19,15 +19,16 @@ LIMITS = ("i8", 2)  # On memory, and on queries.
 # Its measured links are those from `first_link` to `end_link`.
 CLIENT = record("x y z weight", "earlier_site first_link end_link")
 # `station` is its own, or -1. `dearness` is what a server there costs for the load that it can take.
-PLOT = record("x y z cost dearness", "station", "allowed required", limit=LIMITS)
+PLOT = record("x y z cost dearness", "station spot", "allowed required", limit=LIMITS)
 MODEL = record("price", limit=LIMITS)
-FACTS = record("reach typical_link mean_load", flags="measured stop")
+FACTS = record("reach backup_reach backup_price typical_link mean_load", flags="measured stop")
 # All that a score is made from: sites and models, weighted length, stations off their earlier site, and broken rules.
 TALLY = record("fixed length leavers faults")
 # A score counts each unit of money `under` or `over` times, on either side of the budget.
 AIM = record("link_price length_price leaving_price fault_price budget under over")
 # A site's part in a plan. `tight` is the column with the least room, and `price` is that of a unit of its load.
-POST = record("price", "district model tight count", "open in_patch", tally=TALLY)
+# Only the search with backups uses `slot` and `pinned`.
+POST = record("price", "district model tight count slot", "open in_patch pinned", tally=TALLY)
 # The walk follows `aim`, and the best plan is chosen by `judge`.
 COURSE = record("temperature work", "district k", hashes="random", aim=AIM, judge=AIM, tally=TALLY, best=TALLY)
 # `penalty` is what packing charges for a unit of overload, on top of `price`.

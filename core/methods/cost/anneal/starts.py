@@ -32,6 +32,8 @@ def by_splitting(problem: Problem, market: Market, run: Run, aim: Aim, rng: np.r
         plan, is_early = Plan(problem, site_of, np.flatnonzero(problem.constraints.required)), turn < tuning.NEAR_SPLITS
         lengths = problem.link_cost(rows, site_of)
         unlinked, overloaded = np.isinf(lengths), _is_overloaded(plan)
+        if problem.constraints.survive:
+            unlinked |= np.isinf(plan.backup_distances) | (plan.backup_distances > problem.constraints.backup_reach)
         links = plan.per_server(np.where(unlinked, 0, lengths) * problem.link_weights)
         fixed = tariff.site_cost[plan.servers] + tariff.price[plan.bought]
         dear = is_early & (links * (aim.link_price + aim.length_price) > tuning.START_LINKS * fixed)

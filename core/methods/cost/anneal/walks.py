@@ -16,9 +16,9 @@ FARTHEST = 1e200  # For a missing link, so that two of them can be subtracted.
 class Walk:
     """`tally` is of `site_of`. `best` is of `best_site_of`, which is the best plan of the last round."""
 
-    def __init__(self, problem: Problem, site_of: Ints, anchors: Ints) -> None:
-        """`anchors` has a station near each site."""
-        self._problem, self._anchors = problem, anchors
+    def __init__(self, problem: Problem, site_of: Ints, anchors: Ints, least: int) -> None:
+        """`anchors` has a station near each site. A district has at `least` so many servers."""
+        self._problem, self._anchors, self._least = problem, anchors, least
         self.site_of, self.best_site_of = site_of.copy(), site_of.copy()
         self.posts = np.zeros(problem.n_sites, POST)
         self.posts["open"] = problem.constraints.required
@@ -32,7 +32,7 @@ class Walk:
     @property
     def divides(self) -> bool:
         """Gaps in the distances hide which servers lie together."""
-        return len(self.servers) >= 2 * tuning.DISTRICT_SERVERS and not self._problem.places.has_gaps
+        return len(self.servers) >= 2 * self._least and not self._problem.places.has_gaps
 
     def twin(self) -> "Walk":
         other = copy.copy(self)
@@ -45,7 +45,7 @@ class Walk:
         label = np.zeros(len(self.posts), np.uint16)
         for index, servers in enumerate(groups):
             label[servers] = index
-        of_station = label[self.site_of]
+        of_station = label[self.site_of[: self._problem.n]]
         self.posts["district"] = np.where(self.posts["open"], label, of_station[self._anchors])
         ends = np.cumsum(np.bincount(of_station, minlength=len(groups)))
         rows = np.split(np.argsort(of_station, kind="stable"), ends[:-1])
@@ -71,7 +71,7 @@ class Walk:
         ordered, groups = servers[np.argsort(one - other, kind="stable")], []
         for half in np.array_split(ordered, 2):
             is_large = self.posts["count"][half].sum() > tuning.DISTRICT_STATIONS or len(half) > tuning.MOST_SERVERS
-            groups += self._halves(half, rng) if is_large and len(half) >= 2 * tuning.DISTRICT_SERVERS else [half]
+            groups += self._halves(half, rng) if is_large and len(half) >= 2 * self._least else [half]
         return groups
 
 
