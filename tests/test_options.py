@@ -36,6 +36,8 @@ def using(one):
     workspace = opened(table(without=["queries"], h07=range(8), h17=5) if one.name == "period" else None)
     if one.needs_earlier_plan:
         workspace = GIVEN_FILES["previous"](workspace)
+    if one.name == "backup_distance":
+        workspace = set_option(workspace, "survive", True)
     if one.name == "currency":
         workspace = GIVEN_FILES["models"](workspace)
     if one.read:

@@ -27,12 +27,13 @@ CALLS = {
     "Costs.amount": "self value",
     "Distances.from_matrix": "ids matrix",
     "NoPlanError": "reason proved",
-    "Plan": "problem server_of open_sites",
+    "Plan": "problem server_of open_sites * installed backups",
     "Problem": "stations k weights * rules balance distance_scale raw_units distance_per candidate_sites costs",
     "Result.busiest": "self term",
+    "Result.fullest_after_loss": "self server_id",
     "Result.shares": "self term",
     "Rules": "* require forbid memory_capacity query_capacity max_distance distances previous max_moves "
-    "max_reassigned steady headroom",
+    "max_reassigned steady headroom survive backup_distance",
     "ServerModel": "model price query_capacity memory_capacity_gb",
     "Stations": "ids latitude longitude * memory_gb queries names site_roles memory_capacity_gb query_capacity "
     "queries_by_period periods site_cost",
@@ -76,7 +77,7 @@ VALUES = {
     "p95_distance_km max_distance_km memory_std query_std memory_peak_ratio query_peak_ratio "
     "mean_measured_distance max_measured_distance peak_period room_to_grow",
     "Plan": "problem assignment server_ids server_of distances_km servers station_counts memory_loads query_loads "
-    "backup_of query_loads_by_period utilisation capacities",
+    "backup_of query_loads_by_period utilisation capacities backup_distances after_losses",
     "Progress": "stage seconds fraction best lower_bound",
     "Reading": "source columns mapping notices preview left_out",
     "Result": "plan problem metrics scales objective status lower_bound gap k_lower_bound method seed seconds "
@@ -90,7 +91,7 @@ _INPUT = "--queries --column --where --crs --period --date-order --merge --keep-
 _PROBLEM = (
     "--weights --balance --distance-scale --raw-units --require --forbid --memory-capacity --query-capacity "
     "--max-distance --distances --from --max-moves --max-reassigned --steady --sites --distance-per --network "
-    "--site-column --headroom --models --site-cost --link-cost --backup-cost --currency"
+    "--site-column --headroom --models --site-cost --link-cost --backup-cost --currency --survive --backup-distance"
 )
 _PLANNING = (
     f"{_INPUT} {_PROBLEM} -k -o --output --method --seed --time-limit --bound --cores --candidates --patience "
@@ -99,7 +100,7 @@ _PLANNING = (
 FLAGS = {
     "edgeplace": "--version",
     "read": f"{_INPUT} --sites --site-column --network",
-    "solve": f"{_PLANNING} --budget",
+    "solve": f"{_PLANNING} --budget --price-survival",
     "compare": f"{_PLANNING} --methods --seeds --scheduler",
     "sweep": f"{_PLANNING} --frontier --scheduler",
     "evaluate": f"{_INPUT} {_PROBLEM} --servers -o --output",

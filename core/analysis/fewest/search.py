@@ -106,6 +106,7 @@ class _Search:
         self._failure = NoPlanError("Give the search a longer time limit, or loosen a rule.", proved=False)
         self._start: Plan | None = None  # The best plan, or a smaller one that breaks some rule.
         self._best: Result | None = None
+        self._is_near = False  # Whether the best is likely at the fewest, or nearly, and each failure is slow.
 
     def smallest(self) -> Result:
         """A first plan at the smallest K that is found to have one."""
@@ -135,10 +136,10 @@ class _Search:
             if run.time_limit is None and run.seconds > give_up_seconds(self._problem.n) / 2:
                 k = self._most  # One last try, where a plan is easiest to find.
         with run.within(SEARCH_SHARE * run.remaining):
-            if self._lowest_open <= likely < self._best.problem.k:
+            if self._lowest_open <= likely < self._best.problem.k and not self._is_near:
                 self._try(likely, TRIAL_SHARE)
-            while (k := self._best.problem.k) - self._lowest_open >= max(1, k // RESOLUTION) and not run.over:
-                self._try((self._lowest_open + k) // 2, TRIAL_SHARE)
+            while (k := self._best.problem.k) - self._lowest_open >= (step := max(1, k // RESOLUTION)) and not run.over:
+                self._try(k - step if self._is_near else (self._lowest_open + k) // 2, TRIAL_SHARE)
         return self._best
 
     def polish(self, first: Result) -> Result:
@@ -178,9 +179,11 @@ class _Search:
         problem, run = self._problem, self._run
         with run.within(TRIAL_SHARE * run.remaining):
             self._least = servers_to_survive(problem, self._least, run)
-        if self._least <= self._most and (problem.limits_backups or problem.limits_links):
+        is_tiny = self._exact and survival.choices(problem) <= survival.FEW_CHOICES
+        if self._least <= self._most and not is_tiny and (problem.limits_backups or problem.limits_links):
             with run.within(SEARCH_SHARE * run.remaining):
                 self._take(self._least, with_few_servers(problem, self._least, run))
+            self._is_near = self._best is not None
 
     def _try(self, k: int, share: float) -> None:
         """Look for any plan at this K. The weights are those that help to meet the rules, not the caller's."""

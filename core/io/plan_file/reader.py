@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import compress
 from typing import Any
 
@@ -107,7 +107,8 @@ def _result(document: Json, features: Features, source: str) -> Result:
     stations, sites = problem.stations, problem.candidate_sites
     server_of = server_sites([own.server_id for own in features.station], stations, sites)
     plan = Plan(problem, server_of, server_sites([own.server_id for own in features.server if sites], stations, sites))
-    plan = _with_backups(plan, features.station) if document["edgeplace"]["format"] >= 3 else plan
+    if document["edgeplace"]["format"] >= 3:
+        plan = _with_backups(plan, features.station, header.method == GIVEN)
     broken = broken_rules(plan) if header.method == GIVEN else ()
     if header.method != GIVEN and (faults := violations(plan)):
         raise InputError(" ".join(faults))
@@ -135,7 +136,7 @@ def _result(document: Json, features: Features, source: str) -> Result:
     )
 
 
-def _with_backups(plan: Plan, features: list[Station]) -> Plan:
+def _with_backups(plan: Plan, features: list[Station], is_given: bool) -> Plan:
     """Before format 3, every backup is the nearest."""
     sites = plan.problem.sites
     stated = np.array([sites.row_of.get(str(own.backup_server_id), -1) for own in features])
@@ -144,7 +145,8 @@ def _with_backups(plan: Plan, features: list[Station]) -> Plan:
     if replaced.size:
         name = plan.problem.stations.ids[replaced[0]]
         raise InputError(f'The backup of station "{name}" must be another of its servers, at another position.')
-    return plan
+    # Among the few measured distances that a file holds, a given backup always seems the nearest.
+    return replace(plan, backups=stated) if is_given and plan.problem.places.measured else plan
 
 
 def _problem(header: PlanHeader, saved: Json, features: Features, costs: Costs | None) -> Problem:

@@ -20,7 +20,7 @@ from core.methods.cover.programs import MAX_ROWS, cover_rows, fractional_bound
 from core.methods.feasibility.advice import most_servers
 from core.methods.feasibility.losses import at_longest_reach
 from core.methods.feasibility.proofs import beyond_reach, servers_needed
-from core.methods.variants import limits_change
+from core.methods.variants import freely_reassigned, limits_change
 from core.model.arrays import Ints
 from core.model.plan import Plan
 from core.model.problem import Problem
@@ -113,11 +113,13 @@ def servers_to_serve(problem: Problem, least: int, run: Run) -> tuple[int, bool]
 
 
 def servers_to_survive(problem: Problem, least: int, run: Run) -> int:
-    """A bound from `least` up. Half of each server of a plan that survives would reach every station by fractions."""
+    """A bound from `least` up. Each station has two servers in reach, and those that a loss leaves are a plan."""
     wider = at_longest_reach(problem)
     if not wider.limits_links or problem.constraints.required.any() or problem.rules.max_moves is not None:
         return least
-    return max(least, 2 * fractional_bound(Links(wider), run) - 1)
+    wider = freely_reassigned(wider)
+    left, _ = servers_to_serve(wider, servers_needed(wider), run)
+    return max(least, left + 1, fractional_bound(Links(wider), run, times=2))
 
 
 def _sharpened(problem: Problem, links: Links, least: int, run: Run) -> tuple[int, bool]:

@@ -23,11 +23,11 @@ LINEAR_SECONDS = 5.0
 SHARE_UNITS = 2**30  # Shares are rounded down to whole units, so that the bound is checked in exact arithmetic.
 
 
-def fractional_bound(links: Links, run: Run) -> int:
+def fractional_bound(links: Links, run: Run, times: int = 1) -> int:
     """No cover is smaller, by the dual of its linear program. HiGHS only proposes the values, which are checked.
 
     Give each station that no required site reaches a share, so that no site reaches more than 1 in all. Then it takes
-    at least the sum of the shares in further sites to reach them.
+    at least the sum of the shares in further sites to reach them, or so many `times` that to reach each so often.
     """
     required = np.flatnonzero(links.problem.constraints.required)
     most = min(MAX_LINEAR_ROWS, int(MAX_LINEAR_ENTRIES / links.sites_each()) + 1)
@@ -48,7 +48,7 @@ def fractional_bound(links: Links, run: Run) -> int:
     if values is None:
         return len(required)
     units = (np.clip(values[[share.index for share in shares]], 0, 1) * SHARE_UNITS).astype(np.int64)
-    return len(required) + -(-int(units.sum()) // max(1, int((units @ matrix).max())))
+    return len(required) + -(-times * int(units.sum()) // max(1, int((units @ matrix).max())))
 
 
 def cover_rows(rows: list[Ints], constraints: Constraints, run: Run) -> tuple[int, Ints] | None:

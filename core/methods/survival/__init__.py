@@ -16,7 +16,8 @@ from core.run import Run
 
 # A choice is a station, a server and a backup: one binary of the integer program.
 MAX_CHOICES = 130_000  # 50 stations, or 200 at 25 sites.
-QUICK_CHOICES = 2_000  # Up to here it also looks among equal plans for the shortest backup links.
+FEW_CHOICES = 1_000  # Ten stations. Up to here the program finds a plan sooner than more room and mending would.
+QUICK_CHOICES = 350  # Seven stations. Up to here it also looks among equal plans for the shortest backup links.
 IDLE_WEIGHT = 1e-6  # Where distance is per query, the backup of a station with none should still be near.
 SEARCH_SHARE = 0.6  # Of the time, at most, where the integer program follows.
 
@@ -42,7 +43,7 @@ def plan(problem: Problem, run: Run, method: Callable[[Problem, Run], Plan], aut
     if run.method == "qip" or (auto and found is None and is_small and not run.over):
         with run.within(seconds):
             with run.within(SEARCH_SHARE * run.remaining if is_small and _may_fail(problem) else math.inf):
-                found = attempts.best(method) if run.method == "qip" else None
+                found = attempts.best(method, choices(problem) > FEW_CHOICES) if run.method == "qip" else None
             run.method = "qip"
             found = _proved(problem, run, found) if is_small else found
     if found is not None:

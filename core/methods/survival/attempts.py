@@ -53,8 +53,8 @@ class Attempts:
         self._spare: list[Plan] = []
         self.closest: Plan | None = None
 
-    def best(self, method: Method) -> Plan | None:
-        """The first solve is by this method, and its bound holds. Any further one is by TAKG."""
+    def best(self, method: Method, persists: bool = True) -> Plan | None:
+        """The first solve is by this method, and its bound holds. If it `persists`, others by TAKG may follow."""
         problem, run = self._problem, self._run
         is_timed = run.time_limit is not None and run.method == "takg"
         is_sure = not (problem.constraints.capped or problem.limits_backups)
@@ -63,7 +63,7 @@ class Attempts:
         except NoPlanError:
             cause = f"Even if it need not survive a loss, no plan with {count(problem.k, 'server')} meets the rules. "
             raise NoPlanError(Advice(cause, "Loosen one, or ", FEWEST, "."), proved=True) from None
-        if not self._found:
+        if not self._found and persists:
             self._keep(self._earlier_plan())
             self._with_room(first or next(iter(self._spare), None))
         if is_timed and not is_sure and not run.over and not problem.rules.steady and self._found:
@@ -120,7 +120,7 @@ class Attempts:
 
         with run.within(TRY_SHARE * run.remaining):
             found = mended(plan, run)
-        self.closest = self.closest if self._keep(found) else found
+        self._keep(found)
         return found
 
     def _keep(self, plan: Plan | None) -> bool:

@@ -2,10 +2,11 @@
 
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from core.methods.cost.anneal import search, tuning
+from core.methods.cost.anneal import search
 from core.methods.cost.anneal.aims import first_aim
 from core.methods.cost.anneal.reserves import SurvivingAnnealer
 from core.methods.survival.backups import with_backups
@@ -13,11 +14,21 @@ from core.methods.variants import as_kind
 from core.model.costs import Costs
 from core.model.plan import Plan
 from core.model.problem import Problem
+from core.model.rules import growth_of
 from core.model.verification import violations
 from core.run import Run
 
-# The heat, the effort, and the price in mean links of a station that changes server. Each follows if the last failed.
-COOLINGS = ((tuning.GENTLE, 0.1, 1.0), (0.5, 0.4, 0.0))
+
+class Cooling(NamedTuple):
+    heat: float
+    effort: float
+    leaving: float  # The price of a station that changes server, in mean links.
+    urgency: float  # Links are all that costs money here, so broken rules must be dearer than usual.
+
+
+CLOSE = Cooling(1.0, 0.1, 5.0, 300.0)  # It changes little, and so keeps what the plan had of balance.
+FREE = (Cooling(3.0, 0.25, 0.0, 10.0), Cooling(3.0, 0.5, 0.0, 100.0))  # Each follows if the last found no plan.
+STAND_IN = 1.4  # Times the plan's own peak: about what chosen backups reach where nothing hinders them.
 SERVER_WORTH = 20.0  # Times the links of a territory: no link is worth a server, but compact territories reach most.
 
 
@@ -35,7 +46,20 @@ class Repriced(Problem):
 
 
 def mended(plan: Plan, run: Run) -> Plan:
-    """A plan near this one, with as many servers, that survives if one is found. Balance plays no part."""
+    """A plan from this one, with as many servers, that survives if one is found.
+
+    The search knows only links and capacities. So where loads are weighed, or change is to be small, it first stays
+    close to the plan, and a capacity stands in for the weight on queries.
+    """
+    problem, weights = plan.problem, plan.problem.weights
+    if weights.queries and not problem.constraints.loads[-1].capped and (peak := plan.own_needs[:, -1].max()):
+        rules = replace(problem.rules, query_capacity=STAND_IN * peak * growth_of(problem.rules))
+        plan = replace(_cooled(replace(plan, problem=replace(problem, rules=rules)), run, (CLOSE,)), problem=problem)
+    stays_close = bool(weights.queries or weights.memory or problem.rules.previous is not None)
+    return _cooled(plan, run, (CLOSE,) * stays_close + FREE)
+
+
+def _cooled(plan: Plan, run: Run, coolings: tuple[Cooling, ...]) -> Plan:
     problem, constraints = plan.problem, plan.problem.constraints
     kept = plan.servers[constraints.earlier_site[plan.servers]][: constraints.min_kept]
     repriced = _repriced(problem, 0.0, plan, [problem.sites.ids[row] for row in kept])
@@ -43,7 +67,7 @@ def mended(plan: Plan, run: Run) -> Plan:
     with closing(SurvivingAnnealer(repriced, run, problem.k)) as annealer:
         annealer.shows = False
         found = annealer.tallied(plan.server_of)
-        for heat, effort, leaving in COOLINGS:
+        for heat, effort, leaving, annealer.urgency in coolings:
             if not found.valid:
                 price = leaving * aim.link_price * problem.mean_link(plan.distances)
                 found = annealer.cooled(found, replace(aim, leaving_price=price), effort, heat)

@@ -13,6 +13,7 @@ from core.methods.cost.anneal.annealer import Annealer, Found, Moment
 from core.methods.cost.anneal.records import District
 from core.methods.cost.anneal.reserves import steps, tuning
 from core.methods.cost.anneal.reserves.records import new_mesh
+from core.methods.cost.anneal.scoring import LEAST_FAULT
 from core.methods.cost.anneal.walks import Walk
 from core.methods.cost.measures import plan_of
 from core.model.arrays import Ints
@@ -21,14 +22,12 @@ from core.model.problem import Problem
 from core.model.spills import spills_of
 from core.run import Run
 
-TIE = 1e-3  # A backup link with no price still counts this share of a link, so that it is short.
-
 
 class SurvivingAnnealer(Annealer):
     district_servers, effort, temperatures = tuning.DISTRICT_SERVERS, tuning.WORK, tuning.TEMPERATURE
 
     def __init__(self, problem: Problem, run: Run, most_servers: int | None = None) -> None:
-        self._most_servers = most_servers or problem.n_sites
+        self._most_servers, self.urgency = most_servers or problem.n_sites, 1.0  # That multiplies every penalty.
         super().__init__(problem, run)
 
     def plan(self, found: Found) -> Plan:
@@ -77,13 +76,14 @@ class SurvivingAnnealer(Annealer):
         overspends = course["tally"]["fixed"] + aim["link_price"] * course["tally"]["length"] > aim["budget"]
         money = extent["money"] = (aim["over"] if overspends else aim["under"]) or 1.0
         extent["link_price"] = money * aim["link_price"] + aim["length_price"]
-        extent["backup_price"] = money * self.market.facts["backup_price"] or TIE * extent["link_price"]
+        extent["backup_price"] = money * self.market.facts["backup_price"] or tuning.TIE * extent["link_price"]
         extent["leaving_price"], extent["most_servers"] = aim["leaving_price"], k + more
         first, last = tuning.HARD
         soft, wall = min(1.0, progress / first), tuning.WALL ** np.clip((progress - first) / (last - first), 0, 1)
         extent["heat"] = unit * _between(tuning.HEAT, soft)
+        unit *= self.urgency
         slope, penalties = unit * wall * _between(tuning.SLOPE, soft), extent["penalties"]
-        penalties["slope"], penalties["step"] = slope, 0.1 * slope * (1 - 1 / wall)
+        penalties["slope"], penalties["step"] = slope, LEAST_FAULT * slope * (1 - 1 / wall)
         penalties["bend"] = unit * _between(tuning.BEND, soft)
         penalties["link"] = unit * wall * _between(tuning.LINK_FAULT, soft)
         steps.walk(self.market, district, mesh, work)

@@ -134,6 +134,16 @@ def change_servers(market: Market, district: District, mesh: Mesh, focus: int) -
 
 
 @spliced
+def scatter(market: Market, course: Record, mesh: Mesh) -> None:
+    """Give a few stations any near server and backup. Some gains need several to move at once."""
+    for _ in range(1 + early(course, tuning.MOST_SCATTERED)):
+        member = mesh.members[mesh.free[below(course, mesh.extent.free)]]
+        slot, backup = mesh.near[early(course, mesh.extent.near)], mesh.near[early(course, mesh.extent.near)]
+        is_host = market.sites[mesh.servers[member.slot].site].station == member.row
+        shift(market, mesh, member, member.slot if is_host else slot, backup)
+
+
+@spliced
 def improve_site(market: Market, district: District, mesh: Mesh, slot: int) -> None:
     """Move a server to the best of a few sites, for the stations that it serves and those that it backs up."""
     course, extent, server = district.course, mesh.extent, mesh.servers[slot]

@@ -14,6 +14,7 @@ from core.methods.cost.anneal.reserves.changes import (
     free_stations,
     improve_site,
     may_go,
+    scatter,
 )
 from core.methods.cost.anneal.reserves.loads import best_model, carry, refresh, shift, spill
 from core.methods.cost.anneal.reserves.records import Mesh
@@ -178,6 +179,8 @@ def _step(market: Market, district: District, mesh: Mesh, focus: int) -> bool:
     _tally_free(market, district, mesh, extent.before)
     if uniform(course) > tuning.UNCHANGED_SHARE:
         change_servers(market, district, mesh, focus)
+    if uniform(course) < tuning.SCATTERED_STATIONS / extent.free:
+        scatter(market, course, mesh)
     _refresh_stale(mesh)
     for column in range(extent.near):
         fill_column(market, mesh, column)
