@@ -16,4 +16,5 @@ FIBRE = _FOLDER / "generated_fibre.geojson"
 MODELS = _FOLDER / "generated_models.csv"
 SITE_COST = 8_000.0
 LINK_COST = 100.0  # Of a km.
+BACKUP_COST = 10.0  # Of a km to a backup.
 CURRENCY = "$"

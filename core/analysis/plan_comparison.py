@@ -98,7 +98,9 @@ class Comparison(Immutable):
         parts += [f"{len(ids):,} {verb}" for ids, verb in ((changed.added, "new"), (changed.removed, "gone")) if ids]
         if mean := self.figures.get("mean_measured_distance") or self.figures.get("mean_distance_km"):
             parts += [f"mean distance {'up from 0' if mean.now and not mean.before else mean.change or 'unchanged'}"]
-        if cost := self.figures.get("total_cost"):
+        # A plan that was not made to survive is priced with its nearest backups, at far more than it was to cost.
+        is_unfit = self.result.problem.rules.survive and self.baseline is not None and self.baseline.broken_rules
+        if (cost := self.figures.get("total_cost")) and not is_unfit:
             parts += [f"cost {'up from 0' if cost.now and not cost.before else cost.change or 'unchanged'}"]
         return ", ".join(parts)
 

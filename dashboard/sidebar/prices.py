@@ -12,6 +12,7 @@ from dashboard.sidebar import boxes
 from dashboard.workspace.file_changes import edit_models, open_sample
 from dashboard.workspace.inputs import MODELS, PRICED
 from dashboard.workspace.setting_changes import set_option
+from dashboard.workspace.settings import PRICES
 from dashboard.workspace.side_files import is_in_km
 from dashboard.workspace.state import Workspace
 
@@ -27,7 +28,8 @@ def draw(session: Session) -> None:
             unit = "km" if is_in_km(settings.rules.distances) else "unit"
             each = " for each query" * (settings.option("distance_per") == "query")
             labels = {"site_cost": core.OPTIONS["site_cost"].label, "link_cost": f"Price of a {unit} of link{each}"}
-            if settings.rules.survive or settings.option("backup_cost") is not None:
+            given = [name for name in PRICES if settings.option(name) is not None]
+            if settings.rules.survive or given == ["backup_cost"]:  # Alone, it would price the plan unseen.
                 labels["backup_cost"] = f"Price of a {unit} of backup link{each}"
             for name, label in labels.items():
                 price_field(session, name, settings.option(name), label, help=core.OPTIONS[name].help)

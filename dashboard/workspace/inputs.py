@@ -109,6 +109,7 @@ LARGE, HOURLY, SMALL, FIBRE, PRICED = "large", "hourly", "small", "fibre", "pric
 SAMPLE_PRICES = {
     "site_cost": sample_data.SITE_COST,
     "link_cost": sample_data.LINK_COST,
+    "backup_cost": sample_data.BACKUP_COST,
     "currency": sample_data.CURRENCY,
 }
 _SAMPLES = {

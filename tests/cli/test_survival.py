@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pandas as pd
 
 import core
@@ -10,8 +12,7 @@ def test_a_plan_that_survives_says_so_and_its_failures_break_no_rule(edgeplace):
     fullest = core.read_plan("plan.geojson").fullest_after_loss()
     words = f'server "{fullest.server_id}" is at {100 * fullest.fill:.1f}% of its memory capacity'
     assert "Survives    the loss of any one server" in ran.out and words in ran.out
-    with open("plan.html", encoding="utf-8") as report:
-        assert words in report.read().replace("&#34;", '"')
+    assert words in Path("plan.html").read_text(encoding="utf-8").replace("&#34;", '"')
     assert edgeplace("failures plan.geojson -o failures.csv").status == 0
     table = pd.read_csv("failures.csv")
     assert table.rules_broken.isna().all() and (table.busiest_server_id != table.server_id).all()

@@ -164,7 +164,8 @@ class _Losses:
 def _loss(demand: Floats, choices: Ints, lengths: Floats, room: Floats) -> Loss:
     detours = (lengths - lengths[:, :1])[:, 1:3][choices[:, 1:3] != NONE]
     usual = float(detours.mean()) if detours.any() else 1.0
-    demand, choices, lengths, room = (np.ascontiguousarray(one) for one in (demand, choices, lengths / usual, room))
+    demand, lengths, room = (np.ascontiguousarray(one) for one in (demand, lengths / usual, room))
+    choices = np.ascontiguousarray(choices)
     best, picks = np.zeros((2, len(choices)), np.int64)
     takers, progress = np.zeros(len(room), TAKER), np.zeros(1, PROGRESS)[0]
     return Loss(demand, choices, lengths, room, best, picks, np.empty_like(room), takers, progress)
