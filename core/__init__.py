@@ -14,6 +14,8 @@ from core.analysis.tradeoffs import frontier, sweep
 from core.errors import Advice, ColumnError, InputError, NoPlanError, Remedy
 from core.given_plans import evaluate
 from core.io.all_options import OPTIONS
+from core.io.backdrop import Backdrop
+from core.io.backdrop.towns import nearest_towns
 from core.io.exports.plan_exports import export_plan, write_plan
 from core.io.plan_file.reader import is_plan_file, read_plan
 from core.io.readers.assignments import read_assignment
@@ -41,6 +43,7 @@ __all__ = [
     "METHODS",
     "OPTIONS",
     "Advice",
+    "Backdrop",
     "Changes",
     "ColumnError",
     "Comparison",
@@ -77,6 +80,7 @@ __all__ = [
     "gains_and_costs",
     "is_plan_file",
     "is_project_file",
+    "nearest_towns",
     "read_archive",
     "read_assignment",
     "read_distances",

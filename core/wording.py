@@ -1,9 +1,12 @@
 """Numbers and lists as they appear in messages."""
 
 import math
+import re
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
+_HOUR = re.compile(r"((Mon|Tue|Wed|Thu|Fri|Sat|Sun) )?([01]\d|2[0-3])")
+_MONTHS = {f"{month:02}" for month in range(1, 13)}
 MANY_TIMES = 3  # From here on, a percentage is harder to read than a multiple.
 
 
@@ -49,6 +52,21 @@ def _rounded(value: float, rounding: str, digits: int) -> Decimal:
 def count(amount: int, noun: str) -> str:
     """'1 server' or '1,200 servers'."""
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def at_time(periods: Sequence[str], period: str | None) -> str:
+    """' at 16:00' where the periods are plainly hours, or else ' in Winter'; or '' for no period."""
+    if period is None:
+        return ""
+    are_hours = all(map(_HOUR.fullmatch, periods)) and not set(periods) <= _MONTHS
+    return f" at {period}:00" if are_hours else f" in {'period ' * period.isdecimal()}{period[:40]}"
+
+
+def joined(clauses: Sequence[str]) -> str:
+    """A, B and C. A clause with a comma of its own needs another after it."""
+    if len(clauses) < 2:
+        return "".join(clauses)
+    return f"{', '.join(clauses[:-1])}{',' if ', ' in clauses[-2] else ''} and {clauses[-1]}"
 
 
 def first_few(items: Sequence[str], limit: int = 5) -> str:

@@ -6,6 +6,7 @@ import streamlit as st
 
 import core
 from dashboard import address, navigation, window
+from dashboard.maps import basemap
 from dashboard.panels import downloads, messages, progress, source, working
 from dashboard.session import current
 from dashboard.sidebar import aims, boxes, files, method, prices, rules, sites
@@ -29,7 +30,8 @@ except core.InputError as error:
 session.gather()
 with st.container(key="unseen"):
     address.write(session.token, session.look.basemap)
-    window.measure()
+    tiles = basemap.configured(window.window().dark) if session.look.basemap else None
+    window.measure(None if tiles is None else tiles.style)
     downloads.listen(session)
 with st.container(key="working"):
     working.make_changes(session)

@@ -161,6 +161,7 @@ def _serve(host: str, port: int, proxies: Sequence[str], open_browser: bool) -> 
 
     # This imports the numerical libraries on one thread, before several visitors' solves can race to do so.
     core.solve(core.Problem(read(sample(SMALL)[0]).stations, 2), "kmeans")
+    core.Backdrop.around((0.0, 0.0), 1.0, (1, 1))  # Reads the coasts and the towns, so that no first page waits.
     config = dict(_flattened(tomllib.loads(CONFIG_FILE.read_text(encoding="utf-8")))) | LAUNCH_CONFIG
     app = st.App(APP, lifespan=announce, middleware=[Middleware(HostGuard, Hosts.of(host, proxies))])
     gc.freeze()  # The libraries are here to stay. Searching them for garbage would hold up a page now and then.

@@ -22,6 +22,7 @@ LABELS = {
     "part": "Part",
     "cause": "Cause",
     "name": "Name",
+    "where": "Where",
     "sites": "Sites",
     "distance_per": "Distance per",
     "site_role": "Role",

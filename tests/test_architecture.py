@@ -137,5 +137,6 @@ def test_the_dependencies_are_what_is_imported():
     declared = project["dependencies"] + project["optional-dependencies"]["dask"]
     outside = {package(used) for _, used in LINKS} - set(FILES) - sys.stdlib_module_names
     providers = metadata.packages_distributions()
+    providers["mpl_toolkits"] = ["basemap-data"]  # Matplotlib shares that name.
     imported = {providers.get(name, [name])[0].lower().replace("_", "-") for name in outside}
     assert imported == {re.match(r"[\w-]+", requirement)[0] for requirement in declared}

@@ -21,6 +21,7 @@ _RUN = "seed time_limit bound stop on_progress cores takg"
 # What is called, with its arguments. Those after * are keywords only, and those before may be given in this order.
 CALLS = {
     "Advice.worded": "self name",
+    "Backdrop.around": "centre km_per_pixel pixels places margin",
     "Comparison.of": "result baseline name",
     "Comparison.with_kmeans": "result",
     "Costs": "models site_cost link_cost backup_cost currency",
@@ -56,6 +57,7 @@ CALLS = {
     "gains_and_costs": "result baseline baseline_name",
     "is_plan_file": "source",
     "is_project_file": "source",
+    "nearest_towns": "places",
     "read_archive": "source",
     "read_assignment": "source * sites encoding",
     "read_distances": "source * columns encoding",
@@ -71,6 +73,7 @@ CALLS = {
 }
 # What is returned, with its attributes.
 VALUES = {
+    "Backdrop": "bounds land borders towns credit error_km crudest_pixels",
     "Changes": "opened closed reassigned added removed",
     "Comparison": "result name baseline assignment changes remarks is_kmeans figures verdict summary",
     "Metrics": "objective memory_term query_term distance_term memory_spread_gb query_spread mean_distance_km "

@@ -9,7 +9,7 @@ from core.analysis.figures import Figure, measured_link, per_query, side_by_side
 from core.given_plans import evaluate
 from core.model.problem import Problem
 from core.model.result import Result
-from core.wording import figure
+from core.wording import figure, joined
 
 NOTICEABLE = 0.01  # A figure that changes by a smaller share is about the same.
 
@@ -28,7 +28,7 @@ def gains_and_costs(result: Result, baseline: Result, baseline_name: str = "the 
     if baseline.problem.distance_per != (per := result.problem.distance_per):  # The two means are weighted alike.
         baseline = evaluate(replace(baseline.problem, distance_per=per), baseline)
     found = list(_clauses(result.problem, side_by_side(result, baseline)))
-    gains, costs = (_joined([clause for is_gain, clause in found if is_gain == side]) for side in (True, False))
+    gains, costs = (joined([clause for is_gain, clause in found if is_gain == side]) for side in (True, False))
     if gains and costs:
         verdict = f"{gains}; in return {costs}"
     elif gains:
@@ -92,10 +92,3 @@ def _by(one: Figure, less: str, more: str, as_much: str) -> str:
 
 def _short(distance: float) -> str:
     return figure(round(distance) if distance >= 10 else float(f"{distance:.2g}"))
-
-
-def _joined(clauses: list[str]) -> str:
-    """A clause with a comma of its own needs another after it."""
-    if len(clauses) < 2:
-        return "".join(clauses)
-    return f"{', '.join(clauses[:-1])}{',' if ', ' in clauses[-2] else ''} and {clauses[-1]}"

@@ -161,6 +161,12 @@ class Stations(Immutable):
     def has_site_costs(self) -> bool:
         return not np.isnan(self.site_cost).all()
 
+    @property
+    def memory_is_assumed(self) -> bool:
+        """Whether they were read from a file with no column for memory, so that each has the default."""
+        has_no_column = self.reading is not None and "memory" not in self.reading.mapping
+        return has_no_column and bool((self.memory_gb == DEFAULT_MEMORY_GB).all())
+
     def take(self, rows: ArrayLike) -> Stations:
         """The stations in these rows, in this order."""
         chosen = np.arange(len(self))[np.asarray(rows)]

@@ -17,7 +17,9 @@ from dashboard.panels import (
     record,
     search,
     servers,
+    source,
     status,
+    survival,
     territory,
     today,
     verdict,
@@ -26,6 +28,7 @@ from dashboard.places import Targets
 from dashboard.session import CHANGES, FAILURES, MEMORY_LOAD, QUERY_LOAD, TODAY_VIEW, Session, current, wait
 from dashboard.window import MAP_SHARE, window
 from dashboard.workspace import comparisons
+from dashboard.workspace.inputs import offered_period
 from dashboard.workspace.scenario import Scenario
 
 FIRST_PLAN_SECONDS = 0.5  # A plan that comes this soon is drawn by the same run, which spares the browser a redraw.
@@ -59,7 +62,7 @@ def scene_of(session: Session, scenario: Scenario, view: str, selected: int | No
 
 
 def side_panel(session: Session, scenario: Scenario | None, view: str, selected: int | None) -> None:
-    wanted, height = search.draw_field(session), window().map_height
+    wanted, height = search.draw_field(session), window().side_height
     if scenario is None:
         st.caption("Each server's loads appear here with the solver's first plan.")
     elif wanted:
@@ -82,32 +85,39 @@ def draw_map(
     dataset, layers = session.workspace.dataset, map_view.toolbar(session)
     timed = dataset is not None and bool(dataset.stations.periods)
     scene = stand_in if scenario is None else scene_of(session, scenario, view, selected)
-    map_view.draw(session, scene, layers, window().map_height - timed * hours.SLIDER_PIXELS)
+    taken = timed * hours.SLIDER_PIXELS + session.workspace.settings.rules.survive * survival.LINE_PIXELS
+    taken += bool(dataset and offered_period(dataset.stations)) * source.OFFER_PIXELS
+    map_view.draw(session, scene, layers, window().map_height - taken)
     if timed and scenario is not None:
         hours.draw_slider(session, scenario)
 
 
 def first_screen(session: Session, scenario: Scenario | None) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        with st.container(gap=None, key="headline"):
-            status.draw(session)
-        # Pinning the plan for settings that have just been replaced would surprise.
-        solving = session.keeper.job() is not None
-        pins.draw_button(session, scenario is not None and (scenario.case == session.workspace.case or not solving))
-        downloads.draw(session)
-    with st.container(key="figures"):
-        figures.draw(session, scenario)
+    """Above the map there is only what the plan is, and any rule that it meets or breaks. Its figures are beside it."""
     stand_in = provisional.scene(session) if scenario is None else None
-    with st.container(key="verdict", gap=None):
-        if scenario is None:
-            provisional.draw_note(session, stand_in)
-        verdict.draw(session, scenario)
-        status.draw_broken_rules(scenario)
+    with st.container(gap=None, key="headline"):
+        status.draw_title(session)
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            status.draw(session)
+            # Pinning the plan for settings that have just been replaced would surprise.
+            solving = session.keeper.job() is not None
+            pins.draw_button(session, scenario is not None and (scenario.case == session.workspace.case or not solving))
+            downloads.draw(session)
+        with st.container(key="standing", gap=None):
+            if scenario is None:
+                provisional.draw_note(session, stand_in)
+            else:
+                survival.draw(session, scenario)
+                status.draw_broken_rules(scenario)
     view = map_view.chosen_view(session)
     selected = None if scenario is None else Targets.of(scenario.plan).find(session.look.selected)
-    left, right = st.columns([MAP_SHARE, 1 - MAP_SHARE])
+    left, right = st.columns([MAP_SHARE, 1 - MAP_SHARE], gap="small")
     with left, st.container(key="map", gap="xsmall"):
         draw_map(session, scenario, view, selected, stand_in)
+    with left, st.container(key="verdict", gap=None):
+        verdict.draw(session, scenario)
+    with right, st.container(key="figures", gap="xsmall"):
+        figures.draw(session, scenario)
     with right, st.container(key="side", gap="xsmall"):
         side_panel(session, scenario, view, selected)
 

@@ -8,6 +8,7 @@ import pydeck as pdk
 from pydeck.bindings.json_tools import serialize
 
 import core
+from dashboard.maps.backdrop import Ground
 from dashboard.maps.basemap import Basemap
 from dashboard.maps.camera import View, positions
 from dashboard.maps.layers import Layers
@@ -42,6 +43,7 @@ class Shown(NamedTuple):
     layers: Collection[str] = ()
     basemap: Basemap | None = None
     lines: Segments | None = None
+    ground: Ground | None = None  # Only where there are no tiles.
 
 
 class CompactDeck(pdk.Deck):
@@ -49,7 +51,8 @@ class CompactDeck(pdk.Deck):
 
     def __init__(self, layers: list[pdk.Layer], places: Targets, view: View, shown: Shown) -> None:
         # Without a style Streamlit would pick CARTO's tiles, unless there is no provider either.
-        ground = {"map_provider": None} if shown.basemap is None else {"map_style": shown.basemap.style}
+        style = shown.basemap.style if shown.basemap else shown.ground and shown.ground.style
+        ground = {"map_style": style} if style else {"map_provider": None}
         crosses_meridian = positions(*places.groups)[:, 0].max() > 180
         super().__init__(
             layers if shown.lines is None else [network(shown.lines), *layers],
@@ -77,7 +80,12 @@ def plan_map(
         optional = {HEAT: build.heat, OUTLINES: build.outlines, LINKS: build.links}
         layers = [layer() for name, layer in optional.items() if name in shown.layers]
         layers += [build.unused_sites(f"sites{suffix}")] if problem.separate_sites and SITES in shown.layers else []
-        layers += [build.stations(f"stations{suffix}"), *build.servers(f"servers{suffix}"), *build.badges()]
+        layers += [
+            build.stations(f"stations{suffix}"),
+            *build.servers(f"servers{suffix}"),
+            *_names(shown),
+            *build.badges(),
+        ]
         deck = CompactDeck(layers, places, view, shown)
         if len(deck.to_json()) <= max_bytes:
             return deck, _thinning(problem, build, shown)
@@ -86,7 +94,11 @@ def plan_map(
 
 def stations_map(places: Targets, view: View, shown: Shown) -> CompactDeck:
     """The stations and any sites alone, while they wait for a first plan."""
-    return CompactDeck(list(unplanned(places, MAX_STATIONS // 3)), places, view, shown)
+    return CompactDeck([*unplanned(places, MAX_STATIONS // 3), *_names(shown)], places, view, shown)
+
+
+def _names(shown: Shown) -> list[pdk.Layer]:
+    return [] if shown.ground is None else [shown.ground.names]
 
 
 def _thinning(problem: core.Problem, build: Layers, shown: Shown) -> str:

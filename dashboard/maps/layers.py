@@ -182,8 +182,9 @@ class Layers:
         noun = "Provisional server" if self._scene.provisional else "Server"
         models = plan.problem.costs and plan.problem.costs.models
         model = f"Model {models[plan.bought[territory]].model[:LONGEST_LABEL]}\n" if models else ""
+        town = f", {towns[territory]}" if (towns := self._scene.towns) and towns[territory] else ""
         return (
-            f"{noun} {short_label(plan.problem.sites, plan.servers[territory])}\n{model}"
+            f"{noun} {short_label(plan.problem.sites, plan.servers[territory])}{town}\n{model}"
             f"{count(plan.station_counts[territory], 'station')}\n"
             f"{self._queries(plan.query_loads, plan.query_loads_by_period, territory)}, "
             f"{figure(plan.memory_loads[territory])} GB"

@@ -3,10 +3,13 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
+import core
 from dashboard.maps.deck import HEAT, LINKS, SITES, Shown
 from dashboard.maps.layers import HEAT_RAMP
 from dashboard.maps.marks import GREY, LINE, RING
 from dashboard.maps.scenes import LOAD_RAMP, SHARE_RAMP, Scene
+
+TOWNS_CREDIT = "Towns: GeoNames"
 
 
 def legend(scene: Scene | None, shown: Shown, thinning: str) -> str:
@@ -15,7 +18,9 @@ def legend(scene: Scene | None, shown: Shown, thinning: str) -> str:
         entries.append(f"{_swatch('line', _css(LINE))}Network{', simplified' if shown.lines.thinned else ''}")
     if thinning:
         entries.append(f"<strong>{thinning}</strong>")
-    credit = "" if shown.basemap is None else f'<small class="credit">{shown.basemap.credit}</small>'
+    # The servers' tooltips name towns, with tiles or without.
+    credit = f"{shown.basemap.credit}. {TOWNS_CREDIT}" if shown.basemap else core.Backdrop.credit
+    credit = f'<small class="credit">{credit}</small>'
     return f'<div class="legend">{"".join(f"<span>{entry}</span>" for entry in entries)}{credit}</div>'
 
 

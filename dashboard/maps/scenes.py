@@ -69,6 +69,7 @@ class Scene:
     load_range: float | None = None  # Where colour shows load: the share of the mean at the ends of the ramp.
     periods: Periods | None = None
     moment: Moment | None = None
+    towns: Sequence[str] = ()  # For each server, as `Scenario.towns`.
     provisional: bool = False  # It only stands in for a plan.
 
     def with_badge(self, badge: Badge, places: Sequence[int] | NDArray[np.int64]) -> "Scene":
@@ -156,7 +157,7 @@ def with_selection(scene: Scene, place: int | None) -> Scene:
 
 def _scene(scenario: Scenario, linked_to: NDArray[np.int64], **rest: Any) -> Scene:
     periods = Periods.of(scenario.case.dataset) if scenario.stations.periods else None
-    return Scene(scenario.plan, scenario.colours, linked_to, periods=periods, **rest)
+    return Scene(scenario.plan, scenario.colours, linked_to, periods=periods, towns=scenario.towns, **rest)
 
 
 def _on_ramp(values: NDArray[np.float64], stops: Sequence[float], ramp: Sequence[Rgb]) -> NDArray[np.uint8]:

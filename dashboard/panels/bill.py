@@ -1,29 +1,22 @@
 """What a plan costs: its parts in one line, and the bill of materials."""
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
 from dashboard.tables import table
-from dashboard.wording import figure, listed, literal
+from dashboard.wording import listed, literal
 from dashboard.workspace.scenario import Scenario
-
-MOST_NAMED = 4
 
 
 def draw_parts(scenario: Scenario) -> None:
     result = scenario.result
     if (cost := result.cost) is None or (costs := result.problem.costs) is None:
         return
-    bought = [f"{one.count:,} {one.model}" for one in result.bill().query("count > 0").itertuples()]
-    parts = {f"servers ({listed(bought, MOST_NAMED)})" if bought else "servers": cost.servers}
-    parts |= {"sites": cost.sites, "links": cost.links, "backup links": cost.backups}
+    parts = {"servers": cost.servers, "sites": cost.sites, "links": cost.links, "backup links": cost.backups}
     text = listed(
         [f"{costs.amount(amount)} for {part}" for part, amount in parts.items() if amount] or ["Nothing has a price"]
     )
-    if not (np.isnan(used := scenario.plan.utilisation).all() or result.problem.rules.survive):
-        text += f". The fullest server is at {figure(round(100 * np.nanmax(used), 1))}% of its capacity"
-    st.markdown(":orange-badge[Invented prices] " * scenario.has_invented_prices + literal(f"{text}."))
+    st.caption(":orange-badge[Invented prices] " * scenario.has_invented_prices + literal(f"{text}."))
 
 
 def draw(scenario: Scenario) -> None:

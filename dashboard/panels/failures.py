@@ -35,7 +35,7 @@ def draw(session: Session, scenario: Scenario, height: int) -> None:
     failures, failed = scenario.failures, _failed(session, scenario)
     [loss] = failures[failures.server_id == failed].itertuples()
     periods, timed = Periods.of(scenario.case.dataset), "peak_period" in failures
-    st.markdown(f"**If server** {literal(failed)} **fails**")
+    st.markdown(f"**If server** {literal(scenario.server_label(scenario.plan.place_of(failed)))} **fails**")
     if not loss.stations:
         effects = ["It is idle, so no station moves."]
     elif loss.stranded == loss.stations:
@@ -55,8 +55,13 @@ def draw(session: Session, scenario: Scenario, height: int) -> None:
         height -= OFFER_PIXELS
     st.caption("Worst first. Click a row here, or a server on the map.")
     failures = periods.named(failures) if timed else failures
+    if any(scenario.towns):
+        failures = failures.assign(
+            where=failures.server_id.map(dict(zip(scenario.plan.server_ids, scenario.towns, strict=True)))
+        )
+    first = [*COLUMNS[:3], *failures.columns.intersection(["where"]), *COLUMNS[3:]]
     table(
-        failures[[*COLUMNS, *failures.columns.drop(COLUMNS)]],
+        failures[[*first, *failures.columns.drop(first)]],
         "failures_table",
         lambda at: setattr(session.look, "failed", Targets.of(scenario.plan).site(failures.server_id.iloc[at])),
         height=max(140, height - ABOVE_TABLE),

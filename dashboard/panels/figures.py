@@ -1,17 +1,19 @@
 """The headline figures, beside those of K-means, of today's network or of another plan."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import streamlit as st
 
 import core
-from dashboard.panels import pins
+from dashboard.panels import bill, pins
 from dashboard.periods import Periods
 from dashboard.session import Session
 from dashboard.wording import figure, literal, query_count
 from dashboard.workspace import comparisons
 from dashboard.workspace.scenario import Scenario
+from dashboard.workspace.setting_changes import set_weight
 from dashboard.workspace.side_files import is_in_km
 from dashboard.workspace.state import Against, Workspace
 
@@ -51,23 +53,39 @@ CALLED = {Against.KMEANS: "K-means", Against.EARLIER: "Earlier", Against.TODAY: 
 
 def draw(session: Session, scenario: Scenario | None) -> None:
     workspace = session.workspace
-    *cells, last = st.columns([1, 1, 1, 1.15, 1.15, 0.95], vertical_alignment="center")
-    offered = comparisons.choices(workspace)
-    with last:
+    offered, shown = comparisons.choices(workspace), headlines(workspace)
+    with st.container(key="figure_grid"):
+        for headline, text, change, other in shown:
+            st.metric(
+                headline.label,
+                text and (literal(text) if headline is COST else text),
+                other and (change.replace("−", "-") or "Same"),  # Streamlit tells a fall by its hyphen.
+                delta_color="inverse" if change else "off",
+                delta_arrow="off",
+                delta_description=other and f"vs {other}",
+                help=headline.explanation,
+            )
         explanation = "K-means groups stations by position alone, and ignores loads and rules."
         if workspace.pins.keys() - set(offered):
             explanation += " Pins of other stations are not offered, since their figures would mislead."
         pins.choose(session, offered, "Compared with", "against", f"{explanation} The report compares with the same.")
-    for cell, (headline, text, change, other) in zip(cells, headlines(workspace), strict=True):
-        cell.metric(
-            headline.label,
-            text and (literal(text) if headline is COST else text),
-            other and (change.replace("−", "-") or "Same"),  # Streamlit tells a fall by its hyphen.
-            delta_color="inverse" if change else "off",
-            delta_arrow="auto" if change else "off",
-            delta_description=other and f"{called(workspace)} {other}",
-            help=headline.explanation,
+    if scenario is not None:
+        bill.draw_parts(scenario)
+        _assumed_memory(session, scenario)
+
+
+def _assumed_memory(session: Session, scenario: Scenario) -> None:
+    settings = session.workspace.settings
+    if not scenario.stations.memory_is_assumed or settings.by_cost:
+        return
+    with st.container(key="assumed", horizontal=True, vertical_alignment="center", gap="xsmall"):
+        explanation = (
+            "The file has no column for memory. An even memory load then means as many stations on each server."
         )
+        st.caption(f"Memory is assumed: {scenario.stations.memory_gb[0]:g} GB each.", width="content", help=explanation)
+        if settings.weights.memory and (settings.weights.queries or settings.weights.distance):
+            without = partial(session.ask, set_weight, "memory", 0.0)
+            st.button("Plan without it", type="tertiary", on_click=without, help="Set its weight to 0.")
 
 
 def headlines(workspace: Workspace) -> list[Shown]:

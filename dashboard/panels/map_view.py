@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard.maps import basemap, deck
+from dashboard.maps.backdrop import ground_under
 from dashboard.maps.camera import positions
 from dashboard.maps.legend import legend
 from dashboard.maps.lines import lines_around
@@ -32,7 +33,7 @@ def toolbar(session: Session) -> deck.Shown:
     """Draw the controls, and return the chosen layers."""
     assert session.workspace.case is not None
     look, offered, view = session.look, views(session), chosen_view(session)
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="toolbar"):
         key = session.fields.key("view", view, partial(setattr, look, "view"))
         st.segmented_control("Map view", offered, default=view, key=key, required=True, label_visibility="collapsed")
         st.space("stretch")
@@ -53,9 +54,12 @@ def layer_switches(session: Session, case: Case) -> deck.Shown:
         if tiles is not None:
             key = session.fields.key("tiles", look.basemap, partial(setattr, look, "basemap"))
             st.toggle("Basemap", look.basemap, key=key)
-            st.caption(f"The basemap comes from {literal(tiles.host)}.  \nIt is the only outside request.")
+            state = "It is the only outside request." if window().has_tiles else "That cannot be reached from here."
+            st.caption(f"The basemap comes from {literal(tiles.host)}.  \n{state}")
     chosen = [name for name, on in layers.items() if on]
-    return deck.Shown(chosen, tiles if look.basemap else None, lines if deck.NETWORK in chosen else None)
+    tiles = tiles if look.basemap and window().has_tiles else None
+    ground = None if tiles else ground_under(_places(case), window().map_pixels, window().dark)
+    return deck.Shown(chosen, tiles, lines if deck.NETWORK in chosen else None, ground)
 
 
 def draw(session: Session, scene: Scene | None, layers: deck.Shown, height: int) -> None:

@@ -38,7 +38,7 @@ def draw_charts(session: Session, scenario: Scenario, height: int) -> None:
         if plan.problem.rules.survive:
             frame["reserve"] = plan.after_losses(demand) - frame[column]
             key += line_key(charts.PALE, "reserve", "▮")
-        st.markdown(f"**{title}** {key} {'' if other is None else line_key(charts.GREY, called)}", wrap=False)
+        st.markdown(f"**{title}** {key} {'' if other is None else line_key(charts.GREY, called)}")
         chart = charts.loads(frame, column, colour, None if other is None else other.plan.per_server(demand))
         st.vega_lite_chart(*chart, height=height, key=f"loads_{column}", alt=f"{LABELS[column]} by server")
 
@@ -51,9 +51,14 @@ def draw_charts(session: Session, scenario: Scenario, height: int) -> None:
         title = f"Queries {literal(Periods.of(scenario.case.dataset).when(period))}"
         bars(title, "queries", charts.BLUE, by_period[:, period])
     else:
-        bars("Queries by server", "queries", charts.BLUE, scenario.stations.queries)
+        bars("Queries", "queries", charts.BLUE, scenario.stations.queries)
     if not with_heat_map:
-        bars("Memory (GB) by server", "memory_gb", charts.GREEN, scenario.stations.memory_gb)
+        bars(
+            f"{'Assumed memory' if scenario.stations.memory_is_assumed else 'Memory'} (GB)",
+            "memory_gb",
+            charts.GREEN,
+            scenario.stations.memory_gb,
+        )
 
 
 def draw_table(session: Session, scenario: Scenario) -> None:
@@ -70,9 +75,11 @@ def draw_table(session: Session, scenario: Scenario) -> None:
         at = frame.columns.get_loc("mean_distance_km")
         frame = frame.copy()
         frame.insert(at, "mean_measured_distance", plan.mean_per_server(plan.distances))
-    bought = [name for name in ("model", "price", "site_cost", "utilisation") if name in frame]
+    if any(towns := scenario.towns):
+        frame = frame.assign(where=towns)
+    bought = [name for name in ("where", "model", "price", "site_cost", "utilisation") if name in frame]
     frame = frame[["server_id", *bought, *frame.columns.drop(["server_id", *bought])]]
-    frame = frame.drop(columns=[] if scenario.case.settings.option(MODELS) or not bought else ["model", "price"])
+    frame = frame.drop(columns=[] if scenario.case.settings.option(MODELS) else ["model", "price"], errors="ignore")
     position = ["latitude", "longitude"]
     st.subheader("Servers", anchor=False, help="Click a row to see its territory on the map.")
     table(
@@ -82,3 +89,5 @@ def draw_table(session: Session, scenario: Scenario) -> None:
         height=320 if len(frame) > 8 else "auto",
         alt="Servers",
     )
+    if "where" in frame:
+        st.caption("The towns are from GeoNames (CC BY 4.0).")

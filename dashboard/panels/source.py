@@ -10,6 +10,7 @@ from dashboard.workspace.file_changes import plan_by
 from dashboard.workspace.inputs import NETWORK, offered_period
 from dashboard.workspace.settings import Case
 
+OFFER_PIXELS = 50
 OFFERS = {
     "hour": ("**The counts have times.** They are summed, which hides the rush hour.", "Plan by the hour"),
     "each": ("**The counts have periods.** They are summed, which hides the busiest.", "Plan by period"),

@@ -25,7 +25,6 @@ ERROR_LINES, LINE_LENGTH, ERROR_HEIGHT = 8, 130, 220  # A longer message, which 
 
 
 def draw(session: Session) -> None:
-    _title(session)
     with st.container(key="status", gap=None, vertical_alignment="center"):
         if session.keeper.job() is not None:
             progress.draw(session.keeper.lanes[PLAN])
@@ -46,8 +45,8 @@ def draw_error(session: Session, error: str) -> None:
         st.button("Find the fewest servers", on_click=partial(session.ask, set_option, "goal", FEWEST))
 
 
-def draw_broken_rules(scenario: Scenario | None) -> None:
-    if scenario is not None and (broken := scenario.result.broken_rules):
+def draw_broken_rules(scenario: Scenario) -> None:
+    if broken := scenario.result.broken_rules:
         what = Role.TODAY.value if scenario.role is Role.TODAY else "This plan"
         rules = " ".join(map(message, broken))
         st.markdown(f":red[:material/warning: **{what} breaks {count(len(broken), 'rule')}.**] {rules}")
@@ -62,7 +61,7 @@ def quality(result: core.Result) -> str | None:
     return f"No plan can be more than {math.ceil(1000 * result.gap) / 10:g}% better"  # Rounded up, to stay true.
 
 
-def _title(session: Session) -> None:
+def draw_title(session: Session) -> None:
     dataset, scenario = session.workspace.dataset, session.workspace.shown
     assert dataset is not None
     what = count(len(dataset.stations), "station")
@@ -76,7 +75,7 @@ def _title(session: Session) -> None:
             cheapest = ", proved cheapest" if result.status == "optimal" else ", the cheapest found"
             what += cheapest if result.budget is None else f", within {literal(costs.amount(result.budget))}"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
-        st.markdown(f"**{what}** · {literal(origin(Case(dataset, session.workspace.settings)))}")
+        st.markdown(f"**{what}** · {literal(origin(Case(dataset, session.workspace.settings)))}", width="content")
         if notices := len(messages.notices(session.workspace)):
             st.page_link(DATA, label=f":blue[{count(notices, 'notice')}]")
 

@@ -13,6 +13,8 @@ from dashboard.workspace.plan_changes import inquire
 from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.studies import UNPROTECTED
 
+LINE_PIXELS = 24
+
 
 def draw(session: Session, scenario: Scenario) -> None:
     """A plan that does not survive says so among its broken rules."""

@@ -59,7 +59,7 @@ def _territory(session: Session, scenario: Scenario, server: int, height: int) -
         st.markdown("**It is idle:** no station uses it.")
         return
     st.markdown(
-        f"**Territory of** {literal(plan.server_ids[territory])}: {count(len(members), 'station')}  \n"
+        f"**Territory of** {literal(scenario.server_label(territory))}: {count(len(members), 'station')}  \n"
         f"{_queries(scenario, territory)}, {figure(plan.memory_loads[territory])} GB"
     )
     if (costs := plan.problem.costs) and costs.models:

@@ -1,4 +1,4 @@
-"""The lines under the headline figures: what the plan gains and gives up, its peak, and a way to shorter links."""
+"""The lines under the map: what the plan gains and gives up, its peak, and a way to shorter links."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,16 +8,15 @@ import streamlit as st
 from numpy.typing import NDArray
 
 import core
-from dashboard.panels import bill, hours, survival
+from dashboard.panels import hours
 from dashboard.panels.search import select
 from dashboard.periods import Periods
 from dashboard.places import Targets
 from dashboard.session import Session
-from dashboard.wording import figure, literal, query_count
+from dashboard.wording import count, figure, literal, query_count
 from dashboard.workspace.comparisons import comparison
 from dashboard.workspace.scenario import Scenario
 from dashboard.workspace.setting_changes import set_option
-from dashboard.workspace.side_files import is_in_km
 
 LONG_LINK = 4.0  # Times the mean link.
 DETOUR = 2.0  # Times the way to the nearest other server. A station that is merely remote has no such way.
@@ -27,9 +26,7 @@ FEW = 0.05  # Of all links.
 def draw(session: Session, scenario: Scenario | None) -> None:
     if scenario is None:
         return
-    bill.draw_parts(scenario)
-    survival.draw(session, scenario)
-    if scenario.stations.periods and not (scenario.case.settings.by_cost or scenario.survives):
+    if scenario.stations.periods and not scenario.case.settings.by_cost:
         _busiest(session, scenario)
     if (compared := comparison(session.workspace)) is not None:
         st.markdown(literal(" ".join([compared.verdict, *compared.remarks])))
@@ -61,10 +58,9 @@ def _long_links(session: Session, scenario: Scenario) -> None:
     evened_out = not problem.by_peak and (problem.weights.memory or problem.weights.queries)
     if not evened_out or not len(lengths := long_links(scenario.plan)):
         return
-    longest = f"{figure(lengths.max())}{' km' if is_in_km(problem.rules.distances) else ''}"
     _line(
-        (f"{len(lengths):,} links are very long, up to " if len(lengths) > 1 else "One link is very long, at ")
-        + f"{longest}. That usually comes from filling the emptiest server.",
+        f"{count(len(lengths), 'station')} {'go' if len(lengths) > 1 else 'goes'} far past a nearer server. "
+        "That usually comes from filling the emptiest one.",
         "Relieve the busiest instead",
         partial(session.ask, set_option, "balance", "peak"),
     )

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 import core
-from dashboard.wording import count
+from dashboard.wording import count, station_label
 from dashboard.workspace.assignment_file import servers_of
 from dashboard.workspace.inputs import MODELS
 from dashboard.workspace.settings import GIVEN, GIVEN_K, Case
@@ -95,6 +95,17 @@ class Scenario:
     def survives(self) -> bool:
         """Whether it was made, or measured, to survive any one loss, and meets every rule."""
         return self.result.problem.rules.survive and not self.result.broken_rules
+
+    @cached_property
+    def towns(self) -> list[str]:
+        """For each server with no name of its own, such as "near Roseville". For any other, ""."""
+        sites = self.plan.problem.sites.take(self.plan.servers)
+        return ["" if name else town for name, town in zip(sites.names, core.nearest_towns(sites), strict=True)]
+
+    def server_label(self, territory: int) -> str:
+        """Such as "317842, near Roseville", or the ID with the server's own name."""
+        label = station_label(self.plan.problem.sites, self.plan.servers[territory])
+        return f"{label}, {town}" if (town := self.towns[territory]) else label
 
     @cached_property
     def fullest_after_loss(self) -> Any:

@@ -15,6 +15,7 @@ from core.model.measured_distances import Distances, LinkTable
 from core.model.network.facts import LONG_STUB_KM, NetworkFacts, facts_of, sentences
 from core.model.network.lines import JOIN_KM, LineLayer, Lines
 from core.model.network.paths import Joined, Joins, has_all_pairs, link_table
+from core.model.network.sketch import Sketch, sketch_of
 from core.model.shortest_paths import Graph
 from core.model.sphere import great_circle_km
 from core.model.stations import Stations
@@ -59,6 +60,11 @@ class Network(Distances):
     def lines(self) -> Lines | None:
         """The lines to draw, if it has any."""
         return self.layer.lines if self.layer else None
+
+    def sketch(self, corners: Floats, most: int) -> Sketch:
+        """Its `lines` as at most so many segments, for a map between these two corners."""
+        assert self.lines is not None
+        return sketch_of(self.lines, corners, most)
 
     def facts(self, stations: Stations, sites: Stations | None = None) -> NetworkFacts:
         """What was understood, without searching for any path. `sites` are separate ones."""

@@ -8,18 +8,18 @@ import numpy as np
 from core.analysis.figures import Figure
 from core.analysis.plan_changes import Changes
 from core.analysis.plan_comparison import Comparison, servers_to_change
-from core.io.exports.html_report import drawing
+from core.io.exports.html_report import maps
 
 MAX_LISTED = 500  # Servers to open, and to close.
 
 
-def comparison_section(comparison: Comparison, layout: drawing.Map) -> dict[str, Any]:
+def comparison_section(comparison: Comparison, layout: maps.Map) -> dict[str, Any]:
     result, stations = comparison.result, comparison.result.problem.stations
-    changes = comparison.changes or Changes((), (), (), (), ())
+    changes = (not comparison.is_kmeans and comparison.changes) or Changes((), (), (), (), ())  # Nobody has K-means.
     listed = servers_to_change(comparison).astype(object)
     records = listed.where(listed.notna(), None).to_dict("records")
     moved = np.array([stations.row_of[name] for name in changes.reassigned], dtype=np.int64)
-    moved = moved[:: len(moved) // drawing.MAX_DRAWN_STATIONS + 1]
+    moved = moved[:: len(moved) // maps.MAX_DRAWN_STATIONS + 1]
     at, site_at, site_rows = layout.station_at, layout.site_at, result.problem.sites.row_of
 
     def marks(names: Sequence[str]) -> list[tuple[str, str]]:

@@ -1,5 +1,6 @@
 """The report's content. The template escapes every value, so users' text stays text."""
 
+from functools import partial
 from importlib.resources import files
 from typing import Any
 
@@ -7,18 +8,23 @@ import numpy as np
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from core.analysis.colours import territory_colours
-from core.analysis.figures import measured_length, per_query, worst_loss_in_words
+from core.analysis.figures import measured_length, per_query
 from core.analysis.plan_comparison import Comparison
+from core.analysis.server_failures import failures
+from core.given_plans import GIVEN
+from core.io.backdrop import Backdrop
+from core.io.backdrop.towns import nearest_towns
 from core.io.exports.bill import whole_bill
-from core.io.exports.html_report import drawing
+from core.io.exports.html_report import charts, first_page, maps
 from core.io.exports.html_report.comparison import comparison_section
 from core.io.exports.html_report.facts import headline_figures, settings_in_words
 from core.io.exports.html_report.heat_map import heat_map
 from core.model.costs import Catalogue
 from core.model.result import Result
 from core.model.stations import Stations, period_columns
-from core.wording import count, figure
+from core.wording import at_time, count, figure
 
+MOST_LOSSES = 10
 _SERVER_SIZES = (9, 20)  # Diameters on the map, in pixels, for no load and for the largest.
 
 
@@ -31,14 +37,24 @@ def report_html(result: Result, comparison: Comparison | None) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(figure=figure, tick=_tick, count=count)
+    environment.filters.update(
+        figure=figure,
+        tick=_tick,
+        count=count,
+        short=first_page.short,
+        at_time=partial(at_time, result.problem.stations.periods),
+    )
     plan, stations = result.plan, result.problem.stations
-    layout = drawing.lay_out_map(plan, comparison.changes.closed if comparison and comparison.changes else ())
-    bins, bin_width = drawing.histogram(plan.distances)
+    changes = comparison.changes if comparison and not comparison.is_kmeans else None
+    layout, towns = maps.lay_out_map(plan, changes.closed if changes else ()), _towns(result)
+    servers, losses = _servers(result, layout, towns), failures(result)
+    labels = {server["server_id"]: first_page.short(server["label"]) for server in servers}
+    bins, bin_width = charts.histogram(plan.distances)
     return environment.get_template("report.html.jinja").render(
         style=(folder / "report.css").read_text(encoding="utf-8"),
         script=(folder / "report.js").read_text(encoding="utf-8"),
-        drawing=drawing,
+        charts=charts,
+        maps=maps,
         result=result,
         problem=result.problem,
         reading=stations.reading,
@@ -51,15 +67,21 @@ def report_html(result: Result, comparison: Comparison | None) -> str:
         settings=settings_in_words(result),
         bill=[] if result.cost is None else whole_bill(result).fillna(0).to_dict("records"),
         amount=result.problem.costs and result.problem.costs.amount,
-        worst_loss=worst_loss_in_words(result),
+        is_given=result.method == GIVEN,
         map=layout,
-        servers=_servers(result, layout),
+        servers=servers,
+        to_build=first_page.what_to_build(result, towns),
+        outcomes=first_page.outcomes(result, losses, labels),
+        assumptions=first_page.assumptions(result),
+        losses=losses.head(MOST_LOSSES).to_dict("records") if result.problem.k > 1 else [],
+        labels=labels,
+        credit=Backdrop.credit,
         unused=_unused_sites(result, layout),
         comparison=comparison,
         versus=comparison and comparison_section(comparison, layout),
         heat=heat_map(result) if stations.periods else None,
         load_charts=_load_charts(result),
-        distance_chart=drawing.bar_chart(bins, np.arange(len(bins))),
+        distance_chart=charts.bar_chart(bins, np.arange(len(bins))),
         bins=bins,
         bin_width=bin_width,
     )
@@ -78,17 +100,17 @@ def _notes(result: Result) -> list[str]:
 
 def _load_charts(result: Result) -> list[dict[str, Any]]:
     """With periods, a server's bar is its own peak, against an even share of the busiest period."""
-    charts = []
+    found = []
     for load in result.problem.constraints.loads:
         values = result.plan.per_server(load.by_period).max(axis=1)
         heading = "Memory on each server (GB)" if load.term == "memory" else "Queries on each server"
         line = (
             ("even share", load.by_period.sum(axis=0).max() / len(values)) if load.periods else ("mean", values.mean())
         )
-        chart = drawing.bar_chart(values, np.argsort(-values, kind="stable"))
+        chart = charts.bar_chart(values, np.argsort(-values, kind="stable"))
         heading += ", at its peak" if load.periods else ""
-        charts.append({"heading": heading, "unit": load.unit, "loads": values, "line": line, "chart": chart})
-    return charts
+        found.append({"heading": heading, "unit": load.unit, "loads": values, "line": line, "chart": chart})
+    return found
 
 
 def _tick(value: float) -> str:
@@ -97,7 +119,14 @@ def _tick(value: float) -> str:
     return f"{value / size:.3g}{letter}"
 
 
-def _servers(result: Result, layout: drawing.Map) -> list[dict[str, Any]]:
+def _towns(result: Result) -> list[str]:
+    """Where each server is. One position for all means nothing."""
+    sites = result.problem.sites
+    has_positions = np.ptp(np.vstack([sites.points, result.problem.stations.points]), axis=0).any()
+    return nearest_towns(sites.take(result.plan.servers)) if has_positions else [""] * result.problem.k
+
+
+def _servers(result: Result, layout: maps.Map, towns: list[str]) -> list[dict[str, Any]]:
     """Each server's row of the table, with its colour, its size and the stations that are drawn with it."""
     plan, stations = result.plan, result.problem.stations
     by_period = period_columns(stations.periods, stations.queries_by_period)
@@ -117,13 +146,15 @@ def _servers(result: Result, layout: drawing.Map) -> list[dict[str, Any]]:
     ]
     for place, server in enumerate(servers):
         server["place"] = place
+        if towns[place] and not result.problem.sites.names[plan.servers[place]]:
+            server["label"] += f", {towns[place]}"
     for row in layout.drawn.tolist():
         member = _place(stations, layout.station_at, row) | {"queries": stations.queries[row]}
         servers[plan.territory_of[row]]["members"].append(member)
     return servers
 
 
-def _unused_sites(result: Result, layout: drawing.Map) -> list[dict[str, Any]]:
+def _unused_sites(result: Result, layout: maps.Map) -> list[dict[str, Any]]:
     sites, allowed = result.problem.sites, result.problem.constraints.allowed
     return [_place(sites, layout.site_at, row) | {"allowed": allowed[row]} for row in layout.unused.tolist()]
 

@@ -9,6 +9,8 @@ for (const frame of document.querySelectorAll(".map")) {
 
   const draw = () => {
     map.querySelector(".world").setAttribute("transform", `translate(${view.x} ${view.y}) scale(${view.zoom})`);
+    map.style.setProperty("--zoom", view.zoom);
+    map.classList.toggle("close", view.zoom > Number(map.dataset.closest));
     scale.textContent = `${Number((scale.dataset.km / view.zoom).toPrecision(3))} km`;
   };
   const zoomAbout = (x, y, factor) => {
