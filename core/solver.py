@@ -9,13 +9,13 @@ from functools import partial
 
 from core.errors import Advice, InputError, NoPlanError, Remedy
 from core.given_plans import GIVEN, evaluate
-from core.methods import survival
 from core.methods.feasibility.paths import naming_cut_off
 from core.methods.feasibility.proofs import check_rules
 from core.methods.free_links import shorten_free_links
 from core.methods.needless_moves import undo_idle_changes
 from core.methods.qip import limits
 from core.methods.spread_floors import explain_floors
+from core.methods.survival import at_k
 from core.methods.variants import unprotected
 from core.model.assignments import Assignment, backup_rows
 from core.model.options import documenting
@@ -174,7 +174,7 @@ def solve_in(problem: Problem, run: Run, own: OwnMethod | None = None) -> Result
     if own is not None:
         return run.result(_plan_by_own(own, problem, run))
     if problem.constraints.survive and run.method in ("takg", "qip"):
-        return run.result(survival.plan(problem, run, partial(_tidy_plan, auto=False), auto))
+        return run.result(at_k.plan(problem, run, partial(_tidy_plan, auto=False), auto))
     return run.result(_tidy_plan(problem, run, auto))
 
 

@@ -20,7 +20,7 @@ from dashboard.maps.camera import MAX_LATITUDE, WORLD_PIXELS, fit, positions
 from dashboard.places import Targets
 
 EQUATOR_KM = 40_075
-MARGIN = 1.25  # Of the view, on each side, so that it can be moved and zoomed out.
+MARGIN = 0.75  # Of the view, on each side, so that it can be moved and zoomed out.
 SIZE_STEP = 200  # In pixels. The map's size is rounded up to this, so that a line more of text changes nothing.
 NAME_PIXELS = 13
 
@@ -46,7 +46,7 @@ def ground_under(places: Targets, pixels: tuple[int, int], dark: bool) -> Ground
     """None where all are at one position, which then means nothing."""
     at = positions(*places.groups)
     width, height = (SIZE_STEP * -(-side // SIZE_STEP) for side in pixels)
-    some = np.vstack([at.min(axis=0), at.max(axis=0), at[:: 1 + len(at) // 5_000]])
+    some = np.vstack([at.min(axis=0), at.max(axis=0), at[:: 1 + len(at) // 20_000]])
     return _ground(some.tobytes(), (width, height), dark) if np.ptp(at, axis=0).any() else None
 
 
@@ -67,13 +67,13 @@ def _style(backdrop: core.Backdrop, colours: Colours, closest: float, decimals: 
         return line.clip((-np.inf, -MAX_LATITUDE), (np.inf, MAX_LATITUDE)).round(decimals).tolist()
 
     west, south, east, north = backdrop.bounds
-    sheet = listed(np.array([(west, south), (east, south), (east, north), (west, north), (west, south)]))
+    sheet = np.array([(west, south), (east, south), (east, north), (west, north), (west, south)])
     fading = ["interpolate", ["linear"], ["zoom"], closest - 0.5, 1, closest + 0.5, 0]
     drawn: dict[str, tuple[str, Any, dict[str, Any]]] = {}
     if backdrop.land is not None:
-        land = [[listed(ring) for ring in polygon] for polygon in backdrop.land]
-        drawn["water"] = "MultiPolygon", [[sheet]], {"fill-color": colours.water, "fill-opacity": fading}
-        drawn["land"] = "MultiPolygon", land, {"fill-color": colours.land, "fill-opacity": fading}
+        for level, rings in enumerate([[sheet], *backdrop.land]):
+            paint = {"fill-color": (colours.water, colours.land)[level % 2], "fill-opacity": fading}
+            drawn[f"level {level}"] = "MultiPolygon", [[listed(ring)] for ring in rings], paint
     if backdrop.borders:
         paint = {"line-color": colours.border, "line-opacity": fading}
         drawn["borders"] = "MultiLineString", [listed(line) for line in backdrop.borders], paint

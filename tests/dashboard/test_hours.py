@@ -88,10 +88,10 @@ def test_a_link_that_passes_a_nearer_server_is_long_but_that_of_a_remote_station
 def test_a_long_link_brings_the_offer_of_the_other_balance_and_one_click_takes_it(visitor):
     plan = two_towns(0.9)
     visitor.upload("plan.geojson", core.export_plan(Run("takg").result(plan)))
-    assert "One link is very long, at 100 km" in visitor.text()
+    assert "1 station goes far past a nearer server" in visitor.text()
     assert visitor.click("Relieve the busiest instead").result.problem.by_peak
     assert visitor.widget("balance").value == "peak"
-    assert "very long" not in visitor.text()
+    assert "nearer server" not in visitor.text()
 
 
 @pytest.mark.slow
@@ -113,7 +113,7 @@ def test_the_headline_gives_the_busiest_server_its_hour_and_how_far_over_it_is(h
     )
     assert hourly.figure("Busiest server").value == over
     kmeans = loads_of(reference_kmeans(hourly.result)).max(axis=None)
-    assert hourly.figure("Peak load").proto.delta_description == f"K-means {kmeans:,}"
+    assert hourly.figure("Peak load").proto.delta_description == f"vs {kmeans:,}"
     assert rows_of(chart(hourly.click("Show it"), "even")).queries.tolist() == loads.loc[server].tolist()
 
 
@@ -218,7 +218,7 @@ def test_capacity_use_and_failures_are_those_of_the_busiest_hour(hourly):
 def test_a_pin_of_the_daily_sums_is_compared_in_the_rush_hour(offered):
     summed = offered.click("Pin scenario").result
     shown = offered.click("Plan by the hour").figure("Peak load").proto.delta_description
-    assert shown == f"Pinned {loads_of(summed).max(axis=None):,}"
+    assert shown == f"vs {loads_of(summed).max(axis=None):,}"
     pins = offered.click("Pin scenario").table("scenario")
     assert pins.balance.tolist() == ["Even out all servers", "Relieve the busiest"]
     assert pins.peak_period.isna().tolist() == [True, False]

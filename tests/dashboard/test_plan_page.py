@@ -34,7 +34,7 @@ def test_figures_have_units_and_stand_beside_those_of_kmeans(visitor):
     kmeans = reference_kmeans(visitor.result).metrics
     shown = visitor.figure("Mean distance")
     assert shown.value == f"{visitor.result.metrics.mean_distance_km:.3g} km"
-    assert shown.proto.delta_description == f"K-means {kmeans.mean_distance_km:.3g}"
+    assert shown.proto.delta_description == f"vs {kmeans.mean_distance_km:.3g}"
     assert visitor.figure("Query spread").delta.startswith("-")
 
 
@@ -217,7 +217,7 @@ def test_a_pin_reopens_with_its_stations_and_settings_and_can_be_removed(visitor
     visitor.upload("other.csv", stations_csv(130, seed=1)).set("k", 9).click("Open with its settings")
     assert visitor.result is pinned
     assert visitor.widget("k").value == 6
-    assert visitor.click("Unpin").figure("Mean distance").proto.delta_description.startswith("K-means")
+    assert visitor.click("Unpin").widget("against").value == "K-means"
 
 
 def test_visitors_see_only_their_own_data(arrive):

@@ -81,4 +81,4 @@ def test_failures_are_listed_worst_first_and_the_chosen_one_is_drawn(visitor):
         [badge] = layers["Failed server"]
         assert np.allclose(badge["p"], [stations.longitude[row], stations.latitude[row]], atol=1e-5, rtol=0)
         assert all(link["q"] != badge["p"] for link in layers["links"])
-        assert f"**If server** {server} **fails**" in visitor.text()
+        assert f"**If server** {server}, near " in visitor.text()

@@ -58,10 +58,11 @@ def test_a_hand_edit_keeps_the_backups_and_shows_the_losses_that_it_no_longer_su
     station = next(name for name, server in before.items() if name != server)
     edited = act(workspace, plan_changes.give_station, station, before.backups[station]).shown
     assert edited.assignment.backups == before.backups | {station: before[station]}
-    # Each other server has backed up one or two of a territory's three stations, so two more of its own are too many.
+    # With five stations of its own, a server has no room for those that it backs up.
     taker = before.backups[station]
-    for name in [name for name, server in before.items() if server not in (name, taker)][:2]:
-        workspace = act(workspace, plan_changes.give_station, name, taker)
+    for name in sorted(before.keys() - {*before.values()}, key=lambda name: before.backups[name] == taker):
+        if workspace.shown.plan.memory_loads.max() < 160:
+            workspace = act(workspace, plan_changes.give_station, name, taker)
     assert not workspace.shown.survives and workspace.shown.plan.memory_loads.max() == 160
     assert f'The worst takes "{taker}" over its memory capacity' in workspace.shown.result.broken_rules[0]
 
@@ -96,5 +97,5 @@ def test_in_a_browser_the_switch_under_rules_gives_a_plan_that_survives(tab):
     tab.page.get_by_text("Rules", exact=True).click()
     tab.page.get_by_text("Survive the loss of any one server").click()
     tab.solved("--survive")
-    expect(tab.page.locator(".st-key-verdict")).to_contain_text(CLAIM)
+    expect(tab.page.locator(".st-key-standing")).to_contain_text(CLAIM)
     assert core.read_plan(core.Upload("plan.geojson", tab.download())).problem.rules.survive

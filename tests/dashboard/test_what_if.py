@@ -85,11 +85,11 @@ def test_studies_do_not_start_from_the_map(visitor):
 def test_todays_network_is_a_plan_and_every_later_plan_stands_beside_it(today):
     network = today.result
     assert (list(network.plan.server_ids), today.widget("k").value) == (SERVERS, 3)
-    assert today.figure("Mean distance").proto.delta_description.startswith("K-means")
+    assert today.widget("against").value == "K-means"
     assert "edgeplace evaluate" in today.app.code[0].value
     assert [point.limit for point in today.workspace.gains.points] == ["0", "1", "2", "all"]
     select(today, "s10").click("Forbid this site")
-    assert today.figure("Mean distance").proto.delta_description == f"Today {network.metrics.mean_distance_km:.3g}"
+    assert today.figure("Mean distance").proto.delta_description == f"vs {network.metrics.mean_distance_km:.3g}"
     assert "Since today:" in today.click("Close").text()
     assert "before the sidebar last changed" in today.text()
     assert len(today.layers()["Server closed"]) == len(set(SERVERS) - set(today.result.plan.server_ids)) > 0

@@ -61,7 +61,7 @@ def test_labels_stay_text_and_apart_in_every_format(tmp_path):
 
 def test_the_report_names_the_peak_and_shows_each_server_in_each_period():
     phrases = (
-        "busiest server is c, in period 17, with 45 queries",
+        "busiest server is c, at 17:00, with 45 queries",
         "80.0% over an even share",
         "a, 07: 30 queries, 120%",
     )

@@ -13,7 +13,7 @@ import pytest
 
 from core import Upload, export_plan, read_stations, write_plan
 from core.errors import InputError
-from core.io.exports.html_report import drawing
+from core.io.exports.html_report import maps
 from core.io.exports.plan_exports import PLAN_FORMATS
 from core.io.exports.safe_saving import check_destination
 from core.io.exports.table_exports import write_table
@@ -95,7 +95,7 @@ class Page(HTMLParser):
 def test_the_report_shows_names_as_typed_and_loads_nothing():
     page = Page(awkward_result())
     assert all(name in page.text for name in AWKWARD)
-    assert "b" not in page.tags and page.tags.count("script") == 1 and page.tags.count("svg") == 5
+    assert "b" not in page.tags and page.tags.count("script") == 1 and page.tags.count("svg") == 4
     assert page.addresses == ["data:,"] and "url(" not in page.text and "http" not in page.text
 
 
@@ -112,17 +112,17 @@ def test_the_report_states_the_figures_and_the_rules():
 
 
 def test_the_report_thins_a_large_map_and_says_so(monkeypatch):
-    monkeypatch.setattr(drawing, "MAX_DRAWN_STATIONS", 10)
+    monkeypatch.setattr(maps, "MAX_DRAWN_STATIONS", 10)
     text = Page(result_of(scattered(50), [0] * 50)).text
     assert text.count("to server") == 10 and "10 of the 50 stations" in text
 
 
 def test_the_reports_map_has_north_up_and_no_seam():
     plan = result_of(Stations(list("wen"), [0, 0, 1], [179.5, -179.5, 180]), [0, 0, 0]).plan
-    layout = drawing.lay_out_map(plan)
+    layout = maps.lay_out_map(plan)
     x, y = zip(*(map(float, at.split()) for at in layout.station_at), strict=True)
     assert x[0] < x[2] < x[1] and y[2] < y[0]
-    assert (x[1] - x[0]) * layout.scale_km / layout.scale_length == pytest.approx(111.2, abs=0.1)
+    assert (x[1] - x[0]) / layout.frame.per_km == pytest.approx(111.2, abs=0.1)
 
 
 def test_a_failed_write_leaves_the_existing_file_alone(tmp_path, monkeypatch):

@@ -15,9 +15,9 @@ import numpy as np
 from core.analysis.batch import InnerStop, OnProgress
 from core.analysis.fewest.extent import extent
 from core.errors import InputError, NoPlanError
-from core.methods import survival
 from core.methods.feasibility.paths import naming_cut_off
 from core.methods.qip.limits import fits, too_large
+from core.methods.survival.limits import FEW_CHOICES, MAX_CHOICES, choices
 from core.methods.variants import limits_change
 from core.model.plan import Plan
 from core.model.problem import Problem, Weights
@@ -99,7 +99,7 @@ def _warm_up(run: Run, problem: Problem) -> None:
 class _Search:
     def __init__(self, problem: Problem, method: str, run: Run, on_progress: OnProgress | None) -> None:
         self._problem, self._method, self._run, self._on_progress = problem, method, run, on_progress
-        is_small = not problem.constraints.survive or survival.choices(problem) <= survival.MAX_CHOICES
+        is_small = not problem.constraints.survive or choices(problem) <= MAX_CHOICES
         self._exact = method != "takg" and fits(problem) and is_small
         self._least, self._extensible, self._most = extent(problem)
         self._failed = 0  # The largest K at which no plan was found.
@@ -179,7 +179,7 @@ class _Search:
         problem, run = self._problem, self._run
         with run.within(TRIAL_SHARE * run.remaining):
             self._least = servers_to_survive(problem, self._least, run)
-        is_tiny = self._exact and survival.choices(problem) <= survival.FEW_CHOICES
+        is_tiny = self._exact and choices(problem) <= FEW_CHOICES
         if self._least <= self._most and not is_tiny and (problem.limits_backups or problem.limits_links):
             with run.within(SEARCH_SHARE * run.remaining):
                 self._take(self._least, with_few_servers(problem, self._least, run))

@@ -8,15 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.io.backdrop.towns import Town, all_towns
-from core.model.arrays import Flags, Floats
+from core.model.arrays import Floats
 from core.model.sphere import EARTH_RADIUS_KM
 
 KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
-TOLERANCE = 0.6  # In pixels, for the outlines. It is raised until they have no more than MOST_POINTS.
-MOST_POINTS = 4_000
+TOLERANCE = 0.6  # In pixels, for the outlines.
 CRUDE_PIXELS = 8  # Where the coast's error spans more, it is drawn only if it leaves every place on land.
-SHORE_PIXELS, MOST_AFLOAT = 1.5, 0.05  # Otherwise this share may be that far out, as on bridges and ferries.
-MOST_TESTED = 5_000
+SHORE_PIXELS, MOST_AFLOAT = 3.0, 0.05  # Otherwise this share may be a mark's width out, as on bridges.
+MOST_TESTED = 20_000
 LETTER_PIXELS, NAME_GAP = 7, (55, 60)  # The gap across and up leaves about a dozen names in a view.
 MOST_CANDIDATES = 1_500
 
@@ -29,8 +28,8 @@ class Backdrop:
 
     Attributes:
         bounds: West, south, east and north of all that it covers.
-        land: Polygons, each a list of rings, of which the first is its outline. The rest is water. None where the
-            coast is too coarse for the map.
+        land: Three lists of rings, to be filled in turn over water: the land, its lakes, and their islands. None where
+            the coast is too coarse for the map.
         borders: Lines.
         towns: Each has a `name`, `longitude` and `latitude`. Their names do not touch at this scale.
     """
@@ -62,26 +61,25 @@ class Backdrop:
         from core.io.backdrop import outlines
 
         degrees = km_per_pixel / KM_PER_DEGREE  # Of latitude, in a pixel.
-        box, tolerance = _box(centre, np.multiply(pixels, degrees * (0.5 + margin))), TOLERANCE * degrees
-        while True:
-            land, borders = outlines.land(box, tolerance), outlines.borders(box, tolerance)
-            points = shapely.get_num_coordinates(land) + sum(map(len, borders))
-            if points <= MOST_POINTS or tolerance > 20 * degrees:
-                break
-            tolerance *= max(1.3, math.sqrt(points / MOST_POINTS))
+        box = _box(centre, np.multiply(pixels, degrees * (0.5 + margin)))
+        rings, lines, tolerance = outlines.outlines_in(box, TOLERANCE * degrees)
+        borders = [shapely.get_coordinates(line) for line in lines]
         is_crude = cls.error_km > CRUDE_PIXELS * km_per_pixel
         towns = _names(centre, degrees, np.multiply(pixels, 0.5 + margin))
-        afloat = _afloat(land, np.reshape(places, (-1, 2)), centre[0], None if is_crude else SHORE_PIXELS * degrees)
-        if afloat > (0 if is_crude else MOST_AFLOAT) or cls.error_km > cls.crudest_pixels * km_per_pixel:
+        offshore = _offshore(np.concatenate(rings), np.reshape(places, (-1, 2)), centre[0]) * KM_PER_DEGREE
+        error_km = cls.error_km + tolerance * KM_PER_DEGREE  # What is farther out is really at sea.
+        afloat = (offshore > SHORE_PIXELS * km_per_pixel) & (offshore < error_km)
+        misleads = offshore.any() if is_crude else afloat.sum() > MOST_AFLOAT * len(afloat)
+        if misleads or cls.error_km > cls.crudest_pixels * km_per_pixel:
             return cls(box, None, [] if is_crude else borders, towns)
-        polygons = [part for part in shapely.get_parts(land) if isinstance(part, shapely.Polygon) and part.area]
-        rings = [[shapely.get_coordinates(ring) for ring in shapely.get_rings(polygon)] for polygon in polygons]
-        return cls(box, rings, borders, towns)
+        return cls(box, [[shapely.get_coordinates(ring) for ring in level] for level in rings], borders, towns)
 
 
 def _box(centre: tuple[float, float], half: Floats) -> tuple[float, float, float, float]:
     """`half` is of the width and the height, in degrees of latitude."""
     (longitude, latitude), (across, up) = centre, half.tolist()
+    bend = math.radians(across) * across * math.tan(math.radians(min(abs(latitude), 89.0))) / 2  # Of the parallels.
+    up = min(up + bend, math.hypot(across, up))
     south, north = max(-90.0, latitude - up), min(90.0, latitude + up)
     across = min(180.0, across / max(math.cos(math.radians(max(-south, north))), 1e-6))
     return longitude - across, south, longitude + across, north
@@ -91,17 +89,18 @@ def _beside(longitude: Floats, centre: float) -> Floats:
     return centre + (longitude - centre + 180) % 360 - 180
 
 
-def _afloat(land: Any, places: Floats, centre: float, shore: float | None) -> float:
-    """The share of the places that are off the land. With a `shore`, only those beyond it, and not plainly at sea."""
+def _offshore(rings: Any, places: Floats, centre: float) -> Floats:
+    """How far some of the places are from the land, in degrees."""
     import shapely
 
     longitude, latitude = places[:: 1 + len(places) // MOST_TESTED].astype(np.float64).T
-
-    def within(degrees: float) -> Flags:
-        return shapely.intersects_xy(land.buffer(degrees, quad_segs=2), _beside(longitude, centre), latitude)
-
-    afloat = ~within(0.0) if shore is None else within(Backdrop.error_km / KM_PER_DEGREE) & ~within(shore)
-    return float(afloat.mean()) if len(places) else 0.0
+    points, areas = shapely.points(_beside(longitude, centre), latitude), [shapely.Polygon(one.coords) for one in rings]
+    within = shapely.STRtree(points).query(np.array(areas, dtype=object), "contains")[1]
+    in_water = np.bincount(within, minlength=len(points)) % 2 == 0
+    offshore = np.where(in_water, np.inf, 0.0)
+    (rows, _), gaps = shapely.STRtree(rings).query_nearest(points[in_water], return_distance=True)
+    offshore[np.flatnonzero(in_water)[rows]] = gaps
+    return offshore
 
 
 def _names(centre: tuple[float, float], degrees: float, half: Floats) -> list[Town]:

@@ -1,6 +1,6 @@
 """Which priced problems the exact program accepts, and which it proves in seconds."""
 
-from core.methods import survival
+from core.methods.survival.limits import MAX_CHOICES, choices
 from core.model.problem import Problem
 
 # A link is a pair of a station and an allowed site.
@@ -15,9 +15,9 @@ def too_large(problem: Problem) -> str | None:
     """A sentence on the limit that the problem is past, if it is."""
     if (links := _links(problem)) > MAX_LINKS:
         return f"QIP handles up to {MAX_LINKS:,} stations × allowed sites, and this is {links:,}."
-    if problem.constraints.survive and (choices := survival.choices(problem)) > survival.MAX_CHOICES:
-        most = f"{survival.MAX_CHOICES:,} stations × allowed sites × allowed sites"
-        return f"For a plan that survives a loss, QIP handles up to {most}, and this is {choices:,}."
+    if problem.constraints.survive and (triples := choices(problem)) > MAX_CHOICES:
+        most = f"{MAX_CHOICES:,} stations × allowed sites × allowed sites"
+        return f"For a plan that survives a loss, QIP handles up to {most}, and this is {triples:,}."
     if (terms := _terms(problem)) > MAX_TERMS:
         return f"QIP handles up to {MAX_TERMS:,} stations × allowed sites × (models + periods), and this is {terms:,}."
     return None
@@ -25,7 +25,7 @@ def too_large(problem: Problem) -> str | None:
 
 def proves_quickly(problem: Problem) -> bool:
     """Whether `auto` should choose the program. It would not keep a plan steady."""
-    has_few_backups = not problem.constraints.survive or survival.choices(problem) <= QUICK_CHOICES
+    has_few_backups = not problem.constraints.survive or choices(problem) <= QUICK_CHOICES
     return _terms(problem) <= QUICK_TERMS and has_few_backups and not problem.rules.steady
 
 

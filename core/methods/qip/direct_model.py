@@ -12,7 +12,7 @@ from core.methods.highs import OutOfTimeError
 from core.methods.load_bands import Balance
 from core.methods.qip import tuning
 from core.methods.qip.incumbent import Incumbent
-from core.methods.survival import IDLE_WEIGHT
+from core.methods.survival.limits import IDLE_WEIGHT
 from core.model.arrays import Flags, Ints
 from core.model.loads import TOLERANCE
 from core.model.metrics import measure

@@ -7,7 +7,7 @@ import numpy as np
 from core.methods.compiling.decorators import warming_up
 from core.methods.compiling.records import NONE
 from core.methods.periods import undominated
-from core.methods.survival import IDLE_WEIGHT, limited_loads
+from core.methods.survival.limits import IDLE_WEIGHT, limited_loads
 from core.methods.survival.sharing import PROGRESS, TAKER, Loss, anneal, exhaust
 from core.model.arrays import Floats, Ints
 from core.model.loads import TOLERANCE

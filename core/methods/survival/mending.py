@@ -19,15 +19,15 @@ from core.model.verification import violations
 from core.run import Run
 
 
-class Cooling(NamedTuple):
+class Effort(NamedTuple):
     heat: float
     effort: float
     leaving: float  # The price of a station that changes server, in mean links.
     urgency: float  # Links are all that costs money here, so broken rules must be dearer than usual.
 
 
-CLOSE = Cooling(1.0, 0.1, 5.0, 300.0)  # It changes little, and so keeps what the plan had of balance.
-FREE = (Cooling(3.0, 0.25, 0.0, 10.0), Cooling(3.0, 0.5, 0.0, 100.0))  # Each follows if the last found no plan.
+CLOSE = Effort(1.0, 0.1, 5.0, 300.0)  # It changes little, and so keeps what the plan had of balance.
+FREE = (Effort(3.0, 0.25, 0.0, 10.0), Effort(3.0, 0.5, 0.0, 100.0))  # Each follows if the last found no plan.
 STAND_IN = 1.4  # Times the plan's own peak: about what chosen backups reach where nothing hinders them.
 SERVER_WORTH = 20.0  # Times the links of a territory: no link is worth a server, but compact territories reach most.
 
@@ -59,7 +59,7 @@ def mended(plan: Plan, run: Run) -> Plan:
     return _cooled(plan, run, (CLOSE,) * stays_close + FREE)
 
 
-def _cooled(plan: Plan, run: Run, coolings: tuple[Cooling, ...]) -> Plan:
+def _cooled(plan: Plan, run: Run, coolings: tuple[Effort, ...]) -> Plan:
     problem, constraints = plan.problem, plan.problem.constraints
     kept = plan.servers[constraints.earlier_site[plan.servers]][: constraints.min_kept]
     repriced = _repriced(problem, 0.0, plan, [problem.sites.ids[row] for row in kept])

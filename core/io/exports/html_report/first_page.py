@@ -18,7 +18,7 @@ LONGEST_NAME = 60
 SHORT_NOTE, MOST_NOTES = 80, 2  # Such as that a plan was edited. Longer ones are technical, and go to the appendix.
 
 
-class Outcome(NamedTuple):
+class Finding(NamedTuple):
     label: str
     value: str
     meaning: str
@@ -47,12 +47,12 @@ def what_to_build(result: Result, towns: list[str]) -> list[str]:
     return [*sentences, "The next page lists every server."]
 
 
-def outcomes(result: Result, losses: pd.DataFrame, labels: dict[str, str]) -> list[Outcome]:
+def outcomes(result: Result, losses: pd.DataFrame, labels: dict[str, str]) -> list[Finding]:
     """`losses` is the table of `failures`, and `labels` has what to call each server."""
     return [_distance(result), _busiest(result, labels), _worst_loss(result, losses, labels), _room(result)]
 
 
-def _distance(result: Result) -> Outcome:
+def _distance(result: Result) -> Finding:
     problem, lengths = result.problem, result.plan.distances
     unit = f" {problem.places.unit}".rstrip()
     how = (
@@ -66,10 +66,10 @@ def _distance(result: Result) -> Outcome:
     meaning = (
         f"From the average {each} to its server{how and f', {how}'}. The farthest is {figure(lengths.max())}{unit}."
     )
-    return Outcome("Distance", f"{figure(problem.mean_link(lengths))}{unit}", meaning)
+    return Finding("Distance", f"{figure(problem.mean_link(lengths))}{unit}", meaning)
 
 
-def _busiest(result: Result, labels: dict[str, str]) -> Outcome:
+def _busiest(result: Result, labels: dict[str, str]) -> Finding:
     plan, periods = result.plan, result.problem.stations.periods
     fills = plan.own_needs / plan.capacities
     if not fills.any():
@@ -77,21 +77,21 @@ def _busiest(result: Result, labels: dict[str, str]) -> Outcome:
         more = f"{figure(round(100 * top.excess, 1))}% more than" if top.excess >= 0.0005 else "as many as"
         even = f"if all shared {'the busiest time' if periods else 'the work'} evenly"
         meaning = f"Server {labels[top.server_id]}. That is {more} {even}."
-        return Outcome("Busiest server", f"{figure(top.load)} queries{at_time(periods, top.period)}", meaning)
+        return Finding("Busiest server", f"{figure(top.load)} queries{at_time(periods, top.period)}", meaning)
     place, kind = np.unravel_index(fills.argmax(), fills.shape)
     load = result.problem.constraints.loads[kind]
     period = load.periods[plan.per_server(load.by_period)[place].argmax()] if load.periods else None
     held = f"{figure(plan.own_needs[place, kind])} of {figure(plan.capacities[place, kind])} {load.unit}"
     value = f"{_percent(fills.max())} of capacity{at_time(periods, period)}"
     label = "Busiest server" if len(np.unique(plan.capacities, axis=0)) == 1 else "Busiest server for its size"
-    return Outcome(label, value, f"Server {labels[plan.server_ids[place]]}: {held}.", _is_over(fills.max()))
+    return Finding(label, value, f"Server {labels[plan.server_ids[place]]}: {held}.", _is_over(fills.max()))
 
 
-def _worst_loss(result: Result, table: pd.DataFrame, labels: dict[str, str]) -> Outcome:
+def _worst_loss(result: Result, table: pd.DataFrame, labels: dict[str, str]) -> Finding:
     problem, label = result.problem, "Worst single loss"
     if (fullest := result.fullest_after_loss()) is None or table.stranded.iloc[0]:
         lost, stranded = table.server_id.iloc[0], count(int(table.stranded.iloc[0]), "station")
-        return Outcome(label, f"{stranded} cut off", f"If server {short(lost)} fails, they have no backup.", True)
+        return Finding(label, f"{stranded} cut off", f"If server {short(lost)} fails, they have no backup.", True)
     when, breaking = at_time(problem.stations.periods, fullest.period), int(table.rules_broken.astype(bool).sum())
     cause = "whichever other fails" if fullest.lost_id is None else f"if server {short(fullest.lost_id)} fails"
     meaning = f"That is server {labels[fullest.server_id]}, {cause}."
@@ -100,18 +100,18 @@ def _worst_loss(result: Result, table: pd.DataFrame, labels: dict[str, str]) -> 
     elif problem.rules.survive or fullest.fill is not None:
         meaning += " The plan survives the loss of any one server."
     load = f"{figure(fullest.load)} queries" if fullest.fill is None else f"{_percent(fullest.fill)} of capacity"
-    return Outcome(label, load + when, meaning, breaking > 0)
+    return Finding(label, load + when, meaning, breaking > 0)
 
 
-def _room(result: Result) -> Outcome:
+def _room(result: Result) -> Finding:
     room, after = result.metrics.room_to_grow, ", even after the worst loss" * result.problem.rules.survive
     if room is None:
-        return Outcome("Room to grow", "Not known", "No capacity for queries was given.")
+        return Finding("Room to grow", "Not known", "No capacity for queries was given.")
     if room < -TOLERANCE:
-        return Outcome("Room to grow", "None", f"Queries must fall by {_percent(-room)} to fit every server.", True)
+        return Finding("Room to grow", "None", f"Queries must fall by {_percent(-room)} to fit every server.", True)
     if room < 0.001:
-        return Outcome("Room to grow", "None", f"A server is full{after.replace(', even', '')}.")
-    return Outcome("Room to grow", f"{figure(round(100 * room, 1))}%", f"All queries can rise by that much{after}.")
+        return Finding("Room to grow", "None", f"A server is full{after.replace(', even', '')}.")
+    return Finding("Room to grow", f"{figure(round(100 * room, 1))}%", f"All queries can rise by that much{after}.")
 
 
 def assumptions(result: Result) -> list[str]:
@@ -135,6 +135,10 @@ def assumptions(result: Result) -> list[str]:
     found.append(f"Distances are {source}{reach}.")
     if problem.separate_sites:
         found.append(f"Servers may stand only at the {count(problem.n_sites, 'site')} that were offered.")
+    for load in problem.constraints.loads:
+        if np.isfinite(sizes := load.rated[result.plan.servers]).all():
+            most = " to ".join(dict.fromkeys(map(number, (sizes.min(), sizes.max()))))
+            found.append(f"A server's site can take {most} {load.unit}{' in any period' * bool(load.periods)}.")
     if rules.headroom and problem.constraints.capped:
         found.append(f"Every capacity must leave room for {number(rules.headroom)}% more load.")
     if costs is not None:

@@ -17,9 +17,9 @@ from core.model.sphere import EARTH_RADIUS_KM, to_points
 WIDTH, HEIGHT, MARGIN = 1000, 620, 36
 INSET_WIDTH, GAP = 400, 10  # It stands beside the map, so that it hides nothing.
 MAX_DRAWN_STATIONS = 20_000  # And as many unused sites.
-MAX_SEGMENTS = 4_000  # Of a network, in one frame.
+SEGMENTS = 4  # Of a network, for each unit of a frame's width. All of them then take under 100 KB.
 FRAMED_BEYOND = 0.5  # An unused site farther out than this share of the plan's width would only shrink the plan.
-WIDEST_KM = 14_000  # Past this the far side of the globe comes into the corners, where its coasts would cross.
+FARTHEST_KM = 19_500  # An outline that comes nearer than this to the far side of the globe would wrap round the map.
 SMOOTH_DEGREES = 2.0  # A longer edge is cut up, since it is curved on the map.
 # A centre is crowded if a frame, at one of these enlargements, has so many servers whose marks touch another's.
 ENLARGEMENTS, TOUCHING, CROWDED = (8.0, 5.0, 3.5, 2.5), 26.0, 5
@@ -49,7 +49,7 @@ class Frame(NamedTuple):
         return np.all((at >= 0) & (at <= self.size), axis=-1)
 
 
-class Ground(NamedTuple):
+class Underlay(NamedTuple):
     """Paths as SVG writes them. `land` is None where the coast is left out."""
 
     land: str | None = None
@@ -63,7 +63,7 @@ class Inset(NamedTuple):
     """`outline` is its place on the whole map. `stations` has the positions of each server's that are in it."""
 
     frame: Frame
-    ground: Ground
+    ground: Underlay
     outline: tuple[float, ...]
     stations: dict[int, list[str]]
     server_at: list[str]
@@ -74,7 +74,7 @@ class Map(NamedTuple):
     """Where every station and every site is, as "x y", and the rows of the stations and unused sites that are shown."""
 
     frame: Frame
-    ground: Ground
+    ground: Underlay
     station_at: list[str]
     site_at: list[str]
     drawn: Ints
@@ -142,11 +142,11 @@ def _inset(plan: Plan, frame: Frame, whole: Frame, drawn: Ints) -> Inset:
     return Inset(frame, _ground(problem, frame), outline, stations, _as_text(servers), frame.holds(servers))
 
 
-def _ground(problem: Problem, frame: Frame) -> Ground:
+def _ground(problem: Problem, frame: Frame) -> Underlay:
     """Nothing where all are at one position, which then means nothing."""
     points = np.vstack([problem.stations.points, problem.sites.points])
     if not np.ptp(points, axis=0).any():
-        return Ground()
+        return Underlay()
     longitude = np.append(problem.stations.longitude, problem.sites.longitude)
     places = np.column_stack([longitude, np.append(problem.stations.latitude, problem.sites.latitude)])
     centre, pixels = _position(frame.middle, frame.centre_km), (frame.width, HEIGHT)
@@ -157,20 +157,21 @@ def _ground(problem: Problem, frame: Frame) -> Ground:
         towns += [(name, float(at[0]), float(at[1]))] * bool(frame.holds(at - half) and frame.holds(at + half))
     network, lines = problem.rules.distances, ""
     if isinstance(network, Network) and network.lines is not None:
-        ends = _on_map(frame, network.sketch(np.reshape(backdrop.bounds, (2, 2)), MAX_SEGMENTS).segments)
+        ends = _on_map(frame, network.sketch(np.reshape(backdrop.bounds, (2, 2)), SEGMENTS * frame.width).segments)
         lines = _path(ends[np.all((ends.max(axis=1) >= 0) & (ends.min(axis=1) <= frame.size), axis=1)])
-    if frame.width / frame.per_km > WIDEST_KM:
-        return Ground(network=lines, towns=towns)
-    rings = None if backdrop.land is None else [ring for polygon in backdrop.land for ring in polygon]
-    land, borders = (
-        _path(_on_map(frame, _smoothed(line)) for line in part or ()) for part in (rings, backdrop.borders)
-    )
+    rings = None if backdrop.land is None else [ring for level in backdrop.land for ring in level]
+    land, borders = _outlines(frame, rings or []), _outlines(frame, backdrop.borders)
     closest = max(2.0, Backdrop.crudest_pixels / (backdrop.error_km * frame.per_km))
-    return Ground(None if rings is None else land, borders, lines, towns, round(closest, 1))
+    return Underlay(None if rings is None else land, borders, lines, towns, round(closest, 1))
 
 
 def _on_map(frame: Frame, positions: Floats) -> Floats:
     return frame.of(to_points(positions[..., 1], positions[..., 0]))
+
+
+def _outlines(frame: Frame, lines: Sequence[Floats]) -> str:
+    middle, drawn = frame.of(frame.middle), (_on_map(frame, _smoothed(line)) for line in lines)
+    return _path(at for at in drawn if np.linalg.norm(at - middle, axis=1).max() < FARTHEST_KM * frame.per_km)
 
 
 def _smoothed(line: Floats) -> Floats:

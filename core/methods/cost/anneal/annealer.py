@@ -36,7 +36,7 @@ class Found(NamedTuple):
         return not self.tally["faults"]
 
 
-class Moment(NamedTuple):
+class Stage(NamedTuple):
     """Where a cooling stands. `size` is the plan's, by which the temperature was scaled."""
 
     progress: float
@@ -44,7 +44,7 @@ class Moment(NamedTuple):
     size: float
 
 
-AT_REST = Moment(0.0, 0.0, 0.0)
+AT_REST = Stage(0.0, 0.0, 0.0)
 
 
 def better(aim: Aim, *found: Found) -> Found:
@@ -118,7 +118,7 @@ class Annealer:
             temperature = first * (self.temperatures[1] / first) ** progress
             temperature *= size / len(walks[0].servers)
             pace = min(1.0, (allowed / tuning.ROUNDS) * tuning.WORK_PER_SECOND / work)
-            self._advance(walks, guide.guide(progress), aim, Moment(progress, temperature, size), work * pace)
+            self._advance(walks, guide.guide(progress), aim, Stage(progress, temperature, size), work * pace)
             best = better(aim, best, *(Found(walk.best_site_of.copy(), walk.best) for walk in walks))
             if aim.budget is not None:
                 overspends = np.mean([aim.cost(walk.tally) for walk in walks]) > aim.budget
@@ -126,13 +126,13 @@ class Annealer:
             self.show(best, run.seconds / run.time_limit if run.time_limit else None)
         return best
 
-    def _advance(self, walks: list[Walk], guide: Record, aim: Aim, moment: Moment, work: float) -> None:
+    def _advance(self, walks: list[Walk], guide: Record, aim: Aim, stage: Stage, work: float) -> None:
         """One round. Each district has its share of the work, and of what is left of the budget."""
         divided, tasks = [walk.districts(self.rng) for walk in walks], []
         for walk, districts in zip(walks, divided, strict=True):
-            for district, task in zip(districts, self._tasks(walk, districts, moment), strict=True):
+            for district, task in zip(districts, self._tasks(walk, districts, stage), strict=True):
                 course, share = district.course, len(district.rows) / self.problem.n
-                course["temperature"], course["aim"], course["judge"] = moment.temperature, guide, aim.judge()
+                course["temperature"], course["aim"], course["judge"] = stage.temperature, guide, aim.judge()
                 if aim.budget is not None and len(districts) > 1:
                     own = aim.cost(course["tally"]) + share * (guide["budget"] - aim.cost(walk.tally))
                     course["aim"]["budget"] = course["judge"]["budget"] = own
@@ -149,7 +149,7 @@ class Annealer:
         walk.note(districts)
         return walk
 
-    def _tasks(self, walk: Walk, districts: list[District], moment: Moment) -> list[Callable[[float], None]]:
+    def _tasks(self, walk: Walk, districts: list[District], stage: Stage) -> list[Callable[[float], None]]:
         """For each district, a function that does so much work on it."""
         return [partial(self._work_on, district) for district in districts]
 

@@ -9,10 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from core.methods.cost.anneal.annealer import Annealer, Found, Moment
+from core.methods.cost.anneal.annealer import Annealer, Found, Stage
 from core.methods.cost.anneal.records import District
 from core.methods.cost.anneal.reserves import steps, tuning
-from core.methods.cost.anneal.reserves.records import new_mesh
+from core.methods.cost.anneal.reserves.records import new_web
 from core.methods.cost.anneal.scoring import LEAST_FAULT
 from core.methods.cost.anneal.walks import Walk
 from core.methods.cost.measures import plan_of
@@ -40,7 +40,7 @@ class SurvivingAnnealer(Annealer):
             site_of = np.append(site_of, np.where(backups < 0, site_of, backups))
         return Found(site_of, self._walk(site_of).best)
 
-    def _tasks(self, walk: Walk, districts: list[District], moment: Moment) -> list[Callable[[float], None]]:
+    def _tasks(self, walk: Walk, districts: list[District], stage: Stage) -> list[Callable[[float], None]]:
         floors, servers = self._floors(walk), walk.servers
         spare = self._most_servers - len(servers)
         shares = np.diff(np.linspace(0, spare, len(districts) + 1).round()).astype(np.int64)
@@ -48,7 +48,7 @@ class SurvivingAnnealer(Annealer):
         for district, more in zip(districts, self.rng.permutation(shares).tolist(), strict=True):
             own = floors[np.searchsorted(servers, district.servers[: district.course["k"]])]
             tasks.append(
-                partial(self._work_with, district, own, more, moment.progress, (moment.size or 1.0) / self.problem.n)
+                partial(self._work_with, district, own, more, stage.progress, (stage.size or 1.0) / self.problem.n)
             )
         return tasks
 
@@ -71,8 +71,8 @@ class SurvivingAnnealer(Annealer):
     ) -> None:
         """`unit` is what a mean station costs, and `more` how many servers the district may add."""
         course, k = district.course, len(floors)
-        mesh = new_mesh(len(district.rows), k + min(more, max(k, 16)) + tuning.MOST_CHANGES, floors)
-        extent, aim = mesh.extent, course["aim"]
+        web = new_web(len(district.rows), k + min(more, max(k, 16)) + tuning.MOST_CHANGES, floors)
+        extent, aim = web.extent, course["aim"]
         overspends = course["tally"]["fixed"] + aim["link_price"] * course["tally"]["length"] > aim["budget"]
         money = extent["money"] = (aim["over"] if overspends else aim["under"]) or 1.0
         extent["link_price"] = money * aim["link_price"] + aim["length_price"]
@@ -86,7 +86,7 @@ class SurvivingAnnealer(Annealer):
         penalties["slope"], penalties["step"] = slope, LEAST_FAULT * slope * (1 - 1 / wall)
         penalties["bend"] = unit * _between(tuning.BEND, soft)
         penalties["link"] = unit * wall * _between(tuning.LINK_FAULT, soft)
-        steps.walk(self.market, district, mesh, work)
+        steps.walk(self.market, district, web, work)
 
     def _work_on(self, district: District, work: float) -> None:
         """On a district with nothing in it, which compiles the kernel."""

@@ -32,7 +32,7 @@ SHARE = record("over", "tight count")
 SEAT = record("link spare", "row slot backup was_slot was_backup")
 
 
-class Mesh(NamedTuple):
+class Web(NamedTuple):
     """A district's plan, with every load after every loss."""
 
     extent: Record
@@ -50,12 +50,12 @@ class Mesh(NamedTuple):
     peaks: Ints  # Scratch, for one server's shares: their memory, and their queries.
 
 
-def new_mesh(stations: int, slots: int, floors: Ints) -> Mesh:
+def new_web(stations: int, slots: int, floors: Ints) -> Web:
     """`floors` has a row for each server that is open: the most that one loss in another district gives it."""
     shares, near = min(slots, tuning.MOST_SHARES) + 1, tuning.NEAR_SERVERS + tuning.MOST_CHANGES
     taken = np.zeros((slots, shares, floors.shape[1]), np.int64)
     taken[: len(floors), -1] = floors
-    return Mesh(
+    return Web(
         extent=np.zeros(1, VIEW)[0],
         servers=np.zeros(slots, SLOT),
         members=np.zeros(stations, SEAT),
