@@ -12,23 +12,24 @@ from benchmarks.browser import CHROMIUM, Server, Tab, chromium, serving
 from benchmarks.common import figure, load_table, print_table
 from core.io.exports.html_report import maps
 
-VISITS = 7
+VISITS = 12
 WITHOUT = "import dashboard.maps.backdrop as backdrop; backdrop.ground_under = lambda *_: None"
 TABLES = (("los-angeles.csv", 50), ("bay-area.csv", 50), ("hourly/seoul.csv", 20), ("california.csv", 200))
 
 
-def _first_page(browser: Browser, server: Server, width: int) -> tuple[float, float]:
+def _first_page(browser: Browser, server: Server) -> tuple[float, float]:
     """The seconds until the browser has a map, and until the page shows the finished plan."""
     started = time.monotonic()
-    with closing(Tab(browser, server, size=(width, 800))) as tab:
+    with closing(Tab(browser, server, size=(1280, 800))) as tab:
         tab.solved()
         return tab.maps[0].arrived - started, time.monotonic() - started
 
 
 def _pages() -> list[dict[str, str]]:
-    """The two servers are visited in turn. The first visit to each is not timed, since it loads the solver."""
+    """The two servers are visited in turn, and take turns to be first. A first visit loads the solver, untimed."""
     with chromium() as browser, serving() as drawn, serving(first=WITHOUT) as bare:
-        times = [[_first_page(browser, one, 1280) for one in (drawn, bare)] for _ in range(VISITS + 1)][1:]
+        orders = [(-1) ** visit for visit in range(VISITS + 1)]
+        times = [[_first_page(browser, one) for one in (drawn, bare)[::order]][::order] for order in orders][1:]
     rows = []
     for place, until in enumerate(("the first map", "the finished plan")):
         with_it, without = (statistics.median(pair[server][place] for pair in times) for server in (0, 1))
