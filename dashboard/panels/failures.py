@@ -18,6 +18,7 @@ ABOVE_TABLE, OFFER_PIXELS = 125, 36
 OFFER = "Plan to survive the loss of any one server"
 COLUMNS = [
     "server_id",
+    "where",
     "peak_ratio",
     "busiest_server_id",
     "added_mean_distance_km",
@@ -59,7 +60,7 @@ def draw(session: Session, scenario: Scenario, height: int) -> None:
         failures = failures.assign(
             where=failures.server_id.map(dict(zip(scenario.plan.server_ids, scenario.towns, strict=True)))
         )
-    first = [*COLUMNS[:3], *failures.columns.intersection(["where"]), *COLUMNS[3:]]
+    first = [name for name in COLUMNS if name in failures]
     table(
         failures[[*first, *failures.columns.drop(first)]],
         "failures_table",

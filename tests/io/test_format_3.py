@@ -19,6 +19,7 @@ from tests.io.test_plan_file import reopened, saved
 from tests.support import SHARED, needs_shared, on_a_line
 
 FORMAT_3 = Path(__file__).with_name("format_3.geojson")  # As it was first written. Never write it again.
+SURVIVES = FORMAT_3.with_name("format_3_survives.geojson")  # Likewise.
 MODELS = (ServerModel("=1+1", 100, 40, 80), ServerModel("<b>large</b>", 250, 200))
 COSTS = Costs(MODELS, site_cost=10, link_cost=2, backup_cost=0.5, currency="@<i>")
 
@@ -59,6 +60,13 @@ def test_a_format_3_file_stays_readable():
     assert (result.goal, result.budget, result.objective) == ("budget", 400, pytest.approx(1.1119508 / 2))
     assert (result.cost.sites, result.cost.servers, result.cost.links) == (17, 350, pytest.approx(4 * 1.1119508))
     assert core.read_models(FORMAT_3) == MODELS
+
+
+def test_a_format_3_file_keeps_its_backups():
+    result = read_plan(SURVIVES)
+    assert result.problem.rules == Rules(query_capacity=100, survive=True, backup_distance=12)
+    assert result.plan.assignment.backups == dict(zip("ABCDEF", "ECBECB", strict=True))
+    assert (result.fullest_after_loss().load, result.cost.backups) == (90, pytest.approx(34.108412))
 
 
 @pytest.mark.parametrize("name", PLANS)
