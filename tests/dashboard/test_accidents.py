@@ -202,11 +202,12 @@ def test_a_download_is_called_off_if_what_was_typed_has_no_plan(tab):
 
 def test_a_pin_of_another_city_is_not_compared_and_names_its_data(tab, upload):
     pin(tab)
-    expect(tab.page.get_by_test_id("stMetric").first).to_contain_text("Pinned")
+    against = tab.page.locator(".st-key-figures").get_by_role("combobox")
+    expect(against).to_have_value(re.compile("^Pin: "))
     far = pd.read_csv(io.BytesIO(stations_csv(N))).eval("latitude = latitude + 10")
     upload(tab, "far.csv", far.to_csv(index=False).encode())
     tab.solved("far.csv")
-    expect(tab.page.get_by_test_id("stMetric").first).to_contain_text("K-means")
+    expect(against).to_have_value("K-means")
     tab.page.locator(".st-key-pins").scroll_into_view_if_needed()
     expect(tab.page.locator(".st-key-pins td", has_text="mine.csv")).to_be_attached()
 

@@ -58,6 +58,7 @@ def spec(visitor):
 
 def test_with_tiles_off_the_ground_is_in_the_page_and_a_slider_leaves_it_alone(visitor):
     assert "towns" not in visitor.layers() and spec(visitor)["mapStyle"].startswith("https://")
+    assert "© OpenMapTiles" in "".join(element.proto.body for element in visitor.app.get("html"))
     before = spec(visitor.set("tiles", False))["mapStyle"], visitor.layers()["towns"]
     assert before[0].startswith("data:") and "http" not in before[0] and before[1]
     worked_out = backdrop._ground.cache_info().misses

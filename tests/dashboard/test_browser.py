@@ -55,7 +55,7 @@ def test_a_newcomer_sees_a_plan_of_the_sample_on_the_first_screen(browser):
             expect(control).to_be_in_viewport(ratio=0.99)
         tab.until(lambda: tab.outside)
         assert all(url == "https://tiles.openfreemap.org/styles/positron" for url in tab.outside)
-        expect(page.get_by_role("link", name="© OpenMapTiles")).to_be_in_viewport()
+        expect(page.get_by_text(core.Backdrop.credit)).to_be_in_viewport()
         tab.close()
 
 
@@ -135,12 +135,12 @@ def test_pan_outlives_a_solve_and_the_map_is_not_rebuilt(tab):
 def test_clicking_a_server_lists_its_stations_and_lets_its_site_be_forbidden(tab):
     server = tab.maps[-1].rows("servers")[-1]
     site = f"s{server['i']}"
-    point_at(tab, server["p"], f"Server {site}\n")
+    point_at(tab, server["p"], f"Server {site}, near ")
 
     def selected():  # On a busy machine, the map can take a click for a long press.
         tab.page.mouse.click(*tab.on_screen(*server["p"]))
         with suppress(AssertionError):
-            expect(tab.page.get_by_text(f"Territory of {site}:")).to_be_visible(timeout=10_000)
+            expect(tab.page.get_by_text(f"Territory of {site}, near ")).to_be_visible(timeout=10_000)
             return True
 
     tab.until(selected)

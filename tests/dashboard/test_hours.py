@@ -211,7 +211,8 @@ def test_capacity_use_and_failures_are_those_of_the_busiest_hour(hourly):
     )
     worst = hourly.set("view", "Failures").table("stranded").iloc[0]
     after = pd.DataFrame(DAYS).groupby(core.after_failure(hourly.result, worst.server_id).server_of).sum()
-    assert f"{after.max(axis=None):,} queries at {after.max().idxmax():02}:00" in hourly.text()
+    fill = round(100 * after.max(axis=None) / capacity, 1)
+    assert f"at {fill:g}% of its query capacity at {after.max().idxmax():02}:00" in hourly.text()
 
 
 @pytest.mark.slow

@@ -193,10 +193,10 @@ def test_an_unknown_address_says_so_and_shows_no_stations_on_any_page(arrive):
 
 
 @pytest.mark.slow
-def test_with_no_basemap_the_map_has_no_style_and_no_switch(visitor, monkeypatch):
+def test_with_no_basemap_the_map_has_no_outside_style_and_no_switch(visitor, monkeypatch):
     assert "openfreemap" in visitor.app.get("deck_gl_json_chart")[0].proto.json
     monkeypatch.setenv(BASEMAP_VARIABLE, "none")
     spec = json.loads(visitor.run().app.get("deck_gl_json_chart")[0].proto.json)
-    assert "mapProvider" not in spec
+    assert spec["mapStyle"].startswith("data:")
     assert "://" not in spec["mapStyle"]
     assert "Basemap" not in [toggle.label for toggle in visitor.app.toggle]

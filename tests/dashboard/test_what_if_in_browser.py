@@ -57,7 +57,7 @@ def test_from_todays_network_through_a_change_an_edit_undo_and_a_reload_to_the_r
     assert steady.problem.rules == core.Rules(previous=NETWORK.plan.assignment, steady=True)
     line = f"{len(core.changes(steady).reassigned)} stations reassigned, mean distance"
     says(tab, line)
-    tab.shows(f"Today {NETWORK.metrics.mean_distance_km:.3g}")
+    tab.shows(f"vs {NETWORK.metrics.mean_distance_km:.3g}")
     expect(page.locator(".legend")).to_be_in_viewport(ratio=0.99)
     shoot(page, "2-steady")
 
