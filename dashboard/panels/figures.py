@@ -127,8 +127,8 @@ def _distances(problem: core.Problem) -> tuple[Headline, Headline]:
 
 
 def _peak(scenario: Scenario) -> Headline:
-    top = scenario.result.busiest()
-    return PEAK_LOAD if top.load == top.scaled else PEAK_LOAD._replace(label="Peak load, at mean size")
+    _, queries = scenario.result.problem.constraints.loads
+    return PEAK_LOAD if queries.one_size else PEAK_LOAD._replace(label="Peak load, at mean size")
 
 
 def _loads(scenario: Scenario) -> tuple[Headline, ...]:

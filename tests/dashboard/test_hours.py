@@ -117,6 +117,16 @@ def test_the_headline_gives_the_busiest_server_its_hour_and_how_far_over_it_is(h
     assert rows_of(chart(hourly.click("Show it"), "even")).queries.tolist() == loads.loc[server].tolist()
 
 
+@pytest.mark.parametrize(("sizes", "label"), [(np.nan, "Peak load"), ([1, 1, 2], "Peak load, at mean size")])
+def test_the_peak_speaks_of_size_only_where_sizes_differ(visitor, sizes, label):
+    days = [[0.3, 0.1], [0, 0.2], [0.1, 0.1]]  # The first server's two periods differ only by rounding.
+    stations = core.Stations(
+        list("abc"), 0, [0, 0.1, 1], queries_by_period=days, periods=HOURS[:2], query_capacity=sizes
+    )
+    given = core.evaluate(core.Problem(stations, 2), ["a", "c"])
+    assert label in [one.label for one in visitor.upload("plan.geojson", core.export_plan(given, "geojson")).app.metric]
+
+
 def test_the_slider_starts_at_the_peak_and_colours_the_map_without_solving(hourly):
     result, loads = hourly.result, loads_of(hourly.result)
     peak, at_peak = loads.max().idxmax(), hourly.layers()["servers"]
