@@ -129,6 +129,13 @@ def test_a_bad_catalogue_is_refused(content, phrases):
     assert says(refused(content), *phrases)
 
 
+@pytest.mark.parametrize("row", ["Total,3,30", "Summe:,3,", "Grand total,,", "AVERAGE,1.5,15"])
+def test_a_row_of_totals_is_no_model(row):
+    found = models(f"{HEADER}a,1,10\nTotal 500,2,20\n{row}\n")
+    assert [one.model for one in found] == ["a", "Total 500"]
+    assert says(found.notices[-1], "row 4", "no model")
+
+
 PLACES = 'id,lat,lon,Site cost\nA,34.1,-118.1,"$8,000"\nB,34.2,-118.2,\nC,34.3,-118.3,0\n'
 
 

@@ -13,6 +13,7 @@ from core.io.layouts.names import gb_per_unit
 from core.io.layouts.parts import tables_in
 from core.io.plan_file.reader import is_plan_file, read_plan
 from core.io.spellings.numbers import evident_mark
+from core.io.spellings.total_labels import is_only_a_total
 from core.io.tables.cells import as_label, flags
 from core.io.tables.detection import Source
 from core.io.tables.files import rereadable
@@ -57,6 +58,10 @@ def read_models(
 def _catalogue(table: Table, chosen: Mapping[str, str]) -> Catalogue:
     notices = list(table.notices)
     found = model_columns(table, chosen, notices)
+    labels = as_label(table.frame[found["model"]])
+    if (totals := np.array([is_only_a_total(label) for label in labels], bool)).any() and not totals.all():
+        notices.append(f"{table.name}: left out {table.rows_named(totals, labels)}. A total is no model.")
+        table = table.only(~totals)
     if not len(table.frame):
         raise InputError(f"{table.name} has no models: there is no row below its header. Add a row for each.")
     if len(table.frame) > MAX_MODELS:
