@@ -1,5 +1,6 @@
 """The cases that benchmarks run on, and how their results are printed."""
 
+import argparse
 from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
@@ -78,3 +79,10 @@ def figure(name: str, measured: str, target: str = "") -> dict[str, str]:
 
 def percent(share: float) -> str:
     return f"{round(100 * share, 2) + 0.0:.2f}%"  # Adding 0.0 turns -0.0 into 0.0.
+
+
+def chosen_rows(names: list[str], description: str | None) -> list[str]:
+    """Those that the command line names after --only, or else all."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--only", nargs="+", choices=names, default=names, help="The rows to measure.")
+    return parser.parse_args().only

@@ -1,6 +1,5 @@
 """The cheapest network: on priced tables, on published facility instances beside HiGHS, and at national size."""
 
-import argparse
 import gzip
 import resource
 import statistics
@@ -17,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 import core
-from benchmarks.common import SHARED, figure, percent, print_table
+from benchmarks.common import SHARED, chosen_rows, figure, percent, print_table
 from benchmarks.scale import national_table
 from core.model.arrays import Floats
 
@@ -196,9 +195,7 @@ ROWS: dict[str, Callable[[], None]] = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=list(ROWS), default=list(ROWS), help="The rows to measure.")
-    names = parser.parse_args().only
+    names = chosen_rows(list(ROWS), __doc__)
     core.add_bound(core.cheapest_network(cost_cases()[0][1], time_limit=0.1), time_limit=0.1)  # Compiles, if need be.
     for name in names:
         ROWS[name]()

@@ -1,6 +1,5 @@
 """Plans that survive any one loss: the peak after it, what it costs, the headroom for later counts, and California."""
 
-import argparse
 import resource
 import statistics
 import time
@@ -10,7 +9,7 @@ from dataclasses import replace
 from multiprocessing import get_context
 
 import core
-from benchmarks.common import SHARED, figure, load_table, percent, print_table
+from benchmarks.common import SHARED, chosen_rows, figure, load_table, percent, print_table
 from benchmarks.costs import cost_cases
 
 WEIGHTS, SURVIVE = core.Weights(1, 3, 1), core.Rules(survive=True)
@@ -123,9 +122,7 @@ ROWS: dict[str, Callable[[], None]] = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=list(ROWS), default=list(ROWS), help="The rows to measure.")
-    names = parser.parse_args().only
+    names = chosen_rows(list(ROWS), __doc__)
     core.solve(replace(_hourly("seoul", 20), rules=SURVIVE), time_limit=0.1)  # Compiles, if need be.
     for name in names:
         ROWS[name]()

@@ -1,7 +1,6 @@
 """What the loss of one server does. Its stations move to their backups, and nothing else changes."""
 
 from dataclasses import replace
-from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -120,15 +119,13 @@ def _loads_after(plan: Plan, load: Load, limit: Floats) -> Floats:
 
 def _busiest_after(plan: Plan) -> list[str | None]:
     """For the loss of each server, the one that then has the most queries in any period."""
-    spills, k, table = plan.spills, len(plan.servers), plan.problem.constraints.loads[-1].by_period
-    own = plan.per_server(table)
-    after = reduce(np.maximum, map(spills.after, own.T, table.T))
-    if k == 1:
+    if (k := len(plan.servers)) == 1:
         return [None]
-    first, second = np.argsort(-own.max(axis=1), kind="stable")[:2]
+    spills, own, after = plan.spills, plan.own_needs[:, -1], plan.spill_peaks(plan.problem.constraints.loads[-1])
+    first, second = np.argsort(-own, kind="stable")[:2]
     unchanged = np.where(np.arange(k) == first, second, first)
     lost, takers = np.append(np.arange(k), spills.lost), np.append(unchanged, spills.taker)
-    order = np.lexsort((takers, -np.append(own.max(axis=1)[unchanged], after), lost))
+    order = np.lexsort((takers, -np.append(own[unchanged], after), lost))
     names = plan.server_ids
     return [names[place] for place in takers[order[np.searchsorted(lost[order], np.arange(k))]]]
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 
@@ -108,6 +109,10 @@ class Plan(Immutable):
     def spills(self) -> Spills:
         """Which servers take stations from which, when one is lost."""
         return spills_of(self.servers, self.territory_of, np.where(np.isinf(self.backup_distances), -1, self.backup_of))
+
+    def spill_peaks(self, load: Load) -> Floats:
+        """For each pair of `spills`, the most that its taker then has in any period."""
+        return reduce(np.maximum, (self.spills.after(self.per_server(one), one) for one in load.by_period.T))
 
     def after_losses(self, demand: Floats) -> Floats:
         """Each server's load after the loss that is worst for it, given each station's demand."""

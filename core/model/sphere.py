@@ -15,6 +15,11 @@ def to_points(latitude: Floats, longitude: Floats) -> Floats:
     return EARTH_RADIUS_KM * np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
 
 
+def beside(longitude: Floats, centre: float) -> Floats:
+    """The same meridians, within half a turn of the centre. They may run on past ±180."""
+    return centre + (longitude - centre + 180) % 360 - 180
+
+
 def arc_km(chord_km: Floats) -> Floats:
     """The great-circle distance between two points that are this far apart in a straight line."""
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(1.0, chord_km / (2 * EARTH_RADIUS_KM)))

@@ -1,7 +1,5 @@
 """The one verification of a plan against its problem."""
 
-from functools import reduce
-
 import numpy as np
 
 from core.model.arrays import Ints
@@ -82,9 +80,7 @@ def _survival_violations(plan: Plan) -> list[str]:
     loads, takers = problem.constraints.loads, plan.servers[spills.taker]
     if not problem.constraints.capped:
         return found
-    peaks = np.transpose(
-        [reduce(np.maximum, (spills.after(plan.per_server(one), one) for one in load.by_period.T)) for load in loads]
-    )
+    peaks = np.transpose([plan.spill_peaks(load) for load in loads])
     limits = np.transpose([load.limit[plan.servers] for load in loads])
     fills, headroom = peaks / limits[spills.taker], after_headroom(problem.rules)
     effects = [(fills[:, kind], f"over its {load.name} capacity") for kind, load in enumerate(loads)]

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from core.io.backdrop.towns import Town, all_towns
 from core.model.arrays import Floats
-from core.model.sphere import EARTH_RADIUS_KM
+from core.model.sphere import EARTH_RADIUS_KM, beside
 
 KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 TOLERANCE = 0.6  # In pixels, for the outlines.
@@ -85,16 +85,12 @@ def _box(centre: tuple[float, float], half: Floats) -> tuple[float, float, float
     return longitude - across, south, longitude + across, north
 
 
-def _beside(longitude: Floats, centre: float) -> Floats:
-    return centre + (longitude - centre + 180) % 360 - 180
-
-
 def _offshore(rings: Any, places: Floats, centre: float) -> Floats:
     """How far some of the places are from the land, in degrees."""
     import shapely
 
     longitude, latitude = places[:: 1 + len(places) // MOST_TESTED].astype(np.float64).T
-    points, areas = shapely.points(_beside(longitude, centre), latitude), [shapely.Polygon(one.coords) for one in rings]
+    points, areas = shapely.points(beside(longitude, centre), latitude), [shapely.Polygon(one.coords) for one in rings]
     within = shapely.STRtree(points).query(np.array(areas, dtype=object), "contains")[1]
     in_water = np.bincount(within, minlength=len(points)) % 2 == 0
     offshore = np.where(in_water, np.inf, 0.0)
@@ -106,7 +102,7 @@ def _offshore(rings: Any, places: Floats, centre: float) -> Floats:
 def _names(centre: tuple[float, float], degrees: float, half: Floats) -> list[Town]:
     """The largest towns first, but none whose name would come near another's or cross the edge, `half` pixels away."""
     names, at = all_towns()
-    at = np.column_stack([_beside(at[:, 0], centre[0]), at[:, 1]])
+    at = np.column_stack([beside(at[:, 0], centre[0]), at[:, 1]])
     pixels = (at - centre) * (math.cos(math.radians(centre[1])), 1) / degrees
     towns, taken = [], np.zeros((0, 3))
     for row in np.flatnonzero((np.abs(pixels) < half - LETTER_PIXELS).all(axis=1))[:MOST_CANDIDATES].tolist():

@@ -44,8 +44,13 @@ def room(problem: Problem, load: Load) -> Floats:
     return np.cumsum(np.concatenate([load.capacity[constraints.required], optional]))
 
 
+def total_to_hold(load: Load) -> float:
+    """The busiest period's total, less the tolerance of a limit and as much again for rounding."""
+    return float(load.by_period.sum(axis=0).max()) * (1 - 2e-9)
+
+
 def servers_for_total(problem: Problem, load: Load) -> int:
-    return int(np.searchsorted(room(problem, load), load.by_period.sum(axis=0).max() * (1 - 2e-9))) + 1
+    return int(np.searchsorted(room(problem, load), total_to_hold(load))) + 1
 
 
 def packing(problem: Problem, load: Load) -> Packing:

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.errors import Advice, Remedy
 from core.methods.feasibility.advice import FEWEST
-from core.methods.feasibility.capacity import packing, room
+from core.methods.feasibility.capacity import packing, room, total_to_hold
 from core.methods.feasibility.reach import isolated
 from core.methods.periods import when
 from core.methods.variants import unprotected
@@ -76,8 +76,7 @@ def room_after_a_loss(problem: Problem, load: Load) -> np.ndarray:
 
 def servers_to_outlast(problem: Problem, load: Load) -> int:
     """With fewer, the servers that are left cannot hold the load."""
-    total = load.by_period.sum(axis=0).max() * (1 - 2e-9)
-    by_total = int((room_after_a_loss(problem, load) < total).sum()) + 1 if load.capped else 2
+    by_total = int((room_after_a_loss(problem, load) < total_to_hold(load)).sum()) + 1 if load.capped else 2
     return max(by_total, packing(problem, load).servers + 1)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.errors import Advice, NoPlanError
 from core.methods.feasibility.advice import Offer, Sharpen, more_capacity, more_servers, most_servers, way_out, works
-from core.methods.feasibility.capacity import largest_model, packing, room, servers_for_total
+from core.methods.feasibility.capacity import largest_model, packing, room, servers_for_total, total_to_hold
 from core.methods.feasibility.losses import far_apart, room_after_a_loss, servers_to_outlast, without_backup
 from core.methods.feasibility.reach import MAX_COUNTED, isolated, unreachable, with_hint
 from core.methods.feasibility.reassignments import Leavers, counts_allowed
@@ -178,7 +178,7 @@ def _too_few_left(problem: Problem, sharpen: Sharpen) -> str | None:
         f"{number(held)} {load.unit}{after_headroom(problem.rules)}, and the stations make {number(made)}"
         f"{when(load, period)}."
     )
-    if held >= made * (1 - 2e-9):
+    if held >= total_to_hold(load):
         _, stations, each, _ = packing(problem, load)
         cause += f" But a station cannot be split: no server holds more than {each:,} of the {stations:,} heaviest."
     return Advice(f"{cause} ", way_out(problem, offers + more_capacity(problem, load)))

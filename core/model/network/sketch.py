@@ -6,6 +6,7 @@ import numpy as np
 
 from core.model.arrays import Floats
 from core.model.network.lines import Lines
+from core.model.sphere import beside
 
 MARGIN = 0.5  # Of the map's extent, on each side: the part of a large network that is kept.
 FINEST_GRID = 4_096  # Cells along the longer side.
@@ -19,8 +20,7 @@ class Sketch(NamedTuple):
 
 def sketch_of(lines: Lines, corners: Floats, most: int) -> Sketch:
     """`corners` are the south-west and the north-east of what is mapped. Longitudes run on past 180 as theirs do."""
-    middle = corners[:, 0].mean()
-    vertices = np.column_stack([middle + (lines.longitude - middle + 180) % 360 - 180, lines.latitude])
+    vertices = np.column_stack([beside(lines.longitude, corners[:, 0].mean()), lines.latitude])
     first = np.delete(np.arange(len(vertices)), lines.offsets[1:] - 1)
     segments = np.stack([vertices[first], vertices[first + 1]], axis=1)
     if len(segments) <= most:

@@ -142,11 +142,15 @@ def _inset(plan: Plan, frame: Frame, whole: Frame, drawn: Ints) -> Inset:
     return Inset(frame, _ground(problem, frame), outline, stations, _as_text(servers), frame.holds(servers))
 
 
+def has_positions(problem: Problem) -> bool:
+    """One position for all means nothing."""
+    return bool(np.ptp(np.vstack([problem.stations.points, problem.sites.points]), axis=0).any())
+
+
 def _ground(problem: Problem, frame: Frame) -> Underlay:
-    """Nothing where all are at one position, which then means nothing."""
-    points = np.vstack([problem.stations.points, problem.sites.points])
-    if not np.ptp(points, axis=0).any():
+    if not has_positions(problem):
         return Underlay()
+    points = np.vstack([problem.stations.points, problem.sites.points])
     longitude = np.append(problem.stations.longitude, problem.sites.longitude)
     places = np.column_stack([longitude, np.append(problem.stations.latitude, problem.sites.latitude)])
     centre, pixels = _position(frame.middle, frame.centre_km), (frame.width, HEIGHT)

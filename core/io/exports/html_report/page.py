@@ -120,10 +120,9 @@ def _tick(value: float) -> str:
 
 
 def _towns(result: Result) -> list[str]:
-    """Where each server is. One position for all means nothing."""
-    sites = result.problem.sites
-    has_positions = np.ptp(np.vstack([sites.points, result.problem.stations.points]), axis=0).any()
-    return nearest_towns(sites.take(result.plan.servers)) if has_positions else [""] * result.problem.k
+    """Where each server is."""
+    problem = result.problem
+    return nearest_towns(problem.sites.take(result.plan.servers)) if maps.has_positions(problem) else [""] * problem.k
 
 
 def _servers(result: Result, layout: maps.Map, towns: list[str]) -> list[dict[str, Any]]:
