@@ -47,7 +47,9 @@ def _magnitudes(space: ThreadSpace) -> Magnitudes:
     # A few remote stations should not set the temperature for all the others.
     typical = float(np.minimum(links, links[int(0.95 * (len(links) - 1))]).mean()) if len(links) else 1.0
     loads = servers["load"] * servers["size"]["factor"]
-    return Magnitudes(typical, loads.max(axis=0) - (loads.mean(axis=0) if instance.even_score else loads.min(axis=0)))
+    spreads = loads.max(axis=0) - (loads.mean(axis=0) if instance.even_score else loads.min(axis=0))
+    forced = np.maximum(0.0, space.heaviest - loads.mean(axis=0))
+    return Magnitudes(typical, np.maximum(0.0, spreads - forced))
 
 
 class Population:
