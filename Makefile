@@ -1,5 +1,5 @@
 # `make run` opens the dashboard, `make test` runs the quick tests and `make test-all` every test.
-# Each first sets up .venv, if it has to.
+# Each first sets up .venv and compiles the solvers, if it has to.
 # Pass arguments with ARGS, as in `make run ARGS="--port 8600"`, and choose a Python with PYTHON.
 
 NEW_ENOUGH = -c 'import sys; sys.exit(sys.version_info < (3, 11))'
@@ -11,17 +11,18 @@ LOWEST = .venv-lowest
 PARALLEL = --numprocesses logical --maxprocesses 4 --dist worksteal
 
 .PHONY: run test test-slow test-all test-lowest lint bench
+.NOTPARALLEL:
 
-run: .venv/installed-run
+run: .venv/installed-run .venv/compiled
 	$(BIN)/edgeplace-dashboard $(ARGS)
 
-test: .venv/installed-dev
+test: .venv/installed-dev .venv/compiled
 	$(BIN)/python -m pytest $(PARALLEL) -m 'not slow' $(ARGS)
 
-test-slow: .venv/installed-dev
+test-slow: .venv/installed-dev .venv/compiled
 	$(BIN)/python -m pytest $(PARALLEL) -m slow $(ARGS)
 
-test-all: .venv/installed-dev
+test-all: .venv/installed-dev .venv/compiled
 	$(BIN)/python -m pytest $(PARALLEL) $(ARGS)
 
 # The tools for testing have no floors, so they are added afterwards, at their latest versions.
@@ -40,6 +41,12 @@ bench: .venv/installed-bench
 
 .venv/installed-run .venv/installed-dev .venv/installed-bench: .venv/installed-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --disable-pip-version-check --editable '.$(if $(filter run,$*),,[$*])'
+	@touch $@
+
+# Where the cache cannot be written, this says so, and each start compiles for itself.
+.venv/compiled: pyproject.toml $(shell find core -name '*.py')
+	$(BIN)/python -m compileall -q core dashboard edgeplace
+	-$(BIN)/edgeplace compile
 	@touch $@
 
 # Debian's Python leaves out what venv needs to install pip; a system pip can stand in for it.

@@ -108,6 +108,7 @@ FLAGS = {
     "sweep": f"{_PLANNING} --frontier --scheduler",
     "evaluate": f"{_INPUT} {_PROBLEM} --servers -o --output",
     "failures": "-o --output",
+    "compile": "",
     "edgeplace-dashboard": "--port --host --no-browser --basemap --allowed-host",
 }
 

@@ -19,6 +19,7 @@ from core.analysis.server_failures import failures
 from core.analysis.study import Study
 from core.analysis.tradeoffs import frontier, sweep
 from core.cli import streams, tables
+from core.cli.compiling import compile_all
 from core.cli.flag_values import CHEAPEST, FEWEST
 from core.cli.inputs import check_outputs, listed_servers, load_problem, shown_on_loading
 from core.cli.interrupts import Watch
@@ -141,6 +142,13 @@ def _failures(options: Namespace, watch: Watch) -> None:
     streams.show(tables.render(table, tables.FAILURES))
 
 
+def _compile(_: Namespace, watch: Watch) -> None:
+    streams.notice("Preparing the solvers. The first time, this takes up to a minute.")
+    if compile_cache.UNWRITABLE in watch.read(compile_all, "Compiling"):
+        raise InputError(compile_cache.UNWRITABLE)
+    streams.show("The solvers are compiled.")
+
+
 BY_NAME = {
     "read": _read,
     "solve": _solve,
@@ -148,6 +156,7 @@ BY_NAME = {
     "compare": _compare,
     "sweep": _sweep,
     "failures": _failures,
+    "compile": _compile,
 }
 
 

@@ -100,6 +100,8 @@ def build_parser() -> _Parser:
     failures = command("failures", "Show what the loss of each server does, worst first.", "PLAN [-o table.csv]")
     failures.add_argument("plan", metavar="PLAN", help="a saved plan (.geojson)")
     _add_output(failures)
+
+    command("compile", "Compile the solvers now, so that no first solve has to wait.", "")
     return parser
 
 

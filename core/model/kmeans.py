@@ -1,23 +1,25 @@
-"""K-means on the stations' positions: the distance scale, a baseline and TAKG's start all use it."""
+"""K-means on the stations' positions: the distance scale, a baseline and TAKG's start all use it.
 
-import warnings
-from functools import cache
+It is written here since importing scikit-learn takes longer than most solves. Up to `MAX_DENSE_PAIRS` it draws the
+same random numbers as that library's `KMeans`, and stops by the same rule, so that others can reproduce the scale.
+"""
+
+import math
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.spatial import KDTree
-from sklearn.cluster import KMeans, kmeans_plusplus
-from sklearn.exceptions import ConvergenceWarning
-from threadpoolctl import ThreadpoolController
+from scipy.spatial.distance import cdist
 
 from core.model.arrays import Floats, Ints, frozen
 from core.model.stations import Stations
 
-# scikit-learn compares every point with every centre. Past this many pairs that takes seconds, and a tree is used.
+# Seeding compares every point with every centre. Past this many pairs it takes a sample, and the steps are few.
 MAX_DENSE_PAIRS = 5_000_000
-TREE_ITERATIONS = 12  # Further steps change the mean distance by about 1%.
-SEEDING_TRIALS = 4  # For each centre; half of scikit-learn's, since this counts toward a time limit.
-
+MOST_STEPS, SETTLED = 300, 1e-4  # The centres have settled once they move by this share of the points' variance.
+LARGE_STEPS = 11  # Further steps change the mean distance by about 1%.
+LARGE_TRIALS = 4  # For each centre; half of the usual number, since this counts toward a time limit.
+THREADED_POINTS = 5_000  # Fewer are not worth starting threads for.
 
 _last_reference: WeakKeyDictionary[Stations, tuple[int, Ints]] = WeakKeyDictionary()
 
@@ -60,36 +62,47 @@ def centres_of(points: Floats, labels: Ints, k: int) -> Floats:
     return sums / np.maximum(1, np.bincount(labels, minlength=k))[:, None]
 
 
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
 def _labels(points: Floats, k: int, seed: int) -> Ints:
+    """Lloyd's steps, from a start by k-means++."""
     if len(points) * k > MAX_DENSE_PAIRS:
-        return _labels_by_tree(points, k, seed)
-    # One thread, since the order of a parallel sum would make the clusters depend on the number of cores.
-    with _thread_pools().limit(limits=1, user_api="openmp"), warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        return KMeans(n_clusters=k, n_init=1, random_state=seed).fit(points).labels_.astype(np.int64)
-
-
-def _labels_by_tree(points: Floats, k: int, seed: int) -> Ints:
-    centres = _seed_centres(points, k, np.random.default_rng(seed))
-    for _ in range(TREE_ITERATIONS):
-        labels = KDTree(centres).query(points, workers=-1)[1]
+        centres, steps, settled = _seeded_on_a_sample(points, k, np.random.default_rng(seed)), LARGE_STEPS, 0.0
+    else:
+        centres, steps = _seeded(points, k, seed, 2 + int(math.log(k))), MOST_STEPS
+        settled = SETTLED * points.var(axis=0).mean()
+    for _ in range(steps):
+        labels = _nearest(centres, points)[1]
         filled = np.bincount(labels, minlength=k) > 0
-        centres[filled] = centres_of(points, labels, k)[filled]
-    return labels.astype(np.int64)
+        before, centres = centres, np.where(filled[:, None], centres_of(points, labels, k), centres)
+        if np.square(centres - before).sum() <= settled:
+            break
+    return _nearest(centres, points)[1].astype(np.int64)
 
 
-def _seed_centres(points: Floats, k: int, rng: np.random.Generator) -> Floats:
-    """k-means++ on a sample. Past a thousand centres, the rest are drawn by the same odds in growing batches."""
+def _nearest(centres: Floats, points: Floats) -> tuple[Floats, Ints]:
+    return KDTree(centres).query(points, workers=-1 if len(points) > THREADED_POINTS else 1)
+
+
+def _seeded(points: Floats, k: int, seed: int, trials: int) -> Floats:
+    """k-means++. Each centre is the best of some points, drawn by their squared distance from the centres so far."""
+    rng, n = np.random.RandomState(seed), len(points)
+    rows = [rng.choice(n, p=np.full(n, 1 / n))]
+    squares = cdist(points[rows], points, "sqeuclidean")[0]
+    while len(rows) < k:
+        running = np.cumsum(squares)
+        drawn = np.searchsorted(running, rng.uniform(size=trials) * running[-1])
+        outcomes = np.minimum(squares, cdist(points[drawn], points, "sqeuclidean"))
+        best = outcomes.sum(axis=1).argmin()
+        rows, squares = [*rows, drawn[best]], outcomes[best]
+    return points[rows]
+
+
+def _seeded_on_a_sample(points: Floats, k: int, rng: np.random.Generator) -> Floats:
+    """Past a thousand centres, the rest are drawn by the same odds in growing batches."""
     first = min(k, 1000)
     sample = points[rng.choice(len(points), min(len(points), MAX_DENSE_PAIRS // first), replace=False)]
-    centres = kmeans_plusplus(sample, first, random_state=int(rng.integers(2**32)), n_local_trials=SEEDING_TRIALS)[0]
+    centres = _seeded(sample, first, int(rng.integers(2**32)), LARGE_TRIALS)
     while len(centres) < k:
-        odds = KDTree(centres).query(points, workers=-1)[0] ** 2 + 1e-18
+        odds = _nearest(centres, points)[0] ** 2 + 1e-18
         batch = rng.choice(len(points), min(k - len(centres), len(centres) // 4), replace=False, p=odds / odds.sum())
         centres = np.concatenate([centres, points[batch]])
     return centres

@@ -1,6 +1,6 @@
 """The stations, the sites, and how far each station is from each site: on the globe, as measured, or along a network.
 
-SciPy and scikit-learn are slow to import, and `import core` reaches this module, so they are imported on first use.
+SciPy is slow to import, and `import core` reaches this module, so it is imported on first use.
 """
 
 import math

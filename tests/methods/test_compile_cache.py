@@ -29,11 +29,11 @@ from tiny.kernels import scaled
 
 run = Run("takg")
 with warming_up(run):
-    values = [scaled(7), scaled(0.5), scaled(7)]
-print(json.dumps({"values": values, "notes": run.notes, "loaded": sum(scaled.stats.cache_hits.values())}))
+    values = [scaled(7), scaled(2)]
+print(json.dumps({"values": values, "notes": run.notes, "loaded": sum(scaled.dispatcher.stats.cache_hits.values())}))
 """
 FULL_DISK = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))"  # Room for an index alone.
-LOADED = {"values": [21, 1.5, 21], "notes": [], "loaded": 2}
+LOADED = {"values": [21, 6], "notes": [], "loaded": 1}
 
 
 @pytest.fixture
@@ -95,8 +95,8 @@ def test_a_cache_that_can_be_neither_read_nor_cleared_is_passed_over(folder):
 def test_a_full_disk_gives_a_notice_and_leaves_no_old_code_to_be_loaded(folder):
     outcome(start(folder))
     (folder / "tiny" / "numbers.py").write_text("FACTOR = 10")
-    assert_answers_with_notice(start(folder, FULL_DISK), "disk space", [70, 5, 70])
-    assert outcome(start(folder)) == {"values": [70, 5, 70], "notes": [], "loaded": 0}
+    assert_answers_with_notice(start(folder, FULL_DISK), "disk space", [70, 20])
+    assert outcome(start(folder)) == {"values": [70, 20], "notes": [], "loaded": 0}
 
 
 @pytest.mark.slow
@@ -129,7 +129,7 @@ from core.methods.compiling.second_process import call_all
 from tiny.kernels import doubled, scaled
 
 call_all([(scaled, (7,))], [(doubled, (4,))])
-print(json.dumps({"value": doubled(4), "loaded": sum(doubled.stats.cache_hits.values())}))
+print(json.dumps({"value": doubled(4), "loaded": sum(doubled.dispatcher.stats.cache_hits.values())}))
 raise SystemExit
 """
 

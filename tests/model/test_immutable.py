@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 import pytest
-from numba.extending import is_jitted
 
 import core
+from core.methods.compiling.cache import Kernel
 from tests.support import random_problem, scattered
 
 
@@ -101,6 +101,6 @@ def test_read_only_arrays_make_no_kernel_compile_twice():
                 continue
             core.add_bound(result, time_limit=0.05)
     modules = [module for name, module in sys.modules.items() if name.startswith("core.methods.")]
-    kernels = {value for module in modules for value in vars(module).values() if is_jitted(value)}
-    counts = {kernel.__name__: len(kernel.signatures) for kernel in kernels if kernel.targetoptions.get("nogil")}
+    kernels = {value for module in modules for value in vars(module).values() if isinstance(value, Kernel)}
+    counts = {kernel.__name__: len(kernel.dispatcher.signatures) for kernel in kernels}
     assert max(counts.values()) == 1, counts

@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from sklearn.cluster import KMeans
 
 from core import Distances, InputError, Plan, Problem, Rules, Stations, Weights, solve
 from core.model.kmeans import kmeans_assignment
@@ -46,7 +47,15 @@ def test_a_scale_that_would_be_zero_is_one():
     assert Problem(Stations(["a", "b"], 1, 1, memory_gb=0, queries=0), 1).scales == (1, 1, 1)
 
 
-def test_kmeans_by_tree_is_about_as_tight_as_scikit_learns(monkeypatch):
+@pytest.mark.parametrize(("n", "k", "seed"), [(30, 5, 0), (400, 60, 1), (3000, 40, 2)])
+def test_kmeans_finds_the_clusters_of_scikit_learn(n, k, seed):
+    points = scattered(n).points
+    points = points[np.lexsort(points.T[::-1])]
+    theirs = KMeans(k, n_init=1, random_state=seed).fit(points).labels_
+    assert len(set(zip(kmeans_assignment(points, k, seed), theirs, strict=True))) == k
+
+
+def test_kmeans_on_a_sample_is_about_as_tight_as_on_all_points(monkeypatch):
     points = scattered(3000).points
 
     def mean_km():

@@ -6,13 +6,12 @@ numba notices a change only in a kernel's own file.
 """
 
 import ast
-import gc
 import hashlib
 import sys
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import cache
+from functools import cache, update_wrapper
 from pathlib import Path
 from typing import Any
 
@@ -23,99 +22,78 @@ UNWRITABLE = (
 )
 
 notices: list[str] = []  # What has gone wrong in this process, which compiles each kernel once for all its solves.
-_compiling = threading.RLock()
+_opening = threading.RLock()
 
 
-def compiled_with_cache(function: Callable[..., Any], **options: Any) -> Any:
-    """`numba.njit(cache=True)`, which falls back on compiling and adds to `notices`."""
-    import numba  # Slow to import, and the command line reads `notices` without it.
+class Kernel:
+    """A function that is compiled on its first call, or loaded from the cache. Compiled code cannot call it."""
 
-    uncached = numba.njit(**options)(function)
-    try:
-        dispatcher = numba.njit(cache=True, **options)(function)
-    except (RuntimeError, OSError):  # Numba found no folder that it can write to.
-        _notify(UNWRITABLE)
-        return uncached
-    if dispatcher is not function:  # As it is under NUMBA_DISABLE_JIT.
-        dispatcher.compile = _Guard(dispatcher, uncached).compile
-    return dispatcher
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        import numba  # Slow to import, and the command line reads `notices` without it.
+
+        update_wrapper(self, function)
+        self.py_func, self.dispatcher = function, numba.njit(**options)(function)
+        self._is_ready = self.dispatcher is function  # As it is under NUMBA_DISABLE_JIT.
+
+    def __call__(self, *arguments: Any) -> Any:
+        if not self._is_ready:
+            import numba
+
+            self.compile(tuple(map(numba.typeof, arguments)))
+        return self.dispatcher(*arguments)
+
+    def compile(self, types: tuple[Any, ...]) -> None:
+        """A kernel has one set of types. Another would be compiled on the clock, and would spoil the checksum."""
+        with _opening:
+            if not self._is_ready:
+                self._compile_through_cache(types)
+                self._is_ready = True
+
+    def _compile_through_cache(self, types: tuple[Any, ...]) -> None:
+        try:
+            files = _Files(self.py_func)
+            files.discard_unless_sealed()
+        except (RuntimeError, OSError):  # The first is numba's, where it finds no folder that it can write to.
+            _notify(UNWRITABLE)
+            self.dispatcher.compile(types)
+            return
+        try:
+            self.dispatcher.enable_caching()
+            self.dispatcher.compile(types)
+            if self.dispatcher.stats.cache_misses:
+                files.seal()
+        except OSError:  # The code is at hand, and only the writing failed.
+            _notify(UNWRITABLE)
 
 
-def _with_room(compile: Callable[[Any], Any], types: Any) -> Any:
-    """Compile with the garbage collector paused, and from a very large frame.
+class _Files:
+    """What the cache holds of one kernel."""
 
-    Python keeps its frames in small blocks, and asks the system for a new one at every call that crosses a block's end.
-    Numba's deep recursion crosses many. A large frame gets a larger block, with room to spare for all of that.
-    """
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        return compile(types)
-    finally:
-        if collecting:
-            gc.enable()
+    def __init__(self, function: Callable[..., Any]) -> None:
+        import numba
 
-
-_with_room.__code__ = _with_room.__code__.replace(co_stacksize=2**16)
-
-
-class _Guard:
-    """Stands around a dispatcher's `compile`, which reads and writes the cache, once for each set of types."""
-
-    def __init__(self, dispatcher: Any, uncached: Any) -> None:
-        self._dispatcher, self._load_or_compile, self._uncached = dispatcher, dispatcher.compile, uncached
-        function, self._folder = dispatcher.py_func, Path(dispatcher.stats.cache_path)
+        self._folder = Path(numba.njit(cache=True)(function).stats.cache_path)
         self._prefix = f"{Path(function.__code__.co_filename).stem}.{function.__qualname__}-"  # As numba names files.
-        self._failed = False
+        self._seal = self._folder / f"{self._prefix}{_version(function.__module__)}.sum"
 
-    def compile(self, types: Any) -> Any:
-        return _with_room(self._compile, types)
-
-    def _compile(self, types: Any) -> Any:
-        from numba.core.errors import NumbaError
-
-        with _compiling:
-            if not self._failed:
-                try:
-                    return self._through_cache(types)
-                except NumbaError:  # A fault in the kernel itself.
-                    raise
-                except Exception as error:
-                    self._failed = True
-                    _notify(UNWRITABLE if isinstance(error, OSError) else DAMAGED)
-                    with suppress(OSError):
-                        self._discard()
-            # Where only the writing failed, the code is at hand already.
-            return (self._load_or_compile if types in self._dispatcher.signatures else self._uncached.compile)(types)
-
-    def _through_cache(self, types: Any) -> Any:
-        seal = self._folder / f"{self._prefix}{_version(self._dispatcher.py_func.__module__)}.sum"
-        sealed = None
-        with suppress(FileNotFoundError):
-            sealed = seal.read_bytes()
-        if sealed != self._checksum():
-            if sealed is not None and self._files():
+    def discard_unless_sealed(self) -> None:
+        with suppress(FileNotFoundError):  # There is no seal, or another process is discarding the files.
+            if self._seal.read_bytes() == self._checksum():
+                return
+            if self._ending(".nb[ic]"):
                 _notify(DAMAGED)
-            self._discard()
-            sealed = None
-        entry_point = self._load_or_compile(types)
-        if (now := self._checksum()) != sealed:
-            seal.write_bytes(now)
-        return entry_point
+        for path in self._ending(".sum") + self._ending(".nb[ic]"):
+            path.unlink(missing_ok=True)
 
-    def _files(self, suffix: str = ".nb[ic]") -> list[Path]:
+    def seal(self) -> None:
+        with suppress(FileNotFoundError):
+            self._seal.write_bytes(self._checksum())
+
+    def _ending(self, suffix: str) -> list[Path]:
         return sorted(self._folder.glob(f"{self._prefix}*{suffix}"))
 
     def _checksum(self) -> bytes:
-        contents = []
-        for path in self._files():
-            with suppress(FileNotFoundError):  # Another process may be discarding them.
-                contents.append(path.read_bytes())
-        return _digest(contents).encode()
-
-    def _discard(self) -> None:
-        for path in self._files(".sum") + self._files():
-            path.unlink(missing_ok=True)
+        return _digest(path.read_bytes() for path in self._ending(".nb[ic]")).encode()
 
 
 def _version(module: str) -> str:

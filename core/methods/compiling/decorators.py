@@ -5,8 +5,9 @@ from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
-from core.methods.compiling.cache import compiled_with_cache, notices
+from core.methods.compiling.cache import Kernel, notices
 from core.methods.compiling.listening import on_first_compile
 from core.run import Run
 
@@ -21,7 +22,7 @@ _INTERNAL: dict[str, Any] = _UNCOUNTED | {"no_cpython_wrapper": True}
 
 def lean_kernel(function: Function) -> Function:
     """Compile on first use, cache on disk, and release the GIL. The function must allocate no arrays."""
-    return cast(Function, compiled_with_cache(function, nogil=True, **_UNCOUNTED))
+    return cast(Function, Kernel(function, nogil=True, **_UNCOUNTED))
 
 
 def routine(function: Function) -> Function:
@@ -32,6 +33,11 @@ def routine(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A `routine` so small or so hot that the call would cost more than the body."""
     return cast(Function, numba.njit(forceinline=True, **_INTERNAL)(function))
+
+
+def shared(function: Function) -> Function:
+    """An `inlined` routine that Python can call too, as it is written. It reads a record's fields by subscript."""
+    return cast(Function, register_jitable(forceinline=True, **_UNCOUNTED)(function))
 
 
 def spliced(function: Function) -> Function:

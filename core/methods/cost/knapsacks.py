@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from core.methods.compiling.cache import compiled_with_cache
+from core.methods.compiling.cache import Kernel
 from core.model.arrays import Flags, Floats, Ints
 
 MIX_RATE = 0.3  # How fast a site's mix turns to its overloaded rows. Much more makes it swing between them.
@@ -59,7 +59,7 @@ def _weigh_sites(table: SiteTable, pay: Floats, per_length: Floats, fixed: Float
     return total
 
 
-weigh_sites = compiled_with_cache(_weigh_sites, nogil=True, error_model="numpy")
+weigh_sites = Kernel(_weigh_sites, nogil=True, error_model="numpy")
 
 
 @numba.njit

@@ -5,12 +5,13 @@ Annealing cannot do this where the reach is tight, since it never passes through
 
 import numpy as np
 
-from core.methods.cover import cover_of_k
+from core.methods.cover import cover_of_k, starts_with_room
 from core.methods.cover.heuristic import swapped_cover
 from core.methods.cover.links import Links
 from core.methods.takg.records import Solution
 from core.methods.takg.roster import Roster
 from core.model.arrays import Ints
+from core.model.plan import Plan
 from core.run import Run
 
 
@@ -28,7 +29,7 @@ class Repair:
         raises NoPlanError where it proves that there is none.
         """
         roster, problem = self._roster, self._roster.problem
-        if not problem.limits_links or self._run.over:
+        if self._run.over:
             return start
         needs_cover, self._needs_cover = self._needs_cover, False
         rows, territory, before = np.arange(problem.n), start.territory[: problem.n], start.host - roster.first_site
@@ -44,6 +45,9 @@ class Repair:
             return roster.solution(_nearest(links, self._cover), self._cover + roster.first_site)
         stays = (sites == before)[territory] & np.isfinite(problem.link_cost(rows, sites[territory]))
         return roster.solution(np.where(stays, territory, _nearest(links, sites)), sites + roster.first_site)
+
+    def starts_with_room(self) -> list[Plan]:
+        return starts_with_room(self._roster.problem, self._run)
 
 
 def _nearest(links: Links, sites: Ints) -> Ints:

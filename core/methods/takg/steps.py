@@ -5,14 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.methods.compiling.records import Records
-from core.methods.cover import starts_with_room
 from core.methods.feasibility.advice import plain_plan
 from core.methods.takg import schedule, starts, swaps, tiny_plans, tuning
 from core.methods.takg.allocation import Allocator, Allotment
 from core.methods.takg.deployment import Breeder, Brood
 from core.methods.takg.population import Individual, scored
 from core.methods.takg.records import KINDS, Solution
-from core.methods.takg.repair import Repair
 from core.methods.takg.roster import Roster
 from core.methods.takg.schedule import Magnitudes, Strategy
 from core.methods.takg.tabu import TabuTable
@@ -41,7 +39,11 @@ class Steps:
         odds = np.array(tuning.OPERATOR_ODDS) * (parts.mutation, parts.mutation, parts.crossover)
         table = TabuTable(roster.count, tuning.TABU_SLOTS * self.problem.k) if parts.tabu_table else None
         self._breeder = Breeder(workers, table, odds, self.rng)
-        self._allocator, self._repair = Allocator(workers, run), Repair(roster, run)
+        self._allocator, self._repair = Allocator(workers, run), None
+        if self.problem.limits_links:
+            with run.off_the_clock():  # It brings in the solvers of the set cover, which are slow to import.
+                from core.methods.takg.repair import Repair
+            self._repair = Repair(roster, run)
         self.workers, self._shown_score = workers, np.inf
         self.small = roster.size <= tuning.EFFORT_STATIONS
         # Under a time limit, each further pair of cores widens an iteration. A plan in blocks can use them as it is.
@@ -117,7 +119,8 @@ class Steps:
         return self.repaired(starts.from_partition(self.roster, self.workers, self._new_seed(), weights), strategy)
 
     def repaired(self, solution: Solution, strategy: Strategy) -> Individual:
-        return scored(self.space, self._repair.applied(solution, self._new_seed()), strategy)
+        seed = self._new_seed()
+        return scored(self.space, self._repair.applied(solution, seed) if self._repair else solution, strategy)
 
     def rescued(self, best: Individual) -> list[Individual]:
         """Starts for a search with no valid plan, from the plans that advice and the fewest servers rest on.
@@ -125,8 +128,8 @@ class Steps:
         Raises NoPlanError if looking for them proves that there is no plan.
         """
         problem, plans = self.problem, list(filter(None, [plain_plan(self.problem)]))
-        if not plans and self.run.seeks_cover and problem.limits_links and problem.constraints.capped:
-            plans = starts_with_room(problem, self.run)
+        if not plans and self._repair and self.run.seeks_cover and problem.constraints.capped:
+            plans = self._repair.starts_with_room()
         near = (starts.near_plan(self.roster, plan, best.solution.host, tuning.RESCUE_STARTS) for plan in plans)
         return [self.repaired(solution, best.strategy) for solutions in near for solution in solutions]
 

@@ -28,7 +28,7 @@ MOST_PASSES = 20  # A descent needs a few. This ends one that rounding would kee
 CHOICE = record("cost next_cost", "server next_server")
 # `loss` is what closing it would cost, and `change` that with the site on trial open.
 SLOT = record("loss change", "host best_host")
-STATE = record(hashes="random")
+STATE = record(ints="rounds", hashes="random")  # With `random` alone, numba would take other records for its subtypes.
 
 
 def applies(roster: Roster, instance: Instance) -> bool:
@@ -47,8 +47,8 @@ def improved(
 
     def search(seed: int, rounds: int = rounds) -> Solution:
         choices, slots, state = np.zeros(problem.n, CHOICE), np.zeros(problem.k, SLOT), np.zeros(1, STATE)[0]
-        slots["best_host"], state["random"] = start.host, seed
-        _search(instance, choices, slots, state, rounds)
+        slots["best_host"], state["random"], state["rounds"] = start.host, seed, rounds
+        _search(instance, choices, slots, state)
         return roster.solution(choices["server"], slots["host"].copy())
 
     with warming_up(run):
@@ -135,13 +135,13 @@ def _kick(instance: Instance, slots: Records, state: Record) -> None:
 
 
 @lean_kernel
-def _search(instance: Instance, choices: Records, slots: Records, state: Record, rounds: int) -> None:
+def _search(instance: Instance, choices: Records, slots: Records, state: Record) -> None:
     """From each `best_host`, to each `host` and the stations' choices. An equal plan is taken, to cross plateaus."""
     least = math.inf
-    for turn in range(rounds + 1):
+    for turn in range(state.rounds + 1):
         for slot in slots:
             slot.host = slot.best_host
-        if turn == rounds or instance.stop.raised:
+        if turn == state.rounds or instance.stop.raised:
             break
         for _ in range(1 + below(state, MOST_KICKS) if turn else 0):
             _kick(instance, slots, state)

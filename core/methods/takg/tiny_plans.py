@@ -16,6 +16,7 @@ from core.methods.takg.workers import ThreadSpace
 from core.run import Run
 
 TEMPERATURE = (1.0, 0.01)  # For the logarithm of the score, so that it suits any weights, and can pass a broken rule.
+STEPS = 4000  # In one anneal.
 
 
 def improved(space: ThreadSpace, start: Solution, seed: int, run: Run) -> Solution:
@@ -23,10 +24,10 @@ def improved(space: ThreadSpace, start: Solution, seed: int, run: Run) -> Soluti
     instance, whole, best = space.instance, space.whole, start.copy()
     whole.state["random"] = seed
     with warming_up(run):
-        _anneal(instance, whole, start.copy(), start.copy(), best, steps=0)
+        _anneal(instance, whole, start.copy(), start.copy(), best, 0)
     for _ in range(10):
         if not run.over:
-            _anneal(instance, whole, best.copy(), best.copy(), best, steps=4000)
+            _anneal(instance, whole, best.copy(), best.copy(), best, STEPS)
     return best
 
 

@@ -120,9 +120,9 @@ def test_turning_off_any_part_changes_the_search(part):
 def test_kernels_are_compiled_cached_and_release_the_gil():
     solve(Problem(scattered(30), 3), "takg")
     for kernel in (kernels.evaluate, kernels.partition, kernels.propose, kernels.allocate):
-        assert len(kernel.signatures) == 1  # A second one would be compiled on the clock.
-        assert kernel.targetoptions["nogil"]
-        assert kernel.stats.cache_path is not None
+        assert len(kernel.dispatcher.signatures) == 1  # A second one would be compiled on the clock.
+        assert kernel.dispatcher.targetoptions["nogil"]
+        assert kernel.dispatcher.stats.cache_path is not None
 
 
 @pytest.mark.parametrize("k", slow_after(1, [7, 1, 199, 200]))

@@ -170,4 +170,3 @@ class Annealer:
         with warming_up(self.run):
             none, course = np.zeros(0, np.int64), np.zeros(1, COURSE)[0]
             self._work_on(District(course, none, none, np.zeros(0, POST), none, none), 0.0)
-            score(course["aim"], course["tally"])

@@ -2,7 +2,7 @@
 
 import math
 
-from core.methods.compiling.decorators import inlined, lean_kernel, routine
+from core.methods.compiling.decorators import inlined, routine, shared
 from core.methods.compiling.records import Record
 from core.methods.cost.anneal.records import Market, Patch
 from core.model.sphere import EARTH_RADIUS_KM
@@ -51,12 +51,12 @@ def fault(market: Market, overload: int) -> float:
     return LEAST_FAULT + overload / market.facts.mean_load if overload > 0 else 0.0
 
 
-@lean_kernel
+@shared
 def score(aim: Record, tally: Record) -> float:
-    overspent = tally.fixed + aim.link_price * tally.length - aim.budget
-    wishes = aim.length_price * tally.length + aim.leaving_price * tally.leavers
-    money = overspent * (aim.over if overspent > 0 else aim.under)
-    return wishes + money + aim.fault_price * tally.faults
+    overspent = tally["fixed"] + aim["link_price"] * tally["length"] - aim["budget"]
+    wishes = aim["length_price"] * tally["length"] + aim["leaving_price"] * tally["leavers"]
+    money = overspent * (aim["over"] if overspent > 0 else aim["under"])
+    return wishes + money + aim["fault_price"] * tally["faults"]
 
 
 @inlined
