@@ -165,6 +165,7 @@ def _serve(host: str, port: int, proxies: Sequence[str], open_browser: bool) -> 
     config = dict(_flattened(tomllib.loads(CONFIG_FILE.read_text(encoding="utf-8")))) | LAUNCH_CONFIG
     app = st.App(APP, lifespan=announce, middleware=[Middleware(HostGuard, Hosts.of(host, proxies))])
     gc.freeze()  # The libraries are here to stay. Searching them for garbage would hold up a page now and then.
+    gc.set_threshold(100_000)  # A map is that many lists, of which none is garbage until it has been sent.
     app.run(config=config | {"server.address": host, "server.port": port})
 
 

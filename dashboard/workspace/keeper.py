@@ -6,8 +6,6 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 import core
 from dashboard.workspace.history import Change, History
 from dashboard.workspace.jobs import Job, Lane
@@ -19,7 +17,8 @@ from dashboard.workspace.tasks import GAINS, PLAN, STAND_IN, TASKS, Need, awaits
 REDRAW_SECONDS = 3.0
 REDRAW_SECONDS_PER_STATION = 1 / 8_000
 MAX_REDRAW_SECONDS = 5.0
-UNCHANGED_SECONDS = 1.5  # To wait for the end instead. Drawing the same plan again would only delay the last.
+# Up to this size most solves end within this time. To draw their first plan would nearly double the wait for the last.
+QUICK_STATIONS, QUICK_SECONDS = 4_000, 1.0
 
 
 class Keeper:
@@ -76,12 +75,12 @@ class Keeper:
     ) -> None:
         """Start what the map needs, and give a new solve this many seconds to come up with a new plan.
 
-        If its first plan is the one on the map, as in most steady solves, wait longer for the end.
+        If the map has a plan meanwhile, and the problem is small, wait a little longer for the end.
         """
         if (job := self.start(PLAN)) is not None and patience and wait(job.has_news, patience):
-            best, shown = job.best, self.workspace.shown
-            if best is not None and shown is not None and np.array_equal(best.plan.server_of, shown.plan.server_of):
-                wait(job.done, UNCHANGED_SECONDS)
+            shown = self.workspace.shown
+            if shown is not None and len(shown.stations) <= QUICK_STATIONS:
+                wait(job.done, max(0.0, QUICK_SECONDS - job.seconds))
         with self._lock:
             self.collect()
             self.start(GAINS if self.job() is None else STAND_IN)  # The chart of gains can wait for the map.
