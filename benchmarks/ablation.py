@@ -16,7 +16,7 @@ BY_DISTANCE = (("los-angeles.csv", 50), ("bay-area.csv", 150), ("sacramento.csv"
 
 def _groups() -> dict[str, list[core.Problem]]:
     return {
-        "The ten cases": [case.problem() for case in main_cases()],
+        "The main cases": [case.problem() for case in main_cases()],
         "By the hour": [case.problem() for case in peak_cases() if case.rows <= 2500 and "hourly" in case.table],
         "Distance alone": [core.Problem(load_table(name), k, core.Weights(0, 0, 1)) for name, k in BY_DISTANCE],
     }

@@ -4,8 +4,6 @@ import argparse
 import json
 import re
 import statistics
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -18,7 +16,8 @@ from playwright.sync_api import Browser
 
 from benchmarks.browser import CHROMIUM, Server, Tab, chromium, serving
 from benchmarks.common import SHARED, print_table
-from benchmarks.dashboard_pace import pace
+from benchmarks.dashboard_pace import first_plans, pace
+from benchmarks.scale import national_table
 
 Row = tuple[str, str, str]  # What was measured, the figure, and its target.
 
@@ -49,7 +48,7 @@ def main() -> None:
                     *afresh(browser, server),
                     *closed_tab(browser, server),
                     *large(browser, server, SHARED / "benchmarks" / "california.csv", 200),
-                    *large(browser, server, national(Path(folder)), 1000),
+                    *large(browser, server, national_table(Path(folder), 9), 1000),
                 ]
         if only in (None, "visitors"):
             rows += visitors(browser, Path(folder))
@@ -162,31 +161,13 @@ def visit(browser: Browser, server: Server, table: pd.DataFrame, folder: Path, n
 def large(browser: Browser, server: Server, file: Path, k: int) -> Iterator[Row]:
     n = len(pd.read_csv(file, usecols=[0]))
     with closing(Tab(browser, server)) as tab:
-        tab.loaded()
-        tab.enter("Number of servers (K)", str(k))
-        tab.shows(f"{k:,} servers for")
-        tab.maps.clear()
-        started = time.monotonic()
-        tab.upload(file)
-        tab.shows(f"{k:,} servers for {n:,} stations")
-        yield f"Upload to first plan, {n:,} stations, K={k:,}", f"{time.monotonic() - started:.1f} s", ""
-        started = time.monotonic()
-        tab.slide(SLIDER, "End")
-        tab.shows("--weights 5 5 10 ")
-        yield "Slider to first plan there", f"{time.monotonic() - started:.1f} s", "usable"
-        tab.page.evaluate("document.querySelector('.st-key-stop button')?.click()")  # It may have ended by itself.
-        tab.solved("--weights 5 5 10 ")
+        uploaded, moved = first_plans(tab, file, k, afresh=False)
+        yield f"Upload to first plan, {n:,} stations, K={k:,}", f"{uploaded:.1f} s", ""
+        yield "Slider to first plan there", f"{moved:.1f} s", "usable"
         thinned = "thinned, and says so" if tab.page.get_by_text("The map is thinned").count() else "in full"
         largest = max(len(sent.text.encode()) for sent in tab.maps)
         yield "Its map", f"{largest / MB:.1f} MB, {thinned}", "< 10 MB"
         yield "Stations in its GeoJSON", f"{len(station_ids(tab.download())):,}", f"{n:,}"
-
-
-def national(folder: Path) -> Path:
-    path = folder / "national.csv"
-    with path.open("wb") as file:
-        subprocess.run([sys.executable, SHARED / "tools" / "make_national.py"], stdout=file, check=True)
-    return path
 
 
 def seconds_to_new_plan(tab: Tab, act: Callable[[], object]) -> float:

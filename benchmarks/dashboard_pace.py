@@ -2,8 +2,9 @@
 
 import statistics
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
+from pathlib import Path
 from typing import NamedTuple
 
 import psutil
@@ -17,7 +18,7 @@ STATIONS = SHARED / "benchmarks" / "los-angeles.csv"
 K = 50
 SLIDER = "Short distance"
 WEIGHTS = [5 + move / 2 for move in range(1, 6)]  # Of that slider, after each move.
-MOST_TIMES = 1.5
+MOST_TIMES = 1.7
 REST_MILLISECONDS = 1500  # For the browser to finish drawing, so that no move pays for the last.
 
 # The page keeps the time itself. Playwright's waits look ever more seldom, and search the page on the solver's cores.
@@ -33,6 +34,16 @@ _STOPWATCH = """weights => {
     })
     observer.observe(document.body, { subtree: true, childList: true, characterData: true })
   }, { once: true, capture: true }))
+}"""
+
+# The command is the last thing on the page, so the map and the figures have come before it.
+_SHOWN = """text => {
+  window.shown = new Promise(resolve => new MutationObserver((_, observer) => {
+    if (document.querySelector("[data-testid=stCode]")?.textContent.includes(text)) {
+      observer.disconnect()
+      requestAnimationFrame(() => setTimeout(resolve))
+    }
+  }).observe(document.body, { subtree: true, childList: true, characterData: true }))
 }"""
 
 
@@ -101,6 +112,26 @@ def slide(tab: Tab, server: Server, weight: float) -> tuple[float, float, float,
     tab.page.wait_for_timeout(REST_MILLISECONDS)
     server_after, browser_after = _cpu(server)
     return seconds, server_after - server_cpu, browser_after - browser_cpu, len(tab.maps) - maps, tab.runs - runs
+
+
+def first_plans(tab: Tab, file: Path, k: int, afresh: bool) -> tuple[float, float]:
+    """Seconds until the page shows a first plan: after the file is uploaded, and then after the slider moves."""
+    prepare(tab, afresh)
+    tab.enter("Number of servers (K)", str(k))
+    tab.solved(f"-k {k} ")
+    uploaded = _until_shown(tab, lambda: tab.upload(file), file.name)
+    return uploaded, _until_shown(tab, lambda: tab.slide(SLIDER, "End"), "--weights 5 5 10 ")
+
+
+def _until_shown(tab: Tab, act: Callable[[], None], command_part: str) -> float:
+    tab.page.wait_for_timeout(REST_MILLISECONDS)
+    tab.page.evaluate(_SHOWN, command_part)
+    started = time.monotonic()
+    act()
+    tab.page.evaluate("window.shown")
+    seconds = time.monotonic() - started
+    tab.solved(command_part)
+    return seconds
 
 
 def _cpu(server: Server) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""One measurement of whichever edgeplace is on the path, for `release`: `python probe.py NAME ARGUMENTS_AS_JSON`.
+"""TAKG solves by whichever edgeplace is on the path, for `release`: `python probe.py ARGUMENTS_AS_JSON`.
 
 It uses only names that the first release has, and prints its answer as JSON.
 """
@@ -6,7 +6,6 @@ It uses only names that the first release has, and prints its answer as JSON.
 import json
 import sys
 import time
-from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -27,22 +26,16 @@ def _problem(given: Given) -> core.Problem:
     return core.Problem(stations.take(range(rows)), given["k"], weights, distance_scale=given.get("scale"))
 
 
-def solves(problems: list[Given], method: str, seed: int, limit: float | None) -> list[dict[str, Any]]:
-    core.solve(_problem(problems[0] | {"rows": 20, "k": 3}), method)  # Compiles, or loads.
+def solves(problems: list[Given], seed: int, limit: float | None) -> list[dict[str, Any]]:
+    core.solve(_problem(problems[0] | {"rows": 20, "k": 3}), "takg")  # Compiles, or loads.
     answers = []
     for problem in map(_problem, problems):
         started = time.perf_counter()
-        result = core.solve(problem, method, seed=seed, time_limit=limit)
+        result = core.solve(problem, "takg", seed=seed, time_limit=limit)
         seconds = time.perf_counter() - started
-        answers.append({"objective": result.objective, "gap": result.gap, "status": result.status, "seconds": seconds})
+        answers.append({"objective": result.objective, "seconds": seconds})
     return answers
 
 
-def bounds(problems: list[Given], solve_seconds: float) -> list[float | None]:
-    results = (core.solve(_problem(given), "takg", time_limit=solve_seconds) for given in problems)
-    return [core.add_bound(result).lower_bound for result in results]
-
-
 if __name__ == "__main__":
-    probes: dict[str, Callable[..., Any]] = {"solves": solves, "bounds": bounds}
-    print(json.dumps(probes[sys.argv[1]](*json.loads(sys.argv[2]))))
+    print(json.dumps(solves(*json.loads(sys.argv[1]))))

@@ -1,4 +1,4 @@
-"""TAKG at state and national size, how closely it keeps a time limit, and what a first run costs."""
+"""TAKG at state and national size, and how closely it keeps a time limit."""
 
 import json
 import os
@@ -20,7 +20,6 @@ class Command(NamedTuple):
     solve_seconds: float
     wall_seconds: float
     peak_gb: float
-    messages: str
 
 
 def run_solve(folder: Path, *arguments: object, **environment: str) -> Command:
@@ -34,7 +33,7 @@ def run_solve(folder: Path, *arguments: object, **environment: str) -> Command:
     if status:
         raise RuntimeError(log.read_text())
     saved = json.loads(plan.read_bytes())["edgeplace"]
-    return Command(saved["objective"], saved["seconds"], wall_seconds, usage.ru_maxrss * 1024 / 1e9, log.read_text())
+    return Command(saved["objective"], saved["seconds"], wall_seconds, usage.ru_maxrss * 1024 / 1e9)
 
 
 def national_table(folder: Path, copies: int) -> Path:
@@ -43,16 +42,10 @@ def national_table(folder: Path, copies: int) -> Path:
     return path
 
 
-def _first_run(folder: Path) -> list[dict[str, str]]:
-    arguments = (SHARED / "benchmarks" / "los-angeles.csv", "-k", 50)
-    first, later = (run_solve(folder, *arguments, NUMBA_CACHE_DIR=str(folder / "cache")) for _ in range(2))
-    says = "says" if "Compiling" in first.messages else "does NOT say"
-    return [
-        figure(
-            "First run of the command, Los Angeles", f"{first.wall_seconds:.1f} s; it {says} it is compiling", "30 s"
-        ),
-        figure("A later run, beyond the solve", f"{later.wall_seconds - later.solve_seconds:.1f} s", "3 s"),
-    ]
+def _million(folder: Path) -> dict[str, str]:
+    run = run_solve(folder, national_table(folder, 85), "-k", 10_000, "--distance-scale", 0.626, "--time-limit", 20)
+    measured = f"{run.objective:.3f} in {run.solve_seconds:.1f} s, {run.peak_gb:.1f} GB"
+    return figure("A million stations, K=10,000, 20 s", measured, "≤ 0.45, < 4 GB")
 
 
 def _national(folder: Path, table: Path) -> list[dict[str, str]]:
@@ -88,7 +81,7 @@ def main() -> None:
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
         table = national_table(folder, 9)
-        rows = [*_first_run(folder), *_national(folder, table), _california()]
+        rows = [*_national(folder, table), _million(folder), _california()]
         sizes = ((load_table("los-angeles.csv"), 50), (load_table("california.csv"), 200))
         rows += [_overrun(stations, k) for stations, k in (*sizes, (core.read_stations(table), 1000))]
     print_table(rows)

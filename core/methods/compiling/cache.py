@@ -72,7 +72,7 @@ class _Files:
     def __init__(self, function: Callable[..., Any]) -> None:
         import numba
 
-        self._folder = Path(numba.njit(cache=True)(function).stats.cache_path)
+        self._folder = Path(str(numba.njit(cache=True)(function).stats.cache_path))
         self._prefix = f"{Path(function.__code__.co_filename).stem}.{function.__qualname__}-"  # As numba names files.
         self._seal = self._folder / f"{self._prefix}{_version(function.__module__)}.sum"
 

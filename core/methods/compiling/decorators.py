@@ -37,7 +37,7 @@ def inlined(function: Function) -> Function:
 
 def shared(function: Function) -> Function:
     """An `inlined` routine that Python can call too, as it is written. It reads a record's fields by subscript."""
-    return cast(Function, register_jitable(forceinline=True, **_UNCOUNTED)(function))
+    return register_jitable(forceinline=True, **_UNCOUNTED)(function)
 
 
 def spliced(function: Function) -> Function:
