@@ -31,7 +31,7 @@ from dashboard.workspace import comparisons
 from dashboard.workspace.inputs import offered_period
 from dashboard.workspace.scenario import Scenario
 
-FIRST_PLAN_SECONDS = 0.5  # A plan that comes this soon is drawn by the same run, which spares the browser a redraw.
+FIRST_PLAN_SECONDS = 0.8  # A plan that comes this soon is drawn by the same run, which spares the browser a redraw.
 
 
 def bring_up_to_date(session: Session) -> None:

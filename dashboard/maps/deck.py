@@ -21,6 +21,7 @@ from dashboard.wording import listed
 LINKS, OUTLINES, HEAT = "Links", "Territory outlines", "Query heat"
 SITES, NETWORK = "Unused sites", "Network"
 MAX_STATIONS = 15_000
+SKETCH_STATIONS = 2_500  # A browser's time for a map grows with its stations, and a first plan is soon replaced.
 MAX_BYTES = 8_000_000  # Long names or very many servers lower the detail further, until the map fits in this.
 
 # One field, as text: Streamlit fills in fields one after another, so a second could be forged from within the first.
@@ -74,7 +75,8 @@ def plan_map(
     scene: Scene, view: View, shown: Shown, suffix: str = "", max_bytes: int = MAX_BYTES
 ) -> tuple[CompactDeck, str]:
     """The map, and what to say if it leaves anything out. `suffix` ends the IDs of the layers that can be clicked."""
-    problem, places, limit = scene.plan.problem, Targets.of(scene.plan), MAX_STATIONS
+    problem, places = scene.plan.problem, Targets.of(scene.plan)
+    limit = SKETCH_STATIONS if scene.sketch else MAX_STATIONS
     while True:
         build = Layers(scene, limit)
         optional = {HEAT: build.heat, OUTLINES: build.outlines, LINKS: build.links}
@@ -88,22 +90,23 @@ def plan_map(
         ]
         deck = CompactDeck(layers, places, view, shown)
         if len(deck.to_json()) <= max_bytes:
-            return deck, _thinning(problem, build, shown)
+            return deck, _thinning(problem, build, shown, scene.sketch)
         limit = limit * 2 // 3
 
 
 def stations_map(places: Targets, view: View, shown: Shown) -> CompactDeck:
     """The stations and any sites alone, while they wait for a first plan."""
-    return CompactDeck([*unplanned(places, MAX_STATIONS // 3), *_names(shown)], places, view, shown)
+    return CompactDeck([*unplanned(places, SKETCH_STATIONS), *_names(shown)], places, view, shown)
 
 
 def _names(shown: Shown) -> list[pdk.Layer]:
     return [] if shown.ground is None else [shown.ground.names]
 
 
-def _thinning(problem: core.Problem, build: Layers, shown: Shown) -> str:
+def _thinning(problem: core.Problem, build: Layers, shown: Shown, for_now: bool) -> str:
     kinds = [(build.rows, problem.n, "stations"), (build.territories, problem.k, "servers")]
     if problem.separate_sites and SITES in shown.layers:
         kinds.append((build.unused, problem.n_sites - problem.k, "unused sites"))
     parts = [f"{len(drawn):,} of {total:,} {noun}" for drawn, total, noun in kinds if len(drawn) < total]
-    return f"The map is thinned to {listed(parts)}. Figures and downloads cover them all." if parts else ""
+    start = "This first plan is drawn with" if for_now else "The map is thinned to"
+    return f"{start} {listed(parts)}. Figures and downloads cover them all." if parts else ""

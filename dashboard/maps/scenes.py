@@ -71,6 +71,7 @@ class Scene:
     moment: Moment | None = None
     towns: Sequence[str] = ()  # For each server, as `Scenario.towns`.
     provisional: bool = False  # It only stands in for a plan.
+    sketch: bool = False  # As `Scenario.sketch`.
 
     def with_badge(self, badge: Badge, places: Sequence[int] | NDArray[np.int64]) -> "Scene":
         return replace(self, badges=(*self.badges, (badge, np.asarray(places)))) if len(places) else self
@@ -157,7 +158,8 @@ def with_selection(scene: Scene, place: int | None) -> Scene:
 
 def _scene(scenario: Scenario, linked_to: NDArray[np.int64], **rest: Any) -> Scene:
     periods = Periods.of(scenario.case.dataset) if scenario.stations.periods else None
-    return Scene(scenario.plan, scenario.colours, linked_to, periods=periods, towns=scenario.towns, **rest)
+    rest |= {"periods": periods, "towns": scenario.towns, "sketch": scenario.sketch}
+    return Scene(scenario.plan, scenario.colours, linked_to, **rest)
 
 
 def _on_ramp(values: NDArray[np.float64], stops: Sequence[float], ramp: Sequence[Rgb]) -> NDArray[np.uint8]:

@@ -114,8 +114,8 @@ class Keeper:
         best = None if job is None or workspace.settled or time.monotonic() < self._redraw_at else job.best
         if best is not None and (workspace.shown is None or workspace.shown.result is not best):
             pause = min(REDRAW_SECONDS + REDRAW_SECONDS_PER_STATION * best.problem.n, MAX_REDRAW_SECONDS)
-            self._redraw_at = time.monotonic() + pause
-            self._become(self.history.becoming(with_best(workspace, best, interim=True)))
+            first, self._redraw_at = not self._redraw_at, time.monotonic() + pause
+            self._become(self.history.becoming(with_best(workspace, best, interim=True, first=first)))
         if awaits_compiler(self.workspace) != self._awaits_compiler:
             self._awaits_compiler, self.version = not self._awaits_compiler, self.version + 1
 

@@ -39,6 +39,7 @@ class Scenario:
     colours: NDArray[np.uint8]
     role: Role | None = None
     interim: bool = False  # The best so far of a solve that had not ended.
+    sketch: bool = False  # The first of those, which the map draws in less detail so that it is seen sooner.
 
     @property
     def plan(self) -> core.Plan:
@@ -75,7 +76,7 @@ class Scenario:
         """For keeping or saving. The best so far counts as the plan of a solve that was stopped there."""
         if not self.interim:
             return self
-        return replace(self, result=replace(self.result, stopped_early=True), interim=False)
+        return replace(self, result=replace(self.result, stopped_early=True), interim=False, sketch=False)
 
     @property
     def exported(self) -> core.Result:

@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 import core
 from dashboard.workspace.jobs import Job, Work, compiler_is_busy
 from dashboard.workspace.scenario import Scenario, coloured
@@ -24,11 +26,13 @@ class Need(NamedTuple):
     ended: Callable[[Workspace, Job[Any]], Workspace]
 
 
-def with_best(workspace: Workspace, best: core.Result, interim: bool = False) -> Workspace:
+def with_best(workspace: Workspace, best: core.Result, interim: bool = False, first: bool = False) -> Workspace:
+    """A `first` plan is only sketched, unless it is the one on the map, which the browser need not draw again."""
     assert workspace.case is not None
-    return workspace.with_plan(
-        replace(coloured(workspace.case, best, workspace.shown or workspace.last), interim=interim)
-    )
+    shown = workspace.shown
+    sketch = first and (shown is None or shown.sketch or not np.array_equal(best.plan.server_of, shown.plan.server_of))
+    scenario = coloured(workspace.case, best, shown or workspace.last)
+    return workspace.with_plan(replace(scenario, interim=interim, sketch=sketch))
 
 
 def awaits_compiler(workspace: Workspace) -> bool:

@@ -7,6 +7,8 @@ import pytest
 
 import core
 from dashboard import charts
+from dashboard.maps import deck, scenes
+from dashboard.maps.camera import View
 from dashboard.panels import progress
 from dashboard.workspace import keeper as keeping
 from dashboard.workspace.jobs import Lane
@@ -33,19 +35,41 @@ def reporting(result, seconds):
     return lambda stop, report: (report(core.Progress("Searching", 0.0, best=result)), stop.wait(seconds))
 
 
-@pytest.mark.parametrize("is_new", [False, True])
-def test_the_page_waits_for_the_end_of_a_solve_only_if_that_reports_the_plan_on_the_map(monkeypatch, is_new):
-    keeper = Keeper(set_option(first := solved(opened()), "seed", 1))
-    result = (solved(opened(k=3)) if is_new else first).shown.result
-    work = reporting(result, PATIENCE if is_new else A_MOMENT)
+def solving_for(seconds, result, monkeypatch):
+    work = reporting(result, seconds)
     monkeypatch.setattr(core, "solve", lambda *_, stop, on_progress, **__: work(stop, on_progress) and result)
-    monkeypatch.setattr(keeping, "UNCHANGED_SECONDS", PATIENCE)
+
+
+@pytest.mark.parametrize("is_small", [False, True])
+def test_the_page_waits_for_the_end_of_a_solve_only_if_the_problem_is_small(monkeypatch, is_small):
+    keeper = Keeper(set_option(first := solved(opened()), "seed", 1))
+    solving_for(A_MOMENT if is_small else PATIENCE, first.shown.result, monkeypatch)
+    monkeypatch.setattr(keeping, "QUICK_SECONDS", PATIENCE)
+    monkeypatch.setattr(keeping, "QUICK_STATIONS", len(first.shown.stations) - (not is_small))
     keeper.solve(PATIENCE)
-    assert keeper.workspace.settled != is_new
+    assert keeper.workspace.settled == is_small
     keeper.end_jobs()
 
 
-def test_a_quick_solve_is_drawn_at_its_first_plan_and_its_last(monkeypatch, shown):
+@pytest.mark.parametrize("is_new", [False, True])
+def test_a_first_plan_is_sketched_unless_it_is_on_the_map_already(monkeypatch, is_new):
+    keeper = Keeper(set_option(first := solved(opened()), "seed", 1))
+    solving_for(PATIENCE, (solved(opened(k=3)) if is_new else first).shown.result, monkeypatch)
+    monkeypatch.setattr(keeping, "QUICK_SECONDS", 0)
+    monkeypatch.setattr(deck, "SKETCH_STATIONS", 6)
+
+    def remark():
+        return deck.plan_map(scenes.territories(keeper.workspace.shown), View(0, 0, 1), deck.Shown())[1]
+
+    keeper.solve(PATIENCE)
+    assert remark().startswith("This first plan is drawn with 6 of") == is_new
+    (job := keeper.job()).stop.set()
+    assert job.done.wait(PATIENCE)
+    keeper.collect()
+    assert remark() == ""
+
+
+def test_a_solve_of_a_few_seconds_is_drawn_at_its_first_plan_and_its_last(monkeypatch, shown):
     drawn, improved, ended = threading.Event(), threading.Event(), threading.Event()
 
     def solve(problem, *_, on_progress, **__):
