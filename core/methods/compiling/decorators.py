@@ -1,4 +1,12 @@
-"""How inner loops are compiled, and how the wait for that is kept off the clock."""
+"""How inner loops are compiled, and how the wait for that is kept off the clock.
+
+When you write a kernel:
+
+- Make every array in Python and pass it in. Compile time grows with each array that a routine is passed.
+- Copy a record with `overwrite`, never by assignment.
+- Call it with one set of types. A read-only array, such as any in a `Problem` or a `Plan`, is another type: copy it.
+- Call it first inside `warming_up`, and see that a toy of core/cli/compiling.py reaches it.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

@@ -47,9 +47,10 @@ def _magnitudes(space: ThreadSpace) -> Magnitudes:
     # A few remote stations should not set the temperature for all the others.
     typical = float(np.minimum(links, links[int(0.95 * (len(links) - 1))]).mean()) if len(links) else 1.0
     loads = servers["load"] * servers["size"]["factor"]
-    spreads = loads.max(axis=0) - (loads.mean(axis=0) if instance.even_score else loads.min(axis=0))
-    forced = np.maximum(0.0, space.heaviest - loads.mean(axis=0))
-    return Magnitudes(typical, np.maximum(0.0, spreads - forced))
+    if instance.even_score:
+        return Magnitudes(typical, loads.max(axis=0) - loads.mean(axis=0))
+    spreads, forced = np.ptp(loads, axis=0), space.heaviest - loads.mean(axis=0)
+    return Magnitudes(typical, np.minimum(spreads, np.maximum(spreads - forced, tuning.NARROW_SPREAD)))
 
 
 class Population:

@@ -14,8 +14,8 @@ from core.model.problem import Problem
 class Magnitudes(NamedTuple):
     """The sizes that a schedule is measured in: a typical link, and each load's spread in mean station loads.
 
-    Under the peak objective an idle server costs nothing, so a spread is then taken from the mean up. What one very
-    busy station forces is left out: no plan can lower it, and it would blur the differences among the other servers.
+    Under the peak objective an idle server costs nothing, so a spread is then taken from the mean up. Otherwise what
+    one very busy station forces is left out: no plan can lower it, and it would hide the emptiest servers in the blur.
     """
 
     link: float

@@ -1,4 +1,8 @@
-"""TAKG's tuning constants. docs/takg.md says how to measure a change. Dicts are keyed by a load's term."""
+"""TAKG's tuning constants. Dicts are keyed by a load's term.
+
+After a change, run the benchmarks `takg --limits 1 5`, `cores`, `published`, `peak`, `steady`, `sites` and `ablation`.
+One seed's gap varies by about half a point from case to case, so trust only the mean.
+"""
 
 from typing import NamedTuple
 
@@ -33,6 +37,9 @@ LUMPY_STATIONS = 40  # Up to here every iteration breeds those. Then their share
 DESCENT = CANDIDATE._replace(sweeps=1, steps=1, temperature=(0.01, 0.01))
 # Smoothing and temperature, as shares of the cold end's, in the last stages, which take the loss to the objective.
 SHARPENING = ((0.5, 0.7), (0.25, 0.5), (0.12, 0.3), (0.06, 0.15), (0.02, 0.0))
+# In mean station loads. What a busy station forces is taken off a spread only down to this: with few stations to a
+# server, they need that much smoothing to pass at all.
+NARROW_SPREAD = 12.0
 OVERLOAD_PENALTY = (0.5, 30.0)  # In typical links per mean station load: cheap while hot, so that stations can pass.
 GUIDING_DISTANCE = (0.1, 0.01)  # Distance's least price, relative to the loads'. It guides even with no weight.
 NEAREST_TO_HOST = 5  # A territory trades with the servers nearest its own,

@@ -21,7 +21,7 @@ class ThreadSpace(threading.local):
 
     def __init__(self, instance: Instance, k: int, by_period: Floats) -> None:
         self.instance = instance
-        self.heaviest = np.append(instance.stations["load"].max(axis=0), by_period.max(initial=0.0))  # By server load.
+        self.heaviest = np.append(instance.stations["load"].max(axis=0), 0.0)  # The last is for the peak.
         self.whole, self.part = new_subproblem(k, by_period), new_subproblem(k, by_period)
 
     def evaluate(self, solution: Solution) -> float:

@@ -6,7 +6,13 @@ import pytest
 from core import NoPlanError, Problem, Stations, TakgSettings, Weights, changes, solve
 from core.methods import takg
 from core.methods.takg import kernels, tuning
+from core.methods.takg.instance import build_instance, period_table
+from core.methods.takg.population import scored
+from core.methods.takg.records import Solution
+from core.methods.takg.roster import Roster
+from core.methods.takg.schedule import Strategy
 from core.methods.takg.steps import Parts
+from core.methods.takg.workers import ThreadSpace
 from core.run import Run
 from tests.methods.cases import mixed
 from tests.methods.tiny_cases import KINDS, each_case, solvable_cases
@@ -143,3 +149,16 @@ def test_awkward_inputs_are_planned_no_worse_than_by_kmeans(columns, k):
     columns = {"latitude": rng.random(200), "longitude": rng.random(200)} | columns
     problem = Problem(Stations([str(row) for row in range(200)], **columns), k)
     assert solve(problem, "takg", takg=BRIEF).objective <= solve(problem, "kmeans").objective + 1e-7
+
+
+def test_a_very_busy_station_does_not_widen_the_smoothing():
+    """Its server stands 1,000 above the others, but so it does in every plan."""
+
+    def query_spread(busiest):
+        roster = Roster(Problem(on_a_line([busiest] + [1] * 399), 100))
+        space = ThreadSpace(build_instance(roster), 100, period_table(roster))
+        in_fours = Solution(np.arange(400) // 4, np.arange(0, 400, 4))
+        return scored(space, in_fours, Strategy()).magnitudes.spreads[1]
+
+    assert query_spread(5) == pytest.approx(4 / (404 / 400))
+    assert query_spread(1001) == tuning.NARROW_SPREAD
