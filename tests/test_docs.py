@@ -1,4 +1,8 @@
-"""The manual's examples work, its links lead somewhere, and it names everything that is public."""
+"""The manual's examples work, its links lead somewhere, and it names everything that is public.
+
+Each page's `python` blocks, and the `$ edgeplace` lines of its `console` blocks, run in order. What is shown under a
+command must be part of its real output. A block with `title="name.csv"` is saved under that name.
+"""
 
 import re
 import shlex
@@ -18,6 +22,7 @@ from tests.test_public_names import FLAGS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+REFERENCE = ("commands.md", "python.md")
 BLOCK = re.compile(r"^ *```(\w*)([^\n]*)\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
 
 
@@ -89,6 +94,6 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_reference_names_the_whole_api_and_every_flag():
-    words = set(re.findall(r"[\w-]+", text_of(ROOT / "docs" / "reference.md")))
+    words = set(re.findall(r"[\w-]+", "".join(text_of(ROOT / "docs" / name) for name in REFERENCE)))
     public = {*core.__all__, *FLAGS, *" ".join(FLAGS.values()).split()}
     assert public - words == set()

@@ -1,4 +1,4 @@
-"""A lower bound for a problem of any size. docs/bound.md explains it."""
+"""A lower bound for a problem of any size. docs/proofs.md explains it."""
 
 from concurrent.futures import ThreadPoolExecutor
 

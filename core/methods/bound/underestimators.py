@@ -16,7 +16,13 @@ class Underestimator(NamedTuple):
 
 
 def underestimator(balance: Balance, band: Band) -> Underestimator:
-    """The one that promises most in this band. docs/bound.md derives each."""
+    """The one that promises most in this band.
+
+    Slopes of 1 always hold, since no server is further past an end than the extreme load is. With one size the mean
+    is known, and the convex sum is greatest with a share θ = (mean − smallest) ÷ spread of the servers at the largest
+    load and the rest at the smallest. So the slopes may be divided by the band's largest θ and 1 − θ. Or both may be
+    2, less the most by which that can overestimate.
+    """
     if isinstance(balance, PeakBalance):
         return Underestimator(band.least_imbalance, 0.0, float(band.low <= band.high + 2 * balance.slack))
     if band.low > band.high + 2 * balance.slack:
@@ -24,7 +30,6 @@ def underestimator(balance: Balance, band: Band) -> Underestimator:
     mean = balance.total / balance.k
     if not balance.one_size or not band.bottom < mean < band.top:
         return Underestimator(band.least_imbalance, 1.0, 1.0)
-    # Loads average out, so that only so many of the servers can be at either end.
     under, over = max(0.0, mean - band.low), max(0.0, band.high - mean)
     discount = (math.sqrt(2 * max(under, over)) - math.sqrt(under + over)) ** 2
     choices = (

@@ -1,4 +1,4 @@
-"""A lower bound on the total cost, or on the mean distance within a budget. docs/cheapest.md explains it."""
+"""A lower bound on the total cost, or on the mean distance within a budget. docs/proofs.md explains it."""
 
 import math
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""Branch and price, with a column for each territory. docs/qip.md explains it."""
+"""Branch and price, with a column for each territory. docs/proofs.md explains it."""
 
 import heapq
 import itertools

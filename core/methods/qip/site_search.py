@@ -1,4 +1,4 @@
-"""Branch and bound on the sites first, for few sites or where only distance counts. docs/qip.md explains it."""
+"""Branch and bound on the sites first, for few sites or where only distance counts. docs/proofs.md explains it."""
 
 import heapq
 import itertools

@@ -1,1 +1,1 @@
-"""Plans that survive the loss of any one server. docs/survival.md explains the methods."""
+"""Plans that survive the loss of any one server. docs/methods.md explains the methods."""

@@ -63,7 +63,7 @@ def _cooled(plan: Plan, run: Run, coolings: tuple[Effort, ...]) -> Plan:
     problem, constraints = plan.problem, plan.problem.constraints
     kept = plan.servers[constraints.earlier_site[plan.servers]][: constraints.min_kept]
     repriced = _repriced(problem, 0.0, plan, [problem.sites.ids[row] for row in kept])
-    aim = first_aim(repriced, 0.0)
+    aim = first_aim(repriced)
     with closing(SurvivingAnnealer(repriced, run, problem.k)) as annealer:
         annealer.shows = False
         found = annealer.tallied(plan.server_of)

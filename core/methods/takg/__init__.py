@@ -1,4 +1,4 @@
-"""TAKG: tabu search with a K-means start and genetic operators. docs/takg.md explains it."""
+"""TAKG: tabu search with a K-means start and genetic operators. docs/methods.md explains it."""
 
 from collections.abc import Callable
 from contextlib import closing

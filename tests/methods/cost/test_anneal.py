@@ -130,7 +130,6 @@ def test_a_budget_that_is_too_small_gives_the_cheapest_plan_found():
 def test_a_start_is_never_made_worse(monkeypatch):
     good = cheapest(town())
     monkeypatch.setattr(tuning, "WORK", 1)
-    assert search(town(), Run("anneal", goal="cheapest"), start=good).cost.total <= good.cost.total
     assert cheapest(town(previous=good.assignment)).cost.total <= good.cost.total < cheapest(town()).cost.total
 
 

@@ -92,15 +92,13 @@ def _least(of_model, of_site, default):
 
 
 @pytest.mark.parametrize("seed", slow_after(10, range(CASES)))
-def test_it_finds_the_least_cost_plus_the_price_of_distance(seed):
-    problem, price = priced_case(seed), 25.0 * (seed % 3 == 0)
-    costs, distances = every_plan(problem)
-    plan = search(problem, Run("anneal", goal="cheapest"), distance_price=price)
+def test_it_finds_the_least_cost(seed):
+    costs, _ = every_plan(problem := priced_case(seed))
+    plan = search(problem, Run("anneal", goal="cheapest"))
     assert (plan is None) == (len(costs) == 0)
     if plan is not None:
         assert violations(plan) == []
-        found = plan.cost.total + price * problem.mean_link(plan.distances)
-        assert found == pytest.approx((costs + price * distances).min(), rel=1e-5, abs=1e-6)
+        assert plan.cost.total == pytest.approx(costs.min(), rel=1e-5, abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", slow_after(10, range(CASES)))

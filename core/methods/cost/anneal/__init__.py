@@ -1,4 +1,4 @@
-"""The search for the cheapest network, and for the shortest links within a budget. docs/anneal.md explains it."""
+"""The search for the cheapest network, and for the shortest links within a budget. docs/methods.md explains it."""
 
 from contextlib import closing
 
@@ -12,16 +12,8 @@ from core.model.problem import Problem
 from core.run import Run
 
 
-def search(
-    problem: Problem,
-    run: Run,
-    *,
-    distance_price: float = 0.0,
-    budget: float | None = None,
-    start: Plan | None = None,
-    shows: bool = True,
-) -> Plan | None:
-    """The valid plan of least total cost plus `distance_price` × mean distance, at any K. None if it finds none.
+def search(problem: Problem, run: Run, *, budget: float | None = None, shows: bool = True) -> Plan | None:
+    """The valid plan of least total cost, at any K. None if it finds none.
 
     With a budget, the plan of least mean distance that costs no more, or else the cheapest that was found. It searches
     until the deadline if the run has a time limit, and otherwise does a fixed amount of work. It ignores the limits on
@@ -31,9 +23,7 @@ def search(
         return None
     with closing((SurvivingAnnealer if problem.constraints.survive else Annealer)(problem, run)) as annealer:
         annealer.shows = shows
-        aim = first_aim(problem, distance_price if budget is None else 0.0)
-        given = [] if start is None else [start.server_of]
-        given += [] if problem.rules.previous is None else [problem.constraints.earlier_server]
-        known = [annealer.tallied(fitted(problem, annealer.market, site_of)) for site_of in given]
-        found = (steady_plan if problem.rules.steady else best_plan)(annealer, aim, budget, known)
+        earlier = [] if problem.rules.previous is None else [problem.constraints.earlier_server]
+        known = [annealer.tallied(fitted(problem, annealer.market, site_of)) for site_of in earlier]
+        found = (steady_plan if problem.rules.steady else best_plan)(annealer, first_aim(problem), budget, known)
         return annealer.plan(found) if found.valid else None

@@ -67,7 +67,7 @@ class Aim:
         return aim
 
 
-def first_aim(problem: Problem, distance_price: float) -> Aim:
+def first_aim(problem: Problem) -> Aim:
     """Between plans of one cost, it prefers fewer changes from an earlier plan, and then shorter links."""
     tariff, longest = priced(problem), problem.places.longest_link or 1.0
     link_price = float(tariff.link_price.sum() / problem.link_weights.sum())
@@ -77,6 +77,6 @@ def first_aim(problem: Problem, distance_price: float) -> Aim:
         link_price=link_price,
         dearest_server=float(tariff.site_cost.max() + tariff.price.max()),
         longest_link=longest * float(problem.link_weights.max()),
-        length_price=distance_price / problem.n or (0.0 if link_price else tuning.DISTANCE_TIE * least / longest),
+        length_price=0.0 if link_price else tuning.DISTANCE_TIE * least / longest,
         leaving_price=0.0 if problem.rules.previous is None else tuning.LEAVING_TIE * least,
     )

@@ -34,15 +34,15 @@ def _cheapest(annealer: Annealer, aim: Aim, known: list[Found], effort: float) -
 
 
 def steady_plan(annealer: Annealer, aim: Aim, budget: float | None, known: list[Found]) -> Found:
-    """Nearly as good as a fresh plan, with few changes from the earlier one, which is the last of those `known`.
+    """Nearly as good as a fresh plan, with few changes from the earlier one, which is the one plan `known`.
 
     A price on each station that leaves its server falls while the plan is not good enough, and otherwise rises.
     """
-    run, found = annealer.run, known[-1]
+    run, found = annealer.run, known[0]
     annealer.show(found)
     annealer.shows = False  # A fresh plan would stay the best to show, and is not what was asked for.
     with run.within(run.remaining / 2):
-        fresh = best_plan(annealer, aim, budget, known[:-1])
+        fresh = best_plan(annealer, aim, budget, [])
     annealer.shows = True
     aim = aim if budget is None else aim.for_budget(budget, fresh.tally)
     if not (fresh.valid and aim.affords(fresh.tally)):
