@@ -1,5 +1,7 @@
 """The plan: its figures, its map, and what can be done with it."""
 
+import threading
+
 import streamlit as st
 
 from dashboard.maps import scenes
@@ -37,7 +39,13 @@ FIRST_PLAN_SECONDS = 0.8  # A plan that comes this soon is drawn by the same run
 def bring_up_to_date(session: Session) -> None:
     """Start the solve that the sidebar asks for, and take over what it has found."""
     drawn = session.workspace
-    session.keeper.solve(FIRST_PLAN_SECONDS, wait)
+
+    def wait_usefully(event: threading.Event, seconds: float) -> bool:
+        if drawn.case is not None:
+            map_view.underneath(session, drawn.case)
+        return wait(event, seconds)
+
+    session.keeper.solve(FIRST_PLAN_SECONDS, wait_usefully)
     session.refresh()
     if session.workspace.dataset is not drawn.dataset or session.workspace.settings is not drawn.settings:
         st.rerun()  # Another tab has just made a change, which the sidebar does not show yet.

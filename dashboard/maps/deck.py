@@ -76,11 +76,12 @@ def plan_map(
 ) -> tuple[CompactDeck, str]:
     """The map, and what to say if it leaves anything out. `suffix` ends the IDs of the layers that can be clicked."""
     problem, places = scene.plan.problem, Targets.of(scene.plan)
-    limit = SKETCH_STATIONS if scene.sketch else MAX_STATIONS
+    is_sketch = scene.sketch and problem.n > SKETCH_STATIONS
+    limit, wanted = (SKETCH_STATIONS, ()) if is_sketch else (MAX_STATIONS, shown.layers)
     while True:
         build = Layers(scene, limit)
         optional = {HEAT: build.heat, OUTLINES: build.outlines, LINKS: build.links}
-        layers = [layer() for name, layer in optional.items() if name in shown.layers]
+        layers = [layer() for name, layer in optional.items() if name in wanted]
         layers += [build.unused_sites(f"sites{suffix}")] if problem.separate_sites and SITES in shown.layers else []
         layers += [
             build.stations(f"stations{suffix}"),
@@ -90,7 +91,7 @@ def plan_map(
         ]
         deck = CompactDeck(layers, places, view, shown)
         if len(deck.to_json()) <= max_bytes:
-            return deck, _thinning(problem, build, shown, scene.sketch)
+            return deck, _thinning(problem, build, shown, is_sketch)
         limit = limit * 2 // 3
 
 
@@ -108,5 +109,5 @@ def _thinning(problem: core.Problem, build: Layers, shown: Shown, for_now: bool)
     if problem.separate_sites and SITES in shown.layers:
         kinds.append((build.unused, problem.n_sites - problem.k, "unused sites"))
     parts = [f"{len(drawn):,} of {total:,} {noun}" for drawn, total, noun in kinds if len(drawn) < total]
-    start = "This first plan is drawn with" if for_now else "The map is thinned to"
+    start = "This first plan is drawn with only" if for_now else "The map is thinned to"
     return f"{start} {listed(parts)}. Figures and downloads cover them all." if parts else ""

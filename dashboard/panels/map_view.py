@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard.maps import basemap, deck
-from dashboard.maps.backdrop import ground_under
+from dashboard.maps.backdrop import Ground, ground_under
 from dashboard.maps.camera import positions
 from dashboard.maps.legend import legend
 from dashboard.maps.lines import lines_around
@@ -57,9 +57,14 @@ def layer_switches(session: Session, case: Case) -> deck.Shown:
             state = "It is the only outside request." if window().has_tiles else "That cannot be reached from here."
             st.caption(f"The basemap comes from {literal(tiles.host)}.  \n{state}")
     chosen = [name for name, on in layers.items() if on]
-    tiles = tiles if look.basemap and window().has_tiles else None
-    ground = None if tiles else ground_under(_places(case), window().map_pixels, window().dark)
+    tiles, ground = underneath(session, case)
     return deck.Shown(chosen, tiles, lines if deck.NETWORK in chosen else None, ground)
+
+
+def underneath(session: Session, case: Case) -> tuple[basemap.Basemap | None, Ground | None]:
+    """The tiles, or else our own ground, which is kept once it has been worked out."""
+    tiles = basemap.configured(window().dark) if session.look.basemap and window().has_tiles else None
+    return tiles, None if tiles else ground_under(_places(case), window().map_pixels, window().dark)
 
 
 def draw(session: Session, scene: Scene | None, layers: deck.Shown, height: int) -> None:

@@ -62,7 +62,7 @@ def test_a_first_plan_is_sketched_unless_it_is_on_the_map_already(monkeypatch, i
         return deck.plan_map(scenes.territories(keeper.workspace.shown), View(0, 0, 1), deck.Shown())[1]
 
     keeper.solve(PATIENCE)
-    assert remark().startswith("This first plan is drawn with 6 of") == is_new
+    assert remark().startswith("This first plan is drawn with only 6 of") == is_new
     (job := keeper.job()).stop.set()
     assert job.done.wait(PATIENCE)
     keeper.collect()

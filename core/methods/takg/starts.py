@@ -11,7 +11,7 @@ from core.methods.takg.roster import Roster
 from core.methods.takg.tuning import PIECE_STATIONS
 from core.methods.takg.workers import Workers
 from core.model.arrays import Flags, Floats, Ints
-from core.model.kmeans import kmeans_assignment
+from core.model.kmeans import kmeans_assignment, reference_assignment
 from core.model.plan import Plan
 
 Piece = tuple[Ints, Ints]  # Some rows, and the servers among which they are to be shared.
@@ -22,7 +22,9 @@ NEARBY = 3  # A new server looks for its members among this many territories' wo
 def from_kmeans(roster: Roster, seed: int) -> Solution:
     n, k = roster.problem.n, roster.problem.k
     points = roster.points[:n] if k <= n else roster.points
-    return _on_legal_sites(roster, *Solution.from_servers(kmeans_assignment(points, k, seed)))
+    is_known = seed == 0 and np.array_equal(points, roster.problem.stations.points)  # From the distance scale.
+    clusters = reference_assignment(roster.problem.stations, k) if is_known else kmeans_assignment(points, k, seed)
+    return _on_legal_sites(roster, *Solution.from_servers(clusters))
 
 
 def from_partition(roster: Roster, workers: Workers, seed: int, weights: Floats) -> Solution:
