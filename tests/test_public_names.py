@@ -94,7 +94,8 @@ _INPUT = "--queries --column --where --crs --period --date-order --merge --keep-
 _PROBLEM = (
     "--weights --balance --distance-scale --raw-units --require --forbid --memory-capacity --query-capacity "
     "--max-distance --distances --from --max-moves --max-reassigned --steady --sites --distance-per --network "
-    "--site-column --headroom --models --site-cost --link-cost --backup-cost --currency --survive --backup-distance"
+    "--site-column --headroom --models --site-cost --link-cost --backup-cost --currency --survive --backup-distance "
+    "--model-column"
 )
 _PLANNING = (
     f"{_INPUT} {_PROBLEM} -k -o --output --method --seed --time-limit --bound --cores --candidates --patience "

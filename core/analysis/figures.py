@@ -78,7 +78,7 @@ def room_in_words(result: Result) -> str:
         return f"none: queries must fall by {figure(-100 * room)}% to fit every capacity{after}"
     if not (percent := round(100 * room, 1)):
         return f"none: a server is full{after}"
-    return f"all queries can rise by {figure(percent)}% before a capacity is passed{after}"
+    return f"all queries can rise by {figure(percent)}% before a capacity is passed{after and f', even{after}'}"
 
 
 def worst_loss_in_words(result: Result) -> str:

@@ -97,11 +97,11 @@ class Comparison(Immutable):
         parts += [f"{count(len(changed.reassigned), 'station')} reassigned"]
         parts += [f"{len(ids):,} {verb}" for ids, verb in ((changed.added, "new"), (changed.removed, "gone")) if ids]
         if mean := self.figures.get("mean_measured_distance") or self.figures.get("mean_distance_km"):
-            parts += [f"mean distance {'up from 0' if mean.now and not mean.before else mean.change or 'unchanged'}"]
+            parts += [f"mean distance {_in_brief(mean, 'as long')}"]
         # A plan that was not made to survive is priced with its nearest backups, at far more than it was to cost.
         is_unfit = self.result.problem.rules.survive and self.baseline is not None and self.baseline.broken_rules
         if (cost := self.figures.get("total_cost")) and not is_unfit:
-            parts += [f"cost {'up from 0' if cost.now and not cost.before else cost.change or 'unchanged'}"]
+            parts += [f"cost {_in_brief(cost, 'as much')}"]
         return ", ".join(parts)
 
 
@@ -164,3 +164,9 @@ def _on_one_scale(result: Result) -> Problem:
 def _in_km(problem: Problem) -> Problem:
     rules = replace(problem.rules, distances=None, max_distance=None, backup_distance=None)
     return replace(problem, rules=rules, distance_scale=1.0, raw_units=False)
+
+
+def _in_brief(figure: Figure, as_large: str) -> str:
+    if figure.now and not figure.before:
+        return "up from 0"
+    return figure.change.replace("times", f"times {as_large}") or "unchanged"

@@ -136,6 +136,8 @@ def _add_prices(parser: argparse.ArgumentParser) -> Callable[..., object]:
     """None has a default, since even a price of 0 has the plan priced."""
     add = parser.add_argument_group("prices").add_argument
     _add_options(add, "Costs")
+    meaning = "a column of --models: model, price, query_capacity or memory_capacity; repeatable"
+    add("--model-column", action="append", default=[], type=pair, metavar="ROLE=NAME", help=meaning)
     parser.set_defaults(**{name: None for name, option in OPTIONS.items() if option.of == "Costs"})
     return add
 

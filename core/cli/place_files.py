@@ -40,6 +40,8 @@ def check_flags(options: Namespace) -> None:
         raise InputError(f"--column {roles[0]}= names a column of --distances or --network. Give that file too.")
     if getattr(options, "models", None) is None and (roles := list(columns_among(options, MODEL_ROLES))):
         raise InputError(f"--column {roles[0]}= names a column of --models. Give that file too.")
+    if getattr(options, "model_column", None) and options.models is None:
+        raise InputError("--model-column names a column of --models. Give that file too.")
     if options.join_within is not None and options.network is None:
         raise InputError("--join-within joins the lines of --network. Give that file too.")
     if options.site_column and options.candidate_sites is None:
@@ -126,7 +128,7 @@ def count_files(options: Namespace) -> list[str]:
     return files
 
 
-def _columns(pairs: Iterable[tuple[str, str]], flag: str) -> dict[str, str]:
+def chosen_columns(pairs: Iterable[tuple[str, str]], flag: str) -> dict[str, str]:
     columns: dict[str, str] = {}
     for role, name in pairs:
         if columns.setdefault(role := role.strip().lower(), name) != name:
@@ -136,16 +138,16 @@ def _columns(pairs: Iterable[tuple[str, str]], flag: str) -> dict[str, str]:
 
 def _station_columns(options: Namespace) -> dict[str, str]:
     others = (*LINK_ROLES, *MODEL_ROLES)
-    return {role: name for role, name in _columns(options.column, "--column").items() if role not in others}
+    return {role: name for role, name in chosen_columns(options.column, "--column").items() if role not in others}
 
 
 def columns_among(options: Namespace, roles: Collection[str]) -> dict[str, str]:
-    return {role: name for role, name in _columns(options.column, "--column").items() if role in roles}
+    return {role: name for role, name in chosen_columns(options.column, "--column").items() if role in roles}
 
 
 def _sites(source: FileSource, options: Namespace, stations: Stations, more: dict[str, str]) -> Stations:
     """A column that is named for the stations holds for the sites too, if they have one of that name."""
-    own = by_role(_columns(options.site_column, "--site-column")) | more
+    own = by_role(chosen_columns(options.site_column, "--site-column")) | more
     shared = {
         role: name
         for role, name in by_role(_station_columns(options)).items()

@@ -4,21 +4,21 @@ from argparse import Namespace
 
 from core.cli.flag_values import Price
 from core.cli.interrupts import Watch
-from core.cli.place_files import columns_among, plain_keywords, show_notices
-from core.errors import InputError
+from core.cli.place_files import chosen_columns, columns_among, plain_keywords, show_notices
+from core.errors import ColumnError, InputError
 from core.io.all_options import OPTIONS
 from core.io.layouts.catalogues import MODEL_ROLES
 from core.io.readers.models import read_models
 from core.io.spellings.money import is_currency, same_currency
-from core.model.costs import Costs
+from core.model.costs import Catalogue, Costs
 from core.model.stations import Stations
 
 
 def load_costs(options: Namespace, watch: Watch, sites: Stations) -> Costs | None:
     """None unless some flag gives a price. Without --currency, amounts are in that which the prices were written in."""
-    given, models, columns = plain_keywords(options, "Costs"), None, columns_among(options, MODEL_ROLES)
+    given, models = plain_keywords(options, "Costs"), None
     if options.models is not None:
-        models = watch.read(lambda: read_models(options.models, columns=columns, encoding=options.encoding))
+        models = watch.read(lambda: _models(options))
         show_notices(models.notices)
     elif not given:
         return None
@@ -32,6 +32,17 @@ def load_costs(options: Namespace, watch: Watch, sites: Stations) -> Costs | Non
             written[f"--{OPTIONS[name].flag if name in OPTIONS else name}"] = price.currency
     currency = _one_currency({where: currency for where, currency in written.items() if currency})
     return Costs(models, **given, currency=label or currency)
+
+
+def _models(options: Namespace) -> Catalogue:
+    """--column can name only the roles that stations do not have."""
+    columns = columns_among(options, MODEL_ROLES) | chosen_columns(options.model_column, "--model-column")
+    try:
+        return read_models(options.models, columns=columns, encoding=options.encoding)
+    except ColumnError as error:
+        if error.role in MODEL_ROLES:
+            raise
+        raise InputError(f"{error} To name the column, give --model-column {error.role}=NAME.") from None
 
 
 def _one_currency(written: dict[str, str]) -> str:

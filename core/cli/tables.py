@@ -43,7 +43,7 @@ FAILURES = {
     "stranded": "With no\nbackup",
     "busiest_server_id": "Busiest\nserver",
     **_PEAKS,
-    "peak_ratio": "Busiest\n÷ mean",
+    "peak_ratio": "Worse load\n÷ mean",
     "added_mean_distance_km": "Added\nmean km",
     "max_distance_km": "Longest\nkm",
     "added_mean_measured_distance": "Added mean\nmeasured",

@@ -116,9 +116,11 @@ def _ids(problem: Problem) -> tuple[Any, ...]:
 def _server_sites(problem: Problem, names: list[str]) -> Ints:
     servers, noun = _rows_by_id(problem.sites, names), problem.places.site_noun
     if unknown := list(dict.fromkeys(names[place] for place in np.flatnonzero(servers == UNKNOWN))):
+        is_heading = unknown == names[:1] and len(names) > 1 and names.count(names[0]) == 1
         raise InputError(
             f"No {noun} has the ID of the server {first_few(unknown)}. Name each server by the {noun} at which it "
             f"stands; the {noun}s' IDs look like {first_few(problem.sites.ids, 3)}."
+            + ' If that is the heading of a list, change it to "server_id".' * is_heading
         )
     return servers
 

@@ -1,3 +1,4 @@
+import html
 from pathlib import Path
 
 import pandas as pd
@@ -79,3 +80,44 @@ def test_the_frontier_of_cost_runs_from_the_cheapest_plan_to_no_links(edgeplace)
 def test_bad_input_is_refused(edgeplace, words, cause):
     ran = edgeplace(words)
     assert ran.status == 2 and cause in ran.err
+
+
+def test_the_capacity_of_the_models_can_be_named_as_the_refusal_says(edgeplace):
+    Path("models.csv").write_text("SKU,Price,Sessions\nsmall,7,60\nlarge,9,100\n")
+    command = "evaluate stations.csv --servers a --models models.csv"
+    assert "--model-column query_capacity=NAME" in edgeplace(command).err
+    assert '1 × "large" at 9' in edgeplace(f"{command} --model-column query_capacity=Sessions").out
+    assert "Give that file too" in edgeplace("evaluate stations.csv --servers a --model-column price=Price").err
+
+
+AT_SITES = "stations.csv --sites sites.csv --site-column id=Exchange --link-cost 0"
+
+
+@pytest.fixture
+def two_exchanges():
+    Path("sites.csv").write_text("Exchange,lat,lon,Fit-out cost\nWest,0,1,500\nEast,0,2,70\n")
+
+
+def test_a_column_of_site_prices_under_another_name_is_offered(edgeplace, two_exchanges):
+    command = f"evaluate {AT_SITES} --servers West East"
+    assert "site_cost=Fit-out cost" in edgeplace(command).err
+    ran = edgeplace(command, "--site-column", "site_cost=Fit-out cost")
+    assert "sites 570" in ran.out and "is not used" not in ran.err
+
+
+def test_a_plan_may_name_its_sites_under_any_heading(edgeplace, two_exchanges):
+    Path("today.csv").write_text("Station,Exchange\na,East\nb,West\nc,East\nd,East\n")
+    assert edgeplace(f"evaluate {AT_SITES} --from today.csv -o plan.csv").status == 0
+    assert pd.read_csv("plan.csv").server_id.tolist() == ["East", "West", "East", "East"]
+
+
+def test_a_heading_that_is_taken_for_a_server_is_pointed_out(edgeplace, two_exchanges):
+    Path("today.csv").write_text("Exchange\nWest\n")
+    assert 'change it to "server_id"' in edgeplace(f"evaluate {AT_SITES} --from today.csv").err
+
+
+def test_the_report_names_a_few_sites_and_says_that_old_servers_are_priced_too(edgeplace, two_exchanges):
+    Path("today.csv").write_text("server_id\nWest\n")
+    edgeplace(f"solve {AT_SITES} -k 2 --from today.csv -o report.html")
+    report = html.unescape(Path("report.html").read_text())
+    assert 'Place one at each of "West" and "East".' in report and "Every server is priced as new" in report

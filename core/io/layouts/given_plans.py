@@ -64,8 +64,11 @@ def at_sites(table: Table, sites: Stations | None) -> _Roles:
             _unnamed_at_sites(table) if len(columns) == 2 and len(table.frame) > 1 and names_sites(columns[1]) else {}
         )
     of_sites = [name for name in client_columns(columns) if "site" in words(name)]
-    servers = list(filter(names_sites, next(iter(ranked("server", columns)), of_sites)))
-    if len(servers) != 1 or not (stations := [name for name in client_columns(columns) if name not in of_sites]):
+    if not (stations := [name for name in client_columns(columns) if name not in of_sites]):
+        return {}
+    # Under a name of the user's own, such as "Exchange". Where the first column has sites too, it is a list of those.
+    unnamed = [] if names_sites(stations[0]) else [name for name in columns if not known_names([name])]
+    if len(servers := list(filter(names_sites, next(iter(ranked("server", columns)), of_sites or unnamed)))) != 1:
         return {}
     # Beside each site once, a column that is not named for stations numbers or describes the sites.
     is_list = _ids(table, servers[0]).is_unique and not words(stations[0]).startswith(("station", "stn"))

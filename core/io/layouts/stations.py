@@ -159,6 +159,15 @@ def _total_labels(table: Table, layout: Layout, position: Position, request: Req
     return total_labels(table, station, layout.shape, taken)
 
 
+def price_notices(table: Table, layout: Layout, chosen: Mapping[str, str]) -> list[str]:
+    """For sites, whose price would otherwise be left out of the bill unsaid."""
+    if "site_cost" in layout.columns or "site_cost" in chosen:
+        return []
+    prices = [name for name in table.columns if re.search(r"\b(cost|price|rent|fee|capex)s?\b", words(name))]
+    unused = f"{table.name}: {first_few(prices[:1])} is not used. If it is the price of each site, name it with "
+    return [Advice(unused, Remedy("column", "site_cost", name), ".") for name in prices[:1]]
+
+
 def load_notices(table: Table, layout: Layout, chosen: Mapping[str, str], each: str) -> list[str]:
     """What was not used as the queries, and could be. `each` counts what gets one query, should there be none."""
     assert layout.position is not None

@@ -20,7 +20,7 @@ from core.io.layouts.names import called
 from core.io.layouts.parts import PART_KEYS, stations_part, tables_in
 from core.io.layouts.position_columns import ORDERS
 from core.io.layouts.station_ids import possible_ids
-from core.io.layouts.stations import completed, load_notices, station_layout
+from core.io.layouts.stations import completed, load_notices, price_notices, station_layout
 from core.io.readers.counts import CountReader, Files, counted_ids
 from core.io.reading_options import DATE_ORDER, MERGE, PERIOD, Request
 from core.io.tables.detection import Source
@@ -141,6 +141,7 @@ def _stations(
     layout = completed(table := table.only(kept), layout, request, notices)
     _report(layout, request, reading)
     rows = station_rows(table, every_id[kept], layout, request, reading)
+    notices += price_notices(table, layout, request.chosen) if request.of_sites else []
     if counts:
         if unused := called(table.columns, "queries") or hour_names(table.columns, asked=False):
             notices.append(f'{table.name}: its column "{unused[0]}" is not used, since counts are given separately.')

@@ -39,11 +39,16 @@ def what_to_build(result: Result, towns: list[str]) -> list[str]:
             f"{problem.costs.amount(x)} for {called.get(part, part)}" for part, x in cost_parts(result).items() if x
         ]
         sentences += [f"The cost is {joined(parts)}."] if parts else []
-    if places := [(where, many) for where, many in Counter(towns).most_common(MOST_TOWNS) if where]:
+    verb = "It has" if result.method == GIVEN else "Place"
+    if problem.separate_sites and problem.k <= MOST_TOWNS:
+        sites = problem.sites.take(result.plan.servers)
+        named = joined([f'"{short(name or site)}"' for site, name in zip(sites.ids, sites.names, strict=True)])
+        sentences.append(f"{verb} one at {'each of ' * (problem.k > 1)}{named}.")
+    elif places := [(where, many) for where, many in Counter(towns).most_common(MOST_TOWNS) if where]:
         rest = problem.k - sum(many for _, many in places)
         parts = [f"{many:,} {'' if where.startswith('near') else 'at '}{where}" for where, many in places]
         parts += [f"{rest:,} elsewhere"] * (rest > 0)
-        sentences.append(f"{'It has' if result.method == GIVEN else 'Place'} {joined(parts)}.")
+        sentences.append(f"{verb} {joined(parts)}.")
     return [*sentences, "The next page lists every server."]
 
 
@@ -146,6 +151,7 @@ def assumptions(result: Result) -> list[str]:
         backup = f", or {costs.amount(costs.backup_cost)} to a backup" * rules.survive
         site = "its own price" if problem.sites.has_site_costs else costs.amount(costs.site_cost)
         found.append(f"A site costs {site}, and a link {costs.amount(costs.link_cost)} {each}{backup}.")
+        found += ["Every server is priced as new, even one that you have already."] * (rules.previous is not None)
     elif not load_of(problem, "queries").capped:
         found.append("No prices were given, and no limit on a server's queries.")
     found.append("Only one server fails at a time. Its stations then move to their backups, and nothing else changes.")
