@@ -115,6 +115,7 @@ class Tab:
         )
         self.page = self._context.new_page()
         self.page.on("websocket", self._listen)
+        self.page.on("pageerror", lambda error: print(f"The page threw: {error.stack or error}", file=sys.stderr))
         self.page.goto(server.url + path)
 
     def _refuse(self, route: Route) -> None:

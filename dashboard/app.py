@@ -14,6 +14,7 @@ from dashboard.wording import message
 
 HERE = Path(__file__).parent
 
+progress.leave_last_poll()
 st.set_page_config(page_icon=HERE / "icon.svg", layout="wide", initial_sidebar_state=window.SIDEBAR_PIXELS)
 st.logo(HERE / "logo.svg", icon_image=HERE / "icon.svg")
 st.html(HERE / "style.css")

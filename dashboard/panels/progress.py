@@ -7,6 +7,7 @@ from typing import Any
 from weakref import ReferenceType, ref
 
 import streamlit as st
+from streamlit.delta_generator_singletons import context_dg_stack, get_default_dg_stack_value
 
 from dashboard.session import Session, current, wait
 from dashboard.wording import figure, literal
@@ -38,6 +39,15 @@ def await_news(session: Session, on_map: bool) -> None:
     """Run the page again as soon as there is news, showing nothing meanwhile."""
     every = SPARE_POLL_SECONDS if on_map and session.keeper.job() is not None else IDLE_POLL_SECONDS
     st.fragment(_poll, run_every=every)(itertools.count())
+
+
+def leave_last_poll() -> None:
+    """Call it before anything is drawn. Streamlit has no public way to do this.
+
+    A run that follows straight on a poll gets that poll's thread, which Streamlit leaves inside the poll's container.
+    The page would be drawn there, unseen, and the browser would fail on the next one.
+    """
+    context_dg_stack.set(get_default_dg_stack_value())
 
 
 def _poll(calls: Iterator[int], running: ReferenceType[Job[Any]] | None = None) -> None:

@@ -272,6 +272,22 @@ def test_after_a_restart_the_page_says_so_and_the_saved_project_brings_all_back(
             assert json.loads(one.download()) == json.loads(pinned)
 
 
+def test_a_change_that_comes_just_as_a_poll_ends_does_not_blank_the_page(open_tab, first_plan):
+    """Each run's thread lingers here, so that it takes the next request too, as it may on a busy machine."""
+    lingering = (
+        "import time; from streamlit.runtime.scriptrunner_utils.script_requests import ScriptRequests as requests\n"
+        "ready = requests.on_scriptrunner_ready\n"
+        "requests.on_scriptrunner_ready = lambda self: time.sleep(1.5) or ready(self)"
+    )
+    with serving(first_plan, first=lingering) as server:
+        (tab := open_tab(on=server)).solved()
+        for k in (4, 5):
+            tab.page.wait_for_timeout(4000)  # By now the thread is running polls alone.
+            tab.enter(K, str(k))
+            tab.solved(f"-k {k} ")
+            expect(tab.page.locator(".st-key-unseen_end .st-key-map")).to_have_count(0)
+
+
 def test_rules_and_a_filters_list_stay_open_while_values_are_added(tab):
     tab.page.get_by_text("Rules", exact=True).click()
     for site in ("s1", "s2"):
