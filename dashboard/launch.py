@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+import pyarrow
 from starlette.middleware import Middleware
 
 import core
@@ -159,13 +160,14 @@ def _serve(host: str, port: int, proxies: Sequence[str], open_browser: bool) -> 
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         yield
 
+    pyarrow.set_memory_pool(pyarrow.system_memory_pool())  # Arrow's own keeps what each upload's thread has freed.
     # This imports the numerical libraries on one thread, before several visitors' solves can race to do so.
     core.solve(core.Problem(read(sample(SMALL)[0]).stations, 2), "kmeans")
     core.Backdrop.around((0.0, 0.0), 1.0, (1, 1))  # Reads the coasts and the towns, so that no first page waits.
     config = dict(_flattened(tomllib.loads(CONFIG_FILE.read_text(encoding="utf-8")))) | LAUNCH_CONFIG
     app = st.App(APP, lifespan=announce, middleware=[Middleware(HostGuard, Hosts.of(host, proxies))])
     gc.freeze()  # The libraries are here to stay. Searching them for garbage would hold up a page now and then.
-    gc.set_threshold(100_000)  # A map is that many lists, of which none is garbage until it has been sent.
+    gc.set_threshold(20_000, 2, 2)  # A map is many thousands of lists, of which none is garbage until it is sent.
     app.run(config=config | {"server.address": host, "server.port": port})
 
 
